@@ -1,0 +1,42 @@
+cmake_minimum_required(VERSION 3.21)
+project(relaxrd VERSION 1.0.0 LANGUAGES C CXX
+  DESCRIPTION "High-order solver for nonlinear and degenerate reaction-diffusion systems")
+
+option(RELAXRD_BUILD_TESTS "Build the tests and benchmarks" ${PROJECT_IS_TOP_LEVEL})
+option(RELAXRD_WERROR "Treat warnings as errors" ${PROJECT_IS_TOP_LEVEL})
+
+if(PROJECT_IS_TOP_LEVEL)
+  if(NOT CMAKE_BUILD_TYPE)
+    set(CMAKE_BUILD_TYPE Release CACHE STRING "Debug or Release" FORCE)
+  endif()
+  set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+endif()
+
+include(cmake/dependencies.cmake)
+include(cmake/layers.cmake)
+
+# The layers, lowest first. Each is source/NAME with headers in include/relaxrd/internal/NAME.
+relaxrd_layer(text)
+relaxrd_layer(expression     USES text LINKS hwy::hwy)
+relaxrd_layer(reconstruction LINKS hwy::hwy)
+relaxrd_layer(grid           LINKS relaxrd::deal.II)
+relaxrd_layer(model          USES expression grid)
+relaxrd_layer(time           USES grid LINKS hwy::hwy)
+relaxrd_layer(space          USES reconstruction model time)
+relaxrd_layer(input          USES text grid)
+relaxrd_layer(picture)
+relaxrd_layer(output         USES grid picture)
+relaxrd_layer(parameters     USES text expression grid)
+relaxrd_layer(simulation     USES space input output parameters)
+
+relaxrd_library()
+
+add_executable(relaxrd_program source/main.cc)
+set_target_properties(relaxrd_program PROPERTIES OUTPUT_NAME relaxrd)
+target_link_libraries(relaxrd_program PRIVATE relaxrd)
+relaxrd_compile_options(relaxrd_program)
+
+if(RELAXRD_BUILD_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

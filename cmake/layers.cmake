@@ -1,0 +1,42 @@
+# The library is built as layers, so that a layer's unit tests need only the layers beneath it.
+
+function(relaxrd_compile_options target)
+  target_compile_features(${target} PRIVATE cxx_std_20)
+  target_compile_options(${target} PRIVATE -Wall -Wextra -fno-math-errno $<$<BOOL:${RELAXRD_WERROR}>:-Werror>)
+  target_include_directories(${target} PRIVATE ${relaxrd_SOURCE_DIR}/include ${relaxrd_SOURCE_DIR}/source)
+  target_compile_definitions(${target} PRIVATE RELAXRD_VERSION="${relaxrd_VERSION}")
+  target_link_libraries(${target} PRIVATE fmt::fmt)
+  set_target_properties(${target} PROPERTIES CXX_EXTENSIONS OFF POSITION_INDEPENDENT_CODE ON)
+endfunction()
+
+# relaxrd_layer(NAME [USES lower layers] [LINKS outside libraries]) makes the target relaxrd_NAME.
+function(relaxrd_layer name)
+  cmake_parse_arguments(layer "" "" "USES;LINKS" ${ARGN})
+  file(GLOB sources CONFIGURE_DEPENDS ${relaxrd_SOURCE_DIR}/source/${name}/*.cc)
+  if(NOT sources) # TEMPORARY
+    file(CONFIGURE OUTPUT ${CMAKE_BINARY_DIR}/empty.cc CONTENT "") # TEMPORARY
+    set(sources ${CMAKE_BINARY_DIR}/empty.cc) # TEMPORARY
+  endif() # TEMPORARY
+  add_library(relaxrd_${name}_objects OBJECT ${sources})
+  relaxrd_compile_options(relaxrd_${name}_objects)
+  list(TRANSFORM layer_USES PREPEND relaxrd_)
+  target_link_libraries(relaxrd_${name}_objects PRIVATE ${layer_USES} ${layer_LINKS})
+
+  add_library(relaxrd_${name} STATIC EXCLUDE_FROM_ALL $<TARGET_OBJECTS:relaxrd_${name}_objects>)
+  target_link_libraries(relaxrd_${name} PUBLIC ${layer_USES} ${layer_LINKS})
+
+  set_property(GLOBAL APPEND PROPERTY relaxrd_objects $<TARGET_OBJECTS:relaxrd_${name}_objects>)
+  set_property(GLOBAL APPEND PROPERTY relaxrd_links ${layer_LINKS})
+endfunction()
+
+# All the layers as the one library that users link, relaxrd::relaxrd.
+function(relaxrd_library)
+  get_property(objects GLOBAL PROPERTY relaxrd_objects)
+  get_property(links GLOBAL PROPERTY relaxrd_links)
+  list(REMOVE_DUPLICATES links)
+  add_library(relaxrd STATIC ${objects})
+  add_library(relaxrd::relaxrd ALIAS relaxrd)
+  target_link_libraries(relaxrd PUBLIC relaxrd::deal.II PRIVATE ${links} fmt::fmt)
+  target_include_directories(relaxrd PUBLIC $<BUILD_INTERFACE:${relaxrd_SOURCE_DIR}/include>)
+  target_compile_features(relaxrd PUBLIC cxx_std_17)
+endfunction()

@@ -1,0 +1,58 @@
+#pragma once
+
+#include <cstdint>
+#include <map>
+#include <memory>
+#include <optional>
+#include <span>
+#include <string>
+#include <string_view>
+
+namespace relaxrd::internal
+{
+/// What rand() and randn() draw from: a hash of these, of the call's place in the text, and of a variable.
+struct RandomSource
+{
+  std::uint64_t seed = 0;
+  std::uint64_t stream = 0; ///< Tells the species apart.
+  int index_slot = 0;       ///< The variable that holds the point's index.
+};
+
+/// The names that an expression may use, beside `pi` and the functions.
+struct Symbols
+{
+  std::map<std::string, int, std::less<>> variables; ///< A variable's slot is its place among the inputs.
+  std::map<std::string, double, std::less<>> constants;
+  std::optional<RandomSource> random; ///< If empty, rand() and randn() are refused.
+};
+
+/// An immutable formula in numbered variables. Copies are cheap.
+class Expression
+{
+public:
+  struct Node;
+
+  Expression(double value = 0);
+
+  /// Throws an InputError that gives the column, and what to do.
+  static Expression parse(std::string_view text, const Symbols &symbols);
+  static Expression variable(int slot);
+
+  /// The exact partial derivative.
+  Expression derivative(int slot) const;
+
+  bool depends_on(int slot) const;
+
+  /// The value, if it depends on no variable.
+  std::optional<double> constant() const;
+
+  /// The slot, if the expression is one variable and no more.
+  std::optional<int> slot() const;
+
+  /// The value at one point. Program is far faster at many.
+  double operator()(std::span<const double> variables) const;
+
+private:
+  std::shared_ptr<const Node> root;
+};
+} // namespace relaxrd::internal

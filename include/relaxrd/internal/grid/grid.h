@@ -1,0 +1,43 @@
+#pragma once
+
+#include <relaxrd/internal/grid/box.h>
+#include <relaxrd/options.h>
+
+#include <string>
+
+namespace relaxrd::internal
+{
+/// A uniform Cartesian grid of cells in one to three dimensions. Unknowns sit at the centres.
+struct Grid
+{
+  int dim = 1;
+  std::array<double, 3> lower{0, 0, 0};
+  std::array<double, 3> upper{1, 1, 1};
+  Cell cells{1, 1, 1};
+  Geometry geometry = Geometry::cartesian;
+
+  Box box() const { return {{0, 0, 0}, cells}; }
+  Index size() const { return box().size(); }
+  double length(int axis) const { return upper[axis] - lower[axis]; }
+  double spacing(int axis) const { return length(axis) / cells[axis]; }
+
+  /// Measured from the middle, so that a symmetric domain has exactly symmetric centres.
+  double centre(int axis, Index j) const
+  {
+    return (lower[axis] + upper[axis]) / 2 + (j - (cells[axis] - 1) / 2.0) * spacing(axis);
+  }
+
+  double smallest_spacing() const
+  {
+    double h = spacing(0);
+    for (int a = 1; a < dim; ++a)
+      h = std::min(h, spacing(a));
+    return h;
+  }
+
+  /// A cell's centre for messages, as "x = 0.5, y = 1".
+  std::string describe(const Cell &cell) const;
+
+  bool operator==(const Grid &) const = default;
+};
+} // namespace relaxrd::internal

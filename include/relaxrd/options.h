@@ -1,0 +1,83 @@
+#pragma once
+
+#include <optional>
+
+namespace relaxrd
+{
+/// The meaning of the first axis.
+enum class Geometry
+{
+  cartesian,
+  cylindrical, ///< x is the radius; in 2D, y is the axis.
+  spherical    ///< 1D; x is the radius.
+};
+
+/// How the characteristic variables are carried from cell centres to faces.
+enum class Reconstruction
+{
+  automatic, ///< Linear, of the gradient's order, and tuned to give the narrowest stencil.
+  constant,
+  eno2,
+  eno3,
+  eno4,
+  eno5,
+  eno6,
+  weno3,
+  weno5,
+  weno7
+};
+
+/// The method in time.
+enum class Integrator
+{
+  automatic, ///< The cheapest of those below, chosen anew as the run goes.
+  rk1,
+  rk2,
+  rk3,
+  rk4,
+  stabilized, ///< Runge-Kutta-Chebyshev: long steps over diffusion.
+  imex,       ///< The same, with the reaction implicit.
+  implicit    ///< L-stable, by Newton-Krylov with algebraic multigrid.
+};
+
+/// The discretisation in space. An empty optional is chosen by the library.
+struct SchemeOptions
+{
+  Reconstruction reconstruction = Reconstruction::automatic;
+  std::optional<int> gradient_order;      ///< 2, 4, 6 or 8.
+  std::optional<double> relaxation_speed; ///< phi > 0.
+  double relaxation_time = 0;             ///< epsilon; 0 is the relaxed scheme.
+  bool limiter = true;                    ///< Keeps the bounds, and monotone data monotone.
+};
+
+/// The discretisation in time.
+struct StepOptions
+{
+  Integrator integrator = Integrator::automatic;
+  std::optional<double> step; ///< A fixed step. If empty, steps follow the tolerance.
+  double tolerance = 1e-6;    ///< Error per step, relative to each species' size.
+};
+
+/// What is prescribed on a face of the domain. E is the law's datum.
+enum class BoundaryKind
+{
+  no_flux,
+  periodic,
+  dirichlet, ///< u = E
+  neumann,   ///< outward du/dn = E
+  flux       ///< inflow, D dp/dn = E; E may depend on the species
+};
+
+/// A bound that diffusion may not take a species past.
+struct Bound
+{
+  enum class Kind
+  {
+    automatic, ///< A lower bound of 0, if the initial data are non-negative.
+    none,
+    fixed
+  };
+  Kind kind = Kind::none;
+  double value = 0; ///< Used if the kind is `fixed`.
+};
+} // namespace relaxrd

@@ -1,0 +1,3 @@
+find_package(Boost REQUIRED COMPONENTS unit_test_framework)
+
+add_subdirectory(unit)
