@@ -1,0 +1,52 @@
+#pragma once
+
+#include <relaxrd/internal/grid/partition.h>
+
+#include <cstdint>
+#include <map>
+
+/// What a run hands to the writers.
+namespace relaxrd::internal
+{
+/// The solution at one time, as far as this rank holds it.
+struct Snapshot
+{
+  const Partition &partition;
+  const std::vector<std::string> &species;
+  int number;
+  double time;
+  std::span<const double> state;
+  std::span<const double> exact; ///< Laid out as the state. In 1D only, and only if the user gave one.
+
+  std::span<const double> field(std::size_t s) const
+  {
+    return state.subspan(s * partition.owned().size(), partition.owned().size());
+  }
+};
+
+/// A row of measurements for each snapshot. The first column is `time`. NaN marks a value that does not
+/// exist.
+struct History
+{
+  std::vector<std::string> columns;
+  std::vector<std::vector<double>> rows;
+};
+
+/// Labels with their texts, in the order in which they are shown.
+using Facts = std::vector<std::pair<std::string, std::string>>;
+
+/// How a run ended.
+struct Summary
+{
+  std::string status;  ///< `end time`, `extinction`, `steady state`, `interrupted` or `failed`.
+  std::string message; ///< The cause of a failure.
+  double time = 0;
+  std::int64_t steps = 0;
+  std::int64_t rejected_steps = 0;
+  std::int64_t evaluations = 0;
+  double solve_seconds = 0;
+  Facts choices;                         ///< What `auto` came to, by keys such as `integrator`.
+  std::map<std::string, double> figures; ///< Further numbers, by keys such as `ranks`.
+  std::vector<std::string> warnings;
+};
+} // namespace relaxrd::internal
