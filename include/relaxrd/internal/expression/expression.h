@@ -7,6 +7,7 @@
 #include <span>
 #include <string>
 #include <string_view>
+#include <vector>
 
 namespace relaxrd::internal
 {
@@ -26,11 +27,18 @@ struct Symbols
   std::optional<RandomSource> random; ///< If empty, rand() and randn() are refused.
 };
 
+/// Whether the name is a function's or a built-in constant's, and so unfit for a species or a constant.
+bool is_reserved_name(std::string_view name);
+
 /// An immutable formula in numbered variables. Copies are cheap.
 class Expression
 {
 public:
   struct Node;
+
+  /// The most characters that parse() accepts, and the most levels of nesting.
+  static constexpr std::size_t max_length = 1000000;
+  static constexpr int max_nesting = 500;
 
   Expression(double value = 0);
 
@@ -38,7 +46,7 @@ public:
   static Expression parse(std::string_view text, const Symbols &symbols);
   static Expression variable(int slot);
 
-  /// The exact partial derivative.
+  /// The exact partial derivative. At a corner of min, max or abs it is the one from the right.
   Expression derivative(int slot) const;
 
   bool depends_on(int slot) const;
@@ -52,7 +60,14 @@ public:
   /// The value at one point. Program is far faster at many.
   double operator()(std::span<const double> variables) const;
 
+  /// The steps of the formula, each after its operands. The last is the result.
+  const std::vector<Node> &nodes() const;
+
 private:
-  std::shared_ptr<const Node> root;
+  struct Data;
+
+  explicit Expression(std::vector<Node> nodes);
+
+  std::shared_ptr<const Data> data;
 };
 } // namespace relaxrd::internal

@@ -2,11 +2,21 @@
 
 #include <relaxrd/internal/expression/expression.h>
 
+#include <cstddef>
+#include <memory>
 #include <vector>
 
 namespace relaxrd::internal
 {
-/// Expressions compiled together, sharing their common parts, for evaluation with vector instructions.
+namespace formula
+{
+struct Code;
+}
+
+/**
+ * Expressions compiled together, sharing their common parts, for evaluation with vector instructions.
+ * The instruction set is chosen on construction. Copies are cheap.
+ */
 class Program
 {
 public:
@@ -20,5 +30,8 @@ public:
    * Several threads may call this at once.
    */
   void evaluate(std::ptrdiff_t n, const double *const *inputs, double *const *outputs) const;
+
+private:
+  std::shared_ptr<const formula::Code> code;
 };
 } // namespace relaxrd::internal

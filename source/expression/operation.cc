@@ -1,0 +1,98 @@
+#include <relaxrd/internal/expression/operation.h>
+
+#include <bit>
+#include <cmath>
+#include <numbers>
+#include <stdexcept>
+
+namespace relaxrd::internal::formula
+{
+namespace
+{
+/// The output function of the SplitMix64 generator.
+std::uint64_t scramble(std::uint64_t bits)
+{
+  bits += 0x9e3779b97f4a7c15;
+  bits = (bits ^ (bits >> 30)) * 0xbf58476d1ce4e5b9;
+  bits = (bits ^ (bits >> 27)) * 0x94d049bb133111eb;
+  return bits ^ (bits >> 31);
+}
+
+double uniform(double index, double key, std::uint64_t draw)
+{
+  const auto bits = mix(mix(std::bit_cast<std::uint64_t>(key), draw), std::bit_cast<std::uint64_t>(index));
+  return static_cast<double>(bits >> 11) * 0x1p-53;
+}
+
+/// The Box-Muller transform.
+double normal(double index, double key)
+{
+  const double radius = std::sqrt(-2 * std::log(1 - uniform(index, key, 0)));
+  return radius * std::cos(2 * std::numbers::pi * uniform(index, key, 1));
+}
+} // namespace
+
+std::uint64_t mix(std::uint64_t state, std::uint64_t word)
+{
+  return scramble(scramble(state) ^ word);
+}
+
+double compute(Op op, double a, double b, double c)
+{
+  // clang-format off
+  switch (op)
+  {
+    case Op::copy:             return a;
+    case Op::negate:           return -a;
+    case Op::abs:              return std::abs(a);
+    case Op::sign:             return a < 0 ? -1 : a > 0 ? 1 : a;
+    case Op::floor:            return std::floor(a);
+    case Op::ceil:             return std::ceil(a);
+    case Op::round:            return std::round(a);
+    case Op::sqrt:             return std::sqrt(a);
+    case Op::exp:              return std::exp(a);
+    case Op::log:              return std::log(a);
+    case Op::log2:             return std::log2(a);
+    case Op::log10:            return std::log10(a);
+    case Op::sin:              return std::sin(a);
+    case Op::cos:              return std::cos(a);
+    case Op::tan:              return std::tan(a);
+    case Op::asin:             return std::asin(a);
+    case Op::acos:             return std::acos(a);
+    case Op::atan:             return std::atan(a);
+    case Op::sinh:             return std::sinh(a);
+    case Op::cosh:             return std::cosh(a);
+    case Op::tanh:             return std::tanh(a);
+    case Op::asinh:            return std::asinh(a);
+    case Op::acosh:            return std::acosh(a);
+    case Op::atanh:            return std::atanh(a);
+    case Op::erf:              return std::erf(a);
+    case Op::erfc:             return std::erfc(a);
+    case Op::add:              return a + b;
+    case Op::subtract:         return a - b;
+    case Op::multiply:         return a * b;
+    case Op::chain:            return a == 0 || b == 0 ? 0 : a * b;
+    case Op::divide:           return a / b;
+    case Op::power:            return std::pow(a, b);
+    case Op::atan2:            return std::atan2(a, b);
+    case Op::min:              return a < b || std::isnan(a) ? a : b;
+    case Op::max:              return a > b || std::isnan(a) ? a : b;
+    case Op::less:             return a < b;
+    case Op::less_equal:       return a <= b;
+    case Op::equal:            return a == b;
+    case Op::not_equal:        return a != b;
+    case Op::logical_and:      return a != 0 && b != 0;
+    case Op::logical_or:       return a != 0 || b != 0;
+    case Op::random_uniform:   return uniform(a, b, 0);
+    case Op::random_normal:    return normal(a, b);
+    case Op::select:           return a != 0 ? b : c;
+    case Op::sum_times:        return (a + b) * c;
+    case Op::difference_times: return (a - b) * c;
+    case Op::product_times:    return (a * b) * c;
+    case Op::constant:
+    case Op::variable:         break;
+  }
+  // clang-format on
+  throw std::logic_error("An operation without operands cannot be computed.");
+}
+} // namespace relaxrd::internal::formula
