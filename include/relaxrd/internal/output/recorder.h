@@ -17,10 +17,10 @@ namespace relaxrd::internal
 class Recorder
 {
 public:
-  /// Touches no file. `formats` are in lower case; `png` is left to the picture writer. `partition` must
-  /// outlive the recorder. Throws an InputError for a format that cannot show this grid.
+  /// Touches no file. `formats` are in lower case; `png` is left to the picture writer. Throws an
+  /// InputError for a format that cannot show this grid or these species.
   Recorder(std::filesystem::path directory, const std::vector<std::string> &formats,
-           const Partition &partition, std::vector<std::string> species);
+           const Partition &partition, const std::vector<std::string> &species);
   ~Recorder();
 
   /**
