@@ -1,8 +1,10 @@
 # The library is built as layers, so that a layer's unit tests need only the layers beneath it.
 
+# Multiplications and additions fuse only where the code says so, which keeps symmetric data symmetric.
 function(relaxrd_compile_options target)
   target_compile_features(${target} PRIVATE cxx_std_20)
-  target_compile_options(${target} PRIVATE -Wall -Wextra -fno-math-errno $<$<BOOL:${RELAXRD_WERROR}>:-Werror>)
+  target_compile_options(${target} PRIVATE -Wall -Wextra -fno-math-errno -ffp-contract=off
+    $<$<BOOL:${RELAXRD_WERROR}>:-Werror>)
   target_include_directories(${target} PRIVATE ${relaxrd_SOURCE_DIR}/include ${relaxrd_SOURCE_DIR}/source)
   target_compile_definitions(${target} PRIVATE RELAXRD_VERSION="${relaxrd_VERSION}")
   target_link_libraries(${target} PRIVATE fmt::fmt)

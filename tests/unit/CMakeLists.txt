@@ -20,6 +20,8 @@ endfunction()
 
 relaxrd_unit_test(text)
 relaxrd_unit_test(expression)
+add_library(relaxrd_expression_parity ALIAS relaxrd_expression) # Apart, as it alone needs deal.II.
+relaxrd_unit_test(expression_parity relaxrd::deal.II)
 relaxrd_unit_test(reconstruction)
 relaxrd_unit_test(grid)
 relaxrd_unit_test(time)

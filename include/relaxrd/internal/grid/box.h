@@ -86,6 +86,24 @@ void for_each_cell(const Box &box, F &&f)
   });
 }
 
+/// Calls f(first cell, its offset, length) for the parts of rows that hold `count` values from offset `first`.
+template <typename F>
+void for_each_segment(const Box &box, Index first, Index count, F &&f)
+{
+  if (count == 0)
+    return;
+  Cell cell = box.cell(first);
+  for (Index offset = first; offset < first + count;)
+  {
+    const Index length = std::min(box.end[0] - cell[0], first + count - offset);
+    f(static_cast<const Cell &>(cell), offset, length);
+    offset += length;
+    cell[0] = box.begin[0];
+    if (++cell[1] == box.end[1])
+      cell = {box.begin[0], box.begin[1], cell[2] + 1};
+  }
+}
+
 /// Copies the values of the cells that the two boxes share.
 inline void copy_overlap(const Box &from, const double *source, const Box &to, double *target)
 {

@@ -15,8 +15,8 @@ namespace relaxrd::internal
 class Partition
 {
 public:
-  /// No box is cut thinner than this. Ranks that a small grid has no use for own an empty box.
-  static constexpr Index least_thickness = 6;
+  /// No box is cut thinner than the widest stencil. Ranks that a small grid has no use for own an empty box.
+  static constexpr Index least_thickness = 10;
 
   explicit Partition(const Grid &grid, const Communicator &communicator = {});
 

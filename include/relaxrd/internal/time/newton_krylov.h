@@ -1,0 +1,40 @@
+#pragma once
+
+#include <relaxrd/internal/time/method.h>
+
+#include <memory>
+
+namespace relaxrd::internal
+{
+/// The work of the implicit solver so far.
+struct SolverCounts
+{
+  std::int64_t newton = 0;
+  std::int64_t krylov = 0;
+};
+
+/**
+ * Solves u - gamma f(t, u) = right by Newton's method with GMRES, on Trilinos vectors. The Jacobian is applied
+ * by differences of f, and preconditioned by algebraic multigrid on the system's low-order likeness of it.
+ * MPI must be running.
+ */
+class NewtonKrylov
+{
+public:
+  NewtonKrylov(Workspace &work, SolverCounts &counts);
+  ~NewtonKrylov();
+
+  /// Builds the preconditioner at a state.
+  void prepare(double t, double gamma, const double *u, Accuracy accuracy);
+
+  /// Starts from the given u. False if the iteration does not converge.
+  bool solve(double t, const double *right, double *u);
+
+  /// v = (I - gamma J)^-1 v, approximately.
+  void damp(double *v);
+
+private:
+  class Implementation;
+  std::unique_ptr<Implementation> implementation;
+};
+} // namespace relaxrd::internal

@@ -1,0 +1,52 @@
+#pragma once
+
+#include <relaxrd/internal/time/archive.h>
+#include <relaxrd/internal/time/implicit.h>
+#include <relaxrd/options.h>
+
+namespace relaxrd::internal
+{
+/// Steps stay this far within a method's stable interval.
+inline constexpr double stability_margin = 0.92;
+
+/**
+ * Holds the methods, and for `Integrator::automatic` keeps to the one with the least work per unit of time.
+ *
+ * The step that accuracy allows is measured for the current method, and predicted for the others by a ratio.
+ * A ratio starts from theory, is corrected whenever its method has run, and drifts back, so that a method which
+ * disappointed is tried again later. Work is counted and not timed, which keeps runs repeatable.
+ */
+class Selector
+{
+public:
+  Selector(Workspace &work, SolverCounts &counts, const StepOptions &options, std::function<void()> start_mpi);
+
+  Integrator current() const { return choice; }
+  Method &method() const { return *methods[static_cast<int>(choice)]; }
+
+  /// Chooses for a step that the user has fixed.
+  void choose_for(double dt, const Stiffness &stiffness);
+
+  /// Notes an accepted step, after which accuracy alone would allow `accurate_step`. True if the method changed.
+  bool observe(double accurate_step, double longest_useful_step, const Stiffness &stiffness);
+
+  void exchange(Archive &archive);
+
+private:
+  static constexpr std::size_t n_integrators = 8;
+
+  double expected_ratio(Integrator integrator, double dt, const Stiffness &stiffness) const;
+  bool is_worth_starting(Integrator integrator) const;
+
+  const Workspace &work;
+  bool is_automatic;
+  double tolerance;
+  std::array<std::unique_ptr<Method>, n_integrators> methods; ///< Null where the system cannot use one.
+  Integrator choice;
+
+  std::array<double, n_integrators> correction; ///< Of expected_ratio().
+  double predicted_step = 0;                    ///< For the current method, until it has been measured.
+  double log_sum = 0;
+  int observed = 0;
+};
+} // namespace relaxrd::internal

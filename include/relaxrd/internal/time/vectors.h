@@ -1,0 +1,65 @@
+#pragma once
+
+#include <relaxrd/internal/grid/box.h>
+
+#include <boost/container/static_vector.hpp>
+
+#include <cmath>
+#include <limits>
+
+/// Arithmetic on this rank's part of long vectors, with vector instructions and threads.
+namespace relaxrd::internal
+{
+inline constexpr double infinity = std::numeric_limits<double>::infinity();
+
+struct Term
+{
+  double factor;
+  const double *values;
+};
+
+/// A linear combination of vectors.
+using Terms = boost::container::static_vector<Term, 10>;
+
+/// Adds a term, unless its factor is zero.
+inline void add_term(Terms &terms, double factor, const double *values)
+{
+  if (factor != 0)
+    terms.push_back({factor, values});
+}
+
+/// The same combination, of the vectors' parts from `offset` on.
+inline Terms shifted(Terms terms, Index offset)
+{
+  for (Term &term : terms)
+    term.values += offset;
+  return terms;
+}
+
+/// The span of some values, leaving out those that are not finite.
+struct Range
+{
+  double least = infinity;
+  double most = -infinity;
+  bool all_finite = true;
+
+  double magnitude() const { return std::max({-least, most, 0.0}); }
+
+  Range &operator+=(const Range &other)
+  {
+    least = std::min(least, other.least);
+    most = std::max(most, other.most);
+    all_finite = all_finite && other.all_finite;
+    return *this;
+  }
+};
+
+/// `result` may be one of the terms.
+void combine(Index n, const Terms &terms, double *result);
+
+Range range(Index n, const double *values);
+
+double sum_of_squares(Index n, const Terms &terms);
+
+double largest_magnitude(Index n, const Terms &terms);
+} // namespace relaxrd::internal

@@ -1,0 +1,63 @@
+// The limiter holds a face's flux near the three-point flux, and needs no time step to do so.
+//
+// The two may always differ by `limiter_slack` < 1 times the three-point flux: the flux then still runs
+// downhill, which makes no new extremum. At a smooth extremum or inflection the three-point flux vanishes
+// and the true one does not, so an allowance is added wherever higher differences agree in sign. On monotone
+// data it is too small to turn the flux round, and it shrinks to nothing as a cell nears a bound.
+#if defined(RELAXRD_RECONSTRUCTION_LIMITER) == defined(HWY_TARGET_TOGGLE)
+#ifdef RELAXRD_RECONSTRUCTION_LIMITER
+#undef RELAXRD_RECONSTRUCTION_LIMITER
+#else
+#define RELAXRD_RECONSTRUCTION_LIMITER
+#endif
+
+#include "reconstruction/sweep-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace relaxrd::internal::HWY_NAMESPACE
+{
+/// The smallest magnitude of values that agree in sign, and 0 if they do not.
+template <typename... More>
+HWY_INLINE Vec agreement(Vec first, More... more)
+{
+  Vec least = first, most = first;
+  ((least = hn::Min(least, more), most = hn::Max(most, more)), ...);
+  return hn::Max(hn::Max(least, hn::Neg(most)), splat(0));
+}
+
+HWY_INLINE Vec room(Vec low, Vec high, const Limits &limits)
+{
+  return hn::Max(hn::Min(low - splat(limits.floor), splat(limits.ceiling) - high), splat(0));
+}
+
+/// The allowance for the face below w[0].
+HWY_INLINE Vec smooth_allowance(const double *w, std::ptrdiff_t step, const Limits &limits)
+{
+  Vec value[6], first[5], second[4];
+  for (int k = 0; k < 6; ++k)
+    value[k] = load(w + (k - 3) * step);
+  for (int k = 0; k < 5; ++k)
+    first[k] = value[k + 1] - value[k];
+  for (int k = 0; k < 4; ++k)
+    second[k] = first[k + 1] - first[k];
+
+  const Vec curvature = agreement(second[1], second[2]);
+  const Vec twist = agreement(second[1] - second[0], second[2] - second[1], second[3] - second[2]);
+  return hn::Min(hn::MulAdd(splat(0.2), curvature, splat(0.125) * twist),
+                 room(hn::Min(value[2], value[3]), hn::Max(value[2], value[3]), limits));
+}
+
+/// Limits `excess`, a flux less the three-point flux `low`. `a` is the coefficient that both contain.
+HWY_INLINE Vec limit_excess(Vec excess, Vec low, Vec a, const double *w, std::ptrdiff_t step, const Limits &limits,
+                            Mask wanted)
+{
+  const Vec slack = splat(limiter_slack) * hn::Abs(low);
+  if (HWY_LIKELY(none(hn::And(wanted, hn::Abs(excess) > slack))))
+    return excess;
+  const Vec most = hn::MulAdd(a, smooth_allowance(w, step, limits), slack);
+  return clamp(excess, hn::Neg(most), most);
+}
+} // namespace relaxrd::internal::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif

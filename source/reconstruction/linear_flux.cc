@@ -1,0 +1,146 @@
+// The kernels with fixed weights, and the limiter.
+#include <relaxrd/internal/reconstruction/flux.h>
+#include <relaxrd/internal/reconstruction/stencils.h>
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "reconstruction/linear_flux.cc"
+#include <hwy/foreach_target.h>
+
+#include "reconstruction/limiter-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace relaxrd::internal::HWY_NAMESPACE
+{
+void relax(const Sweep &cells, int order, const double *w, const double *a, double *v)
+{
+  with_constant<1, 4>(order / 2, [&](auto radius) {
+    for_each_vector(cells, [=, step = cells.step](std::ptrdiff_t i, Mask) RELAXRD_INLINE {
+      Vec sum = splat(0);
+      for (int k = 1; k <= radius; ++k)
+        sum = hn::MulAdd(splat(gradient_weights[radius - 1][k - 1]),
+                         load(w + i - k * step) - load(w + i + k * step), sum);
+      store(a ? sum * load(a + i) : sum, v + i);
+    });
+  });
+}
+
+void central_flux(const Sweep &faces, int order, const double *v, double *flux)
+{
+  with_constant<1, 4>(order / 2, [&](auto radius) {
+    for_each_vector(faces, [=, step = faces.step](std::ptrdiff_t i, Mask) RELAXRD_INLINE {
+      Vec sum = splat(0);
+      for (int k = 0; k < radius; ++k)
+        sum = hn::MulAdd(splat(face_weights[radius - 1][k]), load(v + i + k * step) + load(v + i - (k + 1) * step),
+                         sum);
+      store(sum, flux + i);
+    });
+  });
+}
+
+template <int radius, bool limited>
+void compact_sweep(const Sweep &faces, const double *w, Limits limits, double *flux)
+{
+  for_each_vector(faces, [=, step = faces.step](std::ptrdiff_t i, Mask wanted) RELAXRD_INLINE {
+    constexpr auto weight = compact_weights[radius - 1];
+    const Vec low = load(w + i - step) - load(w + i);
+    Vec excess = splat(weight[0] - 1) * low;
+    for (int k = 1; k < radius; ++k)
+      excess = hn::MulAdd(splat(weight[k]), load(w + i - (k + 1) * step) - load(w + i + k * step), excess);
+    if constexpr (limited && radius > 1)
+      excess = limit_excess(excess, low, splat(1), w + i, step, limits, wanted);
+    store(low + excess, flux + i);
+  });
+}
+
+void compact_flux(const Sweep &faces, int order, const double *w, const Limits *limits, double *flux)
+{
+  with_constant<1, 4>(order / 2, [&](auto radius) {
+    if (limits)
+      compact_sweep<radius, true>(faces, w, *limits, flux);
+    else
+      compact_sweep<radius, false>(faces, w, {}, flux);
+  });
+}
+
+// Every pair of cells on opposite sides of the face exchanges in proportion to its mean coefficient.
+void weighted_compact_flux(const Sweep &faces, int order, const double *w, const double *a, double *flux)
+{
+  with_constant<1, 4>(order / 2, [&](auto radius) {
+    for_each_vector(faces, [=, step = faces.step](std::ptrdiff_t i, Mask) RELAXRD_INLINE {
+      Vec sum = splat(0);
+      for (int distance = 1; distance <= radius; ++distance)
+      {
+        Vec exchange = splat(0);
+        for (int k = 0; k < distance; ++k)
+        {
+          const std::ptrdiff_t above = i + k * step, below = above - distance * step;
+          exchange = hn::MulAdd(load(a + below) + load(a + above), load(w + below) - load(w + above), exchange);
+        }
+        sum = hn::MulAdd(splat(laplacian_weights[radius - 1][distance - 1] / 2), exchange, sum);
+      }
+      store(sum, flux + i);
+    });
+  });
+}
+
+void limit_flux(const Sweep &faces, const double *w, const double *a, const Limits &limits, double *flux)
+{
+  for_each_vector(faces, [=, step = faces.step](std::ptrdiff_t i, Mask wanted) RELAXRD_INLINE {
+    const Vec coefficient = a ? load(a + i) : splat(1);
+    const Vec low = coefficient * (load(w + i - step) - load(w + i));
+    store(low + limit_excess(load(flux + i) - low, low, coefficient, w + i, step, limits, wanted), flux + i);
+  });
+}
+
+void harmonic_mean(const Sweep &faces, const double *a, double *mean)
+{
+  for_each_vector(faces, [=, step = faces.step](std::ptrdiff_t i, Mask) RELAXRD_INLINE {
+    const Vec below = load(a + i - step), above = load(a + i);
+    const Vec least = hn::Min(below, above), most = hn::Max(below, above);
+    store(hn::IfThenElseZero(least > splat(0), least * ((most + most) / (least + most))), mean + i);
+  });
+}
+} // namespace relaxrd::internal::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace relaxrd::internal
+{
+HWY_EXPORT(relax);
+HWY_EXPORT(central_flux);
+HWY_EXPORT(compact_flux);
+HWY_EXPORT(weighted_compact_flux);
+HWY_EXPORT(limit_flux);
+HWY_EXPORT(harmonic_mean);
+
+void relax(const Sweep &cells, int order, const double *w, const double *a, double *v)
+{
+  HWY_DYNAMIC_DISPATCH(relax)(cells, order, w, a, v);
+}
+
+void central_flux(const Sweep &faces, int order, const double *v, double *flux)
+{
+  HWY_DYNAMIC_DISPATCH(central_flux)(faces, order, v, flux);
+}
+
+void compact_flux(const Sweep &faces, int order, const double *w, const Limits *limits, double *flux)
+{
+  HWY_DYNAMIC_DISPATCH(compact_flux)(faces, order, w, limits, flux);
+}
+
+void weighted_compact_flux(const Sweep &faces, int order, const double *w, const double *a, double *flux)
+{
+  HWY_DYNAMIC_DISPATCH(weighted_compact_flux)(faces, order, w, a, flux);
+}
+
+void limit_flux(const Sweep &faces, const double *w, const double *a, const Limits &limits, double *flux)
+{
+  HWY_DYNAMIC_DISPATCH(limit_flux)(faces, w, a, limits, flux);
+}
+
+void harmonic_mean(const Sweep &faces, const double *a, double *mean)
+{
+  HWY_DYNAMIC_DISPATCH(harmonic_mean)(faces, a, mean);
+}
+} // namespace relaxrd::internal
+#endif

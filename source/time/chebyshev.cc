@@ -1,0 +1,179 @@
+#include <relaxrd/internal/time/chebyshev.h>
+
+#include <numbers>
+#include <cstdlib>
+
+namespace relaxrd::internal
+{
+namespace
+{
+/// Round-off grows with the square of the stage count.
+constexpr int most_stages = 2000;
+const double damping = getenv("DAMP") ? atof(getenv("DAMP")) : 2. / 13;
+
+/// The radius is known at the start of a step only.
+constexpr double radius_margin = 1.05;
+
+/// Chebyshev's T_j and its first two derivatives at one point.
+struct Polynomial
+{
+  double value, slope, curvature;
+};
+
+/// The coefficients of the stages, one after another.
+class Recurrence
+{
+public:
+  explicit Recurrence(int stages) : stages(stages), w0(1 + damping / (stages * stages)), last{w0, 1, 0}
+  {
+    const double angle = std::acosh(w0), slope = stages * std::sinh(stages * angle) / std::sinh(angle);
+    w1 = slope * (w0 * w0 - 1) / (stages * stages * std::cosh(stages * angle) - w0 * slope);
+    b_last = b_before = 1 / (4 * w0 * w0);
+  }
+
+  /// The fewest stages, from `least` up, whose stable interval has the given length.
+  static Recurrence covering(double length, int least)
+  {
+    const double guess = std::sqrt(1 + 1.5 * length);
+    int stages = std::clamp<double>(guess, least, most_stages);
+    while (stages < most_stages && Recurrence(stages).stable_length() < length)
+      ++stages;
+    return Recurrence(stages);
+  }
+
+  double stable_length() const { return (1 + w0) / w1; }
+
+  /// The first stage is a forward Euler step of this share of dt.
+  double first_share() const { return b_last * w1; }
+
+  /**
+   * The share of dt to take for gamma. It puts an infinitely stiff mode where the stability polynomial is 1/2
+   * for the last time, and the last solve of the IMEX method then takes that mode to nearly 0.
+   */
+  double implicit_share() const
+  {
+    const double short_of_end = (stages % 2 ? 1 : 2) * std::numbers::pi / (3 * stages);
+    return w1 / (w0 + std::cos(short_of_end));
+  }
+
+  /// The time of the last stage, as a share of dt.
+  double time() const { return last.curvature > 0 ? w1 * last.curvature / last.slope : first_share(); }
+
+  /// The next stage, from the last two, the start and the rate at the last. It overwrites `result`.
+  Update next(double dt, const double *start, const double *start_rate, const double *last_value,
+              const double *before_value, double *result)
+  {
+    const Polynomial now{2 * w0 * last.value - before.value, 2 * (w0 * last.slope + last.value) - before.slope,
+                         2 * (w0 * last.curvature + 2 * last.slope) - before.curvature};
+    const double b = now.curvature / (now.slope * now.slope);
+    const double mu = 2 * w0 * b / b_last, nu = -b / b_before, share = 2 * w1 * b / b_last;
+    const Update update{result,
+                        share * dt,
+                        {{1 - mu - nu, start},
+                         {(b_last * last.value - 1) * share * dt, start_rate},
+                         {nu, before_value},
+                         {mu, last_value}}};
+    before = std::exchange(last, now);
+    b_before = std::exchange(b_last, b);
+    return update;
+  }
+
+  int stages;
+
+private:
+  double w0, w1;
+  Polynomial before{1, 0, 0}, last;
+  double b_before, b_last;
+};
+
+Recurrence explicit_stages(double dt, const Stiffness &stiffness)
+{
+  return Recurrence::covering(radius_margin * dt * stiffness.total(), 2);
+}
+
+/// With two stages gamma would be all of dt, and the error ten times as large.
+Recurrence imex_stages(double dt, const Stiffness &stiffness)
+{
+  return Recurrence::covering(radius_margin * dt * stiffness.diffusion, 3);
+}
+
+double longest_step(double radius) { return Recurrence(most_stages).stable_length() / (radius_margin * radius); }
+} // namespace
+
+bool Chebyshev::advance(const Step &step)
+{
+  Recurrence recurrence = explicit_stages(step.dt, step.stiffness);
+  const auto value = [&](int stage) { return (recurrence.stages - stage) % 2 ? step.rate_new : step.u_new; };
+
+  combine(work.size(), {{1, step.u}, {recurrence.first_share() * step.dt, step.rate}}, value(1));
+  for (int j = 2; j <= recurrence.stages; ++j)
+  {
+    const double t = step.t + recurrence.time() * step.dt;
+    work.evaluate(t, value(j - 1),
+                  recurrence.next(step.dt, step.u, step.rate, value(j - 1), j == 2 ? step.u : value(j), value(j)));
+  }
+  return true;
+}
+
+Terms Chebyshev::error(const Step &step)
+{
+  return {{0.8, step.u}, {-0.8, step.u_new}, {0.4 * step.dt, step.rate}, {0.4 * step.dt, step.rate_new}};
+}
+
+double Chebyshev::longest_stable_step(const Stiffness &stiffness) const { return longest_step(stiffness.total()); }
+
+double Chebyshev::cost(double dt, const Stiffness &stiffness) const
+{
+  return explicit_stages(dt, stiffness).stages;
+}
+
+bool ImexChebyshev::advance(const Step &step)
+{
+  Recurrence recurrence = imex_stages(step.dt, step.stiffness);
+  const double gamma = recurrence.implicit_share() * step.dt;
+  double *const u = step.u_new, *const q_start = work.vector(0);
+  const auto q = [&](int stage) { return stage % 2 ? step.rate_new : work.vector(1); };
+  const auto solve = [&](double t, const double *right) {
+    return work.system.solve_stiff_part(t, gamma, right, u, step.accuracy);
+  };
+
+  work.system.apply_stiff_part(step.t, gamma, step.u, q_start);
+  combine(work.size(), {{1, step.u}}, u);
+  combine(work.size(), {{1, q_start}, {recurrence.first_share() * step.dt, step.rate}}, q(1));
+  for (int j = 2; j <= recurrence.stages; ++j)
+  {
+    const double t = step.t + recurrence.time() * step.dt;
+    if (!solve(t, q(j - 1)))
+      return false;
+    work.evaluate(t, u, recurrence.next(step.dt, q_start, step.rate, q(j - 1), j == 2 ? q_start : q(j), q(j)));
+  }
+
+  double *const q_end = q(recurrence.stages);
+  if (!solve(step.t + step.dt, q_end))
+    return false;
+  // The stages added gamma times the change in s, which is the change in u - q.
+  combine(work.size(), {{2, q_end}, {-1, u}, {1, step.u}, {-1, q_start}}, q_end);
+  return solve(step.t + step.dt, q_end);
+}
+
+Terms ImexChebyshev::error(const Step &step)
+{
+  // The rates magnify errors in stiff modes that the method itself damps.
+  double *const estimate = work.vector(0);
+  combine(work.size(), Chebyshev::error(step), estimate);
+  work.system.damp_stiff_part(step.t + step.dt, 0.4 * step.dt, step.u_new, estimate, step.accuracy);
+  return {{1, estimate}};
+}
+
+double ImexChebyshev::longest_stable_step(const Stiffness &stiffness) const
+{
+  return longest_step(stiffness.diffusion);
+}
+
+double ImexChebyshev::cost(double dt, const Stiffness &stiffness) const
+{
+  constexpr double solve_cost = 2.5;
+  const int stages = imex_stages(dt, stiffness).stages;
+  return stages + (stages + 2) * solve_cost;
+}
+} // namespace relaxrd::internal

@@ -1,0 +1,73 @@
+#include <relaxrd/internal/time/implicit.h>
+
+#include <numbers>
+
+namespace relaxrd::internal
+{
+namespace
+{
+/// The tableau's diagonal, and the weight of each of the first two stages.
+constexpr double diagonal = 1 - std::numbers::sqrt2 / 2, weight = std::numbers::sqrt2 / 4;
+
+bool mpi_is_running()
+{
+  int running = 0;
+  MPI_Initialized(&running);
+  return running != 0;
+}
+} // namespace
+
+Implicit::Implicit(Workspace &work, SolverCounts &counts, std::function<void()> start_mpi)
+  : work(work), counts(counts), start_mpi(std::move(start_mpi))
+{}
+
+bool Implicit::is_available() const
+{
+  const System::Shape &shape = work.system.shape();
+  return (start_mpi || mpi_is_running()) && shape.global_points * shape.fields <= std::numeric_limits<int>::max();
+}
+
+bool Implicit::advance(const Step &step)
+{
+  if (!solver)
+  {
+    if (!mpi_is_running())
+      start_mpi();
+    solver = std::make_unique<NewtonKrylov>(work, counts);
+  }
+  const Index n = work.size();
+  const double gamma = diagonal * step.dt;
+  double *const right = step.rate_new, *const u = step.u_new;
+  // dt times the stages' rates, recovered from their equations: evaluating them would magnify the solver's error.
+  double *const second = work.vector(0), *const third = work.vector(1);
+
+  solver->prepare(step.t, gamma, step.u, step.accuracy);
+  combine(n, {{1, step.u}, {gamma, step.rate}}, right);
+  combine(n, {{1, step.u}}, u);
+  if (!solver->solve(step.t + 2 * gamma, right, u))
+    return false;
+  combine(n, {{1 / diagonal, u}, {-1 / diagonal, right}}, second);
+
+  combine(n, {{1 - weight / diagonal, step.u}, {weight / diagonal, u}}, right);
+  combine(n, {{1 - 0.5 / diagonal, step.u}, {0.5 / diagonal, u}}, u);
+  if (!solver->solve(step.t + step.dt, right, u))
+    return false;
+  combine(n, {{1 / diagonal, u}, {-1 / diagonal, right}}, third);
+
+  work.system.restore_invariants(step.u, u);
+  return true;
+}
+
+Terms Implicit::error(const Step &step)
+{
+  // Hosea and Shampine's estimate, with its stiff modes damped as the method damps them.
+  double *const estimate = work.vector(0);
+  combine(work.size(),
+          {{(4 * weight - 1) / 3 * step.dt, step.rate}, {-1. / 3, work.vector(0)}, {2 * diagonal / 3, work.vector(1)}},
+          estimate);
+  solver->damp(estimate);
+  return {{1, estimate}};
+}
+
+double Implicit::cost(double, const Stiffness &) const { return 1500; }
+} // namespace relaxrd::internal

@@ -1,0 +1,68 @@
+#include <relaxrd/internal/time/runge_kutta.h>
+
+namespace relaxrd::internal
+{
+void RungeKutta::add_rates(Terms &terms, const Step &step, const TableauRow &weights, int n)
+{
+  for (int i = 0; i < n; ++i)
+  {
+    const double *rate = i == 0 ? step.rate : i == tableau.stages ? step.rate_new : work.vector(i - 1);
+    add_term(terms, step.dt * weights[i], rate);
+  }
+}
+
+bool RungeKutta::advance(const Step &step)
+{
+  // Stage values alternate between two vectors, so that the last lands in u_new.
+  const auto value = [&](int stage) { return (tableau.stages - stage) % 2 ? step.rate_new : step.u_new; };
+
+  combine(work.size(), {{1, step.u}, {step.dt * tableau.a[1][0], step.rate}}, value(1));
+  for (int i = 1; i < tableau.stages; ++i)
+  {
+    const TableauRow &next = tableau.a[i + 1];
+    Update update{value(i + 1), step.dt * next[i], {{1, step.u}}, work.vector(i - 1)};
+    add_rates(update.terms, step, next, i);
+    work.evaluate(step.t + tableau.c[i] * step.dt, value(i), update);
+  }
+  return true;
+}
+
+Terms RungeKutta::error(const Step &step)
+{
+  Terms terms;
+  add_rates(terms, step, tableau.error, tableau.stages + 1);
+  return terms;
+}
+
+double RungeKutta::longest_stable_step(const Stiffness &stiffness) const
+{
+  return tableau.stability / stiffness.total();
+}
+
+bool ImexRungeKutta::advance(const Step &step)
+{
+  // dt times the stiff rate of each stage, recovered from its solve: evaluating it would divide by epsilon.
+  const auto stiff_increment = [&](int stage) { return work.vector(tableau.stages + stage - 2); };
+  double *const known = step.rate_new;
+
+  for (int i = 1; i <= tableau.stages; ++i)
+  {
+    const double t = step.t + tableau.c[i] * step.dt, diagonal = pair.implicit_a[i][i];
+    Terms terms{{1, step.u}};
+    add_rates(terms, step, tableau.a[i], i);
+    for (int k = 1; k < i; ++k)
+      add_term(terms, pair.implicit_a[i][k], stiff_increment(k));
+    combine(work.size(), terms, known);
+
+    combine(work.size(), {{1, known}}, step.u_new);
+    if (!work.system.solve_stiff_part(t, diagonal * step.dt, known, step.u_new, step.accuracy))
+      return false;
+    if (i < tableau.stages)
+    {
+      combine(work.size(), {{1 / diagonal, step.u_new}, {-1 / diagonal, known}}, stiff_increment(i));
+      work.evaluate(t, step.u_new, {work.vector(i - 1)});
+    }
+  }
+  return true;
+}
+} // namespace relaxrd::internal
