@@ -47,6 +47,17 @@ std::vector<Index> even_cuts(Index begin, Index end, Index parts)
   return cuts;
 }
 
+Index place_among(const std::array<std::vector<Index>, 3> &cuts, const Cell &cell)
+{
+  Index place = 0;
+  for (int a = 2; a >= 0; --a)
+  {
+    const Index part = std::upper_bound(cuts[a].begin(), cuts[a].end(), cell[a]) - cuts[a].begin() - 1;
+    place = place * (std::ssize(cuts[a]) - 1) + part;
+  }
+  return place;
+}
+
 std::vector<Box> consecutive_pieces(const Box &box, Index most)
 {
   std::vector<Box> pieces;
@@ -79,13 +90,7 @@ Partition::Partition(const Grid &grid, const Communicator &communicator)
 
 int Partition::owner(const Cell &cell) const
 {
-  Index rank = 0;
-  for (int a = 2; a >= 0; --a)
-  {
-    const Index part = std::upper_bound(cuts[a].begin(), cuts[a].end(), cell[a]) - cuts[a].begin() - 1;
-    rank = rank * (std::ssize(cuts[a]) - 1) + part;
-  }
-  return rank;
+  return place_among(cuts, cell);
 }
 
 Index Partition::number(const Cell &cell) const

@@ -1,7 +1,7 @@
 #include <relaxrd/internal/time/chebyshev.h>
 
 #include <numbers>
-#include <cstdlib>
+#include <utility>
 
 namespace relaxrd::internal
 {
@@ -9,7 +9,7 @@ namespace
 {
 /// Round-off grows with the square of the stage count.
 constexpr int most_stages = 2000;
-const double damping = getenv("DAMP") ? atof(getenv("DAMP")) : 2. / 13;
+constexpr double damping = 2. / 13;
 
 /// The radius is known at the start of a step only.
 constexpr double radius_margin = 1.05;

@@ -160,7 +160,7 @@ private:
     const auto preconditioner = [&](Vector &result, const Vector &v) { precondition(result, v); };
 
     dealii::ReductionControl control(most_iterations, 0, 0.01, false, false);
-    dealii::SolverGMRES<Vector> gmres(control, memory, {most_iterations + 2});
+    dealii::SolverGMRES<Vector> gmres(control, memory, dealii::SolverGMRES<Vector>::AdditionalData(most_iterations + 2));
     correction = 0;
     try
     {

@@ -27,6 +27,21 @@ struct Grid
     return (lower[axis] + upper[axis]) / 2 + (j - (cells[axis] - 1) / 2.0) * spacing(axis);
   }
 
+  /// The same for `count` cells from number `first` on.
+  void centres(int axis, Index first, Index count, double *result) const
+  {
+    const double middle = (lower[axis] + upper[axis]) / 2, h = spacing(axis);
+    const double start = first - (cells[axis] - 1) / 2.0;
+    for (int i = 0; i < count; ++i)
+      result[i] = middle + (start + i) * h;
+  }
+
+  /// The power of the radius in the volume element, along an axis.
+  int radial_power(int axis) const { return axis == 0 ? static_cast<int>(geometry) : 0; }
+
+  /// Whether a face is the axis r = 0.
+  bool is_axis(int face) const { return face == 0 && geometry != Geometry::cartesian && lower[0] == 0; }
+
   double smallest_spacing() const
   {
     double h = spacing(0);

@@ -50,4 +50,7 @@ std::vector<Box> consecutive_pieces(const Box &box, Index most = 1 << 16);
 
 /// The ends of `parts` ranges of nearly equal length that cover [begin, end).
 std::vector<Index> even_cuts(Index begin, Index end, Index parts);
+
+/// The number, x fastest, of the box that holds a cell, among the boxes between cuts on each axis.
+Index place_among(const std::array<std::vector<Index>, 3> &cuts, const Cell &cell);
 } // namespace relaxrd::internal

@@ -2,6 +2,8 @@
 
 #include <relaxrd/internal/grid/box.h>
 
+#include <memory>
+
 /// Loops on TBB's threads. Work is cut up without regard to their number, so results never depend on it.
 namespace relaxrd::internal
 {
@@ -59,4 +61,35 @@ auto sum_over_chunks(Index n, const Work &work)
     sum += parts[c];
   return sum;
 }
+
+/// The untyped part of PerThread.
+class ThreadSlots
+{
+public:
+  ThreadSlots();
+  ~ThreadSlots();
+  std::shared_ptr<void> &mine() const;
+
+private:
+  struct Slots;
+  std::unique_ptr<Slots> slots;
+};
+
+/// Scratch space: each thread that asks gets a T of its own, made from `arguments` on its first call.
+template <typename T>
+class PerThread
+{
+public:
+  template <typename... Arguments>
+  T &get(const Arguments &...arguments) const
+  {
+    std::shared_ptr<void> &slot = slots.mine();
+    if (!slot)
+      slot = std::make_shared<T>(arguments...);
+    return *static_cast<T *>(slot.get());
+  }
+
+private:
+  ThreadSlots slots;
+};
 } // namespace relaxrd::internal

@@ -1,0 +1,51 @@
+#pragma once
+
+#include <relaxrd/internal/space/walls.h>
+
+namespace relaxrd::internal
+{
+/// The relaxed flux of one species along one axis, from w = p(u) on a tile, in the kernels' units.
+class Diffusion
+{
+public:
+  struct Scratch
+  {
+    explicit Scratch(const Diffusion &diffusion);
+
+    Walls::Scratch walls;
+    Arrays arrays;
+  };
+
+  explicit Diffusion(const Discretization &space);
+
+  /// `w` is the tile's array with its ghost cells filled, and `flux` begins at the slab.
+  void flux(int s, const Walls::Slab &slab, int axis, const double *w, Scratch &scratch, double *flux) const;
+
+  /// phi h / D, with D the medium's scale. The automatic phi is also proportional to the coefficient.
+  double scaled_speed(int s, int axis) const;
+
+  /// A bound on the spectral radius for p' = 1.
+  double radius(int s) const;
+
+  /// A radius that is reached for p' = 1.
+  double least_radius(int s) const;
+
+  const Walls walls;
+
+private:
+  /// Of w at cells and at faces, from the slab's first on; null where it is 1.
+  struct Coefficients
+  {
+    const double *cells = nullptr, *faces = nullptr;
+    const double *areas = nullptr; ///< The radial factor alone, at faces.
+  };
+
+  Coefficients coefficients(int s, const Walls::Slab &slab, int axis, Scratch &scratch) const;
+  void unlimited_flux(int s, const Box &box, int axis, const Coefficients &a, const double *w, Scratch &scratch,
+                      double *flux) const;
+  double interior_radius(int s, int axis, double diffusivity) const;
+
+  const Discretization &space;
+  Buffer radial_cells, radial_faces; ///< From the first ghost cell of this rank on.
+};
+} // namespace relaxrd::internal

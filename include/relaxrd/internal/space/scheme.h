@@ -1,0 +1,28 @@
+#pragma once
+
+#include <relaxrd/options.h>
+
+namespace relaxrd::internal
+{
+/// SchemeOptions, checked, with the choices made that do not depend on the problem.
+struct Scheme
+{
+  static constexpr int greatest_depth = 10;
+
+  explicit Scheme(const SchemeOptions &options);
+
+  /// Whether relaxation and transport collapse into one narrow stencil.
+  bool is_compact() const { return reconstruction == Reconstruction::automatic; }
+
+  Reconstruction reconstruction;
+  int gradient_order;
+  std::optional<double> relaxation_speed; ///< If empty: D / h for the compact stencil, and else D / L.
+  double relaxation_time;
+  bool limiter;
+
+  int order;       ///< In the interior.
+  int reach;       ///< Cells that the reconstruction reads on each side of a face.
+  int depth;       ///< Cells that a flux depends on, on each side of its face.
+  int wall_degree; ///< Of the polynomials that continue a field past a wall.
+};
+} // namespace relaxrd::internal

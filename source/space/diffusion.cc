@@ -1,0 +1,163 @@
+#include <relaxrd/internal/reconstruction/stencils.h>
+#include <relaxrd/internal/space/diffusion.h>
+
+namespace relaxrd::internal
+{
+namespace
+{
+enum ScratchArray
+{
+  cell_coefficients,
+  face_coefficients,
+  face_areas,
+  velocity,
+  n_scratch_arrays
+};
+
+/// The radius of a flux that the limiter holds at its steepest.
+constexpr double limited_radius = 4 * (1 + limiter_slack);
+
+/// By how much walls can raise the radius. tests/unit/space checks these against the operator's spectrum.
+double wall_factor(const Grid &grid, const std::array<Closure, 6> &closures, int axis)
+{
+  if (grid.radial_power(axis) > 0)
+    return grid.is_axis(0) ? 1.17 : 1.35;
+  return closures[2 * axis].is_polynomial() || closures[2 * axis + 1].is_polynomial() ? 1.1 : 1;
+}
+} // namespace
+
+Diffusion::Scratch::Scratch(const Diffusion &diffusion)
+  : walls(diffusion.walls), arrays(diffusion.space.tiling.make_arrays(n_scratch_arrays))
+{}
+
+Diffusion::Diffusion(const Discretization &space) : walls(space), space(space)
+{
+  const Box &owned = space.partition.owned();
+  const int depth = space.scheme.depth;
+  if (space.grid().radial_power(0) > 0)
+    for (Index j = owned.begin[0] - depth; j < owned.end[0] + depth + overrun; ++j)
+    {
+      radial_cells.push_back(radial_factor(space.grid(), 0, j + 0.5));
+      radial_faces.push_back(radial_factor(space.grid(), 0, j));
+    }
+}
+
+double Diffusion::scaled_speed(int s, int axis) const
+{
+  const Grid &grid = space.grid();
+  if (space.scheme.relaxation_speed)
+    return *space.scheme.relaxation_speed * grid.spacing(axis) / space.media[s].scale();
+  double longest = 0;
+  for (int a = 0; a < grid.dim; ++a)
+    longest = std::max(longest, grid.length(a));
+  return grid.spacing(axis) / longest;
+}
+
+Diffusion::Coefficients Diffusion::coefficients(int s, const Walls::Slab &slab, int axis, Scratch &scratch) const
+{
+  const Sweep faces = space.tiling.faces(slab.box, axis);
+  Coefficients a;
+  if (const Medium::Part *part = space.media[s].part(slab.tile))
+  {
+    a = {part->values[0] + slab.offset, scratch.arrays[face_coefficients]};
+    harmonic_mean(faces, a.cells, scratch.arrays[face_coefficients]);
+  }
+  if (space.grid().radial_power(axis) == 0)
+    return a;
+
+  const Index depth = space.scheme.depth, first = slab.box.begin[0] - space.partition.owned().begin[0];
+  scale_rows(space.tiling.cells(slab.box, 0, depth), &radial_cells[first], a.cells ? a.cells - depth : nullptr,
+             scratch.arrays[cell_coefficients] - depth);
+  scale_rows(faces, &radial_faces[first + depth], a.faces, scratch.arrays[face_coefficients]);
+  if (space.scheme.relaxation_speed)
+    scale_rows(faces, &radial_faces[first + depth], nullptr, scratch.arrays[face_areas]);
+  return {scratch.arrays[cell_coefficients], scratch.arrays[face_coefficients], scratch.arrays[face_areas]};
+}
+
+void Diffusion::unlimited_flux(int s, const Box &box, int axis, const Coefficients &a, const double *w,
+                               Scratch &scratch, double *flux) const
+{
+  const Scheme &scheme = space.scheme;
+  const Sweep faces = space.tiling.faces(box, axis);
+  if (scheme.is_compact() && a.cells)
+    return weighted_compact_flux(faces, scheme.gradient_order, w, a.cells, flux);
+  if (scheme.is_compact())
+    return compact_flux(faces, scheme.gradient_order, w, nullptr, flux);
+
+  double *const v = scratch.arrays[velocity];
+  const Index back = scheme.reach * faces.step;
+  relax(space.tiling.cells(box, axis, scheme.reach), scheme.gradient_order, w - back,
+        a.cells ? a.cells - back : nullptr, v - back);
+  upwind_flux(faces, scheme.reconstruction, {scaled_speed(s, axis), scheme.relaxation_speed ? a.areas : a.faces}, w,
+              v, flux);
+}
+
+void Diffusion::flux(int s, const Walls::Slab &slab, int axis, const double *tile_w, Scratch &scratch,
+                     double *flux) const
+{
+  const Scheme &scheme = space.scheme;
+  const Sweep faces = space.tiling.faces(slab.box, axis);
+  const Limits &limits = space.bounds.limits(s);
+  const Coefficients a = coefficients(s, slab, axis, scratch);
+  const double *const w = tile_w + slab.offset;
+
+  if (scheme.is_compact() && !a.cells && !walls.corrects(s, slab.tile, axis))
+    compact_flux(faces, scheme.gradient_order, w, scheme.limiter ? &limits : nullptr, flux);
+  else
+  {
+    unlimited_flux(s, slab.box, axis, a, w, scratch, flux);
+    walls.correct_fluxes(s, slab, axis, flux);
+    if (scheme.limiter)
+      limit_flux(faces, w, a.faces, limits, flux);
+  }
+
+  if (const Medium::Part *part = space.media[s].part(slab.tile))
+  {
+    const std::vector<int> &rough = part->rough_faces[axis];
+    const Index last = (faces.count[0] - 1) + (faces.count[1] - 1) * faces.stride[1] + (faces.count[2] - 1) * faces.stride[2];
+    for (auto face = std::lower_bound(rough.begin(), rough.end(), slab.offset);
+         face != rough.end() && *face - slab.offset <= last; ++face)
+    {
+      const Index i = *face - slab.offset;
+      flux[i] = a.faces[i] * (w[i - faces.step] - w[i]);
+    }
+  }
+  walls.close(s, slab, axis, scratch.walls, tile_w, flux);
+}
+
+double Diffusion::interior_radius(int s, int axis, double diffusivity) const
+{
+  const Scheme &scheme = space.scheme;
+  const double speed = scaled_speed(s, axis) * (scheme.relaxation_speed ? space.media[s].scale() / diffusivity : 1);
+  return symbol_radius(scheme.reconstruction, scheme.gradient_order, speed);
+}
+
+double Diffusion::radius(int s) const
+{
+  const Grid &grid = space.grid();
+  const double diffusivity = space.media[s].range().most;
+  double sum = 0;
+  for (int axis = 0; axis < grid.dim && diffusivity > 0; ++axis)
+  {
+    const double factor = wall_factor(grid, space.closures[s], axis), h = grid.spacing(axis);
+    const bool is_plain = space.scheme.is_compact() && factor == 1;
+    const double radius = interior_radius(s, axis, diffusivity);
+    sum += factor * std::max(radius, is_plain ? 0 : limited_radius) * diffusivity / h / h;
+  }
+  return sum;
+}
+
+double Diffusion::least_radius(int s) const
+{
+  const Grid &grid = space.grid();
+  const double diffusivity = space.media[s].range().least;
+  double sum = 0;
+  for (int axis = 0; axis < grid.dim && diffusivity > 0; ++axis)
+  {
+    // A short axis does not hold the shortest wave.
+    const double radius = grid.cells[axis] < 16 ? 0 : interior_radius(s, axis, diffusivity), h = grid.spacing(axis);
+    sum += std::min(radius, space.scheme.limiter ? limited_radius : infinity) * diffusivity / h / h;
+  }
+  return sum;
+}
+} // namespace relaxrd::internal
