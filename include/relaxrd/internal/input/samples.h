@@ -1,0 +1,65 @@
+#pragma once
+
+#include <relaxrd/exceptions.h>
+#include <relaxrd/internal/grid/grid.h>
+
+#include <fmt/core.h>
+
+#include <memory>
+#include <span>
+#include <vector>
+
+/// What the readers of all data files deliver. Their errors name the place, and leave the file to the caller.
+namespace relaxrd::internal
+{
+/// One direction in which a file lists its values.
+struct SampleAxis
+{
+  int axis;
+  Index size;
+  std::vector<double> positions = {}; ///< Strictly monotone. If empty, equal cells divide the domain.
+  bool descending = false;
+};
+
+/// Finite values, in the order of the file.
+class SampleStream
+{
+public:
+  virtual ~SampleStream() = default;
+
+  /// Fills `values` with the next ones.
+  virtual void read(std::span<double> values) = 0;
+};
+
+struct Samples
+{
+  std::vector<SampleAxis> axes; ///< Each axis of the grid once, the fastest first.
+  std::unique_ptr<SampleStream> stream;
+};
+
+/// The column or dataset that is asked for.
+struct Wanted
+{
+  std::string name;
+  bool is_explicit = false; ///< If not, a file's only field serves under any name.
+};
+
+template <typename... Arguments>
+[[noreturn]] void refuse(fmt::format_string<Arguments...> message, Arguments &&...arguments)
+{
+  throw InputError(fmt::format(message, std::forward<Arguments>(arguments)...));
+}
+
+/// A file's text, made short and printable, in quotes.
+std::string excerpt(std::string_view text);
+
+/// The first few of `names`, for a message.
+std::string excerpts(const std::vector<std::string> &names);
+
+/// Refuses `size` values on one axis, or `total` in all, if that is past the limits and larger than the grid.
+void check_limits(const Grid &grid, double size, double total);
+
+/// The axes of an array without coordinates, whose shape is given slowest axis first. Axes of length 1 may
+/// be missing or surplus. Refuses another dimension than the grid's, and the grid's shape transposed.
+std::vector<SampleAxis> axes_of_array(std::vector<Index> shape, const Grid &grid);
+} // namespace relaxrd::internal

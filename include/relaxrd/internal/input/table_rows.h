@@ -1,0 +1,63 @@
+#pragma once
+
+#include <relaxrd/internal/input/fields.h>
+#include <relaxrd/internal/input/lines.h>
+
+namespace relaxrd::internal
+{
+/// How a table is written, as its first lines show.
+struct TableFormat
+{
+  char separator = ' ';
+  Index first_line = 0;            ///< Of the numbers.
+  std::size_t margin = 0;          ///< Empty columns on the left, if there is no header.
+  std::size_t width = 0;           ///< With the margin.
+  std::vector<std::string> titles; ///< Of the columns, if a line gives them.
+  Index title_line = 0;
+  bool has_header = false; ///< One of the titles is `x`.
+};
+
+/// Reads up to the first row of numbers. Refuses a text that has none.
+TableFormat detect_format(Lines &lines);
+
+/// The rows of a table, without comments and blank rows. Errors name the line and the column.
+class TableRows
+{
+public:
+  explicit TableRows(std::istream &text) : lines(text), table_format(detect_format(lines)) { rewind(); }
+
+  const TableFormat &format() const { return table_format; }
+
+  void rewind();
+
+  /// Moves to the next row, if there is one. Refuses a row that is too long.
+  bool next();
+
+  Index line() const { return lines.number(); }
+
+  /// The first blank line so far that lies between two rows, or 0.
+  Index first_gap() const { return gap; }
+
+  /// The number in a column of this row, counted from 0.
+  double value(std::size_t column);
+
+  /// Refuses the numbers read so far if their decimal marks might all separate thousands.
+  void check_marks() const;
+
+  /// Whether any number read so far has a decimal mark.
+  bool has_marks() const { return mark != 0; }
+
+private:
+  void note_mark(const Numeral &numeral, std::size_t column);
+  [[noreturn]] void refuse_field(std::size_t column) const;
+  std::string place(std::size_t column) const;
+
+  Lines lines;
+  TableFormat table_format;
+  TextFields fields;
+  Index gap = 0;
+  char mark = 0;
+  bool marks_may_group = true;
+  std::string first_mark_place, first_marked;
+};
+} // namespace relaxrd::internal

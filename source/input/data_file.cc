@@ -1,0 +1,180 @@
+#include <relaxrd/internal/input/data_file.h>
+#include <relaxrd/internal/input/readers.h>
+#include <relaxrd/internal/input/resample.h>
+
+#include <fstream>
+
+namespace relaxrd::internal
+{
+namespace fs = std::filesystem;
+
+namespace
+{
+enum class Kind
+{
+  text,
+  hdf5,
+  png
+};
+
+/// A file's kind by its content, whatever its name.
+Kind recognise(std::istream &file)
+{
+  using namespace std::string_view_literals;
+  std::string head(4096 + 8, '\0');
+  head.resize(file.read(head.data(), head.size()).gcount());
+  file.clear();
+  file.seekg(0);
+  if (head.starts_with("\x89PNG"))
+    return Kind::png;
+  for (const std::size_t user_block : {0, 512, 1024, 2048, 4096})
+    if (user_block < head.size() && head.compare(user_block, 4, "\x89HDF") == 0)
+      return Kind::hdf5;
+  for (const auto &[signature, kind] : {std::pair{"PK\3\4"sv, "a workbook or a zip archive"},
+                                        {"\xD0\xCF\x11\xE0"sv, "a workbook"},
+                                        {"\x1F\x8B"sv, "compressed"},
+                                        {"\x93NUMPY"sv, "a binary numpy file"},
+                                        {"\xFF\xD8\xFF"sv, "a JPEG picture"},
+                                        {"II*\0"sv, "a TIFF picture"},
+                                        {"MM\0*"sv, "a TIFF picture"},
+                                        {"<?xml"sv, "an XML file"}})
+    if (head.starts_with(signature))
+      refuse("this is {}. Save the data as CSV, HDF5 or a greyscale PNG.", kind);
+  return Kind::text;
+}
+
+/// A data file on the root, resampled to the grid.
+class DataFile
+{
+public:
+  DataFile(const fs::path &named, const std::string &species) : path(named), wanted{species}
+  {
+    std::error_code ignored;
+    const std::string &full = named.native();
+    const std::size_t mark = full.rfind('#');
+    if (mark != std::string::npos && !fs::exists(named, ignored) &&
+        fs::exists(full.substr(0, mark), ignored))
+    {
+      path = full.substr(0, mark);
+      wanted = {full.substr(mark + 1), true};
+    }
+  }
+
+  /// Gives, for each axis of the file from the fastest, the grid's axis: '0' to '2', or 'a' to 'c' if it
+  /// runs backwards.
+  std::string open(const Grid &grid)
+  {
+    std::string order;
+    naming_the_file([&] {
+      Samples samples = read_samples(grid);
+      for (const SampleAxis &along : samples.axes)
+        order += static_cast<char>((along.descending ? 'a' : '0') + along.axis);
+      stream = resample(std::move(samples), grid);
+    });
+    return order + std::string("012").substr(grid.dim);
+  }
+
+  std::vector<double> read(Index count)
+  {
+    std::vector<double> values(count);
+    naming_the_file([&] { stream->read(values); });
+    return values;
+  }
+
+private:
+  void naming_the_file(const std::function<void()> &work) const
+  {
+    try
+    {
+      work();
+    }
+    catch (const InputError &error)
+    {
+      refuse("{}: {}", path.string(), error.what());
+    }
+  }
+
+  Samples read_samples(const Grid &grid)
+  {
+    std::error_code error;
+    if (!fs::is_regular_file(path, error))
+      refuse("cannot read the data: {}.", error ? error.message() : "this is not a regular file");
+    file.open(path, std::ios::binary);
+    if (!file)
+      refuse("cannot read the data: {}.", std::generic_category().message(errno));
+    const Kind kind = recognise(file);
+    if (kind == Kind::png && wanted.is_explicit)
+      refuse("a picture has no columns or datasets. Remove '#{}'.", wanted.name);
+    return kind == Kind::png    ? read_png(file, grid)
+           : kind == Kind::hdf5 ? read_hdf5(path, wanted, grid)
+                                : read_table(file, wanted, grid);
+  }
+
+  fs::path path;
+  Wanted wanted;
+  std::ifstream file;
+  std::unique_ptr<SampleStream> stream;
+};
+
+/// Maps the grid's cells as a file lists them, with its fastest axis first, to the grid's own numbering.
+class FileOrder
+{
+public:
+  FileOrder(const std::string &order, const Grid &grid)
+  {
+    for (int k = 0; k < 3; ++k)
+    {
+      backwards[k] = order[k] >= 'a';
+      axis[k] = order[k] - (backwards[k] ? 'a' : '0');
+      whole.end[k] = grid.cells[axis[k]];
+    }
+  }
+
+  Cell on_grid(const Cell &listed) const
+  {
+    Cell cell{};
+    for (int k = 0; k < 3; ++k)
+      cell[axis[k]] = backwards[k] ? whole.end[k] - 1 - listed[k] : listed[k];
+    return cell;
+  }
+
+  Box on_grid(const Box &listed) const
+  {
+    const Cell first = on_grid(listed.begin), last = on_grid(listed.cell(listed.size() - 1));
+    Box box;
+    for (int a = 0; a < 3; ++a)
+      box = box.with(a, std::min(first[a], last[a]), std::max(first[a], last[a]) + 1);
+    return box;
+  }
+
+  Box whole;
+
+private:
+  std::array<int, 3> axis{};
+  std::array<bool, 3> backwards{};
+};
+} // namespace
+
+void read_initial_field(const fs::path &path, const std::string &species, const Partition &partition,
+                        std::span<double> field)
+{
+  const Communicator &ranks = partition.communicator();
+  std::optional<DataFile> file;
+  std::string axes;
+  ranks.on_root([&] { axes = file.emplace(path, species).open(partition.grid()); });
+  const FileOrder order(ranks.broadcast(axes), partition.grid());
+
+  for (const Box &piece : consecutive_pieces(order.whole))
+  {
+    const Box box = order.on_grid(piece);
+    std::vector<double> values;
+    ranks.on_root([&] {
+      const std::vector<double> listed = file->read(piece.size());
+      values.resize(listed.size());
+      const double *next = listed.data();
+      for_each_cell(piece, [&](const Cell &cell) { values[box.offset(order.on_grid(cell))] = *next++; });
+    });
+    partition.scatter(values, box, field);
+  }
+}
+} // namespace relaxrd::internal

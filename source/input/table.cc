@@ -1,0 +1,214 @@
+#include <relaxrd/internal/grid/names.h>
+#include <relaxrd/internal/input/lattice.h>
+#include <relaxrd/internal/input/readers.h>
+#include <relaxrd/internal/input/table_rows.h>
+
+namespace relaxrd::internal
+{
+namespace
+{
+/// The columns that hold coordinates, x first, and the one that holds the values.
+struct Columns
+{
+  std::vector<std::size_t> coordinates;
+  std::size_t value = 0;
+};
+
+/// A range of columns, row by row.
+class TableStream : public SampleStream
+{
+public:
+  TableStream(std::unique_ptr<TableRows> table, std::size_t first_column, std::size_t end_column)
+    : rows(std::move(table)), first(first_column), end(end_column), column(end_column)
+  {
+    rows->check_marks();
+    rows->rewind();
+  }
+
+  void read(std::span<double> values) override
+  {
+    for (double &value : values)
+    {
+      if (column == end && !rows->next())
+        refuse("the file changed while it was being read.");
+      column = column == end ? first : column;
+      value = rows->value(column++);
+    }
+  }
+
+private:
+  std::unique_ptr<TableRows> rows;
+  std::size_t first, end, column;
+};
+
+/// The column with exactly this title, or else with this title written more loosely.
+std::optional<std::size_t> find_column(const TableFormat &format, std::string_view name)
+{
+  const bool exactly = std::ranges::count(format.titles, name) > 0;
+  std::optional<std::size_t> found;
+  for (std::size_t k = 0; k < format.titles.size(); ++k)
+    if (exactly ? format.titles[k] == name : is_title_of(format.titles[k], name))
+    {
+      if (found)
+        refuse("line {}: columns {} and {} are both named {}.", format.title_line, *found + 1, k + 1,
+               excerpt(name));
+      found = k;
+    }
+  return found;
+}
+
+Columns columns_by_title(const TableFormat &format, const Wanted &wanted, int dim)
+{
+  Columns columns;
+  const auto is_coordinate = [&](std::size_t k) { return std::ranges::count(columns.coordinates, k) > 0; };
+  for (int a = 0; a < dim; ++a)
+    if (const std::optional<std::size_t> column = find_column(format, axis_names[a]))
+      columns.coordinates.push_back(*column);
+    else
+      refuse("line {}: a {}D grid needs a column {}, but there are only {}.", format.title_line, dim,
+             axis_names[a], excerpts(format.titles));
+
+  std::vector<std::size_t> others;
+  for (std::size_t k = 0; k < format.titles.size(); ++k)
+    if (!is_coordinate(k) && !format.titles[k].empty())
+      others.push_back(k);
+  const std::optional<std::size_t> named = find_column(format, wanted.name);
+  if (named && (wanted.is_explicit || !is_coordinate(*named)))
+    columns.value = *named;
+  else if (others.size() == 1 && !wanted.is_explicit)
+    columns.value = others[0];
+  else
+    refuse("line {}: there is no column {} among {}. Choose one by adding #NAME to the file's name.",
+           format.title_line, excerpt(wanted.name), excerpts(format.titles));
+
+  // Further coordinates are read too, to tell data of a higher dimension from repeated points.
+  for (int a = dim; a < 3 && std::ssize(columns.coordinates) == a; ++a)
+    if (const auto column = std::ranges::find(format.titles, axis_names[a]) - format.titles.begin();
+        column < std::ssize(format.titles) && column != static_cast<Index>(columns.value))
+      columns.coordinates.push_back(column);
+  return columns;
+}
+
+std::vector<SampleAxis> survey_points(TableRows &rows, const Columns &columns, const Grid &grid)
+{
+  Lattice lattice(columns.coordinates.size());
+  rows.rewind();
+  for (Index count = 1; rows.next(); ++count)
+  {
+    Lattice::Point point{};
+    for (std::size_t a = 0; a < columns.coordinates.size(); ++a)
+      point[a] = rows.value(columns.coordinates[a]);
+    rows.value(columns.value);
+    lattice.add(point, rows.line());
+    check_limits(grid, lattice.longest(), count);
+  }
+  std::vector<SampleAxis> axes = std::move(lattice).finish();
+  std::erase_if(axes, [&](const SampleAxis &along) { return along.axis >= grid.dim && along.size == 1; });
+  if (std::ssize(axes) > grid.dim)
+    refuse("the points vary in more directions than a {}D grid has.", grid.dim);
+  return axes;
+}
+
+/// What a table without a header holds.
+struct Matrix
+{
+  Index n_rows = 0, n_columns = 0;
+  bool first_row_counts = true; ///< It is 0, 1, 2, ...
+
+  bool fits(const Grid &grid) const
+  {
+    return n_rows * n_columns == grid.size() && (n_columns == grid.cells[0] || grid.dim == 1);
+  }
+};
+
+Matrix survey_matrix(TableRows &rows, const Grid &grid)
+{
+  const TableFormat &format = rows.format();
+  Matrix matrix{0, static_cast<Index>(format.width - format.margin)};
+  for (; rows.next(); ++matrix.n_rows)
+  {
+    for (Index k = 0; k < matrix.n_columns; ++k)
+      if (rows.value(format.margin + k) != k && matrix.n_rows == 0)
+        matrix.first_row_counts = false;
+    check_limits(grid, matrix.n_columns, (matrix.n_rows + 1) * matrix.n_columns);
+  }
+  return matrix;
+}
+
+/// Whether the columns of a table without a header are the coordinates and the value.
+bool lists_points(const Matrix &matrix, const Grid &grid)
+{
+  return matrix.n_columns == grid.dim + 1 && matrix.n_rows >= 1 << grid.dim &&
+         (grid.dim == 1 || matrix.n_columns != grid.cells[0]);
+}
+
+std::vector<SampleAxis> axes_of_points(TableRows &rows, const Columns &columns, const Grid &grid)
+{
+  const TableFormat &format = rows.format();
+  if (grid.dim == 1 && format.separator == ',' && format.titles.empty() && !rows.has_marks())
+    refuse("line {}: the comma may separate x from a value, or be a decimal mark. Add the header x,u, or "
+           "write decimal points.",
+           format.first_line);
+  try
+  {
+    return survey_points(rows, columns, grid);
+  }
+  catch (const InputError &error)
+  {
+    refuse("{} (Without a header, {} columns are taken as the coordinates and the value.)", error.what(),
+           grid.dim + 1);
+  }
+}
+
+std::vector<SampleAxis> axes_of_matrix(const TableRows &rows, const Matrix &matrix, const Grid &grid)
+{
+  const TableFormat &format = rows.format();
+  if (matrix.fits(grid) && grid.dim == 3)
+    return axes_of_array({grid.cells[2], grid.cells[1], grid.cells[0]}, grid);
+  if (!matrix.fits(grid) && !format.titles.empty())
+    refuse("line {}: none of the columns {} is named x. Name the coordinates, or delete this line if the "
+           "numbers are a plain matrix.",
+           format.title_line, excerpts(format.titles));
+  if (!matrix.fits(grid) && matrix.n_columns == 1 && rows.first_gap() != 0)
+    refuse("line {}, column {}: a value is missing, or the blank line should be deleted.", rows.first_gap(),
+           format.width);
+  if (matrix.first_row_counts && Matrix{matrix.n_rows - 1, matrix.n_columns}.fits(grid))
+    refuse("line {}: the matrix has one row more than the grid, and this one seems to number the columns. "
+           "Delete it.",
+           format.first_line);
+  return axes_of_array({matrix.n_rows, matrix.n_columns}, grid);
+}
+
+Samples one_column(std::vector<SampleAxis> axes, std::unique_ptr<TableRows> rows, std::size_t column)
+{
+  return {std::move(axes), std::make_unique<TableStream>(std::move(rows), column, column + 1)};
+}
+} // namespace
+
+Samples read_table(std::istream &text, const Wanted &wanted, const Grid &grid)
+{
+  auto rows = std::make_unique<TableRows>(text);
+  const TableFormat &format = rows->format();
+  if (format.has_header)
+  {
+    const Columns columns = columns_by_title(format, wanted, grid.dim);
+    std::vector<SampleAxis> axes = survey_points(*rows, columns, grid);
+    return one_column(std::move(axes), std::move(rows), columns.value);
+  }
+
+  const std::optional<std::size_t> named = find_column(format, wanted.name);
+  if (wanted.is_explicit ? named != format.width - 1 : named && named != format.width - 1)
+    refuse("to choose the column {}, the table needs a header that also names x.", excerpt(wanted.name));
+  const Matrix matrix = survey_matrix(*rows, grid);
+  if (lists_points(matrix, grid))
+  {
+    Columns columns{{}, format.width - 1};
+    for (int a = 0; a < grid.dim; ++a)
+      columns.coordinates.push_back(format.margin + a);
+    std::vector<SampleAxis> axes = axes_of_points(*rows, columns, grid);
+    return one_column(std::move(axes), std::move(rows), columns.value);
+  }
+  std::vector<SampleAxis> axes = axes_of_matrix(*rows, matrix, grid);
+  return {std::move(axes), std::make_unique<TableStream>(std::move(rows), format.margin, format.width)};
+}
+} // namespace relaxrd::internal
