@@ -1,0 +1,65 @@
+#pragma once
+
+#include <relaxrd/internal/space/discretization.h>
+
+namespace relaxrd::internal
+{
+/// A run of this rank's cells, for work that needs no neighbours. One thread's.
+class Block
+{
+public:
+  static constexpr Index capacity = 256;
+
+  Block(const Discretization &space, std::size_t n_outputs);
+
+  /// Calls work() with the block on each part of `count` cells, with the surroundings that `batch` needs.
+  template <typename Work>
+  void cover(double t, Index first_cell, Index count, const Batch &batch, const Work &work)
+  {
+    for (Index i = first_cell; i < first_cell + count; i += capacity)
+    {
+      move_to(t, i, std::min(capacity, first_cell + count - i), batch);
+      work();
+    }
+  }
+
+  Index first() const { return start; }
+  Index size() const { return n; }
+
+  /// This block's part of a species' field in a state.
+  template <typename Number>
+  Number *in(Number *state, int s) const
+  {
+    return state + s * space.n_points + start;
+  }
+
+  /// Takes a species' values from a state. They move into `inner`, or onto `outer` if they reach it.
+  void load(const double *state, int s, Interval inner, Interval outer = {});
+
+  /// Takes all species' values, within their bounds.
+  void load(const double *state);
+
+  /// The results are in outputs[first_output] and the arrays after it.
+  void evaluate(const Batch &batch, std::size_t first_output = 0) const
+  {
+    points.evaluate(batch, outputs.data() + first_output);
+  }
+
+  const Arrays outputs;
+
+private:
+  void move_to(double t, Index first_cell, Index count, const Batch &batch);
+
+  const Discretization &space;
+  Points points;
+  Arrays species;
+  Index start = 0, n = 0;
+};
+
+/// The interval without a margin at each end.
+inline Interval narrowed(Interval bounds, double margin)
+{
+  margin = std::min(margin, (bounds.upper - bounds.lower) / 2);
+  return {bounds.lower + margin, std::max(bounds.upper - margin, bounds.lower + margin)};
+}
+} // namespace relaxrd::internal

@@ -1,0 +1,34 @@
+#include <relaxrd/internal/space/block.h>
+#include <relaxrd/internal/space/bound_kernels.h>
+
+namespace relaxrd::internal
+{
+Block::Block(const Discretization &space, std::size_t n_outputs)
+  : outputs(n_outputs, capacity), space(space), points(space.model.n_slots(), capacity),
+    species(space.model.size(), capacity)
+{
+  for (int s = 0; s < space.model.size(); ++s)
+    points.set(slot::species(s), species[s]);
+}
+
+void Block::move_to(double t, Index first_cell, Index count, const Batch &batch)
+{
+  start = first_cell;
+  n = count;
+  points.set_time(t);
+  points.place(space.grid(), space.partition.owned(), start, n, batch);
+  for (int k = 0; k < space.model.n_host_fields; ++k)
+    points.set(slot::species(space.model.size() + k), space.host_fields[k].data() + start);
+}
+
+void Block::load(const double *state, int s, Interval inner, Interval outer)
+{
+  keep_clear(n, inner, outer, in(state, s), species[s]);
+}
+
+void Block::load(const double *state)
+{
+  for (int s = 0; s < space.model.size(); ++s)
+    load(state, s, space.bounds.interval(s));
+}
+} // namespace relaxrd::internal

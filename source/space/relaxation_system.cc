@@ -1,0 +1,253 @@
+#include <relaxrd/exceptions.h>
+#include <relaxrd/internal/grid/denormals.h>
+#include <relaxrd/internal/grid/names.h>
+#include <relaxrd/internal/space/relaxation_system.h>
+
+#include <fmt/core.h>
+
+namespace relaxrd::internal
+{
+namespace
+{
+void check_served(const Discretization &space)
+{
+  const auto refuse = [](const std::string &what) {
+    throw InputError(fmt::format("Scheme/Relaxation time: a value above 0 cannot serve {}. Set it to 0.", what));
+  };
+  if (space.grid().geometry != Geometry::cartesian)
+    refuse(fmt::format("Domain/Geometry = {}", name(space.grid().geometry)));
+  for (int s = 0; s < space.model.size(); ++s)
+  {
+    const Species &species = space.model.species[s];
+    if (!species.diffusivity.constant())
+      refuse("an Equation/Diffusivity that varies in space");
+    if (species.is_mobile() && !space.model.diffuses_alone(s))
+      refuse("cross-diffusion in Equation/Nonlinearity");
+    for (int face = 0; face < 2 * space.grid().dim; ++face)
+      if (const BoundaryLaw &law = species.boundary[face]; space.closures[s][face].kind != Closure::Kind::passive)
+        refuse(law.is_no_flux() ? "an axis that is periodic for some species only"
+                                : fmt::format("the {} law of Boundary/{}", name(law.kind), face_names[face]));
+  }
+}
+
+std::vector<Function> potentials_and_slopes(const Model &model)
+{
+  std::vector<Function> functions(2 * model.size());
+  for (int s = 0; s < model.size(); ++s)
+    if (model.species[s].is_mobile())
+    {
+      functions[s] = model.species[s].nonlinearity;
+      functions[model.size() + s] = functions[s].derivative(slot::species(s));
+    }
+  return functions;
+}
+
+template <typename Work>
+void for_each_tile(const Discretization &space, const Work &work)
+{
+  for_each_task(std::ssize(space.tiling.tiles()), space.n_points, [&](Index k) {
+    const FlushDenormals guard;
+    work(space.tiling.tiles()[k]);
+  });
+}
+
+/// to += factor * from
+void add(const Sweep &sweep, double factor, const double *from, double *to)
+{
+  for_each_row({{}, sweep.count}, [&](const Cell &row) {
+    const Index first = row[1] * sweep.stride[1] + row[2] * sweep.stride[2];
+    for (Index i = first; i < first + sweep.count[0]; ++i)
+      to[i] += factor * from[i];
+  });
+}
+} // namespace
+
+struct RelaxationSystem::Scratch
+{
+  explicit Scratch(const RelaxationSystem &system)
+    : diffusion(system.op.diffusion), arrays(system.space.tiling.make_arrays(5)),
+      fluxes(system.space.tiling.make_arrays(3))
+  {}
+
+  Diffusion::Scratch diffusion;
+  Arrays arrays, fluxes;
+  double *w = arrays[0], *v = arrays[1], *v_flux = arrays[2], *equilibrium = arrays[3], *spare = arrays[4];
+};
+
+RelaxationSystem::RelaxationSystem(Discretization &space)
+  : RelaxedSystem(space), epsilon(space.scheme.relaxation_time), potentials(potentials_and_slopes(space.model)),
+    sources(space.model.size() * space.n_points)
+{
+  check_served(space);
+  layout.fields *= 2 + space.grid().dim;
+  layout.is_split = true;
+}
+
+void RelaxationSystem::start(double *state)
+{
+  RelaxedSystem::start(state);
+  if (std::exchange(has_started, true))
+    return;
+  relax_w(infinity, state, state);
+  for (int s = 0; s < space.model.size(); ++s)
+    relax_v(s, infinity, state, state);
+}
+
+double RelaxationSystem::speed(int s, int axis) const
+{
+  if (space.scheme.is_compact() || !space.model.species[s].is_mobile())
+    return 0;
+  return op.diffusion.scaled_speed(s, axis) * space.media[s].scale() / space.grid().spacing(axis);
+}
+
+// Until w has relaxed it moves as u does, as if p' were 1.
+double RelaxationSystem::least_slope() const { return std::min(20 * epsilon * diffusion.unit_radius(), 1.0); }
+
+Stiffness RelaxationSystem::stiffness(double t, const double *state, Accuracy accuracy, bool with_reaction)
+{
+  Stiffness result = RelaxedSystem::stiffness(t, state, accuracy, with_reaction);
+  double fastest = 0;
+  for (int s = 0; s < space.model.size(); ++s)
+    fastest = std::max(fastest, speed(s, 0));
+  result.diffusion += 2 * space.grid().dim * fastest / space.grid().smallest_spacing();
+  result.certain = 0;
+  return result;
+}
+
+void RelaxationSystem::find_fluxes(int s, const Tile &tile, int axis, Scratch &scratch) const
+{
+  const Scheme &scheme = space.scheme;
+  const Sweep faces = space.tiling.faces(tile.box, axis);
+  double *const flux = scratch.fluxes[axis];
+  if (!scheme.is_compact())
+    upwind_flux(faces, scheme.reconstruction, {op.diffusion.scaled_speed(s, axis)}, scratch.w, scratch.v, flux,
+                scratch.v_flux);
+  if (!scheme.is_compact() && !scheme.limiter)
+    return;
+
+  // The relaxed scheme's flux, which remains as epsilon -> 0, and that of v's departure from equilibrium.
+  const Sweep cells = space.tiling.cells(tile.box, axis, scheme.reach);
+  const Index back = scheme.reach * faces.step;
+  relax(cells, scheme.gradient_order, scratch.w - back, nullptr, scratch.equilibrium - back);
+  add(cells, -1, scratch.equilibrium - back, scratch.v - back);
+  central_flux(faces, std::min(scheme.gradient_order, 2 * scheme.reach), scratch.v, scratch.spare);
+  op.diffusion.flux(s, {tile, tile.box, 0}, axis, scratch.w, scratch.diffusion, flux);
+  add(faces, 1, scratch.spare, flux);
+}
+
+void RelaxationSystem::transport(int s, const Tile &tile, const double *state, const Update &update) const
+{
+  const Tiling &tiling = space.tiling;
+  Scratch &scratch = scratches.get(*this);
+  const auto apply = [&](const RateParts &parts, Index field) {
+    apply_update(parts, update, field + tiling.field_offset(tile.box), tiling.field_stride());
+  };
+  const RateParts no_parts{.count = extents(tile.box), .stride = tiling.stride()};
+  RateParts parts = no_parts;
+  parts.n_axes = space.model.species[s].is_mobile() ? space.grid().dim : 0;
+
+  tiling.gather(tile, s, state + w_field(s), {}, scratch.w);
+  for (int axis = 0; axis < space.grid().dim; ++axis)
+  {
+    RateParts v_parts = no_parts;
+    parts.flux[axis] = scratch.fluxes[axis];
+    parts.factor[axis] = space.media[s].rate_factors(axis, tile.box.begin[axis]);
+    if (parts.n_axes > 0)
+    {
+      tiling.gather(tile, v_halo(axis), state + v_field(s, axis), {}, scratch.v, axis);
+      find_fluxes(s, tile, axis, scratch);
+    }
+    if (speed(s, axis) > 0)
+    {
+      for_each_cell(tile.box, [&](const Cell &cell) {
+        const Index i = tiling.offset(tile, cell);
+        scratch.spare[i] = *parts.factor[axis] * (scratch.v_flux[i] - scratch.v_flux[i + tiling.stride()[axis]]);
+      });
+      v_parts.source = scratch.spare;
+    }
+    apply(v_parts, v_field(s, axis));
+  }
+
+  apply(parts, w_field(s));
+  tiling.gather_inside(tile.box, sources.data() + s * space.n_points, {}, scratch.spare);
+  parts.source = scratch.spare;
+  apply(parts, s * space.n_points);
+}
+
+void RelaxationSystem::evaluate(double t, const double *state, const Update &update)
+{
+  reaction.evaluate(t, state, 0, 1, sources.data());
+  for (int s = 0; s < space.model.size(); ++s)
+  {
+    space.tiling.exchange(s, state + w_field(s));
+    for (int axis = 0; axis < space.grid().dim; ++axis)
+      space.tiling.exchange(v_halo(axis), state + v_field(s, axis));
+    for_each_tile(space, [&](const Tile &tile) { transport(s, tile, state, update); });
+  }
+}
+
+void RelaxationSystem::relax_w(double gamma, const double *right, double *state) const
+{
+  const int n = space.model.size();
+  for_each_chunk(space.n_points, [&](Index first, Index count) {
+    Block &block = blocks.get(space, potentials.size());
+    block.cover(0, first, count, potentials, [&] {
+      block.load(state);
+      block.evaluate(potentials);
+      for (int s = 0; s < n; ++s)
+        for (Index i = 0; i < block.size(); ++i)
+        {
+          // Where p' > 2, short waves grow unless w relaxes that much faster than v.
+          const double haste = std::fmax(1, block.outputs[n + s][i] / 2), p = block.outputs[s][i];
+          block.in(state, n + s)[i] = p + epsilon / (epsilon + haste * gamma) * (block.in(right, n + s)[i] - p);
+        }
+    });
+  });
+}
+
+void RelaxationSystem::relax_v(int s, double gamma, const double *right, double *state) const
+{
+  if (!space.model.species[s].is_mobile())
+    return;
+  const Tiling &tiling = space.tiling;
+  const double kept = epsilon / (epsilon + gamma);
+  space.tiling.exchange(s, state + w_field(s));
+  for_each_tile(space, [&](const Tile &tile) {
+    Scratch &scratch = scratches.get(*this);
+    tiling.gather(tile, s, state + w_field(s), {}, scratch.w);
+    for (int axis = 0; axis < space.grid().dim; ++axis)
+    {
+      // The stiff part takes back the phi^2 grad w that transport gave. The initial equilibrium has had none.
+      const double returned = gamma < infinity ? epsilon * std::pow(speed(s, axis), 2) / space.media[s].scale() : 0;
+      relax(tiling.cells(tile.box, axis), space.scheme.gradient_order, scratch.w, nullptr, scratch.equilibrium);
+      apply_update({.count = extents(tile.box), .stride = tiling.stride(), .source = scratch.equilibrium},
+                   {state, (1 - kept) * (1 - returned), {{kept, right}}},
+                   v_field(s, axis) + tiling.field_offset(tile.box), tiling.field_stride());
+    }
+  });
+}
+
+bool RelaxationSystem::solve_stiff_part(double, double gamma, const double *right, double *state, Accuracy)
+{
+  relax_w(gamma, right, state);
+  for (int s = 0; s < space.model.size(); ++s)
+    relax_v(s, gamma, right, state);
+  return true;
+}
+
+// The telegraph equation has no maximum principle, and is followed where it plainly crosses a bound. With any
+// other p, which may not exist past the bound, only the reaction can cross it.
+bool RelaxationSystem::release_crossed_bounds(double t, const double *state, const double *rate, Accuracy noise)
+{
+  bool any = false;
+  for (int s = 0; s < space.model.size(); ++s)
+  {
+    const Index field = s * space.n_points;
+    any |= space.bounds.release(s, t, state + field, sources.data() + field, noise[s]);
+    if (space.model.species[s].nonlinearity.derivative(slot::species(s)).constant())
+      any |= space.bounds.release(s, t, state + field, rate + field,
+                                  1e-4 * space.range_of(state + field).magnitude() / epsilon);
+  }
+  return any;
+}
+} // namespace relaxrd::internal
