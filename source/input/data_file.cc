@@ -65,7 +65,7 @@ public:
   std::string open(const Grid &grid)
   {
     std::string order;
-    naming_the_file([&] {
+    blaming(path.string(), [&] {
       Samples samples = read_samples(grid);
       for (const SampleAxis &along : samples.axes)
         order += static_cast<char>((along.descending ? 'a' : '0') + along.axis);
@@ -77,23 +77,11 @@ public:
   std::vector<double> read(Index count)
   {
     std::vector<double> values(count);
-    naming_the_file([&] { stream->read(values); });
+    blaming(path.string(), [&] { stream->read(values); });
     return values;
   }
 
 private:
-  void naming_the_file(const std::function<void()> &work) const
-  {
-    try
-    {
-      work();
-    }
-    catch (const InputError &error)
-    {
-      refuse("{}: {}", path.string(), error.what());
-    }
-  }
-
   Samples read_samples(const Grid &grid)
   {
     std::error_code error;

@@ -1,4 +1,5 @@
 #include <relaxrd/internal/input/fields.h>
+#include <relaxrd/internal/text/strings.h>
 
 #include <algorithm>
 #include <array>
@@ -20,15 +21,6 @@ bool is_blank(char c)
 bool is_digit(char c)
 {
   return c >= '0' && c <= '9';
-}
-
-std::string_view stripped(std::string_view text)
-{
-  while (!text.empty() && is_blank(text.front()))
-    text.remove_prefix(1);
-  while (!text.empty() && is_blank(text.back()))
-    text.remove_suffix(1);
-  return text;
 }
 
 bool same_letters(std::string_view a, std::string_view b)
@@ -57,7 +49,7 @@ std::size_t past_quotes(std::string_view line, std::size_t start)
 std::string_view unquoted(std::string_view field)
 {
   const bool quoted = field.size() >= 2 && (field[0] == '"' || field[0] == '\'') && field.back() == field[0];
-  return quoted ? stripped(field.substr(1, field.size() - 2)) : field;
+  return quoted ? trimmed(field.substr(1, field.size() - 2)) : field;
 }
 
 std::optional<double> read_plain(std::string_view text)
@@ -71,7 +63,7 @@ std::optional<double> read_plain(std::string_view text)
 
 std::string_view without_comment(std::string_view line)
 {
-  if (stripped(line).starts_with('%'))
+  if (trimmed(line).starts_with('%'))
     return {};
   if (line.find('#') == none)
     return line;
@@ -98,7 +90,7 @@ void split_fields(std::string_view line, char separator, TextFields &fields)
       k = past_quotes(line, k);
     while (k < line.size() && !separates(line[k]))
       ++k;
-    fields.push_back(unquoted(stripped(line.substr(start, k - start))));
+    fields.push_back(unquoted(trimmed(line.substr(start, k - start))));
   }
   while (!fields.empty() && fields.back().empty())
     fields.pop_back();
@@ -143,6 +135,6 @@ bool is_meant_as_number(std::string_view field)
 
 bool is_title_of(std::string_view title, std::string_view name)
 {
-  return same_letters(stripped(title.substr(0, title.find_first_of("([/"))), name);
+  return same_letters(trimmed(title.substr(0, title.find_first_of("([/"))), name);
 }
 } // namespace relaxrd::internal

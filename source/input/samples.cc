@@ -11,26 +11,6 @@ constexpr Index most_on_an_axis = Index(1) << 24;
 constexpr Index most_in_all = Index(1) << 28;
 } // namespace
 
-std::string excerpt(std::string_view text)
-{
-  std::size_t length = std::min<std::size_t>(text.size(), 40);
-  while (length > 0 && length < text.size() && (text[length] & 0xC0) == 0x80) // Keeps UTF-8 whole.
-    --length;
-  std::string shown(text.substr(0, length));
-  std::ranges::replace_if(
-      shown, [](unsigned char c) { return c < ' ' || c == 0x7F; }, ' ');
-  return fmt::format("'{}{}'", shown, length < text.size() ? "..." : "");
-}
-
-std::string excerpts(const std::vector<std::string> &names)
-{
-  constexpr std::size_t most = 12;
-  std::vector<std::string> shown;
-  for (std::size_t k = 0; k < std::min(names.size(), most); ++k)
-    shown.push_back(excerpt(names[k]));
-  return fmt::format("{}{}", fmt::join(shown, ", "), names.size() > most ? ", ..." : "");
-}
-
 void check_limits(const Grid &grid, double size, double total)
 {
   if (const Index limit = std::max(most_on_an_axis, std::ranges::max(grid.cells)); size > limit)

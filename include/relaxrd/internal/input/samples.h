@@ -1,9 +1,8 @@
 #pragma once
 
-#include <relaxrd/exceptions.h>
 #include <relaxrd/internal/grid/grid.h>
-
-#include <fmt/core.h>
+#include <relaxrd/internal/text/refuse.h>
+#include <relaxrd/internal/text/strings.h>
 
 #include <memory>
 #include <span>
@@ -43,18 +42,6 @@ struct Wanted
   std::string name;
   bool is_explicit = false; ///< If not, a file's only field serves under any name.
 };
-
-template <typename... Arguments>
-[[noreturn]] void refuse(fmt::format_string<Arguments...> message, Arguments &&...arguments)
-{
-  throw InputError(fmt::format(message, std::forward<Arguments>(arguments)...));
-}
-
-/// A file's text, made short and printable, in quotes.
-std::string excerpt(std::string_view text);
-
-/// The first few of `names`, for a message.
-std::string excerpts(const std::vector<std::string> &names);
 
 /// Refuses `size` values on one axis, or `total` in all, if that is past the limits and larger than the grid.
 void check_limits(const Grid &grid, double size, double total);

@@ -1,7 +1,8 @@
 #pragma once
 
 #include <relaxrd/internal/input/fields.h>
-#include <relaxrd/internal/input/lines.h>
+#include <relaxrd/internal/grid/box.h>
+#include <relaxrd/internal/text/lines.h>
 
 namespace relaxrd::internal
 {
