@@ -3,6 +3,7 @@
 #include <relaxrd/internal/output/data_out.h>
 #include <relaxrd/internal/output/file_names.h>
 #include <relaxrd/internal/output/nodes.h>
+#include <relaxrd/internal/text/strings.h>
 
 #include <deal.II/base/data_out_base.h>
 #include <deal.II/base/utilities.h>
@@ -131,14 +132,6 @@ std::filesystem::path own_file(const std::filesystem::path &directory, const Sna
                                           ranks.size() > 1 ? std::optional(ranks.rank()) : std::nullopt);
 }
 
-std::string xml_attribute(const std::string &text)
-{
-  std::string escaped;
-  for (const char c : text)
-    escaped += c == '&' || c == '<' || c == '>' || c == '"' ? fmt::format("&#{};", +c) : std::string(1, c);
-  return escaped;
-}
-
 /// An array as VTK stores it: the block sizes, then one zlib block. Smooth data barely shrink, so the block
 /// is deflated only if it is mostly zeros.
 void write_array(std::ostream &out, const std::string &name, const std::vector<float> &values)
@@ -154,7 +147,7 @@ void write_array(std::ostream &out, const std::string &name, const std::vector<f
 
   const std::array<std::uint32_t, 4> sizes{1, n_bytes, n_bytes, static_cast<std::uint32_t>(n_packed)};
   const auto *const header = reinterpret_cast<const unsigned char *>(sizes.data());
-  out << "<DataArray type=\"Float32\" Name=\"" << xml_attribute(name) << "\" format=\"binary\">\n"
+  out << "<DataArray type=\"Float32\" Name=\"" << escaped_markup(name) << "\" format=\"binary\">\n"
       << dealii::Utilities::encode_base64({header, header + sizeof sizes})
       << dealii::Utilities::encode_base64(packed) << "\n</DataArray>\n";
 }
@@ -162,7 +155,7 @@ void write_array(std::ostream &out, const std::string &name, const std::vector<f
 void write_point_data(std::ostream &out, const std::vector<std::string> &species, const NodeValues &nodes,
                       const std::vector<Box> &cubes)
 {
-  out << "<PointData Scalars=\"" << xml_attribute(species.front()) << "\">\n";
+  out << "<PointData Scalars=\"" << escaped_markup(species.front()) << "\">\n";
   for (std::size_t s = 0; s < species.size(); ++s)
   {
     std::vector<float> values;

@@ -68,13 +68,10 @@ struct Settings
   TimeSettings time;
   OutputSettings output;
 
-  /// Where each key was set, as Formula::origin, by its path ("Scheme/Relaxation time").
-  std::map<std::string, std::string> origins;
+  std::vector<std::string> warnings;
+  std::string cells_origin; ///< Opens a message about the size of the grid.
 
-  /// Every value used, as a parameter file that repeats the run from any directory.
-  std::string as_prm;
-
-  /// What a resumed run must share with its checkpoint, by key: the Domain, Equation and Boundary sections.
+  /// What a resumed run must share with its checkpoint, beside the grid, by key.
   std::map<std::string, std::string> identity;
 };
 } // namespace relaxrd::internal

@@ -1,0 +1,163 @@
+#include <relaxrd/internal/grid/names.h>
+#include <relaxrd/internal/parameters/keys.h>
+#include <relaxrd/internal/text/refuse.h>
+#include <relaxrd/internal/text/spelling.h>
+#include <relaxrd/internal/text/strings.h>
+
+#include <fmt/format.h>
+
+#include <utility>
+
+namespace relaxrd::internal
+{
+namespace
+{
+std::vector<Key> declare()
+{
+  constexpr int required = Key::required, embedded = Key::embedded, each = Key::per_species | Key::embedded;
+  // clang-format off
+  std::vector<Key> table{
+    {"Domain", "Lower corner", "", required, "One coordinate for each axis."},
+    {"Domain", "Upper corner", "", required, "One coordinate for each axis."},
+    {"Domain", "Cells", "", required, "The number of cells on each axis. One to three entries set the dimension."},
+    {"Domain", "Geometry", "cartesian", 0,
+     "With `cylindrical` (1D, 2D) and `spherical` (1D), x is the radius. In 2D, y is the cylinder's axis.",
+     as_choices(geometry_names)},
+
+    {"Equation", "Species", "u", embedded, "The names of the unknowns, separated by commas."},
+    {"Equation", "Constants", "", embedded,
+     "`name = expression, ...`. Each may use earlier ones, and every other key may use them."},
+    {"Equation", "Diffusivity", "1", each, "D >= 0, a function of x, y and z. A species with D = 0 stays in place."},
+    {"Equation", "Nonlinearity", "", each,
+     "p, a function of the species that does not decrease in its own. If empty, the species itself."},
+    {"Equation", "Reaction", "0", each, "g, a function of the species, x, y, z and t."},
+    {"Equation", "Initial value", "", required | Key::per_species,
+     "A function of x, y, z, t, `rand()` and `randn()`, or `file: PATH` for a CSV, HDF5 or PNG file. "
+     "`file: PATH#NAME` picks a column or dataset."},
+    {"Equation", "Exact solution", "", Key::per_species,
+     "A function of x, y, z and t, or `none`. If given, errors are reported."},
+    {"Equation", "Lower bound", "auto", each,
+     "A value that diffusion must not cross, `none`, or `auto` for 0 if the initial values are not negative."},
+    {"Equation", "Upper bound", "none", each, "A value that diffusion must not cross, or `none`."},
+    {"Equation", "Random seed", "0", 0, "A whole number, for `rand()` and `randn()`."},
+
+    {"Boundary", "All", "no flux", each,
+     "`no flux`, `periodic`, `dirichlet: E` (u = E), `neumann: E` (outward du/dn = E) or `flux: E` (inflow, "
+     "D dp/dn = E). E is a function of x, y, z and t, and in a flux law also of the species."}};
+  for (const std::string_view face : face_names)
+    table.push_back({"Boundary", std::string(face), "", each, "The law on this face. If empty, as `All`."});
+  table.insert(table.end(), {
+    {"Scheme", "Reconstruction", "auto", embedded,
+     "`auto` is a compact linear flux of order 8, and the fastest. The others are the paper's.",
+     as_choices(reconstruction_names)},
+    {"Scheme", "Gradient order", "auto", embedded,
+     "Of the central difference for v. `auto` matches the reconstruction.", {"auto", "2", "4", "6", "8"}},
+    {"Scheme", "Relaxation speed", "auto", embedded,
+     "phi > 0, a function of the smallest spacing h. With Reconstruction at `auto`, a value selects `weno7`."},
+    {"Scheme", "Relaxation time", "0", embedded,
+     "epsilon. 0 is the relaxed scheme. Above 0 the hyperbolic system is solved, for a constant D on a Cartesian "
+     "grid with periodic or no-flux faces."},
+    {"Scheme", "Limiter", "true", embedded,
+     "Keeps the bounds, and fronts free of oscillations. `false` gives the unlimited scheme.", {"true", "false"}},
+
+    {"Time", "Start", "0", 0, "The time of the initial values."},
+    {"Time", "End", "", required, "The last time."},
+    {"Time", "Integrator", "auto", embedded, "`auto` picks the cheapest, and changes as the run goes.",
+     as_choices(integrator_names)},
+    {"Time", "Step", "auto", embedded,
+     "A fixed step, as a function of the smallest spacing h such as `0.1*h^2`. `auto` follows the tolerance."},
+    {"Time", "Tolerance", "1e-6", embedded,
+     "The error of a step, as a root mean square relative to each species' size. From 1e-14 to 0.1."},
+    {"Time", "Stop when", "", 0, "Any of `extinction` and `steady state`, separated by commas."},
+
+    {"Output", "Directory", "", 0, "Relative to the working directory. If empty, `output/` and the file's stem."},
+    {"Output", "Interval", "", 0, "The time between snapshots. If this and Times are empty, a tenth of the run."},
+    {"Output", "Times", "", 0, "Times of snapshots, separated by commas. The first and last time always have one."},
+    {"Output", "Formats", "vtu, png", 0, fmt::format("Any of `{}`; or `none`.", fmt::join(format_names(), "`, `"))},
+    {"Output", "Checkpoint interval", "600", 0,
+     "Seconds of wall time between checkpoints. One is also written at the end, and on an interruption."},
+    {"Output", "Probes", "", 0, "Points whose values go into history.csv, as in `0, 0; 0.5, 1`."},
+    {"Output", "Front level", "", 0,
+     "The value that marks the front in history.csv. If empty, the front is the edge of the support."}});
+  // clang-format on
+  return table;
+}
+
+const Key *spelt(std::string_view name)
+{
+  const std::string letters = folded(name);
+  for (const Key &key : keys())
+    if (folded(key.name) == letters)
+      return &key;
+  return nullptr;
+}
+} // namespace
+
+const std::vector<Key> &keys()
+{
+  static const std::vector<Key> table = declare();
+  return table;
+}
+
+const std::vector<std::string> &format_names()
+{
+  static const std::vector<std::string> names{"vtu", "png", "csv",     "hdf5", "gnuplot", "vtk",    "dx",
+                                              "ucd", "gmv", "tecplot", "eps",  "svg",     "povray", "deal.ii intermediate"};
+  return names;
+}
+
+std::string find_section(std::string_view name)
+{
+  std::vector<std::string> sections;
+  for (const Key &key : keys())
+    if (sections.empty() || sections.back() != key.section)
+      sections.push_back(key.section);
+  return blaming("subsection", [&] { return sections[choose(name, sections)]; });
+}
+
+const Key &find_key(std::string_view section, std::string_view name)
+{
+  if (const Key *key = spelt(name))
+  {
+    if (key->section != section)
+      refuse("the key '{}' belongs in subsection {}. Move it there.", key->name, key->section);
+    return *key;
+  }
+
+  std::vector<std::string> all, here;
+  for (const Key &key : keys())
+  {
+    all.push_back(key.name);
+    if (key.section == section)
+      here.push_back(key.name);
+  }
+  for (const std::vector<std::string> &names : {here, all})
+    if (const std::optional<std::string> guess = nearest(name, names))
+      refuse("there is no key {}. Did you mean '{}'?", excerpt(name), spelt(*guess)->path());
+  refuse("there is no key {}. {}", excerpt(name),
+         here.empty() ? "`relaxrd --print-parameters` lists the subsections and their keys."
+                      : fmt::format("{} has {}.", section, excerpts(here)));
+}
+
+std::string parameter_reference()
+{
+  std::string page =
+      "# Parameters\n\n"
+      "`relaxrd --print-parameters markdown` writes this page from the declarations.\n\n"
+      "Wherever a number is expected, a constant [expression](expressions.md) such as `2*pi` will do. A key marked "
+      "(s) takes\none entry for each species, separated by `;`, or one entry for all. [files.md](files.md) "
+      "describes the file's syntax.\n";
+  std::string section;
+  for (const Key &key : keys())
+  {
+    if (std::exchange(section, key.section) != key.section)
+      page += fmt::format("\n## {}\n\n| Key | Default | Meaning |\n|---|---|---|\n", section);
+    const std::string shown = key.default_value.empty() ? "" : '`' + key.default_value + '`';
+    page += fmt::format("| {}{} | {} | {}{} |\n", key.name, key.is(Key::per_species) ? " (s)" : "",
+                        key.is(Key::required) ? "required" : shown,
+                        key.choices.empty() ? "" : fmt::format("One of `{}`. ", fmt::join(key.choices, "`, `")),
+                        key.description);
+  }
+  return page;
+}
+} // namespace relaxrd::internal

@@ -1,0 +1,216 @@
+// The Domain, Scheme, Time and Output sections, and the whole.
+#include <relaxrd/internal/grid/names.h>
+#include <relaxrd/internal/grid/slots.h>
+#include <relaxrd/internal/parameters/interpreter.h>
+#include <relaxrd/internal/text/spelling.h>
+#include <relaxrd/internal/text/strings.h>
+
+#include <fmt/format.h>
+
+#include <cmath>
+
+namespace relaxrd::internal
+{
+namespace
+{
+constexpr double most_cells_on_an_axis = 0x1p30, most_cells = 0x1p48;
+constexpr std::size_t most_snapshots = 100000, most_probes = 1000;
+
+void read_axis(const Interpreter &file, int axis, double cells, Grid &grid)
+{
+  file.require(cells >= 1 && cells == std::floor(cells), "Domain/Cells", "each entry must be a whole number from 1 up.");
+  file.require(cells <= most_cells_on_an_axis && cells * grid.size() <= most_cells, "Domain/Cells",
+               "this is past the limit of 2^30 cells on an axis, or 2^48 in all.");
+  grid.cells[axis] = cells;
+  const double h = grid.spacing(axis), reach = std::max(-grid.lower[axis], grid.upper[axis]);
+  file.require(h > 0, "Domain/Upper corner", fmt::format("{} must be above that of Domain/Lower corner.", axis_names[axis]));
+  file.require(h > 1e-14 * reach && h > 1e-100 && h < 1e100, "Domain/Cells",
+               fmt::format("double precision cannot work with a spacing of {:.3g} here. Shift or scale the domain.", h));
+}
+
+Grid read_grid(const Interpreter &file, int refinement)
+{
+  const std::vector<double> cells = file.numbers("Domain/Cells");
+  file.require(cells.size() <= 3, "Domain/Cells", "give one to three entries, one for each axis.");
+  Grid grid{.dim = static_cast<int>(cells.size()), .geometry = file.choice<Geometry>("Domain/Geometry", geometry_names)};
+  for (const auto &[path, corner] : {std::pair{"Domain/Lower corner", &grid.lower}, {"Domain/Upper corner", &grid.upper}})
+  {
+    const std::vector<double> entries = file.numbers(path);
+    file.require(entries.size() == cells.size(), path,
+                 fmt::format("the number of entries is {}, but in Domain/Cells it is {}. Give one for each axis, and "
+                             "write decimals with a point.",
+                             entries.size(), cells.size()));
+    std::copy(entries.begin(), entries.end(), corner->begin());
+  }
+  for (int axis = 0; axis < grid.dim; ++axis)
+    read_axis(file, axis, cells[axis] * refinement, grid);
+
+  file.require(grid.dim + grid.radial_power(0) <= 3, "Domain/Geometry",
+               "cylindrical geometry has one or two dimensions, and spherical geometry one.");
+  file.require(grid.geometry == Geometry::cartesian || grid.lower[0] >= 0, "Domain/Lower corner",
+               "x is the radius in this Geometry, and cannot be negative.");
+  return grid;
+}
+
+TimeSettings read_time(const Interpreter &file, const Grid &grid)
+{
+  TimeSettings time{file.number("Time/Start"), file.number("Time/End"), read_stepping(file, grid)};
+  const double reach = std::max(std::abs(time.start), std::abs(time.end));
+  file.require(time.end - time.start > 1e-12 * reach && reach < 1e300, "Time/End",
+               "it must be after Time/Start, by more than round-off.");
+  file.require(time.stepping.step.value_or(reach) > 1e-13 * reach, "Time/Step", "it is too short to advance the time.");
+  file.read("Time/Stop when", [&](std::string_view list) {
+    for (const std::string_view rule : split_list(list, ","))
+      (choose(rule, {"extinction", "steady state"}) == 0 ? time.stop_at_extinction : time.stop_at_steady_state) = true;
+  });
+  return time;
+}
+
+std::vector<double> read_times(const Interpreter &file, const TimeSettings &time, std::vector<std::string> &warnings)
+{
+  const double span = time.end - time.start, close = 1e-13 * std::max(std::abs(time.start), std::abs(time.end));
+  const std::string too_many = fmt::format("this is past the limit of {} snapshots.", most_snapshots);
+  std::vector<double> times = file.numbers("Output/Times");
+  file.require(times.size() <= most_snapshots, "Output/Times", too_many);
+  if (std::erase_if(times, [&](double t) { return t < time.start - close || t > time.end + close; }) > 0)
+    warnings.push_back(file.values.origin("Output/Times") + ": times outside the run get no snapshot.");
+
+  if (file.is_given("Output/Interval") || !file.is_given("Output/Times"))
+  {
+    const double interval = file.is_given("Output/Interval") ? file.number("Output/Interval") : span / 10;
+    file.require(interval > 0, "Output/Interval", "it must be positive.");
+    file.require(span / interval <= most_snapshots, "Output/Interval", too_many);
+    // Rounded to 15 digits, so that 3 times 0.1 is the 0.3 that a user means, and that a shorter run ends on.
+    for (int k = 1; k < span / interval; ++k)
+      times.push_back(std::stod(fmt::format("{:.15g}", time.start + k * interval)));
+  }
+
+  std::sort(times.begin(), times.end());
+  std::vector<double> distinct{time.start};
+  for (const double t : times)
+    if (t > distinct.back() + close && t < time.end - close)
+      distinct.push_back(t);
+  distinct.push_back(time.end);
+  return distinct;
+}
+
+std::vector<std::array<double, 3>> read_probes(const Interpreter &file, const Grid &grid)
+{
+  return file.read("Output/Probes", [&](std::string_view list) {
+    std::vector<std::array<double, 3>> probes;
+    for (const std::string_view point : split_list(list, ";"))
+    {
+      const std::vector<std::string_view> entries = split_list(point, ",");
+      if (std::ssize(entries) != grid.dim)
+        refuse("{} is no point in {}D. Put ',' between coordinates, and ';' between points.", excerpt(point), grid.dim);
+      if (probes.emplace_back(); probes.size() > most_probes)
+        refuse("there are more than the limit of {} probes.", most_probes);
+      for (int axis = 0; axis < grid.dim; ++axis)
+        if (const double x = probes.back()[axis] = file.evaluate(entries[axis]); x < grid.lower[axis] || x > grid.upper[axis])
+          refuse("{} is outside the domain.", excerpt(point));
+    }
+    return probes;
+  });
+}
+
+OutputSettings read_output(const Interpreter &file, Settings &settings)
+{
+  OutputSettings output;
+  output.directory = file.is_given("Output/Directory") ? file.values.text("Output/Directory") : "output/" + settings.title;
+  output.times = read_times(file, settings.time, settings.warnings);
+  file.read("Output/Formats", [&](std::string_view list) {
+    if (folded(list) != "none")
+      for (const std::string_view format : split_list(list, ",;"))
+        output.formats.push_back(format_names()[choose(format, format_names())]);
+  });
+  output.checkpoint_interval = file.number("Output/Checkpoint interval");
+  file.require(output.checkpoint_interval >= 0, "Output/Checkpoint interval", "it cannot be negative.");
+  output.probes = read_probes(file, settings.grid);
+  if (file.is_given("Output/Front level"))
+    output.front_level = file.number("Output/Front level");
+  return output;
+}
+
+/// The initial values, with describe(path) for each file.
+template <typename Describe>
+std::string initial_values(const Settings &settings, const Describe &describe)
+{
+  std::vector<std::string> entries;
+  for (const SpeciesSettings &s : settings.species)
+    entries.push_back(s.initial_file ? "file: " + describe(*s.initial_file).string() : s.initial_value.text);
+  return fmt::format("{}", fmt::join(entries, "; "));
+}
+
+std::map<std::string, std::string> identity(const Values &values, const Settings &settings)
+{
+  std::map<std::string, std::string> texts;
+  for (const Key &key : keys())
+    if (key.section == "Equation" || key.section == "Boundary")
+      texts[key.path()] = values.text(key.path());
+  texts["Equation/Initial value"] = initial_values(settings, [](const auto &path) { return path.filename(); });
+  for (auto &[path, text] : texts)
+    std::erase_if(text, [](char c) { return c == ' ' || c == '\t'; });
+  std::erase_if(texts, [](const auto &entry) { return entry.second.empty(); });
+  if (settings.scheme.relaxation_time > 0)
+    texts["Scheme/Relaxation time"] = fmt::format("{}", settings.scheme.relaxation_time);
+  return texts;
+}
+} // namespace
+
+SchemeOptions read_scheme(const Interpreter &file, const Grid &grid)
+{
+  SchemeOptions scheme;
+  scheme.reconstruction = file.choice<Reconstruction>("Scheme/Reconstruction", reconstruction_names);
+  if (file.values.text("Scheme/Gradient order") != "auto")
+    scheme.gradient_order = file.number("Scheme/Gradient order");
+  scheme.relaxation_speed = file.positive_in_h("Scheme/Relaxation speed", grid.smallest_spacing());
+  scheme.relaxation_time = file.number("Scheme/Relaxation time");
+  file.require(scheme.relaxation_time >= 0, "Scheme/Relaxation time", "it cannot be negative.");
+  scheme.limiter = file.values.text("Scheme/Limiter") == "true";
+  return scheme;
+}
+
+StepOptions read_stepping(const Interpreter &file, const Grid &grid)
+{
+  const StepOptions stepping{file.choice<Integrator>("Time/Integrator", integrator_names),
+                             file.positive_in_h("Time/Step", grid.smallest_spacing()), file.number("Time/Tolerance")};
+  file.require(stepping.tolerance >= 1e-14 && stepping.tolerance <= 0.1, "Time/Tolerance",
+               "it must lie between 1e-14 and 0.1.");
+  return stepping;
+}
+
+Settings read_settings(const Values &values, int refinement)
+{
+  const Interpreter file(values);
+  for (const Key &key : keys())
+    if (key.is(Key::required))
+      file.require(file.is_given(key.path()), key.path(),
+                   fmt::format("this key is required. Add 'set {} = ...' to subsection {}.", key.name, key.section));
+
+  Settings settings;
+  settings.title = values.files.empty() ? "run" : values.files.front().stem().string();
+  settings.grid = read_grid(file, refinement);
+  settings.species = read_species(file, settings.grid);
+  settings.constants = file.constants;
+  settings.scheme = read_scheme(file, settings.grid);
+  settings.time = read_time(file, settings.grid);
+  settings.output = read_output(file, settings);
+  settings.identity = identity(values, settings);
+  settings.cells_origin = values.origin("Domain/Cells");
+
+  for (std::size_t s = 0; s < settings.species.size(); ++s)
+    if (const SpeciesSettings &species = settings.species[s];
+        species.diffusivity.expression.constant() != 0.0 && !species.nonlinearity.expression.constant() &&
+        !species.nonlinearity.expression.depends_on(slot::species(s)))
+      settings.warnings.push_back(fmt::format("{} does not depend on {} itself. Is an entry missing?",
+                                              species.nonlinearity.origin, species.name));
+  return settings;
+}
+
+Values values_used(Values values, const Settings &settings)
+{
+  values.set(find_key("Equation", "Initial value"), {initial_values(settings, std::identity())});
+  values.set(find_key("Output", "Directory"), {settings.output.directory.string()});
+  return values;
+}
+} // namespace relaxrd::internal
