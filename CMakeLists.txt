@@ -31,7 +31,8 @@ relaxrd_layer(simulation     USES space input output parameters)
 
 relaxrd_library()
 
-add_executable(relaxrd_program source/main.cc)
+file(GLOB program_sources CONFIGURE_DEPENDS source/program/*.cc)
+add_executable(relaxrd_program source/main.cc ${program_sources})
 set_target_properties(relaxrd_program PROPERTIES OUTPUT_NAME relaxrd)
 target_link_libraries(relaxrd_program PRIVATE relaxrd)
 relaxrd_compile_options(relaxrd_program)

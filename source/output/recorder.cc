@@ -2,7 +2,9 @@
 #include <relaxrd/internal/output/data_out.h>
 #include <relaxrd/internal/output/exact_formats.h>
 #include <relaxrd/internal/output/file_names.h>
+#include <relaxrd/internal/output/pictures.h>
 #include <relaxrd/internal/output/recorder.h>
+#include <relaxrd/internal/output/report.h>
 #include <relaxrd/internal/output/run_directory.h>
 #include <relaxrd/internal/output/summary_json.h>
 
@@ -46,6 +48,7 @@ struct Recorder::Implementation
   Communicator ranks;
   std::vector<std::function<void(const Snapshot &)>> writers;
   VtuWriter vtu;
+  std::optional<Pictures> pictures;
 
   // On the root only.
   std::optional<RunDirectory> hold;
@@ -70,7 +73,12 @@ struct Recorder::Implementation
         const std::string name = vtu.write(directory, s);
         ranks.on_root([&] { extend_collection(collection_entry(s.time, name)); });
       });
-    else if (format != "png")
+    else if (format == "png")
+    {
+      pictures.emplace(directory, ranks);
+      writers.emplace_back([this](const Snapshot &s) { pictures->write(s); });
+    }
+    else
     {
       check_data_out_format(format, dim);
       writers.emplace_back([=, this](const Snapshot &s) { write_data_out(directory, format, s); });
@@ -152,9 +160,20 @@ void Recorder::write(const Snapshot &snapshot, const History &history)
   self.ranks.on_root([&] { self.extend_history(history); });
 }
 
-void Recorder::finish(const Summary &summary)
+void Recorder::flush()
+{
+  if (implementation->pictures)
+    implementation->pictures->wait();
+}
+
+void Recorder::finish(const Description &description, const Summary &summary, const History &history)
 {
   const Implementation &self = *implementation;
   self.ranks.on_root([&] { write_file(self.directory / file_names::summary, summary_json(summary)); });
+  flush();
+  if (self.pictures)
+    self.ranks.on_root([&] {
+      write_file(self.directory / file_names::report, report_html(self.directory, description, summary, history));
+    });
 }
 } // namespace relaxrd::internal

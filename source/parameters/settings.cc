@@ -7,6 +7,7 @@
 
 #include <fmt/format.h>
 
+#include <charconv>
 #include <cmath>
 
 namespace relaxrd::internal
@@ -82,7 +83,10 @@ std::vector<double> read_times(const Interpreter &file, const TimeSettings &time
     file.require(span / interval <= most_snapshots, "Output/Interval", too_many);
     // Rounded to 15 digits, so that 3 times 0.1 is the 0.3 that a user means, and that a shorter run ends on.
     for (int k = 1; k < span / interval; ++k)
-      times.push_back(std::stod(fmt::format("{:.15g}", time.start + k * interval)));
+    {
+      const std::string digits = fmt::format("{:.15g}", time.start + k * interval);
+      std::from_chars(digits.data(), digits.data() + digits.size(), times.emplace_back());
+    }
   }
 
   std::sort(times.begin(), times.end());

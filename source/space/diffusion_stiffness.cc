@@ -42,14 +42,21 @@ void DiffusionStiffness::check_between(int s, Range data) const
       throw InputError(decrease(species, fmt::format("at {} = {:.6g}", species.name, argument(i))));
 }
 
-void DiffusionStiffness::start(const double *u)
+void DiffusionStiffness::update_radii()
+{
+  for (int s = 0; s < space.model.size(); ++s)
+  {
+    radii[s] = diffusion.radius(s);
+    least_radii[s] = diffusion.least_radius(s);
+  }
+}
+
+void DiffusionStiffness::check(const double *u)
 {
   const std::vector<double> no_margins(space.model.size());
   const std::span<const Range> ranges = slopes.ranges(0, u, no_margins);
   for (int s = 0; s < space.model.size(); ++s)
   {
-    radii[s] = diffusion.radius(s);
-    least_radii[s] = diffusion.least_radius(s);
     if (!space.model.species[s].is_mobile())
       continue;
     if (space.model.diffuses_alone(s))

@@ -83,11 +83,9 @@ RelaxationSystem::RelaxationSystem(Discretization &space)
   layout.is_split = true;
 }
 
-void RelaxationSystem::start(double *state)
+void RelaxationSystem::initialize(double *state)
 {
-  RelaxedSystem::start(state);
-  if (std::exchange(has_started, true))
-    return;
+  RelaxedSystem::initialize(state);
   relax_w(infinity, state, state);
   for (int s = 0; s < space.model.size(); ++s)
     relax_v(s, infinity, state, state);

@@ -17,12 +17,6 @@ RelaxedSystem::RelaxedSystem(Discretization &space)
     op(space), diffusion(space, op.diffusion), reaction(space)
 {}
 
-void RelaxedSystem::start(double *state)
-{
-  space.bounds.adopt(state);
-  diffusion.start(state);
-}
-
 Stiffness RelaxedSystem::stiffness(double t, const double *u, Accuracy accuracy, bool with_reaction)
 {
   Stiffness result = diffusion.estimate(t, u, accuracy, least_slope());

@@ -90,7 +90,10 @@ bool Selector::is_worth_starting(Integrator integrator) const
     return shape.has_reaction;
   // Starting MPI and Trilinos takes as long as some 1e8 points of an evaluation, and much memory.
   if (integrator == Integrator::implicit)
-    return methods[number(integrator)] && work.evaluations * (shape.global_points * shape.fields + 500.0) > 1e8;
+  {
+    const double unknowns = shape.global_points * shape.fields;
+    return methods[number(integrator)] && work.evaluations * (unknowns + 500) > 1e8 && unknowns < 4e6 * shape.ranks.size();
+  }
   return true;
 }
 

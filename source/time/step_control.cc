@@ -53,9 +53,8 @@ void Stepper::take_controlled_step(double target)
   const double shortest = std::max(8 * std::numeric_limits<double>::epsilon() * std::abs(t), 1e-40 * remaining);
   const double tiny = std::max(std::min(1e-6 * remaining, 1e-3 / stiffness.total()), 100 * shortest);
 
-  // A source may switch on and off between the stages of a step that spans the whole interval.
   if (target != current_target)
-    longest_step = shape.depends_on_time ? remaining / 8 : remaining;
+    longest_step = shape.depends_on_time ? remaining / least_steps_per_target : remaining;
   current_target = target;
   if (next_dt == 0)
     next_dt = first_step(remaining);
@@ -65,7 +64,7 @@ void Stepper::take_controlled_step(double target)
     const Method &method = selector.method();
     const double wanted = std::min(next_dt, stability_margin * method.longest_stable_step(stiffness));
     const double dt = towards(remaining, std::max(std::min(coarsened(wanted), longest_step), shortest));
-    const Outcome outcome = attempt(dt, dt <= tiny);
+    const Outcome outcome = attempt(dt, target, dt <= tiny);
     const double factor = growth(outcome.error, method.error_order());
 
     if (outcome.error <= 1)
@@ -100,7 +99,7 @@ void Stepper::take_fixed_step(double target)
     if (dt > 1.02 * method.longest_stable_step({stiffness.certain}))
       fail({}, dt);
 
-    const Outcome outcome = attempt(dt, false);
+    const Outcome outcome = attempt(dt, target, false);
     const double relative_error = outcome.error * effective_tolerance();
     const bool is_suspect = dt > method.longest_stable_step(stiffness);
     const bool is_lost = outcome.kind != Outcome::Kind::completed || relative_error > (is_suspect ? 0.5 : 1e3);

@@ -87,7 +87,7 @@ bool Stepper::measure(const Buffer &values, std::vector<Range> &result)
   return reduced.back() == 0;
 }
 
-Stepper::Outcome Stepper::attempt(double dt, bool is_tiny)
+Stepper::Outcome Stepper::attempt(double dt, double target, bool is_tiny)
 {
   const Step step{t, dt, u.data(), rate.data(), u_new.data(), rate_new.data(), stiffness, accuracy};
   Method &method = selector.method();
@@ -97,7 +97,7 @@ Stepper::Outcome Stepper::attempt(double dt, bool is_tiny)
     return {Outcome::Kind::not_finite};
 
   system.keep_bounds(u.data(), u_new.data(), new_ranges, repair);
-  work.evaluate(t + dt, u_new.data(), {rate_new.data()});
+  work.evaluate(time_after(dt, target), u_new.data(), {rate_new.data()});
   const double error = error_norm(method.error(step), is_tiny);
   if (!std::isfinite(error))
     return {Outcome::Kind::not_finite};
@@ -113,7 +113,7 @@ Stepper::Outcome Stepper::attempt(double dt, bool is_tiny)
     {
       ++tally.rejected;
       work.evaluate(t, u.data(), {rate.data()});
-      return attempt(dt, is_tiny);
+      return attempt(dt, target, is_tiny);
     }
   }
   return {Outcome::Kind::completed, error};
@@ -144,7 +144,7 @@ double Stepper::error_norm(const Terms &error, bool is_tiny)
 
 void Stepper::accept(double dt, double target)
 {
-  t = dt == target - t ? target : t + dt;
+  t = time_after(dt, target);
   last_dt = dt;
   u.swap(u_new);
   rate.swap(rate_new);

@@ -17,7 +17,7 @@ namespace relaxrd::internal
 class Recorder
 {
 public:
-  /// Touches no file. `formats` are in lower case; `png` is left to the picture writer. Throws an
+  /// Touches no file. `formats` are in lower case. Throws an
   /// InputError for a format that cannot show this grid or these species.
   Recorder(std::filesystem::path directory, const std::vector<std::string> &formats,
            const Partition &partition, const std::vector<std::string> &species);
@@ -39,7 +39,11 @@ public:
   /// `history` already holds the snapshot's row.
   void write(const Snapshot &snapshot, const History &history);
 
-  void finish(const Summary &summary);
+  /// Returns when all snapshots so far are on disk.
+  void flush();
+
+  /// Writes the summary and, with pictures, the report.
+  void finish(const Description &description, const Summary &summary, const History &history);
 
 private:
   struct Implementation;

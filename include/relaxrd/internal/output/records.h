@@ -4,6 +4,7 @@
 
 #include <cstdint>
 #include <map>
+#include <optional>
 
 /// What a run hands to the writers.
 namespace relaxrd::internal
@@ -16,7 +17,9 @@ struct Snapshot
   int number;
   double time;
   std::span<const double> state;
-  std::span<const double> exact; ///< Laid out as the state. In 1D only, and only if the user gave one.
+
+  /// In 1D, the exact solution of the species that have one.
+  std::vector<std::optional<std::vector<double>>> exact = {};
 
   std::span<const double> field(std::size_t s) const
   {
@@ -34,6 +37,13 @@ struct History
 
 /// Labels with their texts, in the order in which they are shown.
 using Facts = std::vector<std::pair<std::string, std::string>>;
+
+/// A problem as it was understood.
+struct Description
+{
+  std::string title;
+  Facts problem;
+};
 
 /// How a run ended.
 struct Summary

@@ -11,8 +11,11 @@ class DiffusionStiffness
 public:
   DiffusionStiffness(const Discretization &space, const Diffusion &diffusion);
 
-  /// Takes up the media as they now are. Throws an InputError if p fails or decreases on the state's range.
-  void start(const double *u);
+  /// Takes up the media as they now are.
+  void update_radii();
+
+  /// Throws an InputError if p fails or decreases on the state's range.
+  void check(const double *u);
 
   /// Counts no slope of p as less than `least_slope`. Throws a RunError if p has come to decrease.
   Stiffness estimate(double t, const double *u, Accuracy accuracy, double least_slope = 0);

@@ -16,8 +16,8 @@ public:
   /// Throws an InputError for a problem that it cannot serve.
   explicit RelaxationSystem(Discretization &space);
 
-  /// The first call sets w and v to their equilibrium.
-  void start(double *state) override;
+  /// Sets w and v to their equilibrium.
+  void initialize(double *state) override;
 
   void evaluate(double t, const double *state, const Update &update) override;
   Stiffness stiffness(double t, const double *state, Accuracy accuracy, bool with_reaction) override;
@@ -47,7 +47,6 @@ private:
   const double epsilon;
   Batch potentials; ///< p of each species, and then dp/du.
   Buffer sources;
-  bool has_started = false;
   PerThread<Scratch> scratches;
   PerThread<Block> blocks;
 };

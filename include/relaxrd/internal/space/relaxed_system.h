@@ -12,9 +12,11 @@ class RelaxedSystem : public System
 public:
   explicit RelaxedSystem(Discretization &space);
 
-  /// Takes up new values of the species, and the media as they now are. Throws an InputError if they do not
-  /// suit the model. Collective.
-  virtual void start(double *state);
+  /// Checks initial values against the model, and completes the state from them. Throws an InputError.
+  virtual void initialize(double *state) { diffusion.check(state); }
+
+  /// Takes up the media as they now are.
+  void update_media() { diffusion.update_radii(); }
 
   const Shape &shape() const override { return layout; }
   void evaluate(double t, const double *u, const Update &update) override { op.evaluate(t, u, update); }

@@ -56,6 +56,9 @@ public:
   /// Saves or loads all but the state. Load after start().
   void exchange(Archive &archive);
 
+  /// For a system that depends on time: a source may switch on and off between the stages of one long step.
+  int least_steps_per_target = 8;
+
 private:
   /// How an attempt went.
   struct Outcome
@@ -77,9 +80,10 @@ private:
   double first_step(double span) const;
   double effective_tolerance() const;
 
-  Outcome attempt(double dt, bool is_tiny);
+  Outcome attempt(double dt, double target, bool is_tiny);
   bool measure(const Buffer &values, std::vector<Range> &result);
   double error_norm(const Terms &error, bool is_tiny);
+  double time_after(double dt, double target) const { return dt == target - t ? target : t + dt; }
   void accept(double dt, double target);
   [[noreturn]] void fail(const Outcome &outcome, double dt) const;
 

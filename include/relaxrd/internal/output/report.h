@@ -1,0 +1,12 @@
+#pragma once
+
+#include <relaxrd/internal/output/records.h>
+
+#include <filesystem>
+
+namespace relaxrd::internal
+{
+/// A page that needs no other file: the problem, the pictures in `directory`, the history and the choices made.
+std::string report_html(const std::filesystem::path &directory, const Description &description,
+                        const Summary &summary, const History &history);
+} // namespace relaxrd::internal
