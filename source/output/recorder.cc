@@ -48,13 +48,13 @@ struct Recorder::Implementation
   Communicator ranks;
   std::vector<std::function<void(const Snapshot &)>> writers;
   VtuWriter vtu;
-  std::optional<Pictures> pictures;
 
   // On the root only.
   std::optional<RunDirectory> hold;
   std::optional<GrowingFile> history_file;
   std::optional<GrowingFile> collection;
-  std::size_t rows_written = 0;
+
+  std::optional<Pictures> pictures; ///< Last, so that a picture is complete before the hold ends.
 
   void add_format(const std::string &format, int dim)
   {
@@ -96,13 +96,12 @@ struct Recorder::Implementation
   void extend_history(const History &history)
   {
     std::string rows;
-    for (std::size_t k = rows_written; k < history.rows.size(); ++k)
-      rows += csv_row(history.rows[k]);
+    for (const std::vector<double> &row : history.rows)
+      rows += csv_row(row);
     if (history_file)
       history_file->append(rows);
     else
       history_file.emplace(directory / file_names::history, csv_header(history.columns) + rows);
-    rows_written = history.rows.size();
   }
 };
 
@@ -152,12 +151,12 @@ void Recorder::resume(const std::string &parameters_text, const History &history
   });
 }
 
-void Recorder::write(const Snapshot &snapshot, const History &history)
+void Recorder::write(const Snapshot &snapshot, const std::vector<std::string> &columns, const std::vector<double> &row)
 {
   Implementation &self = *implementation;
   for (const auto &write : self.writers)
     write(snapshot);
-  self.ranks.on_root([&] { self.extend_history(history); });
+  self.ranks.on_root([&] { self.extend_history({columns, {row}}); });
 }
 
 void Recorder::flush()

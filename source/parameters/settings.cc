@@ -149,7 +149,7 @@ std::map<std::string, std::string> identity(const Values &values, const Settings
 {
   std::map<std::string, std::string> texts;
   for (const Key &key : keys())
-    if (key.section == "Equation" || key.section == "Boundary")
+    if (key.section == "Equation" || key.section == "Boundary" || key.name == "Probes" || key.name == "Front level")
       texts[key.path()] = values.text(key.path());
   texts["Equation/Initial value"] = initial_values(settings, [](const auto &path) { return path.filename(); });
   for (auto &[path, text] : texts)

@@ -36,8 +36,8 @@ public:
   /// Takes the directory back to the checkpoint that holds `history`, whose row k is snapshot k.
   void resume(const std::string &parameters_text, const History &history);
 
-  /// `history` already holds the snapshot's row.
-  void write(const Snapshot &snapshot, const History &history);
+  /// Writes a snapshot, and then its row of the history.
+  void write(const Snapshot &snapshot, const std::vector<std::string> &columns, const std::vector<double> &row);
 
   /// Returns when all snapshots so far are on disk.
   void flush();

@@ -1,0 +1,37 @@
+#pragma once
+
+#include <relaxrd/internal/space/relaxed_system.h>
+#include <relaxrd/internal/time/stepper.h>
+
+namespace relaxrd::internal
+{
+/// A model, its discretisation and a stepper, joined. The program and host codes both drive one. Collective.
+class Engine
+{
+public:
+  /// Throws an InputError for a problem that contradicts itself. See Implicit for `start_mpi`.
+  Engine(Model model, const Partition &partition, const SchemeOptions &scheme, const StepOptions &stepping,
+         std::function<void()> start_mpi = {});
+
+  /// This rank's values of a species. Call start() after changing them, or a host's field.
+  std::span<double> field(int s) { return stepper.state().subspan(s * space.n_points, space.n_points); }
+  std::span<const double> field(int s) const { return stepper.state().subspan(s * space.n_points, space.n_points); }
+
+  /// Takes up the fields as they now are. Throws an InputError if they do not suit the model.
+  void start(double t);
+
+  /// Takes up a whole state and the numbers that were saved with it.
+  void resume(double t, Archive &archive);
+  void save(Archive &archive);
+
+  /// About what has happened so far.
+  std::vector<std::string> warnings() const;
+
+  Discretization space;
+  const std::unique_ptr<RelaxedSystem> system;
+  Stepper stepper;
+
+private:
+  bool has_started = false;
+};
+} // namespace relaxrd::internal

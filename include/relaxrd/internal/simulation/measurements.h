@@ -1,0 +1,42 @@
+#pragma once
+
+#include <relaxrd/internal/parameters/settings.h>
+#include <relaxrd/internal/simulation/engine.h>
+
+/// The numbers in history.csv; doc/files.md defines them. Every call that computes is collective.
+namespace relaxrd::internal
+{
+struct Norms
+{
+  double l1, l2, linf;
+};
+
+/// Of the difference between a species and a reference. NaN if that is not finite everywhere.
+Norms error_norms(const Engine &engine, int s, Buffer reference);
+Norms error_norms(const Engine &engine, int s, const Formula &exact);
+
+std::vector<std::string> history_columns(const Settings &settings);
+std::vector<double> history_row(const Settings &settings, Engine &engine);
+
+/// Calls visit(tile, values) for each tile of a field, with the ghost cells of the tile's layout.
+template <typename Visit>
+void visit_tiles(Discretization &space, const double *field, const Visit &visit)
+{
+  const Arrays array = space.tiling.make_arrays(1);
+  space.tiling.exchange(space.spare_field(), field);
+  for (const Tile &tile : space.tiling.tiles())
+  {
+    space.tiling.gather(tile, space.spare_field(), field, {}, array[0]);
+    visit(tile, static_cast<const double *>(array[0]));
+  }
+}
+
+/// The first of some cells round a place on an axis, and the weights that interpolate between them.
+struct Interpolation
+{
+  Interpolation(const Grid &grid, int axis, double x, Index most_cells);
+
+  Index first;
+  std::vector<double> weights;
+};
+} // namespace relaxrd::internal

@@ -1,0 +1,70 @@
+#pragma once
+
+#include <relaxrd/internal/output/recorder.h>
+#include <relaxrd/internal/parameters/values.h>
+#include <relaxrd/internal/simulation/stop_rules.h>
+#include <relaxrd/internal/simulation/watch.h>
+
+#include <chrono>
+#include <set>
+
+namespace relaxrd::internal
+{
+/// What a run needs of the process round it. The defaults do nothing.
+struct Surroundings
+{
+  Communicator ranks;
+  std::function<void()> start_mpi = {};
+  std::function<bool()> is_interrupted = [] { return false; };
+  std::function<void(double time, double step)> on_step = [](double, double) {};
+  std::function<void(const std::string &)> on_note = [](const std::string &) {};
+  std::function<void(const std::string &)> on_warning = [](const std::string &) {};
+};
+
+/// The time loop of one parameter file, with its snapshots and checkpoints. Every call is collective.
+class Run
+{
+public:
+  /// Sets everything up, from the initial values or the checkpoint. Throws an InputError; writes nothing.
+  Run(const Values &values, Surroundings surroundings, bool resumes = false);
+
+  /// Throws an InputError if it cannot begin. After that, a failure is the summary's status.
+  Summary execute();
+
+  const Settings &settings() const { return setup; }
+  const Engine &engine() const { return *core; }
+
+private:
+  using Clock = std::chrono::steady_clock;
+
+  void load_checkpoint();
+  void save_checkpoint();
+  void exchange(Archive &archive);
+  std::filesystem::path checkpoint_path() const;
+
+  void open_directory();
+  std::string advance();
+  void take_snapshot();
+  void announce_warnings();
+  std::vector<std::string> warnings() const;
+  Summary summarize(const std::string &status, const std::string &message) const;
+
+  /// Does work whose time does not count as solving.
+  void writing(const std::function<void()> &work);
+
+  const Values values;
+  const Surroundings around;
+  const Settings setup;
+  const std::vector<std::string> species;
+  const bool resumes;
+  const std::unique_ptr<Engine> core;
+  Recorder recorder;
+  Watch watch;
+  std::vector<std::unique_ptr<StopRule>> stop_rules;
+  History history;
+  std::set<std::string> announced;
+
+  Clock::time_point solving_since, last_checkpoint;
+  double earlier_seconds = 0; ///< Of solving, before `solving_since`.
+};
+} // namespace relaxrd::internal

@@ -1,0 +1,24 @@
+#pragma once
+
+#include <relaxrd/internal/output/records.h>
+#include <relaxrd/internal/parameters/settings.h>
+#include <relaxrd/internal/simulation/engine.h>
+
+/// From settings to an engine that is ready to step, and back to words.
+namespace relaxrd::internal
+{
+/// Throws an InputError, before any large allocation, if the run cannot fit the memory. Collective.
+std::unique_ptr<Engine> make_engine(const Settings &settings, const Communicator &ranks,
+                                    std::function<void()> start_mpi);
+
+/// Sets the initial values, and starts the engine. Collective.
+void start_from_initial_values(const Settings &settings, Engine &engine);
+
+/// This rank's values of an expression of place and time.
+void sample(const Formula &formula, const Discretization &space, double t, std::span<double> values);
+
+Description describe(const Settings &settings);
+
+/// What the keys that may be `auto` came to.
+Facts choices_made(const Settings &settings, const Engine &engine);
+} // namespace relaxrd::internal

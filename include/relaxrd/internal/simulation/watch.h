@@ -1,0 +1,39 @@
+#pragma once
+
+#include <relaxrd/internal/parameters/settings.h>
+#include <relaxrd/internal/simulation/engine.h>
+
+namespace relaxrd::internal
+{
+/// Looks at each snapshot for signs that the answer is not the one that the user wants. Collective.
+class Watch
+{
+public:
+  Watch(const Settings &settings, Engine &engine);
+
+  /// Notes which walls the initial values leave empty.
+  void start();
+
+  void inspect();
+
+  std::vector<std::string> warnings() const;
+  void exchange(Archive &archive);
+
+private:
+  /// The times at which things were first seen.
+  struct Findings
+  {
+    double rough = infinity;
+    bool began_uniform = false;
+    std::array<bool, 6> began_empty{};
+    std::array<double, 6> reached{infinity, infinity, infinity, infinity, infinity, infinity};
+  };
+
+  double largest_on_face(int s, int face) const;
+  double roughness(int s) const;
+
+  const Settings &settings;
+  Engine &engine;
+  std::vector<Findings> findings;
+};
+} // namespace relaxrd::internal

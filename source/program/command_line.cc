@@ -1,0 +1,103 @@
+#include "program/command_line.h"
+
+#include <relaxrd/internal/text/refuse.h>
+#include <relaxrd/internal/text/spelling.h>
+#include <relaxrd/internal/text/strings.h>
+
+#include <charconv>
+#include <map>
+
+namespace relaxrd::program
+{
+using namespace internal;
+
+const char *const usage = R"(relaxrd solves u_t = div(D grad p(u)) + g(u) for the problem in a parameter file.
+
+  relaxrd FILE [FLAGS]                   run it
+  relaxrd --check FILE [FLAGS]           validate it, and print the choices made and the memory needed
+  relaxrd --convergence N FILE [FLAGS]   run N grids, each twice as fine, and print errors and orders
+  relaxrd --print-parameters [markdown]  print every key with its default and description
+  relaxrd --help | --version
+  mpirun -np 4 relaxrd FILE [FLAGS]
+
+Flags:
+  --set "Section/Key=value"  override a key; may be repeated
+  --output DIR               write there, in place of Output/Directory
+  --threads N                for each rank (default: all cores, or 1 under mpirun)
+  --resume                   go on from the checkpoint in the output directory
+  --quiet                    print only warnings and errors
+
+Exit status: 0 done; 1 the run failed or was interrupted; 2 bad input, with nothing run or written.
+)";
+
+namespace
+{
+int whole_number(const std::string &flag, const std::string &text, int least, int most)
+{
+  int value = 0;
+  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);
+  if (error != std::errc() || end != text.data() + text.size() || value < least || value > most)
+    refuse("{} needs a whole number from {} to {}, not {}.", flag, least, most, excerpt(text));
+  return value;
+}
+
+[[noreturn]] void refuse_flag(const std::string &flag)
+{
+  const auto guess = nearest(flag, {"--set", "--output", "--threads", "--resume", "--quiet", "--check", "--convergence",
+                                    "--print-parameters", "--help", "--version"});
+  refuse("There is no flag {}. {}", excerpt(flag), guess ? "Did you mean " + *guess + '?' : "See relaxrd --help.");
+}
+} // namespace
+
+CommandLine::CommandLine(const std::vector<std::string> &arguments)
+{
+  using enum Action;
+  const std::map<std::string, Action> actions{{"--check", check}, {"--convergence", convergence},
+                                              {"--print-parameters", print_parameters},
+                                              {"--help", help}, {"-h", help}, {"--version", version}};
+  for (std::size_t k = 0; k < arguments.size(); ++k)
+  {
+    const std::string &argument = arguments[k];
+    const bool is_flag = argument.starts_with('-');
+    const std::string flag = argument.substr(0, argument.find('='));
+    const auto value = [&] {
+      const bool is_joined = flag.size() < argument.size();
+      std::string text = is_joined ? argument.substr(flag.size() + 1) : k + 1 < arguments.size() ? arguments[++k] : "";
+      if (text.empty() || text.starts_with("--"))
+        refuse("{} needs a value. See relaxrd --help.", flag);
+      return text;
+    };
+
+    if (!is_flag && !file.empty())
+      refuse("Give one parameter file, not {} and {}. A value with spaces needs quotes.", excerpt(file), excerpt(argument));
+    else if (!is_flag)
+      file = argument;
+    else if (actions.contains(flag))
+    {
+      if (action != run && action != help && actions.at(flag) != help)
+        refuse("Give only one of --check, --convergence, --print-parameters and --version.");
+      action = action == help ? help : actions.at(flag);
+      n_grids = action == convergence ? whole_number(flag, value(), 2, 20) : 0;
+    }
+    else if (flag == "--set")
+      overrides.push_back(value());
+    else if (flag == "--output")
+      output = value();
+    else if (flag == "--threads")
+      threads = whole_number(flag, value(), 1, 4096);
+    else if (argument == "--resume")
+      resume = true;
+    else if (argument == "--quiet")
+      quiet = true;
+    else
+      refuse_flag(argument);
+  }
+
+  if (file.empty() && (action == run || action == check || action == convergence))
+    refuse("Give a parameter file, as in: relaxrd prm/examples/barenblatt-2d.prm. See relaxrd --help.");
+  if (action == convergence && (resume || output))
+    refuse("--convergence reads and writes no results, so it takes neither --resume nor --output.");
+  if (action == print_parameters && ((!file.empty() && file != "markdown") || !overrides.empty()))
+    refuse("--print-parameters prints the defaults, and takes no argument but 'markdown'.");
+}
+} // namespace relaxrd::program

@@ -1,0 +1,68 @@
+#include "program/process.h"
+
+#include <deal.II/base/multithread_info.h>
+
+#include <atomic>
+#include <csignal>
+#include <cstdlib>
+
+namespace relaxrd::program
+{
+namespace
+{
+std::atomic<int> interruptions = 0;
+
+// An impatient user's third Ctrl-C ends the process at once. The last checkpoint stands.
+void note_signal(int signal)
+{
+  if (++interruptions >= 3 && signal == SIGINT)
+    std::_Exit(1);
+}
+
+void initialize_mpi()
+{
+  int provided = 0;
+  MPI_Init_thread(nullptr, nullptr, MPI_THREAD_FUNNELED, &provided);
+}
+} // namespace
+
+Process::Process()
+{
+  // A file-size limit or a closed pipe should be an error that is reported, and not the end.
+  std::signal(SIGXFSZ, SIG_IGN);
+  std::signal(SIGPIPE, SIG_IGN);
+  if (!std::getenv("OMPI_COMM_WORLD_SIZE") && !std::getenv("PMI_SIZE") && !std::getenv("PMIX_RANK"))
+    return;
+  initialize_mpi();
+  world = internal::Communicator(MPI_COMM_WORLD);
+  if (world.size() > 1)
+    limit_threads(1);
+}
+
+Process::~Process()
+{
+  int is_running = 0;
+  MPI_Initialized(&is_running);
+  if (is_running != 0)
+    MPI_Finalize();
+}
+
+void Process::start_mpi()
+{
+  // Open MPI then starts no daemon, and looks for no network.
+  setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
+  setenv("OMPI_MCA_pml", "ob1", 0);
+  setenv("OMPI_MCA_btl", "self", 0);
+  initialize_mpi();
+}
+
+void Process::limit_threads(int n) { dealii::MultithreadInfo::set_thread_limit(n); }
+
+void Process::catch_signals()
+{
+  std::signal(SIGINT, note_signal);
+  std::signal(SIGTERM, note_signal);
+}
+
+bool Process::is_interrupted() { return interruptions > 0; }
+} // namespace relaxrd::program

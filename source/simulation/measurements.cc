@@ -1,0 +1,149 @@
+#include <relaxrd/internal/simulation/measurements.h>
+#include <relaxrd/internal/simulation/setup.h>
+
+#include <numeric>
+
+namespace relaxrd::internal
+{
+namespace
+{
+/// Of a species' size. Ahead of a sharp front, values fall below this within a cell or two.
+constexpr double support_share = 1e-6;
+
+constexpr double missing = std::numeric_limits<double>::quiet_NaN();
+
+/// Where between cells -1 and 0 the cubic through four cells takes a value that lies between theirs.
+double crossing(const double *u, double level)
+{
+  double below = 1, above = 2;
+  for (int halving = 0; halving < 40; ++halving)
+  {
+    const double middle = (below + above) / 2;
+    const std::vector<double> weights = interpolation_weights(middle, 4);
+    const bool is_high = std::inner_product(weights.begin(), weights.end(), u - 2, 0.0) > level;
+    (is_high == (u[-1] > level) ? below : above) = middle;
+  }
+  return below - 2;
+}
+
+struct Profile
+{
+  double front = -infinity; ///< In cells from the first centre.
+  double slope = 0;
+};
+
+Profile find_profile(Discretization &space, const double *field, double threshold, std::optional<double> level)
+{
+  const Grid &grid = space.grid();
+  const auto is_behind = [&](double u) { return level ? u > *level : std::abs(u) > threshold; };
+  const Cell &stride = space.tiling.stride();
+  const std::array scale{0.5 / grid.spacing(0), 0.5 / grid.spacing(1), 0.5 / grid.spacing(2)};
+  Profile found;
+  visit_tiles(space, field, [&](const Tile &tile, const double *values) {
+    for_each_row(tile.box, [&](const Cell &first) {
+      const double *u = values + space.tiling.offset(tile, first);
+      for (Index j = first[0]; j < tile.box.end[0]; ++j, ++u)
+      {
+        double square = 0;
+        for (int axis = 0; axis < grid.dim; ++axis)
+          square += std::pow((u[stride[axis]] - u[-stride[axis]]) * scale[axis], 2);
+        found.slope = std::max(found.slope, square);
+        if (j > 0 && j > found.front && is_behind(u[-1]) != is_behind(u[0]))
+          found.front = std::max(found.front, j + (level ? crossing(u, *level) : -0.5));
+      }
+    });
+  });
+  return {space.ranks().max(found.front), std::sqrt(space.ranks().max(found.slope))};
+}
+
+double probe(const Discretization &space, int s, const double *field, const std::array<double, 3> &point)
+{
+  const auto along = [&](int axis) { return Interpolation(space.grid(), axis, point[axis], 6); };
+  const std::array stencils{along(0), along(1), along(2)};
+  Box box;
+  for (int axis = 0; axis < 3; ++axis)
+    box = box.with(axis, stencils[axis].first, stencils[axis].first + std::ssize(stencils[axis].weights));
+
+  double sum = 0;
+  for_each_cell(intersection(box, space.partition.owned()), [&](const Cell &cell) {
+    double weight = 1;
+    for (int axis = 0; axis < 3; ++axis)
+      weight *= stencils[axis].weights[cell[axis] - box.begin[axis]];
+    sum += weight * field[space.partition.owned().offset(cell)];
+  });
+  return space.bounds.interval(s).clamp(space.ranks().sum(sum));
+}
+} // namespace
+
+Interpolation::Interpolation(const Grid &grid, int axis, double x, Index most_cells)
+{
+  const double place = (x - grid.lower[axis]) / grid.spacing(axis) - 0.5;
+  const Index n = std::min(most_cells, grid.cells[axis]);
+  first = std::clamp<Index>(std::floor(place + 1 - n / 2.0), 0, grid.cells[axis] - n);
+  weights = interpolation_weights(place - first, n);
+}
+
+Norms error_norms(const Engine &engine, int s, const Formula &exact)
+{
+  Buffer reference(engine.space.n_points);
+  sample(exact, engine.space, engine.stepper.time(), reference);
+  return error_norms(engine, s, std::move(reference));
+}
+
+Norms error_norms(const Engine &engine, int s, Buffer reference)
+{
+  const Discretization &space = engine.space;
+  Buffer error = std::move(reference);
+  combine(space.n_points, {{1, engine.field(s).data()}, {-1, error.data()}}, error.data());
+  const Range span = space.range_of(error.data());
+  if (!span.all_finite)
+    return {missing, missing, missing};
+  std::array sums{space.volumes[s].integrate([&](Index i) { return std::abs(error[i]); }),
+                  space.volumes[s].integrate([&](Index i) { return error[i] * error[i]; })};
+  space.ranks().sum(sums);
+  return {sums[0], std::sqrt(sums[1]), span.magnitude()};
+}
+
+std::vector<std::string> history_columns(const Settings &settings)
+{
+  std::vector<std::string> columns{"time"};
+  for (const SpeciesSettings &species : settings.species)
+  {
+    std::vector<std::string> endings{"mass", "min", "max"};
+    if (species.exact_solution)
+      endings.insert(endings.end(), {"l1", "l2", "linf"});
+    endings.insert(endings.end(), {"support", "front", "slope"});
+    for (std::size_t k = 1; k <= settings.output.probes.size(); ++k)
+      endings.push_back("probe" + std::to_string(k));
+    for (const std::string &ending : endings)
+      columns.push_back(species.name + '_' + ending);
+  }
+  return columns;
+}
+
+std::vector<double> history_row(const Settings &settings, Engine &engine)
+{
+  Discretization &space = engine.space;
+  std::vector<double> row{engine.stepper.time()};
+  for (int s = 0; s < space.model.size(); ++s)
+  {
+    const double *const u = engine.field(s).data();
+    const auto integral = [&](const auto &value) { return space.ranks().sum(space.volumes[s].integrate(value)); };
+    row.insert(row.end(), {integral([&](Index i) { return u[i]; }), engine.stepper.range(s).least, engine.stepper.range(s).most});
+    if (const std::optional<Formula> &exact = settings.species[s].exact_solution)
+    {
+      const Norms error = error_norms(engine, s, *exact);
+      row.insert(row.end(), {error.l1, error.l2, error.linf});
+    }
+
+    const double threshold = support_share * engine.stepper.size(s);
+    const Profile profile = find_profile(space, u, threshold, settings.output.front_level);
+    const double front = space.grid().lower[0] + (profile.front + 0.5) * space.grid().spacing(0);
+    row.insert(row.end(), {integral([&](Index i) { return std::abs(u[i]) > threshold ? 1.0 : 0.0; }),
+                           std::isfinite(front) ? front : missing, profile.slope});
+    for (const std::array<double, 3> &point : settings.output.probes)
+      row.push_back(probe(space, s, u, point));
+  }
+  return row;
+}
+} // namespace relaxrd::internal
