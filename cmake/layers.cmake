@@ -5,6 +5,8 @@ function(relaxrd_compile_options target)
   target_compile_features(${target} PRIVATE cxx_std_20)
   target_compile_options(${target} PRIVATE -Wall -Wextra -fno-math-errno -ffp-contract=off
     $<$<BOOL:${RELAXRD_WERROR}>:-Werror>)
+  # GCC 12 warns falsely of every "text" + std::string (its bug 105329).
+  target_compile_options(${target} PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-restrict>)
   target_include_directories(${target} PRIVATE ${relaxrd_SOURCE_DIR}/include ${relaxrd_SOURCE_DIR}/source)
   target_compile_definitions(${target} PRIVATE RELAXRD_VERSION="${relaxrd_VERSION}")
   target_link_libraries(${target} PRIVATE fmt::fmt)
@@ -15,10 +17,6 @@ endfunction()
 function(relaxrd_layer name)
   cmake_parse_arguments(layer "" "" "USES;LINKS" ${ARGN})
   file(GLOB sources CONFIGURE_DEPENDS ${relaxrd_SOURCE_DIR}/source/${name}/*.cc)
-  if(NOT sources) # TEMPORARY
-    file(CONFIGURE OUTPUT ${CMAKE_BINARY_DIR}/empty.cc CONTENT "") # TEMPORARY
-    set(sources ${CMAKE_BINARY_DIR}/empty.cc) # TEMPORARY
-  endif() # TEMPORARY
   add_library(relaxrd_${name}_objects OBJECT ${sources})
   relaxrd_compile_options(relaxrd_${name}_objects)
   list(TRANSFORM layer_USES PREPEND relaxrd_)

@@ -172,7 +172,7 @@ void write_pvtu(const std::filesystem::path &path, const Snapshot &snapshot)
   for (int r = 0; r < snapshot.partition.communicator().size(); ++r)
     if (!snapshot.partition.owned(r).empty())
       pieces.push_back(file_names::snapshot(snapshot.number, "vtu", r));
-  std::transform(snapshot.species.begin(), snapshot.species.end(), names.begin(), xml_attribute);
+  std::transform(snapshot.species.begin(), snapshot.species.end(), names.begin(), escaped_markup);
   std::ostringstream text;
   base::write_pvtu_record(text, pieces, names, {}, vtk_flags());
   write_file(path, text.str());
