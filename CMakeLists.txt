@@ -28,6 +28,7 @@ relaxrd_layer(picture        USES text LINKS PkgConfig::cairo PNG::PNG)
 relaxrd_layer(output         USES grid picture LINKS ZLIB::ZLIB nlohmann_json::nlohmann_json)
 relaxrd_layer(parameters     USES text expression grid)
 relaxrd_layer(simulation     USES space input output parameters)
+relaxrd_layer(embedding      USES simulation)
 
 relaxrd_library()
 
@@ -36,6 +37,11 @@ add_executable(relaxrd_program source/main.cc ${program_sources})
 set_target_properties(relaxrd_program PROPERTIES OUTPUT_NAME relaxrd)
 target_link_libraries(relaxrd_program PRIVATE relaxrd)
 relaxrd_compile_options(relaxrd_program)
+
+if(PROJECT_IS_TOP_LEVEL)
+  include(cmake/install.cmake)
+  include(cmake/manual.cmake)
+endif()
 
 if(RELAXRD_BUILD_TESTS)
   enable_testing()

@@ -1,3 +1,4 @@
+#include <relaxrd/exceptions.h>
 #include <relaxrd/internal/simulation/engine.h>
 #include <relaxrd/internal/space/relaxation_system.h>
 
@@ -11,11 +12,25 @@ Engine::Engine(Model model, const Partition &partition, const SchemeOptions &sch
     stepper(*system, stepping, std::move(start_mpi))
 {}
 
-void Engine::start(double t)
+void Engine::update_media()
 {
   space.update_media();
   system->update_media();
+}
+
+void Engine::prepare_operator()
+{
+  if (system->shape().is_split)
+    throw InputError("With a relaxation time above 0, the species alone do not fix their rate.");
+  update_media();
   space.bounds.adopt(stepper.state().data());
+}
+
+void Engine::start(double t)
+{
+  update_media();
+  space.bounds.adopt(stepper.state().data());
+  space.bounds.check(stepper.state().data());
   stepper.start(t);
   if (!has_started)
     system->initialize(stepper.state().data());
@@ -24,8 +39,7 @@ void Engine::start(double t)
 
 void Engine::resume(double t, Archive &archive)
 {
-  space.update_media();
-  system->update_media();
+  update_media();
   space.bounds.exchange(archive);
   stepper.start(t);
   stepper.exchange(archive);

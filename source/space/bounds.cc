@@ -64,20 +64,26 @@ void Bounds::adopt(const double *u)
   for (int s = 0; s < space.model.size() && space.scheme.limiter; ++s)
   {
     const Species &species = space.model.species[s];
-    const Range data = space.range_of(u + s * space.n_points);
     Interval interval;
-    if (species.lower_bound.kind == Bound::Kind::automatic && data.least >= 0)
+    if (species.lower_bound.kind == Bound::Kind::automatic && space.range_of(u + s * space.n_points).least >= 0)
       interval.lower = 0;
     for (const int side : {0, 1})
       if (const Bound &bound = bound_of(species, side);
           bound.kind == Bound::Kind::fixed && states[s].released_at[side] == infinity)
-      {
-        if (side ? data.most > bound.value : data.least < bound.value)
-          throw InputError(fmt::format("Equation/{} of {} is {}, but the initial values reach {}.",
-                                       bound_keys[side], species.name, bound.value, side ? data.most : data.least));
         (side ? interval.upper : interval.lower) = bound.value;
-      }
     set(s, interval);
+  }
+}
+
+void Bounds::check(const double *u) const
+{
+  for (int s = 0; s < space.model.size(); ++s)
+  {
+    const Range data = space.range_of(u + s * space.n_points);
+    const Species &species = space.model.species[s];
+    if (const int side = data.most > interval(s).upper; side == 1 || data.least < interval(s).lower)
+      throw InputError(fmt::format("Equation/{} of {} is {}, but the initial values reach {}.", bound_keys[side],
+                                   species.name, bound_of(species, side).value, side ? data.most : data.least));
   }
 }
 

@@ -18,10 +18,14 @@ Discretization::Discretization(Model equations, const Partition &partition, cons
 void Discretization::update_media()
 {
   for (int s = 0; s < model.size(); ++s)
-    if (const std::vector<int> &used = model.species[s].diffusivity.slots(); s == std::ssize(media))
+  {
+    const Function &diffusivity = model.species[s].diffusivity;
+    const bool uses_fields = !diffusivity.slots().empty() && diffusivity.slots().back() >= slot::species(0);
+    if (s == std::ssize(media))
       media.emplace_back(*this, s);
-    else if (!used.empty() && used.back() >= slot::species(0))
+    else if (uses_fields || !diffusivity.expression()) // A callable may read its host's variables.
       media[s] = Medium(*this, s);
+  }
 }
 
 Range Discretization::range_of(const double *field) const

@@ -1,14 +1,12 @@
 #include <relaxrd/internal/grid/denormals.h>
 #include <relaxrd/internal/space/operator.h>
 
-#include <cstdlib>
-
 namespace relaxrd::internal
 {
 namespace
 {
 /// The values of a slab's array; a few of these fit the first-level cache together.
-const Index slab_size = getenv("SLAB") ? atoi(getenv("SLAB")) : 640;
+constexpr Index slab_size = 640;
 
 /// Evaluates on a box of a tile's arrays that begins at `first`.
 void evaluate_on(const Batch &batch, const Cell &count, const Cell &stride, Index first, const Inputs &inputs,

@@ -22,10 +22,15 @@ void Stepper::start(double time)
   t = time;
   rate_is_current = false;
   reaction_check_due = 0;
-  if (!measure(u, ranges))
+  if (!measure(u, new_ranges))
     throw InputError(fmt::format("The state is not finite for {}.", locate_non_finite(system, u)));
   for (std::size_t f = 0; f < peaks.size(); ++f)
-    peaks[f] = std::max(peaks[f], ranges[f].magnitude());
+  {
+    // A field that was replaced by a far smaller one has nothing to do with the old peak.
+    const double magnitude = new_ranges[f].magnitude();
+    peaks[f] = magnitude < 0.1 * ranges[f].magnitude() ? magnitude : std::max(peaks[f], magnitude);
+  }
+  ranges = new_ranges;
 }
 
 // Following a field that dies away to ever smaller sizes would never end.

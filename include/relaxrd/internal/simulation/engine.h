@@ -20,6 +20,9 @@ public:
   /// Takes up the fields as they now are. Throws an InputError if they do not suit the model.
   void start(double t);
 
+  /// The same for evaluations by another integrator, whose stages may stray past a fixed bound.
+  void prepare_operator();
+
   /// Takes up a whole state and the numbers that were saved with it.
   void resume(double t, Archive &archive);
   void save(Archive &archive);
@@ -32,6 +35,8 @@ public:
   Stepper stepper;
 
 private:
+  void update_media();
+
   bool has_started = false;
 };
 } // namespace relaxrd::internal

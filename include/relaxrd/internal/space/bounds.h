@@ -19,8 +19,11 @@ public:
   const Interval &interval(int s) const { return states[s].interval; }
   const Limits &limits(int s) const { return states[s].limits; }
 
-  /// Sets the bounds for a new state. Throws an InputError if it lies outside a fixed one. Collective.
+  /// Sets the bounds for a new state. Collective.
   void adopt(const double *u);
+
+  /// Throws an InputError if a state lies outside them. Collective.
+  void check(const double *u) const;
 
   /// See System::keep_bounds().
   void keep(const double *u_old, double *u_new, std::span<Range> ranges, Repair &repair) const;

@@ -1,0 +1,13 @@
+# The target `doxygen` writes the reference of the public headers to html/ in the build directory.
+find_package(Doxygen QUIET)
+if(DOXYGEN_FOUND)
+  set(DOXYGEN_QUIET YES)
+  set(DOXYGEN_EXTRACT_ALL YES)
+  set(DOXYGEN_JAVADOC_AUTOBRIEF YES)
+  set(DOXYGEN_WARN_AS_ERROR YES)
+  set(DOXYGEN_EXCLUDE_PATTERNS */internal/*)
+  set(DOXYGEN_EXCLUDE_SYMBOLS internal dealii)
+  set(DOXYGEN_STRIP_FROM_PATH include)
+  set(DOXYGEN_STRIP_FROM_INC_PATH include)
+  doxygen_add_docs(doxygen include/relaxrd)
+endif()
