@@ -1,0 +1,44 @@
+#pragma once
+
+#include "support/program.h"
+
+#include <fmt/core.h>
+
+/// Each benchmark prints tables in Markdown; doc/performance.md holds them.
+namespace relaxrd::benchmarks
+{
+using namespace testing;
+
+void peers();
+void operator_cost();
+void integrators();
+void automatic_choice();
+void scaling();
+
+/// The least time that work() takes, of as many tries as fit a budget of seconds.
+template <typename Work>
+double least_seconds(const Work &work, double budget = 0.5)
+{
+  double least = HUGE_VAL;
+  for (double spent = 0; spent < budget;)
+  {
+    const auto start = std::chrono::steady_clock::now();
+    work();
+    const double seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+    least = std::min(least, seconds);
+    spent += seconds;
+  }
+  return least;
+}
+
+inline void print_header(const std::vector<std::string> &columns)
+{
+  std::string names = "\n|", rule = "|";
+  for (const std::string &column : columns)
+  {
+    names += ' ' + column + " |";
+    rule += "---|";
+  }
+  fmt::print("{}\n{}\n", names, rule);
+}
+} // namespace relaxrd::benchmarks
