@@ -2,7 +2,7 @@
 
 #include <deal.II/base/array_view.h>
 
-#include <Sacado.hpp>
+#include <Sacado_Fad_SimpleFad.hpp>
 
 #include <functional>
 #include <string>
