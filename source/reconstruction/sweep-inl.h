@@ -20,11 +20,18 @@ HWY_INLINE void for_each_vector(const Sweep &sweep, Body &&body)
 {
   const auto [n, rows, planes] = sweep.count;
   const std::ptrdiff_t row_stride = sweep.stride[1], plane_stride = sweep.stride[2];
+  const Upcoming upcoming = sweep.upcoming;
   for (std::ptrdiff_t k = 0; k < planes; ++k)
     for (std::ptrdiff_t j = 0; j < rows; ++j)
     {
       const std::ptrdiff_t row = j * row_stride + k * plane_stride;
-      for_each_vector(n, [&](std::ptrdiff_t i, auto access) RELAXRD_INLINE { body(row + i, access.mask()); });
+      const double *const ahead =
+          upcoming.first ? upcoming.first + j * upcoming.row_stride + k * upcoming.plane_stride : nullptr;
+      for_each_vector(n, [&](std::ptrdiff_t i, auto access) RELAXRD_INLINE {
+        if (ahead)
+          __builtin_prefetch(ahead + i, 0, 2);
+        body(row + i, access.mask());
+      });
     }
 }
 } // namespace relaxrd::internal::HWY_NAMESPACE

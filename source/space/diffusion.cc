@@ -93,10 +93,11 @@ void Diffusion::unlimited_flux(int s, const Box &box, int axis, const Coefficien
 }
 
 void Diffusion::flux(int s, const Walls::Slab &slab, int axis, const double *tile_w, Scratch &scratch,
-                     double *flux) const
+                     double *flux, Upcoming upcoming) const
 {
   const Scheme &scheme = space.scheme;
-  const Sweep faces = space.tiling.faces(slab.box, axis);
+  Sweep faces = space.tiling.faces(slab.box, axis);
+  faces.upcoming = upcoming;
   const Limits &limits = space.bounds.limits(s);
   const Coefficients a = coefficients(s, slab, axis, scratch);
   const double *const w = tile_w + slab.offset;

@@ -8,6 +8,9 @@ namespace
 /// The values of a slab's array; a few of these fit the first-level cache together.
 constexpr Index slab_size = 640;
 
+/// A state of fewer points stays in the second-level cache.
+constexpr Index most_cached_points = 100000;
+
 /// Evaluates on a box of a tile's arrays that begins at `first`.
 void evaluate_on(const Batch &batch, const Cell &count, const Cell &stride, Index first, const Inputs &inputs,
                  double *const *outputs)
@@ -65,7 +68,8 @@ public:
 
     relax();
     for (const int s : op.mobile)
-      op.diffusion.flux(s, {tile, tile.box, 0}, last_axis, scratch.w[s], scratch.diffusion, scratch.last_fluxes[s]);
+      op.diffusion.flux(s, {tile, tile.box, 0}, last_axis, scratch.w[s], scratch.diffusion, scratch.last_fluxes[s],
+ upcoming(update.result, s, tile.box.begin));
 
     const Index begin = tile.box.begin[last_axis], end = tile.box.end[last_axis];
     const Index thickness = last_axis == 0 ? end - begin : std::max<Index>(slab_size / tiling.stride()[last_axis], 1);
@@ -76,6 +80,23 @@ public:
 
 private:
   const double *field(int s) const { return u + s * space.n_points; }
+
+  Upcoming upcoming(const double *state, int s, const Cell &first) const
+  {
+    const Box &owned = space.partition.owned();
+    if (space.n_points < most_cached_points || !owned.contains(first))
+      return {};
+    return {state + s * space.n_points + owned.offset(first), owned.stride(1), owned.stride(2)};
+  }
+
+  /// The state in the next tile, from the place that a cell has in this one.
+  Upcoming in_next_tile(int s, Cell cell) const
+  {
+    const Tile &next = tiling.tiles()[(tile.number + 1) % tiling.tiles().size()];
+    for (int axis = 0; axis < 3; ++axis)
+      cell[axis] += next.box.begin[axis] - tile.box.begin[axis];
+    return upcoming(u, s, cell);
+  }
 
   void point_inputs_at(Index offset)
   {
@@ -180,7 +201,7 @@ private:
       for (int axis = 0; axis < parts.n_axes; ++axis)
       {
         if (axis < last_axis)
-          op.diffusion.flux(s, slab, axis, scratch.w[s], scratch.diffusion, scratch.fluxes[axis]);
+          op.diffusion.flux(s, slab, axis, scratch.w[s], scratch.diffusion, scratch.fluxes[axis], axis == 0 ? in_next_tile(s, slab.box.begin) : Upcoming());
         parts.flux[axis] = axis < last_axis ? scratch.fluxes[axis] : scratch.last_fluxes[s] + slab.offset;
         parts.factor[axis] = space.media[s].rate_factors(axis, slab.box.begin[axis]);
       }

@@ -1,8 +1,6 @@
 #include <relaxrd/internal/space/closure.h>
 #include <relaxrd/internal/space/tiling.h>
 
-#include <cstdlib>
-
 namespace relaxrd::internal
 {
 namespace
@@ -17,7 +15,6 @@ Index whole_lines(Index n)
 /// Tiles are as large as the second-level cache allows, since their ghost cells cost work.
 Cell preferred_extents(int dim, int depth, int n_species)
 {
-  if (getenv("TX")) return {atoi(getenv("TX")), atoi(getenv("TY")), dim>2?atoi(getenv("TZ")):1};
   if (dim == 1)
     return {1024, 1, 1};
   if (dim == 2)

@@ -16,12 +16,20 @@ namespace relaxrd::internal
 {
 inline constexpr std::ptrdiff_t overrun = 8;
 
+/// Values in main memory that a later kernel will need, laid out as a sweep but with their own strides.
+struct Upcoming
+{
+  const double *first = nullptr;
+  std::ptrdiff_t row_stride = 0, plane_stride = 0;
+};
+
 /// The cells or faces that a kernel visits, and the axis along which it works.
 struct Sweep
 {
   std::array<std::ptrdiff_t, 3> count{1, 1, 1};
   std::array<std::ptrdiff_t, 3> stride{1, 0, 0};
   std::ptrdiff_t step = 1; ///< From a cell to the next on the axis.
+  Upcoming upcoming = {};  ///< Fetched on the way, so that arithmetic hides the wait for memory.
 };
 
 /// The values of w = p(u) at the bounds of u.

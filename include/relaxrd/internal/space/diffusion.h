@@ -19,7 +19,7 @@ public:
   explicit Diffusion(const Discretization &space);
 
   /// `w` is the tile's array with its ghost cells filled, and `flux` begins at the slab.
-  void flux(int s, const Walls::Slab &slab, int axis, const double *w, Scratch &scratch, double *flux) const;
+  void flux(int s, const Walls::Slab &slab, int axis, const double *w, Scratch &scratch, double *flux, Upcoming upcoming = {}) const;
 
   /// phi h / D, with D the medium's scale. The automatic phi is also proportional to the coefficient.
   double scaled_speed(int s, int axis) const;
