@@ -29,4 +29,15 @@ relaxrd_test_options(relaxrd_test_support)
 add_dependencies(relaxrd_test_support relaxrd_program)
 
 add_subdirectory(unit)
+
+# Whole problems against exact answers, and the program as users meet it. Each file is a suite, and a test of ctest.
+foreach(folder regression program)
+  relaxrd_test_program(${folder} relaxrd_test_support)
+  file(GLOB files ${folder}/*.cc)
+  foreach(file ${files})
+    get_filename_component(suite ${file} NAME_WE)
+    add_test(NAME ${folder}.${suite} COMMAND test_${folder} --run_test=${suite})
+  endforeach()
+endforeach()
+
 add_subdirectory(benchmarks)

@@ -55,7 +55,7 @@ void draw_axes(const Canvas &canvas, const Frame &frame, const Axis &x, const Ax
     draw_line(canvas, ink, frame.x(x.share(tick.value)), frame.y(0), 0, 5);
     canvas.write(tick.label, frame.x(x.share(tick.value)), frame.y(0) + 15, 0.5);
   }
-  for (const Axis::Tick &tick : y.ticks(std::clamp<int>(frame.height / 35, 3, 9)))
+  for (const Axis::Tick &tick : y.ticks(std::clamp<int>(frame.height / 28, 5, 9)))
   {
     if (with_grid)
       draw_line(canvas, faint, frame.left, frame.y(y.share(tick.value)), frame.width, 0);
@@ -111,7 +111,7 @@ void draw(const Canvas &canvas, const Frame &cell, const CurvePlot &plot)
   }
   const double legend_width = longest_label > 0 ? 22 + 7.0 * longest_label : 0;
   const Frame frame{cell.left + 76, cell.top + 28, cell.width - 102 - legend_width, cell.height - 76};
-  const Axis x(across.least, across.most, plot.is_logarithmic, plot.is_logarithmic ? 0.05 : 0);
+  const Axis x(across.least, across.most, plot.is_logarithmic, plot.is_logarithmic ? 0.05 : 0.02);
   const Axis y(up.least, up.most, plot.is_logarithmic, 0.05);
   draw_axes(canvas, frame, x, y, true);
   draw_titles(canvas, frame, plot.title, plot.x_label);
@@ -146,10 +146,15 @@ void draw_cells(const Canvas &canvas, const Frame &frame, int width, int height,
   cairo_surface_destroy(image);
 }
 
+/// Height over width: the true one, unless the domain is a thin strip.
+double aspect_of(const MapPlot &plot)
+{
+  return std::clamp((plot.y_range[1] - plot.y_range[0]) / (plot.x_range[1] - plot.x_range[0]), 0.125, 4.0);
+}
+
 void draw(const Canvas &canvas, const Frame &cell, const MapPlot &plot)
 {
-  // True proportions, unless the domain is a thin strip.
-  const double aspect = std::clamp((plot.y_range[1] - plot.y_range[0]) / (plot.x_range[1] - plot.x_range[0]), 0.25, 4.0);
+  const double aspect = aspect_of(plot);
   const double width = std::floor(std::min(cell.width - 164, (cell.height - 76) / aspect));
   const double height = std::floor(width * aspect);
   const Frame frame{cell.left + 64 + std::floor((cell.width - 164 - width) / 2),
@@ -170,21 +175,30 @@ void draw(const Canvas &canvas, const Frame &cell, const MapPlot &plot)
   for (int i = 0; i < 256; ++i)
     bar[i] = colour_scale(i / 255.0);
   draw_cells(canvas, bar_frame, 1, 256, std::move(bar));
-  for (const Axis::Tick &tick : scale.ticks(std::clamp<int>(frame.height / 35, 3, 9)))
+  for (const Axis::Tick &tick : scale.ticks(std::clamp<int>(frame.height / 28, 5, 9)))
   {
     draw_line(canvas, 0x444444, bar_frame.x(1), frame.y(scale.share(tick.value)), 4, 0);
     canvas.write(tick.label, bar_frame.x(1) + 7, frame.y(scale.share(tick.value)), 0);
   }
 }
+
+/// The number of columns, and the width and height of each plot's cell.
+std::array<int, 3> lay_out(const Figure &figure)
+{
+  const int n = std::ssize(figure.plots), columns = std::max(std::min(figure.columns, n), 1);
+  const MapPlot *const map = n > 0 ? std::get_if<MapPlot>(&figure.plots.front()) : nullptr;
+  if (!map)
+    return {columns, columns == 1 ? 720 : 540, n == 1 ? 400 : 300};
+  if (aspect_of(*map) < 0.4 && n <= 3)
+    return {1, 964, 76 + static_cast<int>(800 * aspect_of(*map))};
+  return {columns, n == 1 ? 564 : 444, n == 1 ? 476 : 356};
+}
 } // namespace
 
 std::string render_png(const Figure &figure)
 {
-  const int n = std::ssize(figure.plots), columns = std::max(std::min(figure.columns, n), 1);
-  const bool has_maps = n > 0 && std::holds_alternative<MapPlot>(figure.plots.front());
-  const int width = has_maps ? (n == 1 ? 564 : 444) : (columns == 1 ? 720 : 540);
-  const int height = has_maps ? width - 88 : (n == 1 ? 400 : 300);
-
+  const int n = std::ssize(figure.plots);
+  const auto [columns, width, height] = lay_out(figure);
   const Canvas canvas(columns * width, heading_height + (n + columns - 1) / columns * height);
   canvas.write(figure.title, columns * width / 2.0, 17, 0.5, 15);
   for (int k = 0; k < n; ++k)

@@ -144,7 +144,7 @@ void peers()
 {
   const std::vector<Contest> contests{
       {Benchmark::wave, "wave", "maximum error", 1e-5, 560, 620, 1e-7, "28, 22", {14, 18, 22, 28, 36}},
-      {Benchmark::front, "front", "L1 error", 1e-3, 384, 440, 1e-6, "272, 272", {64, 112, 180, 272, 400}},
+      {Benchmark::front, "front", "L1 error", 1e-3, 384, 440, 1e-6, "280, 280", {64, 112, 180, 280, 400}},
       {Benchmark::turing, "turing", "r.m.s. error", 2e-3, 208, 240, 1e-7, "48, 48", {24, 32, 48, 64, 80}}};
   print_header({"Problem", "Solver", "Cells", "Error", "Solve, s", "Process, s", "Speed against the loop"});
   Figure figure{"Error against solve time, on one thread", 3};

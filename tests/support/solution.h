@@ -1,5 +1,6 @@
 #pragma once
 
+#include <relaxrd/exceptions.h>
 #include <relaxrd/internal/parameters/values.h>
 #include <relaxrd/internal/simulation/measurements.h>
 
@@ -50,19 +51,4 @@ public:
 
 /// The largest difference between the entries of two lists of one length.
 double distance(const std::vector<double> &a, const std::vector<double> &b);
-
-/// The message of the exception that work() throws; empty if it throws none.
-template <typename Error, typename Work>
-std::string message_of(const Work &work)
-{
-  try
-  {
-    work();
-  }
-  catch (const Error &error)
-  {
-    return error.what();
-  }
-  return {};
-}
 } // namespace relaxrd::testing
