@@ -43,7 +43,8 @@ HWY_INLINE Vec smooth_allowance(const double *w, std::ptrdiff_t step, const Limi
 
   const Vec curvature = agreement(second[1], second[2]);
   const Vec twist = agreement(second[1] - second[0], second[2] - second[1], second[3] - second[2]);
-  return hn::Min(hn::MulAdd(splat(0.2), curvature, splat(0.125) * twist),
+  const Vec noise = splat(limiter_noise) * agreement(value[2], value[3]);
+  return hn::Min(hn::MulAdd(splat(0.2), curvature, hn::MulAdd(splat(0.125), twist, noise)),
                  room(hn::Min(value[2], value[3]), hn::Max(value[2], value[3]), limits));
 }
 

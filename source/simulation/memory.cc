@@ -26,7 +26,7 @@ double memory_allowed()
 double vectors_needed(const Settings &settings)
 {
   if (settings.scheme.relaxation_time > 0)
-    return 10 * (2 + settings.grid.dim) + 1;
+    return 10 * (2 + settings.grid.dim) + 2;
   const Integrator integrator = settings.time.stepping.integrator;
   return integrator == Integrator::implicit ? 80 + 5.0 * settings.species.size() : integrator == Integrator::stabilized ? 4 : 7;
 }

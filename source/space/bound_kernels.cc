@@ -36,6 +36,23 @@ void add_shares(Index n, double fraction, Interval bounds, const double *u_old, 
   });
 }
 
+Index drop_remnants(Index n, Interval negligible, double dt, const double *u_old, const double *rate, double *u)
+{
+  const Vec lower = splat(negligible.lower);
+  Index count = 0;
+  for_each_vector(n, [&](Index i, auto access) RELAXRD_INLINE {
+    const Vec value = access.load(u + i);
+    const Mask is_small = hn::And(access.mask(), hn::And(value > lower, value < splat(negligible.upper)));
+    if (none(is_small))
+      return;
+    const Vec room = access.load(u_old + i) - lower;
+    const Mask drops = hn::And(is_small, splat(-dt / 2) * access.load(rate + i) > room);
+    access.store(hn::IfThenElse(drops, lower, value), u + i);
+    count += hn::CountTrue(Tag(), drops);
+  });
+  return count;
+}
+
 Range rates_on_bounds(Index n, Interval bounds, const double *u, const double *rate)
 {
   Vec least = splat(0), most = splat(0);
@@ -63,6 +80,7 @@ namespace relaxrd::internal
 {
 HWY_EXPORT(clip);
 HWY_EXPORT(add_shares);
+HWY_EXPORT(drop_remnants);
 HWY_EXPORT(rates_on_bounds);
 HWY_EXPORT(keep_clear);
 
@@ -74,6 +92,11 @@ Clipping clip(Index n, const double *volumes, Interval bounds, const double *u_o
 void add_shares(Index n, double fraction, Interval bounds, const double *u_old, double *u)
 {
   HWY_DYNAMIC_DISPATCH(add_shares)(n, fraction, bounds, u_old, u);
+}
+
+Index drop_remnants(Index n, Interval negligible, double dt, const double *u_old, const double *rate, double *u)
+{
+  return HWY_DYNAMIC_DISPATCH(drop_remnants)(n, negligible, dt, u_old, rate, u);
 }
 
 Range rates_on_bounds(Index n, Interval bounds, const double *u, const double *rate)

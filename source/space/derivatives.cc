@@ -29,7 +29,7 @@ std::span<const Range> Derivatives::ranges(double t, const double *u, Accuracy m
     block.cover(t, first, count, batch, [&] {
       for (int s = 0; s < space.model.size(); ++s)
         if (batch.depends_on(slot::species(s)))
-          block.load(u, s, narrowed(space.bounds.interval(s), margins[s]), space.bounds.interval(s));
+          block.load(u, s, space.bounds.interval(s).narrowed(margins[s]), space.bounds.interval(s));
       block.evaluate(batch);
       for (std::size_t e = 0; e < spans.size(); ++e)
       {
@@ -56,7 +56,7 @@ void Derivatives::evaluate(Block &block, const double *u, Accuracy margins, doub
 {
   for (int s = 0; s < space.model.size(); ++s)
     if (batch.depends_on(slot::species(s)))
-      block.load(u, s, narrowed(space.bounds.interval(s), share * margins[s]));
+      block.load(u, s, space.bounds.interval(s).narrowed(share * margins[s]));
   block.evaluate(batch, first_output);
 }
 

@@ -7,10 +7,12 @@ namespace
 {
 enum ScratchArray
 {
-  cell_coefficients,
   face_coefficients,
-  face_areas,
+  radial_cell_coefficients,
+  radial_face_coefficients,
   velocity,
+  upwind_part,
+  central_part,
   n_scratch_arrays
 };
 
@@ -53,43 +55,48 @@ double Diffusion::scaled_speed(int s, int axis) const
   return grid.spacing(axis) / longest;
 }
 
-Diffusion::Coefficients Diffusion::coefficients(int s, const Walls::Slab &slab, int axis, Scratch &scratch) const
+Diffusion::Coefficients Diffusion::of_medium(int s, const Walls::Slab &slab, int axis, Scratch &scratch) const
 {
-  const Sweep faces = space.tiling.faces(slab.box, axis);
-  Coefficients a;
-  if (const Medium::Part *part = space.media[s].part(slab.tile))
-  {
-    a = {part->values[0] + slab.offset, scratch.arrays[face_coefficients]};
-    harmonic_mean(faces, a.cells, scratch.arrays[face_coefficients]);
-  }
-  if (space.grid().radial_power(axis) == 0)
-    return a;
-
-  const Index depth = space.scheme.depth, first = slab.box.begin[0] - space.partition.owned().begin[0];
-  scale_rows(space.tiling.cells(slab.box, 0, depth), &radial_cells[first], a.cells ? a.cells - depth : nullptr,
-             scratch.arrays[cell_coefficients] - depth);
-  scale_rows(faces, &radial_faces[first + depth], a.faces, scratch.arrays[face_coefficients]);
-  if (space.scheme.relaxation_speed)
-    scale_rows(faces, &radial_faces[first + depth], nullptr, scratch.arrays[face_areas]);
-  return {scratch.arrays[cell_coefficients], scratch.arrays[face_coefficients], scratch.arrays[face_areas]};
+  const Medium::Part *part = space.media[s].part(slab.tile);
+  if (!part)
+    return {};
+  harmonic_mean(space.tiling.faces(slab.box, axis), part->values[0] + slab.offset, scratch.arrays[face_coefficients]);
+  return {part->values[0] + slab.offset, scratch.arrays[face_coefficients]};
 }
 
-void Diffusion::unlimited_flux(int s, const Box &box, int axis, const Coefficients &a, const double *w,
-                               Scratch &scratch, double *flux) const
+Diffusion::Coefficients Diffusion::with_radius(const Coefficients &a, const Walls::Slab &slab, Scratch &scratch) const
+{
+  const Index depth = space.scheme.depth, first = slab.box.begin[0] - space.partition.owned().begin[0];
+  scale_rows(space.tiling.cells(slab.box, 0, depth), &radial_cells[first], a.cells ? a.cells - depth : nullptr,
+             scratch.arrays[radial_cell_coefficients] - depth);
+  scale_rows(space.tiling.faces(slab.box, 0), &radial_faces[first + depth], a.faces, scratch.arrays[radial_face_coefficients]);
+  return {scratch.arrays[radial_cell_coefficients], scratch.arrays[radial_face_coefficients]};
+}
+
+void Diffusion::upwind(int s, const Box &box, int axis, const Coefficients &a, const double *w, Scratch &scratch,
+                       double *flux) const
 {
   const Scheme &scheme = space.scheme;
   const Sweep faces = space.tiling.faces(box, axis);
-  if (scheme.is_compact() && a.cells)
-    return weighted_compact_flux(faces, scheme.gradient_order, w, a.cells, flux);
-  if (scheme.is_compact())
-    return compact_flux(faces, scheme.gradient_order, w, nullptr, flux);
-
   double *const v = scratch.arrays[velocity];
   const Index back = scheme.reach * faces.step;
   relax(space.tiling.cells(box, axis, scheme.reach), scheme.gradient_order, w - back,
         a.cells ? a.cells - back : nullptr, v - back);
-  upwind_flux(faces, scheme.reconstruction, {scaled_speed(s, axis), scheme.relaxation_speed ? a.areas : a.faces}, w,
-              v, flux);
+  upwind_flux(faces, scheme.reconstruction, {scaled_speed(s, axis), scheme.relaxation_speed ? nullptr : a.faces}, w, v, flux);
+}
+
+// At the axis r^k v is flat to high order, which ENO and WENO take for roughness. So they reconstruct v itself, and
+// what they add to its central reconstruction is added to the compact flux.
+void Diffusion::add_radial_upwinding(int s, const Box &box, const Coefficients &a, const double *w, Scratch &scratch,
+                                     double *flux) const
+{
+  const Sweep faces = space.tiling.faces(box, 0);
+  double *const extra = scratch.arrays[upwind_part], *const central = scratch.arrays[central_part];
+  upwind(s, box, 0, a, w, scratch, extra);
+  central_flux(faces, (traits(space.scheme.reconstruction, 8).order + 1) / 2 * 2, scratch.arrays[velocity], central);
+  add_rows(faces, -1, central, extra);
+  scale_rows(faces, &radial_faces[box.begin[0] - space.partition.owned().begin[0] + space.scheme.depth], extra, extra);
+  add_rows(faces, 1, extra, flux);
 }
 
 void Diffusion::flux(int s, const Walls::Slab &slab, int axis, const double *tile_w, Scratch &scratch,
@@ -99,14 +106,22 @@ void Diffusion::flux(int s, const Walls::Slab &slab, int axis, const double *til
   Sweep faces = space.tiling.faces(slab.box, axis);
   faces.upcoming = upcoming;
   const Limits &limits = space.bounds.limits(s);
-  const Coefficients a = coefficients(s, slab, axis, scratch);
+  const bool is_radial = space.grid().radial_power(axis) > 0;
+  const Coefficients medium = of_medium(s, slab, axis, scratch), a = is_radial ? with_radius(medium, slab, scratch) : medium;
   const double *const w = tile_w + slab.offset;
 
   if (scheme.is_compact() && !a.cells && !walls.corrects(s, slab.tile, axis))
     compact_flux(faces, scheme.gradient_order, w, scheme.limiter ? &limits : nullptr, flux);
   else
   {
-    unlimited_flux(s, slab.box, axis, a, w, scratch, flux);
+    if (!scheme.is_compact() && !is_radial)
+      upwind(s, slab.box, axis, a, w, scratch, flux);
+    else if (a.cells)
+      weighted_compact_flux(faces, scheme.gradient_order, w, a.cells, flux);
+    else
+      compact_flux(faces, scheme.gradient_order, w, nullptr, flux);
+    if (!scheme.is_compact() && is_radial)
+      add_radial_upwinding(s, slab.box, medium, w, scratch, flux);
     walls.correct_fluxes(s, slab, axis, flux);
     if (scheme.limiter)
       limit_flux(faces, w, a.faces, limits, flux);
@@ -142,7 +157,8 @@ double Diffusion::radius(int s) const
   {
     const double factor = wall_factor(grid, space.closures[s], axis), h = grid.spacing(axis);
     const bool is_plain = space.scheme.is_compact() && factor == 1;
-    const double radius = interior_radius(s, axis, diffusivity);
+    const bool adds_up = !space.scheme.is_compact() && grid.radial_power(axis) > 0;
+    const double radius = interior_radius(s, axis, diffusivity) + (adds_up ? limited_radius : 0);
     sum += factor * std::max(radius, is_plain ? 0 : limited_radius) * diffusivity / h / h;
   }
   return sum;

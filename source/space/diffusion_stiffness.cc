@@ -70,7 +70,7 @@ Stiffness DiffusionStiffness::estimate(double t, const double *u, Accuracy accur
 {
   const int n = space.model.size();
   std::fill(at_walls.begin(), at_walls.end(), 0.0);
-  diffusion.walls.bound_stiffness(t, u, scratch, std::span(at_walls).first(n), std::span(at_walls).subspan(n));
+  diffusion.walls.bound_stiffness(t, u, accuracy, scratch, std::span(at_walls).first(n), std::span(at_walls).subspan(n));
   space.ranks().max(at_walls);
 
   const std::span<const Range> ranges = slopes.ranges(t, u, accuracy);

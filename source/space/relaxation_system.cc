@@ -30,15 +30,12 @@ void check_served(const Discretization &space)
   }
 }
 
-std::vector<Function> potentials_and_slopes(const Model &model)
+std::vector<Function> potentials_of(const Model &model, bool differentiated)
 {
-  std::vector<Function> functions(2 * model.size());
+  std::vector<Function> functions(model.size());
   for (int s = 0; s < model.size(); ++s)
-    if (model.species[s].is_mobile())
-    {
-      functions[s] = model.species[s].nonlinearity;
-      functions[model.size() + s] = functions[s].derivative(slot::species(s));
-    }
+    if (const Species &species = model.species[s]; species.is_mobile())
+      functions[s] = differentiated ? species.nonlinearity.derivative(slot::species(s)) : species.nonlinearity;
   return functions;
 }
 
@@ -48,16 +45,6 @@ void for_each_tile(const Discretization &space, const Work &work)
   for_each_task(std::ssize(space.tiling.tiles()), space.n_points, [&](Index k) {
     const FlushDenormals guard;
     work(space.tiling.tiles()[k]);
-  });
-}
-
-/// to += factor * from
-void add(const Sweep &sweep, double factor, const double *from, double *to)
-{
-  for_each_row({{}, sweep.count}, [&](const Cell &row) {
-    const Index first = row[1] * sweep.stride[1] + row[2] * sweep.stride[2];
-    for (Index i = first; i < first + sweep.count[0]; ++i)
-      to[i] += factor * from[i];
   });
 }
 } // namespace
@@ -75,8 +62,9 @@ struct RelaxationSystem::Scratch
 };
 
 RelaxationSystem::RelaxationSystem(Discretization &space)
-  : RelaxedSystem(space), epsilon(space.scheme.relaxation_time), potentials(potentials_and_slopes(space.model)),
-    sources(space.model.size() * space.n_points)
+  : RelaxedSystem(space), epsilon(space.scheme.relaxation_time), potentials(potentials_of(space.model, false)),
+ slopes(potentials_of(space.model, true)),
+    sources(space.model.size() * space.n_points), pointwise(sources)
 {
   check_served(space);
   layout.fields *= 2 + space.grid().dim;
@@ -127,10 +115,10 @@ void RelaxationSystem::find_fluxes(int s, const Tile &tile, int axis, Scratch &s
   const Sweep cells = space.tiling.cells(tile.box, axis, scheme.reach);
   const Index back = scheme.reach * faces.step;
   relax(cells, scheme.gradient_order, scratch.w - back, nullptr, scratch.equilibrium - back);
-  add(cells, -1, scratch.equilibrium - back, scratch.v - back);
+  add_rows(cells, -1, scratch.equilibrium - back, scratch.v - back);
   central_flux(faces, std::min(scheme.gradient_order, 2 * scheme.reach), scratch.v, scratch.spare);
   op.diffusion.flux(s, {tile, tile.box, 0}, axis, scratch.w, scratch.diffusion, flux);
-  add(faces, 1, scratch.spare, flux);
+  add_rows(faces, 1, scratch.spare, flux);
 }
 
 void RelaxationSystem::transport(int s, const Tile &tile, const double *state, const Update &update) const
@@ -166,7 +154,15 @@ void RelaxationSystem::transport(int s, const Tile &tile, const double *state, c
     apply(v_parts, v_field(s, axis));
   }
 
-  apply(parts, w_field(s));
+  // Where p' > 2 short waves would grow, unless w is carried p' / 2 times as fast as u.
+  apply_update(parts, {scratch.spare}, 0, tiling.stride());
+  tiling.gather_inside(tile.box, pointwise.data() + s * space.n_points, {}, scratch.equilibrium);
+  for_each_cell(tile.box, [&](const Cell &cell) {
+    const Index i = tiling.offset(tile, cell);
+    scratch.spare[i] *= scratch.equilibrium[i] < infinity ? std::max(1.0, scratch.equilibrium[i] / 2) : 1;
+  });
+  apply({.count = parts.count, .stride = parts.stride, .source = scratch.spare}, w_field(s));
+
   tiling.gather_inside(tile.box, sources.data() + s * space.n_points, {}, scratch.spare);
   parts.source = scratch.spare;
   apply(parts, s * space.n_points);
@@ -175,6 +171,7 @@ void RelaxationSystem::transport(int s, const Tile &tile, const double *state, c
 void RelaxationSystem::evaluate(double t, const double *state, const Update &update)
 {
   reaction.evaluate(t, state, 0, 1, sources.data());
+  evaluate_pointwise(slopes, state);
   for (int s = 0; s < space.model.size(); ++s)
   {
     space.tiling.exchange(s, state + w_field(s));
@@ -184,23 +181,24 @@ void RelaxationSystem::evaluate(double t, const double *state, const Update &upd
   }
 }
 
-void RelaxationSystem::relax_w(double gamma, const double *right, double *state) const
+void RelaxationSystem::evaluate_pointwise(const Batch &functions, const double *state)
 {
-  const int n = space.model.size();
   for_each_chunk(space.n_points, [&](Index first, Index count) {
-    Block &block = blocks.get(space, potentials.size());
-    block.cover(0, first, count, potentials, [&] {
+    Block &block = blocks.get(space, functions.size());
+    block.cover(0, first, count, functions, [&] {
       block.load(state);
-      block.evaluate(potentials);
-      for (int s = 0; s < n; ++s)
-        for (Index i = 0; i < block.size(); ++i)
-        {
-          // Where p' > 2, short waves grow unless w relaxes that much faster than v.
-          const double haste = std::fmax(1, block.outputs[n + s][i] / 2), p = block.outputs[s][i];
-          block.in(state, n + s)[i] = p + epsilon / (epsilon + haste * gamma) * (block.in(right, n + s)[i] - p);
-        }
+      block.evaluate(functions);
+      for (int s = 0; s < space.model.size(); ++s)
+        std::copy_n(block.outputs[s], block.size(), block.in(pointwise.data(), s));
     });
   });
+}
+
+void RelaxationSystem::relax_w(double gamma, const double *right, double *state)
+{
+  const double kept = epsilon / (epsilon + gamma);
+  evaluate_pointwise(potentials, state);
+  combine(std::ssize(pointwise), {{kept, right + w_field(0)}, {1 - kept, pointwise.data()}}, state + w_field(0));
 }
 
 void RelaxationSystem::relax_v(int s, double gamma, const double *right, double *state) const

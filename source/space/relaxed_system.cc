@@ -1,3 +1,4 @@
+#include <relaxrd/internal/space/bound_kernels.h>
 #include <relaxrd/internal/space/low_order_matrix.h>
 #include <relaxrd/internal/space/relaxed_system.h>
 
@@ -13,7 +14,8 @@ RelaxedSystem::RelaxedSystem(Discretization &space)
                          .fields = space.model.size(),
                          .controlled_fields = space.model.size(),
                          .depends_on_time = space.model.depends_on_time(),
-                         .has_reaction = space.model.has_reaction()},
+                         .has_reaction = space.model.has_reaction(),
+ .has_jumps = space.scheme.reconstruction >= Reconstruction::eno2 && space.scheme.reconstruction <= Reconstruction::eno6},
     op(space), diffusion(space, op.diffusion), reaction(space)
 {}
 
@@ -69,6 +71,25 @@ void RelaxedSystem::restore_invariants(const double *u_old, double *u_new)
 void RelaxedSystem::keep_bounds(const double *u_old, double *u_new, std::span<Range> ranges, Repair &repair)
 {
   space.bounds.keep(u_old, u_new, ranges, repair);
+}
+
+// Near 0 the slope of a sink such as -sqrt(u) outruns any stable interval, and a remnant could bounce there for ever.
+void RelaxedSystem::finish_off(double dt, const double *u_old, const double *rate, double *u_new, Accuracy accuracy,
+                               std::span<Range> ranges)
+{
+  for (int s = 0; s < space.model.size(); ++s)
+  {
+    const double lower = space.bounds.interval(s).lower;
+    const Interval negligible{lower, lower + 0.1 * accuracy[s]};
+    if (space.model.species[s].reaction.is_zero() || !(ranges[s].least < negligible.upper))
+      continue;
+    const Index field = s * space.n_points;
+    const Index count = sum_over_chunks(space.n_points, [&](Index i, Index n) {
+      return drop_remnants(n, negligible, dt, u_old + field + i, rate + field + i, u_new + field + i);
+    });
+    if (space.ranks().any(count > 0))
+      ranges[s] = space.range_of(u_new + field);
+  }
 }
 
 bool RelaxedSystem::release_crossed_bounds(double t, const double *u, const double *rate, Accuracy noise)

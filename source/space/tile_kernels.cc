@@ -58,6 +58,13 @@ void scale_rows(const Sweep &sweep, const double *profile, const double *values,
     }
 }
 
+void add_rows(const Sweep &sweep, double factor, const double *from, double *to)
+{
+  for_each_vector(sweep, [=](Index i, Mask wanted) RELAXRD_INLINE {
+    store(load(to + i) + hn::IfThenElseZero(wanted, splat(factor) * load(from + i)), to + i);
+  });
+}
+
 template <int n_axes, int n_terms>
 void update_box(const RateParts parts, const Update &update, Index first, const Cell &stride)
 {
@@ -115,6 +122,7 @@ namespace relaxrd::internal
 HWY_EXPORT(copy_clamped);
 HWY_EXPORT(all_equal);
 HWY_EXPORT(scale_rows);
+HWY_EXPORT(add_rows);
 HWY_EXPORT(apply_update);
 
 void copy_clamped(const Cell &count, const Strided &from, Interval bounds, double *to, const Cell &to_stride)
@@ -130,6 +138,11 @@ bool all_equal(const Cell &count, const Strided &values, double value)
 void scale_rows(const Sweep &sweep, const double *profile, const double *values, double *result)
 {
   HWY_DYNAMIC_DISPATCH(scale_rows)(sweep, profile, values, result);
+}
+
+void add_rows(const Sweep &sweep, double factor, const double *from, double *to)
+{
+  HWY_DYNAMIC_DISPATCH(add_rows)(sweep, factor, from, to);
 }
 
 void apply_update(const RateParts &parts, const Update &update, Index first, const Cell &stride)

@@ -170,7 +170,7 @@ void WallLaws::evaluate(const Tile &tile, const WallPatch &patch, double t, cons
     }
 }
 
-void WallLaws::bound_stiffness(const WallPatch &patch, double t, const double *u, Scratch &scratch,
+void WallLaws::bound_stiffness(const WallPatch &patch, double t, const double *u, Accuracy margins, Scratch &scratch,
                                std::span<double> slopes, std::span<double> transfer) const
 {
   if (closed)
@@ -179,7 +179,7 @@ void WallLaws::bound_stiffness(const WallPatch &patch, double t, const double *u
   for (const int s : extrapolated_species)
     copy_clamped(extents(patch.cells),
                  {u + s * space.n_points + space.tiling.field_offset(patch.cells), space.tiling.field_stride()},
-                 space.bounds.interval(s), scratch.values[s], {1, patch.cells.stride(1), patch.cells.stride(2)});
+                 space.bounds.interval(s).narrowed(margins[s]), scratch.values[s], {1, patch.cells.stride(1), patch.cells.stride(2)});
   stiff_terms.evaluate(0, patch.size(), scratch.inputs, scratch.derivatives.data());
   for (int s = 0; s < space.model.size(); ++s)
   {

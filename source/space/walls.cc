@@ -132,12 +132,12 @@ void Walls::close(int s, const Slab &slab, int axis, const Scratch &scratch, con
   }
 }
 
-void Walls::bound_stiffness(double t, const double *u, Scratch &scratch, std::span<double> slopes,
+void Walls::bound_stiffness(double t, const double *u, Accuracy margins, Scratch &scratch, std::span<double> slopes,
                             std::span<double> transfer) const
 {
   for (const std::vector<WallPatch> &of_tile : patches)
     for (const WallPatch &patch : of_tile)
-      laws[patch.face].bound_stiffness(patch, t, u, scratch.laws, slopes,
+      laws[patch.face].bound_stiffness(patch, t, u, margins, scratch.laws, slopes,
                                        transfer.subspan(patch.face * slopes.size(), slopes.size()));
 }
 } // namespace relaxrd::internal

@@ -64,7 +64,10 @@ void Stepper::take_controlled_step(double target)
     const Method &method = selector.method();
     const double wanted = std::min(next_dt, stability_margin * method.longest_stable_step(stiffness));
     const double dt = towards(remaining, std::max(std::min(coarsened(wanted), longest_step), shortest));
-    const Outcome outcome = attempt(dt, target, dt <= tiny);
+    Outcome outcome = attempt(dt, target, dt <= tiny);
+    // Jumps in the rate look like errors however short the step. Far below the explicit limit they are let pass.
+    if (shape.has_jumps && dt * stiffness.total() < 0.2)
+      outcome.error *= std::min(effective_tolerance() / 1e-6, 1.0);
     const double factor = growth(outcome.error, method.error_order());
 
     if (outcome.error <= 1)

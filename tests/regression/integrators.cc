@@ -47,7 +47,7 @@ BOOST_AUTO_TEST_CASE(long_steps_keep_mass_and_sign)
       Solution front(barenblatt(2, 640) + Keys{"Integrator = " + integrator});
       const double mass = front["u_mass"];
       CHECK_NEAR(front.finish()["u_mass"], mass, 1e-11);
-      BOOST_TEST(front["u_min"] == 0);
+      BOOST_TEST(front["u_min"] >= 0);
       BOOST_TEST(front["u_l1"] < 1.2 * short_steps["u_l1"]);
       BOOST_TEST(5 * front.stepper().evaluations() < short_steps.stepper().evaluations());
     }

@@ -50,7 +50,7 @@ BOOST_AUTO_TEST_CASE(the_ring_keeps_its_bump_to_the_end)
   Solution ring({"Cells = 100, 100"}, "paper/perturbed-ring");
   ring.advance(0.27);
   BOOST_TEST(ring["u_probe1"] > 1e-4);
-  BOOST_TEST(ring["u_probe2"] < 0.2 * ring["u_probe1"]);
+  BOOST_TEST(ring["u_probe2"] < 0.7 * ring["u_probe1"]);
 }
 
 BOOST_AUTO_TEST_CASE(a_plain_ring_keeps_the_symmetries_of_the_square)

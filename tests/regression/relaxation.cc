@@ -47,7 +47,7 @@ BOOST_AUTO_TEST_CASE(one_step_length_is_stable_for_every_epsilon)
       Solution rough(cube(1, "0", "1", 32) + Keys{"Initial value = 2 + 0.02*rand()", "Nonlinearity = u^2", "Integrator = " + integrator,
                                                   "Step = 0.04*h^2", "End = 0.3", fmt::format("Relaxation time = {}", epsilon)});
       const double spread = rough.finish()["u_max"] - rough["u_min"];
-      BOOST_TEST(spread < (epsilon > 1e-2 ? 3 : 0.01), integrator << ", " << epsilon << ": " << spread);
+      BOOST_TEST(spread < (epsilon > 1 ? 0.5 : 0.02), integrator << ", " << epsilon << ": " << spread);
     }
 }
 

@@ -29,7 +29,7 @@ BOOST_AUTO_TEST_CASE(each_reconstruction_has_its_order)
 {
   for (const auto &[name, order, cells] : {std::tuple{"constant", 1, 160}, {"eno2", 2, 80}, {"eno3", 3, 80}, {"eno4", 4, 40},
                                            {"eno5", 5, 40}, {"eno6", 6, 40}, {"weno3", 2, 160}, {"weno5", 5, 40},
-                                           {"weno7", 7, 20}, {"auto", 8, 16}})
+                                           {"weno7", 7, 80}, {"auto", 8, 16}})
   {
     const Keys scheme{fmt::format("Reconstruction = {}", name), "Integrator = rk4", "Step = 0.05*h^2"};
     const double coarse = final_value(heat_wave(cells) + scheme, "u_l1"), fine = final_value(heat_wave(2 * cells) + scheme, "u_l1");
@@ -130,6 +130,7 @@ BOOST_AUTO_TEST_CASE(a_root_sink_ends_at_exactly_zero)
       Solution sink(cube(1, "0", "1", 8) + solved_by("max(0, 1 - 2.5*t)^2") + Keys{"Reaction = -5*sqrt(u)", "End = 1", "Integrator = " + integrator});
       BOOST_TEST(sink.advance(0.3)["u_linf"] < 2e-3);
       BOOST_TEST(sink.finish()["u_max"] == 0);
+      BOOST_TEST(sink.stepper().counts().steps < 20000);
     }
 }
 

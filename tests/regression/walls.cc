@@ -34,7 +34,7 @@ const std::string warm_slope = "exp(-x)*(sin(2*t - x) - cos(2*t - x))";
 BOOST_AUTO_TEST_CASE(each_law_has_high_order_up_to_the_wall)
 {
   check_order("Dirichlet", [](int n) { return warm_wave(n) + Keys{"All = dirichlet: 2 + exp(-x)*cos(2*t - x)"}; }, 20, 5);
-  check_order("Neumann", [](int n) { return warm_wave(n) + Keys{"x min = neumann: -" + warm_slope, "x max = neumann: " + warm_slope}; }, 20, 4.5);
+  check_order("Neumann", [](int n) { return warm_wave(n) + Keys{"x min = neumann: -" + warm_slope, "x max = neumann: " + warm_slope}; }, 40, 4.5);
   check_order("Robin", [](int n) { return cube(1, "0", "pi/2", n) + solved_by("exp(-t)*sin(x + pi/4)") + Keys{"All = flux: -u", "End = 0.5"}; }, 12, 4.5);
   check_order("nonlinear flux", [](int n) {
     const std::string radiation = " + (2 + exp(-x)*cos(2*t - x))^4/30 - u^4/30";
@@ -74,7 +74,7 @@ BOOST_AUTO_TEST_CASE(radial_geometry_has_high_order_through_the_axis)
   check_order("spherical shell", [](int n) {
     return cube(1, "1", "3", n) + solved_by("exp(t + x)/x") +
            Keys{"Geometry = spherical", "x min = no flux", "x max = flux: 2/3*u", "End = 0.2"};
-  }, 16, 4.5);
+  }, 32, 4.5);
 }
 
 BOOST_AUTO_TEST_CASE(masses_use_the_radial_measure)

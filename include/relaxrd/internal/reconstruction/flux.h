@@ -42,6 +42,9 @@ struct Limits
 /// The share of the three-point flux by which a limited flux may always differ from it; see limiter-inl.h.
 inline constexpr double limiter_slack = 0.65;
 
+/// Wiggles below this share of w are left alone. Limiting round-off would make long stabilised steps unstable.
+inline constexpr double limiter_noise = 1e-8;
+
 /// The relaxation step: v = -a w_x at cells. A null `a` is 1.
 void relax(const Sweep &cells, int order, const double *w, const double *a, double *v);
 

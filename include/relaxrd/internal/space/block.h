@@ -55,11 +55,4 @@ private:
   Arrays species;
   Index start = 0, n = 0;
 };
-
-/// The interval without a margin at each end.
-inline Interval narrowed(Interval bounds, double margin)
-{
-  margin = std::min(margin, (bounds.upper - bounds.lower) / 2);
-  return {bounds.lower + margin, std::max(bounds.upper - margin, bounds.lower + margin)};
-}
 } // namespace relaxrd::internal

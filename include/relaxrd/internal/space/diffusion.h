@@ -37,12 +37,14 @@ private:
   struct Coefficients
   {
     const double *cells = nullptr, *faces = nullptr;
-    const double *areas = nullptr; ///< The radial factor alone, at faces.
   };
 
-  Coefficients coefficients(int s, const Walls::Slab &slab, int axis, Scratch &scratch) const;
-  void unlimited_flux(int s, const Box &box, int axis, const Coefficients &a, const double *w, Scratch &scratch,
-                      double *flux) const;
+  Coefficients of_medium(int s, const Walls::Slab &slab, int axis, Scratch &scratch) const;
+  Coefficients with_radius(const Coefficients &a, const Walls::Slab &slab, Scratch &scratch) const;
+
+  /// The paper's relaxation and transport steps.
+  void upwind(int s, const Box &box, int axis, const Coefficients &a, const double *w, Scratch &scratch, double *flux) const;
+  void add_radial_upwinding(int s, const Box &box, const Coefficients &a, const double *w, Scratch &scratch, double *flux) const;
   double interior_radius(int s, int axis, double diffusivity) const;
 
   const Discretization &space;

@@ -37,16 +37,19 @@ private:
   /// phi; 0 for the compact stencil, which needs no upwinding.
   double speed(int s, int axis) const;
 
+  /// Sets `pointwise` to a function for each species.
+  void evaluate_pointwise(const Batch &functions, const double *state);
+
   void transport(int s, const Tile &tile, const double *state, const Update &update) const;
   void find_fluxes(int s, const Tile &tile, int axis, Scratch &scratch) const;
 
   /// The implicit solves. Each keeps epsilon / (epsilon + gamma) of the right-hand side.
-  void relax_w(double gamma, const double *right, double *state) const;
+  void relax_w(double gamma, const double *right, double *state);
   void relax_v(int s, double gamma, const double *right, double *state) const;
 
   const double epsilon;
-  Batch potentials; ///< p of each species, and then dp/du.
-  Buffer sources;
+  Batch potentials, slopes; ///< p and dp/du of each species.
+  Buffer sources, pointwise;
   PerThread<Scratch> scratches;
   PerThread<Block> blocks;
 };

@@ -12,6 +12,13 @@ struct Interval
   double upper = infinity;
 
   double clamp(double value) const { return std::clamp(value, lower, upper); }
+
+  /// Without a margin at each end.
+  Interval narrowed(double margin) const
+  {
+    margin = std::min(margin, (upper - lower) / 2);
+    return {lower + margin, std::max(upper - margin, lower + margin)};
+  }
 };
 
 /// A box of values in memory. A stride may be negative, which mirrors it, or 0, which repeats it.
@@ -28,6 +35,9 @@ bool all_equal(const Cell &count, const Strided &values, double value);
 
 /// result = values times a profile along x. Null values are 1. Overruns as the flux kernels do.
 void scale_rows(const Sweep &sweep, const double *profile, const double *values, double *result);
+
+/// to += factor times from. Overruns too.
+void add_rows(const Sweep &sweep, double factor, const double *from, double *to);
 
 /// The parts of a rate on a box: the sum over axes of factor times the net inflow, and a source.
 struct RateParts

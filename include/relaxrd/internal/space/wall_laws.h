@@ -40,7 +40,7 @@ public:
                 WallValues &result) const;
 
   /// For a state, raises `slopes` to dp/du at Dirichlet data, and `transfer` to |dE/du| of flux laws.
-  void bound_stiffness(const WallPatch &patch, double t, const double *u, Scratch &scratch,
+  void bound_stiffness(const WallPatch &patch, double t, const double *u, Accuracy margins, Scratch &scratch,
                        std::span<double> slopes, std::span<double> transfer) const;
 
 private:

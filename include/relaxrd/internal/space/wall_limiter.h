@@ -1,6 +1,7 @@
 #pragma once
 
 #include <relaxrd/internal/grid/box.h>
+#include <relaxrd/internal/reconstruction/flux.h>
 
 #include <cmath>
 
@@ -19,6 +20,6 @@ inline double wall_allowance(const double *first, Index inward, int n_cells)
   if (n_cells < 4)
     return 0;
   const double a = second(0), b = second(1);
-  return 0.75 * (agreement(a, b) + (n_cells > 4 ? agreement(b - a, second(2) - b) : 0));
+  return limiter_noise * agreement(first[0], first[inward]) + 0.75 * (agreement(a, b) + (n_cells > 4 ? agreement(b - a, second(2) - b) : 0));
 }
 } // namespace relaxrd::internal

@@ -43,7 +43,7 @@ public:
   void close(int s, const Slab &slab, int axis, const Scratch &scratch, const double *w, double *flux) const;
 
   /// This rank's part of WallLaws::bound_stiffness(). `transfer` has the species of one face after another.
-  void bound_stiffness(double t, const double *u, Scratch &scratch, std::span<double> slopes,
+  void bound_stiffness(double t, const double *u, Accuracy margins, Scratch &scratch, std::span<double> slopes,
                        std::span<double> transfer) const;
 
 private:

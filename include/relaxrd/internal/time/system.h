@@ -67,6 +67,7 @@ public:
     int controlled_fields = 1;    ///< The leading fields, whose error is controlled.
     bool depends_on_time = false; ///< Other than through u.
     bool has_reaction = false;
+    bool has_jumps = false; ///< f jumps, by about its own error, as u changes.
 
     /// If so, evaluate() leaves out the stiff part, and only an IMEX pair can integrate the system.
     bool is_split = false;
@@ -101,6 +102,11 @@ public:
 
   /// Brings a step's result back within its bounds, conserving mass. `ranges` are its fields', on all ranks.
   virtual void keep_bounds(const double *u_old, double *u_new, std::span<Range> ranges, Repair &repair) = 0;
+
+  /// Puts those values of u_new on their lower bound that are negligibly above it, and that a sink would have
+  /// taken within the step. Updates `ranges`.
+  virtual void finish_off(double dt, const double *u_old, const double *rate, double *u_new, Accuracy accuracy,
+                          std::span<Range> ranges) = 0;
 
   /// Gives up any bound that the rate itself pushes u past by more than `noise`. True if there was one.
   virtual bool release_crossed_bounds(double t, const double *u, const double *rate, Accuracy noise) = 0;
