@@ -21,7 +21,7 @@ DiffusionStiffness::DiffusionStiffness(const Discretization &space, const Diffus
              const Species &species = space.model.species[s];
              return species.is_mobile() ? species.nonlinearity : Function();
            }),
-    space(space), diffusion(diffusion), scratch(diffusion.walls), radii(space.model.size()), least_radii(radii),
+    space(space), diffusion(diffusion), scratch(diffusion.walls), radii(space.model.size()), least_radii(radii), margins(radii),
     at_walls((1 + 2 * space.grid().dim) * space.model.size())
 {}
 
@@ -73,7 +73,9 @@ Stiffness DiffusionStiffness::estimate(double t, const double *u, Accuracy accur
   diffusion.walls.bound_stiffness(t, u, accuracy, scratch, std::span(at_walls).first(n), std::span(at_walls).subspan(n));
   space.ranks().max(at_walls);
 
-  const std::span<const Range> ranges = slopes.ranges(t, u, accuracy);
+  // Where p is steeper than it was taken for, values rattle by about the margin. That must not look like error.
+  std::transform(accuracy.begin(), accuracy.end(), margins.begin(), [](double a) { return 1e-3 * a; });
+  const std::span<const Range> ranges = slopes.ranges(t, u, margins);
   Stiffness result{slopes.radius(radii)};
   double most_transfer = 0;
   for (int s = 0; s < n; ++s)

@@ -83,7 +83,8 @@ bool Reaction::solve(double t, double gamma, const double *right, double *u, Acc
     {
       block.load(u);
       block.evaluate(rates);
-      derivatives.evaluate(block, u, tolerances, 1, scratch.size);
+      // With slopes from closer in than the tolerance, steep sinks such as u^0.1 converge rather than cycle.
+      derivatives.evaluate(block, u, tolerances, 0.1, scratch.size);
       if (newton_step(scratch.matrices(gamma), equations))
         return;
     }

@@ -81,7 +81,7 @@ void RelaxedSystem::finish_off(double dt, const double *u_old, const double *rat
   {
     const double lower = space.bounds.interval(s).lower;
     const Interval negligible{lower, lower + 0.1 * accuracy[s]};
-    if (space.model.species[s].reaction.is_zero() || !(ranges[s].least < negligible.upper))
+    if (space.model.conserves(s, space.grid().dim) || !(ranges[s].least < negligible.upper))
       continue;
     const Index field = s * space.n_points;
     const Index count = sum_over_chunks(space.n_points, [&](Index i, Index n) {

@@ -112,9 +112,9 @@ void WallLaws::extrapolate(int s, const WallPatch &patch, const double *u, doubl
     double change = to_wall.change(first, patch.inward, n_cells);
     if (space.scheme.limiter && n_cells > 1)
     {
-      const double most = std::min(std::abs(first[patch.inward] - *first) + wall_allowance(first, patch.inward, n_cells),
-                                   4 * std::min(*first - bounds.lower, bounds.upper - *first));
-      change = std::min(std::max(change, -most), most);
+      const double trend = *first - first[patch.inward], allowance = wall_allowance(first, patch.inward, n_cells);
+      const double room = 4 * std::min(*first - bounds.lower, bounds.upper - *first);
+      change = std::min(std::max({change, std::min(trend, 0.0) - allowance, -room}), std::min(std::max(trend, 0.0) + allowance, room));
     }
     values[i] = bounds.clamp(*first + change);
   }

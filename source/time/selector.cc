@@ -73,14 +73,15 @@ void Selector::choose_for(double dt, const Stiffness &stiffness)
     }
 }
 
-double Selector::expected_ratio(Integrator integrator, double dt, const Stiffness &stiffness) const
+double Selector::hoped_ratio(Integrator rival, double dt, const Stiffness &stiffness) const
 {
-  if (integrator == Integrator::rk4)
-    return std::pow(72 * tolerance, 0.25) / std::cbrt(15 * tolerance) * std::max(std::pow(1e-6 / tolerance, 1. / 6), 1.0);
-  // A stiff reaction disturbs the explicit method's accuracy as well as its stability.
-  if (integrator != Integrator::stabilized && dt * stiffness.reaction > 1)
-    return 3;
-  return 1;
+  using enum Integrator;
+  const double fourth_order = std::pow(72 * tolerance, 0.25) / std::cbrt(15 * tolerance) * std::max(std::pow(1e-6 / tolerance, 1. / 6), 1.0);
+  const auto by_order = [&](Integrator i) { return i == rk4 ? fourth_order : 1; };
+  const auto is_explicit = [](Integrator i) { return i == rk4 || i == stabilized; };
+  // A stiff reaction disturbs an explicit method's accuracy as well as its stability.
+  const bool gives_relief = is_explicit(choice) && !is_explicit(rival) && dt * stiffness.reaction > 0.3;
+  return gives_relief ? 10 : by_order(rival) / by_order(choice);
 }
 
 bool Selector::is_worth_starting(Integrator integrator) const
@@ -109,10 +110,11 @@ bool Selector::observe(double accurate_step, double longest_useful_step, const S
   const double measured = std::exp(std::exchange(log_sum, 0) / (window - window / 3));
   observed = 0;
 
-  if (const double predicted = std::exchange(predicted_step, 0); predicted > 0)
-    correction[number(choice)] = std::clamp(correction[number(choice)] * measured / predicted, 1e-3, 30.0);
-  const auto ratio = [&](Integrator i) { return expected_ratio(i, measured, stiffness) * correction[number(i)]; };
-  const auto accurate = [&](Integrator i) { return measured * ratio(i) / ratio(choice); };
+  if (const double before = std::exchange(last_step, 0); before > 0)
+    correction[number(last_choice)] = std::clamp(before / measured / hoped_ratio(last_choice, measured, stiffness), 1e-3, 30.0);
+  const auto accurate = [&](Integrator i) {
+    return i == choice ? measured : measured * hoped_ratio(i, measured, stiffness) * correction[number(i)];
+  };
   const auto work_rate = [&](Integrator i) {
     const Method &candidate = *methods[number(i)];
     const double dt =
@@ -130,10 +132,13 @@ bool Selector::observe(double accurate_step, double longest_useful_step, const S
       least = work_rate(rival);
     }
   if (best != choice)
-    predicted_step = accurate(best);
+  {
+    last_choice = choice;
+    last_step = measured;
+  }
 
   for (double &factor : correction)
-    factor = std::pow(factor, 0.95);
+    factor = std::pow(factor, 0.98);
   return std::exchange(choice, best) != best;
 }
 
@@ -141,13 +146,16 @@ void Selector::exchange(Archive &archive)
 {
   if (!is_automatic)
     return;
-  int chosen = number(choice);
-  archive("integrator", chosen);
-  if (chosen > 0 && chosen < std::ssize(methods) && methods[chosen])
-    choice = static_cast<Integrator>(chosen);
+  for (const auto &[key, integrator] : {std::pair{"integrator", &choice}, {"last integrator", &last_choice}})
+  {
+    int chosen = number(*integrator);
+    archive(key, chosen);
+    if (chosen > 0 && chosen < std::ssize(methods) && methods[chosen])
+      *integrator = static_cast<Integrator>(chosen);
+  }
   for (const Integrator candidate : candidates)
     archive(fmt::format("step ratio of {}", name(candidate)), correction[number(candidate)]);
-  archive("predicted step", predicted_step);
+  archive("step of the last integrator", last_step);
   archive("sum of log steps", log_sum);
   archive("steps observed", observed);
 }

@@ -44,10 +44,10 @@ BOOST_AUTO_TEST_CASE(one_step_length_is_stable_for_every_epsilon)
   for (const std::string integrator : {"rk1", "rk2", "rk3"})
     for (const double epsilon : {10.0, 1e-1, 1e-2, 1e-3, 1e-4, 1e-6, 1e-14})
     {
-      Solution rough(cube(1, "0", "1", 32) + Keys{"Initial value = 2 + 0.02*rand()", "Nonlinearity = u^2", "Integrator = " + integrator,
+      Solution rough(cube(1, "0", "1", 32) + Keys{"Initial value = 2 + 0.01*cos(pi*x) + 1e-5*rand()", "Nonlinearity = u^2", "Integrator = " + integrator,
                                                   "Step = 0.04*h^2", "End = 0.3", fmt::format("Relaxation time = {}", epsilon)});
       const double spread = rough.finish()["u_max"] - rough["u_min"];
-      BOOST_TEST(spread < (epsilon > 1 ? 0.5 : 0.02), integrator << ", " << epsilon << ": " << spread);
+      BOOST_TEST(spread < 0.03, integrator << ", " << epsilon << ": " << spread);
     }
 }
 

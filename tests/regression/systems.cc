@@ -93,6 +93,13 @@ BOOST_AUTO_TEST_CASE(fast_diffusion_fills_a_dry_region)
   CHECK_NEAR(fast["u_mass"], mass, 1e-12);
 }
 
+BOOST_AUTO_TEST_CASE(fast_diffusion_drains_in_finite_time)
+{
+  Solution fast(cube(1, "0", "2", 64) + Keys{"Nonlinearity = sqrt(u)", "Initial value = max(0, 1 - x^2)", "x max = dirichlet: 0", "End = 10"});
+  BOOST_TEST(fast.finish()["u_max"] == 0);
+  BOOST_TEST(fast.stepper().counts().steps < 20000);
+}
+
 BOOST_AUTO_TEST_CASE(noise_follows_the_seed_and_the_species)
 {
   const Keys noise = cube(2, "0", "1", 100) + Keys{"Species = u, v", "Initial value = rand()", "End = 1"};

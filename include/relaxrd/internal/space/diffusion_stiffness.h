@@ -35,7 +35,7 @@ private:
   const Discretization &space;
   const Diffusion &diffusion;
   Walls::Scratch scratch;
-  std::vector<double> radii, least_radii;
+  std::vector<double> radii, least_radii, margins;
   std::vector<double> at_walls; ///< For each species dp/du at Dirichlet data, and then the transfers.
 };
 } // namespace relaxrd::internal

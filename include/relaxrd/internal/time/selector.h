@@ -13,7 +13,7 @@ inline constexpr double stability_margin = 0.92;
  * Holds the methods, and for `Integrator::automatic` keeps to the one with the least work per unit of time.
  *
  * The step that accuracy allows is measured for the current method, and predicted for the others by a ratio.
- * A ratio starts from theory, is corrected whenever its method has run, and drifts back, so that a method which
+ * A ratio starts from hopeful theory, is corrected by each change of method, and drifts back, so that a method which
  * disappointed is tried again later. Work is counted and not timed, which keeps runs repeatable.
  */
 class Selector
@@ -35,7 +35,7 @@ public:
 private:
   static constexpr std::size_t n_integrators = 8;
 
-  double expected_ratio(Integrator integrator, double dt, const Stiffness &stiffness) const;
+  double hoped_ratio(Integrator rival, double dt, const Stiffness &stiffness) const;
   bool is_worth_starting(Integrator integrator) const;
 
   const Workspace &work;
@@ -44,8 +44,9 @@ private:
   std::array<std::unique_ptr<Method>, n_integrators> methods; ///< Null where the system cannot use one.
   Integrator choice;
 
-  std::array<double, n_integrators> correction; ///< Of expected_ratio().
-  double predicted_step = 0;                    ///< For the current method, until it has been measured.
+  std::array<double, n_integrators> correction; ///< Of hoped_ratio().
+  Integrator last_choice = Integrator::rk4;
+  double last_step = 0; ///< What accuracy allowed that one, until the current method has been measured.
   double log_sum = 0;
   int observed = 0;
 };
