@@ -14,9 +14,6 @@ relaxrd_test_options(relaxrd_test_main)
 # relaxrd_test_program(FOLDER LIBRARIES...) makes test_FOLDER from the files in a folder.
 function(relaxrd_test_program folder)
   file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.cc)
-  if(NOT sources) # TEMPORARY
-    return() # TEMPORARY
-  endif() # TEMPORARY
   add_executable(test_${folder} ${sources})
   target_link_libraries(test_${folder} PRIVATE ${ARGN} relaxrd_test_main)
   relaxrd_test_options(test_${folder})
@@ -40,4 +37,22 @@ foreach(folder regression program)
   endforeach()
 endforeach()
 
+relaxrd_test_program(parallel relaxrd_test_support)
+set(launch ${CMAKE_CURRENT_SOURCE_DIR}/support/mpi-launch)
+foreach(ranks 2 3 4)
+  add_test(NAME parallel.ranks-${ranks} COMMAND ${launch} ${ranks} $<TARGET_FILE:test_parallel>)
+endforeach()
+add_test(NAME parallel.embedding COMMAND ${launch} 3 $<TARGET_FILE:test_embedding>)
+set_tests_properties(parallel.ranks-2 parallel.ranks-3 parallel.ranks-4 parallel.embedding program.ranks
+  PROPERTIES RUN_SERIAL ON TIMEOUT 600)
+
+# The examples of the manual, against the installed package.
+add_test(NAME package.examples COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/package/check-examples ${PROJECT_BINARY_DIR})
+
+add_executable(paper_figures figures/paper_figures.cc)
+target_link_libraries(paper_figures PRIVATE relaxrd_test_support)
+relaxrd_test_options(paper_figures)
+set_target_properties(paper_figures PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+
+add_subdirectory(fuzz)
 add_subdirectory(benchmarks)

@@ -90,14 +90,14 @@ Command &Command::wait()
   return *this;
 }
 
-std::vector<std::string> relaxrd(const std::vector<std::string> &arguments, int ranks)
+std::vector<std::string> program_line(const std::vector<std::string> &arguments, int ranks)
 {
   const Keys launcher{RELAXRD_SOURCE_DIR "/tests/support/mpi-launch", std::to_string(ranks)};
   return (ranks > 0 ? launcher : Keys()) + Keys{RELAXRD_PROGRAM} + arguments;
 }
 
 ProgramRun::ProgramRun(const Folder &folder, const std::vector<std::string> &flags, int ranks)
-  : Command(folder, relaxrd(Keys{"case.prm", "--output", "out"} + flags, ranks)), directory(folder / "out")
+  : Command(folder, program_line(Keys{"case.prm", "--output", "out"} + flags, ranks)), directory(folder / "out")
 {
   wait();
 }

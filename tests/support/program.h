@@ -38,7 +38,7 @@ private:
 };
 
 /// The command line of the program, under mpirun unless `ranks` is 0.
-std::vector<std::string> relaxrd(const std::vector<std::string> &arguments, int ranks = 0);
+std::vector<std::string> program_line(const std::vector<std::string> &arguments, int ranks = 0);
 
 /// A finished run of case.prm in a folder, into out/.
 class ProgramRun : public Command

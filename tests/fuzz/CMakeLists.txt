@@ -1,0 +1,13 @@
+# libFuzzer targets. They are always compiled, so that they keep up; tests/fuzz/run links and runs them.
+foreach(pair expression:expression parameter_file:parameters data_file:input)
+  string(REPLACE ":" ";" pair ${pair})
+  list(POP_FRONT pair name layer)
+  if(CMAKE_CXX_FLAGS MATCHES "fuzzer-no-link")
+    add_executable(fuzz_${name} ${name}.cc)
+    target_link_options(fuzz_${name} PRIVATE -fsanitize=fuzzer)
+  else()
+    add_library(fuzz_${name} OBJECT ${name}.cc)
+  endif()
+  target_link_libraries(fuzz_${name} PRIVATE relaxrd_${layer})
+  relaxrd_test_options(fuzz_${name})
+endforeach()

@@ -1,0 +1,146 @@
+// Nothing is lost when a run stops.
+#include "support/checks.h"
+#include "support/problems.h"
+#include "support/program.h"
+
+#include <csignal>
+#include <random>
+#include <thread>
+
+using namespace relaxrd;
+using namespace relaxrd::testing;
+
+BOOST_AUTO_TEST_SUITE(restart)
+
+namespace
+{
+const Keys colony = Keys{"Lower corner = -3, -3", "Upper corner = 3, 3", "Cells = 61, 47", "Nonlinearity = u^2", "Reaction = u*(1 - u)*cos(t)",
+                         "Initial value = max(0, 1 - x^2 - y^2)*(1 + rand()/10)", "End = 1", "Interval = 0.1", "Formats = csv, vtu"};
+
+/// The files that must not show whether a run was stopped.
+std::string results(const Folder &folder)
+{
+  return read_file(folder / "out/history.csv") + read_file(folder / "out/solution.pvd") + read_file(folder / "out/solution-0010.csv");
+}
+
+std::string results_of_one_go(const Keys &keys, const Keys &flags = {})
+{
+  const Folder folder;
+  write_case(folder, keys);
+  BOOST_TEST_REQUIRE(ProgramRun(folder, flags).status == 0);
+  return results(folder);
+}
+
+/// Starts a run, and returns once it has written its first snapshot.
+std::unique_ptr<Command> start(const Folder &folder, const Keys &flags = {})
+{
+  auto command = std::make_unique<Command>(folder, program_line(Keys{"case.prm", "--output", "out"} + flags));
+  for (int waits = 0; waits < 30000 && !exists(folder / "out/history.csv"); ++waits)
+    std::this_thread::sleep_for(std::chrono::milliseconds(1));
+  return command;
+}
+} // namespace
+
+BOOST_AUTO_TEST_CASE(resuming_to_a_later_end_changes_no_bit)
+{
+  for (const Keys &more : {Keys{"Integrator = auto"}, Keys{"Integrator = imex"}, Keys{"Relaxation time = 0.01"},
+                           Keys{"Cells = 20, 20", "Tolerance = 1e-4", "Integrator = implicit"}})
+  {
+    const Folder folder;
+    write_case(folder, colony + more);
+    BOOST_TEST(ProgramRun(folder, {"--set", "Time/End=0.3"}).status == 0);
+    BOOST_TEST(ProgramRun(folder, {"--resume"}).status == 0);
+    BOOST_TEST((results(folder) == results_of_one_go(colony + more)), more.back());
+  }
+}
+
+BOOST_AUTO_TEST_CASE(threads_change_no_bit)
+{
+  for (const std::string integrator : {"auto", "imex"})
+  {
+    const Keys large = colony + Keys{"Cells = 260, 200", "End = 0.01", "Interval = 0.001", "Tolerance = 1e-4", "Integrator = " + integrator};
+    BOOST_TEST((results_of_one_go(large, {"--threads", "1"}) == results_of_one_go(large, {"--threads", "3"})));
+  }
+}
+
+BOOST_AUTO_TEST_CASE(a_signal_ends_the_run_with_a_checkpoint)
+{
+  const Keys slow = colony + Keys{"Step = 5e-5"};
+  const std::string wanted = results_of_one_go(slow);
+  for (const int signal : {SIGINT, SIGTERM})
+  {
+    const Folder folder;
+    write_case(folder, slow);
+    const std::unique_ptr<Command> run = start(folder);
+    run->signal(signal);
+    BOOST_TEST(run->wait().status == 1);
+    CHECK_CONTAINS(read_file(folder / "out/summary.json"), "interrupted");
+    BOOST_TEST(ProgramRun(folder, {"--resume"}).status == 0);
+    BOOST_TEST((results(folder) == wanted));
+  }
+}
+
+BOOST_AUTO_TEST_CASE(a_kill_at_any_moment_loses_nothing)
+{
+  const std::string wanted = results_of_one_go(colony);
+  std::mt19937 random(6);
+  for (int trial = 0; trial < 8; ++trial)
+  {
+    const Folder folder;
+    write_case(folder, colony);
+    const std::unique_ptr<Command> run = start(folder, {"--set", "Output/Checkpoint interval=0"});
+    std::this_thread::sleep_for(std::chrono::microseconds(random() % 300000));
+    run->signal(SIGKILL);
+    run->wait();
+    const bool has_checkpoint = exists(folder / "out/checkpoint.h5");
+    const ProgramRun resumed(folder, {"--resume"});
+    BOOST_TEST(resumed.status == (has_checkpoint ? 0 : 2));
+    BOOST_TEST((!has_checkpoint || results(folder) == wanted));
+  }
+}
+
+// A limit on the size of files makes writes fail as a full disk does, and needs no privilege.
+BOOST_AUTO_TEST_CASE(a_full_disk_is_named_and_the_last_checkpoint_stands)
+{
+  const Folder folder;
+  write_case(folder, colony);
+  BOOST_TEST(ProgramRun(folder, {"--set", "Time/End=0.3"}).status == 0);
+  Command cramped(folder, program_line({"case.prm", "--output", "out", "--resume"}), 20000);
+  BOOST_TEST(cramped.wait().status == 1);
+  CHECK_CONTAINS(cramped.error, "solution-0004.csv");
+  BOOST_TEST(ProgramRun(folder, {"--resume"}).status == 0);
+  BOOST_TEST((results(folder) == results_of_one_go(colony)));
+}
+
+BOOST_AUTO_TEST_CASE(another_problem_is_not_resumed_and_does_not_destroy_this_one)
+{
+  const Folder folder;
+  write_case(folder, colony);
+  BOOST_TEST(ProgramRun(folder).status == 0);
+  const std::string before = results(folder), history = read_file(folder / "out/history.csv");
+  for (const auto &[change, cause] : {std::pair{"Domain/Cells=60, 47", "grid"}, {"Equation/Reaction=u", "Equation/Reaction"}, {"Time/End=0.5", "Time/End"}})
+  {
+    const ProgramRun refused(folder, {"--resume", "--set", change});
+    BOOST_TEST(refused.status == 2);
+    CHECK_CONTAINS(refused.error, cause);
+  }
+  BOOST_TEST((results(folder) == before));
+
+  CHECK_CONTAINS(ProgramRun(folder, {"--set", "Time/End=0.1"}).out, "previous-1");
+  BOOST_TEST((read_file(folder / "out/previous-1/history.csv") == history));
+  BOOST_TEST(!exists(folder / "out/solution-0002.csv"));
+}
+
+BOOST_AUTO_TEST_CASE(a_checkpoint_of_version_1_still_opens)
+{
+  const Folder folder;
+  folder.write("case.prm", read_file(RELAXRD_SOURCE_DIR "/tests/data/checkpoint-v1.prm"));
+  folder.write("out/checkpoint.h5", read_file(RELAXRD_SOURCE_DIR "/tests/data/checkpoint-v1.h5"));
+  const ProgramRun run(folder, {"--resume", "--set", "Time/End=1"});
+  BOOST_TEST_REQUIRE(run.status == 0, run.error);
+  BOOST_TEST(run.history().at("time") == (std::vector{0., 0.25, 0.5, 0.75, 1.}), boost::test_tools::per_element());
+  BOOST_TEST(run.history().at("u_linf").back() < 1e-5);
+  BOOST_TEST(run.history().at("v_linf").back() < 1e-5);
+}
+
+BOOST_AUTO_TEST_SUITE_END()

@@ -1,0 +1,246 @@
+// Run on one rank, and on several.
+#include "support/checks.h"
+#include "support/mpi_fixture.h"
+
+#include <relaxrd/internal/embedding/triangulation.h>
+#include <relaxrd/solver.h>
+
+#include <deal.II/base/function_parser.h>
+#include <deal.II/base/parameter_handler.h>
+#include <deal.II/base/time_stepping.h>
+#include <deal.II/distributed/shared_tria.h>
+#include <deal.II/distributed/tria.h>
+#include <deal.II/fe/fe_dgq.h>
+#include <deal.II/fe/fe_system.h>
+#include <deal.II/grid/grid_generator.h>
+#include <deal.II/grid/grid_tools.h>
+#include <deal.II/lac/la_parallel_vector.h>
+#include <deal.II/lac/trilinos_vector.h>
+#include <deal.II/sundials/arkode.h>
+
+using namespace relaxrd;
+using namespace dealii;
+using namespace relaxrd::testing;
+
+BOOST_TEST_GLOBAL_FIXTURE(MpiFixture);
+
+namespace
+{
+using Serial = Vector<double>;
+
+/// The square [0, pi]^2 in 32 x 32 cells, with some components of one unknown a cell.
+template <typename Mesh>
+struct Host
+{
+  template <typename... Arguments>
+  explicit Host(unsigned int n_components, Arguments... arguments) : mesh(arguments...), element(FE_DGQ<2>(0), n_components)
+  {
+    internal::make_triangulation({2, {0, 0}, {numbers::PI, numbers::PI}, {2, 2, 1}}, mesh);
+    mesh.refine_global(4);
+    dofs.distribute_dofs(element);
+  }
+
+  /// Calls f(index, value of the expression) for this rank's unknowns.
+  template <typename F>
+  void visit(const std::string &expression, const F &f) const
+  {
+    const FunctionParser<2> function(expression);
+    std::vector<types::global_dof_index> indices(element.n_components());
+    for (const auto &cell : dofs.active_cell_iterators())
+      if (cell->is_locally_owned())
+      {
+        cell->get_dof_indices(indices);
+        for (unsigned int c = 0; c < indices.size(); ++c)
+          f(indices[c], function.value(cell->center(), c));
+      }
+  }
+
+  template <typename VectorType = Serial>
+  VectorType vector(const std::string &expression) const
+  {
+    VectorType u;
+    if constexpr (std::is_same_v<VectorType, Serial>)
+      u.reinit(dofs.n_dofs());
+    else
+      u.reinit(dofs.locally_owned_dofs(), mesh.get_communicator());
+    visit(expression, [&](auto index, double value) { u(index) = value; });
+    u.compress(VectorOperation::insert);
+    return u;
+  }
+
+  template <typename VectorType>
+  double error(const VectorType &u, const std::string &expression) const
+  {
+    double largest = 0;
+    visit(expression, [&](auto index, double value) { largest = std::max(largest, std::abs(u(index) - value)); });
+    return Utilities::MPI::max(largest, mesh.get_communicator());
+  }
+
+  Mesh mesh;
+  FESystem<2> element;
+  DoFHandler<2> dofs{mesh};
+};
+
+using SerialHost = Host<Triangulation<2>>;
+
+template <typename VectorType, typename Mesh>
+void check_decay(const Host<Mesh> &host, Integrator integrator = Integrator::automatic)
+{
+  Problem problem;
+  problem.stepping.integrator = integrator;
+  Solver<2> solver(host.dofs, problem, 1);
+  auto u = host.template vector<VectorType>("x; 1 + cos(x)*cos(2*y)");
+  solver.advance(u, 0, 0.1);
+  BOOST_TEST(host.error(u, "x; 1 + exp(-0.5)*cos(x)*cos(2*y)") < 1e-4);
+}
+
+Problem logistic()
+{
+  Problem problem;
+  problem.species[0].nonlinearity = "u^2/2";
+  problem.species[0].reaction = "u*(1 - u)";
+  return problem;
+}
+} // namespace
+
+BOOST_AUTO_TEST_CASE(every_kind_of_mesh_and_vector_serves)
+{
+  using Shared = parallel::shared::Triangulation<2>;
+  const Host<parallel::distributed::Triangulation<2>> distributed(2, MPI_COMM_WORLD);
+  const Host<Shared> shared(2, MPI_COMM_WORLD, Triangulation<2>::none, false, Shared::partition_zorder);
+  check_decay<Serial>(SerialHost(2));
+  check_decay<Serial>(shared);
+  check_decay<TrilinosWrappers::MPI::Vector>(shared);
+  check_decay<TrilinosWrappers::MPI::Vector>(distributed, Integrator::implicit);
+  check_decay<LinearAlgebra::distributed::Vector<double>>(distributed);
+}
+
+BOOST_AUTO_TEST_CASE(callables_do_what_expressions_do)
+{
+  const SerialHost host(2);
+  Problem written, coded;
+  written.species = {{"u", "1 + x/4", "u^2", "-50*u*v", {}, {}, {}}, {"v", 0, {}, "u - v + t*y", {}, {}, {}}};
+  written.species[0].boundary[0] = {BoundaryKind::flux, "1 - u^2"};
+  written.stepping = {Integrator::imex, 0.01};
+  coded = written;
+  coded.species[0].diffusivity = [](const Site &at) { return 1 + at.x / 4; };
+  coded.species[0].nonlinearity = [](auto u) { return u * u; };
+  coded.species[0].reaction = [](const auto &u, const Site &) { return -50.0 * u[0] * u[1]; };
+  coded.species[1].reaction = [](const auto &u, const Site &at) { return u[0] - u[1] + at.t * at.y; };
+  coded.species[0].boundary[0].datum = [](const auto &u) { return 1.0 - u * u; };
+
+  Serial u = host.vector("1 + cos(y)/2; 1"), v = u;
+  Solver<2> first(host.dofs, written), second(host.dofs, coded);
+  CHECK_NEAR(first.spectral_radius(0, u), second.spectral_radius(0, v), 1e-9);
+  first.advance(u, 0, 0.05);
+  second.advance(v, 0, 0.05);
+  BOOST_TEST(host.error(u, "1 + cos(y)/2; 1") > 0.5);
+  BOOST_TEST((u -= v).linfty_norm() < 1e-9);
+}
+
+BOOST_AUTO_TEST_CASE(the_host_may_change_everything_between_calls)
+{
+  const Host<parallel::distributed::Triangulation<2>> host(1, MPI_COMM_WORLD);
+  using Distributed = LinearAlgebra::distributed::Vector<double>;
+  Problem problem;
+  problem.fields = {"k", "source"};
+  problem.species[0].diffusivity = "k";
+  problem.species[0].reaction = "source";
+  Solver<2> solver(host.dofs, problem);
+  auto u = host.vector<Distributed>("cos(x)");
+  CHECK_CONTAINS(message_of<InputError>([&] { solver.advance(u, 0, 1); }), "'k' has no values");
+
+  solver.set_field("k", Functions::ConstantFunction<2>(2));
+  solver.set_field("source", Functions::ZeroFunction<2>());
+  solver.advance(u, 0, 0.25);
+  BOOST_TEST(host.error(u, "exp(-0.5)*cos(x)") < 1e-4);
+
+  u = host.vector<Distributed>("1e-12*cos(y)");
+  solver.set_field("k", Functions::ConstantFunction<2>(1));
+  solver.set_field("source", host.dofs, host.vector<Distributed>("1e-12*(cos(y) + 1)"));
+  solver.advance(u, 0.25, 1);
+  BOOST_TEST(host.error(u, "1e-12*(cos(y) + 1)") < 1e-16);
+}
+
+BOOST_AUTO_TEST_CASE(our_keys_live_in_a_subsection_of_the_hosts_handler)
+{
+  ParameterHandler handler;
+  handler.enter_subsection("Biology");
+  declare_parameters(handler);
+  handler.leave_subsection();
+  handler.parse_input_from_string("subsection Biology\nsubsection Equation\nset Constants = r = 2\nset Reaction = r*u\nend\n"
+                                  "subsection Time\nset Step = h/100\nend\nend");
+  handler.enter_subsection("Biology");
+
+  const SerialHost host(1);
+  Solver<2> solver(host.dofs, parse_parameters(handler, 2, 0.1));
+  Serial u = host.vector("cos(x)");
+  solver.advance(u, 0, 0.1);
+  BOOST_TEST(host.error(u, "exp(0.1)*cos(x)") < 1e-8);
+  BOOST_TEST(solver.statistics().steps == 100);
+}
+
+BOOST_AUTO_TEST_CASE(the_operator_serves_other_integrators)
+{
+  const SerialHost host(1);
+  Solver<2> solver(host.dofs, logistic());
+  const Serial start = host.vector("1 + cos(x)*cos(y)/2");
+  Serial ours = start, by_runge_kutta = start, by_arkode = start;
+  solver.advance(ours, 0, 0.2);
+
+  const int steps = std::ceil(0.2 * solver.spectral_radius(0, start) / 2);
+  TimeStepping::ExplicitRungeKutta<Serial> runge_kutta(TimeStepping::RK_CLASSIC_FOURTH_ORDER);
+  const auto rate = [&](double t, const Serial &u) {
+    Serial result(u.size());
+    solver.rate(t, u, result);
+    return result;
+  };
+  for (int k = 0; k < steps; ++k)
+    runge_kutta.evolve_one_time_step(rate, 0.2 * k / steps, 0.2 / steps, by_runge_kutta);
+
+  SUNDIALS::ARKode<Serial> arkode(SUNDIALS::ARKode<Serial>::AdditionalData(0, 0.2, 1e-4, 0.2, 1e-9));
+  arkode.explicit_function = [&](double t, const Serial &u, Serial &result) {
+    solver.rate(t, u, result);
+    return 0;
+  };
+  arkode.solve_ode(by_arkode);
+
+  BOOST_TEST((by_runge_kutta -= ours).linfty_norm() < 5e-5);
+  BOOST_TEST((by_arkode -= ours).linfty_norm() < 5e-5);
+}
+
+BOOST_AUTO_TEST_CASE(a_failure_on_one_rank_reaches_all_and_leaves_the_vector_alone)
+{
+  const Host<parallel::distributed::Triangulation<2>> host(1, MPI_COMM_WORLD);
+  Problem problem;
+  problem.species[0].reaction = [](const Site &at) { return at.t > 0.5 && at.y > 3 ? throw std::range_error("off the table") : 1.0; };
+  Solver<2> solver(host.dofs, problem);
+  auto u = host.vector<TrilinosWrappers::MPI::Vector>("2");
+  CHECK_CONTAINS(message_of<RunError>([&] { solver.advance(u, 0, 1); }), "off the table");
+  BOOST_TEST(host.error(u, "2") == 0);
+}
+
+BOOST_AUTO_TEST_CASE(unfit_meshes_and_elements_are_refused_with_the_reason)
+{
+  const auto refusal = [](const auto &make, int degree = 0) {
+    Triangulation<2> mesh;
+    make(mesh);
+    DoFHandler<2> dofs(mesh);
+    dofs.distribute_dofs(FE_DGQ<2>(degree));
+    return message_of<InputError>([&] { const Solver<2> refused(dofs, Problem()); });
+  };
+  const auto square = [](Triangulation<2> &mesh) { GridGenerator::subdivided_hyper_cube(mesh, 4); };
+  CHECK_CONTAINS(refusal(square, 1), "FE_DGQ(0)");
+  CHECK_CONTAINS(refusal([](auto &mesh) { GridGenerator::hyper_L(mesh); }), "does not fill a box");
+  CHECK_CONTAINS(refusal([&](auto &mesh) {
+                   square(mesh);
+                   GridTools::rotate(0.3, mesh);
+                 }),
+                 "not boxes along the axes");
+  CHECK_CONTAINS(refusal([&](auto &mesh) {
+                   square(mesh);
+                   mesh.begin_active()->set_refine_flag();
+                   mesh.execute_coarsening_and_refinement();
+                 }),
+                 "from 0.125 to 0.25 wide");
+}
