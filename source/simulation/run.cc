@@ -33,10 +33,7 @@ Run::Run(const Values &values, Surroundings surroundings, bool resumes)
   if (resumes)
     load_checkpoint();
   else
-  {
     start_from_initial_values(setup, *core);
-    watch.start();
-  }
   announce_warnings();
 }
 
@@ -113,8 +110,7 @@ void Run::take_snapshot()
   const double t = core->stepper.time();
   if (!history.rows.empty() && history.rows.back().front() == t)
     return;
-  if (!history.rows.empty())
-    watch.inspect();
+  watch.inspect();
   std::vector<double> row = history_row(setup, *core);
 
   writing([&] {

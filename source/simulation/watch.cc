@@ -10,11 +10,6 @@ namespace
 {
 /// A wave of six cells has this roughness, and so has a bump with sharp fronts that is twelve cells wide.
 constexpr double too_rough = 0.125;
-
-bool is_uniform(const Stepper &stepper, int s)
-{
-  return stepper.range(s).most - stepper.range(s).least <= 1e-3 * stepper.peak(s);
-}
 } // namespace
 
 Watch::Watch(const Settings &settings, Engine &engine)
@@ -64,32 +59,28 @@ double Watch::roughness(int s) const
   return sums[1] > 0 ? sums[0] / sums[1] : 0;
 }
 
-void Watch::start()
-{
-  for (int s = 0; s < std::ssize(findings); ++s)
-  {
-    findings[s].began_uniform = is_uniform(engine.stepper, s);
-    for (int face = 0; face < 2 * settings.grid.dim; ++face)
-      findings[s].began_empty[face] = largest_on_face(s, face) <= 1e-4 * engine.stepper.size(s);
-  }
-}
-
 void Watch::inspect()
 {
   const Stepper &stepper = engine.stepper;
   for (int s = 0; s < std::ssize(findings); ++s)
   {
     Findings &found = findings[s];
-    if (!engine.space.model.species[s].is_mobile() || (found.began_uniform && is_uniform(stepper, s)))
+    if (!engine.space.model.species[s].is_mobile())
       continue;
-    // What dies out must pass through features of any smallness.
-    if (found.rough == infinity && !is_uniform(stepper, s) && stepper.size(s) > 0.05 * stepper.peak(s) &&
+    // Initial values may be as rough as they like, and what dies out must pass through features of any smallness.
+    const bool has_features = stepper.range(s).most - stepper.range(s).least > 1e-3 * stepper.peak(s);
+    if (found.rough == infinity && has_features && stepper.counts().steps > 0 && stepper.size(s) > 0.05 * stepper.peak(s) &&
         roughness(s) > too_rough)
       found.rough = stepper.time();
+
     for (int face = 0; face < 2 * settings.grid.dim; ++face)
-      if (settings.species[s].boundary[face].is_default && found.began_empty[face] && found.reached[face] == infinity &&
-          settings.grid.cells[face / 2] > 1 && largest_on_face(s, face) > 1e-2 * stepper.size(s))
-        found.reached[face] = stepper.time();
+      if (settings.species[s].boundary[face].is_default && found.reached[face] == infinity)
+      {
+        const double largest = largest_on_face(s, face);
+        if (found.was_empty[face] && largest > 1e-2 * stepper.size(s))
+          found.reached[face] = stepper.time();
+        found.was_empty[face] = found.was_empty[face] || (has_features && largest <= 1e-4 * stepper.size(s));
+      }
   }
 }
 
@@ -117,10 +108,9 @@ void Watch::exchange(Archive &archive)
   for (std::size_t s = 0; s < findings.size(); ++s)
   {
     archive("rough at", s, findings[s].rough);
-    archive("began uniform", s, findings[s].began_uniform);
     for (int face = 0; face < 2 * settings.grid.dim; ++face)
     {
-      archive(fmt::format("{} began empty", face_names[face]), s, findings[s].began_empty[face]);
+      archive(fmt::format("{} was empty", face_names[face]), s, findings[s].was_empty[face]);
       archive(fmt::format("{} reached at", face_names[face]), s, findings[s].reached[face]);
     }
   }

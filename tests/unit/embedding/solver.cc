@@ -35,7 +35,7 @@ struct Host
   template <typename... Arguments>
   explicit Host(unsigned int n_components, Arguments... arguments) : mesh(arguments...), element(FE_DGQ<2>(0), n_components)
   {
-    internal::make_triangulation({2, {0, 0}, {numbers::PI, numbers::PI}, {2, 2, 1}}, mesh);
+    relaxrd::internal::make_triangulation({2, {0, 0}, {numbers::PI, numbers::PI}, {2, 2, 1}}, mesh);
     mesh.refine_global(4);
     dofs.distribute_dofs(element);
   }

@@ -11,9 +11,6 @@ class Watch
 public:
   Watch(const Settings &settings, Engine &engine);
 
-  /// Notes which walls the initial values leave empty.
-  void start();
-
   void inspect();
 
   std::vector<std::string> warnings() const;
@@ -24,8 +21,7 @@ private:
   struct Findings
   {
     double rough = infinity;
-    bool began_uniform = false;
-    std::array<bool, 6> began_empty{};
+    std::array<bool, 6> was_empty{};
     std::array<double, 6> reached{infinity, infinity, infinity, infinity, infinity, infinity};
   };
 
