@@ -11,7 +11,7 @@ install(FILES cmake/relaxrd-config.cmake cmake/dependencies.cmake cmake/deal-ii.
   ${PROJECT_BINARY_DIR}/relaxrd-config-version.cmake DESTINATION ${package_dir})
 install(DIRECTORY include/relaxrd TYPE INCLUDE PATTERN internal EXCLUDE)
 install(DIRECTORY prm DESTINATION ${CMAKE_INSTALL_DATADIR}/relaxrd)
-install(DIRECTORY doc TYPE DOC)
+install(DIRECTORY doc/ TYPE DOC)
 install(FILES README.md TYPE DOC)
 
 set(CPACK_GENERATOR DEB)

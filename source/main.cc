@@ -26,7 +26,8 @@ int main(int argc, char **argv)
   {
     // Other ranks know nothing of this one, and would wait for it.
     const bool lacks_memory = dynamic_cast<const std::bad_alloc *>(&error) != nullptr;
-    program::Console(true).error(lacks_memory ? "Out of memory. Use fewer Domain/Cells, or more machines." : error.what());
+    program::Console(true).error(lacks_memory ? "Out of memory. Use fewer Domain/Cells, or more machines."
+                                              : error.what());
     if (process.ranks().size() > 1)
       MPI_Abort(process.ranks().handle(), 1);
     return 1;

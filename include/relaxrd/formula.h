@@ -24,7 +24,8 @@ struct Site
 };
 
 /**
- * D, p, g or a boundary datum: a number, an expression as in a parameter file, or a callable of one of these forms.
+ * D, p, g or a boundary datum: a number, an expression as in a parameter file, or a callable of one of these
+ * forms.
  *
  * @code
  * [](auto u) { return u * (1 - u); }                          // of the species itself
@@ -33,7 +34,8 @@ struct Site
  * @endcode
  *
  * Callables of the species are differentiated by Sacado, so they must be generic, and call `sqrt` rather than
- * `std::sqrt`. Several threads may call them at once. Expressions run on vector instructions, and are much faster.
+ * `std::sqrt`. Several threads may call them at once. Expressions run on vector instructions, and are much
+ * faster.
  */
 class Formula
 {
@@ -51,7 +53,8 @@ public:
       set(Form::of_all, f);
     else if constexpr (std::is_invocable_v<F, double>)
     {
-      static_assert(std::is_invocable_v<F, Dual>, "Write [](auto u), so that the callable can be differentiated.");
+      static_assert(std::is_invocable_v<F, Dual>,
+                    "Write [](auto u), so that the callable can be differentiated.");
       set(Form::of_own_species, [f](const auto &u, const Site &) { return f(u[0]); });
     }
     else

@@ -14,12 +14,13 @@ struct FaceValues
 };
 
 /**
- * Reconstructs at the n + 1 faces of a line of n cells, in Shu and Osher's manner: from cell averages it gives
- * point values, and from point values it gives fluxes whose differences are h times the derivative.
+ * Reconstructs at the n + 1 faces of a line of n cells, in Shu and Osher's manner: from cell averages it
+ * gives point values, and from point values it gives fluxes whose differences are h times the derivative.
  *
  * Beyond its ends the line repeats if it is `periodic`, and is mirrored if not.
  *
- * @throws InputError for an empty line, or for `Reconstruction::automatic`, which exists only within the flux.
+ * @throws InputError for an empty line, or for `Reconstruction::automatic`, which exists only within the
+ * flux.
  */
 FaceValues reconstruct(Reconstruction method, const std::vector<double> &values, bool periodic = false);
 } // namespace relaxrd

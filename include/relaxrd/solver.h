@@ -21,21 +21,25 @@ struct Statistics
 };
 
 /**
- * Solves a Problem on a host code's mesh and vectors. It prints nothing, and shares nothing with other solvers.
+ * Solves a Problem on a host code's mesh and vectors. It prints nothing, and shares nothing with other
+ * solvers.
  *
- * The mesh is serial, shared or distributed, and its active cells are equal boxes that fill a box. Each species is a
- * component with one unknown a cell, such as `FE_DGQ<dim>(0)`, which is its value at the cell's centre.
+ * The mesh is serial, shared or distributed, and its active cells are equal boxes that fill a box. Each
+ * species is a component with one unknown a cell, such as `FE_DGQ<dim>(0)`, which is its value at the cell's
+ * centre.
  *
- * `VectorType` is `Vector<double>`, `LinearAlgebra::distributed::Vector<double>` or `TrilinosWrappers::MPI::Vector`.
- * Every call is collective on the mesh's communicator, and throws an InputError or a RunError on all ranks or none.
+ * `VectorType` is `Vector<double>`, `LinearAlgebra::distributed::Vector<double>` or
+ * `TrilinosWrappers::MPI::Vector`. Every call is collective on the mesh's communicator, and throws an
+ * InputError or a RunError on all ranks or none.
  */
 template <int dim>
 class Solver
 {
 public:
-  /// The species are the components from `first_component` on. After a change to the mesh or to the numbering of
-  /// the unknowns, make a new solver.
-  Solver(const dealii::DoFHandler<dim> &dof_handler, const Problem &problem, unsigned int first_component = 0);
+  /// The species are the components from `first_component` on. After a change to the mesh or to the numbering
+  /// of the unknowns, make a new solver.
+  Solver(const dealii::DoFHandler<dim> &dof_handler, const Problem &problem,
+         unsigned int first_component = 0);
   Solver(Solver &&) noexcept;
   Solver &operator=(Solver &&) noexcept;
   ~Solver();
@@ -44,13 +48,15 @@ public:
   template <typename VectorType>
   void advance(VectorType &u, double t, double dt);
 
-  /// Sets one of Problem::fields to a function's values at the cells' centres. Each must be set before it is used.
+  /// Sets one of Problem::fields to a function's values at the cells' centres. Each must be set before it is
+  /// used.
   void set_field(const std::string &name, const dealii::Function<dim> &function);
 
-  /// The same for a component of any finite-element function on this mesh. `values` must include the ghost entries.
+  /// The same for a component of any finite-element function on this mesh. `values` must include the ghost
+  /// entries.
   template <typename VectorType>
-  void set_field(const std::string &name, const dealii::DoFHandler<dim> &dof_handler, const VectorType &values,
-                 unsigned int component = 0);
+  void set_field(const std::string &name, const dealii::DoFHandler<dim> &dof_handler,
+                 const VectorType &values, unsigned int component = 0);
 
   /// The spatial operator alone, for another integrator: sets the species' entries of `result` to du/dt.
   template <typename VectorType>

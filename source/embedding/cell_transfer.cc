@@ -16,7 +16,8 @@ CellTransfer::CellTransfer(const Partition &partition, const std::vector<Cell> &
   }
 
   dealii::IndexSet owned(partition.grid().size()), wanted(owned);
-  owned.add_range(partition.first_number(ranks.rank()), partition.first_number(ranks.rank()) + partition.owned().size());
+  owned.add_range(partition.first_number(ranks.rank()),
+                  partition.first_number(ranks.rank()) + partition.owned().size());
   std::vector<unsigned int> sorted = places;
   std::sort(sorted.begin(), sorted.end());
   wanted.add_indices(sorted.begin(), sorted.end());

@@ -16,9 +16,12 @@ namespace internal
 class FormulaCompiler
 {
 public:
-  FormulaCompiler(const Problem &problem, int s) : n_species(problem.species.size()), n_fields(problem.fields.size()), own(s) {}
+  FormulaCompiler(const Problem &problem, int s)
+    : n_species(problem.species.size()), n_fields(problem.fields.size()), own(s)
+  {}
 
-  Function operator()(const relaxrd::Formula &formula, const Symbols &symbols, const std::string &origin) const
+  Function operator()(const relaxrd::Formula &formula, const Symbols &symbols,
+                      const std::string &origin) const
   {
     if (formula.form == Form::expression)
       return {blaming(origin, [&] { return parse_expression(formula.text, symbols); }), origin};
@@ -27,11 +30,13 @@ public:
     for (const auto &[name, place] : symbols.variables)
     {
       const bool is_species = place >= slot::species(0) && place < slot::species(n_species);
-      if (formula.form == Form::of_all || (formula.form == Form::of_site ? !is_species : place == slot::species(own)))
+      if (formula.form == Form::of_all ||
+          (formula.form == Form::of_site ? !is_species : place == slot::species(own)))
         slots.push_back(place);
     }
     if (slots.empty())
-      refuse("{}: this formula cannot depend on {}.", origin, formula.form == Form::of_site ? "the site" : "the species");
+      refuse("{}: this formula cannot depend on {}.", origin,
+             formula.form == Form::of_site ? "the site" : "the species");
     return {[*this, formula, slots](const double *const *inputs, Index i, int derivative) {
               return call(formula, slots, inputs, i, derivative);
             },
@@ -42,8 +47,8 @@ private:
   using Form = relaxrd::Formula::Form;
   using Dual = relaxrd::Formula::Dual;
 
-  double call(const relaxrd::Formula &formula, const std::vector<int> &slots, const double *const *inputs, Index i,
-              int derivative) const
+  double call(const relaxrd::Formula &formula, const std::vector<int> &slots, const double *const *inputs,
+              Index i, int derivative) const
   {
     if (formula.form == Form::of_own_species)
       return call(formula, {inputs[slots[0]] + i, 1}, {}, derivative < 0 ? -1 : 0);
@@ -58,8 +63,8 @@ private:
   }
 
   /// The value or, if `derivative` is not negative, the derivative with respect to that entry of u.
-  static double call(const relaxrd::Formula &formula, const dealii::ArrayView<const double> &u, const Site &at,
-                     int derivative)
+  static double call(const relaxrd::Formula &formula, const dealii::ArrayView<const double> &u,
+                     const Site &at, int derivative)
   {
     if (derivative < 0)
       return formula.value(u, at);
@@ -79,7 +84,8 @@ Model make_model(const Problem &problem, int dim)
     names.push_back(species.name);
   Symbols constants;
   constants.constants.insert(problem.constants.begin(), problem.constants.end());
-  const Vocabulary words = blaming("Problem", [&] { return Vocabulary(dim, names, problem.fields, constants); });
+  const Vocabulary words =
+      blaming("Problem", [&] { return Vocabulary(dim, names, problem.fields, constants); });
 
   Model model{{}, static_cast<int>(problem.fields.size())};
   for (const relaxrd::Species &s : problem.species)
@@ -104,7 +110,10 @@ Model make_model(const Problem &problem, int dim)
 }
 } // namespace internal
 
-void declare_parameters(dealii::ParameterHandler &handler) { internal::declare_keys(handler, internal::Key::embedded); }
+void declare_parameters(dealii::ParameterHandler &handler)
+{
+  internal::declare_keys(handler, internal::Key::embedded);
+}
 
 Problem parse_parameters(const dealii::ParameterHandler &handler, int dim, double spacing,
                          const std::vector<std::string> &fields)
@@ -115,12 +124,16 @@ Problem parse_parameters(const dealii::ParameterHandler &handler, int dim, doubl
   const internal::Interpreter file(values);
   const internal::Grid cell{.dim = dim, .upper = {spacing, spacing, spacing}};
 
-  Problem problem{{}, fields, {file.constants.begin(), file.constants.end()}, Geometry::cartesian,
-                  internal::read_scheme(file, cell), internal::read_stepping(file, cell)};
+  Problem problem{{},
+                  fields,
+                  {file.constants.begin(), file.constants.end()},
+                  Geometry::cartesian,
+                  internal::read_scheme(file, cell),
+                  internal::read_stepping(file, cell)};
   for (const internal::SpeciesSettings &s : internal::read_species(file, cell, fields))
   {
-    Species &species = problem.species.emplace_back(
-        Species{s.name, s.diffusivity.text, s.nonlinearity.text, s.reaction.text, s.lower_bound, s.upper_bound, {}});
+    Species &species = problem.species.emplace_back(Species{
+        s.name, s.diffusivity.text, s.nonlinearity.text, s.reaction.text, s.lower_bound, s.upper_bound, {}});
     for (int face = 0; face < 2 * dim; ++face)
     {
       const std::string &datum = s.boundary[face].datum.text;

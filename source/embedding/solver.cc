@@ -43,12 +43,14 @@ private:
 template <int dim>
 internal::Grid checked_grid(const DoFHandler<dim> &dof_handler, const Problem &problem, MPI_Comm handle)
 {
-  if (!(problem.stepping.tolerance >= 1e-14 && problem.stepping.tolerance <= 0.1 && problem.stepping.step.value_or(1) > 0))
+  if (!(problem.stepping.tolerance >= 1e-14 && problem.stepping.tolerance <= 0.1 &&
+        problem.stepping.step.value_or(1) > 0))
     refuse("The tolerance must lie between 1e-14 and 0.1, and a fixed step must be positive.");
   internal::Grid grid = internal::grid_of(dof_handler.get_triangulation(), internal::Communicator(handle));
   grid.geometry = problem.geometry;
   if (grid.radial_power(0) > 0 && (dim + grid.radial_power(0) > 3 || grid.lower[0] < 0))
-    refuse("Cylindrical geometry has one or two dimensions, and spherical geometry one; x is a radius, from 0 up.");
+    refuse("Cylindrical geometry has one or two dimensions, and spherical geometry one; x is a radius, from "
+           "0 up.");
   if (!dof_handler.has_active_dofs() || dof_handler.get_fe_collection().size() != 1)
     refuse("The DoFHandler must have its unknowns distributed, for one finite element.");
   return grid;
@@ -60,7 +62,8 @@ unsigned int only_unknown(const dealii::FiniteElement<dim> &element, unsigned in
 {
   if (component >= element.n_components() ||
       element.base_element(element.component_to_base_index(component).first).n_dofs_per_cell() != 1)
-    refuse("Each species needs a component with one unknown a cell, such as FE_DGQ(0), but {} has no such component {}.",
+    refuse("Each species needs a component with one unknown a cell, such as FE_DGQ(0), but {} has no such "
+           "component {}.",
            element.get_name(), component);
   return element.component_to_system_index(component, 0);
 }
@@ -76,8 +79,8 @@ public:
              internal::Partition(checked_grid(dof_handler, problem, communicator.handle),
                                  internal::Communicator(communicator.handle)),
              problem.scheme, problem.stepping),
-      space(engine.space), n_dofs(dof_handler.n_dofs()), dofs(problem.species.size()), field_names(problem.fields),
-      is_set(field_names.size())
+      space(engine.space), n_dofs(dof_handler.n_dofs()), dofs(problem.species.size()),
+      field_names(problem.fields), is_set(field_names.size())
   {
     engine.stepper.least_steps_per_target = 1; // The host's own step resolves its sources.
     std::vector<unsigned int> places;
@@ -102,8 +105,9 @@ public:
   void check(const VectorType &vector) const
   {
     check_mesh();
-    const bool fits = vector.size() == n_dofs && (std::is_same_v<VectorType, dealii::Vector<double>> ||
-                                                  vector.locally_owned_elements() == dof_handler.locally_owned_dofs());
+    const bool fits =
+        vector.size() == n_dofs && (std::is_same_v<VectorType, dealii::Vector<double>> ||
+                                    vector.locally_owned_elements() == dof_handler.locally_owned_dofs());
     if (space.ranks().any(!fits))
       refuse("The vector must have the DoFHandler's {} entries, owned by the same ranks.", n_dofs);
   }
@@ -113,7 +117,8 @@ public:
   {
     check(u);
     if (const auto unset = std::find(is_set.begin(), is_set.end(), false); unset != is_set.end())
-      refuse("The field '{}' has no values yet. Call set_field() first.", field_names[unset - is_set.begin()]);
+      refuse("The field '{}' has no values yet. Call set_field() first.",
+             field_names[unset - is_set.begin()]);
     for (int s = 0; s < space.model.size(); ++s)
     {
       u.extract_subvector_to(dofs[s], values);
@@ -163,7 +168,8 @@ private:
   void check_mesh() const
   {
     if (dof_handler.n_dofs() != n_dofs ||
-        static_cast<internal::Index>(dof_handler.get_triangulation().n_global_active_cells()) != space.grid().size())
+        static_cast<internal::Index>(dof_handler.get_triangulation().n_global_active_cells()) !=
+            space.grid().size())
       refuse("The mesh or its unknowns have changed since the solver was made. Make a new solver.");
   }
 
@@ -206,13 +212,14 @@ void Solver<dim>::advance(VectorType &u, double t, double dt)
 template <int dim>
 void Solver<dim>::set_field(const std::string &name, const dealii::Function<dim> &function)
 {
-  implementation->set_field(name, implementation->dof_handler, [&](const auto &cell) { return function.value(cell->center()); });
+  implementation->set_field(name, implementation->dof_handler,
+                            [&](const auto &cell) { return function.value(cell->center()); });
 }
 
 template <int dim>
 template <typename VectorType>
-void Solver<dim>::set_field(const std::string &name, const DoFHandler<dim> &dof_handler, const VectorType &values,
-                            unsigned int component)
+void Solver<dim>::set_field(const std::string &name, const DoFHandler<dim> &dof_handler,
+                            const VectorType &values, unsigned int component)
 {
   const dealii::FiniteElement<dim> &element = dof_handler.get_fe();
   if (component >= element.n_components() || values.size() != dof_handler.n_dofs())
@@ -266,16 +273,17 @@ Statistics Solver<dim>::statistics() const
 }
 
 // NOLINTBEGIN(bugprone-macro-parentheses): the arguments are types.
-#define RELAXRD_INSTANTIATE_FOR(dim, VectorType) \
-  template void Solver<dim>::advance(VectorType &, double, double); \
-  template void Solver<dim>::set_field(const std::string &, const DoFHandler<dim> &, const VectorType &, unsigned int); \
-  template void Solver<dim>::rate(double, const VectorType &, VectorType &); \
+#define RELAXRD_INSTANTIATE_FOR(dim, VectorType)                                                             \
+  template void Solver<dim>::advance(VectorType &, double, double);                                          \
+  template void Solver<dim>::set_field(const std::string &, const DoFHandler<dim> &, const VectorType &,     \
+                                       unsigned int);                                                        \
+  template void Solver<dim>::rate(double, const VectorType &, VectorType &);                                 \
   template double Solver<dim>::spectral_radius(double, const VectorType &);
 
-#define RELAXRD_INSTANTIATE(dim) \
-  template class Solver<dim>; \
-  RELAXRD_INSTANTIATE_FOR(dim, dealii::Vector<double>) \
-  RELAXRD_INSTANTIATE_FOR(dim, dealii::LinearAlgebra::distributed::Vector<double>) \
+#define RELAXRD_INSTANTIATE(dim)                                                                             \
+  template class Solver<dim>;                                                                                \
+  RELAXRD_INSTANTIATE_FOR(dim, dealii::Vector<double>)                                                       \
+  RELAXRD_INSTANTIATE_FOR(dim, dealii::LinearAlgebra::distributed::Vector<double>)                           \
   RELAXRD_INSTANTIATE_FOR(dim, dealii::TrilinosWrappers::MPI::Vector)
 // NOLINTEND(bugprone-macro-parentheses)
 

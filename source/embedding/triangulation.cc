@@ -21,7 +21,8 @@ bool lies_on(const Grid &grid, const Iterator &cell)
   const Cell place = cell_at(grid, cell->center());
   for (const unsigned int v : cell->vertex_indices())
     for (int axis = 0; axis < grid.dim; ++axis)
-      if (std::abs(std::abs(cell->vertex(v)[axis] - grid.centre(axis, place[axis])) / grid.spacing(axis) - 0.5) > slack)
+      if (std::abs(std::abs(cell->vertex(v)[axis] - grid.centre(axis, place[axis])) / grid.spacing(axis) -
+                   0.5) > slack)
         return false;
   return true;
 }
@@ -42,7 +43,8 @@ Grid grid_of(const dealii::Triangulation<dim> &mesh, const Communicator &ranks)
       const auto [lower, upper] = cell->bounding_box().get_boundary_points();
       for (int axis = 0; axis < dim; ++axis)
       {
-        const std::array here{-lower[axis], upper[axis], lower[axis] - upper[axis], upper[axis] - lower[axis]};
+        const std::array here{-lower[axis], upper[axis], lower[axis] - upper[axis],
+                              upper[axis] - lower[axis]};
         for (int k = 0; k < 4; ++k)
           extremes[axis][k] = std::max(extremes[axis][k], here[k]);
       }
@@ -54,7 +56,8 @@ Grid grid_of(const dealii::Triangulation<dim> &mesh, const Communicator &ranks)
     ranks.max(extremes[axis]);
     const double narrowest = -extremes[axis][2], widest = extremes[axis][3];
     if (widest - narrowest > 2 * slack * widest)
-      refuse("{} this one's cells are from {:.6g} to {:.6g} wide in {}. Refine it globally, and do not grade or curve it.",
+      refuse("{} this one's cells are from {:.6g} to {:.6g} wide in {}. Refine it globally, and do not grade "
+             "or curve it.",
              refusal, narrowest, widest, axis_names[axis]);
     grid.lower[axis] = -extremes[axis][0];
     grid.upper[axis] = extremes[axis][1];
@@ -68,7 +71,8 @@ Grid grid_of(const dealii::Triangulation<dim> &mesh, const Communicator &ranks)
                grid.describe(cell_at(grid, cell->center())));
   });
   if (grid.size() != static_cast<Index>(mesh.n_global_active_cells()))
-    refuse("{} this one does not fill a box: it has {} of {} cells.", refusal, mesh.n_global_active_cells(), grid.size());
+    refuse("{} this one does not fill a box: it has {} of {} cells.", refusal, mesh.n_global_active_cells(),
+           grid.size());
   return grid;
 }
 

@@ -25,7 +25,8 @@ Halo::Halo(const Partition &partition, const Periodicity &periodic, int depth, i
   using Number = dealii::types::global_dof_index;
   const Grid &grid = partition.grid();
   if (static_cast<std::uint64_t>(grid.size()) > std::numeric_limits<Number>::max())
-    throw InputError(fmt::format("Domain/Cells: {} cells need a deal.II built with 64-bit indices.", grid.size()));
+    throw InputError(
+        fmt::format("Domain/Cells: {} cells need a deal.II built with 64-bit indices.", grid.size()));
 
   const Box &owned = partition.owned();
   std::vector<Number> numbers;

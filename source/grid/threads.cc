@@ -11,7 +11,8 @@ void run_on_threads(Index n, void (*call)(const void *, Index), const void *cont
 }
 
 struct ThreadSlots::Slots : tbb::enumerable_thread_specific<std::shared_ptr<void>>
-{};
+{
+};
 
 ThreadSlots::ThreadSlots() : slots(std::make_unique<Slots>()) {}
 

@@ -52,8 +52,7 @@ public:
     std::error_code ignored;
     const std::string &full = named.native();
     const std::size_t mark = full.rfind('#');
-    if (mark != std::string::npos && !fs::exists(named, ignored) &&
-        fs::exists(full.substr(0, mark), ignored))
+    if (mark != std::string::npos && !fs::exists(named, ignored) && fs::exists(full.substr(0, mark), ignored))
     {
       path = full.substr(0, mark);
       wanted = {full.substr(mark + 1), true};

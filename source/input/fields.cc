@@ -31,8 +31,8 @@ bool same_letters(std::string_view a, std::string_view b)
 
 bool starts_with_spreadsheet_error(std::string_view text)
 {
-  constexpr std::array<std::string_view, 14> errors{"#N/A",   "#DIV/0!", "#VALUE!", "#REF!",   "#NAME?",
-                                                    "#NUM!",  "#NULL!",  "#SPILL!", "#CALC!",  "#ERROR!",
+  constexpr std::array<std::string_view, 14> errors{"#N/A",   "#DIV/0!", "#VALUE!", "#REF!",  "#NAME?",
+                                                    "#NUM!",  "#NULL!",  "#SPILL!", "#CALC!", "#ERROR!",
                                                     "#WERT!", "#ZAHL!",  "#NV",     "#BEZUG!"};
   return std::ranges::any_of(errors, [&](std::string_view error) { return text.starts_with(error); });
 }

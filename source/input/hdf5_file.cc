@@ -99,7 +99,7 @@ Handle open_dataset(hid_t file, const std::string &name)
   check(H5Pget_chunk(options, chunk.size(), chunk.data()));
   double layer_bytes = H5Tget_size(Handle(H5Dget_type(dataset)));
   bool is_deep = false;
-  for (std::size_t k = 0; k < shape.size(); is_deep |= chunk[k++] > 1)
+  for (std::size_t k = 0; k<shape.size(); is_deep |= chunk[k++]> 1)
     layer_bytes *= chunk[k] * (is_deep ? std::ceil(static_cast<double>(shape[k]) / chunk[k]) : 1);
   if (!(layer_bytes <= most_chunk_bytes))
     refuse("a layer of chunks of the dataset {} takes more than the limit of 1 GiB.", excerpt(name));

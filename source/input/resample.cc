@@ -99,9 +99,9 @@ class AxisResampler : public SampleStream
 {
 public:
   AxisResampler(std::unique_ptr<SampleStream> input, const Points &points, Index slice_size)
-    : source(std::move(input)), weights(points), n_points(points.size()), n_cells(points.cells),
-      latest{std::vector<double>(slice_size), std::vector<double>(slice_size)}, blends(slice_size),
-      delivered(slice_size)
+    : source(std::move(input)), weights(points), n_points(points.size()),
+      n_cells(points.cells), latest{std::vector<double>(slice_size), std::vector<double>(slice_size)},
+      blends(slice_size), delivered(slice_size)
   {}
 
   void read(std::span<double> values) override

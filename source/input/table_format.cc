@@ -137,7 +137,8 @@ TableFormat detect_format(Lines &lines)
     const char separator = best_separator(line);
     const TextFields fields = fields_of(line, separator);
     const Index n_numbers = count_numbers(fields);
-    if (n_numbers > 0 && (n_numbers == count_filled(fields) || (n_numbers > 1 && fields.size() == header_width)))
+    if (n_numbers > 0 &&
+        (n_numbers == count_filled(fields) || (n_numbers > 1 && fields.size() == header_width)))
     {
       const auto first = std::ranges::find_if(fields, [](std::string_view field) { return !field.empty(); });
       TableFormat format{separator, lines.number(), std::size_t(first - fields.begin()), fields.size(), {}};

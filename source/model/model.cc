@@ -15,8 +15,8 @@ std::vector<int> Model::species_in(const Function &function) const
 
 bool Model::diffuses_alone(int s) const
 {
-  const std::vector<int> used = species_in(species[s].nonlinearity);
-  return used.empty() || used == std::vector{s};
+  return std::ranges::all_of(species[s].nonlinearity.slots(),
+                             [&](int used) { return used == slot::species(s); });
 }
 
 bool Model::has_reaction() const
@@ -38,7 +38,8 @@ bool Model::conserves(int s, int dim) const
     return law.is_no_flux() || law.kind == BoundaryKind::periodic;
   };
   const auto &boundary = species[s].boundary;
-  return species[s].reaction.is_zero() && std::all_of(boundary.begin(), boundary.begin() + 2 * dim, is_closed);
+  return species[s].reaction.is_zero() &&
+         std::all_of(boundary.begin(), boundary.begin() + 2 * dim, is_closed);
 }
 
 std::string Model::take_failure() const
@@ -74,7 +75,9 @@ Jacobian::Jacobian(const Model &model, const std::function<Function(int s)> &fun
 
 int Jacobian::find(int row, int column) const
 {
-  const auto is_before = [](Entry a, Entry b) { return std::pair(a.row, a.column) < std::pair(b.row, b.column); };
+  const auto is_before = [](Entry a, Entry b) {
+    return std::pair(a.row, a.column) < std::pair(b.row, b.column);
+  };
   const auto [first, last] = std::equal_range(entries.begin(), entries.end(), Entry{row, column}, is_before);
   return first == last ? -1 : static_cast<int>(first - entries.begin());
 }

@@ -47,7 +47,8 @@ void sample(const Function &function, const Partition &partition, double t, std:
     points.set_time(t);
     for (Index first = chunk; first < chunk + length; first += block)
     {
-      points.place(partition.grid(), partition.owned(), first, std::min(block, chunk + length - first), batch);
+      points.place(partition.grid(), partition.owned(), first, std::min(block, chunk + length - first),
+                   batch);
       for (std::size_t k = 0; k < fields.size(); ++k)
         points.set(n_slots - fields.size() + k, fields[k].data() + first);
       double *const output = values.data() + first;

@@ -24,7 +24,10 @@ public:
   }
 
   Index size(int axis) const { return picks.end[axis]; }
-  Index cell(int axis, Index k) const { return (2 * k + 1) * partition.grid().cells[axis] / (2 * size(axis)); }
+  Index cell(int axis, Index k) const
+  {
+    return (2 * k + 1) * partition.grid().cells[axis] / (2 * size(axis));
+  }
 
   /// Collective.
   std::vector<double> values(std::span<const double> field) const
@@ -70,8 +73,8 @@ MapPlot map(const Snapshot &snapshot, std::size_t s, int flat_axis)
   const Grid &grid = snapshot.partition.grid();
   const Selection selection(snapshot.partition, most_on_a_side, flat_axis);
   const int across = flat_axis == 0 ? 1 : 0, up = flat_axis == 2 ? 1 : 2;
-  const std::string plane =
-      fmt::format(" at {} = {:.3g}", axis_names[flat_axis], grid.centre(flat_axis, selection.cell(flat_axis, 0)));
+  const std::string plane = fmt::format(" at {} = {:.3g}", axis_names[flat_axis],
+                                        grid.centre(flat_axis, selection.cell(flat_axis, 0)));
   return {snapshot.species[s] + (grid.dim == 3 ? plane : ""),
           axis_label(grid, across),
           axis_label(grid, up),
@@ -102,10 +105,11 @@ void Pictures::write(const Snapshot &snapshot)
   Figure figure = snapshot_figure(snapshot);
   wait();
   if (ranks.is_root())
-    pending = std::async(std::launch::async,
-                         [figure = std::move(figure), path = directory / file_names::snapshot(snapshot.number, "png")] {
-                           write_file(path, render_png(figure));
-                         });
+    pending =
+        std::async(std::launch::async, [figure = std::move(figure),
+                                        path = directory / file_names::snapshot(snapshot.number, "png")] {
+          write_file(path, render_png(figure));
+        });
 }
 
 void Pictures::wait()

@@ -151,7 +151,8 @@ void Recorder::resume(const std::string &parameters_text, const History &history
   });
 }
 
-void Recorder::write(const Snapshot &snapshot, const std::vector<std::string> &columns, const std::vector<double> &row)
+void Recorder::write(const Snapshot &snapshot, const std::vector<std::string> &columns,
+                     const std::vector<double> &row)
 {
   Implementation &self = *implementation;
   for (const auto &write : self.writers)
@@ -172,7 +173,8 @@ void Recorder::finish(const Description &description, const Summary &summary, co
   flush();
   if (self.pictures)
     self.ranks.on_root([&] {
-      write_file(self.directory / file_names::report, report_html(self.directory, description, summary, history));
+      write_file(self.directory / file_names::report,
+                 report_html(self.directory, description, summary, history));
     });
 }
 } // namespace relaxrd::internal

@@ -35,11 +35,15 @@ slider.oninput = () => {
 slider.oninput();
 )";
 
-std::string as_text(std::string_view text) { return escaped_markup(plain_text(text)); }
+std::string as_text(std::string_view text)
+{
+  return escaped_markup(plain_text(text));
+}
 
 std::string image(std::string_view png, std::string_view description)
 {
-  return fmt::format("<img alt=\"{}\" src=\"data:image/png;base64,{}\">\n", as_text(description), base64(png));
+  return fmt::format("<img alt=\"{}\" src=\"data:image/png;base64,{}\">\n", as_text(description),
+                     base64(png));
 }
 
 std::string table(std::string_view heading, const Facts &facts)
@@ -67,19 +71,23 @@ std::string slider(const std::filesystem::path &directory, const History &histor
   }
   if (n_found == 0)
     return {};
-  return fmt::format("<h2>Solution</h2>\n<p><label>Time<input id=\"slider\" type=\"range\" min=\"0\" max=\"{0}\" "
-                     "value=\"{0}\"></label><output id=\"time\"></output></p>\n<div id=\"frames\">\n{1}</div>\n"
-                     "<script>{2}</script>\n",
-                     n_found - 1, frames, script);
+  return fmt::format(
+      "<h2>Solution</h2>\n<p><label>Time<input id=\"slider\" type=\"range\" min=\"0\" max=\"{0}\" "
+      "value=\"{0}\"></label><output id=\"time\"></output></p>\n<div id=\"frames\">\n{1}</div>\n"
+      "<script>{2}</script>\n",
+      n_found - 1, frames, script);
 }
 
 /// A plot for each kind of measurement, with a curve for each column of that kind.
 Figure history_figure(const History &history)
 {
   const std::vector<std::pair<std::string, std::vector<std::string>>> kinds{
-      {"mass", {"mass"}},           {"least and greatest value", {"min", "max"}},
-      {"size of the support", {"support"}}, {"position of the front", {"front"}},
-      {"probes", {"probe"}},        {"error", {"l1", "l2", "linf"}}};
+      {"mass", {"mass"}},
+      {"least and greatest value", {"min", "max"}},
+      {"size of the support", {"support"}},
+      {"position of the front", {"front"}},
+      {"probes", {"probe"}},
+      {"error", {"l1", "l2", "linf"}}};
   const auto column = [&](std::size_t c) {
     std::vector<double> values;
     for (const std::vector<double> &row : history.rows)
@@ -98,7 +106,8 @@ Figure history_figure(const History &history)
       const std::vector<double> values = column(c);
       if (std::ranges::any_of(endings, [&](const std::string &start) { return ending.starts_with(start); }) &&
           std::ranges::any_of(values, [](double value) { return std::isfinite(value); }))
-        plot.curves.push_back({name, column(0), values, values.size() < 30 ? Curve::Style::marked : Curve::Style::solid});
+        plot.curves.push_back(
+            {name, column(0), values, values.size() < 30 ? Curve::Style::marked : Curve::Style::solid});
     }
     if (!plot.curves.empty())
       figure.plots.emplace_back(std::move(plot));
@@ -114,10 +123,11 @@ std::string report_html(const std::filesystem::path &directory, const Descriptio
                                  "<meta name=\"viewport\" content=\"width=device-width\">\n"
                                  "<title>{0}</title>\n<style>{1}</style>\n<h1>{0}</h1>\n",
                                  as_text(description.title), style);
-  html += fmt::format("<p id=\"status\">Status: {}, at t = {:.8g}, after {} steps ({} rejected), {} evaluations and "
-                      "{:.3g} s of solving by relaxrd {}.</p>\n",
-                      summary.status, summary.time, summary.steps, summary.rejected_steps, summary.evaluations,
-                      summary.solve_seconds, RELAXRD_VERSION);
+  html += fmt::format(
+      "<p id=\"status\">Status: {}, at t = {:.8g}, after {} steps ({} rejected), {} evaluations and "
+      "{:.3g} s of solving by relaxrd {}.</p>\n",
+      summary.status, summary.time, summary.steps, summary.rejected_steps, summary.evaluations,
+      summary.solve_seconds, RELAXRD_VERSION);
   std::vector<std::string> notes = summary.warnings;
   if (!summary.message.empty())
     notes.insert(notes.begin(), summary.message);
@@ -125,7 +135,8 @@ std::string report_html(const std::filesystem::path &directory, const Descriptio
     html += fmt::format("<p class=\"warning\">{}</p>\n", as_text(note));
 
   html += table("Problem", description.problem) + slider(directory, history);
-  html += "<h2>History</h2>\n" + image(render_png(history_figure(history)), "The columns of history.csv against time");
+  html += "<h2>History</h2>\n" +
+          image(render_png(history_figure(history)), "The columns of history.csv against time");
   return html + table("Choices", summary.choices) + "</html>\n";
 }
 } // namespace relaxrd::internal

@@ -40,8 +40,10 @@ void check_name(std::string_view name, int dim)
   const auto is_allowed = [&](char c) { return is_letter(c) || (c >= '0' && c <= '9'); };
   if (name.empty() || name.size() > longest_name || !is_letter(name[0]) ||
       !std::all_of(name.begin(), name.end(), is_allowed))
-    refuse("{} is no name. Use a letter, then letters, digits and '_', and commas between names.", excerpt(name));
-  if (name == "t" || std::count(axis_names.begin(), axis_names.begin() + dim, name) > 0 || is_reserved_name(name))
+    refuse("{} is no name. Use a letter, then letters, digits and '_', and commas between names.",
+           excerpt(name));
+  if (name == "t" || std::count(axis_names.begin(), axis_names.begin() + dim, name) > 0 ||
+      is_reserved_name(name))
     refuse("'{}' already has a meaning in expressions. Choose another name.", name);
 }
 
@@ -54,12 +56,14 @@ Interpreter::Interpreter(const Values &values) : values(values)
       if (item.empty())
         continue;
       if (equals == std::string_view::npos)
-        refuse("{} is not of the form 'name = value'. Write decimals with a point, as in 0.5.", excerpt(item));
+        refuse("{} is not of the form 'name = value'. Write decimals with a point, as in 0.5.",
+               excerpt(item));
       const std::string name(trimmed(item.substr(0, equals)));
       // Files written for deal.II define pi themselves.
       if (name != "pi")
         check_name(name, 1);
-      const double value = blaming(name, [&] { return finite_value(trimmed(item.substr(equals + 1)), symbols); });
+      const double value =
+          blaming(name, [&] { return finite_value(trimmed(item.substr(equals + 1)), symbols); });
       if (!symbols.constants.emplace(name, value).second)
         refuse("'{}' is defined twice. Remove one of the two.", name);
       if (constants.emplace_back(name, value); constants.size() > most_constants)
@@ -68,7 +72,10 @@ Interpreter::Interpreter(const Values &values) : values(values)
   });
 }
 
-double Interpreter::evaluate(std::string_view text) const { return finite_value(text, symbols); }
+double Interpreter::evaluate(std::string_view text) const
+{
+  return finite_value(text, symbols);
+}
 
 double Interpreter::number(const std::string &path) const
 {

@@ -101,8 +101,9 @@ const std::vector<Key> &keys()
 
 const std::vector<std::string> &format_names()
 {
-  static const std::vector<std::string> names{"vtu", "png", "csv",     "hdf5", "gnuplot", "vtk",    "dx",
-                                              "ucd", "gmv", "tecplot", "eps",  "svg",     "povray", "deal.ii intermediate"};
+  static const std::vector<std::string> names{
+      "vtu", "png", "csv",     "hdf5", "gnuplot", "vtk",    "dx",
+      "ucd", "gmv", "tecplot", "eps",  "svg",     "povray", "deal.ii intermediate"};
   return names;
 }
 
@@ -144,7 +145,8 @@ std::string parameter_reference()
   std::string page =
       "# Parameters\n\n"
       "`relaxrd --print-parameters markdown` writes this page from the declarations.\n\n"
-      "Wherever a number is expected, a constant [expression](expressions.md) such as `2*pi` will do. A key marked "
+      "Wherever a number is expected, a constant [expression](expressions.md) such as `2*pi` will do. A key "
+      "marked "
       "(s) takes\none entry for each species, separated by `;`, or one entry for all. [files.md](files.md) "
       "describes the file's syntax.\n";
   std::string section;
@@ -153,10 +155,11 @@ std::string parameter_reference()
     if (std::exchange(section, key.section) != key.section)
       page += fmt::format("\n## {}\n\n| Key | Default | Meaning |\n|---|---|---|\n", section);
     const std::string shown = key.default_value.empty() ? "" : '`' + key.default_value + '`';
-    page += fmt::format("| {}{} | {} | {}{} |\n", key.name, key.is(Key::per_species) ? " (s)" : "",
-                        key.is(Key::required) ? "required" : shown,
-                        key.choices.empty() ? "" : fmt::format("One of `{}`. ", fmt::join(key.choices, "`, `")),
-                        key.description);
+    page +=
+        fmt::format("| {}{} | {} | {}{} |\n", key.name, key.is(Key::per_species) ? " (s)" : "",
+                    key.is(Key::required) ? "required" : shown,
+                    key.choices.empty() ? "" : fmt::format("One of `{}`. ", fmt::join(key.choices, "`, `")),
+                    key.description);
   }
   return page;
 }

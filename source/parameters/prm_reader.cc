@@ -49,7 +49,8 @@ public:
 
   void read(const fs::path &path, const std::string &place)
   {
-    const std::string text = blaming(place.empty() ? path.string() : place + ": " + path.string(), [&] { return load(path); });
+    const std::string text =
+        blaming(place.empty() ? path.string() : place + ": " + path.string(), [&] { return load(path); });
     const std::size_t first = text.find_first_not_of(" \t\n");
     if (first != none && (text[first] == '{' || text[first] == '<'))
       return read_tree(text, path, values);
@@ -58,7 +59,8 @@ public:
     for (std::size_t start = 0, line = 1; start < text.size();)
     {
       const std::string here = fmt::format("{}:{}", path.string(), line);
-      const std::string statement = blaming(here, [&] { return without_comment(next_statement(text, start, line)); });
+      const std::string statement =
+          blaming(here, [&] { return without_comment(next_statement(text, start, line)); });
       if (!statement.empty())
         obey(statement, here, file);
     }
@@ -81,7 +83,8 @@ private:
     std::error_code error;
     if (!fs::is_regular_file(path, error))
       refuse("cannot read the file: {}.", error ? error.message() : "this is not a regular file");
-    if (std::any_of(open.begin(), open.end(), [&](const auto &file) { return fs::equivalent(file->path, path, error); }))
+    if (std::any_of(open.begin(), open.end(),
+                    [&](const auto &file) { return fs::equivalent(file->path, path, error); }))
       refuse("the file includes itself. Remove this line.");
     if (open.size() >= most_depth || values.files.size() >= most_files)
       refuse("the includes pass the limit of {} levels or {} files.", most_depth, most_files);
@@ -104,7 +107,8 @@ private:
     std::string statement;
     for (bool goes_on = true, in_comment = false; goes_on && start < text.size(); ++line)
     {
-      const std::string_view whole = text.substr(start, text.find('\n', start) - start), part = trimmed(whole);
+      const std::string_view whole = text.substr(start, text.find('\n', start) - start),
+                             part = trimmed(whole);
       if (in_comment && split_word(part).first == "set")
         refuse("this comment ends in a backslash, which would hide the next line. Remove the backslash.");
       start += whole.size() + 1;
@@ -121,7 +125,9 @@ private:
     if (word == "set")
       set(rest, here, file);
     else if (word == "include" && !rest.empty())
-      read(file.path.parent_path() / (rest.size() > 1 && rest.front() == '"' ? rest.substr(1, rest.size() - 2) : rest), here);
+      read(file.path.parent_path() /
+               (rest.size() > 1 && rest.front() == '"' ? rest.substr(1, rest.size() - 2) : rest),
+           here);
     else if (word == "subsection" && !section.empty())
       refuse("{}: subsection {} is still open. Add a line 'end' before this one.", here, section);
     else if (word == "subsection")
@@ -134,7 +140,8 @@ private:
     else if (word == "end" && rest.empty())
       section.clear();
     else
-      refuse("{}: {} is not understood. A line is 'subsection NAME', 'set KEY = VALUE', 'end', 'include FILE' or a "
+      refuse("{}: {} is not understood. A line is 'subsection NAME', 'set KEY = VALUE', 'end', 'include "
+             "FILE' or a "
              "comment after '#'. To continue a line, end it with a backslash.",
              here, excerpt(statement));
   }
@@ -144,7 +151,8 @@ private:
     const std::size_t equals = assignment.find('=');
     if (equals == none)
       refuse("{}: {} has no '='. Write 'set KEY = VALUE'.", here, excerpt(assignment));
-    const Key &key = *blaming(here, [&] { return &find_key(section, trimmed(assignment.substr(0, equals))); });
+    const Key &key =
+        *blaming(here, [&] { return &find_key(section, trimmed(assignment.substr(0, equals))); });
     if (const auto [earlier, is_new] = file.places.emplace(key.path(), here); !is_new)
       refuse("{}: {} was already set at {}. Remove one of the two lines.", here, key.path(), earlier->second);
     values.set(key, {std::string(trimmed(assignment.substr(equals + 1))), here, file.path.parent_path()});
@@ -172,7 +180,8 @@ void apply_override(std::string_view assignment, Values &values)
     refuse("--set {}: write \"Section/Key=value\", as in \"Time/End=2\".", excerpt(text));
   const std::string_view view = text;
   const Key &key = *blaming("--set", [&] {
-    return &find_key(find_section(trimmed(view.substr(0, slash))), trimmed(view.substr(slash + 1, equals - slash - 1)));
+    return &find_key(find_section(trimmed(view.substr(0, slash))),
+                     trimmed(view.substr(slash + 1, equals - slash - 1)));
   });
   values.set(key, {std::string(trimmed(view.substr(equals + 1))), "--set"});
 }

@@ -19,28 +19,35 @@ constexpr std::size_t most_snapshots = 100000, most_probes = 1000;
 
 void read_axis(const Interpreter &file, int axis, double cells, Grid &grid)
 {
-  file.require(cells >= 1 && cells == std::floor(cells), "Domain/Cells", "each entry must be a whole number from 1 up.");
+  file.require(cells >= 1 && cells == std::floor(cells), "Domain/Cells",
+               "each entry must be a whole number from 1 up.");
   file.require(cells <= most_cells_on_an_axis && cells * grid.size() <= most_cells, "Domain/Cells",
                "this is past the limit of 2^30 cells on an axis, or 2^48 in all.");
   grid.cells[axis] = cells;
   const double h = grid.spacing(axis), reach = std::max(-grid.lower[axis], grid.upper[axis]);
-  file.require(h > 0, "Domain/Upper corner", fmt::format("{} must be above that of Domain/Lower corner.", axis_names[axis]));
-  file.require(h > 1e-14 * reach && h > 1e-100 && h < 1e100, "Domain/Cells",
-               fmt::format("double precision cannot work with a spacing of {:.3g} here. Shift or scale the domain.", h));
+  file.require(h > 0, "Domain/Upper corner",
+               fmt::format("{} must be above that of Domain/Lower corner.", axis_names[axis]));
+  file.require(
+      h > 1e-14 * reach && h > 1e-100 && h < 1e100, "Domain/Cells",
+      fmt::format("double precision cannot work with a spacing of {:.3g} here. Shift or scale the domain.",
+                  h));
 }
 
 Grid read_grid(const Interpreter &file, int refinement)
 {
   const std::vector<double> cells = file.numbers("Domain/Cells");
   file.require(cells.size() <= 3, "Domain/Cells", "give one to three entries, one for each axis.");
-  Grid grid{.dim = static_cast<int>(cells.size()), .geometry = file.choice<Geometry>("Domain/Geometry", geometry_names)};
-  for (const auto &[path, corner] : {std::pair{"Domain/Lower corner", &grid.lower}, {"Domain/Upper corner", &grid.upper}})
+  Grid grid{.dim = static_cast<int>(cells.size()),
+            .geometry = file.choice<Geometry>("Domain/Geometry", geometry_names)};
+  for (const auto &[path, corner] :
+       {std::pair{"Domain/Lower corner", &grid.lower}, {"Domain/Upper corner", &grid.upper}})
   {
     const std::vector<double> entries = file.numbers(path);
-    file.require(entries.size() == cells.size(), path,
-                 fmt::format("the number of entries is {}, but in Domain/Cells it is {}. Give one for each axis, and "
-                             "write decimals with a point.",
-                             entries.size(), cells.size()));
+    file.require(
+        entries.size() == cells.size(), path,
+        fmt::format("the number of entries is {}, but in Domain/Cells it is {}. Give one for each axis, and "
+                    "write decimals with a point.",
+                    entries.size(), cells.size()));
     std::copy(entries.begin(), entries.end(), corner->begin());
   }
   for (int axis = 0; axis < grid.dim; ++axis)
@@ -59,17 +66,21 @@ TimeSettings read_time(const Interpreter &file, const Grid &grid)
   const double reach = std::max(std::abs(time.start), std::abs(time.end));
   file.require(time.end - time.start > 1e-12 * reach && reach < 1e300, "Time/End",
                "it must be after Time/Start, by more than round-off.");
-  file.require(time.stepping.step.value_or(reach) > 1e-13 * reach, "Time/Step", "it is too short to advance the time.");
+  file.require(time.stepping.step.value_or(reach) > 1e-13 * reach, "Time/Step",
+               "it is too short to advance the time.");
   file.read("Time/Stop when", [&](std::string_view list) {
     for (const std::string_view rule : split_list(list, ","))
-      (choose(rule, {"extinction", "steady state"}) == 0 ? time.stop_at_extinction : time.stop_at_steady_state) = true;
+      (choose(rule, {"extinction", "steady state"}) == 0 ? time.stop_at_extinction
+                                                         : time.stop_at_steady_state) = true;
   });
   return time;
 }
 
-std::vector<double> read_times(const Interpreter &file, const TimeSettings &time, std::vector<std::string> &warnings)
+std::vector<double> read_times(const Interpreter &file, const TimeSettings &time,
+                               std::vector<std::string> &warnings)
 {
-  const double span = time.end - time.start, close = 1e-13 * std::max(std::abs(time.start), std::abs(time.end));
+  const double span = time.end - time.start,
+               close = 1e-13 * std::max(std::abs(time.start), std::abs(time.end));
   const std::string too_many = fmt::format("this is past the limit of {} snapshots.", most_snapshots);
   std::vector<double> times = file.numbers("Output/Times");
   file.require(times.size() <= most_snapshots, "Output/Times", too_many);
@@ -106,11 +117,13 @@ std::vector<std::array<double, 3>> read_probes(const Interpreter &file, const Gr
     {
       const std::vector<std::string_view> entries = split_list(point, ",");
       if (std::ssize(entries) != grid.dim)
-        refuse("{} is no point in {}D. Put ',' between coordinates, and ';' between points.", excerpt(point), grid.dim);
+        refuse("{} is no point in {}D. Put ',' between coordinates, and ';' between points.", excerpt(point),
+               grid.dim);
       if (probes.emplace_back(); probes.size() > most_probes)
         refuse("there are more than the limit of {} probes.", most_probes);
       for (int axis = 0; axis < grid.dim; ++axis)
-        if (const double x = probes.back()[axis] = file.evaluate(entries[axis]); x < grid.lower[axis] || x > grid.upper[axis])
+        if (const double x = probes.back()[axis] = file.evaluate(entries[axis]);
+            x < grid.lower[axis] || x > grid.upper[axis])
           refuse("{} is outside the domain.", excerpt(point));
     }
     return probes;
@@ -120,7 +133,8 @@ std::vector<std::array<double, 3>> read_probes(const Interpreter &file, const Gr
 OutputSettings read_output(const Interpreter &file, Settings &settings)
 {
   OutputSettings output;
-  output.directory = file.is_given("Output/Directory") ? file.values.text("Output/Directory") : "output/" + settings.title;
+  output.directory =
+      file.is_given("Output/Directory") ? file.values.text("Output/Directory") : "output/" + settings.title;
   output.times = read_times(file, settings.time, settings.warnings);
   file.read("Output/Formats", [&](std::string_view list) {
     if (folded(list) != "none")
@@ -149,9 +163,11 @@ std::map<std::string, std::string> identity(const Values &values, const Settings
 {
   std::map<std::string, std::string> texts;
   for (const Key &key : keys())
-    if (key.section == "Equation" || key.section == "Boundary" || key.name == "Probes" || key.name == "Front level")
+    if (key.section == "Equation" || key.section == "Boundary" || key.name == "Probes" ||
+        key.name == "Front level")
       texts[key.path()] = values.text(key.path());
-  texts["Equation/Initial value"] = initial_values(settings, [](const auto &path) { return path.filename(); });
+  texts["Equation/Initial value"] =
+      initial_values(settings, [](const auto &path) { return path.filename(); });
   for (auto &[path, text] : texts)
     std::erase_if(text, [](char c) { return c == ' ' || c == '\t'; });
   std::erase_if(texts, [](const auto &entry) { return entry.second.empty(); });
@@ -177,7 +193,8 @@ SchemeOptions read_scheme(const Interpreter &file, const Grid &grid)
 StepOptions read_stepping(const Interpreter &file, const Grid &grid)
 {
   const StepOptions stepping{file.choice<Integrator>("Time/Integrator", integrator_names),
-                             file.positive_in_h("Time/Step", grid.smallest_spacing()), file.number("Time/Tolerance")};
+                             file.positive_in_h("Time/Step", grid.smallest_spacing()),
+                             file.number("Time/Tolerance")};
   file.require(stepping.tolerance >= 1e-14 && stepping.tolerance <= 0.1, "Time/Tolerance",
                "it must lie between 1e-14 and 0.1.");
   return stepping;
@@ -188,8 +205,9 @@ Settings read_settings(const Values &values, int refinement)
   const Interpreter file(values);
   for (const Key &key : keys())
     if (key.is(Key::required))
-      file.require(file.is_given(key.path()), key.path(),
-                   fmt::format("this key is required. Add 'set {} = ...' to subsection {}.", key.name, key.section));
+      file.require(
+          file.is_given(key.path()), key.path(),
+          fmt::format("this key is required. Add 'set {} = ...' to subsection {}.", key.name, key.section));
 
   Settings settings;
   settings.title = values.files.empty() ? "run" : values.files.front().stem().string();

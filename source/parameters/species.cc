@@ -39,17 +39,20 @@ public:
 
   std::vector<SpeciesSettings> read() &&
   {
-    for_each_entry("Equation/Diffusivity", [&](auto &s, Formula f) { s.diffusivity = parsed(f, words.diffusivity); });
+    for_each_entry("Equation/Diffusivity",
+                   [&](auto &s, Formula f) { s.diffusivity = parsed(f, words.diffusivity); });
     for (SpeciesSettings &s : all)
       s.nonlinearity = parsed({{}, s.name, file.values.origin("Equation/Nonlinearity")}, words.nonlinearity);
-    for_each_entry("Equation/Nonlinearity", [&](auto &s, Formula f) { s.nonlinearity = parsed(f, words.nonlinearity); });
+    for_each_entry("Equation/Nonlinearity",
+                   [&](auto &s, Formula f) { s.nonlinearity = parsed(f, words.nonlinearity); });
     for_each_entry("Equation/Reaction", [&](auto &s, Formula f) { s.reaction = parsed(f, words.reaction); });
     read_initial_values();
     for_each_entry("Equation/Exact solution", [&](auto &s, Formula f) {
       if (folded(f.text) != "none")
         s.exact_solution = parsed(f, words.data);
     });
-    for_each_entry("Equation/Lower bound", [&](auto &s, const Formula &f) { s.lower_bound = bound(f.text, true); });
+    for_each_entry("Equation/Lower bound",
+                   [&](auto &s, const Formula &f) { s.lower_bound = bound(f.text, true); });
     for_each_entry("Equation/Upper bound", [&](auto &s, const Formula &f) {
       s.upper_bound = bound(f.text, false);
       if (s.lower_bound.kind == Bound::Kind::fixed && s.upper_bound.kind == Bound::Kind::fixed &&
@@ -68,15 +71,17 @@ private:
     std::vector<std::string_view> entries = split_list(file.values.text(path), ";");
     if (entries.size() == all.size() + 1 && entries.back().empty())
       entries.pop_back();
-    file.require(entries.size() <= 1 || entries.size() == all.size(), path,
-                 fmt::format("there are {} entries, but Equation/Species has {}. Give one for all species, or one "
-                             "for each, separated by ';'.",
-                             entries.size(), all.size()));
+    file.require(
+        entries.size() <= 1 || entries.size() == all.size(), path,
+        fmt::format("there are {} entries, but Equation/Species has {}. Give one for all species, or one "
+                    "for each, separated by ';'.",
+                    entries.size(), all.size()));
     for (std::size_t s = 0; s < all.size() && !entries.empty(); ++s)
     {
       const std::string_view entry = entries[entries.size() > 1 ? s : 0];
-      file.require((n_characters += entry.size()) <= most_characters, path,
-                   fmt::format("the species' expressions pass the limit of {} characters in all.", most_characters));
+      file.require(
+          (n_characters += entry.size()) <= most_characters, path,
+          fmt::format("the species' expressions pass the limit of {} characters in all.", most_characters));
       const std::string origin = file.values.origin(path) + (all.size() > 1 ? " of " + all[s].name : "");
       blaming(origin, [&] { use(all[s], Formula{{}, std::string(entry), origin}); });
     }
@@ -114,7 +119,8 @@ private:
       if (path.size() > 1 && path.front() == '"' && path.back() == '"')
         path = path.substr(1, path.size() - 2);
       if (is_file)
-        s.initial_file = std::filesystem::current_path() / file.values.at("Equation/Initial value").directory / path;
+        s.initial_file =
+            std::filesystem::current_path() / file.values.at("Equation/Initial value").directory / path;
     });
   }
 
@@ -126,7 +132,8 @@ private:
     if (takes_datum == datum.empty())
       refuse("write '{}{}'.", name(kind), takes_datum ? ": EXPRESSION" : "");
     const Formula formula{{}, std::string(datum), entry.origin};
-    return {kind, takes_datum ? parsed(formula, kind == BoundaryKind::flux ? words.flux_law : words.data) : formula,
+    return {kind,
+            takes_datum ? parsed(formula, kind == BoundaryKind::flux ? words.flux_law : words.data) : formula,
             false};
   }
 
@@ -136,7 +143,8 @@ private:
       BoundarySettings everywhere = law(f);
       everywhere.is_default = file.values.at("Boundary/All").place.empty();
       for (int face = 0; face < 2 * grid.dim; ++face)
-        s.boundary[face] = grid.is_axis(face) ? BoundarySettings{BoundaryKind::no_flux, {}, false} : everywhere;
+        s.boundary[face] =
+            grid.is_axis(face) ? BoundarySettings{BoundaryKind::no_flux, {}, false} : everywhere;
     });
     for (int face = 0; face < 6; ++face)
       for_each_entry(fmt::format("Boundary/{}", face_names[face]), [&](SpeciesSettings &s, const Formula &f) {

@@ -21,7 +21,8 @@ constexpr std::ptrdiff_t most_brackets = 2000;
 
 trees::ptree parse(const std::string &text, const std::string &name)
 {
-  if (std::count_if(text.begin(), text.end(), [](char c) { return c == '<' || c == '{' || c == '['; }) > most_brackets)
+  if (std::count_if(text.begin(), text.end(), [](char c) { return c == '<' || c == '{' || c == '['; }) >
+      most_brackets)
     refuse("{}: there are more than {} opening brackets, far more than all keys need.", name, most_brackets);
   std::istringstream stream(text);
   trees::ptree tree;
@@ -40,7 +41,10 @@ trees::ptree parse(const std::string &text, const std::string &name)
 }
 
 /// ParameterHandler writes a space in a name as _20.
-std::string demangled(const std::string &name) { return boost::replace_all_copy(name, "_20", " "); }
+std::string demangled(const std::string &name)
+{
+  return boost::replace_all_copy(name, "_20", " ");
+}
 
 /// The text of a plain value, of the long form's `value`, or of a JSON list.
 std::string text_of(const Key &key, const trees::ptree &node)

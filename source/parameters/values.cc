@@ -13,7 +13,8 @@ std::string proper_choice(const Key &key, const std::string &text)
     return "true";
   if (key.choices.front() == "true" && (word == "no" || word == "off"))
     return "false";
-  return word == "stabilised" && key.name == "Integrator" ? "stabilized" : key.choices[choose(text, key.choices)];
+  return word == "stabilised" && key.name == "Integrator" ? "stabilized"
+                                                          : key.choices[choose(text, key.choices)];
 }
 } // namespace
 

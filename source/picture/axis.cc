@@ -7,7 +7,10 @@
 
 namespace relaxrd::internal
 {
-double Axis::log(double value) { return std::log10(value); }
+double Axis::log(double value)
+{
+  return std::log10(value);
+}
 
 Axis::Axis(double least, double most, bool is_logarithmic, double margin)
   : lower(is_logarithmic ? log(least) : least), upper(is_logarithmic ? log(most) : most),
@@ -16,9 +19,9 @@ Axis::Axis(double least, double most, bool is_logarithmic, double margin)
   if (!(lower <= upper && std::isfinite(upper - lower)))
     lower = upper = 0;
   const double size = std::max(-lower, upper);
-  const double extra = size < 1e-290                  ? 1
+  const double extra = size < 1e-290                 ? 1
                        : upper - lower > 1e-7 * size ? margin * (upper - lower)
-                                                      : 0.1 * size;
+                                                     : 0.1 * size;
   lower -= extra;
   upper += extra;
 }

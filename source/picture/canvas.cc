@@ -75,7 +75,8 @@ Colour colour_scale(double share)
     std::array<Colour, 256> colours{};
     for (int i = 0; i < 256; ++i)
       for (const int shift : {0, 8, 16})
-        colours[i] |= std::lround(std::lerp(stops[i / 32] >> shift & 255, stops[i / 32 + 1] >> shift & 255, i % 32 / 32.0))
+        colours[i] |= std::lround(std::lerp(stops[i / 32] >> shift & 255, stops[i / 32 + 1] >> shift & 255,
+                                            i % 32 / 32.0))
                       << shift;
     return colours;
   }();

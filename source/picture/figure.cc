@@ -66,7 +66,8 @@ void draw_axes(const Canvas &canvas, const Frame &frame, const Axis &x, const Ax
   draw_line(canvas, ink, frame.left - 1, frame.y(0), frame.width + 1, 0);
 }
 
-void draw_titles(const Canvas &canvas, const Frame &frame, const std::string &title, const std::string &x_label)
+void draw_titles(const Canvas &canvas, const Frame &frame, const std::string &title,
+                 const std::string &x_label)
 {
   canvas.write(title, frame.x(0.5), frame.top - 14, 0.5, 14);
   canvas.write(x_label, frame.x(0.5), frame.y(0) + 33, 0.5, 13);
@@ -120,7 +121,8 @@ void draw(const Canvas &canvas, const Frame &cell, const CurvePlot &plot)
   double legend_y = frame.top - 8;
   for (const Curve &curve : plot.curves)
   {
-    const Colour colour = curve.style == Curve::Style::dashed ? 0 : curve_colours[n_coloured++ % curve_colours.size()];
+    const Colour colour =
+        curve.style == Curve::Style::dashed ? 0 : curve_colours[n_coloured++ % curve_colours.size()];
     draw_curve(canvas, frame, x, y, curve, colour);
     if (curve.label.empty() || (legend_y += 18) > frame.y(0))
       continue;
@@ -134,8 +136,8 @@ void draw(const Canvas &canvas, const Frame &cell, const CurvePlot &plot)
 /// Fills a frame with equal cells, the first row at the bottom.
 void draw_cells(const Canvas &canvas, const Frame &frame, int width, int height, std::vector<Colour> colours)
 {
-  cairo_surface_t *image = cairo_image_surface_create_for_data(reinterpret_cast<unsigned char *>(colours.data()),
-                                                               CAIRO_FORMAT_RGB24, width, height, 4 * width);
+  cairo_surface_t *image = cairo_image_surface_create_for_data(
+      reinterpret_cast<unsigned char *>(colours.data()), CAIRO_FORMAT_RGB24, width, height, 4 * width);
   cairo_save(canvas);
   cairo_translate(canvas, frame.left, frame.y(0));
   cairo_scale(canvas, frame.width / width, -frame.height / height);
@@ -161,7 +163,8 @@ void draw(const Canvas &canvas, const Frame &cell, const MapPlot &plot)
                     cell.top + 28 + std::floor((cell.height - 76 - height) / 2), width, height};
 
   Span span;
-  span.include(plot.colour_range ? std::vector(plot.colour_range->begin(), plot.colour_range->end()) : plot.values);
+  span.include(plot.colour_range ? std::vector(plot.colour_range->begin(), plot.colour_range->end())
+                                 : plot.values);
   const Axis scale(span.least, span.most);
   std::vector<Colour> colours(plot.values.size()), bar(256);
   std::transform(plot.values.begin(), plot.values.end(), colours.begin(),
@@ -204,7 +207,8 @@ std::string render_png(const Figure &figure)
   for (int k = 0; k < n; ++k)
   {
     const int row = k / columns;
-    const Frame cell{1.0 * (k % columns) * width, 1.0 * heading_height + row * height, 1.0 * width, 1.0 * height};
+    const Frame cell{1.0 * (k % columns) * width, 1.0 * heading_height + row * height, 1.0 * width,
+                     1.0 * height};
     std::visit([&](const auto &plot) { draw(canvas, cell, plot); }, figure.plots[k]);
   }
   return canvas.png();

@@ -43,18 +43,22 @@ int whole_number(const std::string &flag, const std::string &text, int least, in
 
 [[noreturn]] void refuse_flag(const std::string &flag)
 {
-  const auto guess = nearest(flag, {"--set", "--output", "--threads", "--resume", "--quiet", "--check", "--convergence",
-                                    "--print-parameters", "--help", "--version"});
-  refuse("There is no flag {}. {}", excerpt(flag), guess ? "Did you mean " + *guess + '?' : "See relaxrd --help.");
+  const auto guess = nearest(flag, {"--set", "--output", "--threads", "--resume", "--quiet", "--check",
+                                    "--convergence", "--print-parameters", "--help", "--version"});
+  refuse("There is no flag {}. {}", excerpt(flag),
+         guess ? "Did you mean " + *guess + '?' : "See relaxrd --help.");
 }
 } // namespace
 
 CommandLine::CommandLine(const std::vector<std::string> &arguments)
 {
   using enum Action;
-  const std::map<std::string, Action> actions{{"--check", check}, {"--convergence", convergence},
+  const std::map<std::string, Action> actions{{"--check", check},
+                                              {"--convergence", convergence},
                                               {"--print-parameters", print_parameters},
-                                              {"--help", help}, {"-h", help}, {"--version", version}};
+                                              {"--help", help},
+                                              {"-h", help},
+                                              {"--version", version}};
   for (std::size_t k = 0; k < arguments.size(); ++k)
   {
     const std::string &argument = arguments[k];
@@ -62,14 +66,17 @@ CommandLine::CommandLine(const std::vector<std::string> &arguments)
     const std::string flag = argument.substr(0, argument.find('='));
     const auto value = [&] {
       const bool is_joined = flag.size() < argument.size();
-      std::string text = is_joined ? argument.substr(flag.size() + 1) : k + 1 < arguments.size() ? arguments[++k] : "";
+      std::string text = is_joined                  ? argument.substr(flag.size() + 1)
+                         : k + 1 < arguments.size() ? arguments[++k]
+                                                    : "";
       if (text.empty() || text.starts_with("--"))
         refuse("{} needs a value. See relaxrd --help.", flag);
       return text;
     };
 
     if (!is_flag && !file.empty())
-      refuse("Give one parameter file, not {} and {}. A value with spaces needs quotes.", excerpt(file), excerpt(argument));
+      refuse("Give one parameter file, not {} and {}. A value with spaces needs quotes.", excerpt(file),
+             excerpt(argument));
     else if (!is_flag)
       file = argument;
     else if (actions.contains(flag))

@@ -40,10 +40,12 @@ void check(const Run &run, Console &console)
 {
   const Settings &settings = run.settings();
   Facts choices = choices_made(settings, run.engine());
-  choices.emplace_back("snapshots", fmt::format("{} in {}", settings.output.times.size(), settings.output.directory.string()));
+  choices.emplace_back(
+      "snapshots", fmt::format("{} in {}", settings.output.times.size(), settings.output.directory.string()));
   choices.emplace_back("memory", describe_bytes(memory_needed(settings, run.engine().space.partition)) +
                                      " for each rank, beside the program's own");
-  console.note(fmt::format("{} is valid.\n{}\n{}", settings.title, table(describe(settings).problem), table(choices)));
+  console.note(
+      fmt::format("{} is valid.\n{}\n{}", settings.title, table(describe(settings).problem), table(choices)));
 }
 
 void execute(Run &run, Console &console)
@@ -58,11 +60,12 @@ void execute(Run &run, Console &console)
   if (summary.status == "failed")
     throw RunError(summary.message);
   if (summary.status == "interrupted")
-    throw RunError(fmt::format("Interrupted at t = {:.8g}. A checkpoint is in {}; add --resume to go on.", summary.time, directory));
+    throw RunError(fmt::format("Interrupted at t = {:.8g}. A checkpoint is in {}; add --resume to go on.",
+                               summary.time, directory));
   const bool has_report = std::ranges::count(settings.output.formats, "png") > 0;
   console.note(fmt::format("{}\nReached {} at t = {:.8g}, in {} steps and {:.3g} s. Results are in {}{}",
-                           table(summary.choices), summary.status, summary.time, summary.steps, summary.solve_seconds,
-                           directory, has_report ? "; open report.html there." : ""));
+                           table(summary.choices), summary.status, summary.time, summary.steps,
+                           summary.solve_seconds, directory, has_report ? "; open report.html there." : ""));
 }
 
 void print_convergence(Values values, int n_grids, const Surroundings &around, Console &console)
@@ -77,16 +80,18 @@ void print_convergence(Values values, int n_grids, const Surroundings &around, C
   bool has_estimates = false;
   study_convergence(values, n_grids, around, [&](const GridError &row) {
     if (previous.empty())
-      console.print(fmt::format("{:<10}{:>16}{:>12}{:>7}{:>12}{:>7}{:>12}{:>7}\n", "species", "cells", "L1", "order", "L2",
-                                "order", "Linf", "order"));
+      console.print(fmt::format("{:<10}{:>16}{:>12}{:>7}{:>12}{:>7}{:>12}{:>7}\n", "species", "cells", "L1",
+                                "order", "L2", "order", "Linf", "order"));
     const Cell &cells = row.grid.cells;
-    std::string line = fmt::format("{:<10}{:>16}", row.species + (row.is_exact ? "" : "*"),
-                                   fmt::format("{}", fmt::join(cells.begin(), cells.begin() + row.grid.dim, "x")));
+    std::string line =
+        fmt::format("{:<10}{:>16}", row.species + (row.is_exact ? "" : "*"),
+                    fmt::format("{}", fmt::join(cells.begin(), cells.begin() + row.grid.dim, "x")));
     const Norms before = std::exchange(previous[row.species], row.error);
     for (const auto norm : {&Norms::l1, &Norms::l2, &Norms::linf})
     {
       const double order = std::log2(before.*norm / row.error.*norm);
-      line += fmt::format("{:>12.3e}{:>7}", row.error.*norm, std::isfinite(order) ? fmt::format("{:.2f}", order) : "-");
+      line += fmt::format("{:>12.3e}{:>7}", row.error.*norm,
+                          std::isfinite(order) ? fmt::format("{:.2f}", order) : "-");
     }
     console.print(line + '\n');
     has_estimates = has_estimates || !row.is_exact;

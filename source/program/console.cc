@@ -30,7 +30,10 @@ void Console::write(std::FILE *stream, const std::string &text)
   std::fflush(stream);
 }
 
-void Console::print(const std::string &text) { write(stdout, text); }
+void Console::print(const std::string &text)
+{
+  write(stdout, text);
+}
 
 void Console::note(const std::string &line)
 {
@@ -38,9 +41,15 @@ void Console::note(const std::string &line)
     write(stdout, line + '\n');
 }
 
-void Console::warn(const std::string &line) { write(stderr, "relaxrd: warning: " + line + '\n'); }
+void Console::warn(const std::string &line)
+{
+  write(stderr, "relaxrd: warning: " + line + '\n');
+}
 
-void Console::error(const std::string &line) { write(stderr, "relaxrd: " + line + '\n'); }
+void Console::error(const std::string &line)
+{
+  write(stderr, "relaxrd: " + line + '\n');
+}
 
 void Console::begin_progress(double start, double end, double time)
 {
@@ -54,7 +63,8 @@ void Console::show_progress(double time, double step)
 {
   if (is_quiet || !is_root)
     return;
-  const double share = (time - start_time) / span, seconds = std::chrono::duration<double>(Clock::now() - shown_at).count();
+  const double share = (time - start_time) / span,
+               seconds = std::chrono::duration<double>(Clock::now() - shown_at).count();
   const bool passes_a_tenth = std::floor(10 * share + 1e-9) > std::floor(10 * shown_share + 1e-9);
   if (is_terminal ? seconds < 0.1 : seconds < 30 && !passes_a_tenth)
     return;
@@ -63,8 +73,8 @@ void Console::show_progress(double time, double step)
   speed = speed == 0 ? latest : std::lerp(speed, latest, std::min(seconds / 3 + 0.1, 1.0));
   shown_share = share;
   shown_at = Clock::now();
-  const std::string line = fmt::format("{:3.0f} %  t = {:<11.6g} step {:<9.3g} {} left", 100 * share, time, step,
-                                       describe_duration((1 - share) / speed));
+  const std::string line = fmt::format("{:3.0f} %  t = {:<11.6g} step {:<9.3g} {} left", 100 * share, time,
+                                       step, describe_duration((1 - share) / speed));
   write(stdout, is_terminal ? fmt::format("[{:<20}] {}", std::string(20 * share, '#'), line) : line + '\n');
   shows_progress_line = is_terminal;
 }

@@ -56,7 +56,10 @@ void Process::start_mpi()
   initialize_mpi();
 }
 
-void Process::limit_threads(int n) { dealii::MultithreadInfo::set_thread_limit(n); }
+void Process::limit_threads(int n)
+{
+  dealii::MultithreadInfo::set_thread_limit(n);
+}
 
 void Process::catch_signals()
 {
@@ -64,5 +67,8 @@ void Process::catch_signals()
   std::signal(SIGTERM, note_signal);
 }
 
-bool Process::is_interrupted() { return interruptions > 0; }
+bool Process::is_interrupted()
+{
+  return interruptions > 0;
+}
 } // namespace relaxrd::program

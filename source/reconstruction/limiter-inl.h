@@ -2,8 +2,8 @@
 //
 // The two may always differ by `limiter_slack` < 1 times the three-point flux: the flux then still runs
 // downhill, which makes no new extremum. At a smooth extremum or inflection the three-point flux vanishes
-// and the true one does not, so an allowance is added wherever higher differences agree in sign. On monotone
-// data it is too small to turn the flux round, and it shrinks to nothing as a cell nears a bound.
+// and the true one does not, so an allowance is added wherever higher differences agree in sign. Across a
+// monotone front it is too small to turn the flux round, and it shrinks to nothing as a cell nears a bound.
 #if defined(RELAXRD_RECONSTRUCTION_LIMITER) == defined(HWY_TARGET_TOGGLE)
 #ifdef RELAXRD_RECONSTRUCTION_LIMITER
 #undef RELAXRD_RECONSTRUCTION_LIMITER
@@ -49,8 +49,8 @@ HWY_INLINE Vec smooth_allowance(const double *w, std::ptrdiff_t step, const Limi
 }
 
 /// Limits `excess`, a flux less the three-point flux `low`. `a` is the coefficient that both contain.
-HWY_INLINE Vec limit_excess(Vec excess, Vec low, Vec a, const double *w, std::ptrdiff_t step, const Limits &limits,
-                            Mask wanted)
+HWY_INLINE Vec limit_excess(Vec excess, Vec low, Vec a, const double *w, std::ptrdiff_t step,
+                            const Limits &limits, Mask wanted)
 {
   const Vec slack = splat(limiter_slack) * hn::Abs(low);
   if (HWY_LIKELY(none(hn::And(wanted, hn::Abs(excess) > slack))))

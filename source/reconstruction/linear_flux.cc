@@ -30,8 +30,8 @@ void central_flux(const Sweep &faces, int order, const double *v, double *flux)
     for_each_vector(faces, [=, step = faces.step](std::ptrdiff_t i, Mask) RELAXRD_INLINE {
       Vec sum = splat(0);
       for (int k = 0; k < radius; ++k)
-        sum = hn::MulAdd(splat(face_weights[radius - 1][k]), load(v + i + k * step) + load(v + i - (k + 1) * step),
-                         sum);
+        sum = hn::MulAdd(splat(face_weights[radius - 1][k]),
+                         load(v + i + k * step) + load(v + i - (k + 1) * step), sum);
       store(sum, flux + i);
     });
   });
@@ -74,7 +74,8 @@ void weighted_compact_flux(const Sweep &faces, int order, const double *w, const
         for (int k = 0; k < distance; ++k)
         {
           const std::ptrdiff_t above = i + k * step, below = above - distance * step;
-          exchange = hn::MulAdd(load(a + below) + load(a + above), load(w + below) - load(w + above), exchange);
+          exchange =
+              hn::MulAdd(load(a + below) + load(a + above), load(w + below) - load(w + above), exchange);
         }
         sum = hn::MulAdd(splat(laplacian_weights[radius - 1][distance - 1] / 2), exchange, sum);
       }

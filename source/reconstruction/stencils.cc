@@ -43,9 +43,10 @@ double symbol_radius(Reconstruction reconstruction, int gradient_order, double p
   for (int i = 1; i <= samples; ++i)
   {
     const double angle = std::numbers::pi * i / samples;
-    const double damping = order % 2 * dissipation[radius - 1] * std::pow(2 * std::sin(angle / 2), 2 * radius);
-    largest =
-        std::max(largest, gradient_symbol(radius, angle) * gradient_symbol(gradient_order / 2, angle) + phi * damping);
+    const double damping =
+        order % 2 * dissipation[radius - 1] * std::pow(2 * std::sin(angle / 2), 2 * radius);
+    largest = std::max(largest, gradient_symbol(radius, angle) * gradient_symbol(gradient_order / 2, angle) +
+                                    phi * damping);
   }
   return largest;
 }

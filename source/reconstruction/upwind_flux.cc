@@ -18,7 +18,8 @@ HWY_INLINE void with_method(Reconstruction choice, F &&f)
 {
   const int number = static_cast<int>(choice);
   if (choice < Reconstruction::weno3)
-    with_constant<1, 6>(number - static_cast<int>(Reconstruction::constant) + 1, [&](auto k) { f(Eno<k>()); });
+    with_constant<1, 6>(number - static_cast<int>(Reconstruction::constant) + 1,
+                        [&](auto k) { f(Eno<k>()); });
   else
     with_constant<2, 4>(number - static_cast<int>(Reconstruction::weno3) + 2, [&](auto k) { f(Weno<k>()); });
 }
@@ -33,18 +34,20 @@ HWY_INLINE Vec from_upwind(std::ptrdiff_t cell, std::ptrdiff_t step, Value &&val
   return Method::reconstruct(window);
 }
 
-void upwind_flux(const Sweep &faces, Reconstruction reconstruction, Speed speed, const double *w, const double *v,
-                 double *flux, double *v_flux)
+void upwind_flux(const Sweep &faces, Reconstruction reconstruction, Speed speed, const double *w,
+                 const double *v, double *flux, double *v_flux)
 {
   with_method(reconstruction, [&](auto method) {
     using Method = decltype(method);
     for_each_vector(faces, [=, step = faces.step](std::ptrdiff_t i, Mask) RELAXRD_INLINE {
       const Vec phi = speed.profile ? splat(speed.value) * load(speed.profile + i) : splat(speed.value);
       // 2 phi U moves up the axis, and 2 phi V down.
-      const Vec up = from_upwind<Method>(
-          i - step, step, [&](std::ptrdiff_t j) RELAXRD_INLINE { return hn::MulAdd(phi, load(w + j), load(v + j)); });
-      const Vec down = from_upwind<Method>(
-          i, -step, [&](std::ptrdiff_t j) RELAXRD_INLINE { return hn::MulSub(phi, load(w + j), load(v + j)); });
+      const Vec up = from_upwind<Method>(i - step, step, [&](std::ptrdiff_t j) RELAXRD_INLINE {
+        return hn::MulAdd(phi, load(w + j), load(v + j));
+      });
+      const Vec down = from_upwind<Method>(i, -step, [&](std::ptrdiff_t j) RELAXRD_INLINE {
+        return hn::MulSub(phi, load(w + j), load(v + j));
+      });
       store(splat(0.5) * (up - down), flux + i);
       if (v_flux)
         store(splat(0.5) * phi * (up + down), v_flux + i);
@@ -52,7 +55,8 @@ void upwind_flux(const Sweep &faces, Reconstruction reconstruction, Speed speed,
   });
 }
 
-void reconstruct_faces(const Sweep &faces, Reconstruction reconstruction, const double *values, double *result)
+void reconstruct_faces(const Sweep &faces, Reconstruction reconstruction, const double *values,
+                       double *result)
 {
   with_method(reconstruction, [&](auto method) {
     for_each_vector(faces, [=, step = faces.step](std::ptrdiff_t i, Mask) RELAXRD_INLINE {
@@ -70,13 +74,14 @@ namespace relaxrd::internal
 HWY_EXPORT(upwind_flux);
 HWY_EXPORT(reconstruct_faces);
 
-void upwind_flux(const Sweep &faces, Reconstruction reconstruction, Speed phi, const double *w, const double *v,
-                 double *flux, double *v_flux)
+void upwind_flux(const Sweep &faces, Reconstruction reconstruction, Speed phi, const double *w,
+                 const double *v, double *flux, double *v_flux)
 {
   HWY_DYNAMIC_DISPATCH(upwind_flux)(faces, reconstruction, phi, w, v, flux, v_flux);
 }
 
-void reconstruct_faces(const Sweep &faces, Reconstruction reconstruction, const double *values, double *result)
+void reconstruct_faces(const Sweep &faces, Reconstruction reconstruction, const double *values,
+                       double *result)
 {
   HWY_DYNAMIC_DISPATCH(reconstruct_faces)(faces, reconstruction, values, result);
 }

@@ -25,16 +25,40 @@ using Vec = hn::Vec<Tag>;
 using Mask = hn::Mask<Tag>;
 inline constexpr std::ptrdiff_t width = hn::MaxLanes(Tag());
 
-HWY_INLINE Vec splat(double value) { return hn::Set(Tag(), value); }
-HWY_INLINE Vec load(const double *from) { return hn::LoadU(Tag(), from); }
-HWY_INLINE void store(Vec v, double *to) { hn::StoreU(v, Tag(), to); }
-HWY_INLINE bool none(Mask mask) { return hn::AllFalse(Tag(), mask); }
-HWY_INLINE double largest(Vec v) { return hn::GetLane(hn::MaxOfLanes(Tag(), v)); }
-HWY_INLINE double smallest(Vec v) { return hn::GetLane(hn::MinOfLanes(Tag(), v)); }
-HWY_INLINE double total(Vec v) { return hn::GetLane(hn::SumOfLanes(Tag(), v)); }
+HWY_INLINE Vec splat(double value)
+{
+  return hn::Set(Tag(), value);
+}
+HWY_INLINE Vec load(const double *from)
+{
+  return hn::LoadU(Tag(), from);
+}
+HWY_INLINE void store(Vec v, double *to)
+{
+  hn::StoreU(v, Tag(), to);
+}
+HWY_INLINE bool none(Mask mask)
+{
+  return hn::AllFalse(Tag(), mask);
+}
+HWY_INLINE double largest(Vec v)
+{
+  return hn::GetLane(hn::MaxOfLanes(Tag(), v));
+}
+HWY_INLINE double smallest(Vec v)
+{
+  return hn::GetLane(hn::MinOfLanes(Tag(), v));
+}
+HWY_INLINE double total(Vec v)
+{
+  return hn::GetLane(hn::SumOfLanes(Tag(), v));
+}
 
 /// A NaN in `v` stays.
-HWY_INLINE Vec clamp(Vec v, Vec lower, Vec upper) { return hn::Min(upper, hn::Max(lower, v)); }
+HWY_INLINE Vec clamp(Vec v, Vec lower, Vec upper)
+{
+  return hn::Min(upper, hn::Max(lower, v));
+}
 
 /// Access to a whole vector of an array.
 struct Whole
@@ -68,8 +92,14 @@ struct Tail
         to[i] = lanes[i];
   }
 #else
-  HWY_INLINE Vec load(const double *from) const { return hn::MaskedLoad(mask(), Tag(), from); }
-  HWY_INLINE void store(Vec v, double *to) const { hn::BlendedStore(v, mask(), Tag(), to); }
+  HWY_INLINE Vec load(const double *from) const
+  {
+    return hn::MaskedLoad(mask(), Tag(), from);
+  }
+  HWY_INLINE void store(Vec v, double *to) const
+  {
+    hn::BlendedStore(v, mask(), Tag(), to);
+  }
 #endif
 };
 

@@ -13,13 +13,15 @@ Interpolation stencil(const Grid &coarse, const Grid &fine, int axis, Index j)
 }
 
 /// The fine grid's values at the centres of a box of coarse cells, on the root.
-std::vector<double> restrict_to(const Box &cells, const Grid &coarse, const Partition &fine, std::span<const double> field)
+std::vector<double> restrict_to(const Box &cells, const Grid &coarse, const Partition &fine,
+                                std::span<const double> field)
 {
   Box from;
   for (int axis = 0; axis < 3; ++axis)
   {
     const Interpolation last = stencil(coarse, fine.grid(), axis, cells.end[axis] - 1);
-    from = from.with(axis, stencil(coarse, fine.grid(), axis, cells.begin[axis]).first, last.first + std::ssize(last.weights));
+    from = from.with(axis, stencil(coarse, fine.grid(), axis, cells.begin[axis]).first,
+                     last.first + std::ssize(last.weights));
   }
   std::vector<double> values = fine.gather(field, from);
 
@@ -48,7 +50,8 @@ Norms difference(const Engine &coarse, const Engine &fine, int s)
   const Partition &partition = coarse.space.partition;
   Buffer restricted(coarse.space.n_points);
   for (const Box &piece : consecutive_pieces(partition.grid().box()))
-    partition.scatter(restrict_to(piece, partition.grid(), fine.space.partition, fine.field(s)), piece, restricted);
+    partition.scatter(restrict_to(piece, partition.grid(), fine.space.partition, fine.field(s)), piece,
+                      restricted);
   return error_norms(coarse, s, std::move(restricted));
 }
 } // namespace

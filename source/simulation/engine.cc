@@ -4,8 +4,8 @@
 
 namespace relaxrd::internal
 {
-Engine::Engine(Model model, const Partition &partition, const SchemeOptions &scheme, const StepOptions &stepping,
-               std::function<void()> start_mpi)
+Engine::Engine(Model model, const Partition &partition, const SchemeOptions &scheme,
+               const StepOptions &stepping, std::function<void()> start_mpi)
   : space(std::move(model), partition, scheme),
     system(scheme.relaxation_time > 0 ? std::make_unique<RelaxationSystem>(space)
                                       : std::make_unique<RelaxedSystem>(space)),
@@ -56,8 +56,9 @@ std::vector<std::string> Engine::warnings() const
 {
   std::vector<std::string> found = space.bounds.warnings();
   if (stepper.counts().worst_fixed_step_error > 1e-2)
-    found.emplace_back("Time/Step is too long for accuracy: one step's error was over 1 % of the solution. Shorten it, "
-                       "or leave it at auto.");
+    found.emplace_back(
+        "Time/Step is too long for accuracy: one step's error was over 1 % of the solution. Shorten it, "
+        "or leave it at auto.");
   return found;
 }
 } // namespace relaxrd::internal

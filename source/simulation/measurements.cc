@@ -32,7 +32,8 @@ struct Profile
   double slope = 0;
 };
 
-Profile find_profile(Discretization &space, const double *field, double threshold, std::optional<double> level)
+Profile find_profile(Discretization &space, const double *field, double threshold,
+                     std::optional<double> level)
 {
   const Grid &grid = space.grid();
   const auto is_behind = [&](double u) { return level ? u > *level : std::abs(u) > threshold; };
@@ -128,8 +129,11 @@ std::vector<double> history_row(const Settings &settings, Engine &engine)
   for (int s = 0; s < space.model.size(); ++s)
   {
     const double *const u = engine.field(s).data();
-    const auto integral = [&](const auto &value) { return space.ranks().sum(space.volumes[s].integrate(value)); };
-    row.insert(row.end(), {integral([&](Index i) { return u[i]; }), engine.stepper.range(s).least, engine.stepper.range(s).most});
+    const auto integral = [&](const auto &value) {
+      return space.ranks().sum(space.volumes[s].integrate(value));
+    };
+    row.insert(row.end(), {integral([&](Index i) { return u[i]; }), engine.stepper.range(s).least,
+                           engine.stepper.range(s).most});
     if (const std::optional<Formula> &exact = settings.species[s].exact_solution)
     {
       const Norms error = error_norms(engine, s, *exact);

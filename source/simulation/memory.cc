@@ -28,7 +28,9 @@ double vectors_needed(const Settings &settings)
   if (settings.scheme.relaxation_time > 0)
     return 10 * (2 + settings.grid.dim) + 2;
   const Integrator integrator = settings.time.stepping.integrator;
-  return integrator == Integrator::implicit ? 80 + 5.0 * settings.species.size() : integrator == Integrator::stabilized ? 4 : 7;
+  return integrator == Integrator::implicit     ? 80 + 5.0 * settings.species.size()
+         : integrator == Integrator::stabilized ? 4
+                                                : 7;
 }
 } // namespace
 
@@ -41,16 +43,19 @@ double memory_needed(const Settings &settings, const Partition &partition)
   // One vector is for measurements. A varying D is kept by tiles, with their ghost cells.
   double vectors = 1;
   for (const SpeciesSettings &species : settings.species)
-    vectors += vectors_needed(settings) + (species.diffusivity.expression.constant() ? 0 : settings.grid.dim + 0.5) +
+    vectors += vectors_needed(settings) +
+               (species.diffusivity.expression.constant() ? 0 : settings.grid.dim + 0.5) +
                (settings.grid.dim == 1 ? 3 : 0);
   return sizeof(double) * vectors * points;
 }
 
 void check_memory(const Settings &settings, const Partition &partition)
 {
-  const double needed = memory_needed(settings, partition), allowed = partition.communicator().min(memory_allowed());
+  const double needed = memory_needed(settings, partition),
+               allowed = partition.communicator().min(memory_allowed());
   if (needed > allowed)
-    refuse("{}: this grid needs about {} of memory for each rank, but there are {}. Use fewer cells, or more machines.",
+    refuse("{}: this grid needs about {} of memory for each rank, but there are {}. Use fewer cells, or more "
+           "machines.",
            settings.cells_origin, describe_bytes(needed), describe_bytes(allowed));
 }
 

@@ -25,10 +25,11 @@ double seconds_since(std::chrono::steady_clock::time_point start)
 } // namespace
 
 Run::Run(const Values &values, Surroundings surroundings, bool resumes)
-  : values(values), around(std::move(surroundings)), setup(read_settings(values)), species(names_of_species(setup)),
-    resumes(resumes), core(make_engine(setup, around.ranks, around.start_mpi)),
-    recorder(setup.output.directory, setup.output.formats, core->space.partition, species), watch(setup, *core),
-    stop_rules(make_stop_rules(setup.time)), history{history_columns(setup), {}}
+  : values(values), around(std::move(surroundings)), setup(read_settings(values)),
+    species(names_of_species(setup)), resumes(resumes),
+    core(make_engine(setup, around.ranks, around.start_mpi)),
+    recorder(setup.output.directory, setup.output.formats, core->space.partition, species),
+    watch(setup, *core), stop_rules(make_stop_rules(setup.time)), history{history_columns(setup), {}}
 {
   if (resumes)
     load_checkpoint();
@@ -37,7 +38,10 @@ Run::Run(const Values &values, Surroundings surroundings, bool resumes)
   announce_warnings();
 }
 
-std::filesystem::path Run::checkpoint_path() const { return setup.output.directory / file_names::checkpoint; }
+std::filesystem::path Run::checkpoint_path() const
+{
+  return setup.output.directory / file_names::checkpoint;
+}
 
 void Run::exchange(Archive &archive)
 {
@@ -52,7 +56,8 @@ void Run::load_checkpoint()
   Checkpoint saved = read_checkpoint(checkpoint_path(), core->space.partition, setup.identity,
                                      core->system->shape().fields, core->stepper.state());
   if (saved.time > setup.time.end)
-    refuse("{}: the checkpoint is already at t = {}. Give a later End.", values.origin("Time/End"), saved.time);
+    refuse("{}: the checkpoint is already at t = {}. Give a later End.", values.origin("Time/End"),
+           saved.time);
   Archive archive(saved.numbers, Archive::Direction::load);
   core->resume(saved.time, archive);
   exchange(archive);
@@ -114,7 +119,8 @@ void Run::take_snapshot()
   std::vector<double> row = history_row(setup, *core);
 
   writing([&] {
-    Snapshot snapshot{core->space.partition, species, static_cast<int>(history.rows.size()), t, core->stepper.state()};
+    Snapshot snapshot{core->space.partition, species, static_cast<int>(history.rows.size()), t,
+                      core->stepper.state()};
     for (const SpeciesSettings &s : setup.species)
       if (auto &exact = snapshot.exact.emplace_back(); s.exact_solution && setup.grid.dim == 1)
         sample(*s.exact_solution, core->space, t, exact.emplace(core->space.n_points));

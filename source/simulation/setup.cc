@@ -10,15 +10,23 @@ namespace relaxrd::internal
 {
 namespace
 {
-Function as_function(const Formula &formula) { return {formula.expression, formula.origin}; }
+Function as_function(const Formula &formula)
+{
+  return {formula.expression, formula.origin};
+}
 
 Model make_model(const Settings &settings)
 {
   Model model;
   for (const SpeciesSettings &s : settings.species)
   {
-    Species &species = model.species.emplace_back(Species{s.name, as_function(s.diffusivity), as_function(s.nonlinearity),
-                                                          as_function(s.reaction), s.lower_bound, s.upper_bound, {}});
+    Species &species = model.species.emplace_back(Species{s.name,
+                                                          as_function(s.diffusivity),
+                                                          as_function(s.nonlinearity),
+                                                          as_function(s.reaction),
+                                                          s.lower_bound,
+                                                          s.upper_bound,
+                                                          {}});
     for (int face = 0; face < 2 * settings.grid.dim; ++face)
       species.boundary[face] = {s.boundary[face].kind, as_function(s.boundary[face].datum)};
   }
@@ -50,7 +58,8 @@ std::string describe_integrators(const Settings &settings, const Stepper &steppe
       used.push_back(fmt::format("{} ({} steps)", integrator_names[i], steps));
   if (used.size() > 1)
     return fmt::format("{}", fmt::join(used, ", "));
-  if (used.empty() && settings.time.stepping.integrator == Integrator::automatic && settings.scheme.relaxation_time == 0)
+  if (used.empty() && settings.time.stepping.integrator == Integrator::automatic &&
+      settings.scheme.relaxation_time == 0)
     return "the cheapest of rk4, stabilized, imex and implicit, as the run goes";
   return used.empty() ? std::string(name(stepper.integrator())) : used[0].substr(0, used[0].find(' '));
 }
@@ -85,7 +94,8 @@ void start_from_initial_values(const Settings &settings, Engine &engine)
       space.ranks().together([&] {
         const auto bad = std::find_if(field.begin(), field.end(), [](double u) { return !std::isfinite(u); });
         if (bad != field.end())
-          refuse("the value is not finite at {}. Look for a division by zero, or a root or logarithm of a negative "
+          refuse("the value is not finite at {}. Look for a division by zero, or a root or logarithm of a "
+                 "negative "
                  "number.",
                  space.describe(bad - field.begin()));
       });
@@ -107,7 +117,8 @@ Description describe(const Settings &settings)
   for (const SpeciesSettings &s : settings.species)
   {
     const bool is_mobile = s.diffusivity.expression.constant() != 0.0;
-    const std::string diffusion = fmt::format("div(({}) grad({})) + ", s.diffusivity.text, s.nonlinearity.text);
+    const std::string diffusion =
+        fmt::format("div(({}) grad({})) + ", s.diffusivity.text, s.nonlinearity.text);
     facts.emplace_back("equation of " + s.name,
                        fmt::format("d{}/dt = {}({})", s.name, is_mobile ? diffusion : "", s.reaction.text));
     facts.emplace_back("initial value of " + s.name, s.initial_value.text);
@@ -116,8 +127,9 @@ Description describe(const Settings &settings)
   }
   if (!constants.empty())
     facts.emplace_back("constants", fmt::format("{}", fmt::join(constants, ", ")));
-  facts.emplace_back("domain", fmt::format("{}, {}, {} cells", fmt::join(ranges, " x "), name(grid.geometry),
-                                           fmt::join(grid.cells.begin(), grid.cells.begin() + grid.dim, " x ")));
+  facts.emplace_back("domain",
+                     fmt::format("{}, {}, {} cells", fmt::join(ranges, " x "), name(grid.geometry),
+                                 fmt::join(grid.cells.begin(), grid.cells.begin() + grid.dim, " x ")));
   facts.emplace_back("time", fmt::format("{:.8g} to {:.8g}", settings.time.start, settings.time.end));
   return {settings.title, facts};
 }
@@ -126,19 +138,21 @@ Facts choices_made(const Settings &settings, const Engine &engine)
 {
   const Scheme &scheme = engine.space.scheme;
   const StepOptions &stepping = settings.time.stepping;
-  Facts facts{
-      {"reconstruction", scheme.is_compact() ? fmt::format("compact, order {}", scheme.order) : std::string(name(scheme.reconstruction))},
-      {"gradient_order", std::to_string(scheme.gradient_order)},
-      {"relaxation_speed", scheme.relaxation_speed ? fmt::format("{:.6g}", *scheme.relaxation_speed)
-                           : scheme.is_compact()   ? "D / h"
-                                                   : "D / (longest side)"},
-      {"limiter", scheme.limiter ? "true" : "false"},
-      {"integrator", describe_integrators(settings, engine.stepper)},
-      {"step", stepping.step ? fmt::format("{:.6g}", *stepping.step) : fmt::format("to a tolerance of {}", stepping.tolerance)}};
+  Facts facts{{"reconstruction", scheme.is_compact() ? fmt::format("compact, order {}", scheme.order)
+                                                     : std::string(name(scheme.reconstruction))},
+              {"gradient_order", std::to_string(scheme.gradient_order)},
+              {"relaxation_speed", scheme.relaxation_speed ? fmt::format("{:.6g}", *scheme.relaxation_speed)
+                                   : scheme.is_compact()   ? "D / h"
+                                                           : "D / (longest side)"},
+              {"limiter", scheme.limiter ? "true" : "false"},
+              {"integrator", describe_integrators(settings, engine.stepper)},
+              {"step", stepping.step ? fmt::format("{:.6g}", *stepping.step)
+                                     : fmt::format("to a tolerance of {}", stepping.tolerance)}};
   for (int s = 0; s < engine.space.model.size(); ++s)
   {
     const Interval bounds = engine.space.bounds.interval(s);
-    facts.emplace_back("bounds_of_" + settings.species[s].name, fmt::format("{} to {}", bounds.lower, bounds.upper));
+    facts.emplace_back("bounds_of_" + settings.species[s].name,
+                       fmt::format("{} to {}", bounds.lower, bounds.upper));
   }
   return facts;
 }

@@ -26,8 +26,9 @@ public:
 };
 
 /**
- * At its present rate, no species would change by the tolerance if the run went on as long again. That rate must also
- * be far below the largest so far, since at the start any rate would pass. All this must last, and the rate not grow.
+ * At its present rate, no species would change by the tolerance if the run went on as long again. That rate
+ * must also be far below the largest so far, since at the start any rate would pass. All this must last, and
+ * the rate not grow.
  */
 class SteadyState : public StopRule
 {
@@ -44,7 +45,8 @@ public:
     for (int s = 0; s < engine.space.model.size(); ++s)
       if (stepper.size(s) > 0)
       {
-        const Terms change = shifted({{1, stepper.state().data()}, {-1, stepper.previous_state().data()}}, s * n);
+        const Terms change =
+            shifted({{1, stepper.state().data()}, {-1, stepper.previous_state().data()}}, s * n);
         rate = std::max(rate, largest_magnitude(n, change) / stepper.size(s));
       }
     const double change = engine.space.ranks().max(rate), elapsed = stepper.time() - time.start;

@@ -27,7 +27,8 @@ double Watch::largest_on_face(int s, int face) const
   return engine.space.ranks().max(largest);
 }
 
-/// Fourth differences against first ones, scaled to 1 for a sawtooth. They are those of p, since u may truly jump.
+/// Fourth differences against first ones, scaled to 1 for a sawtooth. They are those of p, since u may truly
+/// jump.
 double Watch::roughness(int s) const
 {
   Discretization &space = engine.space;
@@ -67,10 +68,11 @@ void Watch::inspect()
     Findings &found = findings[s];
     if (!engine.space.model.species[s].is_mobile())
       continue;
-    // Initial values may be as rough as they like, and what dies out must pass through features of any smallness.
+    // Initial values may be as rough as they like, and what dies out must pass through features of any
+    // smallness.
     const bool has_features = stepper.range(s).most - stepper.range(s).least > 1e-3 * stepper.peak(s);
-    if (found.rough == infinity && has_features && stepper.counts().steps > 0 && stepper.size(s) > 0.05 * stepper.peak(s) &&
-        roughness(s) > too_rough)
+    if (found.rough == infinity && has_features && stepper.counts().steps > 0 &&
+        stepper.size(s) > 0.05 * stepper.peak(s) && roughness(s) > too_rough)
       found.rough = stepper.time();
 
     for (int face = 0; face < 2 * settings.grid.dim; ++face)
@@ -91,14 +93,16 @@ std::vector<std::string> Watch::warnings() const
   {
     const std::string &species = settings.species[s].name;
     if (findings[s].rough < infinity)
-      texts.push_back(fmt::format("The grid does not resolve {} at t = {:.6g}: it varies within a few cells. Raise "
-                                  "Domain/Cells, and compare.",
-                                  species, findings[s].rough));
+      texts.push_back(
+          fmt::format("The grid does not resolve {} at t = {:.6g}: it varies within a few cells. Raise "
+                      "Domain/Cells, and compare.",
+                      species, findings[s].rough));
     const auto first = std::min_element(findings[s].reached.begin(), findings[s].reached.end());
     if (*first < infinity)
-      texts.push_back(fmt::format("By t = {:.6g} the front of {} has reached the face {}, which was left at its default "
-                                  "of no flux. Enlarge the domain, or set Boundary/All if a wall is meant.",
-                                  *first, species, face_names[first - findings[s].reached.begin()]));
+      texts.push_back(
+          fmt::format("By t = {:.6g} the front of {} has reached the face {}, which was left at its default "
+                      "of no flux. Enlarge the domain, or set Boundary/All if a wall is meant.",
+                      *first, species, face_names[first - findings[s].reached.begin()]));
   }
   return texts;
 }

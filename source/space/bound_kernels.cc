@@ -32,11 +32,13 @@ void add_shares(Index n, double fraction, Interval bounds, const double *u_old, 
   for_each_vector(n, [&](Index i, auto access) RELAXRD_INLINE {
     const Vec value = access.load(u + i);
     const Vec share = hn::Min(hn::Abs(value - bound), hn::Abs(value - access.load(u_old + i)));
-    access.store(clamp(hn::MulAdd(splat(fraction), share, value), splat(bounds.lower), splat(bounds.upper)), u + i);
+    access.store(clamp(hn::MulAdd(splat(fraction), share, value), splat(bounds.lower), splat(bounds.upper)),
+                 u + i);
   });
 }
 
-Index drop_remnants(Index n, Interval negligible, double dt, const double *u_old, const double *rate, double *u)
+Index drop_remnants(Index n, Interval negligible, double dt, const double *u_old, const double *rate,
+                    double *u)
 {
   const Vec lower = splat(negligible.lower);
   Index count = 0;
@@ -69,7 +71,8 @@ void keep_clear(Index n, Interval inner, Interval outer, const double *from, dou
   const Vec lower = splat(outer.lower), upper = splat(outer.upper);
   for_each_vector(n, [&](Index i, auto access) RELAXRD_INLINE {
     const Vec value = access.load(from + i), inside = clamp(value, splat(inner.lower), splat(inner.upper));
-    access.store(hn::IfThenElse(value <= lower, lower, hn::IfThenElse(value >= upper, upper, inside)), to + i);
+    access.store(hn::IfThenElse(value <= lower, lower, hn::IfThenElse(value >= upper, upper, inside)),
+                 to + i);
   });
 }
 } // namespace relaxrd::internal::HWY_NAMESPACE
@@ -94,7 +97,8 @@ void add_shares(Index n, double fraction, Interval bounds, const double *u_old, 
   HWY_DYNAMIC_DISPATCH(add_shares)(n, fraction, bounds, u_old, u);
 }
 
-Index drop_remnants(Index n, Interval negligible, double dt, const double *u_old, const double *rate, double *u)
+Index drop_remnants(Index n, Interval negligible, double dt, const double *u_old, const double *rate,
+                    double *u)
 {
   return HWY_DYNAMIC_DISPATCH(drop_remnants)(n, negligible, dt, u_old, rate, u);
 }

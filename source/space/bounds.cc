@@ -33,7 +33,8 @@ std::optional<double> potential_at(const Model &model, int s, double bound)
     return (*p.expression())(arguments);
   };
   const double value = with_others_near(0.37);
-  const bool is_fixed = std::isfinite(value) && value == with_others_near(1e-3) && value == with_others_near(29);
+  const bool is_fixed =
+      std::isfinite(value) && value == with_others_near(1e-3) && value == with_others_near(29);
   return is_fixed ? std::optional(value) : std::nullopt;
 }
 
@@ -65,7 +66,8 @@ void Bounds::adopt(const double *u)
   {
     const Species &species = space.model.species[s];
     Interval interval;
-    if (species.lower_bound.kind == Bound::Kind::automatic && space.range_of(u + s * space.n_points).least >= 0)
+    if (species.lower_bound.kind == Bound::Kind::automatic &&
+        space.range_of(u + s * space.n_points).least >= 0)
       interval.lower = 0;
     for (const int side : {0, 1})
       if (const Bound &bound = bound_of(species, side);
@@ -82,8 +84,9 @@ void Bounds::check(const double *u) const
     const Range data = space.range_of(u + s * space.n_points);
     const Species &species = space.model.species[s];
     if (const int side = data.most > interval(s).upper; side == 1 || data.least < interval(s).lower)
-      throw InputError(fmt::format("Equation/{} of {} is {}, but the initial values reach {}.", bound_keys[side],
-                                   species.name, bound_of(species, side).value, side ? data.most : data.least));
+      throw InputError(fmt::format("Equation/{} of {} is {}, but the initial values reach {}.",
+                                   bound_keys[side], species.name, bound_of(species, side).value,
+                                   side ? data.most : data.least));
   }
 }
 
@@ -124,8 +127,8 @@ bool Bounds::release(int s, double t, const double *u, const double *rate, doubl
   Interval bounds = interval(s);
   if (bounds.lower == -infinity && bounds.upper == infinity)
     return false;
-  const Range local =
-      sum_over_chunks(space.n_points, [&](Index i, Index n) { return rates_on_bounds(n, bounds, u + i, rate + i); });
+  const Range local = sum_over_chunks(
+      space.n_points, [&](Index i, Index n) { return rates_on_bounds(n, bounds, u + i, rate + i); });
   std::array push{-local.least, local.most};
   space.ranks().max(push);
   if (!(std::max(push[0], push[1]) > noise))
@@ -154,8 +157,9 @@ std::vector<std::string> Bounds::warnings() const
       if (!space.scheme.limiter)
         found.push_back(key + " is not enforced, since Scheme/Limiter is false.");
       else if (const double t = states[s].released_at[side]; t < infinity)
-        found.push_back(fmt::format("{} was given up at t = {:.6g}: the reaction or a boundary takes {} past it.",
-                                    key, t, species.name));
+        found.push_back(
+            fmt::format("{} was given up at t = {:.6g}: the reaction or a boundary takes {} past it.", key, t,
+                        species.name));
     }
   return found;
 }

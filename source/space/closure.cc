@@ -135,7 +135,8 @@ Periodicity periodic_axes(const Model &model, int dim)
   return periodic;
 }
 
-std::vector<std::array<Closure, 6>> choose_closures(const Model &model, const Grid &grid, const Scheme &scheme)
+std::vector<std::array<Closure, 6>> choose_closures(const Model &model, const Grid &grid,
+                                                    const Scheme &scheme)
 {
   const Periodicity periodic = periodic_axes(model, grid.dim);
   std::vector<std::array<Closure, 6>> closures(model.size());
@@ -146,8 +147,8 @@ std::vector<std::array<Closure, 6>> choose_closures(const Model &model, const Gr
     for (int face = 0; face < 2 * grid.dim && species.is_mobile(); ++face)
     {
       check_law(species, grid, face);
-      closures[s][face] = choose_closure(species.boundary[face], symmetry(model, involved, face), grid, scheme,
-                                         face, periodic[face / 2]);
+      closures[s][face] = choose_closure(species.boundary[face], symmetry(model, involved, face), grid,
+                                         scheme, face, periodic[face / 2]);
     }
   }
   return closures;

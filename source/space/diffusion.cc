@@ -60,21 +60,24 @@ Diffusion::Coefficients Diffusion::of_medium(int s, const Walls::Slab &slab, int
   const Medium::Part *part = space.media[s].part(slab.tile);
   if (!part)
     return {};
-  harmonic_mean(space.tiling.faces(slab.box, axis), part->values[0] + slab.offset, scratch.arrays[face_coefficients]);
+  harmonic_mean(space.tiling.faces(slab.box, axis), part->values[0] + slab.offset,
+                scratch.arrays[face_coefficients]);
   return {part->values[0] + slab.offset, scratch.arrays[face_coefficients]};
 }
 
-Diffusion::Coefficients Diffusion::with_radius(const Coefficients &a, const Walls::Slab &slab, Scratch &scratch) const
+Diffusion::Coefficients Diffusion::with_radius(const Coefficients &a, const Walls::Slab &slab,
+                                               Scratch &scratch) const
 {
   const Index depth = space.scheme.depth, first = slab.box.begin[0] - space.partition.owned().begin[0];
-  scale_rows(space.tiling.cells(slab.box, 0, depth), &radial_cells[first], a.cells ? a.cells - depth : nullptr,
-             scratch.arrays[radial_cell_coefficients] - depth);
-  scale_rows(space.tiling.faces(slab.box, 0), &radial_faces[first + depth], a.faces, scratch.arrays[radial_face_coefficients]);
+  scale_rows(space.tiling.cells(slab.box, 0, depth), &radial_cells[first],
+             a.cells ? a.cells - depth : nullptr, scratch.arrays[radial_cell_coefficients] - depth);
+  scale_rows(space.tiling.faces(slab.box, 0), &radial_faces[first + depth], a.faces,
+             scratch.arrays[radial_face_coefficients]);
   return {scratch.arrays[radial_cell_coefficients], scratch.arrays[radial_face_coefficients]};
 }
 
-void Diffusion::upwind(int s, const Box &box, int axis, const Coefficients &a, const double *w, Scratch &scratch,
-                       double *flux) const
+void Diffusion::upwind(int s, const Box &box, int axis, const Coefficients &a, const double *w,
+                       Scratch &scratch, double *flux) const
 {
   const Scheme &scheme = space.scheme;
   const Sweep faces = space.tiling.faces(box, axis);
@@ -82,20 +85,23 @@ void Diffusion::upwind(int s, const Box &box, int axis, const Coefficients &a, c
   const Index back = scheme.reach * faces.step;
   relax(space.tiling.cells(box, axis, scheme.reach), scheme.gradient_order, w - back,
         a.cells ? a.cells - back : nullptr, v - back);
-  upwind_flux(faces, scheme.reconstruction, {scaled_speed(s, axis), scheme.relaxation_speed ? nullptr : a.faces}, w, v, flux);
+  upwind_flux(faces, scheme.reconstruction,
+              {scaled_speed(s, axis), scheme.relaxation_speed ? nullptr : a.faces}, w, v, flux);
 }
 
-// At the axis r^k v is flat to high order, which ENO and WENO take for roughness. So they reconstruct v itself, and
-// what they add to its central reconstruction is added to the compact flux.
-void Diffusion::add_radial_upwinding(int s, const Box &box, const Coefficients &a, const double *w, Scratch &scratch,
-                                     double *flux) const
+// At the axis r^k v is flat to high order, which ENO and WENO take for roughness. So they reconstruct v
+// itself, and what they add to its central reconstruction is added to the compact flux.
+void Diffusion::add_radial_upwinding(int s, const Box &box, const Coefficients &a, const double *w,
+                                     Scratch &scratch, double *flux) const
 {
   const Sweep faces = space.tiling.faces(box, 0);
   double *const extra = scratch.arrays[upwind_part], *const central = scratch.arrays[central_part];
   upwind(s, box, 0, a, w, scratch, extra);
-  central_flux(faces, (traits(space.scheme.reconstruction, 8).order + 1) / 2 * 2, scratch.arrays[velocity], central);
+  central_flux(faces, (traits(space.scheme.reconstruction, 8).order + 1) / 2 * 2, scratch.arrays[velocity],
+               central);
   add_rows(faces, -1, central, extra);
-  scale_rows(faces, &radial_faces[box.begin[0] - space.partition.owned().begin[0] + space.scheme.depth], extra, extra);
+  scale_rows(faces, &radial_faces[box.begin[0] - space.partition.owned().begin[0] + space.scheme.depth],
+             extra, extra);
   add_rows(faces, 1, extra, flux);
 }
 
@@ -107,7 +113,8 @@ void Diffusion::flux(int s, const Walls::Slab &slab, int axis, const double *til
   faces.upcoming = upcoming;
   const Limits &limits = space.bounds.limits(s);
   const bool is_radial = space.grid().radial_power(axis) > 0;
-  const Coefficients medium = of_medium(s, slab, axis, scratch), a = is_radial ? with_radius(medium, slab, scratch) : medium;
+  const Coefficients medium = of_medium(s, slab, axis, scratch),
+                     a = is_radial ? with_radius(medium, slab, scratch) : medium;
   const double *const w = tile_w + slab.offset;
 
   if (scheme.is_compact() && !a.cells && !walls.corrects(s, slab.tile, axis))
@@ -130,7 +137,8 @@ void Diffusion::flux(int s, const Walls::Slab &slab, int axis, const double *til
   if (const Medium::Part *part = space.media[s].part(slab.tile))
   {
     const std::vector<int> &rough = part->rough_faces[axis];
-    const Index last = (faces.count[0] - 1) + (faces.count[1] - 1) * faces.stride[1] + (faces.count[2] - 1) * faces.stride[2];
+    const Index last = (faces.count[0] - 1) + (faces.count[1] - 1) * faces.stride[1] +
+                       (faces.count[2] - 1) * faces.stride[2];
     for (auto face = std::lower_bound(rough.begin(), rough.end(), slab.offset);
          face != rough.end() && *face - slab.offset <= last; ++face)
     {
@@ -144,7 +152,8 @@ void Diffusion::flux(int s, const Walls::Slab &slab, int axis, const double *til
 double Diffusion::interior_radius(int s, int axis, double diffusivity) const
 {
   const Scheme &scheme = space.scheme;
-  const double speed = scaled_speed(s, axis) * (scheme.relaxation_speed ? space.media[s].scale() / diffusivity : 1);
+  const double speed =
+      scaled_speed(s, axis) * (scheme.relaxation_speed ? space.media[s].scale() / diffusivity : 1);
   return symbol_radius(scheme.reconstruction, scheme.gradient_order, speed);
 }
 
@@ -172,7 +181,8 @@ double Diffusion::least_radius(int s) const
   for (int axis = 0; axis < grid.dim && diffusivity > 0; ++axis)
   {
     // A short axis does not hold the shortest wave.
-    const double radius = grid.cells[axis] < 16 ? 0 : interior_radius(s, axis, diffusivity), h = grid.spacing(axis);
+    const double radius = grid.cells[axis] < 16 ? 0 : interior_radius(s, axis, diffusivity),
+                 h = grid.spacing(axis);
     sum += std::min(radius, space.scheme.limiter ? limited_radius : infinity) * diffusivity / h / h;
   }
   return sum;

@@ -9,9 +9,10 @@ namespace
 {
 std::string decrease(const Species &species, std::string_view where)
 {
-  return fmt::format("{}: p must not decrease as {} grows, but does {}. That is backward diffusion, which has no "
-                     "stable solution. If {} changes sign, write a power as {}*abs({})^(m-1).",
-                     species.nonlinearity.origin(), species.name, where, species.name, species.name, species.name);
+  return fmt::format(
+      "{}: p must not decrease as {} grows, but does {}. That is backward diffusion, which has no "
+      "stable solution. If {} changes sign, write a power as {}*abs({})^(m-1).",
+      species.nonlinearity.origin(), species.name, where, species.name, species.name, species.name);
 }
 } // namespace
 
@@ -21,21 +22,23 @@ DiffusionStiffness::DiffusionStiffness(const Discretization &space, const Diffus
              const Species &species = space.model.species[s];
              return species.is_mobile() ? species.nonlinearity : Function();
            }),
-    space(space), diffusion(diffusion), scratch(diffusion.walls), radii(space.model.size()), least_radii(radii), margins(radii),
-    at_walls((1 + 2 * space.grid().dim) * space.model.size())
+    space(space), diffusion(diffusion), scratch(diffusion.walls), radii(space.model.size()),
+    least_radii(radii), margins(radii), at_walls((1 + 2 * space.grid().dim) * space.model.size())
 {}
 
 void DiffusionStiffness::check_between(int s, Range data) const
 {
   constexpr int samples = 256;
   const Species &species = space.model.species[s];
-  const auto argument = [&](int i) { return std::lerp(data.least, data.most, static_cast<double>(i) / samples); };
+  const auto argument = [&](int i) {
+    return std::lerp(data.least, data.most, static_cast<double>(i) / samples);
+  };
   std::array<double, samples + 1> p;
   for (int i = 0; i <= samples; ++i)
     if (p[i] = species.nonlinearity(argument(i)); !std::isfinite(p[i]))
-      throw InputError(fmt::format("{}: p is not finite at {} = {:.6g}, which is within the range of the data. {}",
-                                   species.nonlinearity.origin(), species.name, argument(i),
-                                   species.nonlinearity.take_failure()));
+      throw InputError(fmt::format(
+          "{}: p is not finite at {} = {:.6g}, which is within the range of the data. {}",
+          species.nonlinearity.origin(), species.name, argument(i), species.nonlinearity.take_failure()));
   const double noise = 1e-12 * range(p.size(), p.data()).magnitude();
   for (int i = 0; i < samples; ++i)
     if (p[i + 1] < p[i] - noise)
@@ -70,10 +73,12 @@ Stiffness DiffusionStiffness::estimate(double t, const double *u, Accuracy accur
 {
   const int n = space.model.size();
   std::fill(at_walls.begin(), at_walls.end(), 0.0);
-  diffusion.walls.bound_stiffness(t, u, accuracy, scratch, std::span(at_walls).first(n), std::span(at_walls).subspan(n));
+  diffusion.walls.bound_stiffness(t, u, accuracy, scratch, std::span(at_walls).first(n),
+                                  std::span(at_walls).subspan(n));
   space.ranks().max(at_walls);
 
-  // Where p is steeper than it was taken for, values rattle by about the margin. That must not look like error.
+  // Where p is steeper than it was taken for, values rattle by about the margin. That must not look like
+  // error.
   std::transform(accuracy.begin(), accuracy.end(), margins.begin(), [](double a) { return 1e-3 * a; });
   const std::span<const Range> ranges = slopes.ranges(t, u, margins);
   Stiffness result{slopes.radius(radii)};

@@ -7,13 +7,17 @@ namespace
 /// Below this diffusion number a cell is nearly on its own, and its scale need not follow p' to 0.
 constexpr double least_number = 1e-3;
 
-double finite_or_zero(double value) { return std::isfinite(value) ? value : 0; }
+double finite_or_zero(double value)
+{
+  return std::isfinite(value) ? value : 0;
+}
 
 class Assembler
 {
 public:
   Assembler(const Discretization &space, const DiffusionStiffness &diffusion, double gamma, SparseRows &rows)
-    : space(space), grid(space.grid()), diffusion(diffusion), h(grid.smallest_spacing()), gamma(gamma), rows(rows)
+    : space(space), grid(space.grid()), diffusion(diffusion), h(grid.smallest_spacing()), gamma(gamma),
+      rows(rows)
   {}
 
   /// Sets the scales of a cell's row and column for one species, where dp/du is `slope`.
@@ -83,8 +87,8 @@ private:
 } // namespace
 
 void assemble_low_order_matrix(const Discretization &space, const DiffusionStiffness &diffusion,
-                               const Reaction &reaction, double t, double gamma, const double *u, Accuracy units,
-                               SparseRows &rows)
+                               const Reaction &reaction, double t, double gamma, const double *u,
+                               Accuracy units, SparseRows &rows)
 {
   const int n = space.model.size();
   const Derivatives &p = diffusion.slopes, &g = reaction.derivatives;

@@ -15,7 +15,8 @@ Range checked_range(const Discretization &space, const Function &diffusivity, co
   ranks.together([&] {
     if (local.all_finite && local.least >= 0)
       return;
-    const auto bad = std::find_if(values.begin(), values.end(), [](double d) { return !(d >= 0 && d < infinity); });
+    const auto bad =
+        std::find_if(values.begin(), values.end(), [](double d) { return !(d >= 0 && d < infinity); });
     throw InputError(fmt::format("{}: D must be finite and not negative, but is {:.6g} at {}. {}",
                                  diffusivity.origin(), *bad, space.describe(bad - values.begin()),
                                  diffusivity.take_failure()));
@@ -74,7 +75,8 @@ private:
   void extend(const WallPatch &patch)
   {
     Closure closure = closures[patch.face];
-    const WallWeights at_wall = value_weights(0, std::min(closure.n_cells, most_wall_cells), WallCondition::none);
+    const WallWeights at_wall =
+        value_weights(0, std::min(closure.n_cells, most_wall_cells), WallCondition::none);
     for (int k = 0; k < std::ssize(closure.ghosts) && closure.is_polynomial(); ++k)
       closure.ghosts[k] = value_weights(-0.5 - k, closure.n_cells, WallCondition::none);
     for (const Index offset : patch.offsets)
@@ -82,21 +84,24 @@ private:
       double *const first = values + offset;
       closure.extend(first, patch.inward, 0);
       if (closure.is_polynomial())
-        part.walls[patch.face].values.push_back(*first + at_wall.change(first, patch.inward, closure.n_cells));
+        part.walls[patch.face].values.push_back(*first +
+                                                at_wall.change(first, patch.inward, closure.n_cells));
     }
   }
 
   void mark_line(int axis, Index start)
   {
-    const Index step = space.tiling.stride()[axis], n = tile.box.extent(axis), spread = space.scheme.depth - 3;
+    const Index step = space.tiling.stride()[axis], n = tile.box.extent(axis),
+                spread = space.scheme.depth - 3;
     is_rough.assign(n + 1, false);
     for (Index j = -spread; j <= n + spread; ++j)
     {
-      const bool is_outside = (j < 0 && ends_in_polynomial(2 * axis)) || (j > n && ends_in_polynomial(2 * axis + 1));
+      const bool is_outside =
+          (j < 0 && ends_in_polynomial(2 * axis)) || (j > n && ends_in_polynomial(2 * axis + 1));
       const double *d = values + start + j * step;
       if (has_break(d, step) || (!is_outside && is_steep(d, step)))
-        std::fill(is_rough.begin() + std::max<Index>(j - spread, 0), is_rough.begin() + std::min(j + spread, n) + 1,
-                  true);
+        std::fill(is_rough.begin() + std::max<Index>(j - spread, 0),
+                  is_rough.begin() + std::min(j + spread, n) + 1, true);
     }
 
     // The faces next to a wall share its polynomial, so they stand or fall together.

@@ -102,8 +102,8 @@ bool newton_step(const PointMatrices &matrices, const PointEquations &equations)
     {
       const Index entry = s * equations.stride + i;
       const Vec u = access.load(equations.u + entry);
-      const Vec residual =
-          hn::MulAdd(splat(matrices.gamma), load(equations.g[s] + i), access.load(equations.right + entry) - u);
+      const Vec residual = hn::MulAdd(splat(matrices.gamma), load(equations.g[s] + i),
+                                      access.load(equations.right + entry) - u);
       const Vec lower = splat(equations.bounds[s].lower), upper = splat(equations.bounds[s].upper);
       const Mask is_below = hn::Or(u < lower, hn::And(u == lower, residual < zero));
       const Mask is_above = hn::Or(u > upper, hn::And(u == upper, residual > zero));
@@ -123,12 +123,13 @@ bool newton_step(const PointMatrices &matrices, const PointEquations &equations)
       for (const double end : {equations.bounds[s].lower, equations.bounds[s].upper})
       {
         const Vec bound = splat(end);
-        const Mask crosses = hn::Or(hn::And(u > bound, next < bound), hn::And(u < bound, next > bound));
+        const Mask crosses = hn::Or(hn::And(u > bound, next < bound), hn::And(u<bound, next> bound));
         next = hn::IfThenElse(crosses, bound, next);
         has_halted = hn::Or(has_halted, crosses);
       }
       access.store(hn::IfThenElse(is_active, next, u), place);
-      change = change + hn::Abs(systems.vector(s)) / hn::MulAdd(splat(1e-13), hn::Abs(u), splat(equations.tolerances[s]));
+      change = change + hn::Abs(systems.vector(s)) /
+                            hn::MulAdd(splat(1e-13), hn::Abs(u), splat(equations.tolerances[s]));
     }
 
     // What remains is at most the change times the rate at which the changes shrink.

@@ -42,8 +42,8 @@ struct Operator::Scratch
   }
 
   Arrays u, potentials, reactions;
-  Arrays last_fluxes; ///< Of each species on the last axis, for the whole tile.
-  Arrays fluxes;      ///< Of one species on the other axes, for one slab.
+  Arrays last_fluxes;  ///< Of each species on the last axis, for the whole tile.
+  Arrays fluxes;       ///< Of one species on the other axes, for one slab.
   Arrays surroundings; ///< The coordinates and the host's fields.
   Diffusion::Scratch diffusion;
   std::vector<double *> w, g; ///< For each species. No reaction is null.
@@ -68,11 +68,12 @@ public:
 
     relax();
     for (const int s : op.mobile)
-      op.diffusion.flux(s, {tile, tile.box, 0}, last_axis, scratch.w[s], scratch.diffusion, scratch.last_fluxes[s],
- upcoming(update.result, s, tile.box.begin));
+      op.diffusion.flux(s, {tile, tile.box, 0}, last_axis, scratch.w[s], scratch.diffusion,
+                        scratch.last_fluxes[s], upcoming(update.result, s, tile.box.begin));
 
     const Index begin = tile.box.begin[last_axis], end = tile.box.end[last_axis];
-    const Index thickness = last_axis == 0 ? end - begin : std::max<Index>(slab_size / tiling.stride()[last_axis], 1);
+    const Index thickness =
+        last_axis == 0 ? end - begin : std::max<Index>(slab_size / tiling.stride()[last_axis], 1);
     for (Index j = begin; j < end; j += thickness)
       update_slab({tile, tile.box.with(last_axis, j, std::min(j + thickness, end)),
                    (j - begin) * tiling.stride()[last_axis]});
@@ -143,8 +144,8 @@ private:
 
     point_inputs_at(0);
     const auto evaluate_potentials = [&](const Box &box) {
-      evaluate_on(op.potentials, extents(box), tiling.stride(), tiling.offset(tile, box.begin), scratch.inputs,
-                  scratch.potentials.data());
+      evaluate_on(op.potentials, extents(box), tiling.stride(), tiling.offset(tile, box.begin),
+                  scratch.inputs, scratch.potentials.data());
     };
     const Index depth = space.scheme.depth;
     if (!op.nonlinear.empty())
@@ -191,7 +192,8 @@ private:
       point_inputs_at(slab.offset);
       if (!op.reaction_is_local)
         set_surroundings(slab.box);
-      evaluate_on(op.reactions, extents(slab.box), tiling.stride(), 0, scratch.inputs, scratch.reactions.data());
+      evaluate_on(op.reactions, extents(slab.box), tiling.stride(), 0, scratch.inputs,
+                  scratch.reactions.data());
     }
 
     for (int s = 0; s < space.model.size(); ++s)
@@ -201,7 +203,8 @@ private:
       for (int axis = 0; axis < parts.n_axes; ++axis)
       {
         if (axis < last_axis)
-          op.diffusion.flux(s, slab, axis, scratch.w[s], scratch.diffusion, scratch.fluxes[axis], axis == 0 ? in_next_tile(s, slab.box.begin) : Upcoming());
+          op.diffusion.flux(s, slab, axis, scratch.w[s], scratch.diffusion, scratch.fluxes[axis],
+                            axis == 0 ? in_next_tile(s, slab.box.begin) : Upcoming());
         parts.flux[axis] = axis < last_axis ? scratch.fluxes[axis] : scratch.last_fluxes[s] + slab.offset;
         parts.factor[axis] = space.media[s].rate_factors(axis, slab.box.begin[axis]);
       }
@@ -242,7 +245,8 @@ Operator::Operator(Discretization &space) : diffusion(space), space(space), need
     mobile.push_back(s);
     for (const int k : model.species_in(species.nonlinearity))
       needs_ghosts[k] = true;
-    if (const Expression *formula = species.nonlinearity.expression(); !formula || formula->slot() != slot::species(s))
+    if (const Expression *formula = species.nonlinearity.expression();
+        !formula || formula->slot() != slot::species(s))
     {
       nonlinear.push_back(s);
       p.push_back(species.nonlinearity);

@@ -39,7 +39,9 @@ std::vector<double> combination(const std::vector<Moments> &given, const Moments
 
   for (std::size_t k = 0; k < n; ++k)
   {
-    const auto is_smaller = [k](const Moments &a, const Moments &b) { return std::abs(a[k]) < std::abs(b[k]); };
+    const auto is_smaller = [k](const Moments &a, const Moments &b) {
+      return std::abs(a[k]) < std::abs(b[k]);
+    };
     std::swap(rows[k], *std::max_element(rows.begin() + k, rows.end(), is_smaller));
     for (std::size_t p = 0; p < n; ++p)
     {

@@ -69,15 +69,17 @@ bool Reaction::solve(double t, double gamma, const double *right, double *u, Acc
   for (int s = 0; s < space.model.size(); ++s)
   {
     // A species that is still zero everywhere has no accuracy of its own.
-    const double unit = accuracy[s] > 0 ? accuracy[s] : 1e-6 * space.range_of(right + s * space.n_points).magnitude();
+    const double unit =
+        accuracy[s] > 0 ? accuracy[s] : 1e-6 * space.range_of(right + s * space.n_points).magnitude();
     tolerances[s] = std::max(clearance * unit, 1e-290);
     bounds[s] = space.bounds.interval(s);
   }
 
   std::atomic<bool> has_failed = false;
   for_each_block(t, [&](Scratch &scratch, Block &block) {
-    const PointEquations equations{block.in(u, 0), block.in(right, 0), space.n_points,        block.outputs.data(),
-                                   bounds.data(),  tolerances.data(),  scratch.changes.data()};
+    const PointEquations equations{block.in(u, 0),        block.in(right, 0), space.n_points,
+                                   block.outputs.data(),  bounds.data(),      tolerances.data(),
+                                   scratch.changes.data()};
     std::fill_n(equations.changes, block.size(), 1.0);
     for (int iteration = 0; iteration < most_iterations && !has_failed; ++iteration)
     {

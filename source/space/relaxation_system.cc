@@ -12,7 +12,8 @@ namespace
 void check_served(const Discretization &space)
 {
   const auto refuse = [](const std::string &what) {
-    throw InputError(fmt::format("Scheme/Relaxation time: a value above 0 cannot serve {}. Set it to 0.", what));
+    throw InputError(
+        fmt::format("Scheme/Relaxation time: a value above 0 cannot serve {}. Set it to 0.", what));
   };
   if (space.grid().geometry != Geometry::cartesian)
     refuse(fmt::format("Domain/Geometry = {}", name(space.grid().geometry)));
@@ -24,7 +25,8 @@ void check_served(const Discretization &space)
     if (species.is_mobile() && !space.model.diffuses_alone(s))
       refuse("cross-diffusion in Equation/Nonlinearity");
     for (int face = 0; face < 2 * space.grid().dim; ++face)
-      if (const BoundaryLaw &law = species.boundary[face]; space.closures[s][face].kind != Closure::Kind::passive)
+      if (const BoundaryLaw &law = species.boundary[face];
+          space.closures[s][face].kind != Closure::Kind::passive)
         refuse(law.is_no_flux() ? "an axis that is periodic for some species only"
                                 : fmt::format("the {} law of Boundary/{}", name(law.kind), face_names[face]));
   }
@@ -35,7 +37,8 @@ std::vector<Function> potentials_of(const Model &model, bool differentiated)
   std::vector<Function> functions(model.size());
   for (int s = 0; s < model.size(); ++s)
     if (const Species &species = model.species[s]; species.is_mobile())
-      functions[s] = differentiated ? species.nonlinearity.derivative(slot::species(s)) : species.nonlinearity;
+      functions[s] =
+          differentiated ? species.nonlinearity.derivative(slot::species(s)) : species.nonlinearity;
   return functions;
 }
 
@@ -62,8 +65,8 @@ struct RelaxationSystem::Scratch
 };
 
 RelaxationSystem::RelaxationSystem(Discretization &space)
-  : RelaxedSystem(space), epsilon(space.scheme.relaxation_time), potentials(potentials_of(space.model, false)),
- slopes(potentials_of(space.model, true)),
+  : RelaxedSystem(space), epsilon(space.scheme.relaxation_time),
+    potentials(potentials_of(space.model, false)), slopes(potentials_of(space.model, true)),
     sources(space.model.size() * space.n_points), pointwise(sources)
 {
   check_served(space);
@@ -87,7 +90,10 @@ double RelaxationSystem::speed(int s, int axis) const
 }
 
 // Until w has relaxed it moves as u does, as if p' were 1.
-double RelaxationSystem::least_slope() const { return std::min(20 * epsilon * diffusion.unit_radius(), 1.0); }
+double RelaxationSystem::least_slope() const
+{
+  return std::min(20 * epsilon * diffusion.unit_radius(), 1.0);
+}
 
 Stiffness RelaxationSystem::stiffness(double t, const double *state, Accuracy accuracy, bool with_reaction)
 {
@@ -106,8 +112,8 @@ void RelaxationSystem::find_fluxes(int s, const Tile &tile, int axis, Scratch &s
   const Sweep faces = space.tiling.faces(tile.box, axis);
   double *const flux = scratch.fluxes[axis];
   if (!scheme.is_compact())
-    upwind_flux(faces, scheme.reconstruction, {op.diffusion.scaled_speed(s, axis)}, scratch.w, scratch.v, flux,
-                scratch.v_flux);
+    upwind_flux(faces, scheme.reconstruction, {op.diffusion.scaled_speed(s, axis)}, scratch.w, scratch.v,
+                flux, scratch.v_flux);
   if (!scheme.is_compact() && !scheme.limiter)
     return;
 
@@ -147,7 +153,8 @@ void RelaxationSystem::transport(int s, const Tile &tile, const double *state, c
     {
       for_each_cell(tile.box, [&](const Cell &cell) {
         const Index i = tiling.offset(tile, cell);
-        scratch.spare[i] = *parts.factor[axis] * (scratch.v_flux[i] - scratch.v_flux[i + tiling.stride()[axis]]);
+        scratch.spare[i] =
+            *parts.factor[axis] * (scratch.v_flux[i] - scratch.v_flux[i + tiling.stride()[axis]]);
       });
       v_parts.source = scratch.spare;
     }
@@ -198,7 +205,8 @@ void RelaxationSystem::relax_w(double gamma, const double *right, double *state)
 {
   const double kept = epsilon / (epsilon + gamma);
   evaluate_pointwise(potentials, state);
-  combine(std::ssize(pointwise), {{kept, right + w_field(0)}, {1 - kept, pointwise.data()}}, state + w_field(0));
+  combine(std::ssize(pointwise), {{kept, right + w_field(0)}, {1 - kept, pointwise.data()}},
+          state + w_field(0));
 }
 
 void RelaxationSystem::relax_v(int s, double gamma, const double *right, double *state) const
@@ -214,8 +222,10 @@ void RelaxationSystem::relax_v(int s, double gamma, const double *right, double 
     for (int axis = 0; axis < space.grid().dim; ++axis)
     {
       // The stiff part takes back the phi^2 grad w that transport gave. The initial equilibrium has had none.
-      const double returned = gamma < infinity ? epsilon * std::pow(speed(s, axis), 2) / space.media[s].scale() : 0;
-      relax(tiling.cells(tile.box, axis), space.scheme.gradient_order, scratch.w, nullptr, scratch.equilibrium);
+      const double returned =
+          gamma < infinity ? epsilon * std::pow(speed(s, axis), 2) / space.media[s].scale() : 0;
+      relax(tiling.cells(tile.box, axis), space.scheme.gradient_order, scratch.w, nullptr,
+            scratch.equilibrium);
       apply_update({.count = extents(tile.box), .stride = tiling.stride(), .source = scratch.equilibrium},
                    {state, (1 - kept) * (1 - returned), {{kept, right}}},
                    v_field(s, axis) + tiling.field_offset(tile.box), tiling.field_stride());
@@ -233,7 +243,8 @@ bool RelaxationSystem::solve_stiff_part(double, double gamma, const double *righ
 
 // The telegraph equation has no maximum principle, and is followed where it plainly crosses a bound. With any
 // other p, which may not exist past the bound, only the reaction can cross it.
-bool RelaxationSystem::release_crossed_bounds(double t, const double *state, const double *rate, Accuracy noise)
+bool RelaxationSystem::release_crossed_bounds(double t, const double *state, const double *rate,
+                                              Accuracy noise)
 {
   bool any = false;
   for (int s = 0; s < space.model.size(); ++s)

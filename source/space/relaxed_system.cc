@@ -15,7 +15,8 @@ RelaxedSystem::RelaxedSystem(Discretization &space)
                          .controlled_fields = space.model.size(),
                          .depends_on_time = space.model.depends_on_time(),
                          .has_reaction = space.model.has_reaction(),
- .has_jumps = space.scheme.reconstruction >= Reconstruction::eno2 && space.scheme.reconstruction <= Reconstruction::eno6},
+                         .has_jumps = space.scheme.reconstruction >= Reconstruction::eno2 &&
+                                      space.scheme.reconstruction <= Reconstruction::eno6},
     op(space), diffusion(space, op.diffusion), reaction(space)
 {}
 
@@ -30,7 +31,8 @@ Stiffness RelaxedSystem::stiffness(double t, const double *u, Accuracy accuracy,
   return result;
 }
 
-bool RelaxedSystem::solve_stiff_part(double t, double gamma, const double *right, double *u, Accuracy accuracy)
+bool RelaxedSystem::solve_stiff_part(double t, double gamma, const double *right, double *u,
+                                     Accuracy accuracy)
 {
   return reaction.solve(t, gamma, right, u, accuracy);
 }
@@ -73,9 +75,10 @@ void RelaxedSystem::keep_bounds(const double *u_old, double *u_new, std::span<Ra
   space.bounds.keep(u_old, u_new, ranges, repair);
 }
 
-// Near 0 the slope of a sink such as -sqrt(u) outruns any stable interval, and a remnant could bounce there for ever.
-void RelaxedSystem::finish_off(double dt, const double *u_old, const double *rate, double *u_new, Accuracy accuracy,
-                               std::span<Range> ranges)
+// Near 0 the slope of a sink such as -sqrt(u) outruns any stable interval, and a remnant could bounce there
+// for ever.
+void RelaxedSystem::finish_off(double dt, const double *u_old, const double *rate, double *u_new,
+                               Accuracy accuracy, std::span<Range> ranges)
 {
   for (int s = 0; s < space.model.size(); ++s)
   {
@@ -110,8 +113,9 @@ std::string RelaxedSystem::explain_failure() const
 {
   if (std::string failure = space.ranks().first(space.model.take_failure()); !failure.empty())
     return failure + '.';
-  return fmt::format("The likely cause is a Nonlinearity, Reaction or boundary datum that overflows or is undefined "
-                     "there, such as a root or logarithm of a negative number{}.",
-                     space.scheme.limiter ? "" : "; with Scheme/Limiter = false nothing keeps values non-negative");
+  return fmt::format(
+      "The likely cause is a Nonlinearity, Reaction or boundary datum that overflows or is undefined "
+      "there, such as a root or logarithm of a negative number{}.",
+      space.scheme.limiter ? "" : "; with Scheme/Limiter = false nothing keeps values non-negative");
 }
 } // namespace relaxrd::internal

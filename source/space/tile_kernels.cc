@@ -76,7 +76,8 @@ void update_box(const RateParts parts, const Update &update, Index first, const 
   for (Index k = 0; k < parts.count[2]; ++k)
     for (Index j = 0; j < parts.count[1]; ++j)
     {
-      const Index row = j * parts.stride[1] + k * parts.stride[2], entry = first + j * stride[1] + k * stride[2];
+      const Index row = j * parts.stride[1] + k * parts.stride[2],
+                  entry = first + j * stride[1] + k * stride[2];
       const Vec y_factor = splat(n_axes > 1 ? parts.factor[1][j] : 0);
       const Vec z_factor = splat(n_axes > 2 ? parts.factor[2][k] : 0);
       for_each_vector(parts.count[0], [&](Index i, auto access) RELAXRD_INLINE {

@@ -25,7 +25,8 @@ Cell preferred_extents(int dim, int depth, int n_species)
 
 std::vector<Index> cut_axis(const Box &box, int axis, Index preferred)
 {
-  const Index begin = box.begin[axis], parts = std::max<Index>((box.extent(axis) + preferred / 2) / preferred, 1);
+  const Index begin = box.begin[axis],
+              parts = std::max<Index>((box.extent(axis) + preferred / 2) / preferred, 1);
   std::vector<Index> cuts = even_cuts(begin, box.end[axis], parts);
   for (Index p = 1; p < parts && axis == 0; ++p)
     cuts[p] = begin + whole_lines(cuts[p] - begin);
@@ -33,7 +34,8 @@ std::vector<Index> cut_axis(const Box &box, int axis, Index preferred)
 }
 } // namespace
 
-Tiling::Tiling(const Partition &partition, const Periodicity &periodic, int depth, int n_fields, int n_species)
+Tiling::Tiling(const Partition &partition, const Periodicity &periodic, int depth, int n_fields,
+               int n_species)
   : owned(partition.owned()), halo(partition, periodic, depth, n_fields)
 {
   const Grid &grid = partition.grid();
@@ -94,7 +96,8 @@ void Tiling::add_pieces(Tile &tile, int axis, Index first, Index last, Index n_c
     piece.from_stride[axis] *= is_mirrored ? -1 : 1;
 
     Tile::Piece *previous = j > first ? &tile.pieces.back() : nullptr;
-    if (previous && previous->halo_face == piece.halo_face && previous->mirrored_axis == piece.mirrored_axis &&
+    if (previous && previous->halo_face == piece.halo_face &&
+        previous->mirrored_axis == piece.mirrored_axis &&
         previous->from + previous->count[axis] * piece.from_stride[axis] == piece.from)
       ++previous->count[axis];
     else
@@ -129,7 +132,8 @@ Sweep Tiling::faces(const Box &box, int axis) const
 
 Strided Tiling::source(const Tile::Piece &piece, int field, const double *values) const
 {
-  return {(piece.halo_face < 0 ? values : halo.values(field, piece.halo_face)) + piece.from, piece.from_stride};
+  return {(piece.halo_face < 0 ? values : halo.values(field, piece.halo_face)) + piece.from,
+          piece.from_stride};
 }
 
 void Tiling::gather(const Tile &tile, int field, const double *values, Interval bounds, double *array,
@@ -139,8 +143,9 @@ void Tiling::gather(const Tile &tile, int field, const double *values, Interval 
   {
     copy_clamped(piece.count, source(piece, field, values), bounds, array + piece.to, strides);
     if (odd_axis >= 0 && piece.mirrored_axis == odd_axis)
-      for_each_cell({{}, piece.count},
-                    [&](const Cell &c) { array[piece.to + c[0] + c[1] * strides[1] + c[2] * strides[2]] *= -1; });
+      for_each_cell({{}, piece.count}, [&](const Cell &c) {
+        array[piece.to + c[0] + c[1] * strides[1] + c[2] * strides[2]] *= -1;
+      });
   }
 }
 

@@ -12,7 +12,8 @@ double radial_factor(const Grid &grid, int axis, double place)
   return power == 2 ? radius * radius : radius;
 }
 
-Volumes::Volumes(const Partition &partition, const std::array<Closure, 6> &closures) : owned(partition.owned())
+Volumes::Volumes(const Partition &partition, const std::array<Closure, 6> &closures)
+  : owned(partition.owned())
 {
   const Grid &grid = partition.grid();
   for (int axis = 0; axis < grid.dim; ++axis)

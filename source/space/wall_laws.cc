@@ -18,7 +18,8 @@ template <typename Pick>
 std::vector<Function> functions_of(const Model &model, const std::vector<int> &species, const Pick &pick)
 {
   std::vector<Function> functions(species.size());
-  std::transform(species.begin(), species.end(), functions.begin(), [&](int s) { return pick(model.species[s]); });
+  std::transform(species.begin(), species.end(), functions.begin(),
+                 [&](int s) { return pick(model.species[s]); });
   return functions;
 }
 
@@ -45,7 +46,8 @@ void snap_to_bounds(Index n, Interval bounds, double *values)
 } // namespace
 
 WallLaws::Scratch::Scratch(const Discretization &space, std::size_t n_derivatives)
-  : data(space.model.size(), space.tiling.largest_face()), values(space.model.size(), space.tiling.largest_face()),
+  : data(space.model.size(), space.tiling.largest_face()),
+    values(space.model.size(), space.tiling.largest_face()),
     derivatives(n_derivatives, space.tiling.largest_face()), inputs(space.model.n_slots())
 {}
 
@@ -56,10 +58,12 @@ BoundaryKind WallLaws::kind(int s) const
 }
 
 WallLaws::WallLaws(const Discretization &space, int face)
-  : space(space), face(face), n_cells(std::min<Index>(std::max(space.scheme.wall_degree, 3), space.grid().cells[face / 2])),
+  : space(space), face(face),
+    n_cells(std::min<Index>(std::max(space.scheme.wall_degree, 3), space.grid().cells[face / 2])),
     to_wall(value_weights(0, n_cells, WallCondition::none)), slope_at_wall(slope_weights(n_cells)),
-    neumann_jacobian(space.model,
-                     [&](int s) { return kind(s) == neumann ? space.model.species[s].nonlinearity : Function(); }),
+    neumann_jacobian(
+        space.model,
+        [&](int s) { return kind(s) == neumann ? space.model.species[s].nonlinearity : Function(); }),
     neumann_slopes(neumann_jacobian.derivatives)
 {
   const Model &model = space.model;
@@ -72,7 +76,8 @@ WallLaws::WallLaws(const Discretization &space, int face)
       given_species.push_back(s);
     const Species &species = model.species[s];
     const Function &stiff = kind(s) == dirichlet ? species.nonlinearity : species.boundary[face].datum;
-    terms.push_back(kind(s) == dirichlet || kind(s) == flux ? stiff.derivative(slot::species(s)) : Function());
+    terms.push_back(kind(s) == dirichlet || kind(s) == flux ? stiff.derivative(slot::species(s))
+                                                            : Function());
   }
 
   const auto datum = [=](const Species &species) { return species.boundary[face].datum; };
@@ -84,7 +89,8 @@ WallLaws::WallLaws(const Discretization &space, int face)
 
   for (int s = 0; s < model.size(); ++s)
     if (const int u = slot::species(s);
-        kind(s) != dirichlet && (flux_laws.depends_on(u) || potentials.depends_on(u) || neumann_slopes.depends_on(u)))
+        kind(s) != dirichlet &&
+        (flux_laws.depends_on(u) || potentials.depends_on(u) || neumann_slopes.depends_on(u)))
       extrapolated_species.push_back(s);
 }
 
@@ -112,9 +118,11 @@ void WallLaws::extrapolate(int s, const WallPatch &patch, const double *u, doubl
     double change = to_wall.change(first, patch.inward, n_cells);
     if (space.scheme.limiter && n_cells > 1)
     {
-      const double trend = *first - first[patch.inward], allowance = wall_allowance(first, patch.inward, n_cells);
+      const double trend = *first - first[patch.inward],
+                   allowance = wall_allowance(first, patch.inward, n_cells);
       const double room = 4 * std::min(*first - bounds.lower, bounds.upper - *first);
-      change = std::min(std::max({change, std::min(trend, 0.0) - allowance, -room}), std::min(std::max(trend, 0.0) + allowance, room));
+      change = std::min(std::max({change, std::min(trend, 0.0) - allowance, -room}),
+                        std::min(std::max(trend, 0.0) + allowance, room));
     }
     values[i] = bounds.clamp(*first + change);
   }
@@ -129,9 +137,10 @@ void WallLaws::convert_neumann(int s, const WallPatch &patch, const Arrays &u, c
   for (std::size_t e = 0; e < neumann_jacobian.entries.size(); ++e)
     if (const auto [row, k] = neumann_jacobian.entries[e]; row == s)
       for (Index i = 0; i < patch.size(); ++i)
-        slope[i] += scratch.derivatives[e][i] *
-                    (kind(k) == neumann ? h * scratch.data[k][i]
-                                        : slope_at_wall.change(u[k] + patch.offsets[i], patch.inward, n_cells));
+        slope[i] +=
+            scratch.derivatives[e][i] *
+            (kind(k) == neumann ? h * scratch.data[k][i]
+                                : slope_at_wall.change(u[k] + patch.offsets[i], patch.inward, n_cells));
 }
 
 void WallLaws::evaluate(const Tile &tile, const WallPatch &patch, double t, const Arrays &u, Scratch &scratch,
@@ -170,16 +179,18 @@ void WallLaws::evaluate(const Tile &tile, const WallPatch &patch, double t, cons
     }
 }
 
-void WallLaws::bound_stiffness(const WallPatch &patch, double t, const double *u, Accuracy margins, Scratch &scratch,
-                               std::span<double> slopes, std::span<double> transfer) const
+void WallLaws::bound_stiffness(const WallPatch &patch, double t, const double *u, Accuracy margins,
+                               Scratch &scratch, std::span<double> slopes, std::span<double> transfer) const
 {
   if (closed)
     return;
   evaluate_data(patch, t, scratch);
   for (const int s : extrapolated_species)
-    copy_clamped(extents(patch.cells),
-                 {u + s * space.n_points + space.tiling.field_offset(patch.cells), space.tiling.field_stride()},
-                 space.bounds.interval(s).narrowed(margins[s]), scratch.values[s], {1, patch.cells.stride(1), patch.cells.stride(2)});
+    copy_clamped(
+        extents(patch.cells),
+        {u + s * space.n_points + space.tiling.field_offset(patch.cells), space.tiling.field_stride()},
+        space.bounds.interval(s).narrowed(margins[s]), scratch.values[s],
+        {1, patch.cells.stride(1), patch.cells.stride(2)});
   stiff_terms.evaluate(0, patch.size(), scratch.inputs, scratch.derivatives.data());
   for (int s = 0; s < space.model.size(); ++s)
   {

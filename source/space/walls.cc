@@ -35,7 +35,9 @@ Walls::Walls(const Discretization &space) : space(space), patches(space.tiling.t
   for (int face = 0; face < 2 * space.grid().dim; ++face)
   {
     laws.emplace_back(space, face);
-    const auto is_active = [=](const auto &closures) { return closures[face].kind != Closure::Kind::passive; };
+    const auto is_active = [=](const auto &closures) {
+      return closures[face].kind != Closure::Kind::passive;
+    };
     if (std::any_of(space.closures.begin(), space.closures.end(), is_active))
       for (const Tile &tile : space.tiling.tiles())
         if (WallPatch::exists(space.grid(), tile, face))
@@ -104,7 +106,8 @@ double Walls::dirichlet_inflow(int s, const WallPatch &patch, double coefficient
   return low + std::min(std::max(excess, -most), most);
 }
 
-void Walls::close(int s, const Slab &slab, int axis, const Scratch &scratch, const double *w, double *flux) const
+void Walls::close(int s, const Slab &slab, int axis, const Scratch &scratch, const double *w,
+                  double *flux) const
 {
   for (const WallPatch &patch : patches[slab.tile.number])
   {
@@ -132,8 +135,8 @@ void Walls::close(int s, const Slab &slab, int axis, const Scratch &scratch, con
   }
 }
 
-void Walls::bound_stiffness(double t, const double *u, Accuracy margins, Scratch &scratch, std::span<double> slopes,
-                            std::span<double> transfer) const
+void Walls::bound_stiffness(double t, const double *u, Accuracy margins, Scratch &scratch,
+                            std::span<double> slopes, std::span<double> transfer) const
 {
   for (const std::vector<WallPatch> &of_tile : patches)
     for (const WallPatch &patch : of_tile)

@@ -15,21 +15,25 @@ namespace utf = boost::locale::utf;
 using Utf8 = utf::utf_traits<char>;
 
 /// Where Windows-1252 differs from Latin-1: the bytes from 0x80 on.
-constexpr std::u32string_view windows_1252 = U"\u20ac?\u201a\u0192\u201e\u2026\u2020\u2021\u02c6\u2030\u0160\u2039"
-                                             U"\u0152?\u017d??\u2018\u2019\u201c\u201d\u2022\u2013\u2014\u02dc"
-                                             U"\u2122\u0161\u203a\u0153?\u017e\u0178";
+constexpr std::u32string_view windows_1252 =
+    U"\u20ac?\u201a\u0192\u201e\u2026\u2020\u2021\u02c6\u2030\u0160\u2039"
+    U"\u0152?\u017d??\u2018\u2019\u201c\u201d\u2022\u2013\u2014\u02dc"
+    U"\u2122\u0161\u203a\u0153?\u017e\u0178";
 
 void append_plain(char32_t c, std::string &text)
 {
   const bool is_invisible = c == 0xFEFF || c == 0xAD || c == 0x2060 || (c >= 0x200B && c <= 0x200F) ||
                             (c >= 0x202A && c <= 0x202E) || c == 0x1A;
-  const bool is_space = c == 0xA0 || (c >= 0x2000 && c <= 0x200A) || c == 0x202F || c == 0x205F || c == 0x3000 ||
-                        c == '\f' || c == '\v' || c == '\n' || c == '\r';
+  const bool is_space = c == 0xA0 || (c >= 0x2000 && c <= 0x200A) || c == 0x202F || c == 0x205F ||
+                        c == 0x3000 || c == '\f' || c == '\v' || c == '\n' || c == '\r';
   if (!is_invisible)
     Utf8::encode(is_space ? ' ' : c == 0x2212 ? '-' : c, std::back_inserter(text));
 }
 
-bool is_plain_ascii(char c) { return (c >= ' ' && c <= '~') || c == '\t'; }
+bool is_plain_ascii(char c)
+{
+  return (c >= ' ' && c <= '~') || c == '\t';
+}
 } // namespace
 
 std::string plain_text(std::string_view bytes)

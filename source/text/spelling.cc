@@ -52,8 +52,10 @@ std::optional<std::string> nearest(std::string_view name, const std::vector<std:
       continue;
     // "Diffusion" for "Diffusivity", or "End time" for "End": a long common start counts as close.
     const std::size_t shared = std::ranges::mismatch(typed, letters).in1 - typed.begin();
-    const bool starts_alike = shared >= 6 || (shared >= 3 && shared == std::min(typed.size(), letters.size()));
-    const std::size_t distance = std::min(edit_distance(typed, letters), starts_alike ? (typed.size() + 1) / 3 : longest);
+    const bool starts_alike =
+        shared >= 6 || (shared >= 3 && shared == std::min(typed.size(), letters.size()));
+    const std::size_t distance =
+        std::min(edit_distance(typed, letters), starts_alike ? (typed.size() + 1) / 3 : longest);
     if (distance < least)
     {
       least = distance;

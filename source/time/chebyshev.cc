@@ -63,7 +63,8 @@ public:
   Update next(double dt, const double *start, const double *start_rate, const double *last_value,
               const double *before_value, double *result)
   {
-    const Polynomial now{2 * w0 * last.value - before.value, 2 * (w0 * last.slope + last.value) - before.slope,
+    const Polynomial now{2 * w0 * last.value - before.value,
+                         2 * (w0 * last.slope + last.value) - before.slope,
                          2 * (w0 * last.curvature + 2 * last.slope) - before.curvature};
     const double b = now.curvature / (now.slope * now.slope);
     const double mu = 2 * w0 * b / b_last, nu = -b / b_before, share = 2 * w1 * b / b_last;
@@ -97,7 +98,10 @@ Recurrence imex_stages(double dt, const Stiffness &stiffness)
   return Recurrence::covering(radius_margin * dt * stiffness.diffusion, 3);
 }
 
-double longest_step(double radius) { return Recurrence(most_stages).stable_length() / (radius_margin * radius); }
+double longest_step(double radius)
+{
+  return Recurrence(most_stages).stable_length() / (radius_margin * radius);
+}
 } // namespace
 
 bool Chebyshev::advance(const Step &step)
@@ -109,8 +113,9 @@ bool Chebyshev::advance(const Step &step)
   for (int j = 2; j <= recurrence.stages; ++j)
   {
     const double t = step.t + recurrence.time() * step.dt;
-    work.evaluate(t, value(j - 1),
-                  recurrence.next(step.dt, step.u, step.rate, value(j - 1), j == 2 ? step.u : value(j), value(j)));
+    work.evaluate(
+        t, value(j - 1),
+        recurrence.next(step.dt, step.u, step.rate, value(j - 1), j == 2 ? step.u : value(j), value(j)));
   }
   return true;
 }
@@ -120,7 +125,10 @@ Terms Chebyshev::error(const Step &step)
   return {{0.8, step.u}, {-0.8, step.u_new}, {0.4 * step.dt, step.rate}, {0.4 * step.dt, step.rate_new}};
 }
 
-double Chebyshev::longest_stable_step(const Stiffness &stiffness) const { return longest_step(stiffness.total()); }
+double Chebyshev::longest_stable_step(const Stiffness &stiffness) const
+{
+  return longest_step(stiffness.total());
+}
 
 double Chebyshev::cost(double dt, const Stiffness &stiffness) const
 {
@@ -145,7 +153,8 @@ bool ImexChebyshev::advance(const Step &step)
     const double t = step.t + recurrence.time() * step.dt;
     if (!solve(t, q(j - 1)))
       return false;
-    work.evaluate(t, u, recurrence.next(step.dt, q_start, step.rate, q(j - 1), j == 2 ? q_start : q(j), q(j)));
+    work.evaluate(t, u,
+                  recurrence.next(step.dt, q_start, step.rate, q(j - 1), j == 2 ? q_start : q(j), q(j)));
   }
 
   double *const q_end = q(recurrence.stages);

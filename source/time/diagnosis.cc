@@ -8,7 +8,8 @@ std::string locate_non_finite(const System &system, std::span<const double> valu
   return system.shape().ranks.first(entry == values.end() ? "" : system.describe(entry - values.begin()));
 }
 
-std::string locate_largest(const System &system, std::span<const double> values, std::span<const double> sizes)
+std::string locate_largest(const System &system, std::span<const double> values,
+                           std::span<const double> sizes)
 {
   const System::Shape &shape = system.shape();
   double largest = -1;

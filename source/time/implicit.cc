@@ -24,7 +24,8 @@ Implicit::Implicit(Workspace &work, SolverCounts &counts, std::function<void()> 
 bool Implicit::is_available() const
 {
   const System::Shape &shape = work.system.shape();
-  return (start_mpi || mpi_is_running()) && shape.global_points * shape.fields <= std::numeric_limits<int>::max();
+  return (start_mpi || mpi_is_running()) &&
+         shape.global_points * shape.fields <= std::numeric_limits<int>::max();
 }
 
 bool Implicit::advance(const Step &step)
@@ -38,7 +39,8 @@ bool Implicit::advance(const Step &step)
   const Index n = work.size();
   const double gamma = diagonal * step.dt;
   double *const right = step.rate_new, *const u = step.u_new;
-  // dt times the stages' rates, recovered from their equations: evaluating them would magnify the solver's error.
+  // dt times the stages' rates, recovered from their equations: evaluating them would magnify the solver's
+  // error.
   double *const second = work.vector(0), *const third = work.vector(1);
 
   solver->prepare(step.t, gamma, step.u, step.accuracy);
@@ -63,11 +65,16 @@ Terms Implicit::error(const Step &step)
   // Hosea and Shampine's estimate, with its stiff modes damped as the method damps them.
   double *const estimate = work.vector(0);
   combine(work.size(),
-          {{(4 * weight - 1) / 3 * step.dt, step.rate}, {-1. / 3, work.vector(0)}, {2 * diagonal / 3, work.vector(1)}},
+          {{(4 * weight - 1) / 3 * step.dt, step.rate},
+           {-1. / 3, work.vector(0)},
+           {2 * diagonal / 3, work.vector(1)}},
           estimate);
   solver->damp(estimate);
   return {{1, estimate}};
 }
 
-double Implicit::cost(double, const Stiffness &) const { return 1500; }
+double Implicit::cost(double, const Stiffness &) const
+{
+  return 1500;
+}
 } // namespace relaxrd::internal

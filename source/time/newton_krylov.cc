@@ -100,7 +100,8 @@ private:
 
   void make_pattern()
   {
-    Trilinos::SparsityPattern pattern(owned, shape.ranks.handle(), 7 * shape.fields);
+    // deal.II takes any row length on a rank without rows for an overflow.
+    Trilinos::SparsityPattern pattern(owned, shape.ranks.handle(), work.size() > 0 ? 6 + shape.fields : 0);
     for_each_row([&](auto row, auto length, const auto *columns, const double *) {
       pattern.add_entries(row, columns, columns + length);
     });
@@ -139,7 +140,8 @@ private:
   {
     std::transform(v.begin(), v.end(), rows.row_scale.begin(), scaled.begin(), std::multiplies());
     multigrid.vmult(result, scaled);
-    std::transform(result.begin(), result.end(), rows.column_scale.begin(), result.begin(), std::multiplies());
+    std::transform(result.begin(), result.end(), rows.column_scale.begin(), result.begin(),
+                   std::multiplies());
   }
 
   /// result = (I - gamma J) v. The probe is a tenth of the accuracy: well above round-off, and nearly linear.
@@ -160,7 +162,8 @@ private:
     const auto preconditioner = [&](Vector &result, const Vector &v) { precondition(result, v); };
 
     dealii::ReductionControl control(most_iterations, 0, 0.01, false, false);
-    dealii::SolverGMRES<Vector> gmres(control, memory, dealii::SolverGMRES<Vector>::AdditionalData(most_iterations + 2));
+    dealii::SolverGMRES<Vector> gmres(control, memory,
+                                      dealii::SolverGMRES<Vector>::AdditionalData(most_iterations + 2));
     correction = 0;
     try
     {
@@ -205,7 +208,13 @@ void NewtonKrylov::prepare(double t, double gamma, const double *u, Accuracy acc
   implementation->prepare(t, gamma, u, accuracy);
 }
 
-bool NewtonKrylov::solve(double t, const double *right, double *u) { return implementation->solve(t, right, u); }
+bool NewtonKrylov::solve(double t, const double *right, double *u)
+{
+  return implementation->solve(t, right, u);
+}
 
-void NewtonKrylov::damp(double *v) { implementation->damp(v); }
+void NewtonKrylov::damp(double *v)
+{
+  implementation->damp(v);
+}
 } // namespace relaxrd::internal

@@ -10,7 +10,8 @@ namespace relaxrd::internal
 {
 namespace
 {
-constexpr std::array candidates{Integrator::rk4, Integrator::stabilized, Integrator::imex, Integrator::implicit};
+constexpr std::array candidates{Integrator::rk4, Integrator::stabilized, Integrator::imex,
+                                Integrator::implicit};
 
 /// Steps between two decisions.
 constexpr int window = 6;
@@ -18,7 +19,10 @@ constexpr int window = 6;
 /// The work of a step beside its stages, in evaluations.
 constexpr double step_overhead = 1.5;
 
-constexpr int number(Integrator integrator) { return static_cast<int>(integrator); }
+constexpr int number(Integrator integrator)
+{
+  return static_cast<int>(integrator);
+}
 } // namespace
 
 Selector::Selector(Workspace &work, SolverCounts &counts, const StepOptions &options,
@@ -36,9 +40,10 @@ Selector::Selector(Workspace &work, SolverCounts &counts, const StepOptions &opt
     if (std::exchange(is_automatic, false))
       choice = rk3;
     if (!methods[number(choice)])
-      throw InputError(fmt::format("Time/Integrator: {} cannot serve a Relaxation time above 0. Use rk1, rk2, "
-                                   "rk3 or auto.",
-                                   name(choice)));
+      throw InputError(
+          fmt::format("Time/Integrator: {} cannot serve a Relaxation time above 0. Use rk1, rk2, "
+                      "rk3 or auto.",
+                      name(choice)));
     return;
   }
 
@@ -76,7 +81,8 @@ void Selector::choose_for(double dt, const Stiffness &stiffness)
 double Selector::hoped_ratio(Integrator rival, double dt, const Stiffness &stiffness) const
 {
   using enum Integrator;
-  const double fourth_order = std::pow(72 * tolerance, 0.25) / std::cbrt(15 * tolerance) * std::max(std::pow(1e-6 / tolerance, 1. / 6), 1.0);
+  const double fourth_order = std::pow(72 * tolerance, 0.25) / std::cbrt(15 * tolerance) *
+                              std::max(std::pow(1e-6 / tolerance, 1. / 6), 1.0);
   const auto by_order = [&](Integrator i) { return i == rk4 ? fourth_order : 1; };
   const auto is_explicit = [](Integrator i) { return i == rk4 || i == stabilized; };
   // A stiff reaction disturbs an explicit method's accuracy as well as its stability.
@@ -93,7 +99,8 @@ bool Selector::is_worth_starting(Integrator integrator) const
   if (integrator == Integrator::implicit)
   {
     const double unknowns = shape.global_points * shape.fields;
-    return methods[number(integrator)] && work.evaluations * (unknowns + 500) > 1e8 && unknowns < 4e6 * shape.ranks.size();
+    return methods[number(integrator)] && work.evaluations * (unknowns + 500) > 1e8 &&
+           unknowns < 4e6 * shape.ranks.size();
   }
   return true;
 }
@@ -111,14 +118,15 @@ bool Selector::observe(double accurate_step, double longest_useful_step, const S
   observed = 0;
 
   if (const double before = std::exchange(last_step, 0); before > 0)
-    correction[number(last_choice)] = std::clamp(before / measured / hoped_ratio(last_choice, measured, stiffness), 1e-3, 30.0);
+    correction[number(last_choice)] =
+        std::clamp(before / measured / hoped_ratio(last_choice, measured, stiffness), 1e-3, 30.0);
   const auto accurate = [&](Integrator i) {
     return i == choice ? measured : measured * hoped_ratio(i, measured, stiffness) * correction[number(i)];
   };
   const auto work_rate = [&](Integrator i) {
     const Method &candidate = *methods[number(i)];
-    const double dt =
-        std::min({accurate(i), longest_useful_step, stability_margin * candidate.longest_stable_step(stiffness)});
+    const double dt = std::min(
+        {accurate(i), longest_useful_step, stability_margin * candidate.longest_stable_step(stiffness)});
     // At one tolerance the fourth-order method is by far the more accurate, which is worth some work.
     return (candidate.cost(dt, stiffness) + step_overhead) / dt * (i == Integrator::rk4 ? 0.8 : 1);
   };

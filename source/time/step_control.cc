@@ -20,7 +20,10 @@ double towards(double remaining, double dt)
 }
 
 /// By how much a step with this error could be lengthened.
-double growth(double error, int error_order) { return 0.85 * std::pow(error, -1.0 / error_order); }
+double growth(double error, int error_order)
+{
+  return 0.85 * std::pow(error, -1.0 / error_order);
+}
 } // namespace
 
 // The global error of a second-order method whose own error is controlled shrinks only as tolerance^(2/3).
@@ -31,7 +34,8 @@ double Stepper::effective_tolerance() const
   const bool is_extrapolated = method.error_order() <= method.order();
   if (is_extrapolated || method.order() < 2 || options.tolerance >= 1e-6)
     return options.tolerance;
-  return std::max(options.tolerance * std::sqrt(options.tolerance / 1e-6), std::min(options.tolerance, 1e-13));
+  return std::max(options.tolerance * std::sqrt(options.tolerance / 1e-6),
+                  std::min(options.tolerance, 1e-13));
 }
 
 double Stepper::first_step(double span) const
@@ -39,8 +43,8 @@ double Stepper::first_step(double span) const
   double dt = span;
   for (int f = 0; f < shape.controlled_fields; ++f)
   {
-    const double speed =
-        shape.ranks.max(internal::range(shape.local_points, rate.data() + f * shape.local_points).magnitude());
+    const double speed = shape.ranks.max(
+        internal::range(shape.local_points, rate.data() + f * shape.local_points).magnitude());
     if (speed > 0 && size(f) > 0)
       dt = std::min(dt, std::cbrt(options.tolerance) * size(f) / speed);
   }
@@ -50,7 +54,8 @@ double Stepper::first_step(double span) const
 void Stepper::take_controlled_step(double target)
 {
   const double remaining = target - t;
-  const double shortest = std::max(8 * std::numeric_limits<double>::epsilon() * std::abs(t), 1e-40 * remaining);
+  const double shortest =
+      std::max(8 * std::numeric_limits<double>::epsilon() * std::abs(t), 1e-40 * remaining);
   const double tiny = std::max(std::min(1e-6 * remaining, 1e-3 / stiffness.total()), 100 * shortest);
 
   if (target != current_target)
@@ -65,7 +70,8 @@ void Stepper::take_controlled_step(double target)
     const double wanted = std::min(next_dt, stability_margin * method.longest_stable_step(stiffness));
     const double dt = towards(remaining, std::max(std::min(coarsened(wanted), longest_step), shortest));
     Outcome outcome = attempt(dt, target, dt <= tiny);
-    // Jumps in the rate look like errors however short the step. Far below the explicit limit they are let pass.
+    // Jumps in the rate look like errors however short the step. Far below the explicit limit they are let
+    // pass.
     if (shape.has_jumps && dt * stiffness.total() < 0.2)
       outcome.error *= std::min(effective_tolerance() / 1e-6, 1.0);
     const double factor = growth(outcome.error, method.error_order());
@@ -92,7 +98,8 @@ void Stepper::take_controlled_step(double target)
 
 void Stepper::take_fixed_step(double target)
 {
-  const double remaining = target - t, dt = remaining <= *options.step * (1 + 1e-6) ? remaining : *options.step;
+  const double remaining = target - t,
+               dt = remaining <= *options.step * (1 + 1e-6) ? remaining : *options.step;
   constexpr int most_retries = 8, most_suspect_steps = 30;
 
   for (int retry = 0;; ++retry)
@@ -105,7 +112,8 @@ void Stepper::take_fixed_step(double target)
     const Outcome outcome = attempt(dt, target, false);
     const double relative_error = outcome.error * effective_tolerance();
     const bool is_suspect = dt > method.longest_stable_step(stiffness);
-    const bool is_lost = outcome.kind != Outcome::Kind::completed || relative_error > (is_suspect ? 0.5 : 1e3);
+    const bool is_lost =
+        outcome.kind != Outcome::Kind::completed || relative_error > (is_suspect ? 0.5 : 1e3);
     if (!is_lost)
     {
       // The limiter can hold an instability at a finite amplitude; rough data, in contrast, soon smooth out.
@@ -118,7 +126,8 @@ void Stepper::take_fixed_step(double target)
 
     // The radius may have grown within the step. More stages, or another method, can then still take it.
     ++tally.rejected;
-    const bool can_adapt = options.integrator == Integrator::automatic || selector.current() == Integrator::stabilized ||
+    const bool can_adapt = options.integrator == Integrator::automatic ||
+                           selector.current() == Integrator::stabilized ||
                            selector.current() == Integrator::imex;
     if (!can_adapt || retry == most_retries)
       fail(outcome, dt);

@@ -34,7 +34,10 @@ void Stepper::start(double time)
 }
 
 // Following a field that dies away to ever smaller sizes would never end.
-double Stepper::size(int field) const { return std::max(ranges[field].magnitude(), 1e-6 * peaks[field]); }
+double Stepper::size(int field) const
+{
+  return std::max(ranges[field].magnitude(), 1e-6 * peaks[field]);
+}
 
 void Stepper::step(double target)
 {
@@ -138,7 +141,8 @@ double Stepper::error_norm(const Terms &error, bool is_tiny)
     Terms terms = shifted(error, f * shape.local_points);
     for (Term &term : terms)
       term.factor *= scale;
-    squares[f] = sum_of_squares(shape.local_points, terms) + (repair.changed ? repair.squares[f] * scale * scale : 0);
+    squares[f] =
+        sum_of_squares(shape.local_points, terms) + (repair.changed ? repair.squares[f] * scale * scale : 0);
   }
   shape.ranks.sum(squares);
 
@@ -170,27 +174,29 @@ void Stepper::fail(const Outcome &outcome, double dt) const
     if (place.empty())
       place = locate_non_finite(system, rate_new);
     if (!place.empty())
-      throw RunError(fmt::format("{} a step of {:.3g} gave a value that is not finite for {}. {}{}", when, dt, place,
-                                 system.explain_failure(),
+      throw RunError(fmt::format("{} a step of {:.3g} gave a value that is not finite for {}. {}{}", when, dt,
+                                 place, system.explain_failure(),
                                  options.step ? " Or Time/Step is unstable: try auto." : ""));
   }
 
   const std::string place = locate_largest(system, rate, peaks);
   if (outcome.kind == Outcome::Kind::not_converged)
-    throw RunError(fmt::format("{} Newton's method did not converge for a step of {:.3g}. The fastest change is in "
-                               "{}. The solution may blow up, or Time/Step be too long.",
-                               when, dt, place));
+    throw RunError(
+        fmt::format("{} Newton's method did not converge for a step of {:.3g}. The fastest change is in "
+                    "{}. The solution may blow up, or Time/Step be too long.",
+                    when, dt, place));
   if (options.step)
-    throw RunError(fmt::format("{} the step {:.3g} is unstable for {}, which needs at most {:.3g} here. The fastest "
-                               "change is in {}. Shorten Time/Step, or leave it or Time/Integrator at auto.",
-                               when, dt, name(selector.current()), selector.method().longest_stable_step(stiffness),
-                               place));
+    throw RunError(fmt::format(
+        "{} the step {:.3g} is unstable for {}, which needs at most {:.3g} here. The fastest "
+        "change is in {}. Shorten Time/Step, or leave it or Time/Integrator at auto.",
+        when, dt, name(selector.current()), selector.method().longest_stable_step(stiffness), place));
   double largest = 0;
   for (const Range &field : ranges)
     largest = std::max(largest, field.magnitude());
-  throw RunError(fmt::format("{} the step fell to {:.3g}, with values up to {:.3g}: the solution seems to blow up, "
-                             "or its rate to be singular, in {}.",
-                             when, dt, largest, place));
+  throw RunError(
+      fmt::format("{} the step fell to {:.3g}, with values up to {:.3g}: the solution seems to blow up, "
+                  "or its rate to be singular, in {}.",
+                  when, dt, largest, place));
 }
 
 void Stepper::exchange(Archive &archive)

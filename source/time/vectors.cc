@@ -34,7 +34,8 @@ HWY_INLINE void for_each_sum(Index n, const Terms &terms, Use &&use)
 
 void combine(Index n, const Terms &terms, double *result)
 {
-  for_each_sum(n, terms, [=](Index i, auto access, Vec sum) RELAXRD_INLINE { access.store(sum, result + i); });
+  for_each_sum(n, terms,
+               [=](Index i, auto access, Vec sum) RELAXRD_INLINE { access.store(sum, result + i); });
 }
 
 double sum_of_squares(Index n, const Terms &terms)
@@ -69,8 +70,9 @@ namespace
 {
 Range range(Index n, const Terms &terms)
 {
-  return sum_over_chunks(
-      n, [&](Index first, Index count) { return HWY_DYNAMIC_DISPATCH(span_of)(count, shifted(terms, first)); });
+  return sum_over_chunks(n, [&](Index first, Index count) {
+    return HWY_DYNAMIC_DISPATCH(span_of)(count, shifted(terms, first));
+  });
 }
 } // namespace
 
@@ -81,7 +83,10 @@ void combine(Index n, const Terms &terms, double *result)
   });
 }
 
-Range range(Index n, const double *values) { return range(n, Terms{{1, values}}); }
+Range range(Index n, const double *values)
+{
+  return range(n, Terms{{1, values}});
+}
 
 double sum_of_squares(Index n, const Terms &terms)
 {
@@ -90,6 +95,9 @@ double sum_of_squares(Index n, const Terms &terms)
   });
 }
 
-double largest_magnitude(Index n, const Terms &terms) { return range(n, terms).magnitude(); }
+double largest_magnitude(Index n, const Terms &terms)
+{
+  return range(n, terms).magnitude();
+}
 } // namespace relaxrd::internal
 #endif

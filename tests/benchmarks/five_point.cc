@@ -18,7 +18,10 @@ double fisher_wave(double x, double y, double t)
   return 1 / (root * root);
 }
 
-double laplacian(const double *u, int row) { return u[-1] + u[1] + u[-row] + u[row] - 4 * u[0]; }
+double laplacian(const double *u, int row)
+{
+  return u[-1] + u[1] + u[-row] + u[row] - 4 * u[0];
+}
 
 double laplacian_of_square(const double *u, int row)
 {
@@ -28,7 +31,9 @@ double laplacian_of_square(const double *u, int row)
 
 FivePoint::FivePoint(Benchmark benchmark, int n)
   : start(benchmark == front ? 1 : 0), end(benchmark == wave ? 4 : start + 1), benchmark(benchmark), n(n),
-    species(benchmark == turing ? 2 : 1), row(n + 2), lower(benchmark == wave ? -20 : benchmark == front ? -6 : 0),
+    species(benchmark == turing ? 2 : 1), row(n + 2), lower(benchmark == wave    ? -20
+                                                            : benchmark == front ? -6
+                                                                                 : 0),
     h((benchmark == turing ? 1 : -2 * lower) / n), u(species * row * row), next(u)
 {}
 
@@ -39,9 +44,11 @@ std::vector<double> FivePoint::initial_values() const
     for (int i = 0; i < n; ++i)
     {
       const double x = lower + (i + 0.5) * h, y = lower + (j + 0.5) * h;
-      values[j * n + i] = benchmark == wave    ? fisher_wave(x, y, 0)
-                          : benchmark == front ? std::max(1 - (x * x + y * y) / 16, 0.0)
-                                               : 0.9 + 0.001 * std::exp(-100 * (std::pow(x - 1. / 3, 2) + std::pow(y - 0.5, 2)));
+      values[j * n + i] =
+          benchmark == wave ? fisher_wave(x, y, 0)
+          : benchmark == front
+              ? std::max(1 - (x * x + y * y) / 16, 0.0)
+              : 0.9 + 0.001 * std::exp(-100 * (std::pow(x - 1. / 3, 2) + std::pow(y - 0.5, 2)));
     }
   return values;
 }
@@ -59,7 +66,9 @@ void FivePoint::fill_ghosts(double t, double *padded) const
     for (int k = 1; k <= n; ++k)
     {
       const double along = lower + (k - 0.5) * h;
-      const auto ghost = [&](double inner, double x, double y) { return benchmark == wave ? 2 * fisher_wave(x, y, t) - inner : inner; };
+      const auto ghost = [&](double inner, double x, double y) {
+        return benchmark == wave ? 2 * fisher_wave(x, y, t) - inner : inner;
+      };
       field[k] = ghost(field[row + k], along, lower);
       field[(n + 1) * row + k] = ghost(field[n * row + k], along, -lower);
       field[k * row] = ghost(field[k * row + 1], lower, along);
@@ -68,7 +77,8 @@ void FivePoint::fill_ghosts(double t, double *padded) const
 }
 
 template <bool keeps>
-void FivePoint::sweep(const double *in, double weight, double dt, double *result, int stride, long field_stride) const
+void FivePoint::sweep(const double *in, double weight, double dt, double *result, int stride,
+                      long field_stride) const
 {
   const double d = dt / (h * h);
   const int width = n, step = row;

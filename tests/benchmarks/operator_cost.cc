@@ -7,19 +7,25 @@ namespace relaxrd::benchmarks
 {
 namespace
 {
-/// Of the default 2D operator with a Fisher reaction: 13 for each axis' flux, 9 for the update, 2 for the reaction.
+/// Of the default 2D operator with a Fisher reaction: 13 for each axis' flux, 9 for the update, 2 for the
+/// reaction.
 constexpr double operations_per_point = 37;
 
 double nanoseconds_per_point(int dim, int n, const Keys &more = {})
 {
-  const auto each_axis = [&](const std::string &entry) { return entry + (dim > 1 ? ", " + entry : "") + (dim > 2 ? ", " + entry : ""); };
-  const Solution problem(Keys{"Lower corner = " + each_axis("0"), "Upper corner = " + each_axis("2*pi"),
-                              "Cells = " + each_axis(std::to_string(n)), "Reaction = u*(1 - u)", "End = 1",
-                              std::string("Initial value = 0.5 + 0.2*cos(x) + 0.1*cos(y)") + (dim > 2 ? " + 0.1*cos(z)" : "")} +
-                         more);
+  const auto each_axis = [&](const std::string &entry) {
+    return entry + (dim > 1 ? ", " + entry : "") + (dim > 2 ? ", " + entry : "");
+  };
+  const Solution problem(
+      Keys{"Lower corner = " + each_axis("0"), "Upper corner = " + each_axis("2*pi"),
+           "Cells = " + each_axis(std::to_string(n)), "Reaction = u*(1 - u)", "End = 1",
+           std::string("Initial value = 0.5 + 0.2*cos(x) + 0.1*cos(y)") + (dim > 2 ? " + 0.1*cos(z)" : "")} +
+      more);
   const std::span<const double> u = problem.stepper().state();
   internal::Buffer result(u.size());
-  const auto stage = [&] { problem.engine->system->evaluate(0, u.data(), {result.data(), 1e-6, {{1, u.data()}}}); };
+  const auto stage = [&] {
+    problem.engine->system->evaluate(0, u.data(), {result.data(), 1e-6, {{1, u.data()}}});
+  };
   return 1e9 * least_seconds(stage) / u.size();
 }
 
@@ -38,7 +44,8 @@ void operator_cost()
   for_each_target([&](const char *target) {
     const double weno = nanoseconds_per_point(2, 256, {"Reconstruction = weno5"});
     scalar = scalar > 0 ? scalar : weno;
-    fmt::print("| {} | {:.2f} | {:.1f} | {:.1f} |\n", target, nanoseconds_per_point(2, 256), weno, scalar / weno);
+    fmt::print("| {} | {:.2f} | {:.1f} | {:.1f} |\n", target, nanoseconds_per_point(2, 256), weno,
+               scalar / weno);
   });
 
   const double base = nanoseconds_per_point(2, 256);
@@ -55,8 +62,10 @@ void operator_cost()
   }
 
   double operations = 0;
-  const double seconds = least_seconds([&] { operations = arithmetic_burst(); }), peak = operations / seconds / 1e9;
-  fmt::print("\nThe default operator does {:.0f} Gflop/s, {:.0f} % of the {:.0f} that pure multiply-adds reach.\n",
-             operations_per_point / base, 100 * operations_per_point / base / peak, peak);
+  const double seconds = least_seconds([&] { operations = arithmetic_burst(); }),
+               peak = operations / seconds / 1e9;
+  fmt::print(
+      "\nThe default operator does {:.0f} Gflop/s, {:.0f} % of the {:.0f} that pure multiply-adds reach.\n",
+      operations_per_point / base, 100 * operations_per_point / base / peak, peak);
 }
 } // namespace relaxrd::benchmarks

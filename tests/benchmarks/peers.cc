@@ -1,4 +1,5 @@
-// Time to a given accuracy, beside a hand-written loop and a production integrator. Writes work-precision.png.
+// Time to a given accuracy, beside a hand-written loop and a production integrator. Writes
+// work-precision.png.
 #include "benchmarks/benchmarks.h"
 #include "benchmarks/five_point.h"
 
@@ -17,8 +18,9 @@ struct Contest
   Benchmark benchmark;
   std::string name, norm;
   double accuracy;
-  int loop_cells;         ///< Where the search for the smallest grid begins.
-  int cvode_cells;        ///< With the tolerance, the quickest pair that a search by steps of 5 % and of sqrt(10) found.
+  int loop_cells;  ///< Where the search for the smallest grid begins.
+  int cvode_cells; ///< With the tolerance, the quickest pair that a search by steps of 5 % and of sqrt(10)
+                   ///< found.
   double cvode_tolerance;
   std::string automatic_cells;
   std::vector<int> plotted_cells;
@@ -29,7 +31,8 @@ class Judge
 {
 public:
   explicit Judge(const Contest &contest)
-    : contest(contest), reference({"Cells = 128, 128", "Step = auto", "Tolerance = 1e-8", "Limiter = false"}, "benchmarks/" + contest.name)
+    : contest(contest), reference({"Cells = 128, 128", "Step = auto", "Tolerance = 1e-8", "Limiter = false"},
+                                  "benchmarks/" + contest.name)
   {
     if (contest.benchmark == Benchmark::turing)
       reference.finish();
@@ -64,8 +67,9 @@ private:
     for_each_cell(grid.box(), [&](const Cell &cell) {
       const Interpolation x(fine, 0, grid.centre(0, cell[0]), 8), y(fine, 1, grid.centre(1, cell[1]), 8);
       for_each_cell({{}, {8, 8, 1}}, [&](const Cell &k) {
-        truth[grid.box().offset(cell)] += x.weights[k[0]] * y.weights[k[1]] *
-                                          reference.engine->field(0)[fine.box().offset({x.first + k[0], y.first + k[1], 0})];
+        truth[grid.box().offset(cell)] +=
+            x.weights[k[0]] * y.weights[k[1]] *
+            reference.engine->field(0)[fine.box().offset({x.first + k[0], y.first + k[1], 0})];
       });
     });
     return truth;
@@ -102,7 +106,8 @@ Result run_peer(const Contest &contest, const Judge &judge, int n, double budget
 {
   FivePoint problem(contest.benchmark, n);
   std::vector<double> u;
-  const double seconds = least_seconds([&] { u = tolerance > 0 ? solve_with_cvode(problem, tolerance) : problem.solve(); }, budget);
+  const double seconds = least_seconds(
+      [&] { u = tolerance > 0 ? solve_with_cvode(problem, tolerance) : problem.solve(); }, budget);
   return {n, n, judge.error(n, n, u), seconds};
 }
 
@@ -114,18 +119,24 @@ CurvePlot compare(const Contest &contest)
     loop = run_peer(contest, judge, loop.nx + 8, 2);
 
   const auto print = [&](std::string_view solver, const Result &result) {
-    fmt::print("| {} | {} | {} x {} | {:.2e}{} | {:.3g} | {} | {:.3g} |\n", contest.name, solver, result.nx, result.ny, result.error,
-               result.error > contest.accuracy ? " (missed)" : "", result.seconds,
-               result.process_seconds > 0 ? fmt::format("{:.2f}", result.process_seconds) : "", loop.seconds / result.seconds);
+    fmt::print("| {} | {} | {} x {} | {:.2e}{} | {:.3g} | {} | {:.3g} |\n", contest.name, solver, result.nx,
+               result.ny, result.error, result.error > contest.accuracy ? " (missed)" : "", result.seconds,
+               result.process_seconds > 0 ? fmt::format("{:.2f}", result.process_seconds) : "",
+               loop.seconds / result.seconds);
   };
-  const Keys automatic{"Reconstruction = auto", "Gradient order = auto", "Limiter = true", "Integrator = auto", "Step = auto", "Tolerance = 1e-6"};
+  const Keys automatic{"Reconstruction = auto", "Gradient order = auto", "Limiter = true",
+                       "Integrator = auto",     "Step = auto",           "Tolerance = 1e-6"};
   print("relaxrd, as in the file", run_relaxrd(contest, judge, {}, 7));
-  print("relaxrd, all `auto`", run_relaxrd(contest, judge, automatic + Keys{"Cells = " + contest.automatic_cells}, 7));
+  print("relaxrd, all `auto`",
+        run_relaxrd(contest, judge, automatic + Keys{"Cells = " + contest.automatic_cells}, 7));
   print("five-point loop", loop);
   print("CVODE", run_peer(contest, judge, contest.cvode_cells, 1, contest.cvode_tolerance));
 
-  CurvePlot plot{contest.name + ": " + contest.norm, "solve time, s",
-                 {{"relaxrd, auto", {}, {}, Curve::Style::marked}, {"five-point", {}, {}, Curve::Style::marked}}, true};
+  CurvePlot plot{
+      contest.name + ": " + contest.norm,
+      "solve time, s",
+      {{"relaxrd, auto", {}, {}, Curve::Style::marked}, {"five-point", {}, {}, Curve::Style::marked}},
+      true};
   const auto add = [](Curve &curve, const Result &result) {
     curve.x.push_back(result.seconds);
     curve.y.push_back(result.error);
@@ -135,7 +146,10 @@ CurvePlot compare(const Contest &contest)
   for (const double share : {0.18, 0.3, 0.55})
     add(plot.curves[1], run_peer(contest, judge, share * loop.nx, 0.2));
   add(plot.curves[1], loop);
-  plot.curves.push_back({"asked", {plot.curves[0].x.front(), loop.seconds}, {contest.accuracy, contest.accuracy}, Curve::Style::dashed});
+  plot.curves.push_back({"asked",
+                         {plot.curves[0].x.front(), loop.seconds},
+                         {contest.accuracy, contest.accuracy},
+                         Curve::Style::dashed});
   return plot;
 }
 } // namespace

@@ -16,11 +16,14 @@ template <typename Plot>
 Plot plot_of(const Solution &solution, const std::string &title)
 {
   const std::vector<std::string> species{title};
-  return std::get<Plot>(snapshot_figure({solution.engine->space.partition, species, 0, 0, solution.stepper().state()}).plots[0]);
+  return std::get<Plot>(
+      snapshot_figure({solution.engine->space.partition, species, 0, 0, solution.stepper().state()})
+          .plots[0]);
 }
 
 /// Adds the solution at time t between two places, and a dashed reference where that is finite.
-void add_profile(CurvePlot &plot, Solution &solution, double t, Interval window, const std::function<double(double)> &reference)
+void add_profile(CurvePlot &plot, Solution &solution, double t, Interval window,
+                 const std::function<double(double)> &reference)
 {
   const Curve whole = plot_of<CurvePlot>(solution.advance(t), "").curves[0];
   Curve computed{fmt::format("t = {}", t), {}, {}}, dashed{"", {}, {}, Curve::Style::dashed};
@@ -35,7 +38,10 @@ void add_profile(CurvePlot &plot, Solution &solution, double t, Interval window,
   plot.curves.insert(plot.curves.end(), {computed, dashed});
 }
 
-Solution fisher_wave(int c) { return Solution({fmt::format("Constants = c = {}", c)}, "paper/fisher-waves"); }
+Solution fisher_wave(int c)
+{
+  return Solution({fmt::format("Constants = c = {}", c)}, "paper/fisher-waves");
+}
 
 Figure travelling_waves()
 {
@@ -66,7 +72,8 @@ Figure slopes()
       measured.x.push_back(t);
       measured.y.push_back(wave.advance(t)["u_slope"]);
     }
-    plot.curves.insert(plot.curves.end(), {measured, {"", {0, 10}, {0.25 / c, 0.25 / c}, Curve::Style::dashed}});
+    plot.curves.insert(plot.curves.end(),
+                       {measured, {"", {0, 10}, {0.25 / c, 0.25 / c}, Curve::Style::dashed}});
   }
   return {"The steepest slope of Fisher waves, and 1/(4c) (dashed)", 1, {plot}};
 }
@@ -84,7 +91,8 @@ Figure merging_waves()
 
 Figure cross()
 {
-  Solution solution({"Lower corner = -1.5, -1.5", "Upper corner = 1.5, 1.5", "Cells = 280, 280"}, "paper/absorption-cross");
+  Solution solution({"Lower corner = -1.5, -1.5", "Upper corner = 1.5, 1.5", "Cells = 280, 280"},
+                    "paper/absorption-cross");
   Figure figure{"A cross spreads and is absorbed", 4};
   for (const double t : {0.0, 0.05, 0.12, 0.22})
     figure.plots.emplace_back(plot_of<MapPlot>(solution.advance(t), fmt::format("u at t = {}", t)));
@@ -110,8 +118,11 @@ int main(int argc, char **argv)
 {
   const std::filesystem::path directory = argc > 1 ? argv[1] : ".";
   std::filesystem::create_directories(directory);
-  for (const auto &[name, draw] : {std::pair{"fisher-waves", &travelling_waves}, {"fisher-slopes", &slopes},
-                                   {"merging-waves", &merging_waves}, {"absorption-cross", &cross}, {"perturbed-ring", &ring}})
+  for (const auto &[name, draw] : {std::pair{"fisher-waves", &travelling_waves},
+                                   {"fisher-slopes", &slopes},
+                                   {"merging-waves", &merging_waves},
+                                   {"absorption-cross", &cross},
+                                   {"perturbed-ring", &ring}})
   {
     const std::filesystem::path path = directory / (std::string(name) + ".png");
     write_file(path, render_png(draw()));

@@ -14,7 +14,8 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t *data, std::size_t size
   if (bytes.find("\x89HDF") != std::string_view::npos) // The HDF5 library reads those.
     return 0;
   const std::filesystem::path path = folder.write("data", bytes);
-  for (const Grid &grid : {Grid{1, {0}, {3}, {3, 1, 1}}, Grid{2, {0, 0}, {3, 2}, {3, 2, 1}}, Grid{3, {0, 0, 0}, {2, 2, 2}, {2, 2, 2}}})
+  for (const Grid &grid : {Grid{1, {0}, {3}, {3, 1, 1}}, Grid{2, {0, 0}, {3, 2}, {3, 2, 1}},
+                           Grid{3, {0, 0, 0}, {2, 2, 2}, {2, 2, 2}}})
     try
     {
       std::vector<double> field(grid.size(), NAN);

@@ -10,9 +10,11 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t *data, std::size_t size
   static const relaxrd::testing::Folder folder;
   try
   {
-    const Settings settings = read_settings(read_parameter_file(folder.write("case.prm", {reinterpret_cast<const char *>(data), size})));
+    const Settings settings = read_settings(
+        read_parameter_file(folder.write("case.prm", {reinterpret_cast<const char *>(data), size})));
     const std::vector<double> &times = settings.output.times;
-    if (settings.grid.size() < 1 || std::adjacent_find(times.begin(), times.end(), std::greater_equal()) != times.end())
+    if (settings.grid.size() < 1 ||
+        std::adjacent_find(times.begin(), times.end(), std::greater_equal()) != times.end())
       std::abort();
   }
   catch (const relaxrd::InputError &)

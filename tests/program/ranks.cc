@@ -10,8 +10,13 @@ BOOST_AUTO_TEST_SUITE(ranks)
 
 namespace
 {
-const Keys colony = cube(2, "-3", "3", 44) + Keys{"Nonlinearity = u^2", "Reaction = u*(1 - u)", "Initial value = max(0, 1 - x^2 - y^2/2)",
-                                                  "End = 0.4", "Interval = 0.2", "Probes = 0.01, 0", "Formats = csv, vtu, hdf5, png"};
+const Keys colony = cube(2, "-3", "3", 44) + Keys{"Nonlinearity = u^2",
+                                                  "Reaction = u*(1 - u)",
+                                                  "Initial value = max(0, 1 - x^2 - y^2/2)",
+                                                  "End = 0.4",
+                                                  "Interval = 0.2",
+                                                  "Probes = 0.01, 0",
+                                                  "Formats = csv, vtu, hdf5, png"};
 } // namespace
 
 BOOST_AUTO_TEST_CASE(a_run_may_go_on_with_any_number_of_ranks)
@@ -40,13 +45,17 @@ BOOST_AUTO_TEST_CASE(a_run_may_go_on_with_any_number_of_ranks)
 
 BOOST_AUTO_TEST_CASE(an_error_on_one_rank_ends_all_with_one_message)
 {
-  for (const auto &[key, status] : {std::pair{"Initial value = sqrt(2.9 - y)", 2}, {"Reaction = sqrt(3.1 - y - t)", 1}, {"Cells = 0, 5", 2}})
+  for (const auto &[key, status] : {std::pair{"Initial value = sqrt(2.9 - y)", 2},
+                                    {"Reaction = sqrt(3.1 - y - t)", 1},
+                                    {"Cells = 0, 5", 2}})
   {
     const Folder folder;
     write_case(folder, colony + Keys{key});
     const ProgramRun run(folder, {}, 2);
     BOOST_TEST(run.status == status);
-    BOOST_TEST((run.error.find("relaxrd: ") != std::string::npos && run.error.find("relaxrd: ") == run.error.rfind("relaxrd: ")), run.error);
+    BOOST_TEST((run.error.find("relaxrd: ") != std::string::npos &&
+                run.error.find("relaxrd: ") == run.error.rfind("relaxrd: ")),
+               run.error);
   }
 }
 

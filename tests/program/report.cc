@@ -31,8 +31,16 @@ BOOST_AUTO_TEST_CASE(the_slider_shows_each_snapshot_and_text_stays_text)
     });
   </script>)");
 
-  Keys browser{"chromium", "--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking",
-               "--disable-component-update", "--disable-sync", "--user-data-dir=" + (folder / "profile").string(), "--dump-dom"};
+  Keys browser{"chromium",
+               "--headless",
+               "--disable-gpu",
+               "--disable-quic",
+               "--no-first-run",
+               "--disable-background-networking",
+               "--disable-component-update",
+               "--disable-sync",
+               "--user-data-dir=" + (folder / "profile").string(),
+               "--dump-dom"};
   if (geteuid() == 0)
     browser.emplace_back("--no-sandbox"); // Chromium does not start as root otherwise.
   Command chromium(folder, browser + Keys{"file://" + (folder / "page.html").string()});

@@ -14,13 +14,21 @@ BOOST_AUTO_TEST_SUITE(restart)
 
 namespace
 {
-const Keys colony = Keys{"Lower corner = -3, -3", "Upper corner = 3, 3", "Cells = 61, 47", "Nonlinearity = u^2", "Reaction = u*(1 - u)*cos(t)",
-                         "Initial value = max(0, 1 - x^2 - y^2)*(1 + rand()/10)", "End = 1", "Interval = 0.1", "Formats = csv, vtu"};
+const Keys colony = Keys{"Lower corner = -3, -3",
+                         "Upper corner = 3, 3",
+                         "Cells = 61, 47",
+                         "Nonlinearity = u^2",
+                         "Reaction = u*(1 - u)*cos(t)",
+                         "Initial value = max(0, 1 - x^2 - y^2)*(1 + rand()/10)",
+                         "End = 1",
+                         "Interval = 0.1",
+                         "Formats = csv, vtu"};
 
 /// The files that must not show whether a run was stopped.
 std::string results(const Folder &folder)
 {
-  return read_file(folder / "out/history.csv") + read_file(folder / "out/solution.pvd") + read_file(folder / "out/solution-0010.csv");
+  return read_file(folder / "out/history.csv") + read_file(folder / "out/solution.pvd") +
+         read_file(folder / "out/solution-0010.csv");
 }
 
 std::string results_of_one_go(const Keys &keys, const Keys &flags = {})
@@ -43,8 +51,9 @@ std::unique_ptr<Command> start(const Folder &folder, const Keys &flags = {})
 
 BOOST_AUTO_TEST_CASE(resuming_to_a_later_end_changes_no_bit)
 {
-  for (const Keys &more : {Keys{"Integrator = auto"}, Keys{"Integrator = imex"}, Keys{"Relaxation time = 0.01"},
-                           Keys{"Cells = 20, 20", "Tolerance = 1e-4", "Integrator = implicit"}})
+  for (const Keys &more :
+       {Keys{"Integrator = auto"}, Keys{"Integrator = imex"}, Keys{"Relaxation time = 0.01"},
+        Keys{"Cells = 20, 20", "Tolerance = 1e-4", "Integrator = implicit"}})
   {
     const Folder folder;
     write_case(folder, colony + more);
@@ -58,8 +67,10 @@ BOOST_AUTO_TEST_CASE(threads_change_no_bit)
 {
   for (const std::string integrator : {"auto", "imex"})
   {
-    const Keys large = colony + Keys{"Cells = 260, 200", "End = 0.01", "Interval = 0.001", "Tolerance = 1e-4", "Integrator = " + integrator};
-    BOOST_TEST((results_of_one_go(large, {"--threads", "1"}) == results_of_one_go(large, {"--threads", "3"})));
+    const Keys large = colony + Keys{"Cells = 260, 200", "End = 0.01", "Interval = 0.001", "Tolerance = 1e-4",
+                                     "Integrator = " + integrator};
+    BOOST_TEST(
+        (results_of_one_go(large, {"--threads", "1"}) == results_of_one_go(large, {"--threads", "3"})));
   }
 }
 
@@ -118,7 +129,9 @@ BOOST_AUTO_TEST_CASE(another_problem_is_not_resumed_and_does_not_destroy_this_on
   write_case(folder, colony);
   BOOST_TEST(ProgramRun(folder).status == 0);
   const std::string before = results(folder), history = read_file(folder / "out/history.csv");
-  for (const auto &[change, cause] : {std::pair{"Domain/Cells=60, 47", "grid"}, {"Equation/Reaction=u", "Equation/Reaction"}, {"Time/End=0.5", "Time/End"}})
+  for (const auto &[change, cause] : {std::pair{"Domain/Cells=60, 47", "grid"},
+                                      {"Equation/Reaction=u", "Equation/Reaction"},
+                                      {"Time/End=0.5", "Time/End"}})
   {
     const ProgramRun refused(folder, {"--resume", "--set", change});
     BOOST_TEST(refused.status == 2);
@@ -138,7 +151,8 @@ BOOST_AUTO_TEST_CASE(a_checkpoint_of_version_1_still_opens)
   folder.write("out/checkpoint.h5", read_file(RELAXRD_SOURCE_DIR "/tests/data/checkpoint-v1.h5"));
   const ProgramRun run(folder, {"--resume", "--set", "Time/End=1"});
   BOOST_TEST_REQUIRE(run.status == 0, run.error);
-  BOOST_TEST(run.history().at("time") == (std::vector{0., 0.25, 0.5, 0.75, 1.}), boost::test_tools::per_element());
+  BOOST_TEST(run.history().at("time") == (std::vector{0., 0.25, 0.5, 0.75, 1.}),
+             boost::test_tools::per_element());
   BOOST_TEST(run.history().at("u_linf").back() < 1e-5);
   BOOST_TEST(run.history().at("v_linf").back() < 1e-5);
 }

@@ -35,7 +35,8 @@ int count_peaks(const std::vector<double> &u, int width, double level, int first
     {
       double highest = level;
       for (int k = 0; k < 9; ++k)
-        highest = std::max(highest, u[(j + height + k / 3 - 1) % height * width + (i + width + k % 3 - 1) % width]);
+        highest =
+            std::max(highest, u[(j + height + k / 3 - 1) % height * width + (i + width + k % 3 - 1) % width]);
       count += u[j * width + i] == highest;
     }
   return count;
@@ -44,7 +45,8 @@ int count_peaks(const std::vector<double> &u, int width, double level, int first
 
 BOOST_AUTO_TEST_CASE(barenblatt_fronts_advance_as_they_should)
 {
-  for (const auto &[name, radius, spacing] : {std::tuple{"2d", 4 * std::pow(3, 0.25), 12. / 128}, {"3d", std::sqrt(20) * std::pow(2, 0.2), 0.25}})
+  for (const auto &[name, radius, spacing] :
+       {std::tuple{"2d", 4 * std::pow(3, 0.25), 12. / 128}, {"3d", std::sqrt(20) * std::pow(2, 0.2), 0.25}})
   {
     Solution gas({}, fmt::format("examples/barenblatt-{}", name));
     const double mass = gas["u_mass"];
@@ -101,7 +103,8 @@ BOOST_AUTO_TEST_CASE(schnakenberg_modes_grow_at_the_rate_of_linear_theory)
 {
   const double k2 = std::pow(2 * pi * 7 / 80, 2), a = 0.8 - k2, d = -1 - 20 * k2;
   const double rate = (a + d + std::sqrt((a - d) * (a - d) - 4 * 1.8)) / 2;
-  Solution early({"Initial value = 1 + 1e-4*randn(); 0.9", "Tolerance = 1e-8"}, "examples/schnakenberg-spots");
+  Solution early({"Initial value = 1 + 1e-4*randn(); 0.9", "Tolerance = 1e-8"},
+                 "examples/schnakenberg-spots");
   const double before = amplitude(early.advance(4).values(), 128, 7, 0);
   CHECK_NEAR(std::log(amplitude(early.advance(8).values(), 128, 7, 0) / before) / 4, rate, 2e-3);
 
@@ -114,7 +117,8 @@ BOOST_AUTO_TEST_CASE(schnakenberg_modes_grow_at_the_rate_of_linear_theory)
 BOOST_AUTO_TEST_CASE(the_coat_coarsens_with_the_diffusivity)
 {
   // D is on average 3.2 times as large from x = 90 to 130 as from 5 to 45, and a spot's area follows it.
-  const std::vector<double> u = Solution({"Cells = 300, 48", "End = 100"}, "examples/coat-pattern").finish().values();
+  const std::vector<double> u =
+      Solution({"Cells = 300, 48", "End = 100"}, "examples/coat-pattern").finish().values();
   CHECK_NEAR(1.0 * count_peaks(u, 300, 1.1, 10, 90) / count_peaks(u, 300, 1.1, 180, 260), 3.2, 1.2);
 }
 

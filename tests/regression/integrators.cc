@@ -10,17 +10,25 @@ BOOST_AUTO_TEST_SUITE(integrators)
 namespace
 {
 /// The scheme is exact in space for this parabola. The source and the boundary data depend on time.
-const Keys driven = cube(1, "0", "4", 8) + solved_by("2 + (1 + x^2/16)*sin(t)") +
-                    Keys{"Reaction = (1 + x^2/16)*cos(t) - sin(t)/8 + (2 + (1 + x^2/16)*sin(t))^2/8 - u^2/8",
-                         "x min = dirichlet: 2 + sin(t)", "x max = neumann: sin(t)/2", "Limiter = false", "End = 1"};
+const Keys driven =
+    cube(1, "0", "4", 8) + solved_by("2 + (1 + x^2/16)*sin(t)") +
+    Keys{"Reaction = (1 + x^2/16)*cos(t) - sin(t)/8 + (2 + (1 + x^2/16)*sin(t))^2/8 - u^2/8",
+         "x min = dirichlet: 2 + sin(t)", "x max = neumann: sin(t)/2", "Limiter = false", "End = 1"};
 } // namespace
 
 BOOST_AUTO_TEST_CASE(each_integrator_has_its_order)
 {
-  for (const auto &[integrator, order] : {std::pair{"rk1", 1}, {"rk2", 2}, {"rk3", 3}, {"rk4", 4}, {"stabilized", 2}, {"imex", 2}, {"implicit", 2}})
+  for (const auto &[integrator, order] : {std::pair{"rk1", 1},
+                                          {"rk2", 2},
+                                          {"rk3", 3},
+                                          {"rk4", 4},
+                                          {"stabilized", 2},
+                                          {"imex", 2},
+                                          {"implicit", 2}})
   {
     const Keys method = driven + Keys{fmt::format("Integrator = {}", integrator), "Tolerance = 1e-9"};
-    const double measured = std::log2(final_value(method + Keys{"Step = 1/128"}, "u_linf") / final_value(method + Keys{"Step = 1/256"}, "u_linf"));
+    const double measured = std::log2(final_value(method + Keys{"Step = 1/128"}, "u_linf") /
+                                      final_value(method + Keys{"Step = 1/256"}, "u_linf"));
     BOOST_TEST_MESSAGE(fmt::format("{}: order {:.2f}", integrator, measured));
     CHECK_NEAR(measured, order, 0.25);
   }
@@ -31,7 +39,8 @@ BOOST_AUTO_TEST_CASE(the_error_follows_the_tolerance)
   for (const std::string &integrator : all_integrators)
   {
     const Keys method = driven + Keys{"Integrator = " + integrator};
-    const double loose = final_value(method + Keys{"Tolerance = 1e-5"}, "u_linf"), tight = final_value(method + Keys{"Tolerance = 1e-8"}, "u_linf");
+    const double loose = final_value(method + Keys{"Tolerance = 1e-5"}, "u_linf"),
+                 tight = final_value(method + Keys{"Tolerance = 1e-8"}, "u_linf");
     BOOST_TEST(loose < 5e-3, integrator);
     BOOST_TEST(tight < loose / 10, integrator << ": " << loose << " and " << tight);
   }
@@ -57,7 +66,9 @@ BOOST_AUTO_TEST_CASE(a_stiff_reaction_takes_few_steps)
 {
   for (const std::string integrator : {"auto", "imex", "implicit"})
   {
-    Solution stiff(cube(1, "0", "1", 32) + solved_by("2 + sin(t)") + Keys{"Reaction = -1e8*(u - 2 - sin(t)) + cos(t)", "End = 2", "Integrator = " + integrator});
+    Solution stiff(
+        cube(1, "0", "1", 32) + solved_by("2 + sin(t)") +
+        Keys{"Reaction = -1e8*(u - 2 - sin(t)) + cos(t)", "End = 2", "Integrator = " + integrator});
     BOOST_TEST(stiff.finish()["u_linf"] < 1e-5, integrator);
     BOOST_TEST(stiff.stepper().counts().steps < 1000, integrator);
   }
@@ -67,7 +78,8 @@ BOOST_AUTO_TEST_CASE(a_saturating_sink_stops_at_zero)
 {
   for (const std::string integrator : {"auto", "imex", "implicit"})
   {
-    Solution sink(cube(1, "0", "1", 16) + Keys{"Initial value = 1", "Reaction = -u/(1e-6 + u)", "End = 100", "Integrator = " + integrator});
+    Solution sink(cube(1, "0", "1", 16) + Keys{"Initial value = 1", "Reaction = -u/(1e-6 + u)", "End = 100",
+                                               "Integrator = " + integrator});
     const double u = sink.advance(0.5)["u_max"];
     CHECK_NEAR(u + 1e-6 * std::log(u), 0.5, 1e-5);
     BOOST_TEST(sink.finish()["u_min"] >= 0);
@@ -81,8 +93,9 @@ BOOST_AUTO_TEST_CASE(a_dead_core_forms_where_it_should)
   // u_xx = 12 sqrt(u) has the solution (x - 1/2)^4, cut off below 1/2.
   for (const std::string integrator : {"auto", "stabilized", "imex", "implicit"})
   {
-    Solution core(cube(1, "0", "1.5", 60) + Keys{"Initial value = 1", "Reaction = -12*sqrt(u)", "x max = dirichlet: 1", "End = 5",
-                                                 "Exact solution = max(0, x - 0.5)^4", "Integrator = " + integrator});
+    Solution core(cube(1, "0", "1.5", 60) +
+                  Keys{"Initial value = 1", "Reaction = -12*sqrt(u)", "x max = dirichlet: 1", "End = 5",
+                       "Exact solution = max(0, x - 0.5)^4", "Integrator = " + integrator});
     BOOST_TEST(core.finish()["u_linf"] < 2e-5, integrator << ": " << core["u_linf"]);
     BOOST_TEST(core.stepper().counts().steps < 20000, integrator << ": " << core.stepper().counts().steps);
   }
@@ -103,7 +116,8 @@ BOOST_AUTO_TEST_CASE(a_far_steady_state_is_cheap)
 BOOST_AUTO_TEST_CASE(multigrid_keeps_iteration_counts_flat)
 {
   const auto iterations = [](int n) {
-    Solution smooth(cube(2, "0", "pi", n) + Keys{"Initial value = 2 + cos(x)*cos(2*y)", "Nonlinearity = u^2", "Integrator = implicit", "Step = 0.05", "End = 0.1"});
+    Solution smooth(cube(2, "0", "pi", n) + Keys{"Initial value = 2 + cos(x)*cos(2*y)", "Nonlinearity = u^2",
+                                                 "Integrator = implicit", "Step = 0.05", "End = 0.1"});
     const internal::SolverCounts counts = smooth.finish().stepper().counts().solver;
     return 1.0 * counts.krylov / counts.newton;
   };
@@ -118,10 +132,13 @@ BOOST_AUTO_TEST_CASE(a_short_pulse_is_not_stepped_over)
 
 BOOST_AUTO_TEST_CASE(failures_name_their_time_and_cause)
 {
-  const auto failure = [](const Keys &keys) { return message_of<RunError>([&] { Solution(keys).finish(); }); };
+  const auto failure = [](const Keys &keys) {
+    return message_of<RunError>([&] { Solution(keys).finish(); });
+  };
   for (const std::string integrator : {"auto", "rk3", "stabilized", "imex", "implicit"})
   {
-    const std::string message = failure(cube(1, "0", "1", 8) + Keys{"Initial value = 1", "Reaction = u^2", "End = 2", "Integrator = " + integrator});
+    const std::string message = failure(cube(1, "0", "1", 8) + Keys{"Initial value = 1", "Reaction = u^2",
+                                                                    "End = 2", "Integrator = " + integrator});
     CHECK_CONTAINS(message, "blow up");
     CHECK_NEAR(std::stod(message.substr(message.find('=') + 1)), 1, 1e-3);
   }

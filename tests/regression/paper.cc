@@ -9,7 +9,8 @@ BOOST_AUTO_TEST_SUITE(paper)
 
 BOOST_AUTO_TEST_CASE(fisher_waves_keep_their_speed_and_slope)
 {
-  constexpr std::array fronts{19.61, 39.609, 59.894, 79.956, 99.978}, slopes{1.030, 1.036, 1.0057, 1.0017, 1.0007};
+  constexpr std::array fronts{19.61, 39.609, 59.894, 79.956, 99.978},
+      slopes{1.030, 1.036, 1.0057, 1.0017, 1.0007};
   for (int k = 0; k < 5; ++k)
   {
     const int c = 2 * (k + 1);
@@ -23,7 +24,8 @@ BOOST_AUTO_TEST_CASE(fisher_waves_keep_their_speed_and_slope)
 
 BOOST_AUTO_TEST_CASE(sharp_waves_are_exact_until_they_merge)
 {
-  Solution waves({"Exact solution = max(0, 1 - exp((1 - abs(x) - t/sqrt(2))/sqrt(2)))"}, "paper/merging-waves");
+  Solution waves({"Exact solution = max(0, 1 - exp((1 - abs(x) - t/sqrt(2))/sqrt(2)))"},
+                 "paper/merging-waves");
   BOOST_TEST(waves.advance(1)["u_l1"] < 1.5e-3);
   BOOST_TEST(waves["u_probe1"] < 1e-10);
   CHECK_NEAR(waves.advance(2)["u_probe1"], 0.4260, 5e-4);
@@ -56,7 +58,8 @@ BOOST_AUTO_TEST_CASE(the_ring_keeps_its_bump_to_the_end)
 BOOST_AUTO_TEST_CASE(a_plain_ring_keeps_the_symmetries_of_the_square)
 {
   constexpr int n = 100;
-  const std::vector<double> u = Solution({"Cells = 100, 100", "Constants = bump = 0"}, "paper/perturbed-ring").advance(0.2).values();
+  const std::vector<double> u =
+      Solution({"Cells = 100, 100", "Constants = bump = 0"}, "paper/perturbed-ring").advance(0.2).values();
   std::vector<double> mirrored(u.size()), transposed(u.size());
   for (int k = 0; k < n * n; ++k)
   {

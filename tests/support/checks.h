@@ -5,7 +5,8 @@
 #include <cmath>
 #include <string_view>
 
-#define CHECK_NEAR(value, wanted, within) BOOST_CHECK_SMALL(static_cast<double>((value) - (wanted)), static_cast<double>(within))
+#define CHECK_NEAR(value, wanted, within)                                                                    \
+  BOOST_CHECK_SMALL(static_cast<double>((value) - (wanted)), static_cast<double>(within))
 
 #define CHECK_CONTAINS(text, part) BOOST_TEST(relaxrd::testing::contains(text, part))
 

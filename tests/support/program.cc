@@ -17,7 +17,8 @@ namespace
 {
 nlohmann::json summary_entry(const std::filesystem::path &directory, const std::string &name)
 {
-  return nlohmann::json::parse(read_file(directory / "summary.json")).at(nlohmann::json::json_pointer('/' + name));
+  return nlohmann::json::parse(read_file(directory / "summary.json"))
+      .at(nlohmann::json::json_pointer('/' + name));
 }
 } // namespace
 
@@ -32,7 +33,8 @@ Table read_table(const std::filesystem::path &path)
   {
     const std::vector<std::string_view> fields = internal::split_list(line, ",");
     for (std::size_t c = 0; c < names.size(); ++c)
-      table[std::string(names[c])].push_back(fields.at(c).empty() ? std::nan("") : std::strtod(fields[c].data(), nullptr));
+      table[std::string(names[c])].push_back(fields.at(c).empty() ? std::nan("")
+                                                                  : std::strtod(fields[c].data(), nullptr));
   }
   return table;
 }
@@ -60,7 +62,8 @@ Command::Command(const Folder &folder, const std::vector<std::string> &arguments
   std::vector<char *> words(arguments.size() + 1);
   std::transform(arguments.begin(), arguments.end(), words.begin(),
                  [](const std::string &word) { return const_cast<char *>(word.c_str()); });
-  const int out_file = creat((logs / "out").c_str(), 0600), error_file = creat((logs / "error").c_str(), 0600);
+  const int out_file = creat((logs / "out").c_str(), 0600),
+            error_file = creat((logs / "error").c_str(), 0600);
   process = fork();
   if (process == 0)
   {
@@ -76,7 +79,10 @@ Command::Command(const Folder &folder, const std::vector<std::string> &arguments
     throw std::runtime_error("Cannot start " + arguments[0]);
 }
 
-void Command::signal(int number) const { kill(process, number); }
+void Command::signal(int number) const
+{
+  kill(process, number);
+}
 
 Command &Command::wait()
 {
@@ -97,14 +103,21 @@ std::vector<std::string> program_line(const std::vector<std::string> &arguments,
 }
 
 ProgramRun::ProgramRun(const Folder &folder, const std::vector<std::string> &flags, int ranks)
-  : Command(folder, program_line(Keys{"case.prm", "--output", "out"} + flags, ranks)), directory(folder / "out")
+  : Command(folder, program_line(Keys{"case.prm", "--output", "out"} + flags, ranks)),
+    directory(folder / "out")
 {
   wait();
 }
 
-double ProgramRun::figure(const std::string &name) const { return summary_entry(directory, name); }
+double ProgramRun::figure(const std::string &name) const
+{
+  return summary_entry(directory, name);
+}
 
-std::string ProgramRun::text(const std::string &name) const { return summary_entry(directory, name); }
+std::string ProgramRun::text(const std::string &name) const
+{
+  return summary_entry(directory, name);
+}
 
 Table ProgramRun::last_snapshot() const
 {

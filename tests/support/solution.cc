@@ -28,7 +28,10 @@ std::string with_section(const std::string &assignment)
   throw std::logic_error("No key in: " + assignment);
 }
 
-std::filesystem::path shipped(const std::string &name) { return RELAXRD_SOURCE_DIR "/prm/" + name + ".prm"; }
+std::filesystem::path shipped(const std::string &name)
+{
+  return RELAXRD_SOURCE_DIR "/prm/" + name + ".prm";
+}
 
 std::vector<std::string> shipped_names()
 {
@@ -65,7 +68,8 @@ Solution &Solution::advance(double t)
 double Solution::operator[](const std::string &column) const
 {
   const std::vector<std::string> columns = history_columns(settings);
-  return history_row(settings, *engine).at(std::find(columns.begin(), columns.end(), column) - columns.begin());
+  return history_row(settings, *engine)
+      .at(std::find(columns.begin(), columns.end(), column) - columns.begin());
 }
 
 double distance(const std::vector<double> &a, const std::vector<double> &b)

@@ -1,4 +1,5 @@
-// A finite-element heat solver, coupled both ways to a species that relaxrd advances. On [0, pi]^2, with closed walls,
+// A finite-element heat solver, coupled both ways to a species that relaxrd advances. On [0, pi]^2, with
+// closed walls,
 //
 //   T_t = Lap T + u                          the population gives off heat,
 //   u_t = Lap u^2/2 + T u (1 - u) + f        and grows faster where it is warm.
@@ -24,9 +25,15 @@ using namespace dealii;
 
 // The known answer, and the source that makes it so.
 
-double population(double x, double y, double t) { return 0.5 + std::exp(-t) * std::cos(x) * std::cos(y) / 4; }
+double population(double x, double y, double t)
+{
+  return 0.5 + std::exp(-t) * std::cos(x) * std::cos(y) / 4;
+}
 
-double warmth(double x, double y, double t) { return population(x, y, t) + (1 + t) / 2; }
+double warmth(double x, double y, double t)
+{
+  return population(x, y, t) + (1 + t) / 2;
+}
 
 double source(double x, double y, double t)
 {
@@ -38,7 +45,9 @@ double source(double x, double y, double t)
 Vector<double> interpolate(const DoFHandler<2> &dofs, double (*function)(double, double, double), double t)
 {
   Vector<double> values(dofs.n_dofs());
-  VectorTools::interpolate(dofs, ScalarFunctionFromFunctionObject<2>([&](const Point<2> &p) { return function(p[0], p[1], t); }), values);
+  VectorTools::interpolate(
+      dofs, ScalarFunctionFromFunctionObject<2>([&](const Point<2> &p) { return function(p[0], p[1], t); }),
+      values);
   return values;
 }
 
@@ -95,8 +104,8 @@ private:
   SparseDirectUMFPACK implicit_half;
 };
 
-// The coupling. Half a step of heat, a whole one of the species, and half a step of heat is of second order in time.
-// Gives the larger of the two errors at t = 1.
+// The coupling. Half a step of heat, a whole one of the species, and half a step of heat is of second order
+// in time. Gives the larger of the two errors at t = 1.
 
 double solve(unsigned int cells, unsigned int steps)
 {
@@ -128,7 +137,8 @@ double solve(unsigned int cells, unsigned int steps)
 
   u -= interpolate(dofs, population, 1);
   heat.temperature -= interpolate(heat.dofs, warmth, 1);
-  std::cout << cells << " x " << cells << " cells: error " << u.linfty_norm() << " in u and " << heat.temperature.linfty_norm() << " in T\n";
+  std::cout << cells << " x " << cells << " cells: error " << u.linfty_norm() << " in u and "
+            << heat.temperature.linfty_norm() << " in T\n";
   return std::max(u.linfty_norm(), heat.temperature.linfty_norm());
 }
 

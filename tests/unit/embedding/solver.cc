@@ -33,7 +33,8 @@ template <typename Mesh>
 struct Host
 {
   template <typename... Arguments>
-  explicit Host(unsigned int n_components, Arguments... arguments) : mesh(arguments...), element(FE_DGQ<2>(0), n_components)
+  explicit Host(unsigned int n_components, Arguments... arguments)
+    : mesh(arguments...), element(FE_DGQ<2>(0), n_components)
   {
     relaxrd::internal::make_triangulation({2, {0, 0}, {numbers::PI, numbers::PI}, {2, 2, 1}}, mesh);
     mesh.refine_global(4);
@@ -72,7 +73,8 @@ struct Host
   double error(const VectorType &u, const std::string &expression) const
   {
     double largest = 0;
-    visit(expression, [&](auto index, double value) { largest = std::max(largest, std::abs(u(index) - value)); });
+    visit(expression,
+          [&](auto index, double value) { largest = std::max(largest, std::abs(u(index) - value)); });
     return Utilities::MPI::max(largest, mesh.get_communicator());
   }
 
@@ -119,14 +121,15 @@ BOOST_AUTO_TEST_CASE(callables_do_what_expressions_do)
 {
   const SerialHost host(2);
   Problem written, coded;
-  written.species = {{"u", "1 + x/4", "u^2", "-50*u*v", {}, {}, {}}, {"v", 0, {}, "u - v + t*y", {}, {}, {}}};
+  written.species = {{"u", "1 + x/4", "u^2", "-50*u*v", {}, {}, {}},
+                     {"v", 0, {}, "u - v + t*x*y", {}, {}, {}}};
   written.species[0].boundary[0] = {BoundaryKind::flux, "1 - u^2"};
   written.stepping = {Integrator::imex, 0.01};
   coded = written;
   coded.species[0].diffusivity = [](const Site &at) { return 1 + at.x / 4; };
   coded.species[0].nonlinearity = [](auto u) { return u * u; };
   coded.species[0].reaction = [](const auto &u, const Site &) { return -50.0 * u[0] * u[1]; };
-  coded.species[1].reaction = [](const auto &u, const Site &at) { return u[0] - u[1] + at.t * at.y; };
+  coded.species[1].reaction = [](const auto &u, const Site &at) { return u[0] - u[1] + at.t * at.x * at.y; };
   coded.species[0].boundary[0].datum = [](const auto &u) { return 1.0 - u * u; };
 
   Serial u = host.vector("1 + cos(y)/2; 1"), v = u;
@@ -168,8 +171,9 @@ BOOST_AUTO_TEST_CASE(our_keys_live_in_a_subsection_of_the_hosts_handler)
   handler.enter_subsection("Biology");
   declare_parameters(handler);
   handler.leave_subsection();
-  handler.parse_input_from_string("subsection Biology\nsubsection Equation\nset Constants = r = 2\nset Reaction = r*u\nend\n"
-                                  "subsection Time\nset Step = h/100\nend\nend");
+  handler.parse_input_from_string(
+      "subsection Biology\nsubsection Equation\nset Constants = r = 2\nset Reaction = r*u\nend\n"
+      "subsection Time\nset Step = h/100\nend\nend");
   handler.enter_subsection("Biology");
 
   const SerialHost host(1);
@@ -213,7 +217,9 @@ BOOST_AUTO_TEST_CASE(a_failure_on_one_rank_reaches_all_and_leaves_the_vector_alo
 {
   const Host<parallel::distributed::Triangulation<2>> host(1, MPI_COMM_WORLD);
   Problem problem;
-  problem.species[0].reaction = [](const Site &at) { return at.t > 0.5 && at.y > 3 ? throw std::range_error("off the table") : 1.0; };
+  problem.species[0].reaction = [](const Site &at) {
+    return at.t > 0.5 && at.y > 3 ? throw std::range_error("off the table") : 1.0;
+  };
   Solver<2> solver(host.dofs, problem);
   auto u = host.vector<TrilinosWrappers::MPI::Vector>("2");
   CHECK_CONTAINS(message_of<RunError>([&] { solver.advance(u, 0, 1); }), "off the table");

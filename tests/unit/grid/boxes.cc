@@ -18,7 +18,9 @@ BOOST_AUTO_TEST_CASE(pieces_cover_a_box_in_storage_order)
     for (const Box &piece : consecutive_pieces(box, most))
     {
       BOOST_TEST(piece.size() <= most);
-      for_each_cell(piece, [&](const Cell &cell) { BOOST_TEST((box.offset(cell) == next && box.cell(next++) == cell)); });
+      for_each_cell(piece, [&](const Cell &cell) {
+        BOOST_TEST((box.offset(cell) == next && box.cell(next++) == cell));
+      });
     }
     BOOST_TEST(next == box.size());
   }

@@ -23,13 +23,17 @@ std::vector<double> read(const std::filesystem::path &path, const Grid &grid)
   return field;
 }
 
-std::vector<double> read_text(std::string_view text, const Grid &grid = small) { return read(Folder().write("data.csv", text), grid); }
+std::vector<double> read_text(std::string_view text, const Grid &grid = small)
+{
+  return read(Folder().write("data.csv", text), grid);
+}
 
 std::vector<double> sampled(const Grid &grid)
 {
   std::vector<double> values;
   for_each_cell(grid.box(), [&](const Cell &c) {
-    values.push_back(std::sin(grid.centre(0, c[0])) * std::exp(grid.centre(1, c[1])) + grid.centre(2, c[2]) / 3);
+    values.push_back(std::sin(grid.centre(0, c[0])) * std::exp(grid.centre(1, c[1])) +
+                     grid.centre(2, c[2]) / 3);
   });
   return values;
 }
@@ -37,19 +41,25 @@ std::vector<double> sampled(const Grid &grid)
 
 BOOST_AUTO_TEST_CASE(tables_as_people_save_them_give_the_same_field)
 {
-  for (const char *text : {"1.5,-2,3\n4,5,0.25\n", "1.5e0 -2 3\r\n4 5 2.5e-1", "\uFEFFMy data\n\n1,5;\u22122;3\n\n4;5;0,25\n",
-                           "# numpy\n1.5\t-2\t3\r4\t5\t.25\r", "\"1,5\",\"-2\",\"3\"\n\"4\",\"5\",\"0,25\"\n",
-                           "x,y,v,u\n.5,.5,0,1.5\n1.5,.5,0,-2\n2.5,.5,0,3\n.5,1.5,0,4\n1.5,1.5,0,5\n2.5,1.5,0,0.25\n",
-                           "Y (m);X (m);height\n1,5;0,5;4\n0,5;0,5;1,5\n1,5;1,5;5\n0,5;1,5;-2\n1,5;2,5;0,25\n0,5;2,5;3\n"})
+  for (const char *text :
+       {"1.5,-2,3\n4,5,0.25\n", "1.5e0 -2 3\r\n4 5 2.5e-1", "\uFEFFMy data\n\n1,5;\u22122;3\n\n4;5;0,25\n",
+        "# numpy\n1.5\t-2\t3\r4\t5\t.25\r", "\"1,5\",\"-2\",\"3\"\n\"4\",\"5\",\"0,25\"\n",
+        "x,y,v,u\n.5,.5,0,1.5\n1.5,.5,0,-2\n2.5,.5,0,3\n.5,1.5,0,4\n1.5,1.5,0,5\n2.5,1.5,0,0.25\n",
+        "Y (m);X (m);height\n1,5;0,5;4\n0,5;0,5;1,5\n1,5;1,5;5\n0,5;1,5;-2\n1,5;2,5;0,25\n0,5;2,5;3\n"})
     BOOST_TEST(distance(read_text(text), wanted) == 0, text);
 }
 
 BOOST_AUTO_TEST_CASE(holes_and_ambiguities_are_named)
 {
-  for (const auto &[text, cause] : {std::pair{"1,,3\n4,5,6\n", "line 1, column 2"}, {"1,2,3\n4,nan,6\n", "line 2, column 2"},
-                                    {"1,2,3\n4,5\n", "missing"}, {"1,2\n3,4\n5,6\n", "transposed"}, {"", "no data"},
-                                    {"1.000;2.000;3.000\n4.000;5.000;6.000\n", "thousands"}, {"PK\3\4", "workbook"},
-                                    {"x,y,u\n.5,.5,1\n1.5,.5,2\n2.5,.5,3\n.5,1.5,4\n2.5,1.5,6\n", "data.csv: line"}})
+  for (const auto &[text, cause] :
+       {std::pair{"1,,3\n4,5,6\n", "line 1, column 2"},
+        {"1,2,3\n4,nan,6\n", "line 2, column 2"},
+        {"1,2,3\n4,5\n", "missing"},
+        {"1,2\n3,4\n5,6\n", "transposed"},
+        {"", "no data"},
+        {"1.000;2.000;3.000\n4.000;5.000;6.000\n", "thousands"},
+        {"PK\3\4", "workbook"},
+        {"x,y,u\n.5,.5,1\n1.5,.5,2\n2.5,.5,3\n.5,1.5,4\n2.5,1.5,6\n", "data.csv: line"}})
     CHECK_CONTAINS(message_of<InputError>([text = text] { read_text(text); }), cause);
 }
 
@@ -85,7 +95,9 @@ BOOST_AUTO_TEST_CASE(a_picture_has_its_top_row_at_the_greatest_y)
   image.version = PNG_IMAGE_VERSION;
   image.width = 3;
   image.height = 2;
-  BOOST_TEST_REQUIRE(png_image_write_to_file(&image, (folder / "u.png").c_str(), 0, pixels.data(), 0, nullptr));
+  BOOST_TEST_REQUIRE(
+      png_image_write_to_file(&image, (folder / "u.png").c_str(), 0, pixels.data(), 0, nullptr));
   BOOST_TEST(distance(read(folder / "u.png", small), {0, 0.4, 0, 1, 0, 0.2}) < 1e-15);
-  CHECK_CONTAINS(message_of<InputError>([&] { read_text(read_file(folder / "u.png").substr(0, 60)); }), "picture");
+  CHECK_CONTAINS(message_of<InputError>([&] { read_text(read_file(folder / "u.png").substr(0, 60)); }),
+                 "picture");
 }

@@ -22,12 +22,18 @@ struct Saved
     write_checkpoint(path, partition, checkpoint, 2, state);
   }
 
-  Checkpoint load(std::vector<double> &values) const { return read_checkpoint(path, partition, checkpoint.identity, 2, values); }
+  Checkpoint load(std::vector<double> &values) const
+  {
+    return read_checkpoint(path, partition, checkpoint.identity, 2, values);
+  }
 
   const Folder folder;
   const std::filesystem::path path = folder / "checkpoint.h5";
   const Partition partition{{2, {0, 0}, {1, 1}, {9, 7, 1}}};
-  const Checkpoint checkpoint{0.1, {{"steps", 3}, {"bound", -HUGE_VAL}}, {{"Equation/Reaction", "u"}}, {{"time", "u_mass"}, {{0, 1}, {0.1, 2}}}};
+  const Checkpoint checkpoint{0.1,
+                              {{"steps", 3}, {"bound", -HUGE_VAL}},
+                              {{"Equation/Reaction", "u"}},
+                              {{"time", "u_mass"}, {{0, 1}, {0.1, 2}}}};
   std::vector<double> state = std::vector<double>(126);
 };
 } // namespace
@@ -37,7 +43,8 @@ BOOST_FIXTURE_TEST_CASE(a_checkpoint_comes_back_whole, Saved)
   std::vector<double> values(state.size());
   const Checkpoint loaded = load(values);
   BOOST_TEST(distance(values, state) == 0);
-  BOOST_TEST((loaded.time == 0.1 && loaded.numbers == checkpoint.numbers && loaded.history.rows == checkpoint.history.rows));
+  BOOST_TEST((loaded.time == 0.1 && loaded.numbers == checkpoint.numbers &&
+              loaded.history.rows == checkpoint.history.rows));
 }
 
 BOOST_FIXTURE_TEST_CASE(any_changed_or_missing_byte_is_noticed, Saved)

@@ -30,7 +30,10 @@ subsection Time
 end
 )";
 
-std::string edited(const std::string &from, const std::string &to) { return boost::replace_all_copy(clean, from, to); }
+std::string edited(const std::string &from, const std::string &to)
+{
+  return boost::replace_all_copy(clean, from, to);
+}
 
 Settings read(const std::string &text)
 {
@@ -41,15 +44,17 @@ Settings read(const std::string &text)
 bool is_clean(const Settings &settings)
 {
   const Settings wanted = read(clean);
-  return settings.grid == wanted.grid && settings.identity == wanted.identity && settings.time.stepping.integrator == Integrator::rk3;
+  return settings.grid == wanted.grid && settings.identity == wanted.identity &&
+         settings.time.stepping.integrator == Integrator::rk3;
 }
 } // namespace
 
 BOOST_AUTO_TEST_CASE(files_as_people_type_them_mean_the_same)
 {
   for (const std::string &text :
-       {"\uFEFF" + clean, edited("\n", "\r"), edited("\n", " \r\n\r\n"), edited(" ", "\t"), edited(" ", "\u00a0"), edited("-", "\u2212"),
-        edited("set ", "SET  "), edited("Initial value", "initial_Value"), edited("rk3", "RK 3"), edited("20", "2e1 # cells"),
+       {"\uFEFF" + clean, edited("\n", "\r"), edited("\n", " \r\n\r\n"), edited(" ", "\t"),
+        edited(" ", "\u00a0"), edited("-", "\u2212"), edited("set ", "SET  "),
+        edited("Initial value", "initial_Value"), edited("rk3", "RK 3"), edited("20", "2e1 # cells"),
         edited("comment", "comm\xE9nt"), edited("cos(x)", "cos(\\\n  x)")})
     BOOST_TEST(is_clean(read(text)), text);
 }
@@ -60,8 +65,8 @@ BOOST_AUTO_TEST_CASE(all_that_parameter_handler_writes_is_read)
   ParameterHandler handler;
   declare_keys(handler, 0);
   handler.parse_input_from_string(clean);
-  for (const auto style : {ParameterHandler::PRM, ParameterHandler::ShortPRM, ParameterHandler::JSON, ParameterHandler::ShortJSON,
-                           ParameterHandler::XML, ParameterHandler::ShortXML})
+  for (const auto style : {ParameterHandler::PRM, ParameterHandler::ShortPRM, ParameterHandler::JSON,
+                           ParameterHandler::ShortJSON, ParameterHandler::XML, ParameterHandler::ShortXML})
   {
     std::ostringstream text;
     handler.print_parameters(text, style);
@@ -79,7 +84,8 @@ BOOST_AUTO_TEST_CASE(includes_and_data_files_are_relative_to_their_own_file)
   const Settings settings = read_settings(values);
   BOOST_TEST((settings.time.start == 2 && settings.time.end == 3));
   BOOST_TEST(settings.species[0].initial_file.value() == folder / "a/b/data.csv#v");
-  BOOST_TEST(read(print_values(values_used(values, settings))).species[0].initial_file.value() == folder / "a/b/data.csv#v");
+  BOOST_TEST(read(print_values(values_used(values, settings))).species[0].initial_file.value() ==
+             folder / "a/b/data.csv#v");
 }
 
 BOOST_AUTO_TEST_CASE(a_mistake_gives_its_place_and_remedy)
@@ -115,7 +121,11 @@ BOOST_AUTO_TEST_CASE(a_mistake_gives_its_place_and_remedy)
 
 BOOST_AUTO_TEST_CASE(snapshot_times_are_those_that_a_user_would_write)
 {
-  const auto times = [](const std::string &keys) { return read(clean + "subsection Output\n" + keys + "\nend").output.times; };
-  BOOST_TEST(times("") == (std::vector{0., .1, .2, .3, .4, .5, .6, .7, .8, .9, 1.}), boost::test_tools::per_element());
-  BOOST_TEST(times("set Interval = 0.4\nset Times = 1, 0.4, 1/8") == (std::vector{0., .125, .4, .8, 1.}), boost::test_tools::per_element());
+  const auto times = [](const std::string &keys) {
+    return read(clean + "subsection Output\n" + keys + "\nend").output.times;
+  };
+  BOOST_TEST(times("") == (std::vector{0., .1, .2, .3, .4, .5, .6, .7, .8, .9, 1.}),
+             boost::test_tools::per_element());
+  BOOST_TEST(times("set Interval = 0.4\nset Times = 1, 0.4, 1/8") == (std::vector{0., .125, .4, .8, 1.}),
+             boost::test_tools::per_element());
 }

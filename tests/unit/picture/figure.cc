@@ -25,7 +25,8 @@ struct Image
 
   Colour at(double across, double down) const
   {
-    const unsigned char *pixel = &channels[3 * (std::lround(down * header.height) * header.width + std::lround(across * header.width))];
+    const unsigned char *pixel = &channels[3 * (std::lround(down * header.height) * header.width +
+                                                std::lround(across * header.width))];
     return pixel[0] << 16 | pixel[1] << 8 | pixel[2];
   }
 
@@ -36,7 +37,12 @@ struct Image
 
 BOOST_AUTO_TEST_CASE(ticks_are_round_distinct_and_inside)
 {
-  for (const auto &[least, most] : {std::pair{0.0, 1.0}, {-3e-200, 7e-200}, {300.0001, 300.0007}, {5.0, 5.0}, {0.0, 0.0}, {-1e300, 1e299}})
+  for (const auto &[least, most] : {std::pair{0.0, 1.0},
+                                    {-3e-200, 7e-200},
+                                    {300.0001, 300.0007},
+                                    {5.0, 5.0},
+                                    {0.0, 0.0},
+                                    {-1e300, 1e299}})
   {
     const Axis axis(least, most);
     const std::vector<Axis::Tick> ticks = axis.ticks(6);
@@ -52,7 +58,8 @@ BOOST_AUTO_TEST_CASE(ticks_are_round_distinct_and_inside)
 
 BOOST_AUTO_TEST_CASE(a_map_has_x_to_the_right_and_y_upwards)
 {
-  const Image image(render_png({"title \xFF", 1, {MapPlot{"u", "x", "y", {0, 1}, {0, 1}, 2, 2, {0, 1, 2, 4}}}}));
+  const Image image(
+      render_png({"title \xFF", 1, {MapPlot{"u", "x", "y", {0, 1}, {0, 1}, 2, 2, {0, 1, 2, 4}}}}));
   BOOST_TEST(image.at(0.3, 0.7) == colour_scale(0));
   BOOST_TEST(image.at(0.7, 0.7) == colour_scale(0.25));
   BOOST_TEST(image.at(0.3, 0.3) == colour_scale(0.5));
@@ -61,7 +68,9 @@ BOOST_AUTO_TEST_CASE(a_map_has_x_to_the_right_and_y_upwards)
 
 BOOST_AUTO_TEST_CASE(values_that_are_not_finite_leave_a_gap)
 {
-  const auto drawn = [](double middle) { return render_png({"", 1, {CurvePlot{"", "x", {{"", {0, 1, 2, 3, 4}, {0, 0, middle, 1, 1}}}}}}); };
+  const auto drawn = [](double middle) {
+    return render_png({"", 1, {CurvePlot{"", "x", {{"", {0, 1, 2, 3, 4}, {0, 0, middle, 1, 1}}}}}});
+  };
   BOOST_TEST((drawn(std::nan("")) == drawn(HUGE_VAL)));
   BOOST_TEST((drawn(std::nan("")) != drawn(0.5)));
 }

@@ -6,6 +6,7 @@
 #include <relaxrd/reconstruction.h>
 
 #include <numbers>
+#include <numeric>
 #include <random>
 
 using namespace relaxrd;
@@ -26,7 +27,7 @@ struct Line
 };
 
 /// Smooth stretches, plateaus and jumps, all from 0 up.
-Line random_line(std::mt19937 &random, bool is_monotone)
+Line random_line(std::mt19937 &random)
 {
   std::uniform_real_distribution<double> uniform;
   Line line;
@@ -36,8 +37,24 @@ Line random_line(std::mt19937 &random, bool is_monotone)
     const double event = uniform(random);
     slope = event < 0.1 ? 0 : event < 0.2 ? uniform(random) - 0.5 : slope + 0.02 * (uniform(random) - 0.5);
     const double change = slope + (event > 0.93 ? 8 * (uniform(random) - 0.5) : 0);
-    entry = value = std::max(value + (is_monotone ? std::abs(change) : change), 0.0);
+    entry = value = std::max(value + change, 0.0);
   }
+  return line;
+}
+
+/// Rises from 0, ever more steeply and then ever less, with slopes of all sizes.
+Line random_front(std::mt19937 &random)
+{
+  Line line;
+  const auto first = line.values.begin() + pad + 20, steepest = first + random() % 8,
+             last = steepest + 1 + random() % 8;
+  std::generate(first, last, [&] { return std::exp(std::normal_distribution<double>(0, 3)(random)); });
+  std::sort(first, last);
+  std::shuffle(first, last - 1, random);
+  std::iter_swap(steepest, last - 1);
+  std::sort(first, steepest);
+  std::sort(steepest, last, std::greater());
+  std::partial_sum(line.values.begin(), line.values.end(), line.values.begin());
   return line;
 }
 
@@ -78,7 +95,8 @@ BOOST_AUTO_TEST_CASE(reconstructions_alone_have_their_orders)
   for (int k = 0; k < 9; ++k)
   {
     const auto method = static_cast<Reconstruction>(k + 1);
-    BOOST_TEST(std::log2(face_error(method, 80) / face_error(method, 160)) > orders[k] - 0.4, "method " << k + 1);
+    BOOST_TEST(std::log2(face_error(method, 80) / face_error(method, 160)) > orders[k] - 0.4,
+               "method " << k + 1);
   }
   BOOST_CHECK_THROW(reconstruct(Reconstruction::automatic, {1, 2}), InputError);
 }
@@ -103,7 +121,7 @@ BOOST_AUTO_TEST_CASE(every_target_agrees_with_the_scalar_one)
   std::mt19937 random(1);
   for (int k = 0; k < 10; ++k)
   {
-    Line w = random_line(random, false), a = random_line(random, false);
+    Line w = random_line(random), a = random_line(random);
     // Straight stretches leave ENO's choice to round-off, which differs between targets.
     for (double &value : w.values)
       value += 1e-3 * std::uniform_real_distribution<double>()(random);
@@ -117,18 +135,19 @@ BOOST_AUTO_TEST_CASE(every_target_agrees_with_the_scalar_one)
         scalar = results;
       for (std::size_t r = 0; r < results.size(); ++r)
         for (int j = 0; j <= n; ++j)
-          BOOST_TEST(std::abs(results[r].values[pad + j] - scalar[r].values[pad + j]) < 1e-10, target << ", method " << k << ", kernel " << r);
+          BOOST_TEST(std::abs(results[r].values[pad + j] - scalar[r].values[pad + j]) < 1e-10,
+                     target << ", method " << k << ", kernel " << r);
     });
   }
 }
 
-BOOST_AUTO_TEST_CASE(a_limited_flux_runs_downhill_on_monotone_data_and_takes_nothing_from_an_empty_cell)
+BOOST_AUTO_TEST_CASE(a_limited_flux_runs_downhill_across_a_front_and_takes_nothing_from_an_empty_cell)
 {
   std::mt19937 random(2);
   for (int trial = 0; trial < 400; ++trial)
   {
     const bool is_monotone = trial % 20 < 10;
-    Line w = random_line(random, is_monotone);
+    Line w = is_monotone ? random_front(random) : random_line(random);
     const Line flux = limited_flux(static_cast<Reconstruction>(trial % 10), w);
     for (int j = pad; j <= pad + n; ++j)
     {

@@ -22,7 +22,8 @@ std::vector<double> rate_of(const Solution &problem, const std::vector<double> &
   return rate;
 }
 
-const Keys bump{"Initial value = max(0, 1 - 9*(x^2 + y^2))", "Nonlinearity = u^2", "Reaction = 0.1 - sqrt(u)", "End = 1e-3"};
+const Keys bump{"Initial value = max(0, 1 - 9*(x^2 + y^2))", "Nonlinearity = u^2", "Reaction = 0.1 - sqrt(u)",
+                "End = 1e-3"};
 } // namespace
 
 // Kept out of line, or the compiler takes free() for a mismatch.
@@ -31,19 +32,27 @@ const Keys bump{"Initial value = max(0, 1 - 9*(x^2 + y^2))", "Nonlinearity = u^2
   ++allocations;
   return std::malloc(size);
 }
-[[gnu::noinline]] void operator delete(void *memory) noexcept { std::free(memory); }
-[[gnu::noinline]] void operator delete(void *memory, std::size_t) noexcept { std::free(memory); }
+[[gnu::noinline]] void operator delete(void *memory) noexcept
+{
+  std::free(memory);
+}
+[[gnu::noinline]] void operator delete(void *memory, std::size_t) noexcept
+{
+  std::free(memory);
+}
 
 BOOST_AUTO_TEST_CASE(the_estimated_radius_bounds_the_spectrum_closely)
 {
   std::mt19937 random(3);
   for (const std::string reconstruction : {"auto", "constant"})
     for (const std::string law : {"no flux", "dirichlet: 0", "neumann: 0", "flux: -30*u"})
-      for (const Keys &place : {Keys{"Geometry = cartesian"}, Keys{"Geometry = cylindrical"}, Keys{"Geometry = spherical"},
-                                Keys{"Geometry = spherical", "Lower corner = 0.05"}, Keys{"Diffusivity = 2 + sin(9*x)"}})
+      for (const Keys &place :
+           {Keys{"Geometry = cartesian"}, Keys{"Geometry = cylindrical"}, Keys{"Geometry = spherical"},
+            Keys{"Geometry = spherical", "Lower corner = 0.05"}, Keys{"Diffusivity = 2 + sin(9*x)"}})
       {
         const Solution problem(cube(1, "0", "1", 40) + place +
-                               Keys{"Initial value = 0", "All = " + law, "End = 1", "Limiter = false", "Reconstruction = " + reconstruction});
+                               Keys{"Initial value = 0", "All = " + law, "End = 1", "Limiter = false",
+                                    "Reconstruction = " + reconstruction});
         std::vector<double> u(40);
         std::generate(u.begin(), u.end(), [&] { return std::normal_distribution<double>()(random); });
         const double estimate = problem.engine->system->stiffness(0, u.data(), std::array{0.0}, true).total();
@@ -84,7 +93,8 @@ BOOST_AUTO_TEST_CASE(every_target_takes_the_same_steps)
   {
     std::vector<double> scalar;
     for_each_target([&](const char *target) {
-      const Keys keys{"Integrator = " + integrator, "Step = 5e-5", "Diffusivity = 1 + x*y/4", "x min = flux: 1 - u", "Geometry = cylindrical"};
+      const Keys keys{"Integrator = " + integrator, "Step = 5e-5", "Diffusivity = 1 + x*y/4",
+                      "x max = flux: 1 - u", "Geometry = cylindrical"};
       const std::vector<double> u = Solution(cube(2, "0", "1", 27) + bump + keys).finish().values();
       scalar = scalar.empty() ? u : scalar;
       BOOST_TEST(distance(u, scalar) < 1e-11, target << ", " << integrator);
@@ -100,8 +110,12 @@ BOOST_AUTO_TEST_CASE(any_closed_problem_keeps_its_mass_and_sign)
   {
     const int dim = 1 + trial % 3;
     const Keys keys = cube(dim, "0", "1", 1 + random() % (dim == 3 ? 12 : 40)) +
-                      Keys{"Initial value = max(0, rand() - 0.4)", "End = 2e-3", "Tolerance = 1e-4", fmt::format("Random seed = {}", trial),
-                           "Reconstruction = " + pick(all_reconstructions), "All = " + pick({"periodic", "no flux"}),
+                      Keys{"Initial value = max(0, rand() - 0.4)",
+                           "End = 2e-3",
+                           "Tolerance = 1e-4",
+                           fmt::format("Random seed = {}", trial),
+                           "Reconstruction = " + pick(all_reconstructions),
+                           "All = " + pick({"periodic", "no flux"}),
                            "Nonlinearity = " + pick({"u", "u^1.5", "u^4", "max(u - 0.2, 0)"}),
                            "Diffusivity = " + pick({"1", "1 + x", "if(x < 0.5, 1, 0.02)"}),
                            "Integrator = " + pick({"rk1", "rk3", "stabilized", "imex"})};
@@ -116,7 +130,8 @@ BOOST_AUTO_TEST_CASE(steps_allocate_nothing)
 {
   for (const std::string integrator : {"rk4", "stabilized", "imex"})
   {
-    Solution problem(cube(2, "0", "1", 30) + bump + Keys{"Integrator = " + integrator, "x min = dirichlet: t"});
+    Solution problem(cube(2, "0", "1", 30) + bump +
+                     Keys{"Integrator = " + integrator, "x min = dirichlet: t"});
     problem.advance(1e-3);
     const long before = allocations;
     problem.advance(1e-2);

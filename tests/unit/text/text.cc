@@ -40,8 +40,11 @@ BOOST_AUTO_TEST_CASE(every_encoding_gives_the_same_lines)
   for (const bool is_big_endian : {false, true})
     for (const std::size_t without_mark : {0, 1})
     {
-      BOOST_TEST(read_all(encoded(std::u16string_view(u"\uFEFFa \u00e9\r\n\U0001F600\r\n").substr(without_mark), is_big_endian)) == wanted);
-      BOOST_TEST(read_all(encoded(std::u32string_view(U"\uFEFFa \u00e9\n\U0001F600").substr(without_mark), is_big_endian)) == wanted);
+      BOOST_TEST(
+          read_all(encoded(std::u16string_view(u"\uFEFFa \u00e9\r\n\U0001F600\r\n").substr(without_mark),
+                           is_big_endian)) == wanted);
+      BOOST_TEST(read_all(encoded(std::u32string_view(U"\uFEFFa \u00e9\n\U0001F600").substr(without_mark),
+                                  is_big_endian)) == wanted);
     }
   BOOST_TEST(read_all("caf\xE9 \x80") == "caf\u00e9 \u20ac|");
 }
@@ -63,8 +66,12 @@ BOOST_AUTO_TEST_CASE(what_is_not_text_is_refused)
 BOOST_AUTO_TEST_CASE(misspellings_find_their_name)
 {
   const std::vector<std::string> known{"Diffusivity", "Reaction", "End", "Initial value"};
-  for (const auto &[typed, meant] : {std::pair{"difusivity", "Diffusivity"}, {"Diffusion", "Diffusivity"}, {"Raection", "Reaction"},
-                                     {"End time", "End"}, {"initial_values", "Initial value"}, {"Colour", ""}})
+  for (const auto &[typed, meant] : {std::pair{"difusivity", "Diffusivity"},
+                                     {"Diffusion", "Diffusivity"},
+                                     {"Raection", "Reaction"},
+                                     {"End time", "End"},
+                                     {"initial_values", "Initial value"},
+                                     {"Colour", ""}})
     BOOST_TEST(nearest(typed, known).value_or("") == meant);
   BOOST_TEST(choose("INITIAL-value", known) == 3U);
 }

@@ -36,8 +36,14 @@ public:
     return true;
   }
 
-  void apply_stiff_part(double t, double gamma, const double *u, double *result) override { *result = *u - gamma * stiff(t, *u); }
-  void damp_stiff_part(double, double gamma, const double *, double *v, Accuracy) override { *v /= 1 + gamma * k; }
+  void apply_stiff_part(double t, double gamma, const double *u, double *result) override
+  {
+    *result = *u - gamma * stiff(t, *u);
+  }
+  void damp_stiff_part(double, double gamma, const double *, double *v, Accuracy) override
+  {
+    *v /= 1 + gamma * k;
+  }
   void approximate_jacobian(double, double, const double *, Accuracy, SparseRows &) override {}
   void restore_invariants(const double *, double *) override {}
   void keep_bounds(const double *, double *, std::span<Range>, Repair &) override {}
@@ -50,7 +56,8 @@ private:
   double stiff(double t, double u) const { return -k * (u - std::cos(t)); }
 
   double k;
-  Shape layout{.ranks = {}, .local_points = 1, .global_points = 1, .depends_on_time = true, .has_reaction = true};
+  Shape layout{
+      .ranks = {}, .local_points = 1, .global_points = 1, .depends_on_time = true, .has_reaction = true};
 };
 
 /// What a step of length 1 does to a solution of u' = z u.
@@ -70,7 +77,8 @@ double amplification(const Tableau &tableau, double z)
 BOOST_AUTO_TEST_CASE(tableaux_have_their_stated_order_and_stable_interval)
 {
   using namespace tableaux;
-  for (const Tableau &tableau : {euler, heun, shu_osher, three_eighths, ars222.explicit_part, ars443.explicit_part})
+  for (const Tableau &tableau :
+       {euler, heun, shu_osher, three_eighths, ars222.explicit_part, ars443.explicit_part})
   {
     const auto error = [&](double z) { return amplification(tableau, z) - std::exp(z); };
     CHECK_NEAR(std::log2(error(0.02) / error(0.01)), tableau.order + 1, 0.05);

@@ -6,7 +6,8 @@
 
 namespace relaxrd::internal
 {
-/// Moves a value for each cell between the ranks that own the cells in a host's mesh and those that do in the grid.
+/// Moves a value for each cell between the ranks that own the cells in a host's mesh and those that do in the
+/// grid.
 class CellTransfer
 {
 public:

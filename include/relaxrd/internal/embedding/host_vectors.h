@@ -46,7 +46,8 @@ inline void write_entries(const Dofs &dofs, const std::vector<double> &values, c
   // A vector with ghosts can only be assigned as a whole.
   if (ranks.any(vector.has_ghost_elements()))
   {
-    dealii::TrilinosWrappers::MPI::Vector owned(vector.locally_owned_elements(), vector.get_mpi_communicator());
+    dealii::TrilinosWrappers::MPI::Vector owned(vector.locally_owned_elements(),
+                                                vector.get_mpi_communicator());
     for (const auto dof : owned.locally_owned_elements())
       owned(dof) = std::as_const(vector)(dof);
     write_entries(dofs, values, ranks, owned);

@@ -7,7 +7,8 @@
 
 namespace relaxrd::internal
 {
-/// The grid that a mesh's active cells make up. Throws an InputError with the reason if they make none. Collective.
+/// The grid that a mesh's active cells make up. Throws an InputError with the reason if they make none.
+/// Collective.
 template <int dim>
 Grid grid_of(const dealii::Triangulation<dim> &mesh, const Communicator &ranks);
 

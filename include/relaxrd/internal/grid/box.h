@@ -86,7 +86,8 @@ void for_each_cell(const Box &box, F &&f)
   });
 }
 
-/// Calls f(first cell, its offset, length) for the parts of rows that hold `count` values from offset `first`.
+/// Calls f(first cell, its offset, length) for the parts of rows that hold `count` values from offset
+/// `first`.
 template <typename F>
 void for_each_segment(const Box &box, Index first, Index count, F &&f)
 {

@@ -6,7 +6,8 @@
 
 namespace relaxrd::internal
 {
-/// While it lives, this thread takes numbers below 2e-308 for 0. Fronts and tails make many, and they are slow.
+/// While it lives, this thread takes numbers below 2e-308 for 0. Fronts and tails make many, and they are
+/// slow.
 class FlushDenormals
 {
 public:
@@ -14,8 +15,14 @@ public:
   FlushDenormals &operator=(const FlushDenormals &) = delete;
 
 #ifdef __SSE2__
-  FlushDenormals() { _mm_setcsr(saved | flush_results | flush_operands); }
-  ~FlushDenormals() { _mm_setcsr(saved); }
+  FlushDenormals()
+  {
+    _mm_setcsr(saved | flush_results | flush_operands);
+  }
+  ~FlushDenormals()
+  {
+    _mm_setcsr(saved);
+  }
 
 private:
   static constexpr unsigned flush_results = 0x8000, flush_operands = 0x40;

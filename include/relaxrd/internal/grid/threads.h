@@ -41,9 +41,8 @@ template <typename Work>
 void for_each_chunk(Index n, const Work &work)
 {
   const Chunks chunks(n);
-  for_each_task(chunks.size(), n, [&](Index c) {
-    work(c * chunks.length, std::min(chunks.length, n - c * chunks.length));
-  });
+  for_each_task(chunks.size(), n,
+                [&](Index c) { work(c * chunks.length, std::min(chunks.length, n - c * chunks.length)); });
 }
 
 /// Adds up work(first, count) with +=, in the order of the chunks.

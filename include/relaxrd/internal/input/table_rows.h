@@ -1,7 +1,7 @@
 #pragma once
 
-#include <relaxrd/internal/input/fields.h>
 #include <relaxrd/internal/grid/box.h>
+#include <relaxrd/internal/input/fields.h>
 #include <relaxrd/internal/text/lines.h>
 
 namespace relaxrd::internal

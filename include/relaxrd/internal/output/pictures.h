@@ -16,7 +16,9 @@ Figure snapshot_figure(const Snapshot &snapshot);
 class Pictures
 {
 public:
-  Pictures(std::filesystem::path directory, const Communicator &ranks) : directory(std::move(directory)), ranks(ranks) {}
+  Pictures(std::filesystem::path directory, const Communicator &ranks)
+    : directory(std::move(directory)), ranks(ranks)
+  {}
 
   void write(const Snapshot &snapshot);
 

@@ -37,7 +37,8 @@ public:
   void resume(const std::string &parameters_text, const History &history);
 
   /// Writes a snapshot, and then its row of the history.
-  void write(const Snapshot &snapshot, const std::vector<std::string> &columns, const std::vector<double> &row);
+  void write(const Snapshot &snapshot, const std::vector<std::string> &columns,
+             const std::vector<double> &row);
 
   /// Returns when all snapshots so far are on disk.
   void flush();

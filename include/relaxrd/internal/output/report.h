@@ -6,7 +6,8 @@
 
 namespace relaxrd::internal
 {
-/// A page that needs no other file: the problem, the pictures in `directory`, the history and the choices made.
+/// A page that needs no other file: the problem, the pictures in `directory`, the history and the choices
+/// made.
 std::string report_html(const std::filesystem::path &directory, const Description &description,
                         const Summary &summary, const History &history);
 } // namespace relaxrd::internal

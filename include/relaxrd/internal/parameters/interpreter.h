@@ -41,7 +41,7 @@ public:
   void require(bool condition, const std::string &path, std::string_view complaint) const;
 
   const Values &values;
-  Symbols symbols; ///< The constants.
+  Symbols symbols;                                       ///< The constants.
   std::vector<std::pair<std::string, double>> constants; ///< In the file's order.
 };
 

@@ -19,7 +19,10 @@ public:
   Axis(double least, double most, bool is_logarithmic = false, double margin = 0);
 
   /// 0 at the lower end and 1 at the upper.
-  double share(double value) const { return ((is_logarithmic ? log(value) : value) - lower) / (upper - lower); }
+  double share(double value) const
+  {
+    return ((is_logarithmic ? log(value) : value) - lower) / (upper - lower);
+  }
 
   /// At most `most` round values, with labels that tell them apart.
   std::vector<Tick> ticks(int most) const;

@@ -42,7 +42,8 @@ struct Limits
 /// The share of the three-point flux by which a limited flux may always differ from it; see limiter-inl.h.
 inline constexpr double limiter_slack = 0.65;
 
-/// Wiggles below this share of w are left alone. Limiting round-off would make long stabilised steps unstable.
+/// Wiggles below this share of w are left alone. Limiting round-off would make long stabilised steps
+/// unstable.
 inline constexpr double limiter_noise = 1e-8;
 
 /// The relaxation step: v = -a w_x at cells. A null `a` is 1.
@@ -59,13 +60,14 @@ struct Speed
  * The transport step: splits (v, w) into characteristic variables, reconstructs each from upwind, and gives
  * the flux of u and, if `v_flux` is not null, that of v. Not for `Reconstruction::automatic`.
  */
-void upwind_flux(const Sweep &faces, Reconstruction reconstruction, Speed phi, const double *w, const double *v,
-                 double *flux, double *v_flux = nullptr);
+void upwind_flux(const Sweep &faces, Reconstruction reconstruction, Speed phi, const double *w,
+                 const double *v, double *flux, double *v_flux = nullptr);
 
 /// The central reconstruction of v at faces.
 void central_flux(const Sweep &faces, int order, const double *v, double *flux);
 
-/// Both steps at once for `Reconstruction::automatic`, whose stencil is compact. Limited, unless `limits` is null.
+/// Both steps at once for `Reconstruction::automatic`, whose stencil is compact. Limited, unless `limits` is
+/// null.
 void compact_flux(const Sweep &faces, int order, const double *w, const Limits *limits, double *flux);
 
 /// The same, unlimited, with a coefficient `a` at cells. The operator that it makes is symmetric.
@@ -78,5 +80,6 @@ void limit_flux(const Sweep &faces, const double *w, const double *a, const Limi
 void harmonic_mean(const Sweep &faces, const double *a, double *mean);
 
 /// The value at each face from the side of the cell below it; a negative step gives the other side.
-void reconstruct_faces(const Sweep &faces, Reconstruction reconstruction, const double *values, double *result);
+void reconstruct_faces(const Sweep &faces, Reconstruction reconstruction, const double *values,
+                       double *result);
 } // namespace relaxrd::internal

@@ -23,7 +23,8 @@ inline constexpr StencilTable face_weights{{{1. / 2},
 inline constexpr StencilTable laplacian_weights{
     {{1.}, {4. / 3, -1. / 12}, {3. / 2, -3. / 20, 1. / 90}, {8. / 5, -1. / 5, 8. / 315, -1. / 560}}};
 
-/// The flux of that derivative through the face below cell j is the sum of weight[k] (w[j - 1 - k] - w[j + k]).
+/// The flux of that derivative through the face below cell j is the sum of weight[k] (w[j - 1 - k] - w[j +
+/// k]).
 inline constexpr StencilTable compact_weights = [] {
   StencilTable sums = laplacian_weights;
   for (auto &row : sums)
@@ -42,6 +43,7 @@ struct ReconstructionTraits
 /// `Reconstruction::automatic` takes its order from the gradient.
 ReconstructionTraits traits(Reconstruction reconstruction, int gradient_order);
 
-/// The spectral radius of the linearised operator on a periodic line, for D = h = 1 and relaxation speed `phi`.
+/// The spectral radius of the linearised operator on a periodic line, for D = h = 1 and relaxation speed
+/// `phi`.
 double symbol_radius(Reconstruction reconstruction, int gradient_order, double phi);
 } // namespace relaxrd::internal

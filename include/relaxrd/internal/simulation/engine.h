@@ -15,7 +15,10 @@ public:
 
   /// This rank's values of a species. Call start() after changing them, or a host's field.
   std::span<double> field(int s) { return stepper.state().subspan(s * space.n_points, space.n_points); }
-  std::span<const double> field(int s) const { return stepper.state().subspan(s * space.n_points, space.n_points); }
+  std::span<const double> field(int s) const
+  {
+    return stepper.state().subspan(s * space.n_points, space.n_points);
+  }
 
   /// Takes up the fields as they now are. Throws an InputError if they do not suit the model.
   void start(double t);

@@ -33,7 +33,8 @@ struct Closure
 Periodicity periodic_axes(const Model &model, int dim);
 
 /// For each species and face. Throws an InputError for boundary laws that contradict each other or the grid.
-std::vector<std::array<Closure, 6>> choose_closures(const Model &model, const Grid &grid, const Scheme &scheme);
+std::vector<std::array<Closure, 6>> choose_closures(const Model &model, const Grid &grid,
+                                                    const Scheme &scheme);
 
 /// The cell among n that cell j mirrors, however far outside it is.
 inline Index mirrored(Index j, Index n)

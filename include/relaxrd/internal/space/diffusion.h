@@ -19,7 +19,8 @@ public:
   explicit Diffusion(const Discretization &space);
 
   /// `w` is the tile's array with its ghost cells filled, and `flux` begins at the slab.
-  void flux(int s, const Walls::Slab &slab, int axis, const double *w, Scratch &scratch, double *flux, Upcoming upcoming = {}) const;
+  void flux(int s, const Walls::Slab &slab, int axis, const double *w, Scratch &scratch, double *flux,
+            Upcoming upcoming = {}) const;
 
   /// phi h / D, with D the medium's scale. The automatic phi is also proportional to the coefficient.
   double scaled_speed(int s, int axis) const;
@@ -43,8 +44,10 @@ private:
   Coefficients with_radius(const Coefficients &a, const Walls::Slab &slab, Scratch &scratch) const;
 
   /// The paper's relaxation and transport steps.
-  void upwind(int s, const Box &box, int axis, const Coefficients &a, const double *w, Scratch &scratch, double *flux) const;
-  void add_radial_upwinding(int s, const Box &box, const Coefficients &a, const double *w, Scratch &scratch, double *flux) const;
+  void upwind(int s, const Box &box, int axis, const Coefficients &a, const double *w, Scratch &scratch,
+              double *flux) const;
+  void add_radial_upwinding(int s, const Box &box, const Coefficients &a, const double *w, Scratch &scratch,
+                            double *flux) const;
   double interior_radius(int s, int axis, double diffusivity) const;
 
   const Discretization &space;

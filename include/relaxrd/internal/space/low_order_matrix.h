@@ -8,10 +8,10 @@ namespace relaxrd::internal
 /**
  * I - gamma J for the three-point flux and the whole reaction; see System::approximate_jacobian().
  *
- * The unknown is the change in p, and each row is multiplied by its cell's volume. Diffusion then gives a symmetric
- * matrix however degenerate p is, which suits multigrid. Cross-diffusion is left out.
+ * The unknown is the change in p, and each row is multiplied by its cell's volume. Diffusion then gives a
+ * symmetric matrix however degenerate p is, which suits multigrid. Cross-diffusion is left out.
  */
 void assemble_low_order_matrix(const Discretization &space, const DiffusionStiffness &diffusion,
-                               const Reaction &reaction, double t, double gamma, const double *u, Accuracy units,
-                               SparseRows &rows);
+                               const Reaction &reaction, double t, double gamma, const double *u,
+                               Accuracy units, SparseRows &rows);
 } // namespace relaxrd::internal

@@ -39,7 +39,10 @@ public:
   const Part *part(const Tile &tile) const { return parts.empty() ? nullptr : &parts[tile.number]; }
 
   /// What turns the net inflow along an axis into a rate, for this rank's cells from j on.
-  const double *rate_factors(int axis, Index j) const { return factors[axis].data() + (j - first_cell[axis]); }
+  const double *rate_factors(int axis, Index j) const
+  {
+    return factors[axis].data() + (j - first_cell[axis]);
+  }
 
 private:
   double uniform_value = 1;

@@ -7,8 +7,8 @@ namespace relaxrd::internal
 /**
  * The hyperbolic system for a relaxation time above 0; see doc/method.md.
  *
- * Its fields are u of each species, then w of each, then for each axis v h / D of each. The terms in 1 / epsilon
- * are the stiff part, and evaluate() gives the rest.
+ * Its fields are u of each species, then w of each, then for each axis v h / D of each. The terms in 1 /
+ * epsilon are the stiff part, and evaluate() gives the rest.
  */
 class RelaxationSystem : public RelaxedSystem
 {
@@ -21,7 +21,8 @@ public:
 
   void evaluate(double t, const double *state, const Update &update) override;
   Stiffness stiffness(double t, const double *state, Accuracy accuracy, bool with_reaction) override;
-  bool solve_stiff_part(double t, double gamma, const double *right, double *state, Accuracy accuracy) override;
+  bool solve_stiff_part(double t, double gamma, const double *right, double *state,
+                        Accuracy accuracy) override;
   bool release_crossed_bounds(double t, const double *state, const double *rate, Accuracy noise) override;
 
 private:

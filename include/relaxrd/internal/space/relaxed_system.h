@@ -24,10 +24,12 @@ public:
   bool solve_stiff_part(double t, double gamma, const double *right, double *u, Accuracy accuracy) override;
   void apply_stiff_part(double t, double gamma, const double *u, double *result) override;
   void damp_stiff_part(double t, double gamma, const double *u, double *v, Accuracy accuracy) override;
-  void approximate_jacobian(double t, double gamma, const double *u, Accuracy accuracy, SparseRows &rows) override;
+  void approximate_jacobian(double t, double gamma, const double *u, Accuracy accuracy,
+                            SparseRows &rows) override;
   void restore_invariants(const double *u_old, double *u_new) override;
   void keep_bounds(const double *u_old, double *u_new, std::span<Range> ranges, Repair &repair) override;
-  void finish_off(double dt, const double *u_old, const double *rate, double *u_new, Accuracy accuracy, std::span<Range> ranges) override;
+  void finish_off(double dt, const double *u_old, const double *rate, double *u_new, Accuracy accuracy,
+                  std::span<Range> ranges) override;
   bool release_crossed_bounds(double t, const double *u, const double *rate, Accuracy noise) override;
   std::string describe(Index entry) const override;
   std::string explain_failure() const override;

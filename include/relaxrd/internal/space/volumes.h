@@ -27,8 +27,9 @@ public:
   {
     return sum_over_chunks(owned.size(), [&](Index first, Index count) {
       decltype(work(Cell{}, first, count)) sum{};
-      for_each_segment(owned, first, count,
-                       [&](const Cell &cell, Index offset, Index length) { sum += work(cell, offset, length); });
+      for_each_segment(owned, first, count, [&](const Cell &cell, Index offset, Index length) {
+        sum += work(cell, offset, length);
+      });
       return sum;
     });
   }

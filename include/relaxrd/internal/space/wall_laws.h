@@ -47,7 +47,8 @@ private:
   BoundaryKind kind(int s) const;
   void evaluate_data(const WallPatch &patch, double t, Scratch &scratch) const;
   void extrapolate(int s, const WallPatch &patch, const double *u, double *values) const;
-  void convert_neumann(int s, const WallPatch &patch, const Arrays &u, const Scratch &scratch, double *slope) const;
+  void convert_neumann(int s, const WallPatch &patch, const Arrays &u, const Scratch &scratch,
+                       double *slope) const;
 
   const Discretization &space;
   int face;

@@ -43,8 +43,8 @@ public:
   void close(int s, const Slab &slab, int axis, const Scratch &scratch, const double *w, double *flux) const;
 
   /// This rank's part of WallLaws::bound_stiffness(). `transfer` has the species of one face after another.
-  void bound_stiffness(double t, const double *u, Accuracy margins, Scratch &scratch, std::span<double> slopes,
-                       std::span<double> transfer) const;
+  void bound_stiffness(double t, const double *u, Accuracy margins, Scratch &scratch,
+                       std::span<double> slopes, std::span<double> transfer) const;
 
 private:
   double dirichlet_inflow(int s, const WallPatch &patch, double coefficient, double wall_value,

@@ -8,8 +8,8 @@
 
 namespace relaxrd::internal
 {
-/// With ordinary spaces and minus signs for typographic ones, and without invisible characters. Bytes that are
-/// not UTF-8 are taken for Windows-1252.
+/// With ordinary spaces and minus signs for typographic ones, and without invisible characters. Bytes that
+/// are not UTF-8 are taken for Windows-1252.
 std::string plain_text(std::string_view bytes);
 
 /// The lines of a text in UTF-8, UTF-16, UTF-32 or a legacy code page, with any line ends, as plain_text().

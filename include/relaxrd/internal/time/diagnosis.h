@@ -9,5 +9,6 @@ namespace relaxrd::internal
 std::string locate_non_finite(const System &system, std::span<const double> values);
 
 /// Names the entry of the controlled fields that is largest for its field's size.
-std::string locate_largest(const System &system, std::span<const double> values, std::span<const double> sizes);
+std::string locate_largest(const System &system, std::span<const double> values,
+                           std::span<const double> sizes);
 } // namespace relaxrd::internal

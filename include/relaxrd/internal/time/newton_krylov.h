@@ -14,9 +14,9 @@ struct SolverCounts
 };
 
 /**
- * Solves u - gamma f(t, u) = right by Newton's method with GMRES, on Trilinos vectors. The Jacobian is applied
- * by differences of f, and preconditioned by algebraic multigrid on the system's low-order likeness of it.
- * MPI must be running.
+ * Solves u - gamma f(t, u) = right by Newton's method with GMRES, on Trilinos vectors. The Jacobian is
+ * applied by differences of f, and preconditioned by algebraic multigrid on the system's low-order likeness
+ * of it. MPI must be running.
  */
 class NewtonKrylov
 {

@@ -13,13 +13,14 @@ inline constexpr double stability_margin = 0.92;
  * Holds the methods, and for `Integrator::automatic` keeps to the one with the least work per unit of time.
  *
  * The step that accuracy allows is measured for the current method, and predicted for the others by a ratio.
- * A ratio starts from hopeful theory, is corrected by each change of method, and drifts back, so that a method which
- * disappointed is tried again later. Work is counted and not timed, which keeps runs repeatable.
+ * A ratio starts from hopeful theory, is corrected by each change of method, and drifts back, so that a
+ * method which disappointed is tried again later. Work is counted and not timed, which keeps runs repeatable.
  */
 class Selector
 {
 public:
-  Selector(Workspace &work, SolverCounts &counts, const StepOptions &options, std::function<void()> start_mpi);
+  Selector(Workspace &work, SolverCounts &counts, const StepOptions &options,
+           std::function<void()> start_mpi);
 
   Integrator current() const { return choice; }
   Method &method() const { return *methods[static_cast<int>(choice)]; }
@@ -27,7 +28,8 @@ public:
   /// Chooses for a step that the user has fixed.
   void choose_for(double dt, const Stiffness &stiffness);
 
-  /// Notes an accepted step, after which accuracy alone would allow `accurate_step`. True if the method changed.
+  /// Notes an accepted step, after which accuracy alone would allow `accurate_step`. True if the method
+  /// changed.
   bool observe(double accurate_step, double longest_useful_step, const Stiffness &stiffness);
 
   void exchange(Archive &archive);

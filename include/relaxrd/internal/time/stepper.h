@@ -37,7 +37,8 @@ public:
   /// Takes up the state as it now is, at time t. What is known of good steps is kept.
   void start(double t);
 
-  /// Takes one step, ending on `target` if it is near. Throws a RunError if there is none; the state then stands.
+  /// Takes one step, ending on `target` if it is near. Throws a RunError if there is none; the state then
+  /// stands.
   void step(double target);
 
   double time() const { return t; }

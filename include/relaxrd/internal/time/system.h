@@ -12,7 +12,7 @@ struct Update
 {
   static constexpr std::size_t most_terms = 4;
 
-  double *result;           ///< May be one of the terms, but not the state that is evaluated.
+  double *result; ///< May be one of the terms, but not the state that is evaluated.
   double rate_factor = 1;
   Terms terms = {};
   double *rate = nullptr; ///< Receives the rate itself, if not null.
@@ -85,7 +85,8 @@ public:
   virtual Stiffness stiffness(double t, const double *u, Accuracy accuracy, bool with_reaction) = 0;
 
   /// Solves u - gamma s(t, u) = right for the stiff part s, starting from the given u. False if that fails.
-  virtual bool solve_stiff_part(double t, double gamma, const double *right, double *u, Accuracy accuracy) = 0;
+  virtual bool solve_stiff_part(double t, double gamma, const double *right, double *u,
+                                Accuracy accuracy) = 0;
 
   /// result = u - gamma s(t, u): the inverse of solve_stiff_part().
   virtual void apply_stiff_part(double t, double gamma, const double *u, double *result) = 0;
@@ -105,8 +106,8 @@ public:
 
   /// Puts those values of u_new on their lower bound that are negligibly above it, and that a sink would have
   /// taken within the step. Updates `ranges`.
-  virtual void finish_off(double dt, const double *u_old, const double *rate, double *u_new, Accuracy accuracy,
-                          std::span<Range> ranges) = 0;
+  virtual void finish_off(double dt, const double *u_old, const double *rate, double *u_new,
+                          Accuracy accuracy, std::span<Range> ranges) = 0;
 
   /// Gives up any bound that the rate itself pushes u past by more than `noise`. True if there was one.
   virtual bool release_crossed_bounds(double t, const double *u, const double *rate, Accuracy noise) = 0;
