@@ -6,6 +6,9 @@
 #include <deal.II/lac/trilinos_sparsity_pattern.h>
 #include <deal.II/lac/trilinos_vector.h>
 
+#include <Epetra_MultiVector.h>
+#include <Teuchos_ParameterList.hpp>
+
 namespace relaxrd::internal
 {
 namespace Trilinos = dealii::TrilinosWrappers;
@@ -109,15 +112,13 @@ private:
     matrix.reinit(pattern);
     has_pattern = true;
 
-    settings.aggregation_threshold = 0.02;
-    settings.smoother_sweeps = 1;
-    settings.smoother_type = shape.fields == 1 ? "symmetric Gauss-Seidel" : "ILU";
-    if (shape.fields > 1)
-    {
-      settings.constant_modes.assign(shape.fields, std::vector<bool>(work.size()));
-      for (Index row = 0; row < work.size(); ++row)
-        settings.constant_modes[row % shape.fields][row] = true;
-    }
+    Trilinos::PreconditionAMG::AdditionalData choices;
+    choices.aggregation_threshold = 0.02;
+    choices.smoother_sweeps = 1;
+    choices.smoother_type = shape.fields == 1 ? "symmetric Gauss-Seidel" : "ILU";
+    std::unique_ptr<Epetra_MultiVector> no_modes;
+    choices.set_parameters(settings, no_modes, matrix);
+    settings.set("PDE equations", shape.fields);
   }
 
   void to_trilinos(const double *u, Vector &v) const
@@ -188,7 +189,7 @@ private:
   SparseRows rows;
   bool has_pattern = false;
   Trilinos::SparseMatrix matrix;
-  Trilinos::PreconditionAMG::AdditionalData settings;
+  Teuchos::ParameterList settings;
   Trilinos::PreconditionAMG multigrid;
 
   // deal.II's shared pool would keep vectors until after MPI has ended.
