@@ -172,6 +172,8 @@ std::vector<SampleAxis> axes_of_matrix(const TableRows &rows, const Matrix &matr
   if (!matrix.fits(grid) && matrix.n_columns == 1 && rows.first_gap() != 0)
     refuse("line {}, column {}: a value is missing, or the blank line should be deleted.", rows.first_gap(),
            format.width);
+  if (grid.dim > 1 && Matrix{matrix.n_rows, matrix.n_columns + 1}.fits(grid))
+    refuse("the matrix has the grid's rows, but one column fewer. Is a column empty or missing?");
   if (matrix.first_row_counts && Matrix{matrix.n_rows - 1, matrix.n_columns}.fits(grid))
     refuse("line {}: the matrix has one row more than the grid, and this one seems to number the columns. "
            "Delete it.",

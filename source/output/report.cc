@@ -54,7 +54,7 @@ std::string table(std::string_view heading, const Facts &facts)
   return html + "</table>\n";
 }
 
-std::string slider(const std::filesystem::path &directory, const History &history)
+std::string slider(const std::filesystem::path &directory, const History &history, bool ends_empty)
 {
   const std::size_t n = std::min(history.rows.size(), most_frames);
   std::string frames;
@@ -73,9 +73,9 @@ std::string slider(const std::filesystem::path &directory, const History &histor
     return {};
   return fmt::format(
       "<h2>Solution</h2>\n<p><label>Time<input id=\"slider\" type=\"range\" min=\"0\" max=\"{0}\" "
-      "value=\"{0}\"></label><output id=\"time\"></output></p>\n<div id=\"frames\">\n{1}</div>\n"
+      "value=\"{3}\"></label><output id=\"time\"></output></p>\n<div id=\"frames\">\n{1}</div>\n"
       "<script>{2}</script>\n",
-      n_found - 1, frames, script);
+      n_found - 1, frames, script, ends_empty ? n_found / 4 : n_found - 1);
 }
 
 /// A plot for each kind of measurement, with a curve for each column of that kind.
@@ -134,7 +134,7 @@ std::string report_html(const std::filesystem::path &directory, const Descriptio
   for (const std::string &note : notes)
     html += fmt::format("<p class=\"warning\">{}</p>\n", as_text(note));
 
-  html += table("Problem", description.problem) + slider(directory, history);
+  html += table("Problem", description.problem) + slider(directory, history, summary.status == "extinction");
   html += "<h2>History</h2>\n" +
           image(render_png(history_figure(history)), "The columns of history.csv against time");
   return html + table("Choices", summary.choices) + "</html>\n";

@@ -40,14 +40,15 @@ public:
   std::vector<SpeciesSettings> read() &&
   {
     for_each_entry("Equation/Diffusivity",
-                   [&](auto &s, Formula f) { s.diffusivity = parsed(f, words.diffusivity); });
+                   [&](auto &s, const Formula &f) { s.diffusivity = parsed(f, words.diffusivity); });
     for (SpeciesSettings &s : all)
       s.nonlinearity = parsed({{}, s.name, file.values.origin("Equation/Nonlinearity")}, words.nonlinearity);
     for_each_entry("Equation/Nonlinearity",
-                   [&](auto &s, Formula f) { s.nonlinearity = parsed(f, words.nonlinearity); });
-    for_each_entry("Equation/Reaction", [&](auto &s, Formula f) { s.reaction = parsed(f, words.reaction); });
+                   [&](auto &s, const Formula &f) { s.nonlinearity = parsed(f, words.nonlinearity); });
+    for_each_entry("Equation/Reaction",
+                   [&](auto &s, const Formula &f) { s.reaction = parsed(f, words.reaction); });
     read_initial_values();
-    for_each_entry("Equation/Exact solution", [&](auto &s, Formula f) {
+    for_each_entry("Equation/Exact solution", [&](auto &s, const Formula &f) {
       if (folded(f.text) != "none")
         s.exact_solution = parsed(f, words.data);
     });

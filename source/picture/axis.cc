@@ -22,7 +22,7 @@ Axis::Axis(double least, double most, bool is_logarithmic, double margin)
   const double extra = size < 1e-290                 ? 1
                        : upper - lower > 1e-7 * size ? margin * (upper - lower)
                                                      : 0.1 * size;
-  lower -= extra;
+  lower -= size < 1e-290 && margin == 0 ? 0 : extra;
   upper += extra;
 }
 

@@ -37,11 +37,11 @@ void add_shares(Index n, double fraction, Interval bounds, const double *u_old, 
   });
 }
 
-Index drop_remnants(Index n, Interval negligible, double dt, const double *u_old, const double *rate,
-                    double *u)
+double drop_remnants(Index n, Interval negligible, double dt, const double *u_old, const double *rate,
+                     double *u)
 {
   const Vec lower = splat(negligible.lower);
-  Index count = 0;
+  Vec squares = splat(0);
   for_each_vector(n, [&](Index i, auto access) RELAXRD_INLINE {
     const Vec value = access.load(u + i);
     const Mask is_small = hn::And(access.mask(), hn::And(value > lower, value < splat(negligible.upper)));
@@ -50,9 +50,9 @@ Index drop_remnants(Index n, Interval negligible, double dt, const double *u_old
     const Vec room = access.load(u_old + i) - lower;
     const Mask drops = hn::And(is_small, splat(-dt / 2) * access.load(rate + i) > room);
     access.store(hn::IfThenElse(drops, lower, value), u + i);
-    count += hn::CountTrue(Tag(), drops);
+    squares = squares + hn::IfThenElseZero(drops, (value - lower) * (value - lower));
   });
-  return count;
+  return total(squares);
 }
 
 Range rates_on_bounds(Index n, Interval bounds, const double *u, const double *rate)
@@ -97,8 +97,8 @@ void add_shares(Index n, double fraction, Interval bounds, const double *u_old, 
   HWY_DYNAMIC_DISPATCH(add_shares)(n, fraction, bounds, u_old, u);
 }
 
-Index drop_remnants(Index n, Interval negligible, double dt, const double *u_old, const double *rate,
-                    double *u)
+double drop_remnants(Index n, Interval negligible, double dt, const double *u_old, const double *rate,
+                     double *u)
 {
   return HWY_DYNAMIC_DISPATCH(drop_remnants)(n, negligible, dt, u_old, rate, u);
 }

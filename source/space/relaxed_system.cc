@@ -78,20 +78,29 @@ void RelaxedSystem::keep_bounds(const double *u_old, double *u_new, std::span<Ra
 // Near 0 the slope of a sink such as -sqrt(u) outruns any stable interval, and a remnant could bounce there
 // for ever.
 void RelaxedSystem::finish_off(double dt, const double *u_old, const double *rate, double *u_new,
-                               Accuracy accuracy, std::span<Range> ranges)
+                               Accuracy accuracy, std::span<Range> ranges, Repair &repair)
 {
   for (int s = 0; s < space.model.size(); ++s)
   {
     const double lower = space.bounds.interval(s).lower;
-    const Interval negligible{lower, lower + 0.1 * accuracy[s]};
+    const Interval negligible{lower, lower + 100 * accuracy[s]};
     if (space.model.conserves(s, space.grid().dim) || !(ranges[s].least < negligible.upper))
       continue;
     const Index field = s * space.n_points;
-    const Index count = sum_over_chunks(space.n_points, [&](Index i, Index n) {
+    const double squares = sum_over_chunks(space.n_points, [&](Index i, Index n) {
       return drop_remnants(n, negligible, dt, u_old + field + i, rate + field + i, u_new + field + i);
     });
-    if (space.ranks().any(count > 0))
-      ranges[s] = space.range_of(u_new + field);
+    if (!space.ranks().any(squares > 0))
+      continue;
+    ranges[s] = space.range_of(u_new + field);
+    // What the last remnants passed on to their neighbours goes with them.
+    if (ranges[s].most < lower + 1e-9 * accuracy[s])
+    {
+      std::fill_n(u_new + field, space.n_points, lower);
+      ranges[s] = {lower, lower};
+    }
+    repair.changed = true;
+    repair.squares[s] += squares;
   }
 }
 

@@ -68,12 +68,12 @@ public:
                          2 * (w0 * last.curvature + 2 * last.slope) - before.curvature};
     const double b = now.curvature / (now.slope * now.slope);
     const double mu = 2 * w0 * b / b_last, nu = -b / b_before, share = 2 * w1 * b / b_last;
-    const Update update{result,
-                        share * dt,
-                        {{1 - mu - nu, start},
-                         {(b_last * last.value - 1) * share * dt, start_rate},
-                         {nu, before_value},
-                         {mu, last_value}}};
+    Update update{result,
+                  share * dt,
+                  {{1 - mu - nu, start},
+                   {(b_last * last.value - 1) * share * dt, start_rate},
+                   {nu, before_value},
+                   {mu, last_value}}};
     before = std::exchange(last, now);
     b_before = std::exchange(b_last, b);
     return update;

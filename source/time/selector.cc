@@ -16,6 +16,9 @@ constexpr std::array candidates{Integrator::rk4, Integrator::stabilized, Integra
 /// Steps between two decisions.
 constexpr int window = 6;
 
+/// The first steps of a window, which may still be settling.
+constexpr int settling = 2;
+
 /// The work of a step beside its stages, in evaluations.
 constexpr double step_overhead = 1.5;
 
@@ -109,12 +112,11 @@ bool Selector::observe(double accurate_step, double longest_useful_step, const S
 {
   if (!is_automatic)
     return false;
-  // The first steps of a window may still be settling.
-  if (++observed > window / 3)
+  if (++observed > settling)
     log_sum += std::log(accurate_step);
   if (observed < window)
     return false;
-  const double measured = std::exp(std::exchange(log_sum, 0) / (window - window / 3));
+  const double measured = std::exp(std::exchange(log_sum, 0) / (window - settling));
   observed = 0;
 
   if (const double before = std::exchange(last_step, 0); before > 0)

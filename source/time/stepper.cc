@@ -105,7 +105,7 @@ Stepper::Outcome Stepper::attempt(double dt, double target, bool is_tiny)
     return {Outcome::Kind::not_finite};
 
   system.keep_bounds(u.data(), u_new.data(), new_ranges, repair);
-  system.finish_off(dt, u.data(), rate.data(), u_new.data(), accuracy, new_ranges);
+  system.finish_off(dt, u.data(), rate.data(), u_new.data(), accuracy, new_ranges, repair);
   work.evaluate(time_after(dt, target), u_new.data(), {rate_new.data()});
   const double error = error_norm(method.error(step), is_tiny);
   if (!std::isfinite(error))

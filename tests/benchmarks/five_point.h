@@ -21,7 +21,7 @@ public:
   std::vector<double> initial_values() const;
 
   /// For an integrator that keeps no ghost cells.
-  void rate(double t, const double *u, double *result);
+  void rate(double t, const double *values, double *result);
 
   /// Forward Euler, or Heun for the wave, at 98 % of the stable step. Gives the first species at the end.
   std::vector<double> solve();

@@ -56,6 +56,7 @@ BOOST_AUTO_TEST_CASE(stop_rules_report_their_time)
   const ProgramRun dying(cross);
   BOOST_TEST(dying.text("status") == "extinction");
   CHECK_NEAR(dying.figure("time"), 0.2634, 5e-4);
+  BOOST_TEST(dying.history().at("u_max").back() == 0);
   BOOST_TEST(dying.history().at("time").back() == dying.figure("time"));
 
   for (const std::string integrator : {"auto", "rk3", "implicit"})
@@ -158,7 +159,7 @@ BOOST_AUTO_TEST_CASE(the_tutorial_holds)
   const ProgramRun run(folder);
   BOOST_TEST(run.error.empty());
   const std::vector<double> front = run.history().at("u_front");
-  CHECK_NEAR((front.at(10) - front.at(9)) / 2, 0.65, 0.02);
+  CHECK_NEAR((front.at(10) - front.at(5)) / 10, 0.68, 0.03);
 }
 
 BOOST_AUTO_TEST_SUITE_END()

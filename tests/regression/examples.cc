@@ -110,7 +110,7 @@ BOOST_AUTO_TEST_CASE(schnakenberg_modes_grow_at_the_rate_of_linear_theory)
 
   // Hexagons of wavelength 11 give each spot an area of 140.
   const std::vector<double> u = Solution({}, "examples/schnakenberg-spots").finish().values();
-  CHECK_NEAR(count_peaks(u, 128, 2, 0, 128), 80 * 80 / 140, 12);
+  CHECK_NEAR(count_peaks(u, 128, 2, 0, 128), 80 * 80 / 140.0, 12);
   BOOST_TEST(amplitude(u, 128, 64, 0) < 1e-6);
 }
 

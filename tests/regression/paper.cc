@@ -47,6 +47,14 @@ BOOST_AUTO_TEST_CASE(the_cross_loses_its_mass_and_dies)
   BOOST_TEST(cross.advance(0.2638)["u_max"] == 0);
 }
 
+BOOST_AUTO_TEST_CASE(long_steps_leave_no_remnant_behind_a_retreating_front)
+{
+  const auto support = [](const std::string &integrator) {
+    return Solution({"Integrator = " + integrator}, "paper/absorption-cross").advance(0.15)["u_support"];
+  };
+  CHECK_NEAR(support("stabilized") / support("rk3"), 1, 0.03);
+}
+
 BOOST_AUTO_TEST_CASE(the_ring_keeps_its_bump_to_the_end)
 {
   Solution ring({"Cells = 100, 100"}, "paper/perturbed-ring");

@@ -40,6 +40,7 @@ BOOST_AUTO_TEST_CASE(crowding_species_stay_non_negative)
 
 BOOST_AUTO_TEST_CASE(a_long_stiff_chain_keeps_its_total)
 {
+  const std::string product = "1 - exp(-t) + (1 - exp(-2*t))*cos(x)/2";
   for (const std::string integrator : {"auto", "imex", "implicit"})
     BOOST_TEST_CONTEXT(integrator)
     {
@@ -48,8 +49,7 @@ BOOST_AUTO_TEST_CASE(a_long_stiff_chain_keeps_its_total)
                           "Initial value = 1 + cos(x); 0; 0; 0; 0", "End = 1",
                           "Reaction = -a; a - 1e7*b; 1e7*b - 1e5*c; 1e5*c - 1e6*d; 1e6*d",
                           "Integrator = " + integrator,
-                          "Exact solution = exp(-t) + exp(-2*t)*cos(x); none; none; none; 1 - exp(-t) + (1 - "
-                          "exp(-2*t))*cos(x)/2"});
+                          "Exact solution = exp(-t) + exp(-2*t)*cos(x); none; none; none; " + product});
       BOOST_TEST(chain.finish()["a_linf"] < 1e-4);
       BOOST_TEST(chain["e_linf"] < 1e-4);
       BOOST_TEST(chain.stepper().counts().steps < 3000);

@@ -57,6 +57,7 @@ BOOST_AUTO_TEST_CASE(holes_and_ambiguities_are_named)
         {"1,2,3\n4,5\n", "missing"},
         {"1,2\n3,4\n5,6\n", "transposed"},
         {"", "no data"},
+        {"1,2,\n4,5,\n", "one column fewer"},
         {"1.000;2.000;3.000\n4.000;5.000;6.000\n", "thousands"},
         {"PK\3\4", "workbook"},
         {"x,y,u\n.5,.5,1\n1.5,.5,2\n2.5,.5,3\n.5,1.5,4\n2.5,1.5,6\n", "data.csv: line"}})

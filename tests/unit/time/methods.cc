@@ -47,7 +47,9 @@ public:
   void approximate_jacobian(double, double, const double *, Accuracy, SparseRows &) override {}
   void restore_invariants(const double *, double *) override {}
   void keep_bounds(const double *, double *, std::span<Range>, Repair &) override {}
-  void finish_off(double, const double *, const double *, double *, Accuracy, std::span<Range>) override {}
+  void finish_off(double, const double *, const double *, double *, Accuracy, std::span<Range>,
+                  Repair &) override
+  {}
   bool release_crossed_bounds(double, const double *, const double *, Accuracy) override { return false; }
   std::string describe(Index) const override { return "u"; }
   std::string explain_failure() const override { return {}; }

@@ -54,7 +54,7 @@ private:
 class Batch
 {
 public:
-  explicit Batch(std::vector<Function> functions = {});
+  explicit Batch(std::vector<Function> list = {});
 
   std::size_t size() const { return functions.size(); }
   bool depends_on(int slot) const { return slot < std::ssize(used_slots) && used_slots[slot]; }

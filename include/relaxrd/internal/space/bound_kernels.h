@@ -20,9 +20,9 @@ Clipping clip(Index n, const double *volumes, Interval bounds, const double *u_o
 void add_shares(Index n, double fraction, Interval bounds, const double *u_old, double *u);
 
 /// Moves values within `negligible` to its lower end, if their old rate would have emptied them in half of
-/// dt, as -sqrt(u) does in all of it. Gives the number of values moved.
-Index drop_remnants(Index n, Interval negligible, double dt, const double *u_old, const double *rate,
-                    double *u);
+/// dt, as -sqrt(u) does in all of it. Gives the sum of the squared changes.
+double drop_remnants(Index n, Interval negligible, double dt, const double *u_old, const double *rate,
+                     double *u);
 
 /// The least rate of the cells on the lower bound, and the greatest of those on the upper.
 Range rates_on_bounds(Index n, Interval bounds, const double *u, const double *rate);

@@ -9,7 +9,7 @@ namespace relaxrd::internal
 struct Discretization
 {
   /// Collective. Throws an InputError for a problem that contradicts itself. Host fields start at 0.
-  Discretization(Model model, const Partition &partition, const SchemeOptions &options);
+  Discretization(Model equations, const Partition &partition, const SchemeOptions &options);
   Discretization(const Discretization &) = delete;
   Discretization &operator=(const Discretization &) = delete;
 

@@ -29,7 +29,7 @@ public:
   void restore_invariants(const double *u_old, double *u_new) override;
   void keep_bounds(const double *u_old, double *u_new, std::span<Range> ranges, Repair &repair) override;
   void finish_off(double dt, const double *u_old, const double *rate, double *u_new, Accuracy accuracy,
-                  std::span<Range> ranges) override;
+                  std::span<Range> ranges, Repair &repair) override;
   bool release_crossed_bounds(double t, const double *u, const double *rate, Accuracy noise) override;
   std::string describe(Index entry) const override;
   std::string explain_failure() const override;

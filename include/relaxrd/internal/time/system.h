@@ -105,9 +105,9 @@ public:
   virtual void keep_bounds(const double *u_old, double *u_new, std::span<Range> ranges, Repair &repair) = 0;
 
   /// Puts those values of u_new on their lower bound that are negligibly above it, and that a sink would have
-  /// taken within the step. Updates `ranges`.
+  /// taken within the step. Updates `ranges`, and adds to `repair`.
   virtual void finish_off(double dt, const double *u_old, const double *rate, double *u_new,
-                          Accuracy accuracy, std::span<Range> ranges) = 0;
+                          Accuracy accuracy, std::span<Range> ranges, Repair &repair) = 0;
 
   /// Gives up any bound that the rate itself pushes u past by more than `noise`. True if there was one.
   virtual bool release_crossed_bounds(double t, const double *u, const double *rate, Accuracy noise) = 0;
