@@ -11,6 +11,7 @@ using namespace testing;
 
 void peers();
 void operator_cost();
+void expressions();
 void integrators();
 void automatic_choice();
 void scaling();

@@ -14,7 +14,7 @@ struct Timed
 };
 
 /// Gives a run up once it has taken `patience` seconds.
-Timed solve(const Keys &keys, const std::string &name, double patience = 60)
+Timed solve(const Keys &keys, const std::string &name, double patience = 30)
 {
   using Clock = std::chrono::steady_clock;
   Timed result{nullptr, HUGE_VAL};
@@ -49,7 +49,7 @@ void work_precision(const std::string &title, const Keys &keys, const std::strin
     std::string label =
         setting[0].substr(setting[0].find('=') + 2) + (setting.size() > 1 ? ", " + setting[1] : "");
     if (seconds == HUGE_VAL)
-      fmt::print("| {} | {} | | | | over 60 |\n", title, label);
+      fmt::print("| {} | {} | | | | over 30 |\n", title, label);
     else
       fmt::print("| {} | {} | {:.2e} | {} | {} | {:.3g} |\n", title, label,
                  has_exact ? (*solution)["u_l1"] : distance(solution->values(), reference),

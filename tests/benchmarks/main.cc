@@ -7,12 +7,12 @@ int main(int argc, char **argv)
   using namespace relaxrd::benchmarks;
   const std::map<std::string, void (*)()> all{{"peers", peers},
                                               {"operator", operator_cost},
-                                              {"integrators", integrators},
+                                              {"expressions", expressions}, {"integrators", integrators},
                                               {"auto", automatic_choice},
                                               {"scaling", scaling}};
   if (argc != 2 || !all.contains(argv[1]))
   {
-    fmt::print(stderr, "Usage: benchmark peers | operator | integrators | auto | scaling\n");
+    fmt::print(stderr, "Usage: benchmark peers | operator | expressions | integrators | auto | scaling\n");
     return 2;
   }
   std::setvbuf(stdout, nullptr, _IOLBF, 0);
