@@ -7,7 +7,8 @@ int main(int argc, char **argv)
   using namespace relaxrd::benchmarks;
   const std::map<std::string, void (*)()> all{{"peers", peers},
                                               {"operator", operator_cost},
-                                              {"expressions", expressions}, {"integrators", integrators},
+                                              {"expressions", expressions},
+                                              {"integrators", integrators},
                                               {"auto", automatic_choice},
                                               {"scaling", scaling}};
   if (argc != 2 || !all.contains(argv[1]))

@@ -18,10 +18,7 @@ struct Contest
   Benchmark benchmark;
   std::string name, norm;
   double accuracy;
-  int loop_cells;  ///< Where the search for the smallest grid begins.
-  int cvode_cells; ///< With the tolerance, the quickest pair that a search by steps of 5 % and of sqrt(10)
-                   ///< found.
-  double cvode_tolerance;
+  int loop_cells; ///< Where the search for the smallest grid begins.
   std::string automatic_cells;
   std::vector<int> plotted_cells;
 };
@@ -119,7 +116,7 @@ CurvePlot compare(const Contest &contest)
     loop = run_peer(contest, judge, loop.nx + 8, 2);
 
   const auto print = [&](std::string_view solver, const Result &result) {
-    fmt::print("| {} | {} | {} x {} | {:.2e}{} | {:.3g} | {} | {:.3g} |\n", contest.name, solver, result.nx,
+    fmt::print("| {} | {} | {} x {} | {:.2e}{} | {:.3g} | {} | {:.4g} |\n", contest.name, solver, result.nx,
                result.ny, result.error, result.error > contest.accuracy ? " (missed)" : "", result.seconds,
                result.process_seconds > 0 ? fmt::format("{:.2f}", result.process_seconds) : "",
                loop.seconds / result.seconds);
@@ -130,7 +127,13 @@ CurvePlot compare(const Contest &contest)
   print("relaxrd, all `auto`",
         run_relaxrd(contest, judge, automatic + Keys{"Cells = " + contest.automatic_cells}, 7));
   print("five-point loop", loop);
-  print("CVODE", run_peer(contest, judge, contest.cvode_cells, 1, contest.cvode_tolerance));
+
+  // A slightly finer grid leaves room for an error in time, and so for a loose tolerance.
+  Result cvode{0, 0, infinity, 0};
+  for (double tolerance = contest.accuracy / 10; cvode.error > contest.accuracy && tolerance > 1e-10;
+       tolerance /= 3)
+    cvode = run_peer(contest, judge, 1.06 * loop.nx, 1e-9, tolerance);
+  print("CVODE", cvode);
 
   CurvePlot plot{
       contest.name + ": " + contest.norm,
@@ -157,9 +160,9 @@ CurvePlot compare(const Contest &contest)
 void peers()
 {
   const std::vector<Contest> contests{
-      {Benchmark::wave, "wave", "maximum error", 1e-5, 560, 620, 1e-7, "28, 22", {14, 18, 22, 28, 36}},
-      {Benchmark::front, "front", "L1 error", 1e-3, 384, 440, 1e-6, "280, 280", {64, 112, 180, 280, 400}},
-      {Benchmark::turing, "turing", "r.m.s. error", 2e-3, 208, 240, 1e-7, "48, 48", {24, 32, 48, 64, 80}}};
+      {Benchmark::wave, "wave", "maximum error", 1e-5, 592, "28, 22", {14, 18, 22, 28, 36}},
+      {Benchmark::front, "front", "L1 error", 1e-3, 400, "280, 280", {64, 112, 180, 280, 400}},
+      {Benchmark::turing, "turing", "r.m.s. error", 2e-3, 216, "48, 48", {24, 32, 48, 64, 80}}};
   print_header({"Problem", "Solver", "Cells", "Error", "Solve, s", "Process, s", "Speed against the loop"});
   Figure figure{"Error against solve time, on one thread", 3};
   for (const Contest &contest : contests)
