@@ -6,11 +6,12 @@
 #include <nvector/nvector_serial.h>
 #include <sunlinsol/sunlinsol_spgmr.h>
 
+#include <chrono>
 #include <stdexcept>
 
 namespace relaxrd::benchmarks
 {
-std::vector<double> solve_with_cvode(FivePoint &problem, double tolerance)
+std::vector<double> solve_with_cvode(FivePoint &problem, double tolerance, double patience)
 {
   const internal::FlushDenormals guard;
   std::vector<double> values = problem.initial_values();
@@ -28,14 +29,20 @@ std::vector<double> solve_with_cvode(FivePoint &problem, double tolerance)
   CVodeSetUserData(cvode, &problem);
   CVodeSStolerances(cvode, tolerance, tolerance);
   CVodeSetLinearSolver(cvode, gmres, nullptr);
-  CVodeSetMaxNumSteps(cvode, -1);
+  CVodeSetMaxNumSteps(cvode, 100);
+  CVodeSetErrFile(cvode, nullptr);
   double reached = 0;
-  const int status = CVode(cvode, problem.end, u, &reached, CV_NORMAL);
+  int status = CV_TOO_MUCH_WORK;
+  const auto deadline = std::chrono::steady_clock::now() + std::chrono::duration<double>(patience);
+  while (status == CV_TOO_MUCH_WORK && std::chrono::steady_clock::now() < deadline)
+    status = CVode(cvode, problem.end, u, &reached, CV_NORMAL);
 
   CVodeFree(&cvode);
   SUNLinSolFree(gmres);
   N_VDestroy(u);
   SUNContext_Free(&context);
+  if (status == CV_TOO_MUCH_WORK)
+    return {};
   if (status < 0)
     throw std::runtime_error("CVODE failed");
   return values;

@@ -48,6 +48,6 @@ void five_point_step(int n, const double *u, double *result);
 /// Does independent multiply-adds for a millisecond or so, and gives the number of operations.
 double arithmetic_burst();
 
-/// The same operator under CVODE's BDF method with GMRES.
-std::vector<double> solve_with_cvode(FivePoint &problem, double tolerance);
+/// The same operator under CVODE's BDF method with GMRES. Empty if it takes over `patience` seconds.
+std::vector<double> solve_with_cvode(FivePoint &problem, double tolerance, double patience);
 } // namespace relaxrd::benchmarks

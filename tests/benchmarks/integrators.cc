@@ -80,15 +80,16 @@ void integrators()
                  {"Lower corner = -6", "Upper corner = 6", "Cells = 640", "Nonlinearity = u^2", "Start = 1",
                   "End = 2", "Times = 2", "Initial value = max(0, 1 - x^2/12)",
                   "Exact solution = max(0, 1 - x^2/(12*t^(2/3)))/t^(1/3)"},
-                 "", {each[0], each[1], each[1] + Keys{"Tolerance = 1e-5"}, each[2], each[3], each[4]});
+                 "", {each[0], each[1], each[1] + Keys{"Step = 1/256"}, each[2], each[3], each[4]});
   work_precision("Oregonator", {"End = 2", "Times = 2"}, "examples/oregonator-spiral", each);
   work_precision("long 2D", long_run, "", each);
 
   print_header({"Cells", "Newton iterations a step", "Krylov iterations for each"});
   for (const int n : {128, 256, 512})
   {
-    Solution solution(long_run +
-                      Keys{fmt::format("Cells = {0}, {0}", n), "Integrator = implicit", "Tolerance = 1e-3"});
+    Solution solution(long_run + Keys{fmt::format("Cells = {0}, {0}", n), "Integrator = implicit",
+                                      "Step = 0.5", "End = 2",
+                                      "Initial value = 1 + 0.5*cos(pi*x/4)*cos(pi*y/2)"});
     const internal::StepCounts &counts = solution.finish().stepper().counts();
     fmt::print("| {}^2 | {:.1f} | {:.1f} |\n", n,
                1.0 * counts.solver.newton / (counts.steps + counts.rejected),

@@ -13,6 +13,9 @@ namespace
 {
 using namespace internal;
 
+/// The seconds after which CVODE is given up.
+constexpr double patience = 60;
+
 struct Contest
 {
   Benchmark benchmark;
@@ -104,8 +107,8 @@ Result run_peer(const Contest &contest, const Judge &judge, int n, double budget
   FivePoint problem(contest.benchmark, n);
   std::vector<double> u;
   const double seconds = least_seconds(
-      [&] { u = tolerance > 0 ? solve_with_cvode(problem, tolerance) : problem.solve(); }, budget);
-  return {n, n, judge.error(n, n, u), seconds};
+      [&] { u = tolerance > 0 ? solve_with_cvode(problem, tolerance, patience) : problem.solve(); }, budget);
+  return {n, n, u.empty() ? NAN : judge.error(n, n, u), seconds};
 }
 
 CurvePlot compare(const Contest &contest)
@@ -130,10 +133,13 @@ CurvePlot compare(const Contest &contest)
 
   // A slightly finer grid leaves room for an error in time, and so for a loose tolerance.
   Result cvode{0, 0, infinity, 0};
-  for (double tolerance = contest.accuracy / 10; cvode.error > contest.accuracy && tolerance > 1e-10;
-       tolerance /= 3)
+  for (double tolerance = 1e-6; cvode.error > contest.accuracy && tolerance > 1e-10; tolerance /= 3)
     cvode = run_peer(contest, judge, 1.06 * loop.nx, 1e-9, tolerance);
-  print("CVODE", cvode);
+  if (std::isnan(cvode.error))
+    fmt::print("| {0} | CVODE | {1} x {1} | | over {2} | | under {3:.2g} |\n", contest.name, cvode.nx,
+               patience, loop.seconds / patience);
+  else
+    print("CVODE", cvode);
 
   CurvePlot plot{
       contest.name + ": " + contest.norm,
