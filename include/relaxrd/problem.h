@@ -52,6 +52,7 @@ void declare_parameters(dealii::ParameterHandler &handler);
 /**
  * Reads the keys that declare_parameters() declared, from the handler's current subsection.
  *
+ * @param handler The host's, after it has parsed its file.
  * @param dim     The dimension of the mesh.
  * @param spacing The mesh's smallest spacing, which the keys know as `h`.
  * @param fields  Further names that D and g may use; see Problem::fields.
