@@ -86,8 +86,8 @@ void FivePoint::sweep(const double *in, double weight, double dt, double *result
   {
     const double *a = in + (j + 1) * row + 1;
     double *to = result + j * stride;
-    if (benchmark == wave) // NOLINT(bugprone-branch-clone): the check does not see into omp loops
-    {
+    if (benchmark == wave)
+    { // NOLINT(bugprone-branch-clone): the check does not see into omp loops.
 #pragma omp simd
       for (int i = 0; i < width; ++i)
         to[i] = (keeps ? weight * to[i] : 0) + a[i] * (weight + dt - dt * a[i]) + d * laplacian(a + i, step);
