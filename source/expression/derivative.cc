@@ -48,7 +48,11 @@ Term slope(Op op, Term f, Term a)
     case Op::negate: return -one;
     case Op::sqrt:   return a.number(0.5) / f;
     case Op::exp:    return f;
+    case Op::expm1:  return call(Op::exp, a);
+    case Op::exprel: return call(Op::exprel_slope, a);
+    case Op::exprel_slope: return call(Op::select, a, (call(Op::exp, a) - f - f) / a, a.number(1. / 3));
     case Op::log:    return one / a;
+    case Op::log1p:  return one / (one + a);
     case Op::log2:   return a.number(std::numbers::log2e) / a;
     case Op::log10:  return a.number(std::numbers::log10e) / a;
     case Op::sin:    return call(Op::cos, a);
@@ -92,6 +96,8 @@ Term rule(Op op, Term f, const std::array<Term, 3> &operands, const std::array<T
       return b * call(Op::power, a, b - one) * da + f * call(Op::log, a) * db;
     case Op::atan2:
       return (b * da - a * db) * (one / (square(a) + square(b)));
+    case Op::mod:
+      return da - call(Op::quotient, a, b) * db;
     case Op::abs:
       return by_order(a, zero, -da, call(Op::abs, da), da);
     case Op::min:
@@ -100,7 +106,7 @@ Term rule(Op op, Term f, const std::array<Term, 3> &operands, const std::array<T
       return by_order(a, b, db, call(Op::max, da, db), da);
     case Op::select:
       return call(Op::select, a, db, dc);
-    default: // Of those with two operands, only comparisons, logic and random numbers are left.
+    default: // Of those with two operands, only jumps and random numbers are left.
       return arity(op) == 1 ? slope(op, f, a) * da : zero;
   }
 }
@@ -130,5 +136,49 @@ std::vector<Node> differentiate(const std::vector<Node> &formula, int slot)
                                  : graph.constant(is_the_variable));
   }
   return graph.extract(derivatives.back());
+}
+
+const std::vector<Node> &partial_formula(Op op, int k)
+{
+  static const auto table = [] {
+    std::array<std::array<std::vector<Node>, 3>, operation_count> formulas;
+    for (int number = 0; number < operation_count; ++number)
+    {
+      const auto each = static_cast<Op>(number);
+      const std::vector<Node> formula{{.op = Op::variable, .slot = 0},
+                                      {.op = Op::variable, .slot = 1},
+                                      {.op = Op::variable, .slot = 2},
+                                      {.op = each, .args = {0, arity(each) > 1 ? 1 : 0, arity(each) > 2 ? 2 : 0}}};
+      for (int operand = 0; operand < arity(each); ++operand)
+        formulas[number][operand] = differentiate(formula, operand);
+    }
+    return formulas;
+  }();
+  return table[static_cast<int>(op)][k];
+}
+
+// Each operation rounds its result, and passes on its operands' errors by its partial derivatives.
+std::vector<Node> rounding_bound(const std::vector<Node> &formula)
+{
+  Graph graph;
+  const Term zero{&graph, graph.constant(0)};
+  std::vector<int> values, errors;
+  for (const Node &node : formula)
+  {
+    const Term f{&graph, graph.add(renumbered(node, values))};
+    std::array<Term, 3> operands = {zero, zero, zero};
+    for (int k = 0; k < arity(node.op); ++k)
+      operands[k].place = values[node.args[k]];
+    Term error = node.op == Op::constant || is_jump(node.op) ? zero : call(Op::abs, f);
+    for (int k = 0; k < arity(node.op); ++k)
+    {
+      std::array<Term, 3> unit = {zero, zero, zero};
+      unit[k] = f.number(1);
+      error = error + call(Op::abs, rule(node.op, f, operands, unit)) * Term{&graph, errors[node.args[k]]};
+    }
+    values.push_back(f.place);
+    errors.push_back(error.place);
+  }
+  return graph.extract(errors.back());
 }
 } // namespace relaxrd::internal::formula

@@ -42,6 +42,20 @@ Expression Expression::derivative(int slot) const
   return depends_on(slot) ? Expression(formula::differentiate(nodes(), slot)) : Expression(0.0);
 }
 
+Expression Expression::rounding() const
+{
+  return Expression(formula::rounding_bound(nodes()));
+}
+
+Expression Expression::with_slot(int slot, int other) const
+{
+  std::vector<Node> changed = nodes();
+  for (Node &node : changed)
+    if (node.op == Op::variable && node.slot == slot)
+      node.slot = other;
+  return Expression(std::move(changed));
+}
+
 bool Expression::depends_on(int slot) const
 {
   return std::binary_search(data->slots.begin(), data->slots.end(), slot);
@@ -61,6 +75,11 @@ std::optional<int> Expression::slot() const
 
 double Expression::operator()(std::span<const double> variables) const
 {
+  return values_of_nodes(variables).back();
+}
+
+std::vector<double> Expression::values_of_nodes(std::span<const double> variables) const
+{
   if (!data->slots.empty() && data->slots.back() >= std::ssize(variables))
     throw std::out_of_range("An expression was evaluated without a value for one of its variables.");
 
@@ -70,7 +89,7 @@ double Expression::operator()(std::span<const double> variables) const
     values.push_back(op == Op::constant   ? value
                      : op == Op::variable ? variables[slot]
                                           : compute(op, values[args[0]], values[args[1]], values[args[2]]));
-  return values.back();
+  return values;
 }
 
 const std::vector<Expression::Node> &Expression::nodes() const

@@ -1,5 +1,6 @@
 #include <relaxrd/internal/expression/operation.h>
 
+#include <algorithm>
 #include <bit>
 #include <cmath>
 #include <numbers>
@@ -30,6 +31,32 @@ double normal(double index, double key)
   const double radius = std::sqrt(-2 * std::log(1 - uniform(index, key, 0)));
   return radius * std::cos(2 * std::numbers::pi * uniform(index, key, 1));
 }
+
+double exprel(double a)
+{
+  return a == 0 ? 1 : std::isinf(a) ? std::max(a, 0.0) : std::expm1(a) / a;
+}
+
+double exprel_slope(double a)
+{
+  if (!(std::abs(a) < 1))
+    return std::isinf(a) ? std::max(a, 0.0) : (std::exp(a) * (a - 1) + 1) / a / a;
+  // There the quotient cancels. Its series, of (k + 1) a^k / (k + 2)!, reaches round-off in this many terms.
+  constexpr int terms = 19;
+  double sum = 0, term = 0.5;
+  for (int k = 0; k < terms; ++k)
+  {
+    sum += (k + 1) * term;
+    term *= a / (k + 3);
+  }
+  return sum;
+}
+
+double modulo(double a, double b)
+{
+  const double rest = std::fmod(a, b);
+  return rest != 0 && (rest < 0) != (b < 0) ? rest + b : rest;
+}
 } // namespace
 
 std::uint64_t mix(std::uint64_t state, std::uint64_t word)
@@ -51,7 +78,11 @@ double compute(Op op, double a, double b, double c)
     case Op::round:            return std::round(a);
     case Op::sqrt:             return std::sqrt(a);
     case Op::exp:              return std::exp(a);
+    case Op::expm1:            return std::expm1(a);
+    case Op::exprel:           return exprel(a);
+    case Op::exprel_slope:     return exprel_slope(a);
     case Op::log:              return std::log(a);
+    case Op::log1p:            return std::log1p(a);
     case Op::log2:             return std::log2(a);
     case Op::log10:            return std::log10(a);
     case Op::sin:              return std::sin(a);
@@ -75,6 +106,8 @@ double compute(Op op, double a, double b, double c)
     case Op::divide:           return a / b;
     case Op::power:            return std::pow(a, b);
     case Op::atan2:            return std::atan2(a, b);
+    case Op::mod:              return modulo(a, b);
+    case Op::quotient:         return std::round((a - modulo(a, b)) / b);
     case Op::min:              return a < b || std::isnan(a) ? a : b;
     case Op::max:              return a > b || std::isnan(a) ? a : b;
     case Op::less:             return a < b;

@@ -15,6 +15,8 @@ bool is_touchy(const Graph &graph, const Node &node)
     case Op::negate:
     case Op::abs:
     case Op::exp:
+    case Op::expm1:
+    case Op::exprel:
     case Op::sin:
     case Op::cos:
     case Op::atan:

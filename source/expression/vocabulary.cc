@@ -29,16 +29,20 @@ constexpr Function functions[] = {{"abs", Op::abs},
                                   {"erf", Op::erf},
                                   {"erfc", Op::erfc},
                                   {"exp", Op::exp},
-                                  {"floor", Op::floor},
+                                  {"expm1", Op::expm1, Form::plain, true},
+{"exprel", Op::exprel, Form::plain, true},
+{"floor", Op::floor},
                                   {"if", Op::select, Form::conditional},
                                   {"int", Op::round},
                                   {"ln", Op::log},
                                   {"log", Op::log},
                                   {"log10", Op::log10},
-                                  {"log2", Op::log2},
+                                  {"log1p", Op::log1p, Form::plain, true},
+{"log2", Op::log2},
                                   {"max", Op::max, Form::fold},
                                   {"min", Op::min, Form::fold},
-                                  {"pow", Op::power},
+                                  {"mod", Op::mod, Form::plain, true},
+{"pow", Op::power},
                                   {"rand", Op::random_uniform, Form::draw},
                                   {"rand_seed", Op::random_uniform, Form::seeded_draw},
                                   {"randn", Op::random_normal, Form::draw},
@@ -109,6 +113,14 @@ const Function *find_function(std::string_view name)
   return nullptr;
 }
 
+std::string_view function_name(Op op)
+{
+  for (const Function &function : functions)
+    if (function.op == op && function.form == Form::plain)
+      return function.name;
+  return {};
+}
+
 std::optional<double> find_constant(std::string_view name, const Symbols &symbols)
 {
   if (const auto entry = symbols.constants.find(name); entry != symbols.constants.end())
@@ -157,5 +169,6 @@ std::string advice_on_function(std::string_view name)
 
 bool relaxrd::internal::is_reserved_name(std::string_view name)
 {
-  return formula::find_function(name) != nullptr || formula::find_constant(name, {}).has_value();
+  const formula::Function *function = formula::find_function(name);
+  return (function && !function->gives_way) || formula::find_constant(name, {}).has_value();
 }

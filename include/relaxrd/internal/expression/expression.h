@@ -27,7 +27,7 @@ struct Symbols
   std::optional<RandomSource> random; ///< If empty, rand() and randn() are refused.
 };
 
-/// Whether the name is a function's or a built-in constant's, and so unfit for a species or a constant.
+/// Whether a function or a built-in constant makes the name unfit for a species or a constant.
 bool is_reserved_name(std::string_view name);
 
 /// An immutable formula in numbered variables. Copies are cheap.
@@ -41,6 +41,7 @@ public:
   static constexpr int max_nesting = 500;
 
   Expression(double value = 0);
+  explicit Expression(std::vector<Node> nodes);
 
   /// Throws an InputError that gives the column, and what to do.
   static Expression parse(std::string_view text, const Symbols &symbols);
@@ -48,6 +49,12 @@ public:
 
   /// The exact partial derivative. At a corner of min, max or abs it is the one from the right.
   Expression derivative(int slot) const;
+
+  /// A bound on the round-off in the value, in units of the machine epsilon.
+  Expression rounding() const;
+
+  /// The same formula, with another variable in the place of one.
+  Expression with_slot(int slot, int other) const;
 
   bool depends_on(int slot) const;
 
@@ -60,13 +67,14 @@ public:
   /// The value at one point. Program is far faster at many.
   double operator()(std::span<const double> variables) const;
 
+  /// The same for each of nodes().
+  std::vector<double> values_of_nodes(std::span<const double> variables) const;
+
   /// The steps of the formula, each after its operands. The last is the result.
   const std::vector<Node> &nodes() const;
 
 private:
   struct Data;
-
-  explicit Expression(std::vector<Node> nodes);
 
   std::shared_ptr<const Data> data;
 };

@@ -71,5 +71,14 @@ private:
 
 /// The formula for a partial derivative, at most a fixed multiple as long as the formula itself.
 std::vector<Node> differentiate(const std::vector<Node> &formula, int slot);
+
+/// The derivative of an operation with respect to operand k, as a formula whose slots are the operands.
+const std::vector<Node> &partial_formula(Op op, int k);
+
+/// No such formula has more nodes.
+inline constexpr std::size_t longest_partial = 12;
+
+/// The formula for a first-order bound on the round-off in a formula's value, in units of the machine epsilon.
+std::vector<Node> rounding_bound(const std::vector<Node> &formula);
 } // namespace formula
 } // namespace relaxrd::internal

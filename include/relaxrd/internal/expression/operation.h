@@ -20,7 +20,11 @@ enum class Op : std::uint8_t
   round,
   sqrt,
   exp,
+  expm1,
+  exprel,       ///< (exp(a) - 1) / a, and 1 at 0.
+  exprel_slope, ///< Its derivative.
   log,
+  log1p,
   log2,
   log10,
   sin,
@@ -45,6 +49,8 @@ enum class Op : std::uint8_t
   divide,
   power,
   atan2,
+  mod,      ///< a - b floor(a / b), without rounding.
+  quotient, ///< That floor(a / b).
   min, ///< NaN if either operand is, as is max.
   max,
   less,
@@ -73,6 +79,12 @@ constexpr int arity(Op op)
 constexpr bool is_boolean(Op op)
 {
   return op >= Op::less && op <= Op::logical_or;
+}
+
+/// Whether the result is constant between jumps.
+constexpr bool is_jump(Op op)
+{
+  return is_boolean(op) || (op >= Op::sign && op <= Op::round) || op == Op::quotient;
 }
 
 /// The meaning of every operation that has operands. Those beyond its arity are ignored.

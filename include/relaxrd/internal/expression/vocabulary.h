@@ -23,6 +23,7 @@ struct Function
   std::string_view name;
   Op op;
   Form form = Form::plain;
+  bool gives_way = false; ///< A species or constant may have its name too.
 
   /// Empty if any number from one up will do.
   std::optional<int> argument_count() const;
@@ -35,6 +36,9 @@ struct Function
 
 /// Null if there is none of that name.
 const Function *find_function(std::string_view name);
+
+/// The name under which users call an operation; empty if there is none.
+std::string_view function_name(Op op);
 
 /// The value of the user's constant of that name, or else of the built-in one.
 std::optional<double> find_constant(std::string_view name, const Symbols &symbols);

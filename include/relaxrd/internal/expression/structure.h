@@ -1,0 +1,24 @@
+#pragma once
+
+#include <relaxrd/internal/expression/expression.h>
+
+/// What the form of a formula says, without evaluating it on a grid.
+namespace relaxrd::internal
+{
+/// The values of one variable at which the formula may jump, or have an infinite slope: 1 in `u > 1`, and 0
+/// in `sqrt(u)`. Only those are found that depend on no other variable. Sorted.
+std::vector<double> singular_values(const Expression &expression, int slot);
+
+/// A basis of the weights with which the expressions add up to 0 whatever the variables, as their expansions
+/// into products show it.
+std::vector<std::vector<double>> vanishing_sums(const std::vector<Expression> &expressions);
+
+/**
+ * The formula without its factors and conditions that depend on this variable alone: `exp(-t)*x` and
+ * `t < 1 ? x : 0` both give `x`.
+ */
+Expression without_factors_of(const Expression &expression, int slot);
+
+/// In words, the first operation that makes the formula's value NaN or infinite; empty if that is finite.
+std::string explain_non_finite(const Expression &expression, std::span<const double> variables);
+} // namespace relaxrd::internal
