@@ -19,7 +19,7 @@ endfunction()
 # relaxrd_layer(NAME [USES lower layers] [LINKS outside libraries]) makes the target relaxrd_NAME.
 function(relaxrd_layer name)
   cmake_parse_arguments(layer "" "" "USES;LINKS" ${ARGN})
-  file(GLOB sources CONFIGURE_DEPENDS ${relaxrd_SOURCE_DIR}/source/${name}/*.cc)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${relaxrd_SOURCE_DIR}/source/${name}/*.cc)
   add_library(relaxrd_${name}_objects OBJECT ${sources})
   relaxrd_compile_options(relaxrd_${name}_objects)
   list(TRANSFORM layer_USES PREPEND relaxrd_)

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <optional>
+#include <vector>
 
 namespace relaxrd
 {
@@ -55,7 +56,13 @@ struct StepOptions
 {
   Integrator integrator = Integrator::automatic;
   std::optional<double> step; ///< A fixed step. If empty, steps follow the tolerance.
-  double tolerance = 1e-6;    ///< Error per step, relative to each species' size.
+  double tolerance = 1e-6;    ///< Error per step, relative to how much each species varies.
+
+  /// Times at which a callable jumps or has a corner; steps end on them. Those of expressions are found.
+  std::vector<double> break_times = {};
+
+  /// No step is longer, so that a callable's pulse of that length is seen. Expressions need none.
+  std::optional<double> longest_step = {};
 };
 
 /// What is prescribed on a face of the domain. E is the law's datum.

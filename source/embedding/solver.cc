@@ -2,7 +2,7 @@
 #include <relaxrd/internal/embedding/host_model.h>
 #include <relaxrd/internal/embedding/host_vectors.h>
 #include <relaxrd/internal/embedding/triangulation.h>
-#include <relaxrd/internal/simulation/engine.h>
+#include <relaxrd/internal/simulation/fine_data.h>
 #include <relaxrd/internal/text/refuse.h>
 #include <relaxrd/solver.h>
 
@@ -46,6 +46,9 @@ internal::Grid checked_grid(const DoFHandler<dim> &dof_handler, const Problem &p
   if (!(problem.stepping.tolerance >= 1e-14 && problem.stepping.tolerance <= 0.1 &&
         problem.stepping.step.value_or(1) > 0))
     refuse("The tolerance must lie between 1e-14 and 0.1, and a fixed step must be positive.");
+  if (!(problem.stepping.longest_step.value_or(1) > 0) ||
+      !std::ranges::all_of(problem.stepping.break_times, [](double t) { return std::isfinite(t); }))
+    refuse("The longest step must be positive, and the break times finite.");
   internal::Grid grid = internal::grid_of(dof_handler.get_triangulation(), internal::Communicator(handle));
   grid.geometry = problem.geometry;
   if (grid.radial_power(0) > 0 && (dim + grid.radial_power(0) > 3 || grid.lower[0] < 0))
@@ -82,7 +85,6 @@ public:
       space(engine.space), n_dofs(dof_handler.n_dofs()), dofs(problem.species.size()),
       field_names(problem.fields), is_set(field_names.size())
   {
-    engine.stepper.least_steps_per_target = 1; // The host's own step resolves its sources.
     std::vector<unsigned int> places;
     for (std::size_t s = 0; s < dofs.size(); ++s)
       places.push_back(only_unknown(dof_handler.get_fe(), first_component + s));
@@ -163,6 +165,7 @@ public:
   internal::Discretization &space;
   internal::Buffer rate;
   std::int64_t n_rates = 0;
+  std::optional<std::vector<std::string>> about_data; ///< Warnings, found at the first call.
 
 private:
   void check_mesh() const
@@ -204,6 +207,8 @@ void Solver<dim>::advance(VectorType &u, double t, double dt)
   internal::Engine &engine = implementation->engine;
   implementation->read(u);
   engine.start(t);
+  if (!implementation->about_data && dt > 0)
+    implementation->about_data = internal::fine_data_warnings(engine, {t, t + dt});
   while (engine.stepper.time() < t + dt)
     engine.stepper.step(t + dt);
   implementation->write(engine.stepper.state(), u);
@@ -268,8 +273,10 @@ template <int dim>
 Statistics Solver<dim>::statistics() const
 {
   const internal::Engine &engine = implementation->engine;
+  std::vector<std::string> warnings = implementation->about_data.value_or(std::vector<std::string>());
+  std::ranges::move(engine.warnings(), std::back_inserter(warnings));
   return {engine.stepper.counts().steps, engine.stepper.counts().rejected,
-          engine.stepper.evaluations() + implementation->n_rates, engine.warnings()};
+          engine.stepper.evaluations() + implementation->n_rates, warnings};
 }
 
 // NOLINTBEGIN(bugprone-macro-parentheses): the arguments are types.

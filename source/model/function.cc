@@ -70,6 +70,18 @@ Function Function::derivative(int slot) const
   return result;
 }
 
+Function Function::with_slot(int slot, int other) const
+{
+  if (!host || !depends_on(slot))
+    return host ? *this : Function(formula.with_slot(slot, other), name);
+  Function result = *this;
+  result.moved_slot = slot;
+  result.moved_to = other;
+  std::ranges::replace(result.used_slots, slot, other);
+  std::ranges::sort(result.used_slots);
+  return result;
+}
+
 std::string Function::take_failure() const
 {
   if (!host)
@@ -114,7 +126,12 @@ void Batch::evaluate(Index first, Index n, const Inputs &inputs, double *const *
   if (!is_compiled())
     for (std::size_t f = 0; f < functions.size(); ++f)
       if (const Function &function = functions[f]; function.host)
+      {
+        boost::container::small_vector<const double *, 32> from(inputs.begin(), inputs.end());
+        if (function.moved_slot >= 0)
+          from[function.moved_slot] = inputs[function.moved_to];
         for (Index i = first; i < first + n; ++i)
-          outputs[f][i] = function.host->call(inputs.data(), i, function.derivative_slot);
+          outputs[f][i] = function.host->call(from.data(), i, function.derivative_slot);
+      }
 }
 } // namespace relaxrd::internal

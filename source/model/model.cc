@@ -24,21 +24,20 @@ bool Model::has_reaction() const
   return std::any_of(species.begin(), species.end(), [](const Species &s) { return !s.reaction.is_zero(); });
 }
 
-bool Model::depends_on_time() const
+std::vector<Function> Model::reactions() const
 {
-  const auto varies = [](const BoundaryLaw &law) { return law.datum.depends_on(slot::time); };
-  return std::any_of(species.begin(), species.end(), [&](const Species &s) {
-    return s.reaction.depends_on(slot::time) || std::any_of(s.boundary.begin(), s.boundary.end(), varies);
-  });
+  std::vector<Function> functions(species.size());
+  std::ranges::transform(species, functions.begin(), &Species::reaction);
+  return functions;
 }
 
-bool Model::conserves(int s, int dim) const
+bool Model::is_enclosed(int s, int dim) const
 {
   const auto is_closed = [](const BoundaryLaw &law) {
     return law.is_no_flux() || law.kind == BoundaryKind::periodic;
   };
   const auto &boundary = species[s].boundary;
-  return species[s].reaction.is_zero() &&
+  return !species[s].is_mobile() ||
          std::all_of(boundary.begin(), boundary.begin() + 2 * dim, is_closed);
 }
 

@@ -48,12 +48,13 @@ std::vector<Key> declare()
     table.push_back({"Boundary", std::string(face), "", each, "The law on this face. If empty, as `All`."});
   table.insert(table.end(), {
     {"Scheme", "Reconstruction", "auto", embedded,
-     "`auto` is a compact linear flux of order 8, and the fastest. The others are the paper's.",
+     "`auto` is a limited central flux of order 8, and the fastest. The others give the paper's relaxed scheme.",
      as_choices(reconstruction_names)},
     {"Scheme", "Gradient order", "auto", embedded,
-     "Of the central difference for v. `auto` matches the reconstruction.", {"auto", "2", "4", "6", "8"}},
+     "Of the central flux, or of the paper's difference for v. `auto` matches the reconstruction.", {"auto", "2", "4", "6", "8"}},
     {"Scheme", "Relaxation speed", "auto", embedded,
-     "phi > 0, a function of the smallest spacing h. With Reconstruction at `auto`, a value selects `weno7`."},
+     "The paper's phi > 0, a function of the smallest spacing h. The central flux has none, so with Reconstruction "
+     "at `auto` a value selects `weno7`."},
     {"Scheme", "Relaxation time", "0", embedded,
      "epsilon. 0 is the relaxed scheme. Above 0 the hyperbolic system is solved, for a constant D on a Cartesian "
      "grid with periodic or no-flux faces."},
@@ -67,7 +68,7 @@ std::vector<Key> declare()
     {"Time", "Step", "auto", embedded,
      "A fixed step, as a function of the smallest spacing h such as `0.1*h^2`. `auto` follows the tolerance."},
     {"Time", "Tolerance", "1e-6", embedded,
-     "The error of a step, as a root mean square relative to each species' size. From 1e-14 to 0.1."},
+     "The error of a step, as a root mean square relative to how much each species varies. From 1e-14 to 0.1."},
     {"Time", "Stop when", "", 0, "Any of `extinction` and `steady state`, separated by commas."},
 
     {"Output", "Directory", "", 0, "Relative to the working directory. If empty, `output/` and the file's stem."},

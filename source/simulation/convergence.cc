@@ -3,6 +3,8 @@
 #include <relaxrd/internal/simulation/memory.h>
 #include <relaxrd/internal/simulation/setup.h>
 
+#include <fmt/format.h>
+
 namespace relaxrd::internal
 {
 namespace
@@ -68,12 +70,22 @@ void study_convergence(const Values &values, int n_grids, const Surroundings &ar
     const Settings settings = read_settings(values, 1 << k);
     std::unique_ptr<Engine> engine = make_engine(settings, around.ranks, around.start_mpi);
     start_from_initial_values(settings, *engine);
-    for (Stepper &stepper = engine->stepper; stepper.time() < settings.time.end;)
+    Watch watch(settings, *engine);
+    watch.begin();
+    for (const double time : settings.output.times)
     {
-      if (around.ranks.any(around.is_interrupted()))
-        throw RunError("The study was interrupted.");
-      stepper.step(settings.time.end);
+      for (Stepper &stepper = engine->stepper; stepper.time() < time;)
+      {
+        if (around.ranks.any(around.is_interrupted()))
+          throw RunError("The study was interrupted.");
+        stepper.step(time);
+      }
+      watch.inspect();
     }
+    const Cell &cells = settings.grid.cells;
+    for (const std::string &warning : watch.warnings())
+      around.on_warning(
+          fmt::format("On {} cells: {}", fmt::join(cells.begin(), cells.begin() + settings.grid.dim, " x "), warning));
 
     for (int s = 0; s < engine->space.model.size(); ++s)
       if (const SpeciesSettings &species = settings.species[s]; species.exact_solution)

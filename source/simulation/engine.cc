@@ -1,14 +1,16 @@
 #include <relaxrd/exceptions.h>
 #include <relaxrd/internal/simulation/engine.h>
-#include <relaxrd/internal/space/relaxation_system.h>
+#include <relaxrd/internal/space/hyperbolic_system.h>
+
+#include <fmt/core.h>
 
 namespace relaxrd::internal
 {
 Engine::Engine(Model model, const Partition &partition, const SchemeOptions &scheme,
                const StepOptions &stepping, std::function<void()> start_mpi)
   : space(std::move(model), partition, scheme),
-    system(scheme.relaxation_time > 0 ? std::make_unique<RelaxationSystem>(space)
-                                      : std::make_unique<RelaxedSystem>(space)),
+    system(scheme.relaxation_time > 0 ? std::make_unique<HyperbolicSystem>(space)
+                                      : std::make_unique<ParabolicSystem>(space)),
     stepper(*system, stepping, std::move(start_mpi))
 {}
 
@@ -24,6 +26,7 @@ void Engine::prepare_operator()
     throw InputError("With a relaxation time above 0, the species alone do not fix their rate.");
   update_media();
   space.bounds.adopt(stepper.state().data());
+  system->levels.clear();
 }
 
 void Engine::start(double t)
@@ -33,7 +36,7 @@ void Engine::start(double t)
   space.bounds.check(stepper.state().data());
   stepper.start(t);
   if (!has_started)
-    system->initialize(stepper.state().data());
+    system->initialize(t, stepper.state().data());
   has_started = true;
 }
 
@@ -43,6 +46,7 @@ void Engine::resume(double t, Archive &archive)
   space.bounds.exchange(archive);
   stepper.start(t);
   stepper.exchange(archive);
+  system->levels.exchange(archive);
   has_started = true;
 }
 
@@ -50,15 +54,21 @@ void Engine::save(Archive &archive)
 {
   space.bounds.exchange(archive);
   stepper.exchange(archive);
+  system->levels.exchange(archive);
 }
 
 std::vector<std::string> Engine::warnings() const
 {
   std::vector<std::string> found = space.bounds.warnings();
-  if (stepper.counts().worst_fixed_step_error > 1e-2)
+  if (stepper.has_taken_inaccurate_step())
     found.emplace_back(
-        "Time/Step is too long for accuracy: one step's error was over 1 % of the solution. Shorten it, "
-        "or leave it at auto.");
+        "Time/Step is too long for accuracy: one step's error was over 1 % of the solution's variation. "
+        "Shorten it, or leave it at auto.");
+  for (int s = 0; s < space.model.size(); ++s)
+    if (const double t = stepper.scales().lost_at(s); t < infinity)
+      found.push_back(fmt::format("{} fell below what Time/Tolerance follows, and by t = {:.6g} could grow again. When "
+                                  "it comes back is then uncertain. Tighten Time/Tolerance, and compare.",
+                                  space.model.species[s].name, t));
   return found;
 }
 } // namespace relaxrd::internal

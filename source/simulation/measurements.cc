@@ -1,5 +1,6 @@
 #include <relaxrd/internal/simulation/measurements.h>
 #include <relaxrd/internal/simulation/setup.h>
+#include <relaxrd/internal/simulation/sharp_front.h>
 
 #include <numeric>
 
@@ -140,9 +141,10 @@ std::vector<double> history_row(const Settings &settings, Engine &engine)
       row.insert(row.end(), {error.l1, error.l2, error.linf});
     }
 
-    const double threshold = support_share * engine.stepper.size(s);
+    const double threshold = support_share * engine.stepper.scales().size(s);
     const Profile profile = find_profile(space, u, threshold, settings.output.front_level);
-    const double front = space.grid().lower[0] + (profile.front + 0.5) * space.grid().spacing(0);
+    const double cells = settings.output.front_level ? profile.front : locate_sharp_front(space, s, engine.field(s), threshold, profile.front);
+    const double front = space.grid().lower[0] + (cells + 0.5) * space.grid().spacing(0);
     row.insert(row.end(), {integral([&](Index i) { return std::abs(u[i]) > threshold ? 1.0 : 0.0; }),
                            std::isfinite(front) ? front : missing, profile.slope});
     for (const std::array<double, 3> &point : settings.output.probes)

@@ -1,5 +1,8 @@
+#include <relaxrd/internal/expression/structure.h>
+#include <relaxrd/internal/grid/slots.h>
 #include <relaxrd/internal/simulation/memory.h>
 #include <relaxrd/internal/text/refuse.h>
+#include <relaxrd/internal/time/methods/catalogue.h>
 
 #include <sys/resource.h>
 #include <unistd.h>
@@ -22,15 +25,12 @@ double memory_allowed()
   return bytes;
 }
 
-/// The stepper's four, and the method's own.
-double vectors_needed(const Settings &settings)
+/// For each species. A relaxation time brings w and v, an IMEX pair's ten states, and two vectors for scratch.
+double species_vectors(const Settings &settings)
 {
   if (settings.scheme.relaxation_time > 0)
     return 10 * (2 + settings.grid.dim) + 2;
-  const Integrator integrator = settings.time.stepping.integrator;
-  return integrator == Integrator::implicit     ? 80 + 5.0 * settings.species.size()
-         : integrator == Integrator::stabilized ? 4
-                                                : 7;
+  return vectors_needed(settings.time.stepping.integrator, settings.species.size());
 }
 } // namespace
 
@@ -42,8 +42,12 @@ double memory_needed(const Settings &settings, const Partition &partition)
 
   // One vector is for measurements. A varying D is kept by tiles, with their ghost cells.
   double vectors = 1;
+  // A reaction that jumps, or is infinitely steep, needs its rate kept.
+  bool has_levels = false;
+  for (int s = 0; s < std::ssize(settings.species); ++s)
+    has_levels = has_levels || !singular_values(settings.species[s].reaction.expression, slot::species(s)).empty();
   for (const SpeciesSettings &species : settings.species)
-    vectors += vectors_needed(settings) +
+    vectors += species_vectors(settings) + (has_levels ? 1 : 0) +
                (species.diffusivity.expression.constant() ? 0 : settings.grid.dim + 0.5) +
                (settings.grid.dim == 1 ? 3 : 0);
   return sizeof(double) * vectors * points;

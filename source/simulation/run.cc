@@ -35,6 +35,7 @@ Run::Run(const Values &values, Surroundings surroundings, bool resumes)
     load_checkpoint();
   else
     start_from_initial_values(setup, *core);
+  watch.begin();
   announce_warnings();
 }
 
@@ -193,17 +194,9 @@ Summary Run::execute()
   return summarize(status, message);
 }
 
-std::vector<std::string> Run::warnings() const
-{
-  std::vector<std::string> all = setup.warnings;
-  for (const std::vector<std::string> &more : {core->warnings(), watch.warnings()})
-    all.insert(all.end(), more.begin(), more.end());
-  return all;
-}
-
 void Run::announce_warnings()
 {
-  for (const std::string &warning : warnings())
+  for (const std::string &warning : watch.warnings())
     if (announced.insert(warning).second)
       around.on_warning(warning);
 }
@@ -224,6 +217,6 @@ Summary Run::summarize(const std::string &status, const std::string &message) co
            {"halo_values_per_exchange", around.ranks.max(core->space.tiling.halo_size())},
            {"newton_iterations", counts.solver.newton},
            {"krylov_iterations", counts.solver.krylov}},
-          warnings()};
+          watch.warnings()};
 }
 } // namespace relaxrd::internal

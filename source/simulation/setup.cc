@@ -1,5 +1,6 @@
 #include <relaxrd/internal/grid/names.h>
 #include <relaxrd/internal/input/data_file.h>
+#include <relaxrd/internal/simulation/fine_data.h>
 #include <relaxrd/internal/simulation/memory.h>
 #include <relaxrd/internal/simulation/setup.h>
 #include <relaxrd/internal/text/refuse.h>
@@ -104,6 +105,14 @@ void start_from_initial_values(const Settings &settings, Engine &engine)
   engine.start(settings.time.start);
 }
 
+std::vector<std::string> fine_data_warnings(const Settings &settings, const Engine &engine)
+{
+  std::vector<Function> initial_values(settings.species.size());
+  std::ranges::transform(settings.species, initial_values.begin(),
+                         [](const SpeciesSettings &species) { return as_function(species.initial_value); });
+  return fine_data_warnings(engine, {settings.time.start, settings.time.end}, initial_values);
+}
+
 Description describe(const Settings &settings)
 {
   const Grid &grid = settings.grid;
@@ -138,11 +147,11 @@ Facts choices_made(const Settings &settings, const Engine &engine)
 {
   const Scheme &scheme = engine.space.scheme;
   const StepOptions &stepping = settings.time.stepping;
-  Facts facts{{"reconstruction", scheme.is_compact() ? fmt::format("compact, order {}", scheme.order)
+  Facts facts{{"reconstruction", scheme.is_compact() ? fmt::format("central compact, order {}", scheme.order)
                                                      : std::string(name(scheme.reconstruction))},
               {"gradient_order", std::to_string(scheme.gradient_order)},
               {"relaxation_speed", scheme.relaxation_speed ? fmt::format("{:.6g}", *scheme.relaxation_speed)
-                                   : scheme.is_compact()   ? "D / h"
+                                   : scheme.is_compact()   ? "none"
                                                            : "D / (longest side)"},
               {"limiter", scheme.limiter ? "true" : "false"},
               {"integrator", describe_integrators(settings, engine.stepper)},

@@ -1,5 +1,6 @@
 #include <relaxrd/internal/grid/names.h>
 #include <relaxrd/internal/simulation/measurements.h>
+#include <relaxrd/internal/simulation/setup.h>
 #include <relaxrd/internal/simulation/watch.h>
 
 #include <fmt/core.h>
@@ -10,25 +11,43 @@ namespace
 {
 /// A wave of six cells has this roughness, and so has a bump with sharp fronts that is twelve cells wide.
 constexpr double too_rough = 0.125;
+
+/// A species has features if its span is this share of all that it has spanned.
+constexpr double least_features = 1e-3;
+
+/// A span below this share of the values is round-off, which is as rough as can be.
+constexpr double round_off = 1e-10;
+
+/// Below this share of its peak a species is dying out, and must pass through features of any smallness.
+constexpr double dying = 0.05;
+
+/// A wall is clear of a species that is below `absent` of its size over this share of the axis. A mere zero at
+/// the wall, as a sine has, is no front. It is reached when the species there is above `present`.
+constexpr double clear_share = 0.05, absent = 1e-4, present = 1e-2;
 } // namespace
 
 Watch::Watch(const Settings &settings, Engine &engine)
   : settings(settings), engine(engine), findings(settings.species.size())
 {}
 
-double Watch::largest_on_face(int s, int face) const
+void Watch::begin()
+{
+  about_data = fine_data_warnings(settings, engine);
+}
+
+double Watch::largest_near_face(int s, int face, Index layers) const
 {
   const Box &owned = engine.space.partition.owned();
-  const Index layer = face % 2 ? settings.grid.cells[face / 2] - 1 : 0;
+  const Index layer = face % 2 ? settings.grid.cells[face / 2] - layers : 0;
   double largest = 0;
-  for_each_cell(intersection(owned, owned.with(face / 2, layer, layer + 1)), [&](const Cell &cell) {
+  for_each_cell(intersection(owned, owned.with(face / 2, layer, layer + layers)), [&](const Cell &cell) {
     largest = std::max(largest, std::abs(engine.field(s)[owned.offset(cell)]));
   });
   return engine.space.ranks().max(largest);
 }
 
 /// Fourth differences against first ones, scaled to 1 for a sawtooth. They are those of p, since u may truly
-/// jump.
+/// jump. They stay within the domain, since a mirror image has a corner at most walls.
 double Watch::roughness(int s) const
 {
   Discretization &space = engine.space;
@@ -44,10 +63,13 @@ double Watch::roughness(int s) const
   std::array<double, 2> sums{};
   visit_tiles(space, w.data(), [&](const Tile &tile, const double *values) {
     for (int axis = 0; axis < settings.grid.dim; ++axis)
-      for_each_row(tile.box, [&, step = space.tiling.stride()[axis]](const Cell &first) {
+    {
+      const Index margin = space.model.species[s].boundary[2 * axis].kind == BoundaryKind::periodic ? 0 : 2;
+      const Box inner = intersection(tile.box, tile.box.with(axis, margin, settings.grid.cells[axis] - margin));
+      for_each_row(inner, [&, step = space.tiling.stride()[axis]](const Cell &first) {
         const double *v = values + space.tiling.offset(tile, first);
         double fourth = 0, slope = 0;
-        for (const double *const end = v + tile.box.extent(0); v < end; ++v)
+        for (const double *const end = v + inner.extent(0); v < end; ++v)
         {
           fourth += std::abs(v[-2 * step] + v[2 * step] - 4 * (v[-step] + v[step]) + 6 * v[0]);
           slope += std::abs(v[0] - v[-step]);
@@ -55,6 +77,7 @@ double Watch::roughness(int s) const
         sums[0] += fourth / 16;
         sums[1] += slope / 2;
       });
+    }
   });
   space.ranks().sum(sums);
   return sums[1] > 0 ? sums[0] / sums[1] : 0;
@@ -68,27 +91,31 @@ void Watch::inspect()
     Findings &found = findings[s];
     if (!engine.space.model.species[s].is_mobile())
       continue;
-    // Initial values may be as rough as they like, and what dies out must pass through features of any
-    // smallness.
-    const bool has_features = stepper.range(s).most - stepper.range(s).least > 1e-3 * stepper.peak(s);
-    if (found.rough == infinity && has_features && stepper.counts().steps > 0 &&
-        stepper.size(s) > 0.05 * stepper.peak(s) && roughness(s) > too_rough)
+    const ErrorNorm &scales = stepper.scales();
+    const double span = stepper.range(s).width(), size = scales.size(s);
+    const bool has_features = span > least_features * scales.history()[s].width() && span > round_off * size;
+    // Initial values may be as rough as they like.
+    if (found.rough == infinity && has_features && stepper.counts().steps > 0 && size > dying * scales.peak(s) &&
+        roughness(s) > too_rough)
       found.rough = stepper.time();
 
     for (int face = 0; face < 2 * settings.grid.dim; ++face)
       if (settings.species[s].boundary[face].is_default && found.reached[face] == infinity)
       {
-        const double largest = largest_on_face(s, face);
-        if (found.was_empty[face] && largest > 1e-2 * stepper.size(s))
+        if (found.was_empty[face] && largest_near_face(s, face, 1) > present * size)
           found.reached[face] = stepper.time();
-        found.was_empty[face] = found.was_empty[face] || (has_features && largest <= 1e-4 * stepper.size(s));
+        const Index layers = std::ceil(clear_share * settings.grid.cells[face / 2]);
+        found.was_empty[face] =
+            found.was_empty[face] || (has_features && largest_near_face(s, face, layers) <= absent * size);
       }
   }
 }
 
 std::vector<std::string> Watch::warnings() const
 {
-  std::vector<std::string> texts;
+  std::vector<std::string> texts = settings.warnings;
+  for (const std::vector<std::string> &more : {about_data, engine.warnings()})
+    texts.insert(texts.end(), more.begin(), more.end());
   for (std::size_t s = 0; s < findings.size(); ++s)
   {
     const std::string &species = settings.species[s].name;

@@ -37,22 +37,61 @@ void add_shares(Index n, double fraction, Interval bounds, const double *u_old, 
   });
 }
 
-double drop_remnants(Index n, Interval negligible, double dt, const double *u_old, const double *rate,
-                     double *u)
+/// `picks(i, access)` gives the mask for a vector.
+template <typename Picks>
+HWY_INLINE Index select(Index n, int *offsets, const Picks &picks)
 {
-  const Vec lower = splat(negligible.lower);
-  Vec squares = splat(0);
+  Index count = 0;
   for_each_vector(n, [&](Index i, auto access) RELAXRD_INLINE {
-    const Vec value = access.load(u + i);
-    const Mask is_small = hn::And(access.mask(), hn::And(value > lower, value < splat(negligible.upper)));
-    if (none(is_small))
+    const Mask mask = hn::And(access.mask(), picks(i, access));
+    if (HWY_LIKELY(none(mask)))
       return;
-    const Vec room = access.load(u_old + i) - lower;
-    const Mask drops = hn::And(is_small, splat(-dt / 2) * access.load(rate + i) > room);
-    access.store(hn::IfThenElse(drops, lower, value), u + i);
-    squares = squares + hn::IfThenElseZero(drops, (value - lower) * (value - lower));
+    double lanes[width];
+    store(hn::IfThenElseZero(mask, splat(1)), lanes);
+    for (Index k = 0; k < width; ++k)
+      if (lanes[k] != 0)
+        offsets[count++] = i + k;
   });
-  return total(squares);
+  return count;
+}
+
+Index select_outside(Index n, Interval bounds, const double *u, int *offsets)
+{
+  return select(n, offsets, [=](Index i, auto access) RELAXRD_INLINE {
+    const Vec value = access.load(u + i);
+    return hn::Or(hn::Lt(value, splat(bounds.lower)), hn::Gt(value, splat(bounds.upper)));
+  });
+}
+
+Index select_leaving(Index n, Interval bounds, double level, double reach, const double *u, const double *rate,
+                     int *offsets)
+{
+  return select(n, offsets, [=](Index i, auto access) RELAXRD_INLINE {
+    const Vec zero = splat(0), speed = access.load(rate + i);
+    const Vec offset = clamp(access.load(u + i), splat(bounds.lower), splat(bounds.upper)) - splat(level);
+    const Mask leaves = hn::Or(hn::And(offset >= zero, speed > zero), hn::And(offset <= zero, speed < zero));
+    return hn::And(leaves, hn::Abs(offset) <= splat(reach));
+  });
+}
+
+Index select_arriving(Index n, double level, double reach, double time, const double *u_old, const double *rate,
+                      const double *u, int *offsets)
+{
+  return select(n, offsets, [=](Index i, auto access) RELAXRD_INLINE {
+    const Vec way = splat(level) - access.load(u_old + i), travel = splat(time) * access.load(rate + i);
+    const Mask gets_there = hn::Or(hn::And(way > splat(0), travel >= way), hn::And(way < splat(0), travel <= way));
+    return hn::And(access.load(u + i) != splat(level), hn::Or(gets_there, hn::Abs(way) <= splat(reach)));
+  });
+}
+
+void keep_off(Index n, double level, double margin, Interval bounds, double *u)
+{
+  for_each_vector(n, [&](Index i, auto access) RELAXRD_INLINE {
+    const Vec value = access.load(u + i), offset = value - splat(level);
+    const Mask is_near = hn::And(offset != splat(0), hn::Abs(offset) < splat(margin));
+    const Vec moved = splat(level) + hn::CopySign(splat(margin), offset);
+    access.store(hn::IfThenElse(is_near, clamp(moved, splat(bounds.lower), splat(bounds.upper)), value), u + i);
+  });
 }
 
 Range rates_on_bounds(Index n, Interval bounds, const double *u, const double *rate)
@@ -83,7 +122,10 @@ namespace relaxrd::internal
 {
 HWY_EXPORT(clip);
 HWY_EXPORT(add_shares);
-HWY_EXPORT(drop_remnants);
+HWY_EXPORT(select_outside);
+HWY_EXPORT(select_leaving);
+HWY_EXPORT(select_arriving);
+HWY_EXPORT(keep_off);
 HWY_EXPORT(rates_on_bounds);
 HWY_EXPORT(keep_clear);
 
@@ -97,10 +139,26 @@ void add_shares(Index n, double fraction, Interval bounds, const double *u_old, 
   HWY_DYNAMIC_DISPATCH(add_shares)(n, fraction, bounds, u_old, u);
 }
 
-double drop_remnants(Index n, Interval negligible, double dt, const double *u_old, const double *rate,
-                     double *u)
+Index select_outside(Index n, Interval bounds, const double *u, int *offsets)
 {
-  return HWY_DYNAMIC_DISPATCH(drop_remnants)(n, negligible, dt, u_old, rate, u);
+  return HWY_DYNAMIC_DISPATCH(select_outside)(n, bounds, u, offsets);
+}
+
+Index select_leaving(Index n, Interval bounds, double level, double reach, const double *u, const double *rate,
+                     int *offsets)
+{
+  return HWY_DYNAMIC_DISPATCH(select_leaving)(n, bounds, level, reach, u, rate, offsets);
+}
+
+Index select_arriving(Index n, double level, double reach, double time, const double *u_old, const double *rate,
+                      const double *u, int *offsets)
+{
+  return HWY_DYNAMIC_DISPATCH(select_arriving)(n, level, reach, time, u_old, rate, u, offsets);
+}
+
+void keep_off(Index n, double level, double margin, Interval bounds, double *u)
+{
+  HWY_DYNAMIC_DISPATCH(keep_off)(n, level, margin, bounds, u);
 }
 
 Range rates_on_bounds(Index n, Interval bounds, const double *u, const double *rate)

@@ -37,18 +37,6 @@ std::optional<double> potential_at(const Model &model, int s, double bound)
       std::isfinite(value) && value == with_others_near(1e-3) && value == with_others_near(29);
   return is_fixed ? std::optional(value) : std::nullopt;
 }
-
-/// The sums of a Clipping, in a form that can be added up and sent.
-struct Sums
-{
-  std::array<double, 4> values{};
-
-  Sums &operator+=(const Sums &other)
-  {
-    std::transform(values.begin(), values.end(), other.values.begin(), values.begin(), std::plus());
-    return *this;
-  }
-};
 } // namespace
 
 Bounds::Bounds(const Discretization &space) : space(space), states(space.model.size()) {}
@@ -87,38 +75,6 @@ void Bounds::check(const double *u) const
       throw InputError(fmt::format("Equation/{} of {} is {}, but the initial values reach {}.",
                                    bound_keys[side], species.name, bound_of(species, side).value,
                                    side ? data.most : data.least));
-  }
-}
-
-// What clipping adds is taken back from the cells that the step changed, so a cell at rest stays at rest.
-void Bounds::keep(const double *u_old, double *u_new, std::span<Range> ranges, Repair &repair) const
-{
-  repair.changed = false;
-  for (int s = 0; s < space.model.size(); ++s)
-  {
-    repair.squares[s] = 0;
-    const Interval bounds = interval(s);
-    if (ranges[s].least >= bounds.lower && ranges[s].most <= bounds.upper)
-      continue;
-    repair.changed = true;
-
-    const double *const old = u_old + s * space.n_points;
-    double *const u = u_new + s * space.n_points;
-    const Volumes &volumes = space.volumes[s];
-    Sums sums = volumes.sum_over_segments([&](const Cell &cell, Index i, Index n) {
-      const Clipping part = clip(n, volumes.factors(0, cell[0]), bounds, old + i, u + i);
-      const double across = volumes.across(cell);
-      return Sums{{across * part.added, across * part.can_fall, across * part.can_rise, part.squares}};
-    });
-    repair.squares[s] = sums.values[3];
-    space.ranks().sum(sums.values);
-
-    const double added = sums.values[0], capacity = sums.values[added > 0 ? 1 : 2];
-    if (capacity > 0 && std::abs(added) > 1e-17 * capacity)
-      for_each_chunk(space.n_points, [&](Index i, Index n) {
-        add_shares(n, std::clamp(-added / capacity, -1.0, 1.0), bounds, old + i, u + i);
-      });
-    ranges[s] = space.range_of(u);
   }
 }
 

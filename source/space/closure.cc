@@ -140,17 +140,28 @@ std::vector<std::array<Closure, 6>> choose_closures(const Model &model, const Gr
 {
   const Periodicity periodic = periodic_axes(model, grid.dim);
   std::vector<std::array<Closure, 6>> closures(model.size());
+  std::vector<std::vector<int>> involved(model.size());
   for (int s = 0; s < model.size(); ++s)
   {
     const Species &species = model.species[s];
-    const std::vector<int> involved = influences(model, s);
+    involved[s] = influences(model, s);
     for (int face = 0; face < 2 * grid.dim && species.is_mobile(); ++face)
     {
       check_law(species, grid, face);
-      closures[s][face] = choose_closure(species.boundary[face], symmetry(model, involved, face), grid,
+      closures[s][face] = choose_closure(species.boundary[face], symmetry(model, involved[s], face), grid,
                                          scheme, face, periodic[face / 2]);
     }
   }
+
+  // A species that stays in place is measured as a mobile one that it reacts with, or their total would drift.
+  for (int s = 0; s < model.size(); ++s)
+    for (int k = 0; k < model.size() && !model.species[s].is_mobile(); ++k)
+      if (model.species[k].is_mobile() && std::ranges::count(involved[s], k) + std::ranges::count(involved[k], s) > 0)
+      {
+        for (int face = 0; face < 2 * grid.dim; ++face)
+          closures[s][face].corrections = closures[k][face].corrections;
+        break;
+      }
   return closures;
 }
 } // namespace relaxrd::internal

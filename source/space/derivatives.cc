@@ -1,25 +1,46 @@
 #include <relaxrd/internal/grid/denormals.h>
+#include <relaxrd/internal/space/bound_kernels.h>
 #include <relaxrd/internal/space/derivatives.h>
+#include <relaxrd/internal/space/levels.h>
 
 #include <mutex>
 
 namespace relaxrd::internal
 {
+namespace
+{
+/// Each reads the species of its column from that species' second slot.
+std::vector<Function> on_second_slots(const Model &model, const Jacobian &jacobian)
+{
+  std::vector<Function> functions(jacobian.entries.size());
+  std::ranges::transform(jacobian.derivatives, jacobian.entries, functions.begin(),
+                         [&](const Function &derivative, Jacobian::Entry entry) {
+                           return derivative.with_slot(slot::species(entry.column), Block::second_slot(model, entry.column));
+                         });
+  return functions;
+}
+} // namespace
+
 Derivatives::Derivatives(const Discretization &space, const std::function<Function(int s)> &function)
-  : jacobian(space.model, function), batch(jacobian.derivatives), space(space), spans(batch.size()),
-    reduced(2 * batch.size())
+  : jacobian(space.model, function), batch(on_second_slots(space.model, jacobian)),
+    is_constant(std::ranges::all_of(jacobian.derivatives, [](const Function &f) { return f.constant().has_value(); })),
+    space(space), spans(batch.size()), reduced(2 * batch.size())
 {
   for (std::size_t e = 0; e < spans.size(); ++e)
     if (const std::optional<double> value = jacobian.derivatives[e].constant())
       spans[e] = {*value, *value};
-    else
-      is_constant = false;
 }
 
-std::span<const Range> Derivatives::ranges(double t, const double *u, Accuracy margins)
+Range Derivatives::span(int row, int column) const
+{
+  const int e = jacobian.find(row, column);
+  return e < 0 ? Range{0, 0} : spans[e];
+}
+
+void Derivatives::ranges(double t, const double *u, Accuracy margins, const Levels *levels)
 {
   if (is_constant)
-    return spans;
+    return;
 
   std::fill(spans.begin(), spans.end(), Range());
   std::mutex mutex;
@@ -28,8 +49,16 @@ std::span<const Range> Derivatives::ranges(double t, const double *u, Accuracy m
     Block &block = blocks.get(space, batch.size());
     block.cover(t, first, count, batch, [&] {
       for (int s = 0; s < space.model.size(); ++s)
+      {
         if (batch.depends_on(slot::species(s)))
-          block.load(u, s, space.bounds.interval(s).narrowed(margins[s]), space.bounds.interval(s));
+          block.load(u, s);
+        if (!batch.depends_on(Block::second_slot(space.model, s)))
+          continue;
+        const Interval bounds = space.bounds.interval(s);
+        double *const values = block.load_second(u, s, bounds.narrowed(margins[s]), bounds);
+        for (const double level : levels ? levels->of(s) : std::span<const double>())
+          keep_off(block.size(), level, margins[s], bounds, values);
+      }
       block.evaluate(batch);
       for (std::size_t e = 0; e < spans.size(); ++e)
       {
@@ -48,15 +77,18 @@ std::span<const Range> Derivatives::ranges(double t, const double *u, Accuracy m
   space.ranks().max(reduced);
   for (std::size_t e = 0; e < spans.size(); ++e)
     spans[e] = {-reduced[2 * e], reduced[2 * e + 1]};
-  return spans;
 }
 
 void Derivatives::evaluate(Block &block, const double *u, Accuracy margins, double share,
                            std::size_t first_output) const
 {
   for (int s = 0; s < space.model.size(); ++s)
+  {
     if (batch.depends_on(slot::species(s)))
-      block.load(u, s, space.bounds.interval(s).narrowed(share * margins[s]));
+      block.load(u, s);
+    if (batch.depends_on(Block::second_slot(space.model, s)))
+      block.load_second(u, s, space.bounds.interval(s).narrowed(share * margins[s]));
+  }
   block.evaluate(batch, first_output);
 }
 

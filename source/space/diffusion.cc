@@ -26,6 +26,18 @@ double wall_factor(const Grid &grid, const std::array<Closure, 6> &closures, int
     return grid.is_axis(0) ? 1.17 : 1.35;
   return closures[2 * axis].is_polynomial() || closures[2 * axis + 1].is_polynomial() ? 1.1 : 1;
 }
+
+/// Whether a flux along an axis responds to the species. Across a single cell only a wall's can.
+bool is_stiff_along(const Discretization &space, int s, int axis)
+{
+  const Species &species = space.model.species[s];
+  const auto responds = [&](const BoundaryLaw &law) {
+    return law.kind == BoundaryKind::dirichlet ||
+           (law.kind == BoundaryKind::neumann && !law.datum.is_zero() &&
+            !species.nonlinearity.derivative(slot::species(s)).constant());
+  };
+  return space.grid().cells[axis] > 1 || responds(species.boundary[2 * axis]) || responds(species.boundary[2 * axis + 1]);
+}
 } // namespace
 
 Diffusion::Scratch::Scratch(const Diffusion &diffusion)
@@ -164,6 +176,8 @@ double Diffusion::radius(int s) const
   double sum = 0;
   for (int axis = 0; axis < grid.dim && diffusivity > 0; ++axis)
   {
+    if (!is_stiff_along(space, s, axis))
+      continue;
     const double factor = wall_factor(grid, space.closures[s], axis), h = grid.spacing(axis);
     const bool is_plain = space.scheme.is_compact() && factor == 1;
     const bool adds_up = !space.scheme.is_compact() && grid.radial_power(axis) > 0;

@@ -25,7 +25,9 @@ public:
   {
     const double most = space.media[s].range().most;
     rows.row_scale[row] = space.volumes[s].relative(cell);
-    rows.column_scale[row] = 1 / std::max(gamma * most * finite_or_zero(slope) / h / h, least_number);
+    const double number = gamma * most * finite_or_zero(slope) / h / h;
+    rows.column_scale[row] = 1 / std::max(number, least_number);
+    rows.is_isolated[row] = number < least_number;
   }
 
   /// Adds to the row that is being built.
@@ -97,6 +99,7 @@ void assemble_low_order_matrix(const Discretization &space, const DiffusionStiff
   rows.values.clear();
   rows.row_scale.resize(n * space.n_points);
   rows.column_scale.resize(n * space.n_points);
+  rows.is_isolated.resize(n * space.n_points);
 
   Assembler assembler(space, diffusion, gamma, rows);
   Block block(space, g.batch.size() + p.batch.size());

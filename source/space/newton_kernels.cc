@@ -120,20 +120,24 @@ bool newton_step(const PointMatrices &matrices, const PointEquations &equations)
       double *const place = equations.u + s * equations.stride + i;
       const Vec u = access.load(place), wanted = u + systems.vector(s);
       Vec next = wanted;
-      for (const double end : {equations.bounds[s].lower, equations.bounds[s].upper})
-      {
+      const auto halt_at = [&](double end) RELAXRD_INLINE {
         const Vec bound = splat(end);
         const Mask crosses = hn::Or(hn::And(u > bound, next < bound), hn::And(u<bound, next> bound));
         next = hn::IfThenElse(crosses, bound, next);
         has_halted = hn::Or(has_halted, crosses);
-      }
+      };
+      halt_at(equations.bounds[s].lower);
+      halt_at(equations.bounds[s].upper);
+      for (const double level : equations.levels[s])
+        halt_at(level);
       access.store(hn::IfThenElse(is_active, next, u), place);
       change = change + hn::Abs(systems.vector(s)) /
                             hn::MulAdd(splat(1e-13), hn::Abs(u), splat(equations.tolerances[s]));
     }
 
-    // What remains is at most the change times the rate at which the changes shrink.
-    const Mask has_converged = change * change <= hn::IfThenElse(has_halted, splat(1), last_change);
+    // What remains is at most the change times the rate at which the changes shrink. Only a whole step
+    // keeps the totals that g conserves.
+    const Mask has_converged = hn::AndNot(has_halted, change * change <= last_change);
     const Mask goes_on = hn::AndNot(has_converged, is_active);
     access.store(hn::IfThenElseZero(goes_on, hn::IfThenElse(has_halted, splat(1), hn::Max(change, splat(1)))),
                  equations.changes + i);

@@ -16,7 +16,7 @@ Scheme::Scheme(const SchemeOptions &options)
   if (!(std::isfinite(relaxation_time) && relaxation_time >= 0))
     throw InputError("Scheme/Relaxation time must be finite and not negative.");
 
-  // The compact stencil is what the flux comes to at one particular speed.
+  // The compact flux has no relaxation speed, so one that is given asks for the paper's scheme.
   if (is_compact() && relaxation_speed)
     reconstruction = Reconstruction::weno7;
 

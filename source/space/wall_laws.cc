@@ -180,7 +180,7 @@ void WallLaws::evaluate(const Tile &tile, const WallPatch &patch, double t, cons
 }
 
 void WallLaws::bound_stiffness(const WallPatch &patch, double t, const double *u, Accuracy margins,
-                               Scratch &scratch, std::span<double> slopes, std::span<double> transfer) const
+                               Scratch &scratch, std::span<WallStiffness> result) const
 {
   if (closed)
     return;
@@ -194,8 +194,14 @@ void WallLaws::bound_stiffness(const WallPatch &patch, double t, const double *u
   stiff_terms.evaluate(0, patch.size(), scratch.inputs, scratch.derivatives.data());
   for (int s = 0; s < space.model.size(); ++s)
   {
-    double &largest = kind(s) == dirichlet ? slopes[s] : transfer[s];
-    largest = std::max(largest, range(patch.size(), scratch.derivatives[s]).magnitude());
+    const Range derivative = range(patch.size(), scratch.derivatives[s]);
+    if (kind(s) != dirichlet)
+      result[s].transfer[face] = std::max(result[s].transfer[face], derivative.magnitude());
+    else
+    {
+      result[s].values += range(patch.size(), scratch.data[s]);
+      result[s].slopes += derivative;
+    }
   }
 }
 } // namespace relaxrd::internal

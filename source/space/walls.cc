@@ -136,11 +136,10 @@ void Walls::close(int s, const Slab &slab, int axis, const Scratch &scratch, con
 }
 
 void Walls::bound_stiffness(double t, const double *u, Accuracy margins, Scratch &scratch,
-                            std::span<double> slopes, std::span<double> transfer) const
+                            std::span<WallStiffness> result) const
 {
   for (const std::vector<WallPatch> &of_tile : patches)
     for (const WallPatch &patch : of_tile)
-      laws[patch.face].bound_stiffness(patch, t, u, margins, scratch.laws, slopes,
-                                       transfer.subspan(patch.face * slopes.size(), slopes.size()));
+      laws[patch.face].bound_stiffness(patch, t, u, margins, scratch.laws, result);
 }
 } // namespace relaxrd::internal

@@ -1,6 +1,6 @@
-// One attempt at a step, and the state that it changes. The choice of steps is in step_control.cc.
+// One attempt at a step, and the state that it changes. Steps are chosen in controlled_steps.cc and
+// fixed_steps.cc, and failures are put into words in diagnosis.cc.
 #include <relaxrd/exceptions.h>
-#include <relaxrd/internal/grid/names.h>
 #include <relaxrd/internal/time/diagnosis.h>
 #include <relaxrd/internal/time/stepper.h>
 
@@ -8,73 +8,85 @@
 
 namespace relaxrd::internal
 {
-Stepper::Stepper(System &system, const StepOptions &options, std::function<void()> start_mpi)
-  : system(system), shape(system.shape()), options(options), work(system),
-    selector(work, tally.solver, options, std::move(start_mpi)), u(shape.size()), rate(shape.size()),
-    u_new(shape.size()), rate_new(shape.size()), ranges(shape.controlled_fields), new_ranges(ranges),
-    peaks(ranges.size()), accuracy(ranges.size()), reduced(2 * ranges.size() + 1)
+namespace
 {
-  repair.squares.resize(ranges.size());
-}
+/// Evaluations between two looks at the reaction's Jacobian, which costs about one and changes slowly.
+constexpr int reaction_check_interval = 24;
+
+/// A push past a constraint that moves a field by less than this share of its size in a step is round-off.
+constexpr double least_push = 1e-12;
+} // namespace
+
+Stepper::Stepper(System &system, const StepOptions &options, std::function<void()> start_mpi)
+  : system(system), shape(system.shape()), options(options), work(system, tally.solver, std::move(start_mpi)),
+    constraints(work.parts.constraints), selector(work, options),
+    norm(shape, work.parts.sensitivity, options.tolerance), break_points(work.parts.forcing, options.break_times),
+    u(shape.size()), rate(shape.size()), u_new(shape.size()), rate_new(shape.size()), limits{options.tolerance},
+    worst_errors(shape.controlled_fields), new_ranges(shape.controlled_fields), repairs(new_ranges.size()),
+    scratch(2 * new_ranges.size() + 1)
+{}
 
 void Stepper::start(double time)
 {
   t = time;
+  t_rest = 0;
   rate_is_current = false;
   reaction_check_due = 0;
-  if (!measure(u, new_ranges))
+  break_points.reset();
+  if (!measure(u))
     throw InputError(fmt::format("The state is not finite for {}.", locate_non_finite(system, u)));
-  for (std::size_t f = 0; f < peaks.size(); ++f)
-  {
-    // A field that was replaced by a far smaller one has nothing to do with the old peak.
-    const double magnitude = new_ranges[f].magnitude();
-    peaks[f] = magnitude < 0.1 * ranges[f].magnitude() ? magnitude : std::max(peaks[f], magnitude);
-  }
-  ranges = new_ranges;
-}
-
-// Following a field that dies away to ever smaller sizes would never end.
-double Stepper::size(int field) const
-{
-  return std::max(ranges[field].magnitude(), 1e-6 * peaks[field]);
+  norm.start(new_ranges);
+  norm.prepare(selector.method());
+  if (constraints)
+    constraints->prepare(t, norm.ranges(), norm.accuracy());
 }
 
 void Stepper::step(double target)
 {
-  prepare();
+  const Leg &leg = break_points.leg(t, target);
+  prepare(leg);
   if (options.step)
-    take_fixed_step(target);
+    take_fixed_step(leg);
   else
-    take_controlled_step(target);
+    take_controlled_step(leg);
 }
 
-void Stepper::prepare()
+void Stepper::prepare(const Leg &leg)
 {
+  const double time = leg.window.clamp(t);
   if (!rate_is_current)
   {
-    work.evaluate(t, u.data(), {rate.data()});
+    work.evaluate(time, u.data(), {rate.data()});
     if (shape.ranks.any(!internal::range(shape.size(), rate.data()).all_finite))
       throw RunError(fmt::format("At t = {:.8g} the rate of change is not finite for {}. {}", t,
-                                 locate_non_finite(system, rate), system.explain_failure()));
+                                 locate_non_finite(system, rate), system.explain_failure(time, u.data())));
     rate_is_current = true;
   }
-  for (std::size_t f = 0; f < accuracy.size(); ++f)
-    accuracy[f] = options.tolerance * size(f);
-  update_stiffness(work.evaluations >= reaction_check_due);
+  norm.prepare(selector.method());
+  if (constraints)
+    constraints->prepare(time, norm.ranges(), norm.accuracy());
+  update_stiffness(leg, work.evaluations >= reaction_check_due);
 }
 
-void Stepper::update_stiffness(bool with_reaction)
+void Stepper::update_stiffness(const Leg &leg, bool with_reaction)
 {
-  const double known_reaction = stiffness.reaction;
-  stiffness = system.stiffness(t, u.data(), accuracy, with_reaction);
-  // The reaction's Jacobian costs about an evaluation, and changes slowly.
+  const Stiffness known = limits.stiffness;
+  limits.stiffness = system.stiffness(leg.window.clamp(t), u.data(), norm.accuracy(), with_reaction);
   if (with_reaction)
-    reaction_check_due = work.evaluations + 24;
+  {
+    reaction_check_due = work.evaluations + reaction_check_interval;
+    pace_holds_up_to = 0;
+    norm.observe_coupling(t);
+  }
   else
-    stiffness.reaction = known_reaction;
+  {
+    limits.stiffness.reaction = known.reaction;
+    limits.stiffness.most_pace = known.most_pace;
+  }
 }
 
-bool Stepper::measure(const Buffer &values, std::vector<Range> &result)
+/// Sets new_ranges. False if a value is not finite.
+bool Stepper::measure(const Buffer &values)
 {
   const Index n = shape.local_points;
   bool all_finite = true;
@@ -84,119 +96,94 @@ bool Stepper::measure(const Buffer &values, std::vector<Range> &result)
     all_finite = all_finite && local.all_finite;
     if (f < shape.controlled_fields)
     {
-      reduced[2 * f] = -local.least;
-      reduced[2 * f + 1] = local.most;
+      scratch[2 * f] = -local.least;
+      scratch[2 * f + 1] = local.most;
     }
   }
-  reduced.back() = all_finite ? 0 : 1;
-  shape.ranks.max(reduced);
-  for (std::size_t f = 0; f < result.size(); ++f)
-    result[f] = {-reduced[2 * f], reduced[2 * f + 1]};
-  return reduced.back() == 0;
+  scratch.back() = all_finite ? 0 : 1;
+  shape.ranks.max(scratch);
+  for (std::size_t f = 0; f < new_ranges.size(); ++f)
+    new_ranges[f] = {-scratch[2 * f], scratch[2 * f + 1]};
+  return scratch.back() == 0;
 }
 
-Stepper::Outcome Stepper::attempt(double dt, double target, bool is_tiny)
+Stepper::Outcome Stepper::attempt_with_constraints(double dt, const Leg &leg)
 {
-  const Step step{t, dt, u.data(), rate.data(), u_new.data(), rate_new.data(), stiffness, accuracy};
+  const Step step{t,
+                  dt,
+                  leg.window,
+                  u.data(),
+                  rate.data(),
+                  u_new.data(),
+                  rate_new.data(),
+                  limits.stiffness,
+                  norm.accuracy(),
+                  norm.detail_accuracy()};
   Method &method = selector.method();
+  is_repaired = false;
   if (!method.advance(step))
     return {Outcome::Kind::not_converged};
-  if (!measure(u_new, new_ranges))
+  if (!measure(u_new))
     return {Outcome::Kind::not_finite};
 
-  system.keep_bounds(u.data(), u_new.data(), new_ranges, repair);
-  system.finish_off(dt, u.data(), rate.data(), u_new.data(), accuracy, new_ranges, repair);
-  work.evaluate(time_after(dt, target), u_new.data(), {rate_new.data()});
-  const double error = error_norm(method.error(step), is_tiny);
-  if (!std::isfinite(error))
-    return {Outcome::Kind::not_finite};
+  std::fill(repairs.begin(), repairs.end(), Repair());
+  is_repaired = constraints && constraints->enforce(step, new_ranges, repairs);
+  work.evaluate(leg.window.clamp(time_after(dt, leg)), u_new.data(), {rate_new.data()});
 
-  if (repair.changed)
-  {
-    const std::span noise(reduced.data(), accuracy.size());
-    for (std::size_t f = 0; f < noise.size(); ++f)
-      noise[f] = 1e-12 * size(f) / dt;
-    // A long step that went astray says nothing of the equation.
-    if ((error <= 1 || options.step || is_tiny) &&
-        system.release_crossed_bounds(t + dt, u_new.data(), rate_new.data(), noise))
-    {
-      ++tally.rejected;
-      work.evaluate(t, u.data(), {rate.data()});
-      return attempt(dt, target, is_tiny);
-    }
-  }
-  return {Outcome::Kind::completed, error};
+  const double time_scale = options.step ? infinity : std::min(1 / limits.stiffness.total(), limits.longest);
+  const ErrorNorm::Errors errors = norm.measure(step, method, new_ranges, repairs, time_scale);
+  imbalance = errors.imbalance;
+  return {std::isfinite(errors.error) ? Outcome::Kind::completed : Outcome::Kind::not_finite, errors.error};
 }
 
-/// The largest of the fields' root mean squares, each in units of its tolerance.
-double Stepper::error_norm(const Terms &error, bool is_tiny)
+bool Stepper::release_constraints(double time, const Buffer &values, const Buffer &rates, double dt)
 {
-  const std::span squares(reduced.data(), accuracy.size());
-  for (int f = 0; f < shape.controlled_fields; ++f)
-  {
-    const double unit = effective_tolerance() * std::max(size(f), new_ranges[f].magnitude());
-    // No step is accurate relative to a field that grows from nothing, so the first need only be tiny.
-    const bool is_excused = peaks[f] == 0 && (is_tiny || options.step);
-    const double scale = is_excused ? 0 : 1 / std::max(unit, 1e-150);
-    Terms terms = shifted(error, f * shape.local_points);
-    for (Term &term : terms)
-      term.factor *= scale;
-    squares[f] =
-        sum_of_squares(shape.local_points, terms) + (repair.changed ? repair.squares[f] * scale * scale : 0);
-  }
-  shape.ranks.sum(squares);
-
-  double largest = 0;
-  for (const double sum : squares)
-    largest = std::isnan(sum) ? infinity : std::max(largest, sum);
-  return std::sqrt(largest / shape.global_points);
+  const std::span noise(scratch.data(), new_ranges.size());
+  for (int f = 0; f < std::ssize(noise); ++f)
+    noise[f] = least_push * norm.size(f) / dt;
+  return constraints->release(time, values.data(), rates.data(), noise);
 }
 
-void Stepper::accept(double dt, double target)
+Stepper::Outcome Stepper::attempt(double dt, const Leg &leg)
 {
-  t = time_after(dt, target);
+  for (;;)
+  {
+    Outcome outcome = attempt_with_constraints(dt, leg);
+    if (outcome.kind != Outcome::Kind::completed || !is_repaired)
+      return outcome;
+
+    // A long step that went astray says nothing of the equation, but the state before it does.
+    const bool is_trusted = outcome.error <= 1 || options.step;
+    if (!(is_trusted ? release_constraints(leg.window.clamp(t + dt), u_new, rate_new, dt) : release_constraints(leg.window.clamp(t), u, rate, dt)))
+      return {outcome.kind, std::max(outcome.error, imbalance)};
+    ++tally.rejected;
+    work.evaluate(leg.window.clamp(t), u.data(), {rate.data()});
+  }
+}
+
+void Stepper::accept(double dt, const Leg &leg)
+{
+  const double next = time_after(dt, leg);
+  const bool has_arrived = next >= leg.end;
+  t_rest = has_arrived ? 0 : (t_rest + dt) - (next - t);
+  t = has_arrived ? leg.end : next;
   last_dt = dt;
   u.swap(u_new);
   rate.swap(rate_new);
-  ranges.swap(new_ranges);
-  for (std::size_t f = 0; f < peaks.size(); ++f)
-    peaks[f] = std::max(peaks[f], ranges[f].magnitude());
+  norm.accept(t, new_ranges);
+  if (has_arrived && leg.ends_in_switch)
+  {
+    rate_is_current = false;
+    reaction_check_due = 0;
+  }
   ++tally.steps;
   ++tally.steps_by_integrator[static_cast<int>(selector.current())];
 }
 
-void Stepper::fail(const Outcome &outcome, double dt) const
+bool Stepper::is_undisturbed_until(double end)
 {
-  const std::string when = fmt::format("At t = {:.8g}", t);
-  if (outcome.kind == Outcome::Kind::not_finite)
-  {
-    std::string place = locate_non_finite(system, u_new);
-    if (place.empty())
-      place = locate_non_finite(system, rate_new);
-    if (!place.empty())
-      throw RunError(fmt::format("{} a step of {:.3g} gave a value that is not finite for {}. {}{}", when, dt,
-                                 place, system.explain_failure(),
-                                 options.step ? " Or Time/Step is unstable: try auto." : ""));
-  }
-
-  const std::string place = locate_largest(system, rate, peaks);
-  if (outcome.kind == Outcome::Kind::not_converged)
-    throw RunError(
-        fmt::format("{} Newton's method did not converge for a step of {:.3g}. The fastest change is in "
-                    "{}. The solution may blow up, or Time/Step be too long.",
-                    when, dt, place));
-  if (options.step)
-    throw RunError(fmt::format(
-        "{} the step {:.3g} is unstable for {}, which needs at most {:.3g} here. The fastest "
-        "change is in {}. Shorten Time/Step, or leave it or Time/Integrator at auto.",
-        when, dt, name(selector.current()), selector.method().longest_stable_step(stiffness), place));
-  double largest = 0;
-  for (const Range &field : ranges)
-    largest = std::max(largest, field.magnitude());
-  throw RunError(
-      fmt::format("{} the step fell to {:.3g}, with values up to {:.3g}: the solution seems to blow up, "
-                  "or its rate to be singular, in {}.",
-                  when, dt, largest, place));
+  return rate_is_current && break_points.is_idle({t, end}, norm.history(), norm.accuracy()) &&
+         norm.pace(t, u.data(), rate.data()) * (end - t) <= 1;
 }
 
 void Stepper::exchange(Archive &archive)
@@ -205,19 +192,23 @@ void Stepper::exchange(Archive &archive)
   archive("rejected steps", tally.rejected);
   archive("Newton iterations", tally.solver.newton);
   archive("Krylov iterations", tally.solver.krylov);
-  archive("worst error of a fixed step", tally.worst_fixed_step_error);
   for (std::size_t i = 1; i < integrator_names.size(); ++i)
     archive(fmt::format("steps of {}", integrator_names[i]), tally.steps_by_integrator[i]);
-  for (std::size_t f = 0; f < peaks.size(); ++f)
-    archive("peak", f, peaks[f]);
-  archive("next step", next_dt);
-  archive("last step", last_dt);
-  archive("target", current_target);
-  archive("longest step", longest_step);
+  archive("worst error of a fixed step", worst_relative_error);
+  for (std::size_t f = 0; f < worst_errors.size(); ++f)
+    archive("worst error of a fixed step in field", f, worst_errors[f]);
   archive("suspect steps", suspect_steps);
-  archive("reaction radius", stiffness.reaction);
+  archive("rest of the time", t_rest);
+  archive("last step", last_dt);
+  archive("reaction radius", limits.stiffness.reaction);
   archive("reaction check due", reaction_check_due);
+  archive("bound on the pace", limits.stiffness.most_pace);
+  archive("pace", limits.pace);
+  archive("pace holds up to", pace_holds_up_to);
+  controller.exchange(archive);
   selector.exchange(archive);
+  norm.exchange(archive);
+  break_points.exchange(archive);
 
   // Decisions depend on the count, so the rate that a resumed run must compute again is left out of it.
   std::int64_t evaluations = work.evaluations - (rate_is_current ? 1 : 0);

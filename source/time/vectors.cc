@@ -38,11 +38,12 @@ void combine(Index n, const Terms &terms, double *result)
                [=](Index i, auto access, Vec sum) RELAXRD_INLINE { access.store(sum, result + i); });
 }
 
-double sum_of_squares(Index n, const Terms &terms)
+Moments moments(Index n, const Terms &terms)
 {
-  Vec squares = splat(0);
-  for_each_sum(n, terms, [&](Index, auto, Vec sum) RELAXRD_INLINE { squares = squares + sum * sum; });
-  return total(squares);
+  Vec sums = splat(0), squares = sums;
+  for_each_sum(n, terms, [&](Index, auto, Vec sum) RELAXRD_INLINE {
+ sums = sums + sum; squares = squares + sum * sum; });
+  return {total(sums), total(squares)};
 }
 
 Range span_of(Index n, const Terms &terms)
@@ -63,7 +64,7 @@ HWY_AFTER_NAMESPACE();
 namespace relaxrd::internal
 {
 HWY_EXPORT(combine);
-HWY_EXPORT(sum_of_squares);
+HWY_EXPORT(moments);
 HWY_EXPORT(span_of);
 
 namespace
@@ -88,10 +89,10 @@ Range range(Index n, const double *values)
   return range(n, Terms{{1, values}});
 }
 
-double sum_of_squares(Index n, const Terms &terms)
+Moments moments(Index n, const Terms &terms)
 {
   return sum_over_chunks(n, [&](Index first, Index count) {
-    return HWY_DYNAMIC_DISPATCH(sum_of_squares)(count, shifted(terms, first));
+    return HWY_DYNAMIC_DISPATCH(moments)(count, shifted(terms, first));
   });
 }
 

@@ -2,7 +2,7 @@
 #include "support/checks.h"
 
 #include <relaxrd/internal/time/stepper.h>
-#include <relaxrd/internal/time/tableaux.h>
+#include <relaxrd/internal/time/methods/tableaux.h>
 
 using namespace relaxrd;
 using namespace relaxrd::internal;

@@ -36,6 +36,9 @@ public:
   /// A callable has first derivatives only.
   Function derivative(int slot) const;
 
+  /// The same function, with what it took from one slot taken from another.
+  Function with_slot(int slot, int other) const;
+
   /// What a callable last threw, which is then forgotten. Its value there was NaN.
   std::string take_failure() const;
 
@@ -46,6 +49,7 @@ private:
   Expression formula;
   std::shared_ptr<Host> host;
   int derivative_slot = -1;
+  int moved_slot = -1, moved_to = -1; ///< For a callable; see with_slot().
   std::vector<int> used_slots; ///< Sorted.
   std::string name;
 };

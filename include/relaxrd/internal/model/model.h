@@ -47,10 +47,10 @@ struct Model
   bool diffuses_alone(int s) const;
 
   bool has_reaction() const;
-  bool depends_on_time() const;
+  std::vector<Function> reactions() const;
 
-  /// Whether nothing makes, destroys or lets out the species.
-  bool conserves(int s, int dim) const;
+  /// Whether no wall lets the species in or out.
+  bool is_enclosed(int s, int dim) const;
 
   /// What any of the callables has thrown since the last call, with its origin.
   std::string take_failure() const;

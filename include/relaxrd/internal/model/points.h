@@ -17,6 +17,7 @@ public:
 
   double *operator[](std::size_t k) const { return starts[k]; }
   double *const *data() const { return starts.data(); }
+  Index stride() const { return starts.size() > 1 ? starts[1] - starts[0] : 0; }
 
 private:
   Buffer values;

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <relaxrd/internal/space/relaxed_system.h>
+#include <relaxrd/internal/space/parabolic_system.h>
 #include <relaxrd/internal/time/stepper.h>
 
 namespace relaxrd::internal
@@ -9,7 +9,7 @@ namespace relaxrd::internal
 class Engine
 {
 public:
-  /// Throws an InputError for a problem that contradicts itself. See Implicit for `start_mpi`.
+  /// Throws an InputError for a problem that contradicts itself. See Workspace for `start_mpi`.
   Engine(Model model, const Partition &partition, const SchemeOptions &scheme, const StepOptions &stepping,
          std::function<void()> start_mpi = {});
 
@@ -34,7 +34,7 @@ public:
   std::vector<std::string> warnings() const;
 
   Discretization space;
-  const std::unique_ptr<RelaxedSystem> system;
+  const std::unique_ptr<ParabolicSystem> system;
   Stepper stepper;
 
 private:

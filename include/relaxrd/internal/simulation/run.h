@@ -46,7 +46,6 @@ private:
   std::string advance();
   void take_snapshot();
   void announce_warnings();
-  std::vector<std::string> warnings() const;
   Summary summarize(const std::string &status, const std::string &message) const;
 
   /// Does work whose time does not count as solving.

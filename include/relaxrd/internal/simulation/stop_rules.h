@@ -15,7 +15,7 @@ public:
   virtual std::string status() const = 0;
 
   /// Called once after each step. Collective.
-  virtual void observe(const Engine &engine) = 0;
+  virtual void observe(Engine &engine) = 0;
 
   virtual bool is_met(const Engine &engine) const = 0;
   virtual void exchange(Archive &) {}

@@ -11,8 +11,12 @@ class Watch
 public:
   Watch(const Settings &settings, Engine &engine);
 
+  /// Looks at the problem's data, once the engine has started.
+  void begin();
+
   void inspect();
 
+  /// All that there are: those about the settings and the engine too.
   std::vector<std::string> warnings() const;
   void exchange(Archive &archive);
 
@@ -25,11 +29,12 @@ private:
     std::array<double, 6> reached{infinity, infinity, infinity, infinity, infinity, infinity};
   };
 
-  double largest_on_face(int s, int face) const;
+  double largest_near_face(int s, int face, Index layers) const;
   double roughness(int s) const;
 
   const Settings &settings;
   Engine &engine;
   std::vector<Findings> findings;
+  std::vector<std::string> about_data;
 };
 } // namespace relaxrd::internal

@@ -33,8 +33,14 @@ public:
     return state + s * space.n_points + start;
   }
 
-  /// Takes a species' values from a state. They move into `inner`, or onto `outer` if they reach it.
-  void load(const double *state, int s, Interval inner, Interval outer = {});
+  /// Takes a species' values from a state, within its bounds.
+  void load(const double *state, int s);
+
+  /// Takes them into the species' second slot. They move into `inner`, or onto `outer` if they reach it.
+  double *load_second(const double *state, int s, Interval inner, Interval outer = {});
+
+  /// The slot for those.
+  static int second_slot(const Model &model, int s) { return model.n_slots() + s; }
 
   /// Takes all species' values, within their bounds.
   void load(const double *state);

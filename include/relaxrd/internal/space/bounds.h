@@ -2,6 +2,7 @@
 
 #include <relaxrd/internal/space/tile_kernels.h>
 #include <relaxrd/internal/time/archive.h>
+#include <relaxrd/internal/time/constraints.h>
 
 namespace relaxrd::internal
 {
@@ -24,9 +25,6 @@ public:
 
   /// Throws an InputError if a state lies outside them. Collective.
   void check(const double *u) const;
-
-  /// See System::keep_bounds().
-  void keep(const double *u_old, double *u_new, std::span<Range> ranges, Repair &repair) const;
 
   /// Gives up those bounds of a species that `rate` points out of by more than `noise`. Collective.
   bool release(int s, double t, const double *u, const double *rate, double noise);

@@ -4,15 +4,26 @@
 
 namespace relaxrd::internal
 {
-/// The Jacobian of the species' p or g, on the grid.
+class Levels;
+
+/**
+ * The Jacobian of the species' p or g, on the grid.
+ *
+ * The slope of sqrt(u) has no limit at a bound, but no effect there that matters either. So each column is
+ * taken a margin away from the bounds in its own species. The other species keep their values: one that is
+ * absent then couples to nothing.
+ */
 class Derivatives
 {
 public:
   Derivatives(const Discretization &space, const std::function<Function(int s)> &function);
 
-  /// Each entry's span on all ranks. Values within `margins` of a bound, but not on it, count as that far
-  /// away: the slope of sqrt(u) has no limit there, but no effect that matters either. Collective.
-  std::span<const Range> ranges(double t, const double *u, Accuracy margins);
+  /// Each entry's span on all ranks. Values within `margins` of a bound or a level, but not on it, count as
+  /// that far away. Collective.
+  void ranges(double t, const double *u, Accuracy margins, const Levels *levels = nullptr);
+
+  /// An entry's span, as of the last ranges().
+  Range span(int row, int column) const;
 
   /// Sets the block's outputs from `first_output` on to the entries, `share` of `margins` clear of the
   /// bounds.
@@ -25,10 +36,10 @@ public:
 
   const Jacobian jacobian;
   const Batch batch;
+  const bool is_constant;
 
 private:
   const Discretization &space;
-  bool is_constant = true;
   std::vector<Range> spans;
   std::vector<double> reduced;
   PerThread<Block> blocks;

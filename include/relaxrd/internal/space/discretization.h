@@ -29,6 +29,7 @@ struct Discretization
   std::string describe(Index entry) const { return grid().describe(partition.owned().cell(entry)); }
 
   const Model model;
+  const Batch reactions; ///< Of all species.
   const Partition partition;
   const Index n_points; ///< Of this rank.
   const Scheme scheme;

@@ -2,11 +2,12 @@
 
 #include <relaxrd/internal/space/diffusion_stiffness.h>
 #include <relaxrd/internal/space/reaction.h>
+#include <relaxrd/internal/time/methods/linearization.h>
 
 namespace relaxrd::internal
 {
 /**
- * I - gamma J for the three-point flux and the whole reaction; see System::approximate_jacobian().
+ * I - gamma J for the three-point flux and the whole reaction; see Linearization::approximate_jacobian().
  *
  * The unknown is the change in p, and each row is multiplied by its cell's volume. Diffusion then gives a
  * symmetric matrix however degenerate p is, which suits multigrid. Cross-diffusion is left out.

@@ -11,12 +11,12 @@ struct Scheme
 
   explicit Scheme(const SchemeOptions &options);
 
-  /// Whether relaxation and transport collapse into one narrow stencil.
+  /// Whether the flux is the compact central one, rather than the paper's relaxation and transport.
   bool is_compact() const { return reconstruction == Reconstruction::automatic; }
 
   Reconstruction reconstruction;
   int gradient_order;
-  std::optional<double> relaxation_speed; ///< If empty: D / h for the compact stencil, and else D / L.
+  std::optional<double> relaxation_speed; ///< If empty, D / L. The compact flux has none.
   double relaxation_time;
   bool limiter;
 

@@ -1,26 +1,12 @@
 #pragma once
 
+#include <relaxrd/internal/expression/interval.h>
 #include <relaxrd/internal/reconstruction/flux.h>
 #include <relaxrd/internal/time/system.h>
 
 /// The vector kernels that bring values into a tile's arrays, and its rates out.
 namespace relaxrd::internal
 {
-struct Interval
-{
-  double lower = -infinity;
-  double upper = infinity;
-
-  double clamp(double value) const { return std::clamp(value, lower, upper); }
-
-  /// Without a margin at each end.
-  Interval narrowed(double margin) const
-  {
-    margin = std::min(margin, (upper - lower) / 2);
-    return {lower + margin, std::max(upper - margin, lower + margin)};
-  }
-};
-
 /// A box of values in memory. A stride may be negative, which mirrors it, or 0, which repeats it.
 struct Strided
 {

@@ -14,6 +14,13 @@ struct WallValues
   Arrays inflow;    ///< In the kernels' units, where the closure is by slope.
 };
 
+/// What the laws add to the stiffness of one species.
+struct WallStiffness
+{
+  Range values, slopes;             ///< Of its Dirichlet data, and of dp/du at them.
+  std::array<double, 6> transfer{}; ///< |dE/du| of its flux law on each face.
+};
+
 /// The boundary laws of all species on one face.
 class WallLaws
 {
@@ -39,9 +46,9 @@ public:
   void evaluate(const Tile &tile, const WallPatch &patch, double t, const Arrays &u, Scratch &scratch,
                 WallValues &result) const;
 
-  /// For a state, raises `slopes` to dp/du at Dirichlet data, and `transfer` to |dE/du| of flux laws.
+  /// Widens each species' `result` by what a patch has for a state.
   void bound_stiffness(const WallPatch &patch, double t, const double *u, Accuracy margins, Scratch &scratch,
-                       std::span<double> slopes, std::span<double> transfer) const;
+                       std::span<WallStiffness> result) const;
 
 private:
   BoundaryKind kind(int s) const;

@@ -42,9 +42,9 @@ public:
   /// Sets the flux through the wall itself. `w` is the tile's.
   void close(int s, const Slab &slab, int axis, const Scratch &scratch, const double *w, double *flux) const;
 
-  /// This rank's part of WallLaws::bound_stiffness(). `transfer` has the species of one face after another.
+  /// This rank's part of WallLaws::bound_stiffness().
   void bound_stiffness(double t, const double *u, Accuracy margins, Scratch &scratch,
-                       std::span<double> slopes, std::span<double> transfer) const;
+                       std::span<WallStiffness> result) const;
 
 private:
   double dirichlet_inflow(int s, const WallPatch &patch, double coefficient, double wall_value,

@@ -10,5 +10,5 @@ std::string locate_non_finite(const System &system, std::span<const double> valu
 
 /// Names the entry of the controlled fields that is largest for its field's size.
 std::string locate_largest(const System &system, std::span<const double> values,
-                           std::span<const double> sizes);
+                           std::span<const Range> sizes);
 } // namespace relaxrd::internal

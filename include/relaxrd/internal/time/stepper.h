@@ -1,6 +1,8 @@
 #pragma once
 
-#include <relaxrd/internal/time/selector.h>
+#include <relaxrd/internal/time/control/break_points.h>
+#include <relaxrd/internal/time/control/error_norm.h>
+#include <relaxrd/internal/time/control/selector.h>
 
 namespace relaxrd::internal
 {
@@ -9,30 +11,24 @@ struct StepCounts
 {
   std::int64_t steps = 0;
   std::int64_t rejected = 0;
-  std::array<std::int64_t, 8> steps_by_integrator{};
+  std::array<std::int64_t, integrator_names.size()> steps_by_integrator{};
   SolverCounts solver;
-
-  /// The largest estimate of a fixed step's error, relative to the solution.
-  double worst_fixed_step_error = 0;
 };
 
 /**
  * Holds a system's state and advances it, one accepted step at a time. A step that fails its error test, its
- * solver or its bounds is tried again shorter. Nothing depends on times beyond the current target, so a run
- * that is continued takes the steps of one that never stopped. Every call that computes is collective.
+ * solver or its constraints is tried again shorter. Nothing depends on times beyond the current target, so a
+ * run that is continued takes the steps of one that never stopped. Every call that computes is collective.
  */
 class Stepper
 {
 public:
-  /// See Implicit for `start_mpi`.
+  /// See Workspace for `start_mpi`.
   Stepper(System &system, const StepOptions &options, std::function<void()> start_mpi = {});
 
   /// Call start() after changing it.
   std::span<double> state() { return u; }
   std::span<const double> state() const { return u; }
-
-  /// The state before the last step.
-  std::span<const double> previous_state() const { return u_new; }
 
   /// Takes up the state as it now is, at time t. What is known of good steps is kept.
   void start(double t);
@@ -47,20 +43,30 @@ public:
   const StepCounts &counts() const { return tally; }
   std::int64_t evaluations() const { return work.evaluations; }
 
-  /// The span of a controlled field on all ranks, and the largest magnitude that it has ever had.
-  const Range &range(int field) const { return ranges[field]; }
-  double peak(int field) const { return peaks[field]; }
+  /// The span of a controlled field on all ranks, and what the tolerance refers to.
+  const Range &range(int field) const { return norm.ranges()[field]; }
+  const ErrorNorm &scales() const { return norm; }
 
-  /// The size to which a field's tolerance refers.
-  double size(int field) const;
+  /// After a step: the state before it, the rate now, and the radius that it allowed for.
+  std::span<const double> previous_state() const { return u_new; }
+  std::span<const double> current_rate() const { return rate; }
+  const Stiffness &stiffness() const { return limits.stiffness; }
+
+  /// After a step: the round-off in each field's rate, without diffusion.
+  Accuracy rate_noise() { return norm.rate_noise(t, u.data()); }
+
+  /// After a step: whether neither t itself nor an instability can stir the state before `end`.
+  bool is_undisturbed_until(double end);
+
+  /// Whether a fixed step has been too long for an error of 1 %, or for the problem's events.
+  bool has_taken_inaccurate_step() const;
 
   /// Saves or loads all but the state. Load after start().
   void exchange(Archive &archive);
 
-  /// For a system that depends on time: a source may switch on and off between the stages of one long step.
-  int least_steps_per_target = 8;
-
 private:
+  using Leg = BreakPoints::Leg;
+
   /// How an attempt went.
   struct Outcome
   {
@@ -74,40 +80,53 @@ private:
     double error = infinity; ///< In units of the tolerance.
   };
 
-  void prepare();
-  void update_stiffness(bool with_reaction);
-  void take_controlled_step(double target);
-  void take_fixed_step(double target);
+  void prepare(const Leg &leg);
+  void update_stiffness(const Leg &leg, bool with_reaction);
+  void update_pace(const Leg &leg);
   double first_step(double span) const;
-  double effective_tolerance() const;
+  void take_controlled_step(const Leg &leg);
+  void take_fixed_step(const Leg &leg);
 
-  Outcome attempt(double dt, double target, bool is_tiny);
-  bool measure(const Buffer &values, std::vector<Range> &result);
-  double error_norm(const Terms &error, bool is_tiny);
-  double time_after(double dt, double target) const { return dt == target - t ? target : t + dt; }
-  void accept(double dt, double target);
-  [[noreturn]] void fail(const Outcome &outcome, double dt) const;
+  Outcome attempt(double dt, const Leg &leg);
+  Outcome attempt_with_constraints(double dt, const Leg &leg);
+  bool release_constraints(double time, const Buffer &values, const Buffer &rates, double dt);
+  bool measure(const Buffer &values);
+  double remaining(const Leg &leg) const { return (leg.end - t) - t_rest; }
+  double time_after(double dt, const Leg &leg) const { return dt == remaining(leg) ? leg.end : t + (t_rest + dt); }
+  void accept(double dt, const Leg &leg);
+  [[noreturn]] void fail(const Outcome &outcome, double dt, const Leg &leg) const;
 
   System &system;
   const System::Shape &shape;
   StepOptions options;
   StepCounts tally;
   Workspace work;
+  Constraints *constraints;
   Selector selector;
+  Controller controller;
+  ErrorNorm norm;
+  BreakPoints break_points;
 
   double t = 0;
+  double t_rest = 0; ///< What t lacks by rounding, so that steps may be shorter than its last bit.
+  double last_dt = 0;
   Buffer u, rate, u_new, rate_new;
   bool rate_is_current = false;
-  std::vector<Range> ranges, new_ranges;
-  std::vector<double> peaks;
 
-  Stiffness stiffness;
+  StepLimits limits;
   std::int64_t reaction_check_due = 0; ///< In evaluations.
-  double next_dt = 0, last_dt = 0;
-  double current_target = -infinity, longest_step = infinity; ///< On the way to that target.
-  int suspect_steps = 0;
+  double pace_holds_up_to = 0;         ///< The longest step for which the pace need not be found again.
 
-  std::vector<double> accuracy, reduced; ///< Scratch.
-  Repair repair;
+  /// Of fixed steps.
+  int suspect_steps = 0;
+  double worst_relative_error = 0;
+  std::vector<double> worst_errors;
+
+  /// Of the last attempt.
+  std::vector<Range> new_ranges;
+  std::vector<Repair> repairs;
+  bool is_repaired = false;
+  double imbalance = 0;
+  std::vector<double> scratch;
 };
 } // namespace relaxrd::internal

@@ -11,6 +11,7 @@
 namespace relaxrd::internal
 {
 inline constexpr double infinity = std::numeric_limits<double>::infinity();
+inline constexpr double epsilon = std::numeric_limits<double>::epsilon();
 
 struct Term
 {
@@ -44,6 +45,7 @@ struct Range
   bool all_finite = true;
 
   double magnitude() const { return std::max({-least, most, 0.0}); }
+  double width() const { return std::max(most - least, 0.0); }
 
   Range &operator+=(const Range &other)
   {
@@ -54,12 +56,25 @@ struct Range
   }
 };
 
+/// The sum of some values, and that of their squares.
+struct Moments
+{
+  double sum = 0, squares = 0;
+
+  Moments &operator+=(const Moments &other)
+  {
+    sum += other.sum;
+    squares += other.squares;
+    return *this;
+  }
+};
+
 /// `result` may be one of the terms.
 void combine(Index n, const Terms &terms, double *result);
 
 Range range(Index n, const double *values);
 
-double sum_of_squares(Index n, const Terms &terms);
+Moments moments(Index n, const Terms &terms);
 
 double largest_magnitude(Index n, const Terms &terms);
 } // namespace relaxrd::internal

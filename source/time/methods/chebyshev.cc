@@ -1,4 +1,5 @@
-#include <relaxrd/internal/time/chebyshev.h>
+#include <relaxrd/internal/time/methods/chebyshev.h>
+#include <relaxrd/internal/time/methods/stiff_part.h>
 
 #include <numbers>
 #include <utility>
@@ -9,6 +10,8 @@ namespace
 {
 /// Round-off grows with the square of the stage count.
 constexpr int most_stages = 2000;
+
+/// Keeps the stability polynomial below 0.95 on the stable interval, which costs 2 % of its length.
 constexpr double damping = 2. / 13;
 
 /// The radius is known at the start of a step only.
@@ -112,7 +115,7 @@ bool Chebyshev::advance(const Step &step)
   combine(work.size(), {{1, step.u}, {recurrence.first_share() * step.dt, step.rate}}, value(1));
   for (int j = 2; j <= recurrence.stages; ++j)
   {
-    const double t = step.t + recurrence.time() * step.dt;
+    const double t = step.time(recurrence.time());
     work.evaluate(
         t, value(j - 1),
         recurrence.next(step.dt, step.u, step.rate, value(j - 1), j == 2 ? step.u : value(j), value(j)));
@@ -142,15 +145,15 @@ bool ImexChebyshev::advance(const Step &step)
   double *const u = step.u_new, *const q_start = work.vector(0);
   const auto q = [&](int stage) { return stage % 2 ? step.rate_new : work.vector(1); };
   const auto solve = [&](double t, const double *right) {
-    return work.system.solve_stiff_part(t, gamma, right, u, step.accuracy);
+    return work.parts.stiff_part->solve(t, gamma, right, u, step.accuracy);
   };
 
-  work.system.apply_stiff_part(step.t, gamma, step.u, q_start);
+  work.parts.stiff_part->apply(step.time(0), gamma, step.u, q_start);
   combine(work.size(), {{1, step.u}}, u);
   combine(work.size(), {{1, q_start}, {recurrence.first_share() * step.dt, step.rate}}, q(1));
   for (int j = 2; j <= recurrence.stages; ++j)
   {
-    const double t = step.t + recurrence.time() * step.dt;
+    const double t = step.time(recurrence.time());
     if (!solve(t, q(j - 1)))
       return false;
     work.evaluate(t, u,
@@ -158,11 +161,11 @@ bool ImexChebyshev::advance(const Step &step)
   }
 
   double *const q_end = q(recurrence.stages);
-  if (!solve(step.t + step.dt, q_end))
+  if (!solve(step.time(1), q_end))
     return false;
   // The stages added gamma times the change in s, which is the change in u - q.
   combine(work.size(), {{2, q_end}, {-1, u}, {1, step.u}, {-1, q_start}}, q_end);
-  return solve(step.t + step.dt, q_end);
+  return solve(step.time(1), q_end);
 }
 
 Terms ImexChebyshev::error(const Step &step)
@@ -170,7 +173,7 @@ Terms ImexChebyshev::error(const Step &step)
   // The rates magnify errors in stiff modes that the method itself damps.
   double *const estimate = work.vector(0);
   combine(work.size(), Chebyshev::error(step), estimate);
-  work.system.damp_stiff_part(step.t + step.dt, 0.4 * step.dt, step.u_new, estimate, step.accuracy);
+  work.parts.stiff_part->damp(step.time(1), 0.4 * step.dt, step.u_new, estimate, step.accuracy);
   return {{1, estimate}};
 }
 
@@ -181,6 +184,7 @@ double ImexChebyshev::longest_stable_step(const Stiffness &stiffness) const
 
 double ImexChebyshev::cost(double dt, const Stiffness &stiffness) const
 {
+  // Two or three iterations, each with the reaction and its Jacobian.
   constexpr double solve_cost = 2.5;
   const int stages = imex_stages(dt, stiffness).stages;
   return stages + (stages + 2) * solve_cost;

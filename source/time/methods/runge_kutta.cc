@@ -1,4 +1,5 @@
-#include <relaxrd/internal/time/runge_kutta.h>
+#include <relaxrd/internal/time/methods/runge_kutta.h>
+#include <relaxrd/internal/time/methods/stiff_part.h>
 
 namespace relaxrd::internal
 {
@@ -22,7 +23,7 @@ bool RungeKutta::advance(const Step &step)
     const TableauRow &next = tableau.a[i + 1];
     Update update{value(i + 1), step.dt * next[i], {{1, step.u}}, work.vector(i - 1)};
     add_rates(update.terms, step, next, i);
-    work.evaluate(step.t + tableau.c[i] * step.dt, value(i), update);
+    work.evaluate(step.time(tableau.c[i]), value(i), update);
   }
   return true;
 }
@@ -47,7 +48,7 @@ bool ImexRungeKutta::advance(const Step &step)
 
   for (int i = 1; i <= tableau.stages; ++i)
   {
-    const double t = step.t + tableau.c[i] * step.dt, diagonal = pair.implicit_a[i][i];
+    const double t = step.time(tableau.c[i]), diagonal = pair.implicit_a[i][i];
     Terms terms{{1, step.u}};
     add_rates(terms, step, tableau.a[i], i);
     for (int k = 1; k < i; ++k)
@@ -55,7 +56,7 @@ bool ImexRungeKutta::advance(const Step &step)
     combine(work.size(), terms, known);
 
     combine(work.size(), {{1, known}}, step.u_new);
-    if (!work.system.solve_stiff_part(t, diagonal * step.dt, known, step.u_new, step.accuracy))
+    if (!work.parts.stiff_solver->solve(t, diagonal * step.dt, known, step.u_new, step.accuracy))
       return false;
     if (i < tableau.stages)
     {

@@ -1,4 +1,5 @@
-#include <relaxrd/internal/time/newton_krylov.h>
+#include <relaxrd/internal/time/methods/linearization.h>
+#include <relaxrd/internal/time/methods/newton_krylov.h>
 
 #include <deal.II/lac/solver_gmres.h>
 #include <deal.II/lac/trilinos_precondition.h>
@@ -19,9 +20,9 @@ class NewtonKrylov::Implementation
   using Vector = Trilinos::MPI::Vector;
 
 public:
-  Implementation(Workspace &work, SolverCounts &counts)
-    : work(work), shape(work.system.shape()), counts(counts), owned(shape.global_points * shape.fields),
-      rate(work.size()), trial(work.size()), scratch(work.size())
+  explicit Implementation(Workspace &work)
+    : work(work), shape(work.system.shape()), counts(work.counts), owned(shape.global_points * shape.fields),
+      rate(work.size()), trial(work.size()), scratch(work.size()), is_dormant(work.size())
   {
     owned.add_range(first_row(), first_row() + work.size());
     owned.compress();
@@ -37,7 +38,7 @@ public:
     units.assign(accuracy.begin(), accuracy.end());
     std::replace(units.begin(), units.end(), 0.0, largest > 0 ? largest : 1e-12);
 
-    work.system.approximate_jacobian(t, gamma, u, units, rows);
+    work.parts.linearization->approximate_jacobian(t, gamma, u, units, rows);
     if (!has_pattern)
       make_pattern();
     for_each_row([&](auto row, auto length, const auto *columns, const double *values) {
@@ -55,6 +56,7 @@ public:
     {
       ++counts.newton;
       work.evaluate(t, u, {scratch.data(), gamma, {{1, right}, {-1, u}}, rate.data()});
+      find_dormant(u, scratch.data());
       to_trilinos(scratch.data(), residual);
       if (!std::isfinite(residual.l2_norm()) || !solve_linear(t, u))
         return false;
@@ -121,6 +123,20 @@ private:
     settings.set("PDE equations", shape.fields);
   }
 
+  /// A value that is exactly 0, and that nothing moves, must not be seeded by what multigrid spreads about.
+  void find_dormant(const double *u, const double *defect)
+  {
+    const Index n = shape.local_points;
+    for (int f = 0; f < shape.fields; ++f)
+    {
+      const bool is_absent =
+          !shape.ranks.any(range(n, u + f * n).magnitude() > 0 || range(n, defect + f * n).magnitude() > 0);
+      for (Index i = 0; i < n; ++i)
+        is_dormant[i * shape.fields + f] =
+            is_absent || (rows.is_isolated[i * shape.fields + f] && u[f * n + i] == 0 && defect[f * n + i] == 0);
+    }
+  }
+
   void to_trilinos(const double *u, Vector &v) const
   {
     double *const entries = v.begin();
@@ -141,8 +157,9 @@ private:
   {
     std::transform(v.begin(), v.end(), rows.row_scale.begin(), scaled.begin(), std::multiplies());
     multigrid.vmult(result, scaled);
-    std::transform(result.begin(), result.end(), rows.column_scale.begin(), result.begin(),
-                   std::multiplies());
+    double *const entries = result.begin();
+    for (Index row = 0; row < work.size(); ++row)
+      entries[row] = is_dormant[row] ? 0 : entries[row] * rows.column_scale[row];
   }
 
   /// result = (I - gamma J) v. The probe is a tenth of the accuracy: well above round-off, and nearly linear.
@@ -196,10 +213,11 @@ private:
   dealii::PrimitiveVectorMemory<Vector> memory;
   Vector residual, correction, scaled;
   Buffer rate, trial, scratch;
+  std::vector<bool> is_dormant;
 };
 
-NewtonKrylov::NewtonKrylov(Workspace &work, SolverCounts &counts)
-  : implementation(std::make_unique<Implementation>(work, counts))
+NewtonKrylov::NewtonKrylov(Workspace &work)
+  : implementation(std::make_unique<Implementation>(work))
 {}
 
 NewtonKrylov::~NewtonKrylov() = default;

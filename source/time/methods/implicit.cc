@@ -1,4 +1,5 @@
-#include <relaxrd/internal/time/implicit.h>
+#include <relaxrd/internal/time/methods/implicit.h>
+#include <relaxrd/internal/time/methods/linearization.h>
 
 #include <numbers>
 
@@ -17,15 +18,22 @@ bool mpi_is_running()
 }
 } // namespace
 
-Implicit::Implicit(Workspace &work, SolverCounts &counts, std::function<void()> start_mpi)
-  : work(work), counts(counts), start_mpi(std::move(start_mpi))
-{}
-
-bool Implicit::is_available() const
+bool Implicit::can_serve(const Workspace &work)
 {
   const System::Shape &shape = work.system.shape();
-  return (start_mpi || mpi_is_running()) &&
+  return work.parts.linearization && (work.start_mpi || mpi_is_running()) &&
          shape.global_points * shape.fields <= std::numeric_limits<int>::max();
+}
+
+bool Implicit::is_worth_starting() const
+{
+  // Starting MPI and Trilinos takes as long as evaluating this many points. An evaluation has an overhead.
+  constexpr double start_up = 1e8, overhead = 500;
+  // At about 700 bytes each, more unknowns than this on a rank may not fit.
+  constexpr double most_unknowns = 4e6;
+  const System::Shape &shape = work.system.shape();
+  const double unknowns = shape.global_points * shape.fields;
+  return work.evaluations * (unknowns + overhead) > start_up && unknowns < most_unknowns * shape.ranks.size();
 }
 
 bool Implicit::advance(const Step &step)
@@ -33,8 +41,8 @@ bool Implicit::advance(const Step &step)
   if (!solver)
   {
     if (!mpi_is_running())
-      start_mpi();
-    solver = std::make_unique<NewtonKrylov>(work, counts);
+      work.start_mpi();
+    solver = std::make_unique<NewtonKrylov>(work);
   }
   const Index n = work.size();
   const double gamma = diagonal * step.dt;
@@ -43,20 +51,20 @@ bool Implicit::advance(const Step &step)
   // error.
   double *const second = work.vector(0), *const third = work.vector(1);
 
-  solver->prepare(step.t, gamma, step.u, step.accuracy);
+  solver->prepare(step.time(0), gamma, step.u, step.detail_accuracy);
   combine(n, {{1, step.u}, {gamma, step.rate}}, right);
   combine(n, {{1, step.u}}, u);
-  if (!solver->solve(step.t + 2 * gamma, right, u))
+  if (!solver->solve(step.time(2 * diagonal), right, u))
     return false;
   combine(n, {{1 / diagonal, u}, {-1 / diagonal, right}}, second);
 
   combine(n, {{1 - weight / diagonal, step.u}, {weight / diagonal, u}}, right);
   combine(n, {{1 - 0.5 / diagonal, step.u}, {0.5 / diagonal, u}}, u);
-  if (!solver->solve(step.t + step.dt, right, u))
+  if (!solver->solve(step.time(1), right, u))
     return false;
   combine(n, {{1 / diagonal, u}, {-1 / diagonal, right}}, third);
 
-  work.system.restore_invariants(step.u, u);
+  work.parts.linearization->restore_totals(step.u, u);
   return true;
 }
 
@@ -75,6 +83,7 @@ Terms Implicit::error(const Step &step)
 
 double Implicit::cost(double, const Stiffness &) const
 {
+  // As measured in 2D. Most of it is building and applying the multigrid.
   return 1500;
 }
 } // namespace relaxrd::internal

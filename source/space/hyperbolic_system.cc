@@ -1,7 +1,7 @@
 #include <relaxrd/exceptions.h>
 #include <relaxrd/internal/grid/denormals.h>
 #include <relaxrd/internal/grid/names.h>
-#include <relaxrd/internal/space/relaxation_system.h>
+#include <relaxrd/internal/space/hyperbolic_system.h>
 
 #include <fmt/core.h>
 
@@ -52,9 +52,9 @@ void for_each_tile(const Discretization &space, const Work &work)
 }
 } // namespace
 
-struct RelaxationSystem::Scratch
+struct HyperbolicSystem::Scratch
 {
-  explicit Scratch(const RelaxationSystem &system)
+  explicit Scratch(const HyperbolicSystem &system)
     : diffusion(system.op.diffusion), arrays(system.space.tiling.make_arrays(5)),
       fluxes(system.space.tiling.make_arrays(3))
   {}
@@ -64,8 +64,8 @@ struct RelaxationSystem::Scratch
   double *w = arrays[0], *v = arrays[1], *v_flux = arrays[2], *equilibrium = arrays[3], *spare = arrays[4];
 };
 
-RelaxationSystem::RelaxationSystem(Discretization &space)
-  : RelaxedSystem(space), epsilon(space.scheme.relaxation_time),
+HyperbolicSystem::HyperbolicSystem(Discretization &space)
+  : ParabolicSystem(space), epsilon(space.scheme.relaxation_time),
     potentials(potentials_of(space.model, false)), slopes(potentials_of(space.model, true)),
     sources(space.model.size() * space.n_points), pointwise(sources)
 {
@@ -74,15 +74,25 @@ RelaxationSystem::RelaxationSystem(Discretization &space)
   layout.is_split = true;
 }
 
-void RelaxationSystem::initialize(double *state)
+void HyperbolicSystem::initialize(double t, double *state)
 {
-  RelaxedSystem::initialize(state);
+  ParabolicSystem::initialize(t, state);
   relax_w(infinity, state, state);
   for (int s = 0; s < space.model.size(); ++s)
     relax_v(s, infinity, state, state);
 }
 
-double RelaxationSystem::speed(int s, int axis) const
+System::Parts HyperbolicSystem::parts()
+{
+  Parts result = ParabolicSystem::parts();
+  result.stiff_solver = this;
+  result.stiff_part = nullptr;
+  result.linearization = nullptr;
+  result.constraints = &loose_repairs;
+  return result;
+}
+
+double HyperbolicSystem::speed(int s, int axis) const
 {
   if (space.scheme.is_compact() || !space.model.species[s].is_mobile())
     return 0;
@@ -90,23 +100,23 @@ double RelaxationSystem::speed(int s, int axis) const
 }
 
 // Until w has relaxed it moves as u does, as if p' were 1.
-double RelaxationSystem::least_slope() const
+double HyperbolicSystem::least_slope() const
 {
   return std::min(20 * epsilon * diffusion.unit_radius(), 1.0);
 }
 
-Stiffness RelaxationSystem::stiffness(double t, const double *state, Accuracy accuracy, bool with_reaction)
+Stiffness HyperbolicSystem::stiffness(double t, const double *state, Accuracy accuracy, bool with_reaction)
 {
-  Stiffness result = RelaxedSystem::stiffness(t, state, accuracy, with_reaction);
+  Stiffness result = ParabolicSystem::stiffness(t, state, accuracy, with_reaction);
   double fastest = 0;
   for (int s = 0; s < space.model.size(); ++s)
     fastest = std::max(fastest, speed(s, 0));
   result.diffusion += 2 * space.grid().dim * fastest / space.grid().smallest_spacing();
-  result.certain = 0;
+  result.least = 0;
   return result;
 }
 
-void RelaxationSystem::find_fluxes(int s, const Tile &tile, int axis, Scratch &scratch) const
+void HyperbolicSystem::find_fluxes(int s, const Tile &tile, int axis, Scratch &scratch) const
 {
   const Scheme &scheme = space.scheme;
   const Sweep faces = space.tiling.faces(tile.box, axis);
@@ -127,7 +137,7 @@ void RelaxationSystem::find_fluxes(int s, const Tile &tile, int axis, Scratch &s
   add_rows(faces, 1, scratch.spare, flux);
 }
 
-void RelaxationSystem::transport(int s, const Tile &tile, const double *state, const Update &update) const
+void HyperbolicSystem::transport(int s, const Tile &tile, const double *state, const Update &update) const
 {
   const Tiling &tiling = space.tiling;
   Scratch &scratch = scratches.get(*this);
@@ -175,7 +185,7 @@ void RelaxationSystem::transport(int s, const Tile &tile, const double *state, c
   apply(parts, s * space.n_points);
 }
 
-void RelaxationSystem::evaluate(double t, const double *state, const Update &update)
+void HyperbolicSystem::evaluate_freely(double t, const double *state, const Update &update)
 {
   reaction.evaluate(t, state, 0, 1, sources.data());
   evaluate_pointwise(slopes, state);
@@ -188,7 +198,7 @@ void RelaxationSystem::evaluate(double t, const double *state, const Update &upd
   }
 }
 
-void RelaxationSystem::evaluate_pointwise(const Batch &functions, const double *state)
+void HyperbolicSystem::evaluate_pointwise(const Batch &functions, const double *state)
 {
   for_each_chunk(space.n_points, [&](Index first, Index count) {
     Block &block = blocks.get(space, functions.size());
@@ -201,7 +211,7 @@ void RelaxationSystem::evaluate_pointwise(const Batch &functions, const double *
   });
 }
 
-void RelaxationSystem::relax_w(double gamma, const double *right, double *state)
+void HyperbolicSystem::relax_w(double gamma, const double *right, double *state)
 {
   const double kept = epsilon / (epsilon + gamma);
   evaluate_pointwise(potentials, state);
@@ -209,7 +219,7 @@ void RelaxationSystem::relax_w(double gamma, const double *right, double *state)
           state + w_field(0));
 }
 
-void RelaxationSystem::relax_v(int s, double gamma, const double *right, double *state) const
+void HyperbolicSystem::relax_v(int s, double gamma, const double *right, double *state) const
 {
   if (!space.model.species[s].is_mobile())
     return;
@@ -233,7 +243,7 @@ void RelaxationSystem::relax_v(int s, double gamma, const double *right, double 
   });
 }
 
-bool RelaxationSystem::solve_stiff_part(double, double gamma, const double *right, double *state, Accuracy)
+bool HyperbolicSystem::solve(double, double gamma, const double *right, double *state, Accuracy)
 {
   relax_w(gamma, right, state);
   for (int s = 0; s < space.model.size(); ++s)
@@ -241,19 +251,20 @@ bool RelaxationSystem::solve_stiff_part(double, double gamma, const double *righ
   return true;
 }
 
-// The telegraph equation has no maximum principle, and is followed where it plainly crosses a bound. With any
-// other p, which may not exist past the bound, only the reaction can cross it.
-bool RelaxationSystem::release_crossed_bounds(double t, const double *state, const double *rate,
-                                              Accuracy noise)
+bool HyperbolicSystem::LooseRepairs::release(double t, const double *state, const double *rate, Accuracy noise)
 {
+  // A crossing is plain if it goes this share of the species' size in a relaxation time.
+  constexpr double plain_share = 1e-4;
+  Discretization &space = system.space;
+  system.reaction.evaluate(t, state, 0, 1, system.sources.data());
   bool any = false;
   for (int s = 0; s < space.model.size(); ++s)
   {
     const Index field = s * space.n_points;
-    any |= space.bounds.release(s, t, state + field, sources.data() + field, noise[s]);
+    any |= space.bounds.release(s, t, state + field, system.sources.data() + field, noise[s]);
     if (space.model.species[s].nonlinearity.derivative(slot::species(s)).constant())
       any |= space.bounds.release(s, t, state + field, rate + field,
-                                  1e-4 * space.range_of(state + field).magnitude() / epsilon);
+                                  plain_share * space.range_of(state + field).magnitude() / system.epsilon);
   }
   return any;
 }

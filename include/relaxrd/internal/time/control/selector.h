@@ -1,14 +1,12 @@
 #pragma once
 
+#include <relaxrd/internal/grid/names.h>
 #include <relaxrd/internal/time/archive.h>
-#include <relaxrd/internal/time/implicit.h>
-#include <relaxrd/options.h>
+#include <relaxrd/internal/time/control/controller.h>
+#include <relaxrd/internal/time/methods/catalogue.h>
 
 namespace relaxrd::internal
 {
-/// Steps stay this far within a method's stable interval.
-inline constexpr double stability_margin = 0.92;
-
 /**
  * Holds the methods, and for `Integrator::automatic` keeps to the one with the least work per unit of time.
  *
@@ -19,28 +17,29 @@ inline constexpr double stability_margin = 0.92;
 class Selector
 {
 public:
-  Selector(Workspace &work, SolverCounts &counts, const StepOptions &options,
-           std::function<void()> start_mpi);
+  Selector(Workspace &work, const StepOptions &options);
 
   Integrator current() const { return choice; }
-  Method &method() const { return *methods[static_cast<int>(choice)]; }
+  Method &method() const { return of(choice); }
+
+  /// Whether the work of a step can grow with the stiffness, by more stages or by another method.
+  bool can_adapt() const { return is_automatic || method().adapts_stages(); }
 
   /// Chooses for a step that the user has fixed.
   void choose_for(double dt, const Stiffness &stiffness);
 
-  /// Notes an accepted step, after which accuracy alone would allow `accurate_step`. True if the method
+  /// Notes an accepted step, after which the error alone would allow `accurate_step`. True if the method
   /// changed.
-  bool observe(double accurate_step, double longest_useful_step, const Stiffness &stiffness);
+  bool observe(double accurate_step, const StepLimits &limits);
 
   void exchange(Archive &archive);
 
 private:
-  static constexpr std::size_t n_integrators = 8;
+  static constexpr std::size_t n_integrators = integrator_names.size();
 
+  Method &of(Integrator integrator) const { return *methods[static_cast<int>(integrator)]; }
   double hoped_ratio(Integrator rival, double dt, const Stiffness &stiffness) const;
-  bool is_worth_starting(Integrator integrator) const;
 
-  const Workspace &work;
   bool is_automatic;
   double tolerance;
   std::array<std::unique_ptr<Method>, n_integrators> methods; ///< Null where the system cannot use one.

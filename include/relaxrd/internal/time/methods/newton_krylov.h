@@ -1,18 +1,11 @@
 #pragma once
 
-#include <relaxrd/internal/time/method.h>
+#include <relaxrd/internal/time/methods/method.h>
 
 #include <memory>
 
 namespace relaxrd::internal
 {
-/// The work of the implicit solver so far.
-struct SolverCounts
-{
-  std::int64_t newton = 0;
-  std::int64_t krylov = 0;
-};
-
 /**
  * Solves u - gamma f(t, u) = right by Newton's method with GMRES, on Trilinos vectors. The Jacobian is
  * applied by differences of f, and preconditioned by algebraic multigrid on the system's low-order likeness
@@ -21,7 +14,10 @@ struct SolverCounts
 class NewtonKrylov
 {
 public:
-  NewtonKrylov(Workspace &work, SolverCounts &counts);
+  /// Differences of f over a smaller share of the values have too few digits.
+  static constexpr double resolution = 1e-11;
+
+  explicit NewtonKrylov(Workspace &work);
   ~NewtonKrylov();
 
   /// Builds the preconditioner at a state.

@@ -1,7 +1,7 @@
 #pragma once
 
-#include <relaxrd/internal/time/method.h>
-#include <relaxrd/internal/time/tableaux.h>
+#include <relaxrd/internal/time/methods/method.h>
+#include <relaxrd/internal/time/methods/tableaux.h>
 
 namespace relaxrd::internal
 {

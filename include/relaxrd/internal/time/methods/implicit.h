@@ -1,8 +1,6 @@
 #pragma once
 
-#include <relaxrd/internal/time/newton_krylov.h>
-
-#include <functional>
+#include <relaxrd/internal/time/methods/newton_krylov.h>
 
 namespace relaxrd::internal
 {
@@ -10,10 +8,12 @@ namespace relaxrd::internal
 class Implicit : public Method
 {
 public:
-  /// Trilinos needs MPI even on one rank. `start_mpi`, if given, is called when it is first needed.
-  Implicit(Workspace &work, SolverCounts &counts, std::function<void()> start_mpi);
+  static bool can_serve(const Workspace &work);
 
-  bool is_available() const;
+  /// As measured: the Krylov basis, the matrix and the multigrid.
+  static int vectors(int fields) { return 76 + 5 * fields; }
+
+  explicit Implicit(Workspace &work) : work(work) {}
 
   bool advance(const Step &step) override;
   Terms error(const Step &step) override;
@@ -21,11 +21,12 @@ public:
   int error_order() const override { return 3; }
   double longest_stable_step(const Stiffness &) const override { return infinity; }
   double cost(double dt, const Stiffness &stiffness) const override;
+  Stiffness explicit_part(const Stiffness &) const override { return {}; }
+  double resolution() const override { return NewtonKrylov::resolution; }
+  bool is_worth_starting() const override;
 
 private:
   Workspace &work;
-  SolverCounts &counts;
-  std::function<void()> start_mpi;
   std::unique_ptr<NewtonKrylov> solver;
 };
 } // namespace relaxrd::internal

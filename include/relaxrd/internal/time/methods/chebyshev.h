@@ -1,6 +1,6 @@
 #pragma once
 
-#include <relaxrd/internal/time/method.h>
+#include <relaxrd/internal/time/methods/method.h>
 
 namespace relaxrd::internal
 {
@@ -11,6 +11,9 @@ namespace relaxrd::internal
 class Chebyshev : public Method
 {
 public:
+  static bool can_serve(const Workspace &) { return true; }
+  static int vectors(int) { return 0; }
+
   explicit Chebyshev(Workspace &work) : work(work) {}
 
   bool advance(const Step &step) override;
@@ -19,6 +22,7 @@ public:
   int error_order() const override { return 3; }
   double longest_stable_step(const Stiffness &stiffness) const override;
   double cost(double dt, const Stiffness &stiffness) const override;
+  bool adapts_stages() const override { return true; }
 
 protected:
   Workspace &work;
@@ -32,11 +36,16 @@ protected:
 class ImexChebyshev : public Chebyshev
 {
 public:
+  static bool can_serve(const Workspace &work) { return work.parts.stiff_part != nullptr; }
+  static int vectors(int) { return 2; }
+
   using Chebyshev::Chebyshev;
 
   bool advance(const Step &step) override;
   Terms error(const Step &step) override;
   double longest_stable_step(const Stiffness &stiffness) const override;
   double cost(double dt, const Stiffness &stiffness) const override;
+  Stiffness explicit_part(const Stiffness &stiffness) const override { return {stiffness.diffusion}; }
+  bool is_worth_starting() const override { return work.system.shape().has_reaction; }
 };
 } // namespace relaxrd::internal

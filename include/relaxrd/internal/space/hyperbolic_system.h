@@ -1,6 +1,6 @@
 #pragma once
 
-#include <relaxrd/internal/space/relaxed_system.h>
+#include <relaxrd/internal/space/parabolic_system.h>
 
 namespace relaxrd::internal
 {
@@ -10,24 +10,35 @@ namespace relaxrd::internal
  * Its fields are u of each species, then w of each, then for each axis v h / D of each. The terms in 1 /
  * epsilon are the stiff part, and evaluate() gives the rest.
  */
-class RelaxationSystem : public RelaxedSystem
+class HyperbolicSystem : public ParabolicSystem, private StiffSolver
 {
 public:
   /// Throws an InputError for a problem that it cannot serve.
-  explicit RelaxationSystem(Discretization &space);
+  explicit HyperbolicSystem(Discretization &space);
 
   /// Sets w and v to their equilibrium.
-  void initialize(double *state) override;
+  void initialize(double t, double *state) override;
 
-  void evaluate(double t, const double *state, const Update &update) override;
+  Parts parts() override;
   Stiffness stiffness(double t, const double *state, Accuracy accuracy, bool with_reaction) override;
-  bool solve_stiff_part(double t, double gamma, const double *right, double *state,
-                        Accuracy accuracy) override;
-  bool release_crossed_bounds(double t, const double *state, const double *rate, Accuracy noise) override;
 
 private:
   struct Scratch;
 
+  /// The telegraph equation has no maximum principle, and is followed where it plainly crosses a bound. With
+  /// any other p, which may not exist past the bound, only the reaction can cross it.
+  class LooseRepairs : public Repairs
+  {
+  public:
+    explicit LooseRepairs(HyperbolicSystem &system) : Repairs(system.space, system.levels), system(system) {}
+    bool release(double t, const double *state, const double *rate, Accuracy noise) override;
+
+  private:
+    HyperbolicSystem &system;
+  };
+
+  void evaluate_freely(double t, const double *state, const Update &update) override;
+  bool solve(double t, double gamma, const double *right, double *state, Accuracy accuracy) override;
   double least_slope() const override;
 
   /// Where a species' fields begin in a state.
@@ -49,6 +60,7 @@ private:
   void relax_v(int s, double gamma, const double *right, double *state) const;
 
   const double epsilon;
+  LooseRepairs loose_repairs{*this};
   Batch potentials, slopes; ///< p and dp/du of each species.
   Buffer sources, pointwise;
   PerThread<Scratch> scratches;

@@ -1,0 +1,34 @@
+#pragma once
+
+#include <relaxrd/internal/expression/survey.h>
+#include <relaxrd/internal/grid/grid.h>
+
+namespace relaxrd::internal
+{
+/// A formula of the place, and how it is to be integrated.
+struct Integrand
+{
+  Expression formula;
+  std::vector<Interval> variables; ///< A point for each slot, but for the axes that are integrated over.
+
+  /// If set, 1 / (formula + this) is integrated. If not, the formula's departure from its median is, so that
+  /// an offset hides nothing.
+  std::optional<double> reciprocal_shift = {};
+};
+
+struct SamplingError
+{
+  double share = 0; ///< By which the centres' sum is too large, of `total`.
+  double total = 0; ///< The integral of the absolute value.
+  double background = 0; ///< The integral of the median.
+};
+
+/**
+ * Compares the sum over the cells' centres with the integral. Interval arithmetic leads the way to the cells
+ * in which the formula is steep, however narrow its features, and those are integrated adaptively. What lies
+ * above the median and what lies below are judged apart, so that a source and a sink do not cancel.
+ *
+ * It evaluates about `effort` nodes at most.
+ */
+SamplingError sampling_error(const Integrand &integrand, const Grid &grid, double effort);
+} // namespace relaxrd::internal

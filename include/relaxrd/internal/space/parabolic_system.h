@@ -1,0 +1,59 @@
+#pragma once
+
+#include <relaxrd/internal/space/operator.h>
+#include <relaxrd/internal/space/reaction_sensitivity.h>
+#include <relaxrd/internal/space/repairs.h>
+#include <relaxrd/internal/space/time_dependence.h>
+#include <relaxrd/internal/space/totals.h>
+#include <relaxrd/internal/space/well_posedness.h>
+#include <relaxrd/internal/time/methods/linearization.h>
+
+namespace relaxrd::internal
+{
+/// The equations themselves, as integrators see them. The fields are the species, and the stiff part is the
+/// reaction.
+class ParabolicSystem : public System, private Linearization
+{
+public:
+  explicit ParabolicSystem(Discretization &space);
+
+  /// Checks initial values against the model, and completes the state from them. Throws an InputError.
+  virtual void initialize(double t, double *state) { well_posedness.check_start(t, state); }
+
+  /// Takes up the media as they now are.
+  void update_media() { diffusion.update_radii(); }
+
+  const Shape &shape() const override { return layout; }
+  Parts parts() override;
+  void evaluate(double t, const double *u, const Update &update) final;
+  Stiffness stiffness(double t, const double *u, Accuracy accuracy, bool with_reaction) override;
+  std::string describe(Index entry) const override;
+  std::string explain_failure(double t, const double *u) const override;
+
+  Levels levels;
+
+protected:
+  /// The rate as the equations are written, before the levels have had their say.
+  virtual void evaluate_freely(double t, const double *u, const Update &update) { op.evaluate(t, u, update); }
+
+  /// The least slope of p that the step must allow for.
+  virtual double least_slope() const { return 0; }
+
+  Discretization &space;
+  Shape layout;
+  Operator op;
+  DiffusionStiffness diffusion;
+  Reaction reaction;
+
+private:
+  void approximate_jacobian(double t, double gamma, const double *u, Accuracy units, SparseRows &rows) override;
+  void restore_totals(const double *u_old, double *u_new) override;
+
+  WellPosedness well_posedness;
+  Repairs repairs;
+  TimeDependence time_dependence;
+  ReactionSensitivity sensitivity;
+  std::optional<Totals> totals; ///< Found when they are first needed.
+  Buffer free_rate;
+};
+} // namespace relaxrd::internal

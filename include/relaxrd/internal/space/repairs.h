@@ -1,0 +1,32 @@
+#pragma once
+
+#include <relaxrd/internal/space/levels.h>
+
+namespace relaxrd::internal
+{
+/**
+ * Brings a step's result back within its bounds and onto its levels. Nothing is made or lost by that, and a
+ * step that left none of them is not touched. Collective.
+ *
+ * What a sink took too much of is given back by running that sink backwards in the same cell. What is left was
+ * lost by transport, and is taken back from the cells that the step changed.
+ */
+class Repairs : public Constraints
+{
+public:
+  Repairs(Discretization &space, Levels &levels);
+
+  void prepare(double t, std::span<const Range> ranges, Accuracy accuracy) override;
+  bool enforce(const Step &step, std::span<Range> ranges, std::span<Repair> repairs) override;
+  bool release(double t, const double *u, const double *rate, Accuracy noise) override;
+
+private:
+  void undo_reaction(int s, const Step &step);
+  void redistribute(int s, const Step &step, Repair &repair) const;
+
+  Discretization &space;
+  Levels &levels;
+  CellList list;
+  std::vector<double> squares;
+};
+} // namespace relaxrd::internal

@@ -1,0 +1,21 @@
+#pragma once
+
+#include <relaxrd/internal/space/discretization.h>
+
+namespace relaxrd::internal
+{
+/// The weighted sums of the species' masses that the equations conserve, as far as their formulas show it.
+class Totals
+{
+public:
+  explicit Totals(const Discretization &space);
+
+  /// Gives u_new the totals of u_old. Each value moves in proportion to its change, so one at rest stays at
+  /// rest. Collective.
+  void restore(const double *u_old, double *u_new) const;
+
+private:
+  const Discretization &space;
+  std::vector<std::vector<double>> weights; ///< For each total, of each species.
+};
+} // namespace relaxrd::internal

@@ -1,0 +1,70 @@
+#pragma once
+
+#include <relaxrd/internal/time/archive.h>
+#include <relaxrd/internal/time/step.h>
+
+#include <optional>
+
+namespace relaxrd::internal
+{
+/**
+ * What a System knows of how its rate depends on t itself. `values` hold each controlled field's values, on
+ * all ranks; if there are none, an answer holds for every state. Every rank gives the same answers.
+ */
+class Forcing
+{
+public:
+  virtual ~Forcing() = default;
+
+  /// The first time in (times.lower, times.upper] at which the rate has jumped or turned a corner.
+  virtual std::optional<double> first_switch(Interval times) = 0;
+
+  /// Whether nothing that matters can come and go unseen within one step over these times.
+  virtual bool is_resolved(Interval times, std::span<const Range> values, Accuracy accuracy) = 0;
+
+  /// Whether it is easily shown that this holds for all steps up to `dt` within these times.
+  virtual bool is_plainly_resolved(Interval times, double dt, Accuracy accuracy) = 0;
+
+  /// Whether the change of t over these times changes nothing that matters.
+  virtual bool is_idle(Interval times, std::span<const Range> values, Accuracy accuracy) = 0;
+};
+
+/// Keeps steps from passing over events in time. It cuts the way to a target into legs, at each switch.
+class BreakPoints
+{
+public:
+  struct Leg
+  {
+    double begin = 0, end = -infinity;
+    double target = -infinity;
+    Interval window;              ///< The times within it that are clear of the switches at its ends.
+    bool ends_in_switch = false;
+  };
+
+  /// `forcing` may be null. `times` are switches that it does not know.
+  BreakPoints(Forcing *forcing, std::vector<double> times);
+
+  /// The leg that goes on from t. Throws a RunError if switches come too fast for time to advance.
+  const Leg &leg(double t, double target);
+
+  /// Forgets the leg, for a time that does not follow from the last step.
+  void reset() { current = {}; }
+
+  /// Whether a step within the leg sees all that happens in it.
+  bool resolves(double t, double dt, std::span<const Range> values, Accuracy accuracy);
+
+  /// Whether there is neither a switch nor any other change over these times.
+  bool is_idle(Interval times, std::span<const Range> values, Accuracy accuracy) const;
+
+  void exchange(Archive &archive);
+
+private:
+  std::optional<double> first_switch(Interval span) const;
+
+  Forcing *forcing;
+  std::vector<double> given; ///< Sorted.
+  Leg current;
+  int short_legs = 0;                     ///< In a row.
+  double clear_until = 0, clear_step = 0; ///< Steps up to that long and that late need no look.
+};
+} // namespace relaxrd::internal

@@ -1,0 +1,24 @@
+#pragma once
+
+#include <relaxrd/internal/expression/interval.h>
+#include <relaxrd/internal/time/system.h>
+
+namespace relaxrd::internal
+{
+/// One attempt at a step.
+struct Step
+{
+  double t, dt;
+  Interval window; ///< The times at which f may be evaluated. Outside them it may have switched.
+  const double *u;
+  const double *rate; ///< f(t, u).
+  double *u_new;
+  double *rate_new; ///< Free for a method to use as it advances. After that it holds f(t + dt, u_new).
+  Stiffness stiffness;
+  Accuracy accuracy;        ///< The tolerance, in each field's units.
+  Accuracy detail_accuracy; ///< The same for errors that differ from point to point.
+
+  /// The time for a stage that is this share of the way.
+  double time(double share) const { return window.clamp(t + share * dt); }
+};
+} // namespace relaxrd::internal

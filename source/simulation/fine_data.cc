@@ -1,0 +1,149 @@
+#include <relaxrd/internal/expression/structure.h>
+#include <relaxrd/internal/simulation/fine_data.h>
+#include <relaxrd/internal/simulation/sampling_error.h>
+
+#include <fmt/core.h>
+
+namespace relaxrd::internal
+{
+namespace
+{
+/// A miss above this share of the integral is worth a warning.
+constexpr double tolerated_miss = 0.01;
+
+/// Nodes that are evaluated for one formula at most: some hundredths of a second.
+constexpr double effort = 1e6;
+
+/// A source that moves is looked at this many times. Those at which it is below `faint` of its most are left out.
+constexpr int n_moments = 12;
+constexpr double faint = 1e-3;
+
+/// Where D is 0, it is taken for this share of its largest value.
+constexpr double least_diffusivity = 1e-12;
+
+/// A share of a range that is unlikely to be a zero or a threshold of a formula: the golden section.
+constexpr double generic = 0.381966;
+
+/// The species and fields at values that are typical of them, the time at the start, and the place free.
+std::vector<Interval> typical_variables(const Engine &engine, double start)
+{
+  const Discretization &space = engine.space;
+  std::vector<Interval> variables(space.model.n_slots());
+  variables[slot::time] = Interval::point(start);
+  variables[slot::cell_index] = Interval::point(0);
+  for (int k = 0; k < space.model.size() + space.model.n_host_fields; ++k)
+  {
+    const Range range = k < space.model.size() ? engine.stepper.scales().history()[k]
+                                               : space.range_of(space.host_fields[k - space.model.size()].data());
+    // A uniform value is often a zero of the reaction, and so is 0.
+    const double value = range.width() > 0 ? std::lerp(range.least, range.most, generic)
+                         : range.most != 0 ? range.most * (1 - generic / 10)
+                                           : generic;
+    variables[slot::species(k)] = Interval::point(value);
+  }
+  return variables;
+}
+
+/// The misses of a source that moves come and go, and then cancel. Only one that lasts counts.
+double lasting_miss(Integrand integrand, const Grid &grid, Interval times)
+{
+  integrand.formula = without_factors_of(integrand.formula, slot::time);
+  if (!integrand.formula.depends_on(slot::time))
+    return sampling_error(integrand, grid, effort).share;
+
+  std::vector<SamplingError> errors;
+  double most = 0;
+  for (int k = 1; k <= n_moments; ++k)
+  {
+    integrand.variables[slot::time] = Interval::point(std::lerp(times.lower, times.upper, std::fmod(k * generic, 1)));
+    most = std::max(most, errors.emplace_back(sampling_error(integrand, grid, 2 * effort / n_moments)).total);
+  }
+  std::erase_if(errors, [&](const SamplingError &error) { return !(error.total > faint * most); });
+  if (errors.size() < 2)
+    return 0;
+  const auto [least, largest] = std::ranges::minmax(errors, {}, &SamplingError::share);
+  return Interval{least.share, largest.share}.clamp(0);
+}
+
+class Inspector
+{
+public:
+  Inspector(const Engine &engine, Interval times)
+    : space(engine.space), times(times), variables(typical_variables(engine, times.lower))
+  {}
+
+  void initial_value(const Function &function)
+  {
+    if (has_shape(function))
+      report(function, "its integral", sampling_error({*function.expression(), variables}, space.grid(), effort).share);
+  }
+
+  /// `face` is -1 for a reaction.
+  void source(const Function &function, int face)
+  {
+    if (!has_shape(function))
+      return;
+    Integrand integrand{*function.expression(), variables};
+    if (const int axis = face / 2; face >= 0)
+      integrand.variables[axis] = Interval::point(face % 2 ? space.grid().upper[axis] : space.grid().lower[axis]);
+    report(function, "its integral", lasting_miss(std::move(integrand), space.grid(), times));
+  }
+
+  // A layer resists what crosses it, and with more than one axis it also conducts along itself.
+  void diffusivity(const Function &function, double largest)
+  {
+    if (!has_shape(function) || !(largest > 0))
+      return;
+    Integrand integrand{*function.expression(), variables, least_diffusivity * largest};
+    if (report(function, "its resistance, the integral of 1/D,", sampling_error(integrand, space.grid(), effort).share) ||
+        space.grid().dim == 1)
+      return;
+    integrand.reciprocal_shift.reset();
+    const SamplingError error = sampling_error(integrand, space.grid(), effort);
+    report(function, "its integral", error.share * error.total / (error.total + error.background));
+  }
+
+  std::vector<std::string> warnings;
+
+private:
+  static bool has_shape(const Function &function)
+  {
+    return function.expression() && (function.depends_on(0) || function.depends_on(1) || function.depends_on(2));
+  }
+
+  bool report(const Function &function, std::string_view what, double share)
+  {
+    if (!(std::abs(share) > tolerated_miss))
+      return false;
+    const std::string text =
+        fmt::format("{} varies within a cell, and the cells' centres make {} {:.{}f} % too {}. Raise Domain/Cells, or "
+                    "put its edges on the cells' faces.",
+                    function.origin(), what, 100 * std::abs(share), std::abs(share) < 0.1 ? 1 : 0, share > 0 ? "large" : "small");
+    if (std::ranges::count(warnings, text) == 0)
+      warnings.push_back(text);
+    return true;
+  }
+
+  const Discretization &space;
+  Interval times;
+  std::vector<Interval> variables;
+};
+} // namespace
+
+std::vector<std::string> fine_data_warnings(const Engine &engine, Interval times,
+                                            const std::vector<Function> &initial_values)
+{
+  Inspector inspect(engine, times);
+  for (const Function &function : initial_values)
+    inspect.initial_value(function);
+  for (int s = 0; s < engine.space.model.size(); ++s)
+  {
+    const Species &species = engine.space.model.species[s];
+    inspect.diffusivity(species.diffusivity, engine.space.media[s].range().most);
+    inspect.source(species.reaction, -1);
+    for (int face = 0; face < 2 * engine.space.grid().dim && species.is_mobile(); ++face)
+      inspect.source(species.boundary[face].datum, face);
+  }
+  return std::move(inspect.warnings);
+}
+} // namespace relaxrd::internal

@@ -1,0 +1,74 @@
+#include <relaxrd/internal/space/cell_list.h>
+
+namespace relaxrd::internal
+{
+CellList::CellList(const Discretization &space, int n_trials)
+  : space(space), places(3, capacity), species(space.model.size() + 1, capacity),
+    fields(space.model.n_host_fields, capacity), results(n_trials * space.model.size(), capacity),
+    inputs(space.model.n_slots())
+{
+  inputs[slot::time] = &time;
+  for (int axis = 0; axis < 3; ++axis)
+    inputs[axis] = places[axis];
+  for (int s = 0; s < space.model.size(); ++s)
+    inputs[slot::species(s)] = species[s];
+  for (int k = 0; k < space.model.n_host_fields; ++k)
+    inputs[slot::species(space.model.size() + k)] = fields[k];
+}
+
+void CellList::load(double t, const double *state)
+{
+  time = t;
+  for (Index k = 0; k < n && space.reactions.depends_on_place(); ++k)
+  {
+    const Cell cell = space.partition.owned().cell(cells[k]);
+    for (int axis = 0; axis < space.grid().dim; ++axis)
+      places[axis][k] = space.grid().centre(axis, cell[axis]);
+  }
+  for (int s = 0; s < space.model.size(); ++s)
+    for (Index k = 0; k < n; ++k)
+      species[s][k] = space.bounds.interval(s).clamp(state[s * space.n_points + cells[k]]);
+  for (int f = 0; f < space.model.n_host_fields; ++f)
+    for (Index k = 0; k < n; ++k)
+      fields[f][k] = space.host_fields[f][cells[k]];
+}
+
+void CellList::evaluate(int trial)
+{
+  space.reactions.evaluate(0, n, inputs, results.data() + trial * space.model.size());
+}
+
+void CellList::evaluate(int trial, int s, double value)
+{
+  double *const spare = species[space.model.size()];
+  std::fill_n(spare, n, space.bounds.interval(s).clamp(value));
+  inputs[slot::species(s)] = spare;
+  evaluate(trial);
+  inputs[slot::species(s)] = species[s];
+}
+
+void CellList::move(Index k, int to_trial, int from_trial, double length, int s, double goal, double *state,
+                    std::span<double> squares) const
+{
+  const auto change = [&](int r) { return length * (rates(to_trial, r)[k] - rates(from_trial, r)[k]); };
+  const auto value = [&](int r) -> double & { return state[r * space.n_points + cells[k]]; };
+  double share = 1;
+  for (int r = 0; r < space.model.size(); ++r)
+  {
+    const Interval bounds = space.bounds.interval(r);
+    const double room = change(r) < 0 ? value(r) - bounds.lower : bounds.upper - value(r);
+    if (!std::isfinite(change(r)))
+      return;
+    if (r != s && change(r) != 0)
+      share = std::min(share, std::max(room, 0.0) / std::abs(change(r)));
+  }
+
+  for (int r = 0; r < space.model.size(); ++r)
+  {
+    const double before = value(r), after = before + share * change(r);
+    const bool arrives = r == s && std::abs(after - goal) <= 4 * epsilon * std::max(std::abs(before), std::abs(goal));
+    value(r) = arrives ? goal : hull(space.bounds.interval(r), Interval::point(before)).clamp(after);
+    squares[r] += std::pow(value(r) - before, 2);
+  }
+}
+} // namespace relaxrd::internal

@@ -1,0 +1,127 @@
+#include <relaxrd/internal/expression/structure.h>
+#include <relaxrd/internal/grid/denormals.h>
+#include <relaxrd/internal/space/low_order_matrix.h>
+#include <relaxrd/internal/space/parabolic_system.h>
+
+#include <fmt/core.h>
+
+namespace relaxrd::internal
+{
+namespace
+{
+/// Why a species' formula is not finite at the first of this rank's cells where it is not; else empty.
+std::string explain(const Discretization &space, const Function &function, double t, const double *u)
+{
+  const Batch batch({function});
+  Block block(space, 1);
+  std::optional<Index> place;
+  block.cover(t, 0, space.n_points, batch, [&] {
+    block.load(u);
+    block.evaluate(batch);
+    for (Index i = 0; i < block.size() && !place; ++i)
+      if (!std::isfinite(block.outputs[0][i]))
+        place = block.first() + i;
+  });
+  if (!place)
+    return {};
+
+  std::vector<double> variables(space.model.n_slots(), t);
+  std::string state;
+  for (int axis = 0; axis < space.grid().dim; ++axis)
+    variables[axis] = space.grid().centre(axis, space.partition.owned().cell(*place)[axis]);
+  for (int k = 0; k < space.model.n_host_fields; ++k)
+    variables[slot::species(space.model.size() + k)] = space.host_fields[k][*place];
+  for (const int s : space.model.species_in(function))
+  {
+    variables[slot::species(s)] = space.bounds.interval(s).clamp(u[s * space.n_points + *place]);
+    state += fmt::format("{} {} = {:.6g}", state.empty() ? " with" : ",", space.model.species[s].name,
+                         variables[slot::species(s)]);
+  }
+  const std::string cause = explain_non_finite(*function.expression(), variables);
+  return cause.empty() ? cause : fmt::format("{}:{} it {}", function.origin(), state, cause);
+}
+} // namespace
+
+ParabolicSystem::ParabolicSystem(Discretization &space)
+  : levels(space), space(space), layout{.ranks = space.ranks(),
+                         .local_points = space.n_points,
+                         .first_point = space.partition.first_number(space.ranks().rank()),
+                         .global_points = space.grid().size(),
+                         .fields = space.model.size(),
+                         .controlled_fields = space.model.size(),
+                         .has_reaction = space.model.has_reaction(),
+                         .has_jumps = space.scheme.reconstruction >= Reconstruction::eno2 &&
+                                      space.scheme.reconstruction <= Reconstruction::eno6},
+    op(space), diffusion(space, op.diffusion), reaction(space, levels), well_posedness(space, diffusion),
+    repairs(space, levels), time_dependence(space), sensitivity(space, reaction, levels)
+{}
+
+System::Parts ParabolicSystem::parts()
+{
+  return {&reaction, this, &repairs, time_dependence.is_empty() ? nullptr : &time_dependence, &sensitivity};
+}
+
+void ParabolicSystem::evaluate(double t, const double *u, const Update &update)
+{
+  if (!levels.is_active())
+    return evaluate_freely(t, u, update);
+
+  free_rate.resize(layout.size());
+  Update with_rate = update;
+  with_rate.rate = update.rate ? update.rate : free_rate.data();
+  evaluate_freely(t, u, with_rate);
+  for_each_chunk(space.n_points, [&](Index first, Index count) {
+    const FlushDenormals guard;
+    levels.hold(t, first, count, u, {with_rate.rate + first, space.n_points}, {update.result + first, space.n_points},
+                update.rate_factor);
+  });
+}
+
+Stiffness ParabolicSystem::stiffness(double t, const double *u, Accuracy accuracy, bool with_reaction)
+{
+  Stiffness result = diffusion.estimate(t, u, accuracy, least_slope());
+  well_posedness.check(t, u, with_reaction);
+  if (with_reaction)
+  {
+    reaction.derivatives.ranges(t, u, accuracy, &levels);
+    result.reaction = reaction.derivatives.radius();
+    result.most_pace = sensitivity.most_pace();
+  }
+  return result;
+}
+
+void ParabolicSystem::approximate_jacobian(double t, double gamma, const double *u, Accuracy units,
+                                           SparseRows &rows)
+{
+  assemble_low_order_matrix(space, diffusion, reaction, t, gamma, u, units, rows);
+}
+
+void ParabolicSystem::restore_totals(const double *u_old, double *u_new)
+{
+  if (!totals)
+    totals.emplace(space);
+  totals->restore(u_old, u_new);
+}
+
+std::string ParabolicSystem::describe(Index entry) const
+{
+  const int s = entry / space.n_points % space.model.size();
+  return fmt::format("{} at {}", space.model.species[s].name, space.describe(entry % space.n_points));
+}
+
+std::string ParabolicSystem::explain_failure(double t, const double *u) const
+{
+  std::string cause = space.model.take_failure();
+  for (const Species &species : space.model.species)
+    for (const Function *function : {&species.reaction, &species.nonlinearity})
+      if (cause.empty() && function->expression() && (function == &species.reaction || species.is_mobile()))
+        cause = explain(space, *function, t, u);
+  cause = space.ranks().first(cause);
+  return fmt::format(
+      "{}{}.",
+      cause.empty() ? "The likely cause is a Nonlinearity, Reaction or boundary datum that overflows or is "
+                      "undefined there, such as a root of a negative number, or 0/0, which exprel() may avoid"
+                    : cause,
+      space.scheme.limiter ? "" : "; with Scheme/Limiter = false nothing keeps values non-negative");
+}
+} // namespace relaxrd::internal

@@ -1,0 +1,134 @@
+#include <relaxrd/internal/grid/denormals.h>
+#include <relaxrd/internal/space/bound_kernels.h>
+#include <relaxrd/internal/space/repairs.h>
+
+namespace relaxrd::internal
+{
+namespace
+{
+enum Trial
+{
+  inside,
+  on_bound,
+  n_trials
+};
+
+/// The sums of a Clipping, in a form that can be added up and sent.
+struct Sums
+{
+  std::array<double, 4> values{};
+
+  Sums &operator+=(const Sums &other)
+  {
+    std::transform(values.begin(), values.end(), other.values.begin(), values.begin(), std::plus());
+    return *this;
+  }
+};
+
+bool is_within(const Range &range, Interval bounds)
+{
+  return range.least >= bounds.lower && range.most <= bounds.upper;
+}
+} // namespace
+
+Repairs::Repairs(Discretization &space, Levels &levels)
+  : space(space), levels(levels), list(space, n_trials), squares(space.model.size())
+{}
+
+void Repairs::prepare(double t, std::span<const Range> ranges, Accuracy accuracy)
+{
+  levels.prepare(t, ranges, accuracy);
+}
+
+// The reactions that stop at the bound are the difference between a value inside and one on it. No more is
+// given back than they can have taken in the step.
+void Repairs::undo_reaction(int s, const Step &step)
+{
+  const FlushDenormals guard;
+  const Interval bounds = space.bounds.interval(s);
+  const double *const old = step.u + s * space.n_points, *const u = step.u_new + s * space.n_points;
+  const auto select = [&](Index first, Index n, int *offsets) { return select_outside(n, bounds, u + first, offsets); };
+  list.cover(0, space.n_points, select, [&] {
+    list.load(step.time(0), step.u);
+    for (Index k = 0; k < list.size(); ++k)
+      list.values(s)[k] = bounds.clamp(u[list.cell(k)]);
+    list.evaluate(on_bound);
+    for (Index k = 0; k < list.size(); ++k)
+    {
+      const double bound = list.values(s)[k], excess = u[list.cell(k)] - bound;
+      const double depth = std::max(std::abs(old[list.cell(k)] - bound), std::abs(excess));
+      list.values(s)[k] = bounds.clamp(bound - std::copysign(depth, excess));
+    }
+    list.evaluate(inside);
+
+    for (Index k = 0; k < list.size(); ++k)
+    {
+      const double bound = bounds.clamp(u[list.cell(k)]);
+      const double time = (u[list.cell(k)] - bound) / (list.rates(inside, s)[k] - list.rates(on_bound, s)[k]);
+      if (time > 0 && time < infinity)
+        list.move(k, on_bound, inside, std::min(time, step.dt), s, bound, step.u_new, squares);
+    }
+  });
+}
+
+void Repairs::redistribute(int s, const Step &step, Repair &repair) const
+{
+  const Interval bounds = space.bounds.interval(s);
+  const double *const old = step.u + s * space.n_points;
+  double *const u = step.u_new + s * space.n_points;
+  const Volumes &volumes = space.volumes[s];
+  Sums sums = volumes.sum_over_segments([&](const Cell &cell, Index i, Index n) {
+    const Clipping part = clip(n, volumes.factors(0, cell[0]), bounds, old + i, u + i);
+    const double across = volumes.across(cell);
+    return Sums{{across * part.added, across * part.can_fall, across * part.can_rise, part.squares}};
+  });
+  repair.squares += sums.values[3];
+  space.ranks().sum(sums.values);
+
+  const double added = sums.values[0], capacity = sums.values[added > 0 ? 1 : 2];
+  if (capacity > 0 && std::abs(added) > epsilon / 2 * capacity)
+    for_each_chunk(space.n_points, [&](Index i, Index n) {
+      add_shares(n, std::clamp(-added / capacity, -1.0, 1.0), bounds, old + i, u + i);
+    });
+  // What an open wall let out too much of belongs to no total.
+  if (space.model.is_enclosed(s, space.grid().dim))
+    repair.imbalance = std::max(std::abs(added) - capacity, 0.0) / space.grid().size();
+}
+
+bool Repairs::enforce(const Step &step, std::span<Range> ranges, std::span<Repair> repairs)
+{
+  std::fill(squares.begin(), squares.end(), 0.0);
+  bool has_reacted = levels.is_active();
+  if (has_reacted)
+    levels.capture(step, squares);
+  for (int s = 0; s < space.model.size(); ++s)
+    if (!is_within(ranges[s], space.bounds.interval(s)) &&
+        space.model.species[s].reaction.depends_on(slot::species(s)))
+    {
+      undo_reaction(s, step);
+      has_reacted = true;
+    }
+
+  bool has_changed = has_reacted;
+  for (int s = 0; s < space.model.size(); ++s)
+  {
+    const double *const u = step.u_new + s * space.n_points;
+    repairs[s].squares += squares[s];
+    const bool was_outside = !is_within(ranges[s], space.bounds.interval(s));
+    if (was_outside)
+      redistribute(s, step, repairs[s]);
+    if (was_outside || has_reacted)
+      ranges[s] = space.range_of(u);
+    has_changed = has_changed || was_outside;
+  }
+  return has_changed;
+}
+
+bool Repairs::release(double t, const double *u, const double *rate, Accuracy noise)
+{
+  bool any = false;
+  for (int s = 0; s < space.model.size(); ++s)
+    any |= space.bounds.release(s, t, u + s * space.n_points, rate + s * space.n_points, noise[s]);
+  return any;
+}
+} // namespace relaxrd::internal

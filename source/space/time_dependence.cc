@@ -1,0 +1,171 @@
+#include <relaxrd/internal/space/time_dependence.h>
+
+#include <numeric>
+
+namespace relaxrd::internal
+{
+namespace
+{
+/// Interval arithmetic never settles a comparison of two equal formulas. So after each batch of this many
+/// surveys, the search for a switch looks only at the ends of spans that are `coarsening` times longer.
+constexpr int surveys_in_a_batch = 2000;
+constexpr double coarsening = 16;
+
+/// The most boxes that one driver is surveyed on for one step. That finds a doubtful cell in any grid many
+/// times over, and a formula that needs more is doubtful only by the slack of the arithmetic.
+constexpr int most_boxes = 512;
+
+/// Within a step a species may pass the values that it has had by this many times their span, since steps
+/// grow no faster.
+constexpr double reach = 5;
+} // namespace
+
+TimeDependence::TimeDependence(const Discretization &space) : space(space), variables(space.model.n_slots())
+{
+  for (int s = 0; s < space.model.size(); ++s)
+  {
+    const Species &species = space.model.species[s];
+    add(s, -1, species.reaction);
+    for (int face = 0; face < 2 * space.grid().dim && species.is_mobile(); ++face)
+      add(s, face, species.boundary[face].datum);
+  }
+}
+
+void TimeDependence::add(int s, int face, const Function &function)
+{
+  if (!function.expression() || !function.depends_on(slot::time))
+    return;
+  Box cells = space.grid().box();
+  for (int axis = 0; axis < 3; ++axis)
+    if (!function.depends_on(axis) || (face >= 0 && axis == face / 2))
+      cells = cells.with(axis, 0, 1);
+  Surveyor surveyor(*function.expression(), slot::time);
+  const bool has_switches = surveyor.has_switches();
+  drivers.push_back({s, face, cells, std::move(surveyor), has_switches});
+}
+
+void TimeDependence::set_species(std::span<const Range> values)
+{
+  for (int s = 0; s < space.model.size(); ++s)
+  {
+    const Interval bounds = space.bounds.interval(s);
+    variables[slot::species(s)] = values.empty()
+                                      ? Interval()
+                                      : Interval{bounds.clamp(values[s].least - reach * values[s].width()),
+                                                 bounds.clamp(values[s].most + reach * values[s].width())};
+  }
+}
+
+void TimeDependence::set_place(const Driver &driver, const Box &cells)
+{
+  const Grid &grid = space.grid();
+  for (int axis = 0; axis < grid.dim; ++axis)
+    variables[axis] = {grid.centre(axis, cells.begin[axis]), grid.centre(axis, cells.end[axis] - 1)};
+  if (const int axis = driver.face / 2; driver.face >= 0)
+    variables[axis] = Interval::point(driver.face % 2 ? grid.upper[axis] : grid.lower[axis]);
+}
+
+bool TimeDependence::is_negligible(const Driver &driver, double size, double duration, Accuracy accuracy) const
+{
+  double effect = duration;
+  if (const int axis = driver.face / 2; driver.face >= 0)
+  {
+    const BoundaryKind kind = space.model.species[driver.species].boundary[driver.face].kind;
+    effect = kind == BoundaryKind::dirichlet ? 1
+             : kind == BoundaryKind::neumann ? space.grid().length(axis) + duration * space.media[driver.species].range().most / space.grid().length(axis)
+                                             : duration / space.grid().spacing(axis);
+  }
+  return size == 0 || size * effect <= accuracy[driver.species];
+}
+
+// Spans that are shown to be free of switches grow, and the others shrink, until one holds two times only.
+std::optional<double> TimeDependence::first_switch(Driver &driver, Interval times)
+{
+  set_place(driver, driver.cells);
+  double from = times.lower, length = times.width(), finest = 0;
+  for (int surveys = 1; from < times.upper; ++surveys)
+  {
+    const double next = std::nextafter(from, infinity);
+    double to = std::clamp(from + length, next, times.upper);
+    if (surveys % surveys_in_a_batch == 0)
+      finest = coarsening * std::max(finest, to - from);
+    variables[slot::time] = {from, to};
+    if (driver.surveyor.survey(variables, 0).switches)
+    {
+      if (to > next && to - from > finest)
+      {
+        length = std::min(length, to - from) / 2;
+        continue;
+      }
+      if (const std::uint64_t before = driver.surveyor.branches(from); driver.surveyor.branches(to) != before)
+      {
+        while (std::nextafter(from, infinity) < to)
+          (driver.surveyor.branches(std::midpoint(from, to)) == before ? from : to) = std::midpoint(from, to);
+        return to;
+      }
+    }
+    length = 2 * (to - from);
+    from = to;
+  }
+  return {};
+}
+
+std::optional<double> TimeDependence::first_switch(Interval times)
+{
+  set_species({});
+  std::optional<double> first;
+  for (Driver &driver : drivers)
+    if (driver.has_switches)
+      if (const std::optional<double> found = first_switch(driver, {times.lower, first.value_or(times.upper)}))
+        first = found;
+  return first;
+}
+
+bool TimeDependence::is_resolved(Driver &driver, const Box &cells, Accuracy accuracy, int &budget)
+{
+  set_place(driver, cells);
+  const double dt = variables[slot::time].width();
+  const Survey &survey =
+      cells.size() > 1 ? driver.surveyor.survey(variables, dt) : driver.surveyor.survey_between_ends(variables);
+  if (--budget < 0 || is_negligible(driver, survey.hidden, dt, accuracy))
+    return true;
+  if (cells.size() == 1)
+    return false;
+
+  const Cell sides = extents(cells);
+  const int axis = std::ranges::max_element(sides) - sides.begin();
+  const Index middle = std::midpoint(cells.begin[axis], cells.end[axis]);
+  return is_resolved(driver, cells.with(axis, cells.begin[axis], middle), accuracy, budget) &&
+         is_resolved(driver, cells.with(axis, middle, cells.end[axis]), accuracy, budget);
+}
+
+bool TimeDependence::is_resolved(Interval times, std::span<const Range> values, Accuracy accuracy)
+{
+  set_species(values);
+  variables[slot::time] = times;
+  return std::ranges::all_of(drivers, [&](Driver &driver) {
+    int budget = most_boxes;
+    return is_resolved(driver, driver.cells, accuracy, budget);
+  });
+}
+
+bool TimeDependence::is_plainly_resolved(Interval times, double dt, Accuracy accuracy)
+{
+  set_species({});
+  variables[slot::time] = times;
+  return std::ranges::all_of(drivers, [&](Driver &driver) {
+    set_place(driver, driver.cells);
+    return is_negligible(driver, driver.surveyor.survey(variables, dt).hidden, dt, accuracy);
+  });
+}
+
+bool TimeDependence::is_idle(Interval times, std::span<const Range> values, Accuracy accuracy)
+{
+  set_species(values);
+  variables[slot::time] = times;
+  return std::ranges::all_of(drivers, [&](Driver &driver) {
+    set_place(driver, driver.cells);
+    return is_negligible(driver, driver.surveyor.survey(variables, 0).drift, times.width(), accuracy);
+  });
+}
+} // namespace relaxrd::internal

@@ -1,0 +1,178 @@
+#include <relaxrd/exceptions.h>
+#include <relaxrd/internal/space/eigenvalues.h>
+#include <relaxrd/internal/space/well_posedness.h>
+
+#include <fmt/format.h>
+
+namespace relaxrd::internal
+{
+namespace
+{
+/// p is compared at this many steps through a range. A fall below `noise` of its size is round-off.
+constexpr int samples = 256;
+constexpr double noise = 1e-12;
+
+/// A slope or eigenvalue below minus this share of the largest is not round-off.
+constexpr double certain_share = 1e-9;
+
+/// During a run the state may overshoot, by its error, into values where p falls this gently.
+constexpr double overshoot_share = 1e-2;
+
+/// Dirichlet data are checked again once they have moved by this share of their range.
+constexpr double recheck_share = 1.0 / samples;
+
+std::string decrease(const Species &species, std::string_view where)
+{
+  return fmt::format(
+      "{}: p must not decrease as {} grows, but does {}. That is backward diffusion, which has no "
+      "stable solution. If {} changes sign, write a power as {}*abs({})^(m-1).",
+      species.nonlinearity.origin(), species.name, where, species.name, species.name, species.name);
+}
+
+std::vector<int> coupled_species(const Model &model, const Jacobian &jacobian)
+{
+  // A cycle needs an entry on each side of the diagonal. Without one the diagonal holds the eigenvalues.
+  const auto has_entry = [&](auto order) {
+    return std::ranges::any_of(jacobian.entries, [&](Jacobian::Entry e) {
+      return order(e.row, e.column) && model.species[e.column].is_mobile();
+    });
+  };
+  std::vector<int> mobile;
+  for (int s = 0; s < model.size() && has_entry(std::less()) && has_entry(std::greater()); ++s)
+    if (model.species[s].is_mobile())
+      mobile.push_back(s);
+  return mobile;
+}
+
+std::vector<Function> diffusivities_of(const Model &model, const std::vector<int> &species)
+{
+  std::vector<Function> functions(species.size());
+  std::ranges::transform(species, functions.begin(), [&](int s) { return model.species[s].diffusivity; });
+  return functions;
+}
+} // namespace
+
+WellPosedness::WellPosedness(const Discretization &space, DiffusionStiffness &diffusion)
+  : space(space), diffusion(diffusion), checked_data(space.model.size()),
+    coupled(coupled_species(space.model, diffusion.slopes.jacobian)),
+    diffusivities(diffusivities_of(space.model, coupled)),
+    block(space, coupled.empty() ? 0 : coupled.size() + diffusion.slopes.batch.size()),
+    matrix(coupled.size() * coupled.size()), no_margins(space.model.size())
+{}
+
+std::string WellPosedness::check_between(int s, Range data, std::string_view when) const
+{
+  const Species &species = space.model.species[s];
+  const auto argument = [&](int i) { return std::lerp(data.least, data.most, static_cast<double>(i) / samples); };
+  std::array<double, samples + 1> p;
+  for (int i = 0; i <= samples; ++i)
+    if (p[i] = species.nonlinearity(argument(i)); !std::isfinite(p[i]))
+      return fmt::format("{}: p is not finite at {} = {:.6g}, {}. {}", species.nonlinearity.origin(), species.name,
+                         argument(i), when, species.nonlinearity.take_failure());
+  const double least_fall = noise * range(p.size(), p.data()).magnitude();
+  for (int i = 0; i < samples; ++i)
+    if (p[i + 1] < p[i] - least_fall)
+      return decrease(species, fmt::format("at {} = {:.6g}, {}", species.name, argument(i), when));
+  return {};
+}
+
+// The solution passes through all values between the state's and the wall's.
+std::string WellPosedness::check_walls(const double *u, double t)
+{
+  for (int s = 0; s < space.model.size(); ++s)
+  {
+    const Range data = diffusion.wall_values(s);
+    Range &checked = checked_data[s];
+    const double slack = recheck_share * checked.width();
+    if (data.least > data.most || (data.least >= checked.least - slack && data.most <= checked.most + slack) ||
+        diffusion.slopes.is_constant)
+      continue;
+    checked += data;
+    Range all = space.range_of(u + s * space.n_points);
+    all += data;
+    const std::string when = fmt::format("between the solution and its Dirichlet data at t = {:.8g}", t);
+    if (std::string complaint = space.model.diffuses_alone(s) ? check_between(s, all, when) : ""; !complaint.empty())
+      return complaint;
+  }
+  return {};
+}
+
+// Eigenvalues are costly, so each block gives the cell whose matrix is furthest from having a dominant
+// diagonal. For two species that measure is the determinant, and so misses nothing.
+std::string WellPosedness::check_coupling(const double *u, double t)
+{
+  const Derivatives &slopes = diffusion.slopes;
+  const int n = std::ssize(coupled);
+  const auto fill = [&](Index i) {
+    for (int row = 0; row < n; ++row)
+      for (int column = 0; column < n; ++column)
+      {
+        const int e = slopes.jacobian.find(coupled[row], coupled[column]);
+        matrix[row * n + column] = e < 0 ? 0 : block.outputs[row][i] * block.outputs[n + e][i];
+      }
+  };
+  double largest = 0;
+  for (const int s : coupled)
+    largest = std::max(largest, space.media[s].range().most * slopes.span(s, s).magnitude());
+
+  std::string complaint;
+  block.cover(t, 0, space.n_points, diffusivities, [&] {
+    block.evaluate(diffusivities);
+    slopes.evaluate(block, u, no_margins, 0, n);
+    std::pair<double, Index> worst{0, -1};
+    for (Index i = 0; i < block.size() && complaint.empty(); ++i)
+    {
+      fill(i);
+      if (const double margin = dominance(n, matrix); margin < worst.first && margin > -infinity)
+        worst = {margin, i};
+    }
+    if (worst.second < 0)
+      return;
+    fill(worst.second);
+    if (const double least = least_real_part(n, matrix); least < -certain_share * largest)
+      complaint = fmt::format(
+          "{}: the matrix D dp/du has an eigenvalue whose real part is {:.3g}, at {} and t = {:.8g}. That is backward "
+          "cross-diffusion, which has no stable solution. Weaken the terms in the other species.",
+          space.model.species[coupled[0]].nonlinearity.origin(), least, space.describe(block.first() + worst.second), t);
+  });
+  return space.ranks().first(complaint);
+}
+
+void WellPosedness::check_start(double t, const double *u)
+{
+  const auto refuse_if = [](const std::string &complaint) {
+    if (!complaint.empty())
+      throw InputError(complaint);
+  };
+  diffusion.estimate(t, u, no_margins);
+  for (int s = 0; s < space.model.size(); ++s)
+  {
+    if (space.model.species[s].is_mobile() && space.model.diffuses_alone(s))
+      refuse_if(check_between(s, space.range_of(u + s * space.n_points), "which is within the range of the data"));
+    if (const Range slope = diffusion.slopes.span(s, s); slope.least < -certain_share * slope.magnitude())
+      refuse_if(decrease(space.model.species[s], "on the initial values"));
+  }
+  refuse_if(check_walls(u, t));
+  if (!coupled.empty())
+    refuse_if(check_coupling(u, t));
+}
+
+void WellPosedness::check(double t, const double *u, bool is_thorough)
+{
+  // The unlimited scheme undershoots into such values, and is meant to carry on.
+  for (int s = 0; s < space.model.size(); ++s)
+  {
+    Range slope = diffusion.wall_slopes(s);
+    if (space.scheme.limiter)
+      slope += diffusion.slopes.span(s, s);
+    if (slope.least < -overshoot_share * std::max(slope.magnitude(), diffusion.slopes.span(s, s).magnitude()))
+      throw RunError(decrease(space.model.species[s],
+                              fmt::format("on the solution or its Dirichlet data at t = {:.8g}", t)));
+  }
+  std::string complaint = check_walls(u, t);
+  if (complaint.empty() && is_thorough && space.scheme.limiter && !coupled.empty())
+    complaint = check_coupling(u, t);
+  if (!complaint.empty())
+    throw RunError(complaint);
+}
+} // namespace relaxrd::internal

@@ -1,0 +1,151 @@
+#include <relaxrd/exceptions.h>
+#include <relaxrd/internal/time/control/selector.h>
+
+#include <fmt/core.h>
+
+#include <utility>
+
+namespace relaxrd::internal
+{
+namespace
+{
+/// Steps between two decisions.
+constexpr int window = 6;
+
+/// The first steps of a window, which may still be settling.
+constexpr int settling = 2;
+
+/// The work of a step beside its stages, in evaluations.
+constexpr double step_overhead = 1.5;
+
+/// A rival must promise this share of the present work, or the choice would flicker between equals.
+constexpr double hysteresis = 0.85;
+
+/// At one tolerance a method above order 2 is by far the more accurate, which is worth a fifth of its work.
+constexpr double high_order_discount = 0.8;
+
+/// Past this product of step and radius, a reaction that is taken explicitly sets the error. Taking it
+/// implicitly is hoped to allow `relief` times the step.
+constexpr double disturbing_reaction = 0.3, relief = 10;
+
+/// Past this product it is stable, but far from accurate.
+constexpr double stiff_reaction = 2;
+
+/// One measurement may correct a ratio this far. At each decision the correction is raised to `memory`, so it
+/// is half forgotten after 200 steps.
+constexpr double least_correction = 1e-3, most_correction = 30, memory = 0.98;
+
+constexpr int number(Integrator integrator)
+{
+  return static_cast<int>(integrator);
+}
+
+/// The step that the tolerance allows on u' = u, where the estimates are dt^3 / 15 and dt^4 / 72.
+double model_step(const Method &method, double tolerance)
+{
+  const double constant = method.order() > 2 ? 72 : 15;
+  return std::pow(constant * effective_tolerance(method, tolerance), 1.0 / method.error_order());
+}
+} // namespace
+
+Selector::Selector(Workspace &work, const StepOptions &options)
+  : is_automatic(options.integrator == Integrator::automatic), tolerance(options.tolerance),
+    choice(options.integrator)
+{
+  correction.fill(1);
+  for (const CatalogueEntry &entry : catalogue())
+    methods[number(entry.integrator)] = entry.make(work);
+
+  const bool is_split = work.system.shape().is_split;
+  if (is_automatic)
+    choice = is_split ? Integrator::rk3 : Integrator::rk4;
+  is_automatic = is_automatic && !is_split;
+  if (!methods[number(choice)])
+    throw InputError(fmt::format("Time/Integrator: {} {}.", name(choice),
+                                 is_split ? "cannot serve a Relaxation time above 0. Use rk1, rk2, rk3 or auto"
+                                          : "needs MPI to be running, and fewer than 2^31 unknowns"));
+}
+
+void Selector::choose_for(double dt, const Stiffness &stiffness)
+{
+  if (!is_automatic)
+    return;
+  using enum Integrator;
+  const Integrator long_steps = dt * stiffness.reaction < stiff_reaction ? stabilized : imex;
+  for (const Integrator next : {rk3, rk4, long_steps, implicit})
+    if (methods[number(next)])
+    {
+      choice = next;
+      if (dt <= stability_margin * method().longest_stable_step(stiffness))
+        return;
+    }
+}
+
+double Selector::hoped_ratio(Integrator rival, double dt, const Stiffness &stiffness) const
+{
+  const bool gives_relief = method().takes_reaction_explicitly() && !of(rival).takes_reaction_explicitly() &&
+                            dt * stiffness.reaction > disturbing_reaction;
+  return gives_relief ? relief : model_step(of(rival), tolerance) / model_step(method(), tolerance);
+}
+
+bool Selector::observe(double accurate_step, const StepLimits &limits)
+{
+  if (!is_automatic)
+    return false;
+  if (++observed > settling)
+    log_sum += std::log(accurate_step);
+  if (observed < window)
+    return false;
+  const double measured = std::exp(std::exchange(log_sum, 0) / (window - settling));
+  observed = 0;
+
+  const Stiffness &stiffness = limits.stiffness;
+  if (const double before = std::exchange(last_step, 0); before > 0)
+    correction[number(last_choice)] = std::clamp(
+        before / measured / hoped_ratio(last_choice, measured, stiffness), least_correction, most_correction);
+  const auto work_rate = [&](Integrator i) {
+    const double ratio = i == choice ? 1 : hoped_ratio(i, measured, stiffness) * correction[number(i)];
+    const double dt = std::min(measured * ratio, limits.longest_for(of(i)));
+    return (of(i).cost(dt, stiffness) + step_overhead) / dt * (of(i).order() > 2 ? high_order_discount : 1);
+  };
+
+  Integrator best = choice;
+  double least = hysteresis * work_rate(choice);
+  for (const CatalogueEntry &entry : catalogue())
+    if (const Integrator rival = entry.integrator; entry.is_candidate && rival != choice &&
+                                                   methods[number(rival)] && of(rival).is_worth_starting() &&
+                                                   work_rate(rival) < least)
+    {
+      best = rival;
+      least = work_rate(rival);
+    }
+  if (best != choice)
+  {
+    last_choice = choice;
+    last_step = measured;
+  }
+
+  for (double &factor : correction)
+    factor = std::pow(factor, memory);
+  return std::exchange(choice, best) != best;
+}
+
+void Selector::exchange(Archive &archive)
+{
+  if (!is_automatic)
+    return;
+  for (const auto &[key, integrator] : {std::pair{"integrator", &choice}, {"last integrator", &last_choice}})
+  {
+    int chosen = number(*integrator);
+    archive(key, chosen);
+    if (chosen > 0 && chosen < std::ssize(methods) && methods[chosen])
+      *integrator = static_cast<Integrator>(chosen);
+  }
+  for (const CatalogueEntry &entry : catalogue())
+    if (entry.is_candidate)
+      archive(fmt::format("step ratio of {}", name(entry.integrator)), correction[number(entry.integrator)]);
+  archive("step of the last integrator", last_step);
+  archive("sum of log steps", log_sum);
+  archive("steps observed", observed);
+}
+} // namespace relaxrd::internal

@@ -1,0 +1,84 @@
+// How the Stepper takes a step that follows the tolerance.
+#include <relaxrd/internal/time/stepper.h>
+
+namespace relaxrd::internal
+{
+namespace
+{
+/// A step below this share of t, or next to t = 0 of the way to go, means a singularity. Ignition, the fastest
+/// thing that is not one, spans some twenty decades.
+constexpr double least_share_of_time = 1e-24, least_share_of_way = 1e-40;
+
+/// Jumps in the rate look like errors however short the step. Below this product of step and radius, far
+/// within the explicit limit, they are held to the default tolerance only.
+constexpr double short_for_jumps = 0.2;
+} // namespace
+
+double Stepper::first_step(double span) const
+{
+  double dt = span;
+  for (int f = 0; f < shape.controlled_fields; ++f)
+  {
+    const double speed = shape.ranks.max(
+        internal::range(shape.local_points, rate.data() + f * shape.local_points).magnitude());
+    if (speed > 0 && norm.size(f) > 0)
+      dt = std::min(dt, std::cbrt(options.tolerance) * norm.size(f) / speed);
+  }
+  return dt;
+}
+
+// The pace costs a pass over the grid, so it is found only if its bound would shorten the step.
+void Stepper::update_pace(const Leg &leg)
+{
+  const Method &method = selector.method();
+  const double dt = std::min({controller.proposal(), limits.longest, method.longest_stable_step(limits.stiffness)});
+  if (dt <= pace_holds_up_to)
+    return;
+  const bool matters = limits.stiffness.most_pace > 0 && dt * limits.stiffness.most_pace > limits.most_exponent(method);
+  limits.pace = matters ? norm.pace(leg.window.clamp(t), u.data(), rate.data()) : 0;
+  pace_holds_up_to = matters ? 2 * dt : 0;
+}
+
+void Stepper::take_controlled_step(const Leg &leg)
+{
+  const double shortest = std::max(least_share_of_time * std::abs(t), least_share_of_way * remaining(leg));
+  limits.longest = std::min(leg.end - leg.begin, options.longest_step.value_or(infinity));
+  if (!controller.has_proposal())
+    controller.propose(first_step(remaining(leg)));
+  update_pace(leg);
+
+  for (;;)
+  {
+    const Method &method = selector.method();
+    const double limit = std::max(limits.longest_for(method), shortest);
+    const double dt = controller.step(limit, remaining(leg));
+    if (!break_points.resolves(t, dt, norm.history(), norm.accuracy()))
+    {
+      limits.longest = dt / 2;
+      continue;
+    }
+
+    Outcome outcome = attempt(dt, leg);
+    if (shape.has_jumps && dt * limits.stiffness.total() < short_for_jumps)
+      outcome.error *= std::min(effective_tolerance(method, options.tolerance) / StepOptions().tolerance, 1.0);
+    if (outcome.error <= 1)
+    {
+      accept(dt, leg);
+      const double accurate = controller.accept(dt, outcome.error, method, t < leg.end ? limit : infinity);
+      if (selector.observe(accurate, limits))
+        controller.restrain(dt);
+      return;
+    }
+
+    ++tally.rejected;
+    if (dt <= shortest)
+    {
+      controller = {};
+      fail(outcome, dt, leg);
+    }
+    if (!controller.is_retrying())
+      update_stiffness(leg, true);
+    controller.reject(dt, outcome.error, method);
+  }
+}
+} // namespace relaxrd::internal
