@@ -19,6 +19,9 @@ constexpr double highest_gentle_power = 4;
 /// A node whose range passes that of the two ends by less than this share of itself is shown by them.
 constexpr double overshoot_shown = 0.1;
 
+/// A factor that changes by more than this many times can hide a steep one's peak, as t does in t exp(-t).
+constexpr double steady_factor = 2;
+
 /// Operands of a corner that differ by a few roundings are tied, or their round-off would flip it.
 constexpr double tie = 8 * std::numeric_limits<double>::epsilon();
 
@@ -256,7 +259,7 @@ Survey Surveyor::combine(std::size_t place, double spacing, bool knows_ends) con
     result.hidden += times(factor.magnitude(), operand.hidden);
     result.switches = result.switches || operand.switches;
     n_steep += operand.is_steep;
-    has_vanishing_factor = has_vanishing_factor || (!operand.is_steep && x[k].contains(0));
+    has_vanishing_factor = has_vanishing_factor || (!operand.is_steep && x[k].least_magnitude() < x[k].magnitude() / steady_factor);
 
     const bool flips = undecided && (op != Op::select || k == 0);
     result.switches = result.switches || (flips && is_pure[op == Op::select ? node.args[0] : place]);

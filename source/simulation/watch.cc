@@ -93,7 +93,7 @@ void Watch::inspect()
       continue;
     const ErrorNorm &scales = stepper.scales();
     const double span = stepper.range(s).width(), size = scales.size(s);
-    const bool has_features = span > least_features * scales.history()[s].width() && span > round_off * size;
+    const bool has_features = span > least_features * scales.history()[s].width() && span > round_off * size && scales.noise(s) == 0;
     // Initial values may be as rough as they like.
     if (found.rough == infinity && has_features && stepper.counts().steps > 0 && size > dying * scales.peak(s) &&
         roughness(s) > too_rough)

@@ -63,14 +63,12 @@ Index select_outside(Index n, Interval bounds, const double *u, int *offsets)
   });
 }
 
-Index select_leaving(Index n, Interval bounds, double level, double reach, const double *u, const double *rate,
+Index select_moving(Index n, Interval bounds, double level, double reach, const double *u, const double *rate,
                      int *offsets)
 {
   return select(n, offsets, [=](Index i, auto access) RELAXRD_INLINE {
-    const Vec zero = splat(0), speed = access.load(rate + i);
     const Vec offset = clamp(access.load(u + i), splat(bounds.lower), splat(bounds.upper)) - splat(level);
-    const Mask leaves = hn::Or(hn::And(offset >= zero, speed > zero), hn::And(offset <= zero, speed < zero));
-    return hn::And(leaves, hn::Abs(offset) <= splat(reach));
+    return hn::And(access.load(rate + i) != splat(0), hn::Abs(offset) <= splat(reach));
   });
 }
 
@@ -88,9 +86,9 @@ void keep_off(Index n, double level, double margin, Interval bounds, double *u)
 {
   for_each_vector(n, [&](Index i, auto access) RELAXRD_INLINE {
     const Vec value = access.load(u + i), offset = value - splat(level);
-    const Mask is_near = hn::And(offset != splat(0), hn::Abs(offset) < splat(margin));
-    const Vec moved = splat(level) + hn::CopySign(splat(margin), offset);
-    access.store(hn::IfThenElse(is_near, clamp(moved, splat(bounds.lower), splat(bounds.upper)), value), u + i);
+    const Mask is_near = hn::Abs(offset) < splat(margin);
+    const Vec moved = clamp(splat(level) + hn::CopySign(splat(margin), offset), splat(bounds.lower), splat(bounds.upper));
+    access.store(hn::IfThenElse(offset == splat(0), splat(NAN), hn::IfThenElse(is_near, moved, value)), u + i);
   });
 }
 
@@ -123,7 +121,7 @@ namespace relaxrd::internal
 HWY_EXPORT(clip);
 HWY_EXPORT(add_shares);
 HWY_EXPORT(select_outside);
-HWY_EXPORT(select_leaving);
+HWY_EXPORT(select_moving);
 HWY_EXPORT(select_arriving);
 HWY_EXPORT(keep_off);
 HWY_EXPORT(rates_on_bounds);
@@ -144,10 +142,10 @@ Index select_outside(Index n, Interval bounds, const double *u, int *offsets)
   return HWY_DYNAMIC_DISPATCH(select_outside)(n, bounds, u, offsets);
 }
 
-Index select_leaving(Index n, Interval bounds, double level, double reach, const double *u, const double *rate,
+Index select_moving(Index n, Interval bounds, double level, double reach, const double *u, const double *rate,
                      int *offsets)
 {
-  return HWY_DYNAMIC_DISPATCH(select_leaving)(n, bounds, level, reach, u, rate, offsets);
+  return HWY_DYNAMIC_DISPATCH(select_moving)(n, bounds, level, reach, u, rate, offsets);
 }
 
 Index select_arriving(Index n, double level, double reach, double time, const double *u_old, const double *rate,

@@ -26,9 +26,6 @@ constexpr double singular_share = 0.525;
 /// The least half-width of a band: next to 0, and in roundings of any other level.
 constexpr double least_width = 1e-150, least_roundings = 64;
 
-/// A cell that was held, and has moved by less than this share of the band, has moved by round-off.
-constexpr double dust = 1e-6;
-
 /// Whether the reaction falls across a band, by `whole`, in a way that no finite slope explains.
 bool is_singular(double whole, double half)
 {
@@ -39,6 +36,13 @@ bool is_singular(const CellList &list, int s, Index k)
 {
   return is_singular(list.rates(above, s)[k] - list.rates(below, s)[k],
                      list.rates(half_above, s)[k] - list.rates(half_below, s)[k]);
+}
+
+/// A cell's rates with the reactions of the upper and the lower edge. The level holds it if 0 is between them.
+Interval rates_at_edges(const CellList &list, int s, Index k, double rate)
+{
+  const double own = list.rates(as_is, s)[k];
+  return {rate + (list.rates(above, s)[k] - own), rate + (list.rates(below, s)[k] - own)};
 }
 
 bool is_polynomial(const Expression &expression)
@@ -70,11 +74,17 @@ Levels::Levels(const Discretization &space)
     probe_inputs.push_back(&value);
 }
 
-// One point serves: the middle of the domain, with the other species at their largest and fields at 1.
-bool Levels::probe_bound(int s, double t, std::span<const Range> ranges)
+double Levels::likely_level(int s) const
 {
   const double bound = space.bounds.interval(s).lower;
-  if (!states[s].may_hide_one || bound == -infinity || ranges[s].least > band(s, bound).upper)
+  return bound > -infinity ? bound : 0;
+}
+
+// One point serves: the middle of the domain, with the other species at their largest and fields at 1.
+bool Levels::probe(int s, double t, std::span<const Range> ranges)
+{
+  const double bound = likely_level(s);
+  if (!states[s].may_hide_one || ranges[s].least > band(s, bound).upper || ranges[s].most < band(s, bound).lower)
     return false;
   probe_values[slot::time] = t;
   for (int r = 0; r < space.model.size(); ++r)
@@ -96,8 +106,8 @@ void Levels::update(int s)
   State &state = states[s];
   const Interval bounds = space.bounds.interval(s);
   state.levels.clear();
-  if (state.is_steep_at_bound && std::ranges::count(state.written, bounds.lower) == 0)
-    state.levels.push_back(bounds.lower);
+  if (state.has_hidden_one && std::ranges::count(state.written, likely_level(s)) == 0)
+    state.levels.push_back(likely_level(s));
   std::ranges::copy_if(state.written, std::back_inserter(state.levels),
                        [&](double level) { return bounds.contains(level); });
 }
@@ -107,7 +117,7 @@ void Levels::prepare(double t, std::span<const Range> ranges, Accuracy accuracy)
   for (int s = 0; s < space.model.size(); ++s)
   {
     states[s].accuracy = accuracy[s];
-    states[s].is_steep_at_bound = probe_bound(s, t, ranges);
+    states[s].has_hidden_one = probe(s, t, ranges);
     update(s);
   }
 }
@@ -140,14 +150,14 @@ void Levels::try_edges(CellList &list, int s, double level) const
 }
 
 void Levels::hold(double t, Index first, Index count, const double *u, Fields rates, Fields also,
-                  double factor) const
+                  double factor, bool only_if_held) const
 {
   CellList &list = lists.get(space, n_trials);
   for (int s = 0; s < space.model.size(); ++s)
     for (const double level : states[s].levels)
     {
       const auto select = [&](Index start, Index n, int *offsets) {
-        return select_leaving(n, space.bounds.interval(s), level, band(s, level).width() / 2,
+        return select_moving(n, space.bounds.interval(s), level, band(s, level).width() / 2,
                               u + s * space.n_points + start, &rates(s, start - first), offsets);
       };
       list.cover(first, count, select, [&] {
@@ -157,11 +167,11 @@ void Levels::hold(double t, Index first, Index count, const double *u, Fields ra
         {
           if (!is_singular(list, s, k))
             continue;
-          // The rate with the reaction of the edge that the cell is heading for, but never turned round.
           const Index i = list.cell(k) - first;
-          const double rate = rates(s, i);
-          const double at_edge = rate + (list.rates(rate > 0 ? above : below, s)[k] - list.rates(as_is, s)[k]);
-          const double change = hull(Interval::point(0), Interval::point(rate)).clamp(at_edge) - rate;
+          const Interval possible = rates_at_edges(list, s, k, rates(s, i));
+          if (only_if_held && !possible.contains(0))
+            continue;
+          const double change = possible.clamp(0) - rates(s, i);
           const double jump = list.rates(above, s)[k] - list.rates(below, s)[k];
           for (int r = 0; r < space.model.size() && std::isfinite(change); ++r)
           {
@@ -198,13 +208,18 @@ void Levels::capture(const Step &step, std::span<double> squares) const
         {
           const Index i = field + list.cell(k);
           const double way = level - step.u[i], rest = level - step.u_new[i], reaction = list.rates(as_is, s)[k];
-          const double inflow = step.rate[i] - reaction;
           const double over = list.rates(above, s)[k], under = list.rates(below, s)[k];
-          const bool is_held = (level == bounds.upper || inflow + over <= 0) && (level == bounds.lower || inflow + under >= 0);
-          const bool arrives = way == 0 ? std::abs(rest) <= dust * half_width
-                                        : std::abs(way) <= step.dt / 2 * std::abs(reaction - (way < 0 ? under : over));
-          if (is_held && arrives && is_singular(list, s, k))
-            list.move(k, above, below, rest / (over - under), s, level, step.u_new, squares);
+          const Interval possible = rates_at_edges(list, s, k, step.rate[i]);
+          const bool is_held = (level == bounds.upper || possible.lower <= 0) && (level == bounds.lower || possible.upper >= 0);
+          const bool stays = std::max(std::abs(way), std::abs(rest)) <= half_width;
+          const bool arrives = std::abs(way) > half_width &&
+                               std::abs(way) <= step.dt / 2 * std::abs(reaction - (way < 0 ? under : over));
+          // Within the band a value sinks no faster than the reaction takes it, and that is no error.
+          const double time = rest / (over - under);
+          if (is_held && stays && is_singular(list, s, k))
+            list.move(k, above, below, std::clamp(time, -step.dt, step.dt), s, level, step.u_new, {});
+          else if (is_held && arrives && is_singular(list, s, k))
+            list.move(k, above, below, time, s, level, step.u_new, squares);
         }
       });
     }
@@ -215,7 +230,7 @@ void Levels::exchange(Archive &archive)
   for (int s = 0; s < space.model.size(); ++s)
   {
     archive("band", s, states[s].accuracy);
-    archive("sink is steep at the bound", s, states[s].is_steep_at_bound);
+    archive("sink hides a level", s, states[s].has_hidden_one);
     update(s);
   }
 }

@@ -86,7 +86,7 @@ bool Reaction::solve(double t, double gamma, const double *right, double *u, Acc
         for (int s = 0; s < scratch.size; ++s)
           combine(block.size(), {{1 / gamma, block.in(right, s)}, {-1 / gamma, block.in(u, s)}, {1, block.outputs[s]}},
                   &residuals(s, 0));
-        levels.hold(t, block.first(), block.size(), u, residuals, {block.outputs[0], block.outputs.stride()}, 1);
+        levels.hold(t, block.first(), block.size(), u, residuals, {block.outputs[0], block.outputs.stride()}, 1, true);
       }
       // With slopes from closer in than the tolerance, steep sinks such as u^0.1 converge rather than cycle.
       derivatives.evaluate(block, u, tolerances, 0.1, scratch.size);

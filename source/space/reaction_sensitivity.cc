@@ -16,7 +16,7 @@ constexpr double proportional_within = 0.1;
 constexpr double roundings_from_rest = 16;
 
 /// Whether a little of species `from` may make more of species `to`, while both are rare.
-bool feeds(const Discretization &space, const Function &derivative, int from, int to)
+bool feeds_directly(const Discretization &space, const Function &derivative, int from, int to)
 {
   if (!derivative.expression())
     return true;
@@ -28,25 +28,21 @@ bool feeds(const Discretization &space, const Function &derivative, int from, in
   return enclose(*derivative.expression(), variables).upper > 0;
 }
 
-/// For each species, whether a chain of such feeding leads from it back to it.
-std::vector<bool> find_loops(const Discretization &space, const Jacobian &jacobian)
+/// Whether a chain of such feeding leads from one species to another, by Warshall's algorithm.
+std::vector<std::vector<bool>> find_chains(const Discretization &space, const Jacobian &jacobian)
 {
   const int n = space.model.size();
   std::vector reaches(n, std::vector<bool>(n));
   for (std::size_t e = 0; e < jacobian.entries.size(); ++e)
   {
     const auto [to, from] = jacobian.entries[e];
-    reaches[from][to] = feeds(space, jacobian.derivatives[e], from, to);
+    reaches[from][to] = feeds_directly(space, jacobian.derivatives[e], from, to);
   }
   for (int via = 0; via < n; ++via)
     for (int from = 0; from < n; ++from)
       for (int to = 0; to < n && reaches[from][via]; ++to)
         reaches[from][to] = reaches[from][to] || reaches[via][to];
-
-  std::vector<bool> loops(n);
-  for (int s = 0; s < n; ++s)
-    loops[s] = reaches[s][s];
-  return loops;
+  return reaches;
 }
 
 /// For a callable, which shows no operations, the reaction itself.
@@ -73,14 +69,14 @@ struct Largest
 
 ReactionSensitivity::ReactionSensitivity(const Discretization &space, const Reaction &reaction, const Levels &levels)
   : space(space), derivatives(reaction.derivatives), levels(levels),
-    feeds_itself(find_loops(space, derivatives.jacobian)), roundings(roundings_of(space.model)),
+    chains(find_chains(space, derivatives.jacobian)), roundings(roundings_of(space.model)),
     no_margins(space.model.size())
 {}
 
 // A sink that reaches 0 in finite time leaves no remnant.
 bool ReactionSensitivity::can_recover(int s) const
 {
-  return feeds_itself[s] && std::ranges::count(levels.of(s), 0.0) == 0;
+  return feeds(s, s) && std::ranges::count(levels.of(s), 0.0) == 0;
 }
 
 double ReactionSensitivity::most_pace() const

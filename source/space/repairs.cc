@@ -1,3 +1,4 @@
+#include <relaxrd/internal/expression/structure.h>
 #include <relaxrd/internal/grid/denormals.h>
 #include <relaxrd/internal/space/bound_kernels.h>
 #include <relaxrd/internal/space/repairs.h>
@@ -12,6 +13,9 @@ enum Trial
   on_bound,
   n_trials
 };
+
+/// What is left of a species is nothing if it is below this share of the accuracy, which no estimate notices.
+constexpr double last_drop = 0.1;
 
 /// The sums of a Clipping, in a form that can be added up and sent.
 struct Sums
@@ -32,12 +36,23 @@ bool is_within(const Range &range, Interval bounds)
 } // namespace
 
 Repairs::Repairs(Discretization &space, Levels &levels)
-  : space(space), levels(levels), list(space, n_trials), squares(space.model.size())
-{}
+  : space(space), levels(levels), list(space, n_trials), squares(space.model.size()), drains(squares.size()), highest(squares)
+{
+  for (int s = 0; s < space.model.size(); ++s)
+    if (const Expression *p = space.model.species[s].nonlinearity.expression())
+      drains[s] = !space.model.is_enclosed(s, space.grid().dim) && std::ranges::count(singular_values(*p, slot::species(s)), 0.0) > 0;
+}
 
 void Repairs::prepare(double t, std::span<const Range> ranges, Accuracy accuracy)
 {
   levels.prepare(t, ranges, accuracy);
+  std::ranges::transform(ranges, highest.begin(), &Range::most);
+}
+
+// Fast diffusion, as for p = sqrt(u), ends in finite time, and its slope outruns any step before that.
+bool Repairs::has_drained(int s, const Step &step, const Range &range) const
+{
+  return drains[s] && range.least >= 0 && range.most > 0 && range.most < std::min(highest[s], last_drop * step.accuracy[s]);
 }
 
 // The reactions that stop at the bound are the difference between a value inside and one on it. No more is
@@ -112,13 +127,18 @@ bool Repairs::enforce(const Step &step, std::span<Range> ranges, std::span<Repai
   bool has_changed = has_reacted;
   for (int s = 0; s < space.model.size(); ++s)
   {
-    const double *const u = step.u_new + s * space.n_points;
+    double *const u = step.u_new + s * space.n_points;
     repairs[s].squares += squares[s];
     const bool was_outside = !is_within(ranges[s], space.bounds.interval(s));
     if (was_outside)
       redistribute(s, step, repairs[s]);
     if (was_outside || has_reacted)
       ranges[s] = space.range_of(u);
+    if (has_drained(s, step, ranges[s]))
+    {
+      std::fill_n(u, space.n_points, 0.0);
+      ranges[s] = {0, 0};
+    }
     has_changed = has_changed || was_outside;
   }
   return has_changed;

@@ -130,9 +130,10 @@ Stepper::Outcome Stepper::attempt_with_constraints(double dt, const Leg &leg)
   is_repaired = constraints && constraints->enforce(step, new_ranges, repairs);
   work.evaluate(leg.window.clamp(time_after(dt, leg)), u_new.data(), {rate_new.data()});
 
-  const double time_scale = options.step ? infinity : std::min(1 / limits.stiffness.total(), limits.longest);
+  const double time_scale = options.step ? infinity : std::min({1 / limits.stiffness.total(), limits.longest, break_points.time_scale()});
   const ErrorNorm::Errors errors = norm.measure(step, method, new_ranges, repairs, time_scale);
   imbalance = errors.imbalance;
+  limits.is_noisy = errors.is_noisy;
   return {std::isfinite(errors.error) ? Outcome::Kind::completed : Outcome::Kind::not_finite, errors.error};
 }
 

@@ -53,6 +53,7 @@ const BreakPoints::Leg &BreakPoints::leg(double t, double target)
   }
   current.window.upper = std::max(current.window.upper, current.window.lower);
   clear_step = 0;
+  shortest_refused = infinity;
 
   short_legs = current.end < std::min(t + short_leg * before, target) ? short_legs + 1 : 0;
   if (short_legs > most_short_legs)
@@ -73,7 +74,10 @@ bool BreakPoints::resolves(double t, double dt, std::span<const Range> values, A
     clear_step = room_to_grow * dt;
     return true;
   }
-  return dt <= short_leg * margin(t, current.end - t) || forcing->is_resolved(times_until(t + dt), values, accuracy);
+  if (dt <= short_leg * margin(t, current.end - t) || forcing->is_resolved(times_until(t + dt), values, accuracy))
+    return true;
+  shortest_refused = std::min(shortest_refused, dt);
+  return false;
 }
 
 bool BreakPoints::is_idle(Interval times, std::span<const Range> values, Accuracy accuracy) const
@@ -90,6 +94,7 @@ void BreakPoints::exchange(Archive &archive)
   archive("first time of the leg", current.window.lower);
   archive("last time of the leg", current.window.upper);
   archive("leg ends in a switch", current.ends_in_switch);
+  archive("shortest step that the forcing refused", shortest_refused);
   archive("forcing is clear until", clear_until);
   archive("forcing is clear for steps of", clear_step);
 }

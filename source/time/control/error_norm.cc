@@ -29,6 +29,9 @@ constexpr double noise_margin = 16;
 /// Round-off is looked at for every rejected step, and once in this many in case it holds steps short unseen.
 constexpr int noise_interval = 64;
 
+/// This share of its bound is taken off an estimate. It grows with the step, and would hold steps as they are.
+constexpr double usual_noise = 0.25;
+
 /// It matters once it is this share of the allowed error.
 constexpr double noticeable_noise = 0.1;
 
@@ -40,6 +43,12 @@ constexpr double least_unit = 1e-150;
 
 /// For each field, the sum and the squares of the error, and the squares of the repair.
 constexpr std::size_t n_sums = 3;
+
+/// What keeps those sums from overflow and underflow.
+double reference(const Range &before, const Range &after)
+{
+  return std::max({before.magnitude(), after.magnitude(), least_unit});
+}
 } // namespace
 
 ErrorNorm::ErrorNorm(const System::Shape &shape, Sensitivity *sensitivity, double tolerance)
@@ -76,11 +85,21 @@ void ErrorNorm::accept(double t, std::span<const Range> ranges)
   }
 }
 
+bool ErrorNorm::is_lost(int field) const
+{
+  if (!sensitivity->can_recover(field) || !(now[field].magnitude() < floor(field)))
+    return false;
+  for (int f = 0; f < std::ssize(fields); ++f)
+    if (sensitivity->feeds(f, field) && now[f].magnitude() > floor(f))
+      return false;
+  return true;
+}
+
 // A field that fell below its floor in spite of some growth is not saved by as much growth again.
 void ErrorNorm::observe_coupling(double t)
 {
   for (int f = 0; f < std::ssize(fields) && sensitivity; ++f)
-    if (Field &field = fields[f]; sensitivity->can_recover(f) && now[f].magnitude() < floor(f))
+    if (Field &field = fields[f]; is_lost(f))
     {
       const double growth = std::max(sensitivity->self_coupling(f).most, 0.0);
       if (field.lost_growth == infinity)
@@ -160,62 +179,75 @@ double ErrorNorm::newborn_change(int field, const Step &step) const
   return rates[0] == 0 ? newborn_margin * rates[1] * step.dt : 0;
 }
 
-ErrorNorm::Errors ErrorNorm::measure(const Step &step, Method &method, std::span<const Range> ranges,
-                                     std::span<const Repair> repairs, double time_scale)
+void ErrorNorm::add_up(const Terms &estimate, std::span<const Range> ranges, std::span<const Repair> repairs)
 {
-  const auto reference = [&](int f) { return std::max({now[f].magnitude(), ranges[f].magnitude(), least_unit}); };
-  const Terms estimate = method.error(step);
   for (int f = 0; f < std::ssize(fields); ++f)
   {
+    const double size = reference(now[f], ranges[f]);
     Terms terms = shifted(estimate, f * shape.local_points);
     for (Term &term : terms)
-      term.factor /= reference(f);
+      term.factor /= size;
     const Moments part = moments(shape.local_points, terms);
     sums[n_sums * f] = part.sum;
     sums[n_sums * f + 1] = part.squares;
-    sums[n_sums * f + 2] = repairs[f].squares / reference(f) / reference(f);
+    sums[n_sums * f + 2] = repairs[f].squares / size / size;
   }
   shape.ranks.sum(sums);
+}
 
+ErrorNorm::Errors ErrorNorm::judge(int f, const Step &step, const Method &method, const Range &range,
+                                   const Repair &repair, double time_scale)
+{
+  Field &field = fields[f];
+  const double size = reference(now[f], range), width = std::max(now[f].width(), range.width());
+  const double mean = sums[n_sums * f] / shape.global_points, squares = sums[n_sums * f + 1] / shape.global_points;
+  const double common = size * std::sqrt(mean * mean + sums[n_sums * f + 2] / shape.global_points);
+  const double detail = size * std::sqrt(std::max(squares - mean * mean, 0.0));
+  const double newborn = common + detail > 0 ? newborn_change(f, step) : 0;
+  field.error = newborn > 0 ? 0 : std::hypot(common, detail);
+
+  // The last bit of the state shows in an explicit estimate, times the step and the radius.
   const double allowed = effective_tolerance(method, tolerance);
-  const double rounding =
-      std::min(method.resolution(), allowed) + epsilon * step.dt * method.explicit_part(step.stiffness).diffusion;
-  bool noise_matters = false;
-  const auto compare = [&] {
-    Errors worst{0, 0};
-    noise_matters = false;
+  const double magnified = step.dt * method.explicit_part(step.stiffness).diffusion;
+  const double least = std::max({(std::min(method.resolution(), allowed) + epsilon * magnified) * size, least_unit,
+                                 newborn * std::min(tolerance * time_scale / step.dt, 1.0)});
+  const double whole = scale(f, range), unit = std::max(allowed * whole, least);
+  const double detail_unit = std::max(allowed * std::clamp(width, finest_detail * whole, whole), least);
+  if (field.noise < noticeable_noise * detail_unit)
+    field.noise = 0;
+
+  // Differences between points are wrong by no more than they are large, whatever round-off does to the estimate.
+  const bool is_flat = width < detail_unit;
+  const auto in_units = [&](double estimate, double of) {
+    return std::max(estimate - usual_noise * std::max(least, field.noise), 0.0) / std::max(of, field.noise);
+  };
+  const double error = std::hypot(in_units(common, unit), is_flat ? 0 : in_units(detail, detail_unit));
+
+  return {std::isnan(common + detail) ? infinity : error,
+          repair.imbalance / std::max({allowed_imbalance * unit, least, field.noise, epsilon * field.peak}),
+          !is_flat && epsilon * size * magnified * std::sqrt(magnified) > noticeable_noise * detail_unit};
+}
+
+ErrorNorm::Errors ErrorNorm::measure(const Step &step, Method &method, std::span<const Range> ranges,
+                                     std::span<const Repair> repairs, double time_scale)
+{
+  add_up(method.error(step), ranges, repairs);
+  const auto judge_all = [&] {
+    Errors worst{0};
     for (int f = 0; f < std::ssize(fields); ++f)
     {
-      const double size = reference(f), mean = sums[n_sums * f] / shape.global_points;
-      const double squares = sums[n_sums * f + 1] / shape.global_points,
-                   repair = sums[n_sums * f + 2] / shape.global_points;
-      const double newborn = squares + repair > 0 ? newborn_change(f, step) : 0;
-      const double least = std::max({rounding * size, fields[f].noise, least_unit,
-                                     newborn * std::min(tolerance * time_scale / step.dt, 1.0)});
-      const double whole = scale(f, ranges[f]);
-      const double detail = std::clamp(std::max(now[f].width(), ranges[f].width()), finest_detail * whole, whole);
-      const double unit = std::max(allowed * whole, least), detail_unit = std::max(allowed * detail, least);
-
-      const double error = std::hypot(std::sqrt(mean * mean + repair) * (size / unit),
-                                      std::sqrt(std::max(squares - mean * mean, 0.0)) * (size / detail_unit));
-      worst.error = std::isnan(error) ? infinity : std::max(worst.error, error);
-      worst.imbalance = std::max(worst.imbalance, repairs[f].imbalance / std::max({allowed_imbalance * unit, least,
-                                                                                  epsilon * fields[f].peak}));
-      fields[f].error = newborn > 0 ? 0 : std::sqrt(squares + repair) * size;
-      noise_matters = noise_matters || fields[f].noise > noticeable_noise * detail_unit;
+      const Errors own = judge(f, step, method, ranges[f], repairs[f], time_scale);
+      worst = {std::max(worst.error, own.error), std::max(worst.imbalance, own.imbalance), worst.is_noisy || own.is_noisy};
     }
     return worst;
   };
 
   const bool had_noise = std::ranges::any_of(fields, [](const Field &field) { return field.noise > 0; });
   if (!had_noise && ++measured % noise_interval != 0)
-    if (const Errors errors = compare(); std::max(errors.error, errors.imbalance) <= 1)
+    if (const Errors errors = judge_all(); std::max(errors.error, errors.imbalance) <= 1)
       return errors;
   update_noise(step, method);
-  const Errors errors = compare();
-  for (Field &field : fields)
-    field.noise = noise_matters ? field.noise : 0;
-  return errors;
+  return judge_all();
 }
 
 void ErrorNorm::exchange(Archive &archive)

@@ -28,6 +28,9 @@ constexpr double high_order_discount = 0.8;
 /// implicitly is hoped to allow `relief` times the step.
 constexpr double disturbing_reaction = 0.3, relief = 10;
 
+/// Where round-off in explicit stages sets the step, a method without them is hoped to allow this many times more.
+constexpr double relief_from_noise = 1e3;
+
 /// Past this product it is stable, but far from accurate.
 constexpr double stiff_reaction = 2;
 
@@ -104,7 +107,9 @@ bool Selector::observe(double accurate_step, const StepLimits &limits)
     correction[number(last_choice)] = std::clamp(
         before / measured / hoped_ratio(last_choice, measured, stiffness), least_correction, most_correction);
   const auto work_rate = [&](Integrator i) {
-    const double ratio = i == choice ? 1 : hoped_ratio(i, measured, stiffness) * correction[number(i)];
+    const bool escapes_noise = limits.is_noisy && of(i).explicit_part(stiffness).total() == 0;
+    const double hope = escapes_noise ? relief_from_noise : hoped_ratio(i, measured, stiffness);
+    const double ratio = i == choice ? 1 : hope * correction[number(i)];
     const double dt = std::min(measured * ratio, limits.longest_for(of(i)));
     return (of(i).cost(dt, stiffness) + step_overhead) / dt * (of(i).order() > 2 ? high_order_discount : 1);
   };

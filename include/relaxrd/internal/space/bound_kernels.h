@@ -22,8 +22,8 @@ void add_shares(Index n, double fraction, Interval bounds, const double *u_old, 
 /// These three write the offsets of some cells, and give their number. First, of those outside the bounds.
 Index select_outside(Index n, Interval bounds, const double *u, int *offsets);
 
-/// Those that are within `reach` of a level, once they are within their bounds, and are moving away from it.
-Index select_leaving(Index n, Interval bounds, double level, double reach, const double *u, const double *rate,
+/// Those that are within `reach` of a level, once they are within their bounds, and have a rate.
+Index select_moving(Index n, Interval bounds, double level, double reach, const double *u, const double *rate,
                      int *offsets);
 
 /// Those that are not on a level, but were within `reach` of it or would have got there in `time`.
@@ -36,6 +36,6 @@ Range rates_on_bounds(Index n, Interval bounds, const double *u, const double *r
 /// Moves values into `inner`, but those that reach the ends of `outer` onto these ends.
 void keep_clear(Index n, Interval inner, Interval outer, const double *from, double *to);
 
-/// Moves values within `margin` of a level, but not on it, that far away if the bounds allow.
+/// Moves values within `margin` of a level that far away, if the bounds allow. Those on it become NaN.
 void keep_off(Index n, double level, double margin, Interval bounds, double *u);
 } // namespace relaxrd::internal

@@ -19,7 +19,7 @@ public:
   Derivatives(const Discretization &space, const std::function<Function(int s)> &function);
 
   /// Each entry's span on all ranks. Values within `margins` of a bound or a level, but not on it, count as
-  /// that far away. Collective.
+  /// that far away. Those on a level are held there, and do not count. Collective.
   void ranges(double t, const double *u, Accuracy margins, const Levels *levels = nullptr);
 
   /// An entry's span, as of the last ranges().

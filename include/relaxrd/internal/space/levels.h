@@ -26,23 +26,23 @@ public:
 
   explicit Levels(const Discretization &space);
 
-  /// Sets the bands, and looks for a sink that is singular on their scale at a lower bound.
+  /// Sets the bands, and looks for a sink that is singular on their scale alone.
   void prepare(double t, std::span<const Range> ranges, Accuracy accuracy);
 
   /// Leaves the reaction as it is written, until the next prepare().
   void clear();
 
-  /// Sorted.
   std::span<const double> of(int s) const { return states[s].levels; }
 
   /// Whether hold() may have anything to do.
   bool is_active() const;
 
   /**
-   * Takes from the `rates` of `count` cells what would move them off a level that holds them. Adds `factor`
-   * times those changes to `also`. Both begin at the first cell. One thread's part.
+   * Gives those of `count` cells that are in a band the `rates` that Filippov's rule gives, or only those that
+   * then stand still. Adds `factor` times the changes to `also`. Both begin at the first cell. One thread's part.
    */
-  void hold(double t, Index first, Index count, const double *u, Fields rates, Fields also, double factor) const;
+  void hold(double t, Index first, Index count, const double *u, Fields rates, Fields also, double factor,
+            bool only_if_held = false) const;
 
   /// Puts those values of a step's result on a level that arrive there within the step. Adds to the species'
   /// `squares` of this rank.
@@ -54,14 +54,17 @@ private:
   struct State
   {
     std::vector<double> written; ///< Those that the formula shows.
-    bool may_hide_one = false;   ///< At the bound: u/(K + u) is a jump if K is within the band.
-    bool is_steep_at_bound = false;
+    bool may_hide_one = false;   ///< At likely_level(): u/(K + u) is a jump if K is within the band.
+    bool has_hidden_one = false;
     double accuracy = 0;
     std::vector<double> levels;
   };
 
+  /// The lower bound, or 0 if there is none.
+  double likely_level(int s) const;
+
   void update(int s);
-  bool probe_bound(int s, double t, std::span<const Range> ranges);
+  bool probe(int s, double t, std::span<const Range> ranges);
   Interval band(int s, double level) const;
 
   /// Evaluates the list at the edges of a band, and half-way there.

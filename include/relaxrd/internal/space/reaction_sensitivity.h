@@ -12,6 +12,7 @@ public:
   ReactionSensitivity(const Discretization &space, const Reaction &reaction, const Levels &levels);
 
   bool can_recover(int s) const override;
+  bool feeds(int from, int to) const override { return chains[from][to]; }
   Range self_coupling(int s) const override { return derivatives.span(s, s); }
   void rate_noise(double t, const double *u, double relaxation, std::span<double> noise) override;
   double pace(double t, const double *u, const double *rate, Accuracy floors) override;
@@ -26,7 +27,7 @@ private:
   const Discretization &space;
   const Derivatives &derivatives;
   const Levels &levels;
-  std::vector<bool> feeds_itself;
+  std::vector<std::vector<bool>> chains;
   Batch roundings;
   std::vector<double> no_margins;
   PerThread<Block> blocks;

@@ -22,11 +22,14 @@ public:
 
 private:
   void undo_reaction(int s, const Step &step);
+  bool has_drained(int s, const Step &step, const Range &range) const;
   void redistribute(int s, const Step &step, Repair &repair) const;
 
   Discretization &space;
   Levels &levels;
   CellList list;
   std::vector<double> squares;
+  std::vector<bool> drains; ///< Whether a wall can empty a species in finite time.
+  std::vector<double> highest; ///< Of each species before the step.
 };
 } // namespace relaxrd::internal

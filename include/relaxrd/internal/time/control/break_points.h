@@ -53,6 +53,9 @@ public:
   /// Whether a step within the leg sees all that happens in it.
   bool resolves(double t, double dt, std::span<const Range> values, Accuracy accuracy);
 
+  /// The shortest time in which something is known to happen on this leg.
+  double time_scale() const { return std::min(current.end - current.begin, shortest_refused); }
+
   /// Whether there is neither a switch nor any other change over these times.
   bool is_idle(Interval times, std::span<const Range> values, Accuracy accuracy) const;
 
@@ -64,6 +67,7 @@ private:
   Forcing *forcing;
   std::vector<double> given; ///< Sorted.
   Leg current;
+  double shortest_refused = infinity;
   int short_legs = 0;                     ///< In a row.
   double clear_until = 0, clear_step = 0; ///< Steps up to that long and that late need no look.
 };

@@ -18,6 +18,7 @@ struct StepLimits
   Stiffness stiffness = {};
   double pace = 0;           ///< See Sensitivity::pace().
   double longest = infinity; ///< That the problem's times leave room for.
+  bool is_noisy = false;     ///< See ErrorNorm::Errors.
 
   double longest_for(const Method &method) const;
 

@@ -15,6 +15,9 @@ public:
   /// Whether a field might grow back from however small a remnant.
   virtual bool can_recover(int field) const = 0;
 
+  /// Whether a little of one field may make more of another, however indirectly.
+  virtual bool feeds(int from, int to) const = 0;
+
   /// The span of the derivative of a field's rate with respect to the field, without diffusion, as of the last
   /// System::stiffness() with the reaction.
   virtual Range self_coupling(int field) const = 0;
@@ -45,6 +48,7 @@ public:
   {
     double error = infinity;
     double imbalance = 0;
+    bool is_noisy = false; ///< The round-off of many explicit stages may be what the estimate shows.
   };
 
   ErrorNorm(const System::Shape &shape, Sensitivity *sensitivity, double tolerance);
@@ -103,8 +107,11 @@ private:
   };
 
   double floor(int field) const;
+  bool is_lost(int field) const;
   double scale(int field, const Range &range) const;
   double newborn_change(int field, const Step &step) const;
+  void add_up(const Terms &estimate, std::span<const Range> ranges, std::span<const Repair> repairs);
+  Errors judge(int f, const Step &step, const Method &method, const Range &range, const Repair &repair, double time_scale);
   void update_noise(const Step &step, const Method &method);
 
   const System::Shape &shape;
