@@ -90,12 +90,13 @@ public:
   }
 
   // A layer resists what crosses it, and with more than one axis it also conducts along itself.
-  void diffusivity(const Function &function, double largest)
+  void diffusivity(const Species &species, double largest)
   {
+    const Function &function = species.diffusivity;
     if (!has_shape(function) || !(largest > 0))
       return;
     Integrand integrand{*function.expression(), variables, least_diffusivity * largest};
-    if (report(function, "its resistance, the integral of 1/D,", sampling_error(integrand, space.grid(), effort).share) ||
+    if (report(function, "its resistance, the integral of 1/D,", sampling_error(integrand, crossed_part(species), effort).share) ||
         space.grid().dim == 1)
       return;
     integrand.reciprocal_shift.reset();
@@ -109,6 +110,19 @@ private:
   static bool has_shape(const Function &function)
   {
     return function.expression() && (function.depends_on(0) || function.depends_on(1) || function.depends_on(2));
+  }
+
+  /// The grid without the cells at closed walls. Nothing crosses those, and D may well vanish there.
+  Grid crossed_part(const Species &species) const
+  {
+    Grid grid = space.grid();
+    for (int face = 0; face < 2 * grid.dim; ++face)
+      if (const int axis = face / 2; species.boundary[face].is_no_flux() && grid.cells[axis] > 1)
+      {
+        (face % 2 ? grid.upper : grid.lower)[axis] += (face % 2 ? -1 : 1) * space.grid().spacing(axis);
+        --grid.cells[axis];
+      }
+    return grid;
   }
 
   bool report(const Function &function, std::string_view what, double share)
@@ -139,7 +153,7 @@ std::vector<std::string> fine_data_warnings(const Engine &engine, Interval times
   for (int s = 0; s < engine.space.model.size(); ++s)
   {
     const Species &species = engine.space.model.species[s];
-    inspect.diffusivity(species.diffusivity, engine.space.media[s].range().most);
+    inspect.diffusivity(species, engine.space.media[s].range().most);
     inspect.source(species.reaction, -1);
     for (int face = 0; face < 2 * engine.space.grid().dim && species.is_mobile(); ++face)
       inspect.source(species.boundary[face].datum, face);

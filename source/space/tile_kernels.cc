@@ -11,6 +11,9 @@ namespace relaxrd::internal::HWY_NAMESPACE
 {
 void copy_clamped(const Cell &count, const Strided &from, Interval bounds, double *to, const Cell &to_stride)
 {
+  // The default flux mirrors four ghost cells at a wall.
+  constexpr hn::CappedTag<double, 4> ghosts;
+  constexpr Index ghost_width = hn::MaxLanes(ghosts);
   const Index n = count[0], step = from.stride[0];
   const Vec lower = splat(bounds.lower), upper = splat(bounds.upper);
   for (Index k = 0; k < count[2]; ++k)
@@ -24,6 +27,12 @@ void copy_clamped(const Cell &count, const Strided &from, Interval bounds, doubl
           store(clamp(load(source + i), lower, upper), target + i);
         store(clamp(load(source + n - width), lower, upper), target + n - width);
       }
+      else if (step == -1 && n % ghost_width == 0)
+        for (Index i = 0; i < n; i += ghost_width)
+        {
+          const auto mirrored = hn::Reverse(ghosts, hn::LoadU(ghosts, source - i - (ghost_width - 1)));
+          hn::StoreU(hn::Min(hn::Set(ghosts, bounds.upper), hn::Max(hn::Set(ghosts, bounds.lower), mirrored)), ghosts, target + i);
+        }
       else
         for (Index i = 0; i < n; ++i)
           target[i] = bounds.clamp(source[i * step]);

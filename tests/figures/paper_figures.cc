@@ -107,7 +107,7 @@ Figure ring()
   {
     auto support = plot_of<MapPlot>(solution.advance(t), fmt::format("u > 0 at t = {}", t));
     for (double &value : support.values)
-      value = value > 1e-6 * solution.stepper().size(0) ? 1 : 0;
+      value = value > 1e-6 * solution.stepper().scales().size(0) ? 1 : 0;
     figure.plots.emplace_back(support);
   }
   return figure;

@@ -127,6 +127,11 @@ double ErrorNorm::scale(int field, const Range &range) const
   return std::min(std::max({now[field].magnitude(), range.magnitude(), floor(field)}), all.width());
 }
 
+double ErrorNorm::detail_scale(int field, double width, double whole) const
+{
+  return std::min(std::max({width, finest_detail * whole, floor(field)}), whole);
+}
+
 void ErrorNorm::prepare(const Method &method)
 {
   for (int f = 0; f < std::ssize(fields); ++f)
@@ -134,7 +139,7 @@ void ErrorNorm::prepare(const Method &method)
     const double least = std::max(std::min(method.resolution(), tolerance) * now[f].magnitude(), fields[f].noise);
     const double whole = scale(f);
     accuracies[f] = std::max(tolerance * whole, least);
-    detail_accuracies[f] = std::max(tolerance * std::clamp(now[f].width(), finest_detail * whole, whole), least);
+    detail_accuracies[f] = std::max(tolerance * detail_scale(f, now[f].width(), whole), least);
   }
 }
 
@@ -212,7 +217,7 @@ ErrorNorm::Errors ErrorNorm::judge(int f, const Step &step, const Method &method
   const double least = std::max({(std::min(method.resolution(), allowed) + epsilon * magnified) * size, least_unit,
                                  newborn * std::min(tolerance * time_scale / step.dt, 1.0)});
   const double whole = scale(f, range), unit = std::max(allowed * whole, least);
-  const double detail_unit = std::max(allowed * std::clamp(width, finest_detail * whole, whole), least);
+  const double detail_unit = std::max(allowed * detail_scale(f, width, whole), least);
   if (field.noise < noticeable_noise * detail_unit)
     field.noise = 0;
 

@@ -1,6 +1,7 @@
 // The integrators on a system that is no PDE.
 #include "support/checks.h"
 
+#include <relaxrd/internal/time/methods/stiff_part.h>
 #include <relaxrd/internal/time/stepper.h>
 #include <relaxrd/internal/time/methods/tableaux.h>
 
@@ -11,12 +12,13 @@ using namespace relaxrd::testing;
 namespace
 {
 /// u' = -k (u - cos t) - sin t - u^2 + cos(t)^2, with the solution cos t. The first term is the stiff part.
-class Pursuit : public System
+class Pursuit : public System, private StiffPart
 {
 public:
   explicit Pursuit(double k) : k(k) {}
 
   const Shape &shape() const override { return layout; }
+  Parts parts() override { return {.stiff_part = this}; }
 
   void evaluate(double t, const double *u, const Update &update) override
   {
@@ -30,36 +32,29 @@ public:
 
   Stiffness stiffness(double, const double *, Accuracy, bool) override { return {2, k}; }
 
-  bool solve_stiff_part(double t, double gamma, const double *right, double *u, Accuracy) override
+  bool solve(double t, double gamma, const double *right, double *u, Accuracy) override
   {
     *u = (*right + gamma * k * std::cos(t)) / (1 + gamma * k);
     return true;
   }
 
-  void apply_stiff_part(double t, double gamma, const double *u, double *result) override
+  void apply(double t, double gamma, const double *u, double *result) override
   {
     *result = *u - gamma * stiff(t, *u);
   }
-  void damp_stiff_part(double, double gamma, const double *, double *v, Accuracy) override
+  void damp(double, double gamma, const double *, double *v, Accuracy) override
   {
     *v /= 1 + gamma * k;
   }
-  void approximate_jacobian(double, double, const double *, Accuracy, SparseRows &) override {}
-  void restore_invariants(const double *, double *) override {}
-  void keep_bounds(const double *, double *, std::span<Range>, Repair &) override {}
-  void finish_off(double, const double *, const double *, double *, Accuracy, std::span<Range>,
-                  Repair &) override
-  {}
-  bool release_crossed_bounds(double, const double *, const double *, Accuracy) override { return false; }
   std::string describe(Index) const override { return "u"; }
-  std::string explain_failure() const override { return {}; }
+  std::string explain_failure(double, const double *) const override { return {}; }
 
 private:
   double stiff(double t, double u) const { return -k * (u - std::cos(t)); }
 
   double k;
   Shape layout{
-      .ranks = {}, .local_points = 1, .global_points = 1, .depends_on_time = true, .has_reaction = true};
+      .ranks = {}, .local_points = 1, .global_points = 1, .has_reaction = true};
 };
 
 /// What a step of length 1 does to a solution of u' = z u.

@@ -109,6 +109,7 @@ private:
   double floor(int field) const;
   bool is_lost(int field) const;
   double scale(int field, const Range &range) const;
+  double detail_scale(int field, double width, double whole) const;
   double newborn_change(int field, const Step &step) const;
   void add_up(const Terms &estimate, std::span<const Range> ranges, std::span<const Repair> repairs);
   Errors judge(int f, const Step &step, const Method &method, const Range &range, const Repair &repair, double time_scale);
