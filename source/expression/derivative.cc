@@ -145,10 +145,11 @@ const std::vector<Node> &partial_formula(Op op, int k)
     for (int number = 0; number < operation_count; ++number)
     {
       const auto each = static_cast<Op>(number);
-      const std::vector<Node> formula{{.op = Op::variable, .slot = 0},
-                                      {.op = Op::variable, .slot = 1},
-                                      {.op = Op::variable, .slot = 2},
-                                      {.op = each, .args = {0, arity(each) > 1 ? 1 : 0, arity(each) > 2 ? 2 : 0}}};
+      const std::vector<Node> formula{
+          {.op = Op::variable, .slot = 0},
+          {.op = Op::variable, .slot = 1},
+          {.op = Op::variable, .slot = 2},
+          {.op = each, .args = {0, arity(each) > 1 ? 1 : 0, arity(each) > 2 ? 2 : 0}}};
       for (int operand = 0; operand < arity(each); ++operand)
         formulas[number][operand] = differentiate(formula, operand);
     }

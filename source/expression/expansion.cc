@@ -71,8 +71,8 @@ std::optional<Sum> raised(const Sum &base, int place, double exponent)
   if (exponent == 2)
     return times(base, base);
   const bool is_term = base.size() == 1 && (exponent == std::floor(exponent) || base.begin()->second == 1);
-  auto [product, coefficient] = is_term ? std::pair<Product, double>(*base.begin())
-                                        : std::pair<Product, double>({{place, 1}}, 1);
+  auto [product, coefficient] =
+      is_term ? std::pair<Product, double>(*base.begin()) : std::pair<Product, double>({{place, 1}}, 1);
   for (auto &factor : product)
     factor.second *= exponent;
   return Sum{{product, std::pow(coefficient, exponent)}};
@@ -99,7 +99,8 @@ std::optional<Sum> expand(const Graph &graph, const Node &node, const std::vecto
     case Op::power:
       return graph.value(b) ? raised(sums[a], a, *graph.value(b)) : std::nullopt;
     case Op::select:
-      if (const auto change = times(whole(a), plus(sums[b], -1, sums[c])); change && is_boolean(graph.nodes()[a].op))
+      if (const auto change = times(whole(a), plus(sums[b], -1, sums[c]));
+          change && is_boolean(graph.nodes()[a].op))
         return plus(sums[c], 1, *change);
       return {};
     default:
@@ -113,7 +114,8 @@ std::vector<std::vector<double>> vanishing_sums(const std::vector<Expression> &e
 {
   Graph graph;
   std::vector<int> roots(expressions.size());
-  std::ranges::transform(expressions, roots.begin(), [&](const Expression &e) { return graph.add(e.nodes()); });
+  std::ranges::transform(expressions, roots.begin(),
+                         [&](const Expression &e) { return graph.add(e.nodes()); });
   std::vector<int> uses = count_uses(graph.nodes(), roots);
   std::vector<Sum> sums(uses.size());
   for (int place = 0; place < std::ssize(sums); ++place)

@@ -44,7 +44,9 @@ Interval wave(Op op, Interval a, double crest)
 /// For a function that is monotone in each operand.
 Interval corners(Op op, Interval a, Interval b)
 {
-  const auto along_b = [&](double x) { return between(compute(op, x, b.lower, 0), compute(op, x, b.upper, 0)); };
+  const auto along_b = [&](double x) {
+    return between(compute(op, x, b.lower, 0), compute(op, x, b.upper, 0));
+  };
   return hull(along_b(a.lower), along_b(a.upper));
 }
 

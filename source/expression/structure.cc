@@ -78,14 +78,15 @@ std::vector<double> singular_values(const Expression &expression, int slot)
     std::vector<double> &own = zeros[place];
     add_root(lines[place], own);
     const bool has_two = op == Op::multiply || op == Op::min || op == Op::max;
-    const bool has_one = op == Op::negate || op == Op::abs || op == Op::sqrt || op == Op::power || op == Op::divide;
+    const bool has_one =
+        op == Op::negate || op == Op::abs || op == Op::sqrt || op == Op::power || op == Op::divide;
     for (int k = 0; k < 2 * has_two + has_one; ++k)
       own.insert(own.end(), zeros[args[k]].begin(), zeros[args[k]].end());
     sort_and_merge(own);
     own.resize(std::min(own.size(), most_zeros));
 
     const bool is_root = op == Op::sqrt || (op == Op::power && (nodes[args[1]].op != Op::constant ||
-                                                               std::abs(nodes[args[1]].value - 0.5) < 0.5));
+                                                                std::abs(nodes[args[1]].value - 0.5) < 0.5));
     if (is_root || op == Op::sign)
       found.insert(found.end(), zeros[args[0]].begin(), zeros[args[0]].end());
     else if (is_boolean(op))
@@ -104,8 +105,9 @@ Expression without_factors_of(const Expression &expression, int slot)
   for (const Node &node : expression.nodes())
   {
     const auto operands = node.operands();
-    is_pure.push_back(node.op == Op::variable ? node.slot == slot
-                                              : std::ranges::all_of(operands, [&](int k) { return is_pure[k]; }));
+    is_pure.push_back(node.op == Op::variable ? node.slot == slot : std::ranges::all_of(operands, [&](int k) {
+      return is_pure[k];
+    }));
     plain.push_back(graph.add(renumbered(node, plain)));
     const auto is_dropped = [&](int k) { return is_pure[node.args[k]] && !graph.value(plain[node.args[k]]); };
     const auto operand = [&](int k, double neutral) {
@@ -115,7 +117,8 @@ Expression without_factors_of(const Expression &expression, int slot)
     int result = plain.back();
     if (node.op == Op::multiply || node.op == Op::logical_and || node.op == Op::divide)
       result = graph.apply(node.op, operand(0, 1), operand(1, 1));
-    else if (node.op == Op::add || node.op == Op::subtract || node.op == Op::logical_or || node.op == Op::negate)
+    else if (node.op == Op::add || node.op == Op::subtract || node.op == Op::logical_or ||
+             node.op == Op::negate)
       result = graph.apply(node.op, operand(0, 0), arity(node.op) > 1 ? operand(1, 0) : 0);
     else if (node.op == Op::select)
       result = is_dropped(0) ? graph.apply(Op::add, operand(1, 1), operand(2, 1))
@@ -132,7 +135,7 @@ std::string explain_non_finite(const Expression &expression, std::span<const dou
   for (int place = std::ssize(nodes) - 1; !std::isfinite(values[place]) && arity(nodes[place].op) > 0;)
   {
     const Node &node = nodes[place];
-    const auto operands = node.op != Op::select     ? node.operands()
+    const auto operands = node.op != Op::select       ? node.operands()
                           : values[node.args[0]] != 0 ? node.operands().subspan(1, 1)
                                                       : node.operands().last(1);
     const auto cause = std::ranges::find_if(operands, [&](int k) { return !std::isfinite(values[k]); });

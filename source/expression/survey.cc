@@ -259,7 +259,8 @@ Survey Surveyor::combine(std::size_t place, double spacing, bool knows_ends) con
     result.hidden += times(factor.magnitude(), operand.hidden);
     result.switches = result.switches || operand.switches;
     n_steep += operand.is_steep;
-    has_vanishing_factor = has_vanishing_factor || (!operand.is_steep && x[k].least_magnitude() < x[k].magnitude() / steady_factor);
+    has_vanishing_factor = has_vanishing_factor ||
+                           (!operand.is_steep && x[k].least_magnitude() < x[k].magnitude() / steady_factor);
 
     const bool flips = undecided && (op != Op::select || k == 0);
     result.switches = result.switches || (flips && is_pure[op == Op::select ? node.args[0] : place]);
@@ -277,10 +278,9 @@ Survey Surveyor::combine(std::size_t place, double spacing, bool knows_ends) con
     result.hidden = 0;
   else if (bends || n_steep > (is_linear ? 1 : 0))
   {
-    const double unseen = knows_ends && width < infinity
-                              ? std::max(at_ends[place].lower - result.value.lower,
-                                         result.value.upper - at_ends[place].upper)
-                              : width;
+    const double unseen = knows_ends && width < infinity ? std::max(at_ends[place].lower - result.value.lower,
+                                                                    result.value.upper - at_ends[place].upper)
+                                                         : width;
     result.hidden += unseen >= overshoot_shown * width ? unseen : 0;
   }
   result.hidden = std::min(result.hidden, width);

@@ -37,8 +37,7 @@ bool Model::is_enclosed(int s, int dim) const
     return law.is_no_flux() || law.kind == BoundaryKind::periodic;
   };
   const auto &boundary = species[s].boundary;
-  return !species[s].is_mobile() ||
-         std::all_of(boundary.begin(), boundary.begin() + 2 * dim, is_closed);
+  return !species[s].is_mobile() || std::all_of(boundary.begin(), boundary.begin() + 2 * dim, is_closed);
 }
 
 std::string Model::take_failure() const

@@ -84,8 +84,8 @@ void study_convergence(const Values &values, int n_grids, const Surroundings &ar
     }
     const Cell &cells = settings.grid.cells;
     for (const std::string &warning : watch.warnings())
-      around.on_warning(
-          fmt::format("On {} cells: {}", fmt::join(cells.begin(), cells.begin() + settings.grid.dim, " x "), warning));
+      around.on_warning(fmt::format(
+          "On {} cells: {}", fmt::join(cells.begin(), cells.begin() + settings.grid.dim, " x "), warning));
 
     for (int s = 0; s < engine->space.model.size(); ++s)
       if (const SpeciesSettings &species = settings.species[s]; species.exact_solution)

@@ -66,9 +66,10 @@ std::vector<std::string> Engine::warnings() const
         "Shorten it, or leave it at auto.");
   for (int s = 0; s < space.model.size(); ++s)
     if (const double t = stepper.scales().lost_at(s); t < infinity)
-      found.push_back(fmt::format("{} fell below what Time/Tolerance follows, and by t = {:.6g} could grow again. When "
-                                  "it comes back is then uncertain. Tighten Time/Tolerance, and compare.",
-                                  space.model.species[s].name, t));
+      found.push_back(
+          fmt::format("{} fell below what Time/Tolerance follows, and by t = {:.6g} could grow again. When "
+                      "it comes back is then uncertain. Tighten Time/Tolerance, and compare.",
+                      space.model.species[s].name, t));
   return found;
 }
 } // namespace relaxrd::internal

@@ -14,7 +14,8 @@ constexpr double tolerated_miss = 0.01;
 /// Nodes that are evaluated for one formula at most: some hundredths of a second.
 constexpr double effort = 1e6;
 
-/// A source that moves is looked at this many times. Those at which it is below `faint` of its most are left out.
+/// A source that moves is looked at this many times. Those at which it is below `faint` of its most are left
+/// out.
 constexpr int n_moments = 12;
 constexpr double faint = 1e-3;
 
@@ -33,8 +34,9 @@ std::vector<Interval> typical_variables(const Engine &engine, double start)
   variables[slot::cell_index] = Interval::point(0);
   for (int k = 0; k < space.model.size() + space.model.n_host_fields; ++k)
   {
-    const Range range = k < space.model.size() ? engine.stepper.scales().history()[k]
-                                               : space.range_of(space.host_fields[k - space.model.size()].data());
+    const Range range = k < space.model.size()
+                            ? engine.stepper.scales().history()[k]
+                            : space.range_of(space.host_fields[k - space.model.size()].data());
     // A uniform value is often a zero of the reaction, and so is 0.
     const double value = range.width() > 0 ? std::lerp(range.least, range.most, generic)
                          : range.most != 0 ? range.most * (1 - generic / 10)
@@ -55,7 +57,8 @@ double lasting_miss(Integrand integrand, const Grid &grid, Interval times)
   double most = 0;
   for (int k = 1; k <= n_moments; ++k)
   {
-    integrand.variables[slot::time] = Interval::point(std::lerp(times.lower, times.upper, std::fmod(k * generic, 1)));
+    integrand.variables[slot::time] =
+        Interval::point(std::lerp(times.lower, times.upper, std::fmod(k * generic, 1)));
     most = std::max(most, errors.emplace_back(sampling_error(integrand, grid, 2 * effort / n_moments)).total);
   }
   std::erase_if(errors, [&](const SamplingError &error) { return !(error.total > faint * most); });
@@ -75,7 +78,8 @@ public:
   void initial_value(const Function &function)
   {
     if (has_shape(function))
-      report(function, "its integral", sampling_error({*function.expression(), variables}, space.grid(), effort).share);
+      report(function, "its integral",
+             sampling_error({*function.expression(), variables}, space.grid(), effort).share);
   }
 
   /// `face` is -1 for a reaction.
@@ -85,7 +89,8 @@ public:
       return;
     Integrand integrand{*function.expression(), variables};
     if (const int axis = face / 2; face >= 0)
-      integrand.variables[axis] = Interval::point(face % 2 ? space.grid().upper[axis] : space.grid().lower[axis]);
+      integrand.variables[axis] =
+          Interval::point(face % 2 ? space.grid().upper[axis] : space.grid().lower[axis]);
     report(function, "its integral", lasting_miss(std::move(integrand), space.grid(), times));
   }
 
@@ -96,7 +101,8 @@ public:
     if (!has_shape(function) || !(largest > 0))
       return;
     Integrand integrand{*function.expression(), variables, least_diffusivity * largest};
-    if (report(function, "its resistance, the integral of 1/D,", sampling_error(integrand, crossed_part(species), effort).share) ||
+    if (report(function, "its resistance, the integral of 1/D,",
+               sampling_error(integrand, crossed_part(species), effort).share) ||
         space.grid().dim == 1)
       return;
     integrand.reciprocal_shift.reset();
@@ -109,7 +115,8 @@ public:
 private:
   static bool has_shape(const Function &function)
   {
-    return function.expression() && (function.depends_on(0) || function.depends_on(1) || function.depends_on(2));
+    return function.expression() &&
+           (function.depends_on(0) || function.depends_on(1) || function.depends_on(2));
   }
 
   /// The grid without the cells at closed walls. Nothing crosses those, and D may well vanish there.
@@ -129,10 +136,11 @@ private:
   {
     if (!(std::abs(share) > tolerated_miss))
       return false;
-    const std::string text =
-        fmt::format("{} varies within a cell, and the cells' centres make {} {:.{}f} % too {}. Raise Domain/Cells, or "
-                    "put its edges on the cells' faces.",
-                    function.origin(), what, 100 * std::abs(share), std::abs(share) < 0.1 ? 1 : 0, share > 0 ? "large" : "small");
+    const std::string text = fmt::format(
+        "{} varies within a cell, and the cells' centres make {} {:.{}f} % too {}. Raise Domain/Cells, or "
+        "put its edges on the cells' faces.",
+        function.origin(), what, 100 * std::abs(share), std::abs(share) < 0.1 ? 1 : 0,
+        share > 0 ? "large" : "small");
     if (std::ranges::count(warnings, text) == 0)
       warnings.push_back(text);
     return true;

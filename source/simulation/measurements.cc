@@ -143,7 +143,9 @@ std::vector<double> history_row(const Settings &settings, Engine &engine)
 
     const double threshold = support_share * engine.stepper.scales().size(s);
     const Profile profile = find_profile(space, u, threshold, settings.output.front_level);
-    const double cells = settings.output.front_level ? profile.front : locate_sharp_front(space, s, engine.field(s), threshold, profile.front);
+    const double cells = settings.output.front_level
+                             ? profile.front
+                             : locate_sharp_front(space, s, engine.field(s), threshold, profile.front);
     const double front = space.grid().lower[0] + (cells + 0.5) * space.grid().spacing(0);
     row.insert(row.end(), {integral([&](Index i) { return std::abs(u[i]) > threshold ? 1.0 : 0.0; }),
                            std::isfinite(front) ? front : missing, profile.slope});

@@ -25,7 +25,8 @@ double memory_allowed()
   return bytes;
 }
 
-/// For each species. A relaxation time brings w and v, an IMEX pair's ten states, and two vectors for scratch.
+/// For each species. A relaxation time brings w and v, an IMEX pair's ten states, and two vectors for
+/// scratch.
 double species_vectors(const Settings &settings)
 {
   if (settings.scheme.relaxation_time > 0)
@@ -45,7 +46,8 @@ double memory_needed(const Settings &settings, const Partition &partition)
   // A reaction that jumps, or is infinitely steep, needs its rate kept.
   bool has_levels = false;
   for (int s = 0; s < std::ssize(settings.species); ++s)
-    has_levels = has_levels || !singular_values(settings.species[s].reaction.expression, slot::species(s)).empty();
+    has_levels =
+        has_levels || !singular_values(settings.species[s].reaction.expression, slot::species(s)).empty();
   for (const SpeciesSettings &species : settings.species)
     vectors += species_vectors(settings) + (has_levels ? 1 : 0) +
                (species.diffusivity.expression.constant() ? 0 : settings.grid.dim + 0.5) +

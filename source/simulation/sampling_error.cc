@@ -122,7 +122,8 @@ private:
     for (const auto &[axis, surveyor] : axes)
       variables[axis] = part.place[axis];
 
-    // Whole cells are split along their longest side, and a cell along the side that the formula changes most on.
+    // Whole cells are split along their longest side, and a cell along the side that the formula changes most
+    // on.
     bool is_steep = false;
     Interval range;
     std::pair<double, double> best{0, 0};
@@ -133,7 +134,8 @@ private:
       const Survey &survey = surveyor.survey(variables, std::min(cells, 1.0) * grid.spacing(axis));
       is_steep = is_steep || survey.is_steep;
       range = survey.value;
-      const std::pair<double, double> merit{part.cells.size() > 1 ? part.cells.extent(axis) : survey.drift, cells};
+      const std::pair<double, double> merit{part.cells.size() > 1 ? part.cells.extent(axis) : survey.drift,
+                                            cells};
       if (merit > best && cells > finest_share)
       {
         best = merit;
@@ -205,8 +207,8 @@ private:
     return sum / 24;
   }
 
-  // Only steep cells were integrated. Where a smooth feature has steep flanks, their misses are made up for in
-  // its smooth middle, so a miss counts only if curvature does not explain it.
+  // Only steep cells were integrated. Where a smooth feature has steep flanks, their misses are made up for
+  // in its smooth middle, so a miss counts only if curvature does not explain it.
   double miss()
   {
     std::map<Cell, double> integrals;
@@ -228,7 +230,8 @@ private:
     for (const int side : {0, 1})
     {
       // A real miss shows in both, and the plain one is its size.
-      const double found = 2 * std::abs(unexplained[side]) > std::abs(plain[side]) ? plain[side] : unexplained[side];
+      const double found =
+          2 * std::abs(unexplained[side]) > std::abs(plain[side]) ? plain[side] : unexplained[side];
       worst = std::abs(found) > std::abs(worst) ? found : worst;
     }
     return worst;

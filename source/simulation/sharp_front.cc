@@ -16,7 +16,9 @@ constexpr int n_cells = 4;
 std::optional<double> first_zero(const std::array<double, n_cells> &v, double furthest)
 {
   const double first = v[0] - v[1], second = first - (v[1] - v[2]), third = second - (v[1] - 2 * v[2] + v[3]);
-  const auto cubic = [&](double x) { return v[0] + x * (first + (x + 1) / 2 * (second + (x + 2) / 3 * third)); };
+  const auto cubic = [&](double x) {
+    return v[0] + x * (first + (x + 1) / 2 * (second + (x + 2) / 3 * third));
+  };
   // Within so short a stride the cubic is a line, to a thousandth of a cell.
   constexpr int strides_in_a_cell = 16;
   for (int k = 1; k <= furthest * strides_in_a_cell; ++k)
@@ -62,16 +64,18 @@ double locate_sharp_front(const Discretization &space, int s, std::span<const do
   double front = -infinity;
   for (std::size_t row = 0; row < values.size(); row += near.extent(0))
   {
-    const auto value = [&](Index j) { return j >= near.begin[0] && j < near.end[0] ? values[row + j - near.begin[0]] : 0; };
+    const auto value = [&](Index j) {
+      return j >= near.begin[0] && j < near.end[0] ? values[row + j - near.begin[0]] : 0;
+    };
     const auto is_wet = [&](Index j) { return std::abs(value(j)) > threshold; };
     for (Index j = last; j >= std::max<Index>(last - longest_trail, 1); --j)
       if (is_wet(j - 1) != is_wet(j))
       {
         const Index outward = is_wet(j) ? -1 : 1, wet = is_wet(j) ? j : j - 1;
         front = std::max(front, wet + outward * front_beyond([&](int k) {
-                                  const double u = value(wet - outward * k);
-                                  return is_wet(wet - outward * k) ? (p(u) - dry) / u : 0;
-                                }));
+                                        const double u = value(wet - outward * k);
+                                        return is_wet(wet - outward * k) ? (p(u) - dry) / u : 0;
+                                      }));
         break;
       }
   }

@@ -30,8 +30,8 @@ private:
 };
 
 /**
- * At its present rate, no species would change by the tolerance before Time/End, nor if the run went on as long
- * again. That must last, the rate must not grow, and nothing that lies ahead may disturb it.
+ * At its present rate, no species would change by the tolerance before Time/End, nor if the run went on as
+ * long again. That must last, the rate must not grow, and nothing that lies ahead may disturb it.
  */
 class SteadyState : public StopRule
 {
@@ -52,8 +52,8 @@ public:
       calm_rate = rate;
     }
     calm_steps += is_calm;
-    const bool is_steady = calm_steps >= least_calm_steps && elapsed >= (1 + calm_share) * calm_since && !leaks(engine) &&
-                engine.stepper.is_undisturbed_until(time.end);
+    const bool is_steady = calm_steps >= least_calm_steps && elapsed >= (1 + calm_share) * calm_since &&
+                           !leaks(engine) && engine.stepper.is_undisturbed_until(time.end);
     steady_until = is_steady ? time.end : -infinity;
   }
 
@@ -83,8 +83,8 @@ private:
     double change = 0;
     for (int s = 0; s < engine.space.model.size(); ++s)
     {
-      const double most =
-          largest_magnitude(n, shifted({{1, stepper.state().data()}, {-1, stepper.previous_state().data()}}, s * n));
+      const double most = largest_magnitude(
+          n, shifted({{1, stepper.state().data()}, {-1, stepper.previous_state().data()}}, s * n));
       if (most > std::max(round_off * stepper.range(s).magnitude(), stepper.scales().noise(s)))
         change = std::max(change, most / stepper.scales().scale(s));
     }

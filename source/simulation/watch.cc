@@ -21,8 +21,8 @@ constexpr double round_off = 1e-10;
 /// Below this share of its peak a species is dying out, and must pass through features of any smallness.
 constexpr double dying = 0.05;
 
-/// A wall is clear of a species that is below `absent` of its size over this share of the axis. A mere zero at
-/// the wall, as a sine has, is no front. It is reached when the species there is above `present`.
+/// A wall is clear of a species that is below `absent` of its size over this share of the axis. A mere zero
+/// at the wall, as a sine has, is no front. It is reached when the species there is above `present`.
 constexpr double clear_share = 0.05, absent = 1e-4, present = 1e-2;
 } // namespace
 
@@ -65,7 +65,8 @@ double Watch::roughness(int s) const
     for (int axis = 0; axis < settings.grid.dim; ++axis)
     {
       const Index margin = space.model.species[s].boundary[2 * axis].kind == BoundaryKind::periodic ? 0 : 2;
-      const Box inner = intersection(tile.box, tile.box.with(axis, margin, settings.grid.cells[axis] - margin));
+      const Box inner =
+          intersection(tile.box, tile.box.with(axis, margin, settings.grid.cells[axis] - margin));
       for_each_row(inner, [&, step = space.tiling.stride()[axis]](const Cell &first) {
         const double *v = values + space.tiling.offset(tile, first);
         double fourth = 0, slope = 0;
@@ -93,10 +94,11 @@ void Watch::inspect()
       continue;
     const ErrorNorm &scales = stepper.scales();
     const double span = stepper.range(s).width(), size = scales.size(s);
-    const bool has_features = span > least_features * scales.history()[s].width() && span > round_off * size && scales.noise(s) == 0;
+    const bool has_features = span > least_features * scales.history()[s].width() &&
+                              span > round_off * size && scales.noise(s) == 0;
     // Initial values may be as rough as they like.
-    if (found.rough == infinity && has_features && stepper.counts().steps > 0 && size > dying * scales.peak(s) &&
-        roughness(s) > too_rough)
+    if (found.rough == infinity && has_features && stepper.counts().steps > 0 &&
+        size > dying * scales.peak(s) && roughness(s) > too_rough)
       found.rough = stepper.time();
 
     for (int face = 0; face < 2 * settings.grid.dim; ++face)

@@ -4,8 +4,8 @@
 namespace relaxrd::internal
 {
 Block::Block(const Discretization &space, std::size_t n_outputs)
-  : outputs(n_outputs, capacity), space(space), points(second_slot(space.model, space.model.size()), capacity),
-    species(2 * space.model.size(), capacity)
+  : outputs(n_outputs, capacity), space(space),
+    points(second_slot(space.model, space.model.size()), capacity), species(2 * space.model.size(), capacity)
 {
   for (int s = 0; s < space.model.size(); ++s)
   {

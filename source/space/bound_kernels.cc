@@ -64,7 +64,7 @@ Index select_outside(Index n, Interval bounds, const double *u, int *offsets)
 }
 
 Index select_moving(Index n, Interval bounds, double level, double reach, const double *u, const double *rate,
-                     int *offsets)
+                    int *offsets)
 {
   return select(n, offsets, [=](Index i, auto access) RELAXRD_INLINE {
     const Vec offset = clamp(access.load(u + i), splat(bounds.lower), splat(bounds.upper)) - splat(level);
@@ -72,12 +72,13 @@ Index select_moving(Index n, Interval bounds, double level, double reach, const 
   });
 }
 
-Index select_arriving(Index n, double level, double reach, double time, const double *u_old, const double *rate,
-                      const double *u, int *offsets)
+Index select_arriving(Index n, double level, double reach, double time, const double *u_old,
+                      const double *rate, const double *u, int *offsets)
 {
   return select(n, offsets, [=](Index i, auto access) RELAXRD_INLINE {
     const Vec way = splat(level) - access.load(u_old + i), travel = splat(time) * access.load(rate + i);
-    const Mask gets_there = hn::Or(hn::And(way > splat(0), travel >= way), hn::And(way < splat(0), travel <= way));
+    const Mask gets_there =
+        hn::Or(hn::And(way > splat(0), travel >= way), hn::And(way < splat(0), travel <= way));
     return hn::And(access.load(u + i) != splat(level), hn::Or(gets_there, hn::Abs(way) <= splat(reach)));
   });
 }
@@ -87,8 +88,10 @@ void keep_off(Index n, double level, double margin, Interval bounds, double *u)
   for_each_vector(n, [&](Index i, auto access) RELAXRD_INLINE {
     const Vec value = access.load(u + i), offset = value - splat(level);
     const Mask is_near = hn::Abs(offset) < splat(margin);
-    const Vec moved = clamp(splat(level) + hn::CopySign(splat(margin), offset), splat(bounds.lower), splat(bounds.upper));
-    access.store(hn::IfThenElse(offset == splat(0), splat(NAN), hn::IfThenElse(is_near, moved, value)), u + i);
+    const Vec moved =
+        clamp(splat(level) + hn::CopySign(splat(margin), offset), splat(bounds.lower), splat(bounds.upper));
+    access.store(hn::IfThenElse(offset == splat(0), splat(NAN), hn::IfThenElse(is_near, moved, value)),
+                 u + i);
   });
 }
 
@@ -143,13 +146,13 @@ Index select_outside(Index n, Interval bounds, const double *u, int *offsets)
 }
 
 Index select_moving(Index n, Interval bounds, double level, double reach, const double *u, const double *rate,
-                     int *offsets)
+                    int *offsets)
 {
   return HWY_DYNAMIC_DISPATCH(select_moving)(n, bounds, level, reach, u, rate, offsets);
 }
 
-Index select_arriving(Index n, double level, double reach, double time, const double *u_old, const double *rate,
-                      const double *u, int *offsets)
+Index select_arriving(Index n, double level, double reach, double time, const double *u_old,
+                      const double *rate, const double *u, int *offsets)
 {
   return HWY_DYNAMIC_DISPATCH(select_arriving)(n, level, reach, time, u_old, rate, u, offsets);
 }

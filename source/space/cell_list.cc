@@ -66,7 +66,8 @@ void CellList::move(Index k, int to_trial, int from_trial, double length, int s,
   for (int r = 0; r < space.model.size(); ++r)
   {
     const double before = value(r), after = before + share * change(r);
-    const bool arrives = r == s && std::abs(after - goal) <= 4 * epsilon * std::max(std::abs(before), std::abs(goal));
+    const bool arrives =
+        r == s && std::abs(after - goal) <= 4 * epsilon * std::max(std::abs(before), std::abs(goal));
     value(r) = arrives ? goal : hull(space.bounds.interval(r), Interval::point(before)).clamp(after);
     if (!squares.empty())
       squares[r] += std::pow(value(r) - before, 2);

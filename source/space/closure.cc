@@ -153,10 +153,12 @@ std::vector<std::array<Closure, 6>> choose_closures(const Model &model, const Gr
     }
   }
 
-  // A species that stays in place is measured as a mobile one that it reacts with, or their total would drift.
+  // A species that stays in place is measured as a mobile one that it reacts with, or their total would
+  // drift.
   for (int s = 0; s < model.size(); ++s)
     for (int k = 0; k < model.size() && !model.species[s].is_mobile(); ++k)
-      if (model.species[k].is_mobile() && std::ranges::count(involved[s], k) + std::ranges::count(involved[k], s) > 0)
+      if (model.species[k].is_mobile() &&
+          std::ranges::count(involved[s], k) + std::ranges::count(involved[k], s) > 0)
       {
         for (int face = 0; face < 2 * grid.dim; ++face)
           closures[s][face].corrections = closures[k][face].corrections;

@@ -15,7 +15,8 @@ std::vector<Function> on_second_slots(const Model &model, const Jacobian &jacobi
   std::vector<Function> functions(jacobian.entries.size());
   std::ranges::transform(jacobian.derivatives, jacobian.entries, functions.begin(),
                          [&](const Function &derivative, Jacobian::Entry entry) {
-                           return derivative.with_slot(slot::species(entry.column), Block::second_slot(model, entry.column));
+                           return derivative.with_slot(slot::species(entry.column),
+                                                       Block::second_slot(model, entry.column));
                          });
   return functions;
 }
@@ -23,7 +24,8 @@ std::vector<Function> on_second_slots(const Model &model, const Jacobian &jacobi
 
 Derivatives::Derivatives(const Discretization &space, const std::function<Function(int s)> &function)
   : jacobian(space.model, function), batch(on_second_slots(space.model, jacobian)),
-    is_constant(std::ranges::all_of(jacobian.derivatives, [](const Function &f) { return f.constant().has_value(); })),
+    is_constant(std::ranges::all_of(jacobian.derivatives,
+                                    [](const Function &f) { return f.constant().has_value(); })),
     space(space), spans(batch.size()), reduced(2 * batch.size())
 {
   for (std::size_t e = 0; e < spans.size(); ++e)

@@ -36,7 +36,8 @@ bool is_stiff_along(const Discretization &space, int s, int axis)
            (law.kind == BoundaryKind::neumann && !law.datum.is_zero() &&
             !species.nonlinearity.derivative(slot::species(s)).constant());
   };
-  return space.grid().cells[axis] > 1 || responds(species.boundary[2 * axis]) || responds(species.boundary[2 * axis + 1]);
+  return space.grid().cells[axis] > 1 || responds(species.boundary[2 * axis]) ||
+         responds(species.boundary[2 * axis + 1]);
 }
 } // namespace
 

@@ -8,8 +8,8 @@ namespace
 /// must not look like error, so the margin is this share of the accuracy.
 constexpr double margin_share = 1e-3;
 
-/// A flux law acts on a cell of corrected volume, through a value that is extrapolated. Together that is within
-/// this many times dE/du over h.
+/// A flux law acts on a cell of corrected volume, through a value that is extrapolated. Together that is
+/// within this many times dE/du over h.
 constexpr double transfer_factor = 4;
 } // namespace
 
@@ -43,23 +43,26 @@ Stiffness DiffusionStiffness::estimate(double t, const double *u, Accuracy accur
     reduced.insert(reduced.end(), transfers.begin(), transfers.end());
   }
   space.ranks().max(reduced);
-  for (const double *next = reduced.data(); WallStiffness &wall : at_walls)
+  for (const double *next = reduced.data(); WallStiffness & wall : at_walls)
   {
     wall = {{-next[0], next[1]}, {-next[2], next[3]}};
     std::copy_n(next + 4, wall.transfer.size(), wall.transfer.begin());
     next += 4 + wall.transfer.size();
   }
 
-  std::transform(accuracy.begin(), accuracy.end(), margins.begin(), [](double a) { return margin_share * a; });
+  std::transform(accuracy.begin(), accuracy.end(), margins.begin(),
+                 [](double a) { return margin_share * a; });
   slopes.ranges(t, u, margins);
   Stiffness result{slopes.radius(radii)};
   double most_transfer = 0;
   for (int s = 0; s < space.model.size(); ++s)
   {
-    result.diffusion = std::max(result.diffusion, radii[s] * std::max(wall_slopes(s).magnitude(), least_slope));
+    result.diffusion =
+        std::max(result.diffusion, radii[s] * std::max(wall_slopes(s).magnitude(), least_slope));
     double sum = 0;
     for (int axis = 0; axis < space.grid().dim; ++axis)
-      sum += transfer_factor * std::max(transfer(s, 2 * axis), transfer(s, 2 * axis + 1)) / space.grid().spacing(axis);
+      sum += transfer_factor * std::max(transfer(s, 2 * axis), transfer(s, 2 * axis + 1)) /
+             space.grid().spacing(axis);
     most_transfer = std::max(most_transfer, sum);
     if (const Range slope = slopes.span(s, s); space.model.diffuses_alone(s) && slope.least <= slope.most)
       result.least = std::max(result.least, least_radii[s] * slope.least);

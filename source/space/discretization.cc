@@ -3,8 +3,8 @@
 namespace relaxrd::internal
 {
 Discretization::Discretization(Model equations, const Partition &partition, const SchemeOptions &options)
-  : model(std::move(equations)), reactions(model.reactions()), partition(partition), n_points(partition.owned().size()), scheme(options),
-    closures(choose_closures(model, grid(), scheme)),
+  : model(std::move(equations)), reactions(model.reactions()), partition(partition),
+    n_points(partition.owned().size()), scheme(options), closures(choose_closures(model, grid(), scheme)),
     tiling(partition, periodic_axes(model, grid().dim), scheme.depth,
            model.size() + 1 + (scheme.relaxation_time > 0 ? grid().dim : 0), model.size()),
     host_fields(model.n_host_fields), bounds(*this)

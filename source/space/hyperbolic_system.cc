@@ -251,7 +251,8 @@ bool HyperbolicSystem::solve(double, double gamma, const double *right, double *
   return true;
 }
 
-bool HyperbolicSystem::LooseRepairs::release(double t, const double *state, const double *rate, Accuracy noise)
+bool HyperbolicSystem::LooseRepairs::release(double t, const double *state, const double *rate,
+                                             Accuracy noise)
 {
   // A crossing is plain if it goes this share of the species' size in a relaxation time.
   constexpr double plain_share = 1e-4;

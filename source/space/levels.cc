@@ -38,7 +38,8 @@ bool is_singular(const CellList &list, int s, Index k)
                      list.rates(half_above, s)[k] - list.rates(half_below, s)[k]);
 }
 
-/// A cell's rates with the reactions of the upper and the lower edge. The level holds it if 0 is between them.
+/// A cell's rates with the reactions of the upper and the lower edge. The level holds it if 0 is between
+/// them.
 Interval rates_at_edges(const CellList &list, int s, Index k, double rate)
 {
   const double own = list.rates(as_is, s)[k];
@@ -49,7 +50,8 @@ bool is_polynomial(const Expression &expression)
 {
   using formula::Op;
   return std::ranges::all_of(expression.nodes(), [&](const Expression::Node &node) {
-    return node.op <= Op::negate || node.op == Op::add || node.op == Op::subtract || node.op == Op::multiply ||
+    return node.op <= Op::negate || node.op == Op::add || node.op == Op::subtract ||
+           node.op == Op::multiply ||
            (node.op == Op::power && expression.nodes()[node.args[1]].op == Op::constant);
   });
 }
@@ -84,7 +86,8 @@ double Levels::likely_level(int s) const
 bool Levels::probe(int s, double t, std::span<const Range> ranges)
 {
   const double bound = likely_level(s);
-  if (!states[s].may_hide_one || ranges[s].least > band(s, bound).upper || ranges[s].most < band(s, bound).lower)
+  if (!states[s].may_hide_one || ranges[s].least > band(s, bound).upper ||
+      ranges[s].most < band(s, bound).lower)
     return false;
   probe_values[slot::time] = t;
   for (int r = 0; r < space.model.size(); ++r)
@@ -135,7 +138,8 @@ bool Levels::is_active() const
 
 Interval Levels::band(int s, double level) const
 {
-  const double half = std::max({states[s].accuracy, least_width, least_roundings * epsilon * std::abs(level)});
+  const double half =
+      std::max({states[s].accuracy, least_width, least_roundings * epsilon * std::abs(level)});
   return {level - half, level + half};
 }
 
@@ -158,7 +162,7 @@ void Levels::hold(double t, Index first, Index count, const double *u, Fields ra
     {
       const auto select = [&](Index start, Index n, int *offsets) {
         return select_moving(n, space.bounds.interval(s), level, band(s, level).width() / 2,
-                              u + s * space.n_points + start, &rates(s, start - first), offsets);
+                             u + s * space.n_points + start, &rates(s, start - first), offsets);
       };
       list.cover(first, count, select, [&] {
         list.load(t, u);
@@ -207,10 +211,12 @@ void Levels::capture(const Step &step, std::span<double> squares) const
         for (Index k = 0; k < list.size(); ++k)
         {
           const Index i = field + list.cell(k);
-          const double way = level - step.u[i], rest = level - step.u_new[i], reaction = list.rates(as_is, s)[k];
+          const double way = level - step.u[i], rest = level - step.u_new[i],
+                       reaction = list.rates(as_is, s)[k];
           const double over = list.rates(above, s)[k], under = list.rates(below, s)[k];
           const Interval possible = rates_at_edges(list, s, k, step.rate[i]);
-          const bool is_held = (level == bounds.upper || possible.lower <= 0) && (level == bounds.lower || possible.upper >= 0);
+          const bool is_held = (level == bounds.upper || possible.lower <= 0) &&
+                               (level == bounds.lower || possible.upper >= 0);
           const bool stays = std::max(std::abs(way), std::abs(rest)) <= half_width;
           const bool arrives = std::abs(way) > half_width &&
                                std::abs(way) <= step.dt / 2 * std::abs(reaction - (way < 0 ? under : over));

@@ -44,14 +44,14 @@ std::string explain(const Discretization &space, const Function &function, doubl
 
 ParabolicSystem::ParabolicSystem(Discretization &space)
   : levels(space), space(space), layout{.ranks = space.ranks(),
-                         .local_points = space.n_points,
-                         .first_point = space.partition.first_number(space.ranks().rank()),
-                         .global_points = space.grid().size(),
-                         .fields = space.model.size(),
-                         .controlled_fields = space.model.size(),
-                         .has_reaction = space.model.has_reaction(),
-                         .has_jumps = space.scheme.reconstruction >= Reconstruction::eno2 &&
-                                      space.scheme.reconstruction <= Reconstruction::eno6},
+                                        .local_points = space.n_points,
+                                        .first_point = space.partition.first_number(space.ranks().rank()),
+                                        .global_points = space.grid().size(),
+                                        .fields = space.model.size(),
+                                        .controlled_fields = space.model.size(),
+                                        .has_reaction = space.model.has_reaction(),
+                                        .has_jumps = space.scheme.reconstruction >= Reconstruction::eno2 &&
+                                                     space.scheme.reconstruction <= Reconstruction::eno6},
     op(space), diffusion(space, op.diffusion), reaction(space, levels), well_posedness(space, diffusion),
     repairs(space, levels), time_dependence(space), sensitivity(space, reaction, levels)
 {}
@@ -72,8 +72,8 @@ void ParabolicSystem::evaluate(double t, const double *u, const Update &update)
   evaluate_freely(t, u, with_rate);
   for_each_chunk(space.n_points, [&](Index first, Index count) {
     const FlushDenormals guard;
-    levels.hold(t, first, count, u, {with_rate.rate + first, space.n_points}, {update.result + first, space.n_points},
-                update.rate_factor);
+    levels.hold(t, first, count, u, {with_rate.rate + first, space.n_points},
+                {update.result + first, space.n_points}, update.rate_factor);
   });
 }
 

@@ -17,8 +17,8 @@ struct Reaction::Scratch
 {
   explicit Scratch(const Reaction &reaction)
     : size(reaction.space.model.size()), entries(reaction.derivatives.jacobian.entries),
-      block(reaction.space, size + entries.size()), changes(Block::capacity), residuals(size * Block::capacity),
-      systems(PointMatrices::scratch_size(size))
+      block(reaction.space, size + entries.size()), changes(Block::capacity),
+      residuals(size * Block::capacity), systems(PointMatrices::scratch_size(size))
   {}
 
   PointMatrices matrices(double gamma)
@@ -33,8 +33,8 @@ struct Reaction::Scratch
 };
 
 Reaction::Reaction(const Discretization &space, const Levels &levels)
-  : derivatives(space, [&](int s) { return space.model.species[s].reaction; }), space(space),
-    levels(levels), tolerances(space.model.size()), bounds(space.model.size()), stops(space.model.size())
+  : derivatives(space, [&](int s) { return space.model.species[s].reaction; }), space(space), levels(levels),
+    tolerances(space.model.size()), bounds(space.model.size()), stops(space.model.size())
 {}
 
 template <typename Work>
@@ -71,9 +71,9 @@ bool Reaction::solve(double t, double gamma, const double *right, double *u, Acc
 
   std::atomic<bool> has_failed = false;
   for_each_block(t, [&](Scratch &scratch, Block &block) {
-    const PointEquations equations{block.in(u, 0),        block.in(right, 0), space.n_points,
-                                   block.outputs.data(),  bounds.data(), stops.data(),    tolerances.data(),
-                                   scratch.changes.data()};
+    const PointEquations equations{block.in(u, 0),       block.in(right, 0),    space.n_points,
+                                   block.outputs.data(), bounds.data(),         stops.data(),
+                                   tolerances.data(),    scratch.changes.data()};
     std::fill_n(equations.changes, block.size(), 1.0);
     for (int iteration = 0; iteration < most_iterations && !has_failed; ++iteration)
     {
@@ -84,9 +84,11 @@ bool Reaction::solve(double t, double gamma, const double *right, double *u, Acc
         // A level holds a cell against the residual, in the units of a rate, as it does against the rate.
         const Levels::Fields residuals{scratch.residuals.data(), Block::capacity};
         for (int s = 0; s < scratch.size; ++s)
-          combine(block.size(), {{1 / gamma, block.in(right, s)}, {-1 / gamma, block.in(u, s)}, {1, block.outputs[s]}},
+          combine(block.size(),
+                  {{1 / gamma, block.in(right, s)}, {-1 / gamma, block.in(u, s)}, {1, block.outputs[s]}},
                   &residuals(s, 0));
-        levels.hold(t, block.first(), block.size(), u, residuals, {block.outputs[0], block.outputs.stride()}, 1, true);
+        levels.hold(t, block.first(), block.size(), u, residuals, {block.outputs[0], block.outputs.stride()},
+                    1, true);
       }
       // With slopes from closer in than the tolerance, steep sinks such as u^0.1 converge rather than cycle.
       derivatives.evaluate(block, u, tolerances, 0.1, scratch.size);

@@ -50,7 +50,8 @@ std::vector<Function> roundings_of(const Model &model)
 {
   std::vector<Function> functions(model.size());
   std::ranges::transform(model.species, functions.begin(), [](const Species &species) {
-    return species.reaction.expression() ? Function(species.reaction.expression()->rounding()) : species.reaction;
+    return species.reaction.expression() ? Function(species.reaction.expression()->rounding())
+                                         : species.reaction;
   });
   return functions;
 }
@@ -67,7 +68,8 @@ struct Largest
 };
 } // namespace
 
-ReactionSensitivity::ReactionSensitivity(const Discretization &space, const Reaction &reaction, const Levels &levels)
+ReactionSensitivity::ReactionSensitivity(const Discretization &space, const Reaction &reaction,
+                                         const Levels &levels)
   : space(space), derivatives(reaction.derivatives), levels(levels),
     chains(find_chains(space, derivatives.jacobian)), roundings(roundings_of(space.model)),
     no_margins(space.model.size())
@@ -120,9 +122,10 @@ void ReactionSensitivity::rate_noise(double t, const double *u, double relaxatio
     value = std::sqrt(value / space.grid().size());
 }
 
-// Growth is the lesser of the reaction's slope in its own species, and of the rate J g / g at which the reaction
-// itself grows. The other species may be holding it in check.
-double ReactionSensitivity::pace(const Block &block, int s, const double *u, const double *rate, double floor) const
+// Growth is the lesser of the reaction's slope in its own species, and of the rate J g / g at which the
+// reaction itself grows. The other species may be holding it in check.
+double ReactionSensitivity::pace(const Block &block, int s, const double *u, const double *rate,
+                                 double floor) const
 {
   const int n = space.model.size(), own = derivatives.jacobian.find(s, s);
   if (own < 0)

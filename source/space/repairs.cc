@@ -36,11 +36,13 @@ bool is_within(const Range &range, Interval bounds)
 } // namespace
 
 Repairs::Repairs(Discretization &space, Levels &levels)
-  : space(space), levels(levels), list(space, n_trials), squares(space.model.size()), drains(squares.size()), highest(squares)
+  : space(space), levels(levels), list(space, n_trials), squares(space.model.size()), drains(squares.size()),
+    highest(squares)
 {
   for (int s = 0; s < space.model.size(); ++s)
     if (const Expression *p = space.model.species[s].nonlinearity.expression())
-      drains[s] = !space.model.is_enclosed(s, space.grid().dim) && std::ranges::count(singular_values(*p, slot::species(s)), 0.0) > 0;
+      drains[s] = !space.model.is_enclosed(s, space.grid().dim) &&
+                  std::ranges::count(singular_values(*p, slot::species(s)), 0.0) > 0;
 }
 
 void Repairs::prepare(double t, std::span<const Range> ranges, Accuracy accuracy)
@@ -52,7 +54,8 @@ void Repairs::prepare(double t, std::span<const Range> ranges, Accuracy accuracy
 // Fast diffusion, as for p = sqrt(u), ends in finite time, and its slope outruns any step before that.
 bool Repairs::has_drained(int s, const Step &step, const Range &range) const
 {
-  return drains[s] && range.least >= 0 && range.most > 0 && range.most < std::min(highest[s], last_drop * step.accuracy[s]);
+  return drains[s] && range.least >= 0 && range.most > 0 &&
+         range.most < std::min(highest[s], last_drop * step.accuracy[s]);
 }
 
 // The reactions that stop at the bound are the difference between a value inside and one on it. No more is
@@ -62,7 +65,9 @@ void Repairs::undo_reaction(int s, const Step &step)
   const FlushDenormals guard;
   const Interval bounds = space.bounds.interval(s);
   const double *const old = step.u + s * space.n_points, *const u = step.u_new + s * space.n_points;
-  const auto select = [&](Index first, Index n, int *offsets) { return select_outside(n, bounds, u + first, offsets); };
+  const auto select = [&](Index first, Index n, int *offsets) {
+    return select_outside(n, bounds, u + first, offsets);
+  };
   list.cover(0, space.n_points, select, [&] {
     list.load(step.time(0), step.u);
     for (Index k = 0; k < list.size(); ++k)

@@ -65,15 +65,18 @@ void TimeDependence::set_place(const Driver &driver, const Box &cells)
     variables[axis] = Interval::point(driver.face % 2 ? grid.upper[axis] : grid.lower[axis]);
 }
 
-bool TimeDependence::is_negligible(const Driver &driver, double size, double duration, Accuracy accuracy) const
+bool TimeDependence::is_negligible(const Driver &driver, double size, double duration,
+                                   Accuracy accuracy) const
 {
   double effect = duration;
   if (const int axis = driver.face / 2; driver.face >= 0)
   {
     const BoundaryKind kind = space.model.species[driver.species].boundary[driver.face].kind;
     effect = kind == BoundaryKind::dirichlet ? 1
-             : kind == BoundaryKind::neumann ? space.grid().length(axis) + duration * space.media[driver.species].range().most / space.grid().length(axis)
-                                             : duration / space.grid().spacing(axis);
+             : kind == BoundaryKind::neumann
+                 ? space.grid().length(axis) +
+                       duration * space.media[driver.species].range().most / space.grid().length(axis)
+                 : duration / space.grid().spacing(axis);
   }
   return size == 0 || size * effect <= accuracy[driver.species];
 }
@@ -116,7 +119,8 @@ std::optional<double> TimeDependence::first_switch(Interval times)
   std::optional<double> first;
   for (Driver &driver : drivers)
     if (driver.has_switches)
-      if (const std::optional<double> found = first_switch(driver, {times.lower, first.value_or(times.upper)}))
+      if (const std::optional<double> found =
+              first_switch(driver, {times.lower, first.value_or(times.upper)}))
         first = found;
   return first;
 }
@@ -125,8 +129,8 @@ bool TimeDependence::is_resolved(Driver &driver, const Box &cells, Accuracy accu
 {
   set_place(driver, cells);
   const double dt = variables[slot::time].width();
-  const Survey &survey =
-      cells.size() > 1 ? driver.surveyor.survey(variables, dt) : driver.surveyor.survey_between_ends(variables);
+  const Survey &survey = cells.size() > 1 ? driver.surveyor.survey(variables, dt)
+                                          : driver.surveyor.survey_between_ends(variables);
   if (--budget < 0 || is_negligible(driver, survey.hidden, dt, accuracy))
     return true;
   if (cells.size() == 1)

@@ -7,7 +7,8 @@ namespace relaxrd::internal
 {
 namespace
 {
-/// A total whose remaining part is below this share of itself is, on the species that moved, one of the others.
+/// A total whose remaining part is below this share of itself is, on the species that moved, one of the
+/// others.
 constexpr double dependence = 1e-9;
 
 double dot(const std::vector<double> &a, const std::vector<double> &b)
@@ -56,7 +57,8 @@ void Totals::restore(const double *u_old, double *u_new) const
 
   std::vector<std::vector<double>> basis;
   const auto add = [](std::vector<double> &to, double factor, const std::vector<double> &from) {
-    std::transform(to.begin(), to.end(), from.begin(), to.begin(), [=](double a, double b) { return a + factor * b; });
+    std::transform(to.begin(), to.end(), from.begin(), to.begin(),
+                   [=](double a, double b) { return a + factor * b; });
   };
   for (std::vector<double> row : weights)
   {

@@ -63,12 +63,14 @@ WellPosedness::WellPosedness(const Discretization &space, DiffusionStiffness &di
 std::string WellPosedness::check_between(int s, Range data, std::string_view when) const
 {
   const Species &species = space.model.species[s];
-  const auto argument = [&](int i) { return std::lerp(data.least, data.most, static_cast<double>(i) / samples); };
+  const auto argument = [&](int i) {
+    return std::lerp(data.least, data.most, static_cast<double>(i) / samples);
+  };
   std::array<double, samples + 1> p;
   for (int i = 0; i <= samples; ++i)
     if (p[i] = species.nonlinearity(argument(i)); !std::isfinite(p[i]))
-      return fmt::format("{}: p is not finite at {} = {:.6g}, {}. {}", species.nonlinearity.origin(), species.name,
-                         argument(i), when, species.nonlinearity.take_failure());
+      return fmt::format("{}: p is not finite at {} = {:.6g}, {}. {}", species.nonlinearity.origin(),
+                         species.name, argument(i), when, species.nonlinearity.take_failure());
   const double least_fall = noise * range(p.size(), p.data()).magnitude();
   for (int i = 0; i < samples; ++i)
     if (p[i + 1] < p[i] - least_fall)
@@ -84,14 +86,16 @@ std::string WellPosedness::check_walls(const double *u, double t)
     const Range data = diffusion.wall_values(s);
     Range &checked = checked_data[s];
     const double slack = recheck_share * checked.width();
-    if (data.least > data.most || (data.least >= checked.least - slack && data.most <= checked.most + slack) ||
+    if (data.least > data.most ||
+        (data.least >= checked.least - slack && data.most <= checked.most + slack) ||
         diffusion.slopes.is_constant)
       continue;
     checked += data;
     Range all = space.range_of(u + s * space.n_points);
     all += data;
     const std::string when = fmt::format("between the solution and its Dirichlet data at t = {:.8g}", t);
-    if (std::string complaint = space.model.diffuses_alone(s) ? check_between(s, all, when) : ""; !complaint.empty())
+    if (std::string complaint = space.model.diffuses_alone(s) ? check_between(s, all, when) : "";
+        !complaint.empty())
       return complaint;
   }
   return {};
@@ -130,10 +134,12 @@ std::string WellPosedness::check_coupling(const double *u, double t)
       return;
     fill(worst.second);
     if (const double least = least_real_part(n, matrix); least < -certain_share * largest)
-      complaint = fmt::format(
-          "{}: the matrix D dp/du has an eigenvalue whose real part is {:.3g}, at {} and t = {:.8g}. That is backward "
-          "cross-diffusion, which has no stable solution. Weaken the terms in the other species.",
-          space.model.species[coupled[0]].nonlinearity.origin(), least, space.describe(block.first() + worst.second), t);
+      complaint =
+          fmt::format("{}: the matrix D dp/du has an eigenvalue whose real part is {:.3g}, at {} and t = "
+                      "{:.8g}. That is backward "
+                      "cross-diffusion, which has no stable solution. Weaken the terms in the other species.",
+                      space.model.species[coupled[0]].nonlinearity.origin(), least,
+                      space.describe(block.first() + worst.second), t);
   });
   return space.ranks().first(complaint);
 }
@@ -148,7 +154,8 @@ void WellPosedness::check_start(double t, const double *u)
   for (int s = 0; s < space.model.size(); ++s)
   {
     if (space.model.species[s].is_mobile() && space.model.diffuses_alone(s))
-      refuse_if(check_between(s, space.range_of(u + s * space.n_points), "which is within the range of the data"));
+      refuse_if(
+          check_between(s, space.range_of(u + s * space.n_points), "which is within the range of the data"));
     if (const Range slope = diffusion.slopes.span(s, s); slope.least < -certain_share * slope.magnitude())
       refuse_if(decrease(space.model.species[s], "on the initial values"));
   }

@@ -5,8 +5,8 @@ namespace relaxrd::internal
 {
 namespace
 {
-/// A step below this share of t, or next to t = 0 of the way to go, means a singularity. Ignition, the fastest
-/// thing that is not one, spans some twenty decades.
+/// A step below this share of t, or next to t = 0 of the way to go, means a singularity. Ignition, the
+/// fastest thing that is not one, spans some twenty decades.
 constexpr double least_share_of_time = 1e-24, least_share_of_way = 1e-40;
 
 /// Jumps in the rate look like errors however short the step. Below this product of step and radius, far
@@ -31,10 +31,12 @@ double Stepper::first_step(double span) const
 void Stepper::update_pace(const Leg &leg)
 {
   const Method &method = selector.method();
-  const double dt = std::min({controller.proposal(), limits.longest, method.longest_stable_step(limits.stiffness)});
+  const double dt =
+      std::min({controller.proposal(), limits.longest, method.longest_stable_step(limits.stiffness)});
   if (dt <= pace_holds_up_to)
     return;
-  const bool matters = limits.stiffness.most_pace > 0 && dt * limits.stiffness.most_pace > limits.most_exponent(method);
+  const bool matters =
+      limits.stiffness.most_pace > 0 && dt * limits.stiffness.most_pace > limits.most_exponent(method);
   limits.pace = matters ? norm.pace(leg.window.clamp(t), u.data(), rate.data()) : 0;
   pace_holds_up_to = matters ? 2 * dt : 0;
 }
@@ -60,7 +62,8 @@ void Stepper::take_controlled_step(const Leg &leg)
 
     Outcome outcome = attempt(dt, leg);
     if (shape.has_jumps && dt * limits.stiffness.total() < short_for_jumps)
-      outcome.error *= std::min(effective_tolerance(method, options.tolerance) / StepOptions().tolerance, 1.0);
+      outcome.error *=
+          std::min(effective_tolerance(method, options.tolerance) / StepOptions().tolerance, 1.0);
     if (outcome.error <= 1)
     {
       accept(dt, leg);

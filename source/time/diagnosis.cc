@@ -12,8 +12,7 @@ std::string locate_non_finite(const System &system, std::span<const double> valu
   return system.shape().ranks.first(entry == values.end() ? "" : system.describe(entry - values.begin()));
 }
 
-std::string locate_largest(const System &system, std::span<const double> values,
-                           std::span<const Range> sizes)
+std::string locate_largest(const System &system, std::span<const double> values, std::span<const Range> sizes)
 {
   const System::Shape &shape = system.shape();
   double largest = -1;

@@ -20,8 +20,9 @@ constexpr double least_push = 1e-12;
 Stepper::Stepper(System &system, const StepOptions &options, std::function<void()> start_mpi)
   : system(system), shape(system.shape()), options(options), work(system, tally.solver, std::move(start_mpi)),
     constraints(work.parts.constraints), selector(work, options),
-    norm(shape, work.parts.sensitivity, options.tolerance), break_points(work.parts.forcing, options.break_times),
-    u(shape.size()), rate(shape.size()), u_new(shape.size()), rate_new(shape.size()), limits{options.tolerance},
+    norm(shape, work.parts.sensitivity, options.tolerance),
+    break_points(work.parts.forcing, options.break_times), u(shape.size()), rate(shape.size()),
+    u_new(shape.size()), rate_new(shape.size()), limits{options.tolerance},
     worst_errors(shape.controlled_fields), new_ranges(shape.controlled_fields), repairs(new_ranges.size()),
     scratch(2 * new_ranges.size() + 1)
 {}
@@ -130,7 +131,9 @@ Stepper::Outcome Stepper::attempt_with_constraints(double dt, const Leg &leg)
   is_repaired = constraints && constraints->enforce(step, new_ranges, repairs);
   work.evaluate(leg.window.clamp(time_after(dt, leg)), u_new.data(), {rate_new.data()});
 
-  const double time_scale = options.step ? infinity : std::min({1 / limits.stiffness.total(), limits.longest, break_points.time_scale()});
+  const double time_scale =
+      options.step ? infinity
+                   : std::min({1 / limits.stiffness.total(), limits.longest, break_points.time_scale()});
   const ErrorNorm::Errors errors = norm.measure(step, method, new_ranges, repairs, time_scale);
   imbalance = errors.imbalance;
   limits.is_noisy = errors.is_noisy;
@@ -155,7 +158,8 @@ Stepper::Outcome Stepper::attempt(double dt, const Leg &leg)
 
     // A long step that went astray says nothing of the equation, but the state before it does.
     const bool is_trusted = outcome.error <= 1 || options.step;
-    if (!(is_trusted ? release_constraints(leg.window.clamp(t + dt), u_new, rate_new, dt) : release_constraints(leg.window.clamp(t), u, rate, dt)))
+    if (!(is_trusted ? release_constraints(leg.window.clamp(t + dt), u_new, rate_new, dt)
+                     : release_constraints(leg.window.clamp(t), u, rate, dt)))
       return {outcome.kind, std::max(outcome.error, imbalance)};
     ++tally.rejected;
     work.evaluate(leg.window.clamp(t), u.data(), {rate.data()});

@@ -42,7 +42,9 @@ Moments moments(Index n, const Terms &terms)
 {
   Vec sums = splat(0), squares = sums;
   for_each_sum(n, terms, [&](Index, auto, Vec sum) RELAXRD_INLINE {
- sums = sums + sum; squares = squares + sum * sum; });
+    sums = sums + sum;
+    squares = squares + sum * sum;
+  });
   return {total(sums), total(squares)};
 }
 

@@ -1,4 +1,5 @@
 // Draws the five figures of Cavalli and Semplice's paper from prm/paper, into the directory that is named.
+#include "support/merging.h"
 #include "support/solution.h"
 
 #include <relaxrd/internal/output/atomic_file.h>
@@ -81,12 +82,17 @@ Figure slopes()
 Figure merging_waves()
 {
   Solution waves({}, "paper/merging-waves");
-  CurvePlot plot{"", "x", {}};
+  CurvePlot plot{"all times, and the exact waves before contact", "x", {}};
   for (const double t : {0.0, 0.7, 1.4, 1.6, 2.0, 2.5, 3.0, 6.0})
     add_profile(plot, waves, t, {-6, 6}, [=](double x) {
       return t > std::sqrt(2) ? NAN : std::max(1 - std::exp((1 - std::abs(x)) / std::sqrt(2) - t / 2), 0.0);
     });
-  return {"Merging porous-Fisher waves, and the exact waves before contact (dashed)", 1, {plot}};
+
+  Solution close({"Lower corner = -4", "Upper corner = 4", "Cells = 800"}, "paper/merging-waves");
+  CurvePlot inner{"just after contact, and the inner solution", "x", {}};
+  for (const double t : {1.44, 1.48, 1.52})
+    add_profile(inner, close, t, {-0.2, 0.2}, [=](double x) { return inner_solution(x, t); });
+  return {"Merging porous-Fisher waves, and what theory gives (dashed)", 2, {plot, inner}};
 }
 
 Figure cross()

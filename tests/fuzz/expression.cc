@@ -1,6 +1,9 @@
-// A libFuzzer target: any text is either refused with a column, or can be differentiated, compiled and run.
+// A libFuzzer target: any text is either refused with a column, or can be differentiated, surveyed, compiled
+// and run.
 #include <relaxrd/exceptions.h>
 #include <relaxrd/internal/expression/program.h>
+#include <relaxrd/internal/expression/structure.h>
+#include <relaxrd/internal/expression/survey.h>
 
 #include <support/formulas.h>
 
@@ -30,6 +33,12 @@ void exercise(const Expression &f)
   std::array<Column, 3> block{};
   program.evaluate(n, std::array{x.data(), y.data(), &t, index.data()}.data(),
                    std::array{block[0].data(), block[1].data(), block[2].data()}.data());
+
+  const std::array box{Interval{-1, 2}, Interval{0, HUGE_VAL}, Interval{0.5, 0.7}, Interval::point(0)};
+  const Survey survey = Surveyor(f, 2).survey(box, 0.1);
+  require(!(survey.value.lower > survey.value.upper) && !(survey.hidden < 0));
+  require(std::ranges::is_sorted(singular_values(without_factors_of(f, 2), 0)));
+  require(vanishing_sums({f, f.rounding()}).size() <= 2);
 
   // A point alone gives what it gave in the block.
   for (std::size_t i = 0; i < n; i += 3)

@@ -49,7 +49,7 @@ BOOST_AUTO_TEST_CASE(all_features_agree)
   for (const std::string feature :
        {"Reconstruction = weno7", "Geometry = cylindrical", "Diffusivity = if(x < 1, 1 + y, 0.1)",
         "All = dirichlet: t*x", "Relaxation time = 0.01", "Integrator = rk3", "Integrator = imex",
-        "Reaction = x - 1"})
+        "Reaction = x - 1", "Reaction = -9*sqrt(u)", "Reaction = 9*(abs(t - 0.02) < 1e-3)*(x < 1)"})
     check_agreement(front(2, 40) +
                     Keys{feature == "Reaction = x - 1" ? "Nonlinearity = u" : "Nonlinearity = u^2", feature});
   check_agreement(front(2, 40) + Keys{"Species = u, v", "Nonlinearity = u*(1 + v); v", "Reaction = -u*v; u",

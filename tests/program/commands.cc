@@ -75,13 +75,37 @@ BOOST_AUTO_TEST_CASE(stop_rules_report_their_time)
   BOOST_TEST(ProgramRun(rod).text("status") == "end time");
 }
 
+BOOST_AUTO_TEST_CASE(a_steady_state_is_one_that_lasts_to_the_end)
+{
+  for (const auto &[keys, value, stops] : std::vector<std::tuple<Keys, double, bool>>{
+           {{"Reaction = -1e-8*(u - 0.2)", "End = 1e10"}, 0.2, true},
+           {{"Reaction = -1e-16*u", "End = 1e16"}, std::exp(-1), false},
+           {{"All = dirichlet: t < 100 ? 1 : 2", "End = 1e3"}, 2, true},
+           {{"Reaction = exp(-pi*(t - 5000)^2)", "End = 1e5"}, 2, true},
+           {{"Reaction = 3 - exp(-t) - u", "End = 1e6"}, 3, true},
+           {{"Species = u, v", "Initial value = 1 + cos(pi*x); 1e-20", "Reaction = v*(2 - u); v*(1 - v)/100",
+             "End = 1e5"},
+            2,
+            true}})
+  {
+    const Folder folder;
+    write_case(folder,
+               cube(1, "0", "1", 12) +
+                   Keys{"Initial value = 1 + cos(pi*x)", "Stop when = steady state", "Formats = none"} +
+                   keys);
+    const ProgramRun run(folder);
+    BOOST_TEST((run.text("status") == "steady state") == stops, keys[0]);
+    CHECK_NEAR(run.history().at("u_mass").back(), value, 1e-3);
+  }
+}
+
 BOOST_AUTO_TEST_CASE(check_and_bad_input_write_nothing)
 {
   const Folder folder;
   write_case(folder, barenblatt(2, 60));
   const ProgramRun checked(folder, {"--check"});
   BOOST_TEST(checked.status == 0);
-  CHECK_CONTAINS(checked.out, "compact, order 8");
+  CHECK_CONTAINS(checked.out, "central compact, order 8");
   CHECK_CONTAINS(checked.out, "memory");
 
   for (const auto &[flags, cause] : std::vector<std::pair<Keys, std::string>>{
@@ -137,6 +161,18 @@ BOOST_AUTO_TEST_CASE(a_convergence_study_finds_the_order_with_or_without_an_exac
     const std::size_t end = table.find('\n', table.find(" 64 "));
     CHECK_NEAR(std::stod(table.substr(end - 5)), 4, 0.1);
   }
+}
+
+BOOST_AUTO_TEST_CASE(a_convergence_study_stops_at_the_snapshots_and_passes_warnings_on)
+{
+  // Euler's steps on u' = -u, of 0.25 and 0.75, give 0.1875.
+  const Folder folder;
+  write_case(folder, cube(1, "0", "1", 8) + solved_by("exp(-t)") +
+                         Keys{"Diffusivity = 0", "Reaction = -u", "Integrator = rk1", "Step = 1", "End = 1",
+                              "Times = 0.25"});
+  Command study(folder, program_line({"--convergence", "2", "case.prm"}));
+  CHECK_CONTAINS(study.wait().out, fmt::format("{:.3e}", std::exp(-1) - 0.1875));
+  CHECK_CONTAINS(study.error, "On 16 cells: Time/Step is too long");
 }
 
 BOOST_AUTO_TEST_CASE(the_printed_parameters_are_a_valid_file_and_the_reference_is_current)

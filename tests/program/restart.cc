@@ -53,6 +53,8 @@ BOOST_AUTO_TEST_CASE(resuming_to_a_later_end_changes_no_bit)
 {
   for (const Keys &more :
        {Keys{"Integrator = auto"}, Keys{"Integrator = imex"}, Keys{"Relaxation time = 0.01"},
+        Keys{"Cells = 24, 20",
+             "Reaction = 4*(mod(t, 0.15) < 0.05)*(x > 0) + exp(-((t - 0.31)/0.01)^2) - sqrt(u)"},
         Keys{"Cells = 20, 20", "Tolerance = 1e-4", "Integrator = implicit"}})
   {
     const Folder folder;

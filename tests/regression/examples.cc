@@ -51,7 +51,7 @@ BOOST_AUTO_TEST_CASE(barenblatt_fronts_advance_as_they_should)
     Solution gas({}, fmt::format("examples/barenblatt-{}", name));
     const double mass = gas["u_mass"];
     CHECK_NEAR(gas.finish()["u_mass"] / mass, 1, 1e-13);
-    CHECK_NEAR(gas["u_front"], radius, 2.5 * spacing);
+    CHECK_NEAR(gas["u_front"], radius, 0.2 * spacing);
     BOOST_TEST(gas["u_l1"] < 2e-3 * mass);
   }
 }

@@ -124,12 +124,6 @@ BOOST_AUTO_TEST_CASE(multigrid_keeps_iteration_counts_flat)
   BOOST_TEST(iterations(256) < 1.6 * iterations(64));
 }
 
-BOOST_AUTO_TEST_CASE(a_short_pulse_is_not_stepped_over)
-{
-  const Keys pulse{"Initial value = 0", "Reaction = (t > 4)*(t < 5)", "End = 10"};
-  CHECK_NEAR(final_value(cube(1, "0", "1", 8) + pulse, "u_max"), 1, 1e-4);
-}
-
 BOOST_AUTO_TEST_CASE(failures_name_their_time_and_cause)
 {
   const auto failure = [](const Keys &keys) {

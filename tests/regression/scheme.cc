@@ -165,4 +165,22 @@ BOOST_AUTO_TEST_CASE(a_source_that_crosses_zero_is_followed)
                integrator);
 }
 
+BOOST_AUTO_TEST_CASE(a_sharp_front_is_located_within_a_cell)
+{
+  for (const auto &[m, within] : {std::pair{1.5, 0.1}, {2, 0.15}, {3, 0.3}, {5, 0.45}})
+    for (const int direction : {1, -1})
+    {
+      Solution wave(cube(1, "-15", "15", 240) +
+                    Keys{fmt::format("Constants = m = {}, s = {}", m, direction), "Nonlinearity = u^m/m",
+                         "End = 4", "Reaction = u*(1 - u^(m - 1))",
+                         "Initial value = max(0, 1 - exp((m - 1)*s*x/sqrt(m)))^(1/(m - 1))"});
+      double worst = 0;
+      for (int k = 0; k <= 16; ++k)
+        worst = std::max(worst,
+                         8 * std::abs(wave.advance(k / 4.)["u_front"] - direction * k / 4. / std::sqrt(m)));
+      BOOST_TEST_MESSAGE(fmt::format("m = {}: u_front is within {:.2f} cell", m, worst));
+      BOOST_TEST(worst < within);
+    }
+}
+
 BOOST_AUTO_TEST_SUITE_END()

@@ -72,6 +72,17 @@ double Solution::operator[](const std::string &column) const
       .at(std::find(columns.begin(), columns.end(), column) - columns.begin());
 }
 
+std::string Solution::warnings() const
+{
+  Watch watch(settings, *engine);
+  watch.begin();
+  watch.inspect();
+  std::string lines;
+  for (const std::string &warning : watch.warnings())
+    lines += warning + '\n';
+  return lines;
+}
+
 double distance(const std::vector<double> &a, const std::vector<double> &b)
 {
   double largest = a.size() == b.size() ? 0 : infinity;

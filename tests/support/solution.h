@@ -3,6 +3,7 @@
 #include <relaxrd/exceptions.h>
 #include <relaxrd/internal/parameters/values.h>
 #include <relaxrd/internal/simulation/measurements.h>
+#include <relaxrd/internal/simulation/watch.h>
 
 namespace relaxrd::testing
 {
@@ -42,6 +43,9 @@ public:
 
   /// The present value of a column of history.csv.
   double operator[](const std::string &column) const;
+
+  /// Those that a snapshot would give now, a line each.
+  std::string warnings() const;
 
   const internal::Stepper &stepper() const { return engine->stepper; }
 

@@ -24,7 +24,8 @@ double margin(double t, double way)
 }
 } // namespace
 
-BreakPoints::BreakPoints(Forcing *forcing, std::vector<double> times) : forcing(forcing), given(std::move(times))
+BreakPoints::BreakPoints(Forcing *forcing, std::vector<double> times)
+  : forcing(forcing), given(std::move(times))
 {
   std::sort(given.begin(), given.end());
 }
@@ -67,14 +68,17 @@ bool BreakPoints::resolves(double t, double dt, std::span<const Range> values, A
 {
   if (!forcing || (t + dt <= clear_until && dt <= clear_step))
     return true;
-  const auto times_until = [&](double end) { return Interval{current.window.clamp(t), current.window.clamp(end)}; };
+  const auto times_until = [&](double end) {
+    return Interval{current.window.clamp(t), current.window.clamp(end)};
+  };
   if (forcing->is_plainly_resolved(times_until(t + steps_ahead * dt), room_to_grow * dt, accuracy))
   {
     clear_until = t + steps_ahead * dt;
     clear_step = room_to_grow * dt;
     return true;
   }
-  if (dt <= short_leg * margin(t, current.end - t) || forcing->is_resolved(times_until(t + dt), values, accuracy))
+  if (dt <= short_leg * margin(t, current.end - t) ||
+      forcing->is_resolved(times_until(t + dt), values, accuracy))
     return true;
   shortest_refused = std::min(shortest_refused, dt);
   return false;
@@ -83,7 +87,8 @@ bool BreakPoints::resolves(double t, double dt, std::span<const Range> values, A
 bool BreakPoints::is_idle(Interval times, std::span<const Range> values, Accuracy accuracy) const
 {
   const auto next = std::lower_bound(given.begin(), given.end(), times.lower);
-  return (next == given.end() || *next >= times.upper) && (!forcing || forcing->is_idle(times, values, accuracy));
+  return (next == given.end() || *next >= times.upper) &&
+         (!forcing || forcing->is_idle(times, values, accuracy));
 }
 
 void BreakPoints::exchange(Archive &archive)

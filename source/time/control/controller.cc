@@ -25,8 +25,8 @@ constexpr double stretch = 1e-9;
 /// Tightening stops here, since a second-order estimate below it is round-off.
 constexpr double tightest = 1e-13;
 
-/// The error of a step in a small value that changes exponentially, relative to that value and in units of the
-/// tolerance. It is about what the error norm allows the foot of a front, so fronts cost no more for it.
+/// The error of a step in a small value that changes exponentially, relative to that value and in units of
+/// the tolerance. It is about what the error norm allows the foot of a front, so fronts cost no more for it.
 constexpr double small_value_slack = 200;
 
 /// Keeps seven bits. Sums differ by round-off between rank counts, and this keeps that out of the steps.
@@ -80,7 +80,8 @@ double Controller::step(double limit, double remaining) const
 double Controller::accept(double dt, double error, const Method &method, double limit)
 {
   // A step cut short by its target says little about a longer one.
-  const double most = std::exchange(has_failed, false) ? dt : std::max(most_change * dt, std::min(next, limit));
+  const double most =
+      std::exchange(has_failed, false) ? dt : std::max(most_change * dt, std::min(next, limit));
   const double accurate = dt * growth(error, method);
   next = std::min(accurate, most);
   return coarsened(std::min(accurate, outlook * most));

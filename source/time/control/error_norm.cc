@@ -29,7 +29,8 @@ constexpr double noise_margin = 16;
 /// Round-off is looked at for every rejected step, and once in this many in case it holds steps short unseen.
 constexpr int noise_interval = 64;
 
-/// This share of its bound is taken off an estimate. It grows with the step, and would hold steps as they are.
+/// This share of its bound is taken off an estimate. It grows with the step, and would hold steps as they
+/// are.
 constexpr double usual_noise = 0.25;
 
 /// It matters once it is this share of the allowed error.
@@ -136,7 +137,8 @@ void ErrorNorm::prepare(const Method &method)
 {
   for (int f = 0; f < std::ssize(fields); ++f)
   {
-    const double least = std::max(std::min(method.resolution(), tolerance) * now[f].magnitude(), fields[f].noise);
+    const double least =
+        std::max(std::min(method.resolution(), tolerance) * now[f].magnitude(), fields[f].noise);
     const double whole = scale(f);
     accuracies[f] = std::max(tolerance * whole, least);
     detail_accuracies[f] = std::max(tolerance * detail_scale(f, now[f].width(), whole), least);
@@ -167,8 +169,8 @@ void ErrorNorm::update_noise(const Step &step, const Method &method)
     fields[f].noise = noise[f] * step.dt;
 }
 
-// A field that has never varied and has no rate starts as some power of t, and no step is accurate relative to
-// that. Only a rate that agrees with the change counts, so that an unstable step excuses nothing.
+// A field that has never varied and has no rate starts as some power of t, and no step is accurate relative
+// to that. Only a rate that agrees with the change counts, so that an unstable step excuses nothing.
 double ErrorNorm::newborn_change(int field, const Step &step) const
 {
   if (seen[field].width() > 0)
@@ -205,7 +207,8 @@ ErrorNorm::Errors ErrorNorm::judge(int f, const Step &step, const Method &method
 {
   Field &field = fields[f];
   const double size = reference(now[f], range), width = std::max(now[f].width(), range.width());
-  const double mean = sums[n_sums * f] / shape.global_points, squares = sums[n_sums * f + 1] / shape.global_points;
+  const double mean = sums[n_sums * f] / shape.global_points,
+               squares = sums[n_sums * f + 1] / shape.global_points;
   const double common = size * std::sqrt(mean * mean + sums[n_sums * f + 2] / shape.global_points);
   const double detail = size * std::sqrt(std::max(squares - mean * mean, 0.0));
   const double newborn = common + detail > 0 ? newborn_change(f, step) : 0;
@@ -214,14 +217,15 @@ ErrorNorm::Errors ErrorNorm::judge(int f, const Step &step, const Method &method
   // The last bit of the state shows in an explicit estimate, times the step and the radius.
   const double allowed = effective_tolerance(method, tolerance);
   const double magnified = step.dt * method.explicit_part(step.stiffness).diffusion;
-  const double least = std::max({(std::min(method.resolution(), allowed) + epsilon * magnified) * size, least_unit,
-                                 newborn * std::min(tolerance * time_scale / step.dt, 1.0)});
+  const double least = std::max({(std::min(method.resolution(), allowed) + epsilon * magnified) * size,
+                                 least_unit, newborn * std::min(tolerance * time_scale / step.dt, 1.0)});
   const double whole = scale(f, range), unit = std::max(allowed * whole, least);
   const double detail_unit = std::max(allowed * detail_scale(f, width, whole), least);
   if (field.noise < noticeable_noise * detail_unit)
     field.noise = 0;
 
-  // Differences between points are wrong by no more than they are large, whatever round-off does to the estimate.
+  // Differences between points are wrong by no more than they are large, whatever round-off does to the
+  // estimate.
   const bool is_flat = width < detail_unit;
   const auto in_units = [&](double estimate, double of) {
     return std::max(estimate - usual_noise * std::max(least, field.noise), 0.0) / std::max(of, field.noise);
@@ -242,7 +246,8 @@ ErrorNorm::Errors ErrorNorm::measure(const Step &step, Method &method, std::span
     for (int f = 0; f < std::ssize(fields); ++f)
     {
       const Errors own = judge(f, step, method, ranges[f], repairs[f], time_scale);
-      worst = {std::max(worst.error, own.error), std::max(worst.imbalance, own.imbalance), worst.is_noisy || own.is_noisy};
+      worst = {std::max(worst.error, own.error), std::max(worst.imbalance, own.imbalance),
+               worst.is_noisy || own.is_noisy};
     }
     return worst;
   };

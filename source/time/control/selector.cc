@@ -28,7 +28,8 @@ constexpr double high_order_discount = 0.8;
 /// implicitly is hoped to allow `relief` times the step.
 constexpr double disturbing_reaction = 0.3, relief = 10;
 
-/// Where round-off in explicit stages sets the step, a method without them is hoped to allow this many times more.
+/// Where round-off in explicit stages sets the step, a method without them is hoped to allow this many times
+/// more.
 constexpr double relief_from_noise = 1e3;
 
 /// Past this product it is stable, but far from accurate.
@@ -65,8 +66,9 @@ Selector::Selector(Workspace &work, const StepOptions &options)
   is_automatic = is_automatic && !is_split;
   if (!methods[number(choice)])
     throw InputError(fmt::format("Time/Integrator: {} {}.", name(choice),
-                                 is_split ? "cannot serve a Relaxation time above 0. Use rk1, rk2, rk3 or auto"
-                                          : "needs MPI to be running, and fewer than 2^31 unknowns"));
+                                 is_split
+                                     ? "cannot serve a Relaxation time above 0. Use rk1, rk2, rk3 or auto"
+                                     : "needs MPI to be running, and fewer than 2^31 unknowns"));
 }
 
 void Selector::choose_for(double dt, const Stiffness &stiffness)

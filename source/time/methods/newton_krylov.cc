@@ -132,8 +132,8 @@ private:
       const bool is_absent =
           !shape.ranks.any(range(n, u + f * n).magnitude() > 0 || range(n, defect + f * n).magnitude() > 0);
       for (Index i = 0; i < n; ++i)
-        is_dormant[i * shape.fields + f] =
-            is_absent || (rows.is_isolated[i * shape.fields + f] && u[f * n + i] == 0 && defect[f * n + i] == 0);
+        is_dormant[i * shape.fields + f] = is_absent || (rows.is_isolated[i * shape.fields + f] &&
+                                                         u[f * n + i] == 0 && defect[f * n + i] == 0);
     }
   }
 
@@ -216,9 +216,7 @@ private:
   std::vector<bool> is_dormant;
 };
 
-NewtonKrylov::NewtonKrylov(Workspace &work)
-  : implementation(std::make_unique<Implementation>(work))
-{}
+NewtonKrylov::NewtonKrylov(Workspace &work) : implementation(std::make_unique<Implementation>(work)) {}
 
 NewtonKrylov::~NewtonKrylov() = default;
 

@@ -226,6 +226,40 @@ BOOST_AUTO_TEST_CASE(a_failure_on_one_rank_reaches_all_and_leaves_the_vector_alo
   BOOST_TEST(host.error(u, "2") == 0);
 }
 
+BOOST_AUTO_TEST_CASE(a_callables_pulse_is_seen_through_break_times_or_a_longest_step)
+{
+  const Host<Triangulation<2>> host(1);
+  const auto error = [&](const Formula &pulse, const StepOptions &stepping) {
+    Problem problem;
+    problem.species[0].reaction = pulse;
+    problem.stepping = stepping;
+    Solver<2> solver(host.dofs, problem);
+    auto u = host.vector("1");
+    solver.advance(u, 0, 10);
+    return host.error(u, "2");
+  };
+  BOOST_TEST(error([](const Site &at) { return at.t > 3.3 && at.t <= 3.31 ? 100 : 0; },
+                   {.break_times = {3.31, 3.3}}) < 1e-10);
+  BOOST_TEST(error([](const Site &at) { return 20 * std::exp(-400 * numbers::PI * std::pow(at.t - 3.3, 2)); },
+                   {.longest_step = 0.05}) < 1e-4);
+  BOOST_TEST(error("100*(t > 3.3 && t < 3.31)", {}) < 1e-10);
+  CHECK_CONTAINS(message_of<InputError>([&] { error(0, {.longest_step = 0}); }), "longest step");
+}
+
+BOOST_AUTO_TEST_CASE(a_callable_sink_that_jumps_does_not_crawl_and_fine_data_are_named)
+{
+  const Host<Triangulation<2>> host(1);
+  Problem problem;
+  problem.species[0].reaction = [](auto u) { return decltype(u)(u > 0.0 ? -1.0 : 0.0); };
+  problem.species[0].diffusivity = "abs(x - 1) < 1e-3 ? 1e-3 : 1";
+  Solver<2> solver(host.dofs, problem);
+  auto u = host.vector("x < 1 ? 1 - x : 0");
+  solver.advance(u, 0, 2);
+  BOOST_TEST(host.error(u, "0") == 0);
+  BOOST_TEST(solver.statistics().evaluations < 10000);
+  CHECK_CONTAINS(solver.statistics().warnings.at(0), "Diffusivity of u");
+}
+
 BOOST_AUTO_TEST_CASE(unfit_meshes_and_elements_are_refused_with_the_reason)
 {
   const auto refusal = [](const auto &make, int degree = 0) {

@@ -2,8 +2,8 @@
 #include "support/checks.h"
 
 #include <relaxrd/internal/time/methods/stiff_part.h>
-#include <relaxrd/internal/time/stepper.h>
 #include <relaxrd/internal/time/methods/tableaux.h>
+#include <relaxrd/internal/time/stepper.h>
 
 using namespace relaxrd;
 using namespace relaxrd::internal;
@@ -42,10 +42,7 @@ public:
   {
     *result = *u - gamma * stiff(t, *u);
   }
-  void damp(double, double gamma, const double *, double *v, Accuracy) override
-  {
-    *v /= 1 + gamma * k;
-  }
+  void damp(double, double gamma, const double *, double *v, Accuracy) override { *v /= 1 + gamma * k; }
   std::string describe(Index) const override { return "u"; }
   std::string explain_failure(double, const double *) const override { return {}; }
 
@@ -53,8 +50,7 @@ private:
   double stiff(double t, double u) const { return -k * (u - std::cos(t)); }
 
   double k;
-  Shape layout{
-      .ranks = {}, .local_points = 1, .global_points = 1, .has_reaction = true};
+  Shape layout{.ranks = {}, .local_points = 1, .global_points = 1, .has_reaction = true};
 };
 
 /// What a step of length 1 does to a solution of u' = z u.

@@ -78,7 +78,8 @@ const std::vector<Node> &partial_formula(Op op, int k);
 /// No such formula has more nodes.
 inline constexpr std::size_t longest_partial = 12;
 
-/// The formula for a first-order bound on the round-off in a formula's value, in units of the machine epsilon.
+/// The formula for a first-order bound on the round-off in a formula's value, in units of the machine
+/// epsilon.
 std::vector<Node> rounding_bound(const std::vector<Node> &formula);
 } // namespace formula
 } // namespace relaxrd::internal

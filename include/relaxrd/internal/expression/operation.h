@@ -51,7 +51,7 @@ enum class Op : std::uint8_t
   atan2,
   mod,      ///< a - b floor(a / b), without rounding.
   quotient, ///< That floor(a / b).
-  min, ///< NaN if either operand is, as is max.
+  min,      ///< NaN if either operand is, as is max.
   max,
   less,
   less_equal,

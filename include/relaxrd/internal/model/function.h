@@ -50,7 +50,7 @@ private:
   std::shared_ptr<Host> host;
   int derivative_slot = -1;
   int moved_slot = -1, moved_to = -1; ///< For a callable; see with_slot().
-  std::vector<int> used_slots; ///< Sorted.
+  std::vector<int> used_slots;        ///< Sorted.
   std::string name;
 };
 

@@ -18,8 +18,8 @@ struct Integrand
 
 struct SamplingError
 {
-  double share = 0; ///< By which the centres' sum is too large, of `total`.
-  double total = 0; ///< The integral of the absolute value.
+  double share = 0;      ///< By which the centres' sum is too large, of `total`.
+  double total = 0;      ///< The integral of the absolute value.
   double background = 0; ///< The integral of the median.
 };
 

@@ -24,11 +24,11 @@ Index select_outside(Index n, Interval bounds, const double *u, int *offsets);
 
 /// Those that are within `reach` of a level, once they are within their bounds, and have a rate.
 Index select_moving(Index n, Interval bounds, double level, double reach, const double *u, const double *rate,
-                     int *offsets);
+                    int *offsets);
 
 /// Those that are not on a level, but were within `reach` of it or would have got there in `time`.
-Index select_arriving(Index n, double level, double reach, double time, const double *u_old, const double *rate,
-                      const double *u, int *offsets);
+Index select_arriving(Index n, double level, double reach, double time, const double *u_old,
+                      const double *rate, const double *u, int *offsets);
 
 /// The least rate of the cells on the lower bound, and the greatest of those on the upper.
 Range rates_on_bounds(Index n, Interval bounds, const double *u, const double *rate);

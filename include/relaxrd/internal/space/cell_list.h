@@ -54,7 +54,8 @@ public:
   /**
    * Moves all species of a cell of the list along the difference of two trials, which keeps every total that
    * the reaction conserves. It goes `length` times that difference, or as far as takes no species further out
-   * of its bounds, and puts species s on `goal` if it gets there. Adds the squared changes to `squares`, if any.
+   * of its bounds, and puts species s on `goal` if it gets there. Adds the squared changes to `squares`, if
+   * any.
    */
   void move(Index k, int to_trial, int from_trial, double length, int s, double goal, double *state,
             std::span<double> squares) const;

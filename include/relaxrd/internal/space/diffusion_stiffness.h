@@ -20,7 +20,8 @@ public:
   /// The largest radius of any species for p' = 1.
   double unit_radius() const { return *std::max_element(radii.begin(), radii.end()); }
 
-  /// As of the last estimate(): a species' Dirichlet data, dp/du at them, and |dE/du| of its flux law on a face.
+  /// As of the last estimate(): a species' Dirichlet data, dp/du at them, and |dE/du| of its flux law on a
+  /// face.
   Range wall_values(int s) const { return at_walls[s].values; }
   Range wall_slopes(int s) const { return at_walls[s].slopes; }
   double transfer(int s, int face) const { return at_walls[s].transfer[face]; }

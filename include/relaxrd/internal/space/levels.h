@@ -38,8 +38,9 @@ public:
   bool is_active() const;
 
   /**
-   * Gives those of `count` cells that are in a band the `rates` that Filippov's rule gives, or only those that
-   * then stand still. Adds `factor` times the changes to `also`. Both begin at the first cell. One thread's part.
+   * Gives those of `count` cells that are in a band the `rates` that Filippov's rule gives, or only those
+   * that then stand still. Adds `factor` times the changes to `also`. Both begin at the first cell. One
+   * thread's part.
    */
   void hold(double t, Index first, Index count, const double *u, Fields rates, Fields also, double factor,
             bool only_if_held = false) const;

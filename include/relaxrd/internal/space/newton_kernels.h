@@ -26,7 +26,7 @@ struct PointEquations
   const double *right;
   Index stride;
   double *const *g;
-  const Interval *bounds; ///< Outside them, g does not change with the species.
+  const Interval *bounds;                ///< Outside them, g does not change with the species.
   const std::span<const double> *levels; ///< At which g jumps, or is infinitely steep.
   const double *tolerances;
 
@@ -37,6 +37,7 @@ struct PointEquations
 /// v = (I - gamma J)^-1 v.
 void solve_points(const PointMatrices &matrices, double *v, Index stride);
 
-/// One step of Newton's method, which halts where it would cross a bound or a level. True if all cells have converged.
+/// One step of Newton's method, which halts where it would cross a bound or a level. True if all cells have
+/// converged.
 bool newton_step(const PointMatrices &matrices, const PointEquations &equations);
 } // namespace relaxrd::internal

@@ -46,7 +46,8 @@ protected:
   Reaction reaction;
 
 private:
-  void approximate_jacobian(double t, double gamma, const double *u, Accuracy units, SparseRows &rows) override;
+  void approximate_jacobian(double t, double gamma, const double *u, Accuracy units,
+                            SparseRows &rows) override;
   void restore_totals(const double *u_old, double *u_new) override;
 
   WellPosedness well_posedness;

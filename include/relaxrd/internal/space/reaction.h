@@ -19,7 +19,10 @@ public:
   void evaluate(double t, const double *u, double u_factor, double g_factor, double *result) const;
 
   bool solve(double t, double gamma, const double *right, double *u, Accuracy accuracy) override;
-  void apply(double t, double gamma, const double *u, double *result) override { evaluate(t, u, 1, -gamma, result); }
+  void apply(double t, double gamma, const double *u, double *result) override
+  {
+    evaluate(t, u, 1, -gamma, result);
+  }
   void damp(double t, double gamma, const double *u, double *v, Accuracy accuracy) override;
 
   Derivatives derivatives;

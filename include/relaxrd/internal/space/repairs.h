@@ -8,8 +8,8 @@ namespace relaxrd::internal
  * Brings a step's result back within its bounds and onto its levels. Nothing is made or lost by that, and a
  * step that left none of them is not touched. Collective.
  *
- * What a sink took too much of is given back by running that sink backwards in the same cell. What is left was
- * lost by transport, and is taken back from the cells that the step changed.
+ * What a sink took too much of is given back by running that sink backwards in the same cell. What is left
+ * was lost by transport, and is taken back from the cells that the step changed.
  */
 class Repairs : public Constraints
 {
@@ -29,7 +29,7 @@ private:
   Levels &levels;
   CellList list;
   std::vector<double> squares;
-  std::vector<bool> drains; ///< Whether a wall can empty a species in finite time.
+  std::vector<bool> drains;    ///< Whether a wall can empty a species in finite time.
   std::vector<double> highest; ///< Of each species before the step.
 };
 } // namespace relaxrd::internal

@@ -24,8 +24,8 @@ private:
   struct Driver
   {
     int species;
-    int face;   ///< -1 for a reaction.
-    Box cells;  ///< At which it is used; only the first on an axis that it does not depend on.
+    int face;  ///< -1 for a reaction.
+    Box cells; ///< At which it is used; only the first on an axis that it does not depend on.
     Surveyor surveyor;
     bool has_switches;
   };

@@ -92,7 +92,10 @@ private:
   bool release_constraints(double time, const Buffer &values, const Buffer &rates, double dt);
   bool measure(const Buffer &values);
   double remaining(const Leg &leg) const { return (leg.end - t) - t_rest; }
-  double time_after(double dt, const Leg &leg) const { return dt == remaining(leg) ? leg.end : t + (t_rest + dt); }
+  double time_after(double dt, const Leg &leg) const
+  {
+    return dt == remaining(leg) ? leg.end : t + (t_rest + dt);
+  }
   void accept(double dt, const Leg &leg);
   [[noreturn]] void fail(const Outcome &outcome, double dt, const Leg &leg) const;
 

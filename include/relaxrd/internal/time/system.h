@@ -71,7 +71,7 @@ public:
     Constraints *constraints = nullptr;     ///< For the Stepper.
     Forcing *forcing = nullptr;             ///< For the BreakPoints.
     Sensitivity *sensitivity = nullptr;     ///< For the ErrorNorm.
-    StiffSolver *stiff_solver = nullptr; ///< For an IMEX pair, if the system is split.
+    StiffSolver *stiff_solver = nullptr;    ///< For an IMEX pair, if the system is split.
   };
 
   virtual ~System() = default;

@@ -37,7 +37,7 @@ public:
   {
     double begin = 0, end = -infinity;
     double target = -infinity;
-    Interval window;              ///< The times within it that are clear of the switches at its ends.
+    Interval window; ///< The times within it that are clear of the switches at its ends.
     bool ends_in_switch = false;
   };
 

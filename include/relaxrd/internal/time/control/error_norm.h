@@ -18,8 +18,8 @@ public:
   /// Whether a little of one field may make more of another, however indirectly.
   virtual bool feeds(int from, int to) const = 0;
 
-  /// The span of the derivative of a field's rate with respect to the field, without diffusion, as of the last
-  /// System::stiffness() with the reaction.
+  /// The span of the derivative of a field's rate with respect to the field, without diffusion, as of the
+  /// last System::stiffness() with the reaction.
   virtual Range self_coupling(int field) const = 0;
 
   /// The root mean square of the round-off in each field's rate, without diffusion, as an implicit step of
@@ -66,8 +66,8 @@ public:
   Accuracy detail_accuracy() const { return detail_accuracies; }
 
   /// Of a step whose result has `ranges`. Nothing that is known is faster than `time_scale`. Collective.
-  Errors measure(const Step &step, Method &method, std::span<const Range> ranges, std::span<const Repair> repairs,
-                 double time_scale);
+  Errors measure(const Step &step, Method &method, std::span<const Range> ranges,
+                 std::span<const Repair> repairs, double time_scale);
 
   /// A field's root mean square error at the last measure(), or 0 if it was just being born.
   double last_error(int field) const { return fields[field].error; }
@@ -112,7 +112,8 @@ private:
   double detail_scale(int field, double width, double whole) const;
   double newborn_change(int field, const Step &step) const;
   void add_up(const Terms &estimate, std::span<const Range> ranges, std::span<const Repair> repairs);
-  Errors judge(int f, const Step &step, const Method &method, const Range &range, const Repair &repair, double time_scale);
+  Errors judge(int f, const Step &step, const Method &method, const Range &range, const Repair &repair,
+               double time_scale);
   void update_noise(const Step &step, const Method &method);
 
   const System::Shape &shape;

@@ -13,8 +13,8 @@ struct CatalogueEntry
   using Maker = std::unique_ptr<Method> (*)(Workspace &);
 
   Integrator integrator;
-  bool is_candidate;         ///< For `Integrator::automatic`.
-  Maker make;                ///< Gives null if the method cannot serve the system.
+  bool is_candidate;          ///< For `Integrator::automatic`.
+  Maker make;                 ///< Gives null if the method cannot serve the system.
   int (*vectors)(int fields); ///< Its memory, in states, beside the Stepper's own.
 };
 

@@ -1,0 +1,102 @@
+// What the tolerance refers to.
+#include "support/checks.h"
+#include "support/problems.h"
+
+#include <numbers>
+
+using namespace relaxrd;
+using namespace relaxrd::testing;
+
+BOOST_AUTO_TEST_SUITE(tolerance)
+
+namespace
+{
+constexpr double pi = std::numbers::pi;
+const Keys line = cube(1, "0", "1", 50);
+} // namespace
+
+BOOST_AUTO_TEST_CASE(an_offset_costs_no_accuracy)
+{
+  for (const std::string integrator : {"auto", "imex", "implicit"})
+  {
+    const Keys warm =
+        solved_by("300 + 0.01*exp(-pi^2*t)*cos(pi*x)") + Keys{"End = 0.3", "Integrator = " + integrator};
+    BOOST_TEST(final_value(line + warm, "u_linf") < 5e-7, integrator);
+  }
+  BOOST_TEST(final_value(line + solved_by("300 + 0.01*exp(-t)") + Keys{"Reaction = 300 - u", "End = 3"},
+                         "u_linf") < 5e-7);
+}
+
+BOOST_AUTO_TEST_CASE(a_ripple_is_followed_on_a_level_that_moves)
+{
+  Solution pond(line + Keys{"Diffusivity = 0.1", "Reaction = u*(1 - u)",
+                            "Initial value = 0.1 + 1e-6*cos(pi*x)", "End = 4"});
+  const double gain = std::exp(4 - 0.4 * pi * pi) / std::pow(0.9 + 0.1 * std::exp(4), 2) * std::cos(pi / 100);
+  CHECK_NEAR((pond.finish()["u_max"] - pond["u_min"]) / (2e-6 * gain), 1, 2e-3);
+}
+
+BOOST_AUTO_TEST_CASE(an_unstable_state_is_left_on_time)
+{
+  const double wanted = 0.5 + 0.5 / std::sqrt(1 + 0.25e14 * std::exp(-30));
+  for (const std::string integrator : {"auto", "stabilized", "imex", "implicit"})
+    for (const std::string start : {"0.5 + 1e-7", "x < 0.5 ? 0.5 + 1e-7 : 0.9"})
+    {
+      const Keys keys{"Diffusivity = 0", "Reaction = u*(1 - u)*(u - 0.5)", "Initial value = " + start,
+                      "End = 60", "Integrator = " + integrator};
+      BOOST_TEST(std::abs(final_value(cube(1, "0", "1", 4) + keys, "u_min") - wanted) < 4e-3,
+                 integrator << ", " << start);
+    }
+}
+
+BOOST_AUTO_TEST_CASE(a_trough_is_followed_or_its_loss_is_named)
+{
+  // The prey's value is Radau's, on the logarithms.
+  Solution hunt(cube(1, "0", "1", 4) + Keys{"Species = u, v", "Diffusivity = 0.01",
+                                            "Initial value = 100; 200", "End = 200",
+                                            "Reaction = 0.1*u - 0.02*u*v; 0.02*u*v - 0.4*v"});
+  CHECK_NEAR(hunt.finish()["u_max"] / 1.099128e-3, 1, 2e-3);
+  BOOST_TEST(hunt.warnings().empty());
+
+  const Keys seasons = cube(1, "0", "1", 4) + Keys{"Diffusivity = 0", "Initial value = 1"};
+  CHECK_NEAR(final_value(seasons + Keys{"Reaction = u*(x < 0.5)*sign(t - 20)", "End = 40"}, "u_mass"), 1,
+             5e-3);
+
+  const Keys winter = seasons + Keys{"Reaction = u*sign(t - 100)", "End = 200"};
+  CHECK_CONTAINS(Solution(winter).finish().warnings(), "Tolerance");
+  Solution tight(winter + Keys{"Tolerance = 1e-10"});
+  CHECK_NEAR(tight.finish()["u_max"], 1, 1e-5);
+  BOOST_TEST(tight.warnings().empty());
+}
+
+BOOST_AUTO_TEST_CASE(a_species_may_be_born_late_deep_or_stiff)
+{
+  const Keys cell = cube(1, "0", "1", 4) + Keys{"Diffusivity = 0"};
+  const Keys late{"Species = u, v", "Reaction = 1; u > 1000.5", "Initial value = 0", "End = 1001"};
+  CHECK_NEAR(final_value(cell + late, "v_max"), 0.5, 1e-5);
+  CHECK_NEAR(final_value(cell + Keys{"Reaction = 1 - 1e12*u^2", "Initial value = 0", "End = 1e3"}, "u_max"),
+             1e-6, 1e-12);
+  const Keys chain{"Species = a, b, c, d, e, f, g", "Reaction = -a; a - b; b - c; c - d; d - e; e - f; f - g",
+                   "Initial value = 1; 0; 0; 0; 0; 0; 0", "End = 3"};
+  CHECK_NEAR(final_value(cell + chain, "g_max"), std::pow(3, 6) / 720 * std::exp(-3), 1e-6);
+}
+
+BOOST_AUTO_TEST_CASE(round_off_and_a_thin_axis_cost_nothing)
+{
+  const auto work = [](const Keys &keys) { return Solution(keys).finish().stepper().evaluations(); };
+  const Keys pair = line + Keys{"Species = u, v, w",
+                                "Initial value = 0.3 + 0.1*cos(pi*x); 0.7 - 0.1*cos(pi*x); 0", "End = 1"};
+  const double plain = work(pair + Keys{"Reaction = v - u; u - v; 0"});
+  for (const std::string noise : {"u + v - 1", "0.1*u + 0.2*u - 0.3*u", "sin(t)^2 + cos(t)^2 - 1"})
+  {
+    Solution noisy(pair + Keys{"Reaction = v - u; u - v; " + noise});
+    BOOST_TEST(noisy.finish().stepper().evaluations() < 1.5 * plain, noise);
+    BOOST_TEST(noisy.warnings().empty(), noise);
+  }
+
+  const Keys rod{"Initial value = 1 + cos(2*pi*x)", "End = 0.02"};
+  for (const std::string law : {"All = no flux", "All = periodic"})
+    BOOST_TEST(work(rod + Keys{"Lower corner = 0, 0", "Upper corner = 1, 1e-5", "Cells = 50, 1", law}) <
+               1.1 * work(rod + line + Keys{law}));
+}
+
+BOOST_AUTO_TEST_SUITE_END()
