@@ -13,38 +13,6 @@ using namespace formula;
 
 namespace
 {
-/// slope * variable + offset.
-struct Line
-{
-  double slope, offset;
-};
-
-std::optional<Line> line_through(Op op, const std::optional<Line> &a, const std::optional<Line> &b)
-{
-  if (!a || (arity(op) > 1 && !b))
-    return {};
-  if (op == Op::negate || op == Op::add || op == Op::subtract)
-    return Line{compute(op, a->slope, b ? b->slope : 0, 0), compute(op, a->offset, b ? b->offset : 0, 0)};
-  if ((op == Op::multiply || op == Op::divide) && b->slope == 0)
-    return Line{compute(op, a->slope, b->offset, 0), compute(op, a->offset, b->offset, 0)};
-  if (op == Op::multiply && a->slope == 0)
-    return line_through(op, b, a);
-  return {};
-}
-
-void add_root(const std::optional<Line> &line, std::vector<double> &roots)
-{
-  if (line && line->slope != 0)
-    roots.push_back(-line->offset / line->slope + 0.0); // The sum turns -0 into 0.
-}
-
-void sort_and_merge(std::vector<double> &values)
-{
-  std::erase_if(values, [](double value) { return !std::isfinite(value); });
-  std::sort(values.begin(), values.end());
-  values.erase(std::unique(values.begin(), values.end()), values.end());
-}
-
 std::string explain(Op op, double a, double b)
 {
   if (op == Op::divide && a == 0 && b == 0)
@@ -59,41 +27,18 @@ std::string explain(Op op, double a, double b)
 }
 } // namespace
 
-std::vector<double> singular_values(const Expression &expression, int slot)
+bool jumps_with(const Expression &expression, int first, int end)
 {
-  // A product vanishes wherever a factor does. This many are followed, which keeps the cost linear.
-  constexpr std::size_t most_zeros = 8;
-  const std::vector<Node> &nodes = expression.nodes();
-  std::vector<std::optional<Line>> lines(nodes.size());
-  std::vector<std::vector<double>> zeros(nodes.size());
-  std::vector<double> found;
-  for (std::size_t place = 0; place < nodes.size(); ++place)
+  std::vector<bool> varies;
+  for (const Node &node : expression.nodes())
   {
-    const auto &[op, args, variable, value] = nodes[place];
-    if (arity(op) > 0)
-      lines[place] = line_through(op, lines[args[0]], lines[args[1]]);
-    else if (op == Op::constant || variable == slot)
-      lines[place] = op == Op::constant ? Line{0, value} : Line{1, 0};
-
-    std::vector<double> &own = zeros[place];
-    add_root(lines[place], own);
-    const bool has_two = op == Op::multiply || op == Op::min || op == Op::max;
-    const bool has_one =
-        op == Op::negate || op == Op::abs || op == Op::sqrt || op == Op::power || op == Op::divide;
-    for (int k = 0; k < 2 * has_two + has_one; ++k)
-      own.insert(own.end(), zeros[args[k]].begin(), zeros[args[k]].end());
-    sort_and_merge(own);
-    own.resize(std::min(own.size(), most_zeros));
-
-    const bool is_root = op == Op::sqrt || (op == Op::power && (nodes[args[1]].op != Op::constant ||
-                                                                std::abs(nodes[args[1]].value - 0.5) < 0.5));
-    if (is_root || op == Op::sign)
-      found.insert(found.end(), zeros[args[0]].begin(), zeros[args[0]].end());
-    else if (is_boolean(op))
-      add_root(line_through(Op::subtract, lines[args[0]], lines[args[1]]), found);
+    varies.push_back(node.op == Op::variable
+                         ? node.slot >= first && node.slot < end
+                         : std::ranges::any_of(node.operands(), [&](int k) { return varies[k]; }));
+    if (varies.back() && (is_jump(node.op) || node.op == Op::mod))
+      return true;
   }
-  sort_and_merge(found);
-  return found;
+  return false;
 }
 
 Expression without_factors_of(const Expression &expression, int slot)

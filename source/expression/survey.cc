@@ -103,6 +103,15 @@ Interval partial_across_jump(Op op, int k, const Operands &x)
   }
 }
 
+/// Across a pole or a branch cut, a function changes against its derivative.
+bool crosses_pole(Op op, int k, const Operands &x, Interval value)
+{
+  if (op == Op::atan2)
+    return x[1].lower <= 0 && x[0].contains(0);
+  return (op == Op::tan || (op == Op::divide && k == 1) || (op == Op::power && k == 0)) &&
+         value.lower == -infinity && value.upper == infinity;
+}
+
 Interval partial(Op op, int k, const Operands &x, bool undecided)
 {
   if (undecided && (is_jump(op) || op == Op::mod || (op == Op::select && k == 0)))
@@ -251,7 +260,9 @@ Survey Surveyor::combine(std::size_t place, double spacing, bool knows_ends) con
   for (int k = 0; k < arity(op); ++k)
   {
     const Survey &operand = surveys[node.args[k]];
-    const Interval factor = operand.drift > 0 ? partial(op, k, x, undecided) : Interval::point(0);
+    const Interval factor = !(operand.drift > 0)                   ? Interval::point(0)
+                            : crosses_pole(op, k, x, result.value) ? Interval()
+                                                                   : partial(op, k, x, undecided);
     if (factor.magnitude() == 0)
       continue;
     result.slope = result.slope + factor * operand.slope;

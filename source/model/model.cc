@@ -1,3 +1,4 @@
+#include <relaxrd/internal/expression/structure.h>
 #include <relaxrd/internal/model/model.h>
 
 #include <fmt/core.h>
@@ -38,6 +39,34 @@ bool Model::is_enclosed(int s, int dim) const
   };
   const auto &boundary = species[s].boundary;
   return !species[s].is_mobile() || std::all_of(boundary.begin(), boundary.begin() + 2 * dim, is_closed);
+}
+
+std::vector<std::vector<double>> Model::conserved_totals(int dim) const
+{
+  std::vector<int> members;
+  std::vector<Expression> formulas;
+  for (int s = 0; s < size(); ++s)
+    if (const Expression *formula = species[s].reaction.expression(); formula && is_enclosed(s, dim))
+    {
+      members.push_back(s);
+      formulas.push_back(*formula);
+    }
+  std::vector<std::vector<double>> totals;
+  for (const std::vector<double> &sum : vanishing_sums(formulas))
+  {
+    totals.emplace_back(size());
+    for (std::size_t k = 0; k < members.size(); ++k)
+      totals.back()[members[k]] = sum[k];
+  }
+  return totals;
+}
+
+bool Model::has_reaction_jumps() const
+{
+  return std::ranges::any_of(species, [&](const Species &s) {
+    return s.reaction.expression() &&
+           jumps_with(*s.reaction.expression(), slot::species(0), slot::species(size()));
+  });
 }
 
 std::string Model::take_failure() const

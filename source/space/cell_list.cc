@@ -33,33 +33,32 @@ void CellList::load(double t, const double *state)
       fields[f][k] = space.host_fields[f][cells[k]];
 }
 
-void CellList::evaluate(int trial)
-{
-  space.reactions.evaluate(0, n, inputs, results.data() + trial * space.model.size());
-}
-
-void CellList::evaluate(int trial, int s, double value)
+void CellList::evaluate(int trial, int s, const double *centres, double shift)
 {
   double *const spare = species[space.model.size()];
-  std::fill_n(spare, n, space.bounds.interval(s).clamp(value));
+  for (Index k = 0; k < n; ++k)
+    spare[k] = space.bounds.interval(s).clamp(centres[k] + shift);
   inputs[slot::species(s)] = spare;
   evaluate(trial);
   inputs[slot::species(s)] = species[s];
 }
 
-void CellList::move(Index k, int to_trial, int from_trial, double length, int s, double goal, double *state,
+void CellList::make(const Move &move, Index k, const std::vector<bool> &may_pass, double *state,
                     std::span<double> squares) const
 {
-  const auto change = [&](int r) { return length * (rates(to_trial, r)[k] - rates(from_trial, r)[k]); };
+  const auto change = [&](int r) {
+    return move.length * (rates(move.to_trial, r)[k] - rates(move.from_trial, r)[k]);
+  };
   const auto value = [&](int r) -> double & { return state[r * space.n_points + cells[k]]; };
   double share = 1;
   for (int r = 0; r < space.model.size(); ++r)
   {
     const Interval bounds = space.bounds.interval(r);
     const double room = change(r) < 0 ? value(r) - bounds.lower : bounds.upper - value(r);
-    if (!std::isfinite(change(r)))
+    const bool lifts = r != move.species && may_pass[r] && value(r) == bounds.lower && change(r) > 0;
+    if (!std::isfinite(change(r)) || (lifts && move.may_wait))
       return;
-    if (r != s && change(r) != 0)
+    if (r != move.species && change(r) != 0 && !may_pass[r])
       share = std::min(share, std::max(room, 0.0) / std::abs(change(r)));
   }
 
@@ -67,8 +66,11 @@ void CellList::move(Index k, int to_trial, int from_trial, double length, int s,
   {
     const double before = value(r), after = before + share * change(r);
     const bool arrives =
-        r == s && std::abs(after - goal) <= 4 * epsilon * std::max(std::abs(before), std::abs(goal));
-    value(r) = arrives ? goal : hull(space.bounds.interval(r), Interval::point(before)).clamp(after);
+        r == move.species &&
+        std::abs(after - move.goal) <= 4 * epsilon * std::max(std::abs(before), std::abs(move.goal));
+    const Interval allowed =
+        may_pass[r] ? Interval() : hull(space.bounds.interval(r), Interval::point(before));
+    value(r) = arrives ? move.goal : allowed.clamp(after);
     if (!squares.empty())
       squares[r] += std::pow(value(r) - before, 2);
   }

@@ -16,8 +16,9 @@ enum class Symmetry
   none
 };
 
-/// The species itself, and all that it depends on, however indirectly.
-std::vector<int> influences(const Model &model, int s)
+/// The species itself, and all that it depends on or shares a total with, however indirectly. A total is only
+/// conserved if its species' cells have the same volumes, and so the same kind of closure.
+std::vector<int> influences(const Model &model, const std::vector<std::vector<double>> &totals, int s)
 {
   std::vector<int> found{s};
   std::vector<bool> is_found(model.size());
@@ -25,13 +26,16 @@ std::vector<int> influences(const Model &model, int s)
   for (std::size_t next = 0; next < found.size(); ++next)
   {
     const Species &species = model.species[found[next]];
-    for (const Function *function : {&species.nonlinearity, &species.reaction})
-      for (const int k : model.species_in(*function))
-        if (!is_found[k])
-        {
-          is_found[k] = true;
-          found.push_back(k);
-        }
+    for (int k = 0; k < model.size(); ++k)
+      if (!is_found[k] && (species.nonlinearity.depends_on(slot::species(k)) ||
+                           species.reaction.depends_on(slot::species(k)) ||
+                           std::ranges::any_of(totals, [&](const auto &weights) {
+                             return weights[found[next]] != 0 && weights[k] != 0;
+                           })))
+      {
+        is_found[k] = true;
+        found.push_back(k);
+      }
   }
   return found;
 }
@@ -140,11 +144,12 @@ std::vector<std::array<Closure, 6>> choose_closures(const Model &model, const Gr
 {
   const Periodicity periodic = periodic_axes(model, grid.dim);
   std::vector<std::array<Closure, 6>> closures(model.size());
+  const std::vector<std::vector<double>> totals = model.conserved_totals(grid.dim);
   std::vector<std::vector<int>> involved(model.size());
   for (int s = 0; s < model.size(); ++s)
   {
     const Species &species = model.species[s];
-    involved[s] = influences(model, s);
+    involved[s] = influences(model, totals, s);
     for (int face = 0; face < 2 * grid.dim && species.is_mobile(); ++face)
     {
       check_law(species, grid, face);
@@ -156,14 +161,19 @@ std::vector<std::array<Closure, 6>> choose_closures(const Model &model, const Gr
   // A species that stays in place is measured as a mobile one that it reacts with, or their total would
   // drift.
   for (int s = 0; s < model.size(); ++s)
+  {
+    // The best is one on which it depends, and that depends on it too.
+    const auto bonds = [&](int k) {
+      return model.species[k].is_mobile()
+                 ? std::ranges::count(involved[s], k) + std::ranges::count(involved[k], s)
+                 : 0;
+    };
+    int partner = s;
     for (int k = 0; k < model.size() && !model.species[s].is_mobile(); ++k)
-      if (model.species[k].is_mobile() &&
-          std::ranges::count(involved[s], k) + std::ranges::count(involved[k], s) > 0)
-      {
-        for (int face = 0; face < 2 * grid.dim; ++face)
-          closures[s][face].corrections = closures[k][face].corrections;
-        break;
-      }
+      partner = bonds(k) > bonds(partner) ? k : partner;
+    for (int face = 0; face < 2 * grid.dim; ++face)
+      closures[s][face].corrections = closures[partner][face].corrections;
+  }
   return closures;
 }
 } // namespace relaxrd::internal

@@ -50,10 +50,11 @@ ParabolicSystem::ParabolicSystem(Discretization &space)
                                         .fields = space.model.size(),
                                         .controlled_fields = space.model.size(),
                                         .has_reaction = space.model.has_reaction(),
+                                        .has_reaction_jumps = space.model.has_reaction_jumps(),
                                         .has_jumps = space.scheme.reconstruction >= Reconstruction::eno2 &&
                                                      space.scheme.reconstruction <= Reconstruction::eno6},
     op(space), diffusion(space, op.diffusion), reaction(space, levels), well_posedness(space, diffusion),
-    repairs(space, levels), time_dependence(space), sensitivity(space, reaction, levels)
+    repairs(space, layout, levels), time_dependence(space), sensitivity(space, reaction, levels)
 {}
 
 System::Parts ParabolicSystem::parts()

@@ -1,3 +1,4 @@
+#include <relaxrd/internal/expression/structure.h>
 #include <relaxrd/internal/expression/survey.h>
 #include <relaxrd/internal/grid/denormals.h>
 #include <relaxrd/internal/space/reaction_sensitivity.h>
@@ -15,20 +16,35 @@ constexpr double proportional_within = 0.1;
 /// A value within this many roundings of an unstable one is on it.
 constexpr double roundings_from_rest = 16;
 
-/// Whether a little of species `from` may make more of species `to`, while both are rare.
-bool feeds_directly(const Discretization &space, const Function &derivative, int from, int to)
+/// Holds a derivative at all places and times, where two species have one value and the others any but
+/// negative ones.
+Interval slope_at(const Discretization &space, const Function &derivative, int first, int second,
+                  double value)
 {
   if (!derivative.expression())
-    return true;
+    return {};
   std::vector<Interval> variables(space.model.n_slots());
   for (int axis = 0; axis < space.grid().dim; ++axis)
     variables[axis] = {space.grid().lower[axis], space.grid().upper[axis]};
   for (int s = 0; s < space.model.size(); ++s)
-    variables[slot::species(s)] = {0, s == from || s == to ? 0 : infinity};
-  return enclose(*derivative.expression(), variables).upper > 0;
+    variables[slot::species(s)] = s == first || s == second ? Interval::point(value) : Interval{0, infinity};
+  return enclose(*derivative.expression(), variables);
 }
 
-/// Whether a chain of such feeding leads from one species to another, by Warshall's algorithm.
+std::vector<std::vector<double>> find_rests(const Discretization &space, const Jacobian &jacobian)
+{
+  std::vector<std::vector<double>> rests(space.model.size());
+  for (int s = 0; s < space.model.size(); ++s)
+    if (const Expression *formula = space.model.species[s].reaction.expression();
+        formula && jacobian.find(s, s) >= 0)
+      for (const double zero : zeros_of(*formula, slot::species(s)))
+        if (const Interval slope = slope_at(space, jacobian.derivatives[jacobian.find(s, s)], s, s, zero);
+            zero != 0 && slope.lower < 0 && slope.upper > 0)
+          rests[s].push_back(zero);
+  return rests;
+}
+
+/// Whether a little of one rare species may make more of another, by Warshall's algorithm however indirectly.
 std::vector<std::vector<bool>> find_chains(const Discretization &space, const Jacobian &jacobian)
 {
   const int n = space.model.size();
@@ -36,7 +52,7 @@ std::vector<std::vector<bool>> find_chains(const Discretization &space, const Ja
   for (std::size_t e = 0; e < jacobian.entries.size(); ++e)
   {
     const auto [to, from] = jacobian.entries[e];
-    reaches[from][to] = feeds_directly(space, jacobian.derivatives[e], from, to);
+    reaches[from][to] = slope_at(space, jacobian.derivatives[e], from, to, 0).upper > 0;
   }
   for (int via = 0; via < n; ++via)
     for (int from = 0; from < n; ++from)
@@ -71,8 +87,8 @@ struct Largest
 ReactionSensitivity::ReactionSensitivity(const Discretization &space, const Reaction &reaction,
                                          const Levels &levels)
   : space(space), derivatives(reaction.derivatives), levels(levels),
-    chains(find_chains(space, derivatives.jacobian)), roundings(roundings_of(space.model)),
-    no_margins(space.model.size())
+    chains(find_chains(space, derivatives.jacobian)), rests(find_rests(space, derivatives.jacobian)),
+    roundings(roundings_of(space.model)), no_margins(space.model.size())
 {}
 
 // A sink that reaches 0 in finite time leaves no remnant.
@@ -85,7 +101,8 @@ double ReactionSensitivity::most_pace() const
 {
   double most = 0;
   for (int s = 0; s < space.model.size(); ++s)
-    most = std::max({most, self_coupling(s).most, can_recover(s) ? -self_coupling(s).least : 0});
+    most = std::max(
+        {most, self_coupling(s).most, can_recover(s) || !rests[s].empty() ? -self_coupling(s).least : 0});
   return most;
 }
 
@@ -145,6 +162,9 @@ double ReactionSensitivity::pace(const Block &block, int s, const double *u, con
     if (!(std::abs(slope) > fastest && std::abs(slope) < infinity && rates[i] / g[i] > driving_share &&
           std::abs(g[i]) > roundings_from_rest * epsilon * std::abs(slope * values[i])))
       continue;
+    const auto decays_to = [&](double rest) {
+      return std::abs(g[i] - slope * (values[i] - rest)) <= proportional_within * std::abs(g[i]);
+    };
     if (slope > 0)
     {
       double change = 0;
@@ -152,8 +172,8 @@ double ReactionSensitivity::pace(const Block &block, int s, const double *u, con
         change += block.outputs[n + e][i] * block.outputs[entries[e].column][i];
       fastest = std::max(fastest, std::min(slope, change / g[i]));
     }
-    else if (follows_decay && std::abs(values[i]) > floor &&
-             std::abs(g[i] - slope * values[i]) <= proportional_within * std::abs(g[i]))
+    else if ((follows_decay && std::abs(values[i]) > floor && decays_to(0)) ||
+             std::ranges::any_of(rests[s], decays_to))
       fastest = -slope;
   }
   return fastest;

@@ -35,14 +35,15 @@ bool is_within(const Range &range, Interval bounds)
 }
 } // namespace
 
-Repairs::Repairs(Discretization &space, Levels &levels)
-  : space(space), levels(levels), list(space, n_trials), squares(space.model.size()), drains(squares.size()),
-    highest(squares)
+Repairs::Repairs(Discretization &space, const System::Shape &shape, Levels &levels)
+  : space(space), levels(levels), shape(shape), list(space, n_trials), squares(space.model.size()),
+    drains(squares.size()), highest(squares)
 {
   for (int s = 0; s < space.model.size(); ++s)
     if (const Expression *p = space.model.species[s].nonlinearity.expression())
       drains[s] = !space.model.is_enclosed(s, space.grid().dim) &&
-                  std::ranges::count(singular_values(*p, slot::species(s)), 0.0) > 0;
+                  std::ranges::any_of(singular_values(*p, slot::species(s)),
+                                      [](const Expression &value) { return value.constant() == 0.0; });
 }
 
 void Repairs::prepare(double t, std::span<const Range> ranges, Accuracy accuracy)
@@ -60,7 +61,7 @@ bool Repairs::has_drained(int s, const Step &step, const Range &range) const
 
 // The reactions that stop at the bound are the difference between a value inside and one on it. No more is
 // given back than they can have taken in the step.
-void Repairs::undo_reaction(int s, const Step &step)
+bool Repairs::undo_reaction(int s, const Step &step)
 {
   const FlushDenormals guard;
   const Interval bounds = space.bounds.interval(s);
@@ -68,6 +69,7 @@ void Repairs::undo_reaction(int s, const Step &step)
   const auto select = [&](Index first, Index n, int *offsets) {
     return select_outside(n, bounds, u + first, offsets);
   };
+  bool has_moved = false;
   list.cover(0, space.n_points, select, [&] {
     list.load(step.time(0), step.u);
     for (Index k = 0; k < list.size(); ++k)
@@ -86,9 +88,14 @@ void Repairs::undo_reaction(int s, const Step &step)
       const double bound = bounds.clamp(u[list.cell(k)]);
       const double time = (u[list.cell(k)] - bound) / (list.rates(inside, s)[k] - list.rates(on_bound, s)[k]);
       if (time > 0 && time < infinity)
-        list.move(k, on_bound, inside, std::min(time, step.dt), s, bound, step.u_new, squares);
+      {
+        list.make({on_bound, inside, std::min(time, step.dt), s, bound}, k, levels.on_bounds(), step.u_new,
+                  squares);
+        has_moved = true;
+      }
     }
   });
+  return has_moved;
 }
 
 void Repairs::redistribute(int s, const Step &step, Repair &repair) const
@@ -118,30 +125,43 @@ void Repairs::redistribute(int s, const Step &step, Repair &repair) const
 bool Repairs::enforce(const Step &step, std::span<Range> ranges, std::span<Repair> repairs)
 {
   std::fill(squares.begin(), squares.end(), 0.0);
-  bool has_reacted = levels.is_active();
-  if (has_reacted)
+  const auto is_outside = [&](int s) { return !is_within(ranges[s], space.bounds.interval(s)); };
+  const auto measure = [&](int s) { ranges[s] = space.range_of(step.u_new + s * space.n_points); };
+  const bool has_levels = levels.is_active();
+  if (has_levels)
     levels.capture(step, squares);
-  for (int s = 0; s < space.model.size(); ++s)
-    if (!is_within(ranges[s], space.bounds.interval(s)) &&
-        space.model.species[s].reaction.depends_on(slot::species(s)))
-    {
-      undo_reaction(s, step);
-      has_reacted = true;
-    }
 
-  bool has_changed = has_reacted;
+  // A debt may be passed down a chain of singular sinks, by one species in each sweep at worst.
+  bool has_changed = has_levels;
+  for (int sweeps = has_levels ? space.model.size() : 1; sweeps > 0; --sweeps)
+  {
+    bool has_moved = false;
+    for (int s = 0; s < space.model.size(); ++s)
+      if ((is_outside(s) || levels.on_bounds()[s]) &&
+          space.model.species[s].reaction.depends_on(slot::species(s)))
+      {
+        has_moved |= undo_reaction(s, step);
+        has_changed = true;
+      }
+    if (!has_moved)
+      break;
+  }
+
+  const bool has_reacted = has_changed;
   for (int s = 0; s < space.model.size(); ++s)
   {
-    double *const u = step.u_new + s * space.n_points;
     repairs[s].squares += squares[s];
-    const bool was_outside = !is_within(ranges[s], space.bounds.interval(s));
-    if (was_outside)
+    const bool was_outside = is_outside(s);
+    if (has_reacted)
+      measure(s);
+    if (is_outside(s))
+    {
       redistribute(s, step, repairs[s]);
-    if (was_outside || has_reacted)
-      ranges[s] = space.range_of(u);
+      measure(s);
+    }
     if (has_drained(s, step, ranges[s]))
     {
-      std::fill_n(u, space.n_points, 0.0);
+      std::fill_n(step.u_new + s * space.n_points, space.n_points, 0.0);
       ranges[s] = {0, 0};
     }
     has_changed = has_changed || was_outside;

@@ -75,7 +75,7 @@ void add_rows(const Sweep &sweep, double factor, const double *from, double *to)
   });
 }
 
-template <int n_axes, int n_terms>
+template <int n_axes, int n_terms, bool is_weighted_mean = false>
 void update_box(const RateParts parts, const Update &update, Index first, const Cell &stride)
 {
   std::array<Term, n_terms> terms;
@@ -107,8 +107,17 @@ void update_box(const RateParts parts, const Update &update, Index first, const 
           rate = rate + load(parts.source + row + i);
 
         Vec sum = rate_factor * rate;
-        for (const Term &term : terms)
-          sum = hn::MulAdd(splat(term.factor), access.load(term.values + entry + i), sum);
+        const auto term = [&](int m) RELAXRD_INLINE { return access.load(terms[m].values + entry + i); };
+        if constexpr (is_weighted_mean)
+        {
+          const Vec base = term(0);
+          sum = hn::MulAdd(splat(terms[1].factor), term(1), sum);
+          sum = hn::MulAdd(splat(terms[2].factor), term(2) - base, sum);
+          sum = hn::MulAdd(splat(terms[3].factor), term(3) - base, sum) + base;
+        }
+        else
+          for (int m = 0; m < n_terms; ++m)
+            sum = hn::MulAdd(splat(terms[m].factor), term(m), sum);
         access.store(sum, result + entry + i);
         if (kept_rate)
           access.store(rate, kept_rate + entry + i);
@@ -119,6 +128,8 @@ void update_box(const RateParts parts, const Update &update, Index first, const 
 void apply_update(const RateParts &parts, const Update &update, Index first, const Cell &stride)
 {
   with_constant<0, 3>(parts.n_axes, [&](auto n_axes) {
+    if (update.is_weighted_mean)
+      return update_box<decltype(n_axes)::value, Update::most_terms, true>(parts, update, first, stride);
     with_constant<0, Update::most_terms>(update.terms.size(), [&](auto n_terms) {
       update_box<decltype(n_axes)::value, decltype(n_terms)::value>(parts, update, first, stride);
     });

@@ -1,4 +1,3 @@
-#include <relaxrd/internal/expression/structure.h>
 #include <relaxrd/internal/space/totals.h>
 
 #include <numeric>
@@ -17,24 +16,9 @@ double dot(const std::vector<double> &a, const std::vector<double> &b)
 }
 } // namespace
 
-Totals::Totals(const Discretization &space) : space(space)
-{
-  std::vector<int> members;
-  std::vector<Expression> reactions;
-  for (int s = 0; s < space.model.size(); ++s)
-    if (const Expression *reaction = space.model.species[s].reaction.expression();
-        reaction && space.model.is_enclosed(s, space.grid().dim))
-    {
-      members.push_back(s);
-      reactions.push_back(*reaction);
-    }
-  for (const std::vector<double> &sum : vanishing_sums(reactions))
-  {
-    weights.emplace_back(space.model.size());
-    for (std::size_t k = 0; k < members.size(); ++k)
-      weights.back()[members[k]] = sum[k];
-  }
-}
+Totals::Totals(const Discretization &space)
+  : space(space), weights(space.model.conserved_totals(space.grid().dim))
+{}
 
 // Each species gives up a share of its changes. The least shares that restore all totals are the projection
 // of the species' net changes on the totals, here by Gram and Schmidt.

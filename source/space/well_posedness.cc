@@ -57,24 +57,34 @@ WellPosedness::WellPosedness(const Discretization &space, DiffusionStiffness &di
     coupled(coupled_species(space.model, diffusion.slopes.jacobian)),
     diffusivities(diffusivities_of(space.model, coupled)),
     block(space, coupled.empty() ? 0 : coupled.size() + diffusion.slopes.batch.size()),
-    matrix(coupled.size() * coupled.size()), no_margins(space.model.size())
-{}
+    matrix(coupled.size() * coupled.size()), no_margins(space.model.size()), inputs(space.model.n_slots())
+{
+  for (const Species &species : space.model.species)
+    potentials.emplace_back(std::vector{species.nonlinearity});
+}
 
-std::string WellPosedness::check_between(int s, Range data, std::string_view when) const
+std::string WellPosedness::check_between(int s, Range data, std::optional<double> t)
 {
   const Species &species = space.model.species[s];
-  const auto argument = [&](int i) {
-    return std::lerp(data.least, data.most, static_cast<double>(i) / samples);
-  };
-  std::array<double, samples + 1> p;
+  std::array<double, samples + 1> u, p;
   for (int i = 0; i <= samples; ++i)
-    if (p[i] = species.nonlinearity(argument(i)); !std::isfinite(p[i]))
-      return fmt::format("{}: p is not finite at {} = {:.6g}, {}. {}", species.nonlinearity.origin(),
-                         species.name, argument(i), when, species.nonlinearity.take_failure());
+    u[i] = std::lerp(data.least, data.most, static_cast<double>(i) / samples);
+  inputs[slot::species(s)] = u.data();
+  potentials[s].evaluate(0, u.size(), inputs, std::array{p.data()}.data());
+
+  const auto place = [&](int i) {
+    return fmt::format("at {} = {:.6g}, {}", species.name, u[i],
+                       t ? fmt::format("between the solution and its Dirichlet data at t = {:.8g}", *t)
+                         : "which is within the range of the data");
+  };
   const double least_fall = noise * range(p.size(), p.data()).magnitude();
+  for (int i = 0; i <= samples; ++i)
+    if (!std::isfinite(p[i]))
+      return fmt::format("{}: p is not finite {}. {}", species.nonlinearity.origin(), place(i),
+                         species.nonlinearity.take_failure());
   for (int i = 0; i < samples; ++i)
     if (p[i + 1] < p[i] - least_fall)
-      return decrease(species, fmt::format("at {} = {:.6g}, {}", species.name, argument(i), when));
+      return decrease(species, place(i));
   return {};
 }
 
@@ -93,8 +103,7 @@ std::string WellPosedness::check_walls(const double *u, double t)
     checked += data;
     Range all = space.range_of(u + s * space.n_points);
     all += data;
-    const std::string when = fmt::format("between the solution and its Dirichlet data at t = {:.8g}", t);
-    if (std::string complaint = space.model.diffuses_alone(s) ? check_between(s, all, when) : "";
+    if (std::string complaint = space.model.diffuses_alone(s) ? check_between(s, all, t) : "";
         !complaint.empty())
       return complaint;
   }
@@ -154,8 +163,7 @@ void WellPosedness::check_start(double t, const double *u)
   for (int s = 0; s < space.model.size(); ++s)
   {
     if (space.model.species[s].is_mobile() && space.model.diffuses_alone(s))
-      refuse_if(
-          check_between(s, space.range_of(u + s * space.n_points), "which is within the range of the data"));
+      refuse_if(check_between(s, space.range_of(u + s * space.n_points), {}));
     if (const Range slope = diffusion.slopes.span(s, s); slope.least < -certain_share * slope.magnitude())
       refuse_if(decrease(space.model.species[s], "on the initial values"));
   }

@@ -5,9 +5,9 @@ namespace relaxrd::internal
 {
 namespace
 {
-/// A step below this share of t, or next to t = 0 of the way to go, means a singularity. Ignition, the
-/// fastest thing that is not one, spans some twenty decades.
-constexpr double least_share_of_time = 1e-24, least_share_of_way = 1e-40;
+/// A step of fewer roundings of the time since the last switch means a singularity. Right after a switch, one
+/// below this share of the way to go does.
+constexpr double least_roundings = 8, least_share_of_way = 1e-40;
 
 /// Jumps in the rate look like errors however short the step. Below this product of step and radius, far
 /// within the explicit limit, they are held to the default tolerance only.
@@ -43,7 +43,8 @@ void Stepper::update_pace(const Leg &leg)
 
 void Stepper::take_controlled_step(const Leg &leg)
 {
-  const double shortest = std::max(least_share_of_time * std::abs(t), least_share_of_way * remaining(leg));
+  const double shortest =
+      std::max(least_roundings * epsilon * ((t - last_switch) + t_rest), least_share_of_way * remaining(leg));
   limits.longest = std::min(leg.end - leg.begin, options.longest_step.value_or(infinity));
   if (!controller.has_proposal())
     controller.propose(first_step(remaining(leg)));
@@ -51,6 +52,7 @@ void Stepper::take_controlled_step(const Leg &leg)
 
   for (;;)
   {
+    controller.propose(std::max(controller.proposal(), shortest));
     const Method &method = selector.method();
     const double limit = std::max(limits.longest_for(method), shortest);
     const double dt = controller.step(limit, remaining(leg));

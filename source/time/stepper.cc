@@ -31,6 +31,7 @@ void Stepper::start(double time)
 {
   t = time;
   t_rest = 0;
+  last_switch = std::min(last_switch, t);
   rate_is_current = false;
   reaction_check_due = 0;
   break_points.reset();
@@ -45,6 +46,8 @@ void Stepper::start(double time)
 void Stepper::step(double target)
 {
   const Leg &leg = break_points.leg(t, target);
+  if (leg.window.lower > leg.begin)
+    last_switch = leg.begin;
   prepare(leg);
   if (options.step)
     take_fixed_step(leg);
@@ -66,6 +69,13 @@ void Stepper::prepare(const Leg &leg)
   norm.prepare(selector.method());
   if (constraints)
     constraints->prepare(time, norm.ranges(), norm.accuracy());
+  if (constraints && constraints->settle(time, u.data(), rate.data(), u_new.data()))
+  {
+    u.swap(u_new);
+    measure(u);
+    norm.accept(t, new_ranges);
+    work.evaluate(time, u.data(), {rate.data()});
+  }
   update_stiffness(leg, work.evaluations >= reaction_check_due);
 }
 
@@ -133,7 +143,7 @@ Stepper::Outcome Stepper::attempt_with_constraints(double dt, const Leg &leg)
 
   const double time_scale =
       options.step ? infinity
-                   : std::min({1 / limits.stiffness.total(), limits.longest, break_points.time_scale()});
+                   : std::min({1 / limits.stiffness.total(), remaining(leg), break_points.time_scale()});
   const ErrorNorm::Errors errors = norm.measure(step, method, new_ranges, repairs, time_scale);
   imbalance = errors.imbalance;
   limits.is_noisy = errors.is_noisy;
@@ -144,7 +154,7 @@ bool Stepper::release_constraints(double time, const Buffer &values, const Buffe
 {
   const std::span noise(scratch.data(), new_ranges.size());
   for (int f = 0; f < std::ssize(noise); ++f)
-    noise[f] = least_push * norm.size(f) / dt;
+    noise[f] = std::max(least_push * norm.size(f), norm.noise(f)) / dt;
   return constraints->release(time, values.data(), rates.data(), noise);
 }
 
@@ -204,6 +214,7 @@ void Stepper::exchange(Archive &archive)
     archive("worst error of a fixed step in field", f, worst_errors[f]);
   archive("suspect steps", suspect_steps);
   archive("rest of the time", t_rest);
+  archive("last switch", last_switch);
   archive("last step", last_dt);
   archive("reaction radius", limits.stiffness.reaction);
   archive("reaction check due", reaction_check_due);

@@ -37,7 +37,7 @@ void exercise(const Expression &f)
   const std::array box{Interval{-1, 2}, Interval{0, HUGE_VAL}, Interval{0.5, 0.7}, Interval::point(0)};
   const Survey survey = Surveyor(f, 2).survey(box, 0.1);
   require(!(survey.value.lower > survey.value.upper) && !(survey.hidden < 0));
-  require(std::ranges::is_sorted(singular_values(without_factors_of(f, 2), 0)));
+  require(std::ranges::is_sorted(zeros_of(without_factors_of(f, 2), 0)));
   require(vanishing_sums({f, f.rounding()}).size() <= 2);
 
   // A point alone gives what it gave in the block.

@@ -136,6 +136,9 @@ BOOST_AUTO_TEST_CASE(failures_name_their_time_and_cause)
     CHECK_CONTAINS(message, "blow up");
     CHECK_NEAR(std::stod(message.substr(message.find('=') + 1)), 1, 1e-3);
   }
+  CHECK_CONTAINS(
+      failure(cube(1, "0", "1", 8) + Keys{"Initial value = 0", "Reaction = 1/(1 - u)^2", "End = 1"}),
+      "t = 0.333");
   CHECK_CONTAINS(failure(heat_wave(50) + Keys{"Integrator = rk1", "Step = h^2"}), "unstable");
   CHECK_CONTAINS(failure(barenblatt(2, 100) + Keys{"Integrator = rk2", "Step = 0.4*h^2"}), "unstable");
   CHECK_CONTAINS(failure(heat_wave(50) + Keys{"Reaction = sqrt(u)"}), "not finite for u at x = 0.51");

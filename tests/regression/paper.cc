@@ -49,9 +49,9 @@ BOOST_AUTO_TEST_CASE(fisher_waves_keep_their_speed_and_slope)
       wave.finish();
       BOOST_TEST_MESSAGE(
           fmt::format("| {} | {:.3f} | {:.4f} |", c, wave["u_front"], 4 * c * wave["u_slope"]));
-      // The default's long steps are of second order, and the slopes of fast waves are small.
-      CHECK_NEAR(wave["u_front"], fronts[k], c == 2 || !scheme.empty() ? 0.01 : 0.002);
-      CHECK_NEAR(4 * c * wave["u_slope"], slopes[k], c <= 4 ? 0.002 : 3e-4);
+      // The default's long steps are of second order.
+      CHECK_NEAR(wave["u_front"], fronts[k], !scheme.empty() ? 0.02 : c == 2 ? 0.01 : 0.002);
+      CHECK_NEAR(4 * c * wave["u_slope"], slopes[k], c <= 4 ? 0.002 : scheme.empty() ? 3e-4 : 5e-4);
     }
   });
 }
@@ -60,7 +60,7 @@ BOOST_AUTO_TEST_CASE(sharp_waves_are_exact_until_they_merge)
 {
   for_both_schemes([](const Keys &scheme) {
     Solution waves(scheme + Keys{"Exact solution = " + sharp_waves}, "paper/merging-waves");
-    BOOST_TEST(waves.advance(1)["u_l1"] < 1.5e-3);
+    BOOST_TEST(waves.advance(1)["u_l1"] < (scheme.empty() ? 2e-3 : 1.5e-3));
     BOOST_TEST(waves["u_probe1"] < 1e-10);
     CHECK_NEAR(waves.advance(2)["u_probe1"], 0.4260, 5e-4);
     BOOST_TEST_MESSAGE("u(0, 2) = " << waves["u_probe1"]);

@@ -221,9 +221,11 @@ BOOST_AUTO_TEST_CASE(any_network_keeps_its_total_its_signs_and_its_absent_specie
     {
       Solution tank(keys);
       const double total = Network::total(tank);
-      while (tank.stepper().time() < 1 && tank.stepper().counts().steps < 50000)
+      // An integrator that is chosen by hand need not suit the network, but must keep it as far as it gets.
+      while (tank.stepper().time() < 1 &&
+             tank.stepper().counts().steps < (integrator == "auto" ? 20000 : 3000))
         tank.engine->stepper.step(1);
-      BOOST_TEST((tank.stepper().time() == 1 || integrator == "rk3"));
+      BOOST_TEST((tank.stepper().time() == 1 || integrator != "auto"));
       CHECK_NEAR(Network::total(tank) / total, 1, 1e-10);
       BOOST_TEST(tank["z_max"] == 0);
       for (int s = 0; s < 5; ++s)

@@ -126,4 +126,34 @@ BOOST_AUTO_TEST_CASE(a_level_within_the_range_is_reached_and_held)
       }
 }
 
+BOOST_AUTO_TEST_CASE(a_level_that_moves_carries_the_species_along)
+{
+  for (const auto &[reaction, level] :
+       {std::pair{"2*(u < 293 + t/100)", "293 + t/100"},
+        {"2*(abs(u - 283) < 10)", "293"},
+        {"2*(u < (t < 3 ? 285 : 290) + x^2*(3 - 2*x))", "290 + x^2*(3 - 2*x)"},
+        {"4*(u < v)", "288 + sin(t)"}})
+  {
+    Solution room(line + Keys{"Species = u, v", "Diffusivity = 1e-3", "Initial value = 283 + x; 288",
+                              fmt::format("Reaction = {} - 0.1*(u - 278); cos(t)", reaction),
+                              fmt::format("Exact solution = {}; none", level), "End = 20"});
+    BOOST_TEST(room.finish()["u_linf"] < 1e-3, reaction << ": " << room["u_linf"]);
+    BOOST_TEST(room.stepper().evaluations() < 30000, reaction);
+  }
+}
+
+BOOST_AUTO_TEST_CASE(a_chain_of_jumping_sinks_passes_everything_on)
+{
+  for (const auto &[species, start, reaction] :
+       {std::tuple{"a, b, c", "1 + x; 0; 0", "-(a > 0); (a > 0) - 2*(b > 0); 2*(b > 0)"},
+        {"c, b, a", "0; 0; 1.5", "2*(b > 0); (a > 0) - 2*(b > 0); -(a > 0)"}})
+  {
+    Solution chain(line + Keys{fmt::format("Species = {}", species), fmt::format("Initial value = {}", start),
+                               fmt::format("Reaction = {}", reaction), "End = 3"});
+    CHECK_NEAR(chain.advance(1)["c_mass"], 1, 1e-10);
+    CHECK_NEAR(chain.finish()["c_mass"], 1.5, 1e-10);
+    BOOST_TEST(chain.stepper().evaluations() < 30000);
+  }
+}
+
 BOOST_AUTO_TEST_SUITE_END()

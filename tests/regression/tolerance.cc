@@ -27,6 +27,19 @@ BOOST_AUTO_TEST_CASE(an_offset_costs_no_accuracy)
                          "u_linf") < 5e-7);
 }
 
+BOOST_AUTO_TEST_CASE(an_offset_seeds_no_instability_and_loses_no_trough)
+{
+  for (const std::string integrator : {"auto", "imex"})
+  {
+    const Keys fisher{"Reaction = (u - 300)*(301 - u)", "Initial value = 300 + (x < 5)", "End = 40",
+                      "Front level = 300.5", "Integrator = " + integrator};
+    CHECK_NEAR(final_value(cube(1, "0", "200", 1000) + fisher, "u_front"), 77.246, 0.15);
+  }
+  CHECK_NEAR(final_value(line + Keys{"Reaction = (u - 300)*sign(t - 15)", "Initial value = 301", "End = 30"},
+                         "u_max"),
+             301, 3e-3);
+}
+
 BOOST_AUTO_TEST_CASE(a_ripple_is_followed_on_a_level_that_moves)
 {
   Solution pond(line + Keys{"Diffusivity = 0.1", "Reaction = u*(1 - u)",
@@ -66,6 +79,8 @@ BOOST_AUTO_TEST_CASE(a_trough_is_followed_or_its_loss_is_named)
   Solution tight(winter + Keys{"Tolerance = 1e-10"});
   CHECK_NEAR(tight.finish()["u_max"], 1, 1e-5);
   BOOST_TEST(tight.warnings().empty());
+  BOOST_TEST(
+      Solution(seasons + Keys{"Reaction = u*(2*sin(t) - 1)", "End = 200"}).finish().warnings().empty());
 }
 
 BOOST_AUTO_TEST_CASE(a_species_may_be_born_late_deep_or_stiff)

@@ -84,12 +84,14 @@ double Controller::accept(double dt, double error, const Method &method, double 
       std::exchange(has_failed, false) ? dt : std::max(most_change * dt, std::min(next, limit));
   const double accurate = dt * growth(error, method);
   next = std::min(accurate, most);
-  return coarsened(std::min(accurate, outlook * most));
+  // Nor does an error say how long a step can be computed at all.
+  return coarsened(std::min({accurate, outlook * most, std::exchange(impossible, infinity) / most_change}));
 }
 
 void Controller::reject(double dt, double error, const Method &method)
 {
   has_failed = true;
+  impossible = std::isfinite(error) ? impossible : dt;
   next = dt * std::clamp(growth(error, method), 1 / most_change, least_cut);
 }
 

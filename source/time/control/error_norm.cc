@@ -1,6 +1,8 @@
 #include <relaxrd/internal/time/control/controller.h>
 #include <relaxrd/internal/time/control/error_norm.h>
 
+#include <utility>
+
 namespace relaxrd::internal
 {
 namespace
@@ -11,8 +13,8 @@ constexpr double trace = 1e-6;
 /// One that can recover is followed to this power of the tolerance, which takes five times the steps.
 constexpr double trough_power = 5;
 
-/// A field that is back this far above its floor has recovered.
-constexpr double recovery = 1e3;
+/// A ripple is held to this many times the tolerance, which leaves its own error below 1 %.
+constexpr double detail_slack = 10;
 
 /// Differences between points are followed to this share of the scale.
 constexpr double finest_detail = 1e-3;
@@ -33,7 +35,11 @@ constexpr int noise_interval = 64;
 /// are.
 constexpr double usual_noise = 0.25;
 
-/// It matters once it is this share of the allowed error.
+/// Stages, whose number is the root of the step times the radius, each leave this share of a rounding in an
+/// estimate; as measured at steady states.
+constexpr double stage_noise = 0.02;
+
+/// Noise in the reaction matters once it is this share of the allowed error.
 constexpr double noticeable_noise = 0.1;
 
 /// A first step's estimate, with its repair, is within this many times the change that its last rate gives.
@@ -81,7 +87,8 @@ void ErrorNorm::accept(double t, std::span<const Range> ranges)
     now[f] = ranges[f];
     seen[f] += ranges[f];
     field.peak = std::max(field.peak, ranges[f].magnitude());
-    if (field.lost_growth < infinity && ranges[f].magnitude() > recovery * floor(f))
+    if (field.lost_growth < infinity &&
+        ranges[f].magnitude() > std::max(trace * trace * field.peak, floor(f) / trace))
       field.lost_at = std::min(field.lost_at, t);
   }
 }
@@ -104,8 +111,10 @@ void ErrorNorm::observe_coupling(double t)
     {
       const double growth = std::max(sensitivity->self_coupling(f).most, 0.0);
       if (field.lost_growth == infinity)
-        field.lost_growth = growth;
-      else if (growth > 2 * field.lost_growth)
+        field = {field.peak, field.noise, field.error, growth, 0, t, field.lost_at};
+      const double excess = sensitivity->self_coupling(f).most - field.lost_growth;
+      field.regrowth = std::max(field.regrowth + excess * (t - std::exchange(field.regrowth_time, t)), 0.0);
+      if (field.regrowth > std::log(std::max(trace * trace * field.peak / floor(f), 1 / trace)))
         field.lost_at = std::min(field.lost_at, t);
     }
 }
@@ -130,7 +139,7 @@ double ErrorNorm::scale(int field, const Range &range) const
 
 double ErrorNorm::detail_scale(int field, double width, double whole) const
 {
-  return std::min(std::max({width, finest_detail * whole, floor(field)}), whole);
+  return std::min(std::max({detail_slack * width, finest_detail * whole, floor(field)}), whole);
 }
 
 void ErrorNorm::prepare(const Method &method)
@@ -234,7 +243,7 @@ ErrorNorm::Errors ErrorNorm::judge(int f, const Step &step, const Method &method
 
   return {std::isnan(common + detail) ? infinity : error,
           repair.imbalance / std::max({allowed_imbalance * unit, least, field.noise, epsilon * field.peak}),
-          !is_flat && epsilon * size * magnified * std::sqrt(magnified) > noticeable_noise * detail_unit};
+          !is_flat && stage_noise * epsilon * size * magnified * std::sqrt(magnified) > detail_unit};
 }
 
 ErrorNorm::Errors ErrorNorm::measure(const Step &step, Method &method, std::span<const Range> ranges,
@@ -270,6 +279,8 @@ void ErrorNorm::exchange(Archive &archive)
     archive("greatest value so far", f, seen[f].most);
     archive("noise", f, fields[f].noise);
     archive("growth when lost", f, fields[f].lost_growth);
+    archive("regrowth", f, fields[f].regrowth);
+    archive("time of the regrowth", f, fields[f].regrowth_time);
     archive("lost at", f, fields[f].lost_at);
   }
 }

@@ -62,7 +62,9 @@ Selector::Selector(Workspace &work, const StepOptions &options)
 
   const bool is_split = work.system.shape().is_split;
   if (is_automatic)
-    choice = is_split ? Integrator::rk3 : Integrator::rk4;
+    choice = is_split                                  ? Integrator::rk3
+             : of(Integrator::rk4).is_worth_starting() ? Integrator::rk4
+                                                       : Integrator::stabilized;
   is_automatic = is_automatic && !is_split;
   if (!methods[number(choice)])
     throw InputError(fmt::format("Time/Integrator: {} {}.", name(choice),
@@ -86,8 +88,11 @@ void Selector::choose_for(double dt, const Stiffness &stiffness)
     }
 }
 
-double Selector::hoped_ratio(Integrator rival, double dt, const Stiffness &stiffness) const
+double Selector::hoped_ratio(Integrator rival, double dt, const StepLimits &limits) const
 {
+  const Stiffness &stiffness = limits.stiffness;
+  if (limits.is_noisy && of(rival).explicit_part(stiffness).total() == 0)
+    return relief_from_noise;
   const bool gives_relief = method().takes_reaction_explicitly() && !of(rival).takes_reaction_explicitly() &&
                             dt * stiffness.reaction > disturbing_reaction;
   return gives_relief ? relief : model_step(of(rival), tolerance) / model_step(method(), tolerance);
@@ -107,11 +112,9 @@ bool Selector::observe(double accurate_step, const StepLimits &limits)
   const Stiffness &stiffness = limits.stiffness;
   if (const double before = std::exchange(last_step, 0); before > 0)
     correction[number(last_choice)] = std::clamp(
-        before / measured / hoped_ratio(last_choice, measured, stiffness), least_correction, most_correction);
+        before / measured / hoped_ratio(last_choice, measured, limits), least_correction, most_correction);
   const auto work_rate = [&](Integrator i) {
-    const bool escapes_noise = limits.is_noisy && of(i).explicit_part(stiffness).total() == 0;
-    const double hope = escapes_noise ? relief_from_noise : hoped_ratio(i, measured, stiffness);
-    const double ratio = i == choice ? 1 : hope * correction[number(i)];
+    const double ratio = i == choice ? 1 : hoped_ratio(i, measured, limits) * correction[number(i)];
     const double dt = std::min(measured * ratio, limits.longest_for(of(i)));
     return (of(i).cost(dt, stiffness) + step_overhead) / dt * (of(i).order() > 2 ? high_order_discount : 1);
   };

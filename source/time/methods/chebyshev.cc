@@ -76,7 +76,9 @@ public:
                   {{1 - mu - nu, start},
                    {(b_last * last.value - 1) * share * dt, start_rate},
                    {nu, before_value},
-                   {mu, last_value}}};
+                   {mu, last_value}},
+                  nullptr,
+                  true};
     before = std::exchange(last, now);
     b_before = std::exchange(b_last, b);
     return update;

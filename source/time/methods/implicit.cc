@@ -10,6 +10,14 @@ namespace
 /// The tableau's diagonal, and the weight of each of the first two stages.
 constexpr double diagonal = 1 - std::numbers::sqrt2 / 2, weight = std::numbers::sqrt2 / 4;
 
+/// An evaluation takes as long as this many more unknowns would.
+constexpr double overhead = 500;
+
+double unknowns(const System::Shape &shape)
+{
+  return shape.global_points * shape.fields;
+}
+
 bool mpi_is_running()
 {
   int running = 0;
@@ -27,13 +35,13 @@ bool Implicit::can_serve(const Workspace &work)
 
 bool Implicit::is_worth_starting() const
 {
-  // Starting MPI and Trilinos takes as long as evaluating this many points. An evaluation has an overhead.
-  constexpr double start_up = 1e8, overhead = 500;
+  // Starting MPI and Trilinos takes as long as evaluating this many points.
+  constexpr double start_up = 1e8;
   // At about 700 bytes each, more unknowns than this on a rank may not fit.
   constexpr double most_unknowns = 4e6;
   const System::Shape &shape = work.system.shape();
-  const double unknowns = shape.global_points * shape.fields;
-  return work.evaluations * (unknowns + overhead) > start_up && unknowns < most_unknowns * shape.ranks.size();
+  return work.evaluations * (unknowns(shape) + overhead) > start_up &&
+         unknowns(shape) < most_unknowns * shape.ranks.size();
 }
 
 bool Implicit::advance(const Step &step)
@@ -51,15 +59,17 @@ bool Implicit::advance(const Step &step)
   // error.
   double *const second = work.vector(0), *const third = work.vector(1);
 
-  solver->prepare(step.time(0), gamma, step.u, step.detail_accuracy);
+  solver->prepare(step.time(0), gamma, step.u, step.rate, step.detail_accuracy);
   combine(n, {{1, step.u}, {gamma, step.rate}}, right);
   combine(n, {{1, step.u}}, u);
   if (!solver->solve(step.time(2 * diagonal), right, u))
     return false;
   combine(n, {{1 / diagonal, u}, {-1 / diagonal, right}}, second);
 
-  combine(n, {{1 - weight / diagonal, step.u}, {weight / diagonal, u}}, right);
-  combine(n, {{1 - 0.5 / diagonal, step.u}, {0.5 / diagonal, u}}, u);
+  // By the change so far, so that a value at rest keeps every bit.
+  combine(n, {{1, u}, {-1, step.u}}, u);
+  combine(n, {{1, step.u}, {weight / diagonal, u}}, right);
+  combine(n, {{1, step.u}, {0.5 / diagonal, u}}, u);
   if (!solver->solve(step.time(1), right, u))
     return false;
   combine(n, {{1 / diagonal, u}, {-1 / diagonal, right}}, third);
@@ -83,7 +93,8 @@ Terms Implicit::error(const Step &step)
 
 double Implicit::cost(double, const Stiffness &) const
 {
-  // As measured in 2D. Most of it is building and applying the multigrid.
-  return 1500;
+  // As measured. Most of it is building and applying the multigrid.
+  constexpr double for_each_unknown = 1500, for_any_size = 2e6;
+  return for_each_unknown + for_any_size / (unknowns(work.system.shape()) + overhead);
 }
 } // namespace relaxrd::internal

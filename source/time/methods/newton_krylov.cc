@@ -1,5 +1,6 @@
 #include <relaxrd/internal/time/methods/linearization.h>
 #include <relaxrd/internal/time/methods/newton_krylov.h>
+#include <relaxrd/options.h>
 
 #include <deal.II/lac/solver_gmres.h>
 #include <deal.II/lac/trilinos_precondition.h>
@@ -30,13 +31,31 @@ public:
       v->reinit(owned, shape.ranks.handle());
   }
 
-  void prepare(double t, double new_gamma, const double *u, Accuracy accuracy)
+  void prepare(double t, double new_gamma, const double *u, const double *first_rate, Accuracy accuracy)
   {
     gamma = new_gamma;
-    // A field that is still zero takes its unit from the others.
-    const double largest = *std::max_element(accuracy.begin(), accuracy.end());
+    // A field that is still zero takes its unit from the change that it is about to make, or else from the
+    // others.
+    const double tolerance = StepOptions().tolerance;
     units.assign(accuracy.begin(), accuracy.end());
-    std::replace(units.begin(), units.end(), 0.0, largest > 0 ? largest : 1e-12);
+    for (int f = 0; f < shape.fields; ++f)
+      if (units[f] == 0)
+        units[f] =
+            tolerance * gamma *
+            shape.ranks.max(range(shape.local_points, first_rate + f * shape.local_points).magnitude());
+    const double largest = *std::max_element(units.begin(), units.end());
+    std::replace(units.begin(), units.end(), 0.0, largest > 0 ? largest : tolerance * tolerance);
+
+    // The probe is a tenth of the accuracy, and so nearly linear, but must leave half the digits of every
+    // field.
+    probe_units = infinity;
+    for (int f = 0; f < shape.fields; ++f)
+    {
+      const double size = shape.ranks.max(range(shape.local_points, u + f * shape.local_points).magnitude());
+      probe_units =
+          std::min(probe_units, size > 0 ? std::max(0.1, std::sqrt(epsilon) * size / units[f]) : infinity);
+    }
+    probe_units = probe_units < infinity ? probe_units : 0.1;
 
     work.parts.linearization->approximate_jacobian(t, gamma, u, units, rows);
     if (!has_pattern)
@@ -162,10 +181,10 @@ private:
       entries[row] = is_dormant[row] ? 0 : entries[row] * rows.column_scale[row];
   }
 
-  /// result = (I - gamma J) v. The probe is a tenth of the accuracy: well above round-off, and nearly linear.
+  /// result = (I - gamma J) v.
   void apply_jacobian(double t, const double *u, Vector &result, const Vector &v)
   {
-    const double size = v.linfty_norm(), probe = size > 0 ? 0.1 / size : 1;
+    const double size = v.linfty_norm(), probe = size > 0 ? probe_units / size : 1;
     from_trilinos(v, scratch.data());
     combine(work.size(), {{1, u}, {probe, scratch.data()}}, trial.data());
     work.evaluate(t, trial.data(),
@@ -199,7 +218,7 @@ private:
   Workspace &work;
   const System::Shape &shape;
   SolverCounts &counts;
-  double gamma = 0;
+  double gamma = 0, probe_units = 0;
   std::vector<double> units;
 
   dealii::IndexSet owned;
@@ -220,9 +239,9 @@ NewtonKrylov::NewtonKrylov(Workspace &work) : implementation(std::make_unique<Im
 
 NewtonKrylov::~NewtonKrylov() = default;
 
-void NewtonKrylov::prepare(double t, double gamma, const double *u, Accuracy accuracy)
+void NewtonKrylov::prepare(double t, double gamma, const double *u, const double *rate, Accuracy accuracy)
 {
-  implementation->prepare(t, gamma, u, accuracy);
+  implementation->prepare(t, gamma, u, rate, accuracy);
 }
 
 bool NewtonKrylov::solve(double t, const double *right, double *u)

@@ -40,6 +40,22 @@ double RungeKutta::longest_stable_step(const Stiffness &stiffness) const
   return tableau.stability / stiffness.total();
 }
 
+// If the stages that are past a jump have weights that add up to 0, the estimate is blind to it, and the
+// solution may drift through the jump on ever longer steps.
+bool RungeKutta::is_worth_starting() const
+{
+  const unsigned all = (2U << tableau.stages) - 1;
+  for (unsigned past = 1; past < all && work.system.shape().has_reaction_jumps; ++past)
+  {
+    double sum = 0;
+    for (int i = 0; i <= tableau.stages; ++i)
+      sum += (past >> i & 1) * tableau.error[i];
+    if (std::abs(sum) < epsilon)
+      return false;
+  }
+  return true;
+}
+
 bool ImexRungeKutta::advance(const Step &step)
 {
   // dt times the stiff rate of each stage, recovered from its solve: evaluating it would divide by epsilon.

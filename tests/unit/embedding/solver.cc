@@ -239,11 +239,11 @@ BOOST_AUTO_TEST_CASE(a_callables_pulse_is_seen_through_break_times_or_a_longest_
     return host.error(u, "2");
   };
   BOOST_TEST(error([](const Site &at) { return at.t > 3.3 && at.t <= 3.31 ? 100 : 0; },
-                   {.break_times = {3.31, 3.3}}) < 1e-10);
+                   {.step = {}, .break_times = {3.31, 3.3}}) < 1e-10);
   BOOST_TEST(error([](const Site &at) { return 20 * std::exp(-400 * numbers::PI * std::pow(at.t - 3.3, 2)); },
-                   {.longest_step = 0.05}) < 1e-4);
+                   {.step = {}, .longest_step = 0.05}) < 1e-4);
   BOOST_TEST(error("100*(t > 3.3 && t < 3.31)", {}) < 1e-10);
-  CHECK_CONTAINS(message_of<InputError>([&] { error(0, {.longest_step = 0}); }), "longest step");
+  CHECK_CONTAINS(message_of<InputError>([&] { error(0, {.step = {}, .longest_step = 0}); }), "longest step");
 }
 
 BOOST_AUTO_TEST_CASE(a_callable_sink_that_jumps_does_not_crawl_and_fine_data_are_named)

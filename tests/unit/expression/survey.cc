@@ -128,8 +128,17 @@ BOOST_AUTO_TEST_CASE(singular_values_are_read_from_the_formula)
                                                  {"sign(x)*sqrt(abs(x))", {0}},
                                                  {"2*x < 3 ? 1 : y", {1.5}},
                                                  {"(x*(1 - x)*y)^0.3", {0, 1}},
-                                                 {"x^1.5 + abs(x) + (x > y)", {}}})
-    BOOST_TEST(singular_values(parse_formula(text), 0) == wanted, text);
+                                                 {"abs(x - 5) < t", {2, 8}},
+                                                 {"x*y + 1 > (t < 1 ? 4 : 7)", {3}},
+                                                 {"x^1.5 + abs(x) + (t > y)", {}}})
+  {
+    List found;
+    for (const Expression &value : singular_values(parse_formula(text), 0))
+      found.push_back(value(std::array{0.0, 2.0, 3.0}));
+    std::ranges::sort(found);
+    BOOST_TEST(found == wanted, text);
+  }
+  BOOST_TEST(zeros_of(parse_formula("y*(x - 3)*(1 - 2*x)/(1 + x)"), 0) == (List{0.5, 3}));
 }
 
 BOOST_AUTO_TEST_CASE(sums_that_vanish_are_found_however_they_are_written)

@@ -81,6 +81,7 @@ BOOST_AUTO_TEST_CASE(skipping_uniform_tiles_changes_no_bit)
     const Solution problem(cube(2, "-1", "2", 400) + bump + Keys{"All = " + law});
     Operator plain(problem.engine->space);
     plain.skips_uniform_tiles = false;
+    problem.engine->system->levels.clear();
     std::vector<double> rate(400 * 400);
     plain.evaluate(0, problem.values().data(), {rate.data()});
     BOOST_TEST(distance(rate, rate_of(problem, problem.values())) == 0);

@@ -5,9 +5,18 @@
 /// What the form of a formula says, without evaluating it on a grid.
 namespace relaxrd::internal
 {
-/// The values of one variable at which the formula may jump, or have an infinite slope: 1 in `u > 1`, and 0
-/// in `sqrt(u)`. Only those are found that depend on no other variable. Sorted.
-std::vector<double> singular_values(const Expression &expression, int slot);
+/**
+ * The values of one variable at which the formula may jump, or have an infinite slope, as formulas of the
+ * other variables: `1 + x` for `u > 1 + x`, and 0 for `sqrt(u)`. They are found where a comparison, or a
+ * factor under a root, is linear in the variable between its corners.
+ */
+std::vector<Expression> singular_values(const Expression &expression, int slot);
+
+/// Some constant values of one variable at which a factor of the formula vanishes. Sorted.
+std::vector<double> zeros_of(const Expression &expression, int slot);
+
+/// Whether the formula may jump as a variable changes whose slot is in [first, end).
+bool jumps_with(const Expression &expression, int first, int end);
 
 /// A basis of the weights with which the expressions add up to 0 whatever the variables, as their expansions
 /// into products show it.

@@ -52,6 +52,13 @@ struct Model
   /// Whether no wall lets the species in or out.
   bool is_enclosed(int s, int dim) const;
 
+  /// The weights of the species in each sum whose mass the equations conserve, as far as their formulas show
+  /// it.
+  std::vector<std::vector<double>> conserved_totals(int dim) const;
+
+  /// Whether a reaction may jump as the species change.
+  bool has_reaction_jumps() const;
+
   /// What any of the callables has thrown since the last call, with its origin.
   std::string take_failure() const;
 };

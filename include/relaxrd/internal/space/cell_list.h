@@ -45,19 +45,29 @@ public:
 
   double *values(int s) const { return species[s]; }
 
-  /// Evaluates the reaction for values() as they are, or with one species at `value` in all cells.
-  void evaluate(int trial);
-  void evaluate(int trial, int s, double value);
+  void evaluate(const Batch &batch, double *const *outputs) const { batch.evaluate(0, n, inputs, outputs); }
+
+  /// Evaluates the reaction for values() as they are, or with one species at `centres` plus `shift`.
+  void evaluate(int trial) const { evaluate(space.reactions, results.data() + trial * space.model.size()); }
+  void evaluate(int trial, int s, const double *centres, double shift);
 
   const double *rates(int trial, int s) const { return results[trial * space.model.size() + s]; }
 
-  /**
-   * Moves all species of a cell of the list along the difference of two trials, which keeps every total that
-   * the reaction conserves. It goes `length` times that difference, or as far as takes no species further out
-   * of its bounds, and puts species s on `goal` if it gets there. Adds the squared changes to `squares`, if
-   * any.
-   */
-  void move(Index k, int to_trial, int from_trial, double length, int s, double goal, double *state,
+  /// A move of all species of one cell of the list along the difference of two trials. That keeps every total
+  /// that the reaction conserves.
+  struct Move
+  {
+    int to_trial, from_trial;
+    double length; ///< Times that difference.
+    int species;
+    double goal; ///< Which that species is put on, if it comes within round-off of it.
+    bool may_wait =
+        false; ///< If so, it is not made where it would lift a species that may pass its bound off it.
+  };
+
+  /// Makes as much of a move as takes no other species further out of its bounds, unless that one `may_pass`
+  /// them. Adds the squared changes to `squares`, if there are any.
+  void make(const Move &move, Index k, const std::vector<bool> &may_pass, double *state,
             std::span<double> squares) const;
 
 private:

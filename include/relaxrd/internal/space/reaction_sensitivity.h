@@ -28,6 +28,8 @@ private:
   const Derivatives &derivatives;
   const Levels &levels;
   std::vector<std::vector<bool>> chains;
+  std::vector<std::vector<double>>
+      rests; ///< Values other than 0 that a species may sink towards, and then leave.
   Batch roundings;
   std::vector<double> no_margins;
   PerThread<Block> blocks;

@@ -14,19 +14,24 @@ namespace relaxrd::internal
 class Repairs : public Constraints
 {
 public:
-  Repairs(Discretization &space, Levels &levels);
+  Repairs(Discretization &space, const System::Shape &shape, Levels &levels);
 
   void prepare(double t, std::span<const Range> ranges, Accuracy accuracy) override;
+  bool settle(double t, const double *u, const double *rate, double *settled) override
+  {
+    return levels.is_active() && levels.settle(t, u, rate, settled, shape.size());
+  }
   bool enforce(const Step &step, std::span<Range> ranges, std::span<Repair> repairs) override;
   bool release(double t, const double *u, const double *rate, Accuracy noise) override;
 
 private:
-  void undo_reaction(int s, const Step &step);
+  bool undo_reaction(int s, const Step &step);
   bool has_drained(int s, const Step &step, const Range &range) const;
   void redistribute(int s, const Step &step, Repair &repair) const;
 
   Discretization &space;
   Levels &levels;
+  const System::Shape &shape;
   CellList list;
   std::vector<double> squares;
   std::vector<bool> drains;    ///< Whether a wall can empty a species in finite time.

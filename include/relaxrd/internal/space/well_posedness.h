@@ -18,8 +18,8 @@ public:
   void check(double t, const double *u, bool is_thorough);
 
 private:
-  /// These give the complaint, or nothing. `when` ends a sentence on where it was found.
-  std::string check_between(int s, Range data, std::string_view when) const;
+  /// These give the complaint, or nothing. `t` is given for Dirichlet data.
+  std::string check_between(int s, Range data, std::optional<double> t);
   std::string check_walls(const double *u, double t);
   std::string check_coupling(const double *u, double t);
 
@@ -30,5 +30,7 @@ private:
   Batch diffusivities;             ///< Of those.
   Block block;
   std::vector<double> matrix, no_margins;
+  std::vector<Batch> potentials;
+  Inputs inputs;
 };
 } // namespace relaxrd::internal

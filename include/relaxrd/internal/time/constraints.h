@@ -20,6 +20,10 @@ public:
   /// Announces steps from a state with these ranges.
   virtual void prepare(double t, std::span<const Range> ranges, Accuracy accuracy) = 0;
 
+  /// Between steps: sets `settled` to u with those values on a constraint that are as good as on it. True if
+  /// that is more than round-off, and else `settled` means nothing.
+  virtual bool settle(double t, const double *u, const double *rate, double *settled) = 0;
+
   /// Mends step.u_new, and keeps `ranges`, which are its fields' on all ranks, up to date. Adds to `repairs`.
   /// True if anything changed.
   virtual bool enforce(const Step &step, std::span<Range> ranges, std::span<Repair> repairs) = 0;

@@ -112,6 +112,7 @@ private:
 
   double t = 0;
   double t_rest = 0; ///< What t lacks by rounding, so that steps may be shorter than its last bit.
+  double last_switch = infinity; ///< Or the first start.
   double last_dt = 0;
   Buffer u, rate, u_new, rate_new;
   bool rate_is_current = false;

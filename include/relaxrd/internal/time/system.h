@@ -23,6 +23,10 @@ struct Update
   double rate_factor = 1;
   Terms terms = {};
   double *rate = nullptr; ///< Receives the rate itself, if not null.
+
+  /// Says that there are four terms, and that the factors of all but the second add up to 1. Summing their
+  /// differences then keeps every bit of a value at rest.
+  bool is_weighted_mean = false;
 };
 
 /// Bounds on the spectral radius of the two parts of the rate's Jacobian.
@@ -55,7 +59,8 @@ public:
     int fields = 1;
     int controlled_fields = 1; ///< The leading fields, whose error is controlled.
     bool has_reaction = false;
-    bool has_jumps = false; ///< f jumps, by about its own error, as u changes.
+    bool has_reaction_jumps = false; ///< As u changes.
+    bool has_jumps = false;          ///< f jumps, by about its own error, as u changes.
 
     /// If so, evaluate() leaves out the stiff part, and only an IMEX pair can integrate the system.
     bool is_split = false;

@@ -54,7 +54,7 @@ public:
   bool resolves(double t, double dt, std::span<const Range> values, Accuracy accuracy);
 
   /// The shortest time in which something is known to happen on this leg.
-  double time_scale() const { return std::min(current.end - current.begin, shortest_refused); }
+  double time_scale() const { return shortest_refused; }
 
   /// Whether there is neither a switch nor any other change over these times.
   bool is_idle(Interval times, std::span<const Range> values, Accuracy accuracy) const;

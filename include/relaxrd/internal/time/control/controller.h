@@ -52,5 +52,6 @@ public:
 private:
   double next = 0;
   bool has_failed = false;
+  double impossible = infinity; ///< The last attempt at this step that gave no result.
 };
 } // namespace relaxrd::internal

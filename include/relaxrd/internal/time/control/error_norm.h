@@ -28,7 +28,7 @@ public:
 
   /**
    * The fastest exponential change that is under way at any point: growth away from an unstable value, or the
-   * decay towards 0 of a field that can recover and is still above its entry of `floors`.
+   * decay towards one that may become so. Towards 0 that counts while a field is above its entry of `floors`.
    */
   virtual double pace(double t, const double *u, const double *rate, Accuracy floors) = 0;
 };
@@ -103,6 +103,8 @@ private:
     double noise = 0; ///< The round-off of the reaction in the last step, if that mattered.
     double error = 0;
     double lost_growth = infinity; ///< Its highest self-coupling when it fell below the floor.
+    double regrowth = 0,
+           regrowth_time = 0; ///< The logarithm of what it may have gained since, and up to when.
     double lost_at = infinity;
   };
 

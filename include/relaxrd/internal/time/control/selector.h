@@ -38,7 +38,7 @@ private:
   static constexpr std::size_t n_integrators = integrator_names.size();
 
   Method &of(Integrator integrator) const { return *methods[static_cast<int>(integrator)]; }
-  double hoped_ratio(Integrator rival, double dt, const Stiffness &stiffness) const;
+  double hoped_ratio(Integrator rival, double dt, const StepLimits &limits) const;
 
   bool is_automatic;
   double tolerance;

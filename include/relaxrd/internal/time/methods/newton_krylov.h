@@ -21,7 +21,7 @@ public:
   ~NewtonKrylov();
 
   /// Builds the preconditioner at a state.
-  void prepare(double t, double gamma, const double *u, Accuracy accuracy);
+  void prepare(double t, double gamma, const double *u, const double *rate, Accuracy accuracy);
 
   /// Starts from the given u. False if the iteration does not converge.
   bool solve(double t, const double *right, double *u);

@@ -17,6 +17,7 @@ public:
   int error_order() const override { return tableau.error_order; }
   double longest_stable_step(const Stiffness &stiffness) const override;
   double cost(double, const Stiffness &) const override { return tableau.stages; }
+  bool is_worth_starting() const override;
 
 protected:
   /// Adds dt times a row's weights times the rates of the first `n` stages.
