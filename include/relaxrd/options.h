@@ -16,7 +16,7 @@ enum class Geometry
 /// How the characteristic variables are carried from cell centres to faces.
 enum class Reconstruction
 {
-  automatic, ///< Linear, of the gradient's order, and tuned to give the narrowest stencil.
+  automatic, ///< None: a central flux of the gradient's order takes the place of the paper's.
   constant,
   eno2,
   eno3,

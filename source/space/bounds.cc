@@ -78,20 +78,27 @@ void Bounds::check(const double *u) const
   }
 }
 
-bool Bounds::release(int s, double t, const double *u, const double *rate, double noise)
+std::array<double, 2> Bounds::push(int s, const double *u, const double *rate) const
 {
-  Interval bounds = interval(s);
+  const Interval bounds = interval(s);
   if (bounds.lower == -infinity && bounds.upper == infinity)
-    return false;
+    return {};
   const Range local = sum_over_chunks(
       space.n_points, [&](Index i, Index n) { return rates_on_bounds(n, bounds, u + i, rate + i); });
-  std::array push{-local.least, local.most};
-  space.ranks().max(push);
-  if (!(std::max(push[0], push[1]) > noise))
+  std::array speeds{-local.least, local.most};
+  space.ranks().max(speeds);
+  return speeds;
+}
+
+bool Bounds::release(int s, double t, const double *u, const double *rate, double noise)
+{
+  const std::array speeds = push(s, u, rate);
+  if (!(std::max(speeds[0], speeds[1]) > noise))
     return false;
 
+  Interval bounds = interval(s);
   for (const int side : {0, 1})
-    if (push[side] > noise)
+    if (speeds[side] > noise)
     {
       (side ? bounds.upper : bounds.lower) = side ? infinity : -infinity;
       states[s].released_at[side] = t;

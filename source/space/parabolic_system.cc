@@ -54,7 +54,13 @@ ParabolicSystem::ParabolicSystem(Discretization &space)
                                         .has_jumps = space.scheme.reconstruction >= Reconstruction::eno2 &&
                                                      space.scheme.reconstruction <= Reconstruction::eno6},
     op(space), diffusion(space, op.diffusion), reaction(space, levels), well_posedness(space, diffusion),
-    repairs(space, layout, levels), time_dependence(space), sensitivity(space, reaction, levels)
+    repairs(space, layout, levels,
+            [this](double t, const double *u) {
+              free_rate.resize(layout.size());
+              evaluate_freely(t, u, {free_rate.data()});
+              return free_rate.data();
+            }),
+    time_dependence(space), sensitivity(space, reaction, levels)
 {}
 
 System::Parts ParabolicSystem::parts()

@@ -35,9 +35,9 @@ bool is_within(const Range &range, Interval bounds)
 }
 } // namespace
 
-Repairs::Repairs(Discretization &space, const System::Shape &shape, Levels &levels)
-  : space(space), levels(levels), shape(shape), list(space, n_trials), squares(space.model.size()),
-    drains(squares.size()), highest(squares)
+Repairs::Repairs(Discretization &space, const System::Shape &shape, Levels &levels, FreeRate free_rate)
+  : space(space), levels(levels), shape(shape), free_rate(std::move(free_rate)), list(space, n_trials),
+    squares(space.model.size()), drains(squares.size()), highest(squares)
 {
   for (int s = 0; s < space.model.size(); ++s)
     if (const Expression *p = space.model.species[s].nonlinearity.expression())
@@ -171,6 +171,13 @@ bool Repairs::enforce(const Step &step, std::span<Range> ranges, std::span<Repai
 
 bool Repairs::release(double t, const double *u, const double *rate, Accuracy noise)
 {
+  // Levels that hold each other in a cycle can leave a push that the equations do not have.
+  for (int s = 0; s < space.model.size() && levels.is_active(); ++s)
+    if (std::ranges::max(space.bounds.push(s, u + s * space.n_points, rate + s * space.n_points)) > noise[s])
+    {
+      rate = free_rate(t, u);
+      break;
+    }
   bool any = false;
   for (int s = 0; s < space.model.size(); ++s)
     any |= space.bounds.release(s, t, u + s * space.n_points, rate + s * space.n_points, noise[s]);

@@ -26,6 +26,9 @@ public:
   /// Throws an InputError if a state lies outside them. Collective.
   void check(const double *u) const;
 
+  /// How fast `rate` takes a species out of its lower and of its upper bound. Collective.
+  std::array<double, 2> push(int s, const double *u, const double *rate) const;
+
   /// Gives up those bounds of a species that `rate` points out of by more than `noise`. Collective.
   bool release(int s, double t, const double *u, const double *rate, double noise);
 

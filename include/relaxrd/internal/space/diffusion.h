@@ -4,7 +4,8 @@
 
 namespace relaxrd::internal
 {
-/// The relaxed flux of one species along one axis, from w = p(u) on a tile, in the kernels' units.
+/// The central or the relaxed flux of one species along one axis, from w = p(u) on a tile, in the kernels'
+/// units.
 class Diffusion
 {
 public:

@@ -5,7 +5,7 @@
 namespace relaxrd::internal
 {
 /**
- * The relaxed operator: du/dt of all species.
+ * The operator: du/dt of all species.
  *
  * The state is read once and the result written once. In between, all is done tile by tile, and what can be
  * in slabs thin enough for the first-level cache.

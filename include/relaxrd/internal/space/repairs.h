@@ -14,7 +14,10 @@ namespace relaxrd::internal
 class Repairs : public Constraints
 {
 public:
-  Repairs(Discretization &space, const System::Shape &shape, Levels &levels);
+  /// The rate of a state as the equations are written, without the levels' say.
+  using FreeRate = std::function<const double *(double t, const double *u)>;
+
+  Repairs(Discretization &space, const System::Shape &shape, Levels &levels, FreeRate free_rate = {});
 
   void prepare(double t, std::span<const Range> ranges, Accuracy accuracy) override;
   bool settle(double t, const double *u, const double *rate, double *settled) override
@@ -32,6 +35,7 @@ private:
   Discretization &space;
   Levels &levels;
   const System::Shape &shape;
+  FreeRate free_rate;
   CellList list;
   std::vector<double> squares;
   std::vector<bool> drains;    ///< Whether a wall can empty a species in finite time.
