@@ -192,9 +192,9 @@ SchemeOptions read_scheme(const Interpreter &file, const Grid &grid)
 
 StepOptions read_stepping(const Interpreter &file, const Grid &grid)
 {
-  const StepOptions stepping{file.choice<Integrator>("Time/Integrator", integrator_names),
-                             file.positive_in_h("Time/Step", grid.smallest_spacing()),
-                             file.number("Time/Tolerance")};
+  StepOptions stepping{file.choice<Integrator>("Time/Integrator", integrator_names),
+                       file.positive_in_h("Time/Step", grid.smallest_spacing()),
+                       file.number("Time/Tolerance")};
   file.require(stepping.tolerance >= 1e-14 && stepping.tolerance <= 0.1, "Time/Tolerance",
                "it must lie between 1e-14 and 0.1.");
   return stepping;

@@ -32,7 +32,7 @@ struct Survey
 class Surveyor
 {
 public:
-  Surveyor(Expression formula, int moving_slot);
+  Surveyor(Expression expression, int moving_slot);
 
   Interval enclose(std::span<const Interval> variables);
 
