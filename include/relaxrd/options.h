@@ -68,11 +68,12 @@ struct StepOptions
 /// What is prescribed on a face of the domain. E is the law's datum.
 enum class BoundaryKind
 {
-  no_flux,
+  no_flux, ///< nothing crosses, by any means
   periodic,
   dirichlet, ///< u = E
   neumann,   ///< outward du/dn = E
-  flux       ///< inflow, D dp/dn = E; E may depend on the species
+  flux,      ///< the whole inflow is E, with convection and drift
+  outflow    ///< nothing diffuses through, and what is carried to the face crosses it
 };
 
 /// A bound that diffusion may not take a species past.

@@ -92,7 +92,7 @@ Model make_model(const Problem &problem, int dim)
   {
     const FormulaCompiler compile(problem, model.size());
     Species species{s.name,
-                    compile(s.diffusivity, words.diffusivity, "Diffusivity of " + s.name),
+                    {compile(s.diffusivity, words.diffusivity, "Diffusivity of " + s.name)},
                     compile(s.nonlinearity.value_or(s.name), words.nonlinearity, "Nonlinearity of " + s.name),
                     compile(s.reaction, words.reaction, "Reaction of " + s.name),
                     s.lower_bound,

@@ -155,7 +155,7 @@ public:
           refuse("The field '{}' is not finite at {}.", name,
                  space.grid().describe(internal::cell_at(space.grid(), cell->center())));
     });
-    transfer->to_grid(values, space.host_fields[k]);
+    transfer->to_grid(values, space.fields[k]);
     is_set[k] = true;
   }
 

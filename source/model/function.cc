@@ -10,11 +10,63 @@
 
 namespace relaxrd::internal
 {
+namespace
+{
+/// A formula of functions among which is a callable, and its derivatives by the chain rule.
+class Composition
+{
+public:
+  Composition(const Expression &outer, const std::vector<Function> &parts, const std::vector<int> &slots)
+    : inner(parts), n_slots(std::ranges::max(slots) + 1), inner_slopes(n_slots)
+  {
+    std::vector<Expression> formulas{outer};
+    for (int k = 0; k < std::ssize(parts); ++k)
+      formulas.push_back(outer.derivative(k));
+    outer_and_slopes.emplace(formulas);
+    for (const int slot : slots)
+    {
+      std::vector<Function> slopes(parts.size());
+      std::ranges::transform(parts, slopes.begin(), [=](const Function &f) { return f.derivative(slot); });
+      inner_slopes[slot] = Batch(slopes);
+    }
+  }
+
+  double operator()(const double *const *inputs, Index i, int slot) const
+  {
+    Inputs at_point(n_slots);
+    for (int k = 0; k < n_slots; ++k)
+      at_point[k] = inner.depends_on(k) ? inputs[k] + (k == slot::time ? 0 : i) : nullptr;
+    const std::size_t n = inner.size();
+    boost::container::small_vector<double, 8> values(2 * n + 1);
+    boost::container::small_vector<double *, 8> places;
+    for (double &value : values)
+      places.push_back(&value);
+
+    inner.evaluate(0, 1, at_point, places.data());
+    outer_and_slopes->evaluate(1, places.data(), places.data() + n);
+    if (slot < 0)
+      return values[n];
+    inner_slopes[slot].evaluate(0, 1, at_point, places.data());
+    double sum = 0;
+    for (std::size_t k = 0; k < n; ++k)
+      sum += formula::compute(formula::Op::chain, values[n + 1 + k], values[k], 0);
+    return sum;
+  }
+
+private:
+  Batch inner;
+  int n_slots;
+  std::vector<Batch> inner_slopes; ///< For each slot.
+  std::optional<Program> outer_and_slopes;
+};
+} // namespace
+
 struct Function::Host
 {
   Callable callable;
   std::mutex mutex;
   std::string failure;
+  std::vector<Function> parts; ///< If it is composed of them.
 
   // An exception must not leave one rank, so it becomes a NaN, on which all ranks agree to stop.
   double call(const double *const *inputs, Index i, int slot)
@@ -87,7 +139,38 @@ std::string Function::take_failure() const
   if (!host)
     return {};
   const std::lock_guard lock(host->mutex);
+  for (const Function &part : host->parts)
+    if (std::string failure = part.take_failure(); !failure.empty())
+      host->failure = std::move(failure);
   return std::exchange(host->failure, {});
+}
+
+Function compose(const Expression &outer, const std::vector<Function> &parts, std::string origin)
+{
+  if (std::ranges::all_of(parts, [](const Function &part) { return part.expression() != nullptr; }))
+  {
+    formula::Graph graph;
+    std::vector<int> places;
+    for (const Expression::Node &node : outer.nodes())
+      places.push_back(node.op == formula::Op::variable ? graph.add(parts[node.slot].formula.nodes())
+                                                        : graph.add(formula::renumbered(node, places)));
+    return {Expression(graph.extract(places.back())), std::move(origin)};
+  }
+
+  std::vector<int> slots;
+  for (const Function &part : parts)
+    std::ranges::copy_if(part.slots(), std::back_inserter(slots),
+                         [&](int slot) { return std::ranges::count(slots, slot) == 0; });
+  Function result(Composition(outer, parts, slots), slots, std::move(origin));
+  result.host->parts = parts;
+  return result;
+}
+
+Function apply(formula::Op op, const std::vector<Function> &operands)
+{
+  formula::Graph graph;
+  const int root = graph.apply(op, graph.variable(0), graph.variable(1), graph.variable(2));
+  return compose(Expression(graph.extract(root)), operands, operands.front().origin());
 }
 
 Batch::Batch(std::vector<Function> list) : functions(std::move(list))

@@ -5,6 +5,37 @@
 
 namespace relaxrd::internal
 {
+BoundaryLaw either(const Function &condition, const BoundaryLaw &law, const BoundaryLaw &otherwise)
+{
+  if (const std::optional<double> holds = condition.constant())
+    return *holds != 0 ? law : otherwise;
+  const auto choice_of = [](const BoundaryLaw &part) {
+    return part.is_mixed() ? part.choice : Expression(static_cast<int>(part.kind));
+  };
+  BoundaryLaw both{law.kind, apply(formula::Op::select, {condition, law.datum, otherwise.datum}),
+                   apply(formula::Op::select, {condition, choice_of(law), choice_of(otherwise)}),
+                   law.other_kinds};
+  std::vector<BoundaryKind> more = otherwise.other_kinds;
+  more.push_back(otherwise.kind);
+  std::ranges::copy_if(more, std::back_inserter(both.other_kinds),
+                       [&](BoundaryKind kind) { return !both.may_be(kind); });
+  return both;
+}
+
+std::vector<const Function *> Species::flux_functions() const
+{
+  std::vector<const Function *> functions;
+  for (const Function &diffusivity : diffusivities)
+    functions.push_back(&diffusivity);
+  if (diffuses())
+    functions.push_back(&nonlinearity);
+  for (int axis = 0; axis < 3; ++axis)
+    functions.insert(functions.end(), {&velocity[axis], &convective_flux[axis]});
+  if (drifts())
+    functions.insert(functions.end(), {&drift_potential, &drift_mobility});
+  return functions;
+}
+
 std::vector<int> Model::species_in(const Function &function) const
 {
   std::vector<int> found;
@@ -78,10 +109,15 @@ std::string Model::take_failure() const
   };
   for (const Species &s : species)
   {
-    for (const Function *function : {&s.diffusivity, &s.nonlinearity, &s.reaction})
+    for (const Function *function : s.flux_functions())
       take(*function);
+    take(s.reaction);
+    take(s.capacity);
     for (const BoundaryLaw &law : s.boundary)
+    {
       take(law.datum);
+      take(law.choice);
+    }
   }
   return message;
 }

@@ -32,11 +32,10 @@ std::vector<Interval> typical_variables(const Engine &engine, double start)
   std::vector<Interval> variables(space.model.n_slots());
   variables[slot::time] = Interval::point(start);
   variables[slot::cell_index] = Interval::point(0);
-  for (int k = 0; k < space.model.size() + space.model.n_host_fields; ++k)
+  for (int k = 0; k < space.model.size() + space.model.n_fields(); ++k)
   {
-    const Range range = k < space.model.size()
-                            ? engine.stepper.scales().history()[k]
-                            : space.range_of(space.host_fields[k - space.model.size()].data());
+    const Range range = k < space.model.size() ? engine.stepper.scales().history()[k]
+                                               : space.range_of(space.fields[k - space.model.size()].data());
     // A uniform value is often a zero of the reaction, and so is 0.
     const double value = range.width() > 0 ? std::lerp(range.least, range.most, generic)
                          : range.most != 0 ? range.most * (1 - generic / 10)
@@ -97,7 +96,7 @@ public:
   // A layer resists what crosses it, and with more than one axis it also conducts along itself.
   void diffusivity(const Species &species, double largest)
   {
-    const Function &function = species.diffusivity;
+    const Function &function = species.diffusivity(0);
     if (!has_shape(function) || !(largest > 0))
       return;
     Integrand integrand{*function.expression(), variables, least_diffusivity * largest};

@@ -22,7 +22,7 @@ Model make_model(const Settings &settings)
   for (const SpeciesSettings &s : settings.species)
   {
     Species &species = model.species.emplace_back(Species{s.name,
-                                                          as_function(s.diffusivity),
+                                                          {as_function(s.diffusivity)},
                                                           as_function(s.nonlinearity),
                                                           as_function(s.reaction),
                                                           s.lower_bound,

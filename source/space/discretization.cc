@@ -7,11 +7,11 @@ Discretization::Discretization(Model equations, const Partition &partition, cons
     n_points(partition.owned().size()), scheme(options), closures(choose_closures(model, grid(), scheme)),
     tiling(partition, periodic_axes(model, grid().dim), scheme.depth,
            model.size() + 1 + (scheme.relaxation_time > 0 ? grid().dim : 0), model.size()),
-    host_fields(model.n_host_fields), bounds(*this)
+    fields(model.n_fields()), bounds(*this)
 {
   for (const auto &faces : closures)
     volumes.emplace_back(partition, faces);
-  for (Buffer &field : host_fields)
+  for (Buffer &field : fields)
     field.resize(n_points);
 }
 
@@ -19,7 +19,7 @@ void Discretization::update_media()
 {
   for (int s = 0; s < model.size(); ++s)
   {
-    const Function &diffusivity = model.species[s].diffusivity;
+    const Function &diffusivity = model.species[s].diffusivity(0);
     const bool uses_fields = !diffusivity.slots().empty() && diffusivity.slots().back() >= slot::species(0);
     if (s == std::ssize(media))
       media.emplace_back(*this, s);

@@ -20,7 +20,7 @@ void check_served(const Discretization &space)
   for (int s = 0; s < space.model.size(); ++s)
   {
     const Species &species = space.model.species[s];
-    if (!species.diffusivity.constant())
+    if (!species.diffusivity(0).constant())
       refuse("an Equation/Diffusivity that varies in space");
     if (species.is_mobile() && !space.model.diffuses_alone(s))
       refuse("cross-diffusion in Equation/Nonlinearity");

@@ -31,7 +31,7 @@ struct Operator::Scratch
       potentials(op.space.tiling.make_arrays(op.nonlinear.size())),
       reactions(op.space.tiling.make_arrays(op.reacting.size())),
       last_fluxes(op.space.tiling.make_arrays(op.space.model.size())), fluxes(op.space.tiling.make_arrays(2)),
-      surroundings(op.space.tiling.make_arrays(op.reaction_is_local ? 0 : 3 + op.space.model.n_host_fields)),
+      surroundings(op.space.tiling.make_arrays(op.reaction_is_local ? 0 : 3 + op.space.model.n_fields())),
       diffusion(op.diffusion), w(u.data(), u.data() + op.space.model.size()), g(w.size()),
       inputs(op.space.model.n_slots())
   {
@@ -177,10 +177,10 @@ private:
             std::fill_n(row, box.extent(0), space.grid().centre(axis, cell[axis]));
         });
       }
-    for (int k = 0; k < space.model.n_host_fields; ++k)
+    for (int k = 0; k < space.model.n_fields(); ++k)
       if (const int place = slot::species(space.model.size() + k); op.reactions.depends_on(place))
       {
-        tiling.gather_inside(box, space.host_fields[k].data(), {}, scratch.surroundings[3 + k]);
+        tiling.gather_inside(box, space.fields[k].data(), {}, scratch.surroundings[3 + k]);
         scratch.inputs[place] = scratch.surroundings[3 + k];
       }
   }
@@ -256,7 +256,7 @@ Operator::Operator(Discretization &space) : diffusion(space), space(space), need
   reactions = Batch(g);
 
   reaction_is_local = !reactions.depends_on_place();
-  for (int k = 0; k < model.n_host_fields; ++k)
+  for (int k = 0; k < model.n_fields(); ++k)
     reaction_is_local = reaction_is_local && !reactions.depends_on(slot::species(model.size() + k));
 }
 

@@ -29,8 +29,8 @@ std::string explain(const Discretization &space, const Function &function, doubl
   std::string state;
   for (int axis = 0; axis < space.grid().dim; ++axis)
     variables[axis] = space.grid().centre(axis, space.partition.owned().cell(*place)[axis]);
-  for (int k = 0; k < space.model.n_host_fields; ++k)
-    variables[slot::species(space.model.size() + k)] = space.host_fields[k][*place];
+  for (int k = 0; k < space.model.n_fields(); ++k)
+    variables[slot::species(space.model.size() + k)] = space.fields[k][*place];
   for (const int s : space.model.species_in(function))
   {
     variables[slot::species(s)] = space.bounds.interval(s).clamp(u[s * space.n_points + *place]);

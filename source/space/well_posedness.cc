@@ -47,7 +47,7 @@ std::vector<int> coupled_species(const Model &model, const Jacobian &jacobian)
 std::vector<Function> diffusivities_of(const Model &model, const std::vector<int> &species)
 {
   std::vector<Function> functions(species.size());
-  std::ranges::transform(species, functions.begin(), [&](int s) { return model.species[s].diffusivity; });
+  std::ranges::transform(species, functions.begin(), [&](int s) { return model.species[s].diffusivity(0); });
   return functions;
 }
 } // namespace

@@ -20,8 +20,8 @@ inline constexpr std::array<std::string_view, 10> reconstruction_names{
     "auto", "constant", "eno2", "eno3", "eno4", "eno5", "eno6", "weno3", "weno5", "weno7"};
 inline constexpr std::array<std::string_view, 8> integrator_names{"auto", "rk1",        "rk2",  "rk3",
                                                                   "rk4",  "stabilized", "imex", "implicit"};
-inline constexpr std::array<std::string_view, 5> boundary_names{"no flux", "periodic", "dirichlet", "neumann",
-                                                                "flux"};
+inline constexpr std::array<std::string_view, 6> boundary_names{"no flux", "periodic", "dirichlet",
+                                                                "neumann", "flux",     "outflow"};
 
 constexpr std::string_view name(Geometry g)
 {

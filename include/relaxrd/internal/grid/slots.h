@@ -8,7 +8,7 @@ inline constexpr int time = 3;
 /// In initial values: the cell's offset in the whole grid, which rand() and randn() hash.
 inline constexpr int cell_index = 4;
 
-/// The species, and after them the fields that a host code supplies.
+/// The species, and after them the fields: those of a host code, then maps, then cell means.
 constexpr int species(int s)
 {
   return 5 + s;

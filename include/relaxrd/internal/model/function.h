@@ -1,5 +1,6 @@
 #pragma once
 
+#include <relaxrd/internal/expression/operation.h>
 #include <relaxrd/internal/expression/program.h>
 #include <relaxrd/internal/grid/box.h>
 
@@ -44,6 +45,7 @@ public:
 
 private:
   friend class Batch;
+  friend Function compose(const Expression &, const std::vector<Function> &, std::string);
   struct Host;
 
   Expression formula;
@@ -53,6 +55,12 @@ private:
   std::vector<int> used_slots;        ///< Sorted.
   std::string name;
 };
+
+/// outer(parts[0], parts[1], ...), where `outer` has the parts' places for its slots.
+Function compose(const Expression &outer, const std::vector<Function> &parts, std::string origin);
+
+/// The same for one operation. The origin is that of the first operand.
+Function apply(formula::Op op, const std::vector<Function> &operands);
 
 /// Functions that are evaluated together, on blocks of points.
 class Batch

@@ -6,39 +6,90 @@
 
 namespace relaxrd::internal
 {
+/// What holds on one face. It may be several laws, each on a part of it.
 struct BoundaryLaw
 {
-  BoundaryKind kind = BoundaryKind::no_flux;
-  Function datum; ///< Of x and t; for a flux law, also of the species.
+  BoundaryKind kind = BoundaryKind::no_flux; ///< Of the first part.
+  Function datum = {};                       ///< At each point, that of the law which holds there.
+  Function choice = {};                      ///< The number of that law's kind, if there are `other_kinds`.
+  std::vector<BoundaryKind> other_kinds = {};
+
+  bool is_mixed() const { return !other_kinds.empty(); }
+  bool may_be(BoundaryKind some) const { return kind == some || std::ranges::count(other_kinds, some) > 0; }
 
   bool is_no_flux() const
   {
-    return kind == BoundaryKind::no_flux || (kind == BoundaryKind::flux && datum.is_zero());
+    return !is_mixed() && (kind == BoundaryKind::no_flux || (kind == BoundaryKind::flux && datum.is_zero()));
   }
 };
 
-/// One equation, u_t = div(D grad p) + g.
+/// One law where a condition on the place and t is not 0, and another elsewhere. Neither may be periodic.
+BoundaryLaw either(const Function &condition, const BoundaryLaw &law, const BoundaryLaw &otherwise);
+
+/// One function for each axis. Those beyond the dimension are 0.
+using PerAxis = std::array<Function, 3>;
+
+/**
+ * One equation, c u_t + div(b u + f - m grad psi) = div(D grad p) + g. The capacity is a function of the
+ * place, which includes the fields. All others may depend on t and the species too.
+ */
 struct Species
 {
   std::string name;
-  Function diffusivity;  ///< Of x and the host's fields.
-  Function nonlinearity; ///< Of the species.
-  Function reaction;     ///< Of x, t, the species and the host's fields.
+  std::vector<Function> diffusivities; ///< D: one for all axes, or one for each.
+  Function nonlinearity;               ///< p
+  Function reaction;                   ///< g
   Bound lower_bound{Bound::Kind::automatic};
-  Bound upper_bound;
-  std::array<BoundaryLaw, 6> boundary;
+  Bound upper_bound = {};
+  std::array<BoundaryLaw, 6> boundary = {};
+  Function capacity = Expression(1.0); ///< c
+  PerAxis velocity = {};               ///< b
+  PerAxis convective_flux = {};        ///< f
+  Function drift_potential = {};       ///< psi
+  Function drift_mobility = {};        ///< m
 
-  /// A species that does not diffuse has no flux, and no boundary law.
-  bool is_mobile() const { return !diffusivity.is_zero(); }
+  const Function &diffusivity(int axis) const { return diffusivities[diffusivities.size() > 1 ? axis : 0]; }
+
+  bool diffuses() const { return !std::ranges::all_of(diffusivities, &Function::is_zero); }
+  bool drifts() const { return !drift_potential.constant() && !drift_mobility.is_zero(); }
+  bool is_convected(int axis) const { return !velocity[axis].is_zero() || !convective_flux[axis].is_zero(); }
+  bool is_carried(int axis) const { return drifts() || is_convected(axis); }
+  bool is_carried() const { return is_carried(0) || is_carried(1) || is_carried(2); }
+
+  /// A species that is not mobile has no flux, and no boundary law.
+  bool is_mobile() const { return diffuses() || is_carried(); }
+
+  /// The functions that its flux is made of.
+  std::vector<const Function *> flux_functions() const;
 };
 
 struct Model
 {
   std::vector<Species> species;
-  int n_host_fields = 0;
+
+  /// The values at cells that are no species. Those that are `given`, by a host or a map, come first.
+  int n_given_fields = 0;
+  std::vector<Function> cell_means = {}; ///< The field after those is the mean of the first, and so on.
+
+  /// Keeps alive what the expressions refer to.
+  std::vector<std::shared_ptr<const void>> tables = {};
 
   int size() const { return static_cast<int>(species.size()); }
-  int n_slots() const { return slot::species(size() + n_host_fields); }
+  int n_fields() const { return n_given_fields + static_cast<int>(cell_means.size()); }
+  int n_slots() const { return slot::species(size() + n_fields()); }
+  int field_slot(int k) const { return slot::species(size() + k); }
+
+  /// Whether a function depends on some field.
+  bool uses_fields(const Function &function) const
+  {
+    return !function.slots().empty() && function.slots().back() >= field_slot(0);
+  }
+
+  /// Whether it depends on the place alone.
+  bool is_steady(const Function &function) const
+  {
+    return !function.depends_on(slot::time) && species_in(function).empty();
+  }
 
   /// The species that a function depends on.
   std::vector<int> species_in(const Function &function) const;

@@ -1,7 +1,7 @@
 #pragma once
 
-#include <relaxrd/internal/space/bounds.h>
-#include <relaxrd/internal/space/medium.h>
+#include <relaxrd/internal/space/bounds/bounds.h>
+#include <relaxrd/internal/space/terms/medium.h>
 
 namespace relaxrd::internal
 {
@@ -36,7 +36,7 @@ struct Discretization
   const std::vector<std::array<Closure, 6>> closures;
   std::vector<Volumes> volumes;
   Tiling tiling;
-  std::vector<Buffer> host_fields;
+  std::vector<Buffer> fields;
   std::vector<Medium> media;
   Bounds bounds;
 };

@@ -1,7 +1,7 @@
 #pragma once
 
-#include <relaxrd/internal/space/diffusion_stiffness.h>
-#include <relaxrd/internal/space/reaction.h>
+#include <relaxrd/internal/space/terms/diffusion_stiffness.h>
+#include <relaxrd/internal/space/terms/reaction.h>
 #include <relaxrd/internal/time/methods/linearization.h>
 
 namespace relaxrd::internal

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <relaxrd/internal/space/diffusion.h>
+#include <relaxrd/internal/space/terms/diffusion.h>
 
 namespace relaxrd::internal
 {

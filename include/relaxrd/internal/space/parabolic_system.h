@@ -1,10 +1,10 @@
 #pragma once
 
+#include <relaxrd/internal/space/bounds/repairs.h>
+#include <relaxrd/internal/space/bounds/totals.h>
 #include <relaxrd/internal/space/operator.h>
-#include <relaxrd/internal/space/reaction_sensitivity.h>
-#include <relaxrd/internal/space/repairs.h>
+#include <relaxrd/internal/space/terms/reaction_sensitivity.h>
 #include <relaxrd/internal/space/time_dependence.h>
-#include <relaxrd/internal/space/totals.h>
 #include <relaxrd/internal/space/well_posedness.h>
 #include <relaxrd/internal/time/methods/linearization.h>
 

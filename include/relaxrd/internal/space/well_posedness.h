@@ -1,6 +1,6 @@
 #pragma once
 
-#include <relaxrd/internal/space/diffusion_stiffness.h>
+#include <relaxrd/internal/space/terms/diffusion_stiffness.h>
 
 namespace relaxrd::internal
 {

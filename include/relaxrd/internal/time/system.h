@@ -37,6 +37,13 @@ struct Stiffness
   double least = 0;     ///< A radius that diffusion is known to reach.
   double most_pace = 0; ///< A bound on Sensitivity::pace(). It comes with the reaction's part.
 
+  /// Convection and drift take the spectrum off the real axis. This is the largest sum over the axes of speed
+  /// over spacing, so a step's Courant number is dt times it.
+  double transport = 0;
+
+  /// The largest sum of speed^2 / diffusivity, which may be infinite. Eigenvalues have Im^2 <= skew |Re|.
+  double skew = 0;
+
   double total() const { return diffusion + reaction; }
 };
 

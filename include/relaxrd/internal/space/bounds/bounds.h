@@ -1,0 +1,53 @@
+#pragma once
+
+#include <relaxrd/internal/space/tiles/tile_kernels.h>
+#include <relaxrd/internal/time/archive.h>
+#include <relaxrd/internal/time/constraints.h>
+
+namespace relaxrd::internal
+{
+struct Discretization;
+
+/**
+ * The interval in which each species is kept. Functions only ever see values within it, and each step ends in
+ * it. A bound that the equation itself crosses is given up. Without the limiter there are no bounds.
+ */
+class Bounds
+{
+public:
+  explicit Bounds(const Discretization &space);
+
+  const Interval &interval(int s) const { return states[s].interval; }
+  const Limits &limits(int s) const { return states[s].limits; }
+
+  /// Sets the bounds for a new state. Collective.
+  void adopt(const double *u);
+
+  /// Throws an InputError if a state lies outside them. Collective.
+  void check(const double *u) const;
+
+  /// How fast `rate` takes a species out of its lower and of its upper bound. Collective.
+  std::array<double, 2> push(int s, const double *u, const double *rate) const;
+
+  /// Gives up those bounds of a species that `rate` points out of by more than `noise`. Collective.
+  bool release(int s, double t, const double *u, const double *rate, double noise);
+
+  /// About the bounds that the user set, and that do not hold.
+  std::vector<std::string> warnings() const;
+
+  void exchange(Archive &archive);
+
+private:
+  struct State
+  {
+    Interval interval;
+    Limits limits;
+    std::array<double, 2> released_at{infinity, infinity}; ///< The time, for the lower and the upper bound.
+  };
+
+  void set(int s, Interval interval);
+
+  const Discretization &space;
+  std::vector<State> states;
+};
+} // namespace relaxrd::internal

@@ -1,0 +1,47 @@
+#pragma once
+
+#include <relaxrd/internal/space/tiles/block.h>
+
+namespace relaxrd::internal
+{
+class Levels;
+
+/**
+ * The Jacobian of the species' p or g, on the grid.
+ *
+ * The slope of sqrt(u) has no limit at a bound, but no effect there that matters either. So each column is
+ * taken a margin away from the bounds in its own species. The other species keep their values: one that is
+ * absent then couples to nothing.
+ */
+class Derivatives
+{
+public:
+  Derivatives(const Discretization &space, const std::function<Function(int s)> &function);
+
+  /// Each entry's span on all ranks. Values within `margins` of a bound or a level, but not on it, count as
+  /// that far away. Those on a level are held there, and do not count. Collective.
+  void ranges(double t, const double *u, Accuracy margins, const Levels *levels = nullptr);
+
+  /// An entry's span, as of the last ranges().
+  Range span(int row, int column) const;
+
+  /// Sets the block's outputs from `first_output` on to the entries, `share` of `margins` clear of the
+  /// bounds.
+  void evaluate(Block &block, const double *u, Accuracy margins, double share,
+                std::size_t first_output = 0) const;
+
+  /// An estimate, independent of the species' units, of the spectral radius for the last ranges(). Each row
+  /// is multiplied by its weight, if there are any.
+  double radius(std::span<const double> weights = {}) const;
+
+  const Jacobian jacobian;
+  const Batch batch;
+  const bool is_constant;
+
+private:
+  const Discretization &space;
+  std::vector<Range> spans;
+  std::vector<double> reduced;
+  PerThread<Block> blocks;
+};
+} // namespace relaxrd::internal

@@ -1,0 +1,37 @@
+#pragma once
+
+#include <relaxrd/internal/space/terms/reaction.h>
+#include <relaxrd/internal/time/control/error_norm.h>
+
+namespace relaxrd::internal
+{
+/// What the reaction does to small errors.
+class ReactionSensitivity : public Sensitivity
+{
+public:
+  ReactionSensitivity(const Discretization &space, const Reaction &reaction, const Levels &levels);
+
+  bool can_recover(int s) const override;
+  bool feeds(int from, int to) const override { return chains[from][to]; }
+  Range self_coupling(int s) const override { return derivatives.span(s, s); }
+  void rate_noise(double t, const double *u, double relaxation, std::span<double> noise) override;
+  double pace(double t, const double *u, const double *rate, Accuracy floors) override;
+
+  /// A bound on pace(), as of the last Derivatives::ranges().
+  double most_pace() const;
+
+private:
+  /// Of one species on a block whose outputs are the reactions and then the Jacobian's entries.
+  double pace(const Block &block, int s, const double *u, const double *rate, double floor) const;
+
+  const Discretization &space;
+  const Derivatives &derivatives;
+  const Levels &levels;
+  std::vector<std::vector<bool>> chains;
+  std::vector<std::vector<double>>
+      rests; ///< Values other than 0 that a species may sink towards, and then leave.
+  Batch roundings;
+  std::vector<double> no_margins;
+  PerThread<Block> blocks;
+};
+} // namespace relaxrd::internal

@@ -1,0 +1,45 @@
+#pragma once
+
+#include <relaxrd/internal/grid/halo.h>
+#include <relaxrd/internal/model/model.h>
+#include <relaxrd/internal/space/scheme.h>
+#include <relaxrd/internal/space/walls/polynomials.h>
+
+namespace relaxrd::internal
+{
+/// How the scheme ends at one face of the domain, for one species. doc/method.md gives the reasons.
+struct Closure
+{
+  enum class Kind
+  {
+    passive, ///< The ghost cells of a tile already say it all: periodic, or a plain mirror.
+    mirror,  ///< The solution is even about the wall, and nothing crosses it.
+    value,   ///< Ghost cells follow a polynomial with the given value at the wall.
+    slope    ///< The same with a given slope. The flux through the wall is given too.
+  };
+
+  Kind kind = Kind::passive;
+  int n_cells = 0;                 ///< That the ghost cells are made from.
+  std::vector<WallWeights> ghosts; ///< From the wall outwards. A mirror has no use for the weights.
+  std::vector<double> corrections; ///< Of the first cells' volumes.
+
+  bool is_polynomial() const { return kind == Kind::value || kind == Kind::slope; }
+
+  /// Fills the ghost cells of a line. `condition` is the value at the wall, or the outward slope.
+  void extend(double *first, Index inward, double condition) const;
+};
+
+/// The axes along which some species is periodic.
+Periodicity periodic_axes(const Model &model, int dim);
+
+/// For each species and face. Throws an InputError for boundary laws that contradict each other or the grid.
+std::vector<std::array<Closure, 6>> choose_closures(const Model &model, const Grid &grid,
+                                                    const Scheme &scheme);
+
+/// The cell among n that cell j mirrors, however far outside it is.
+inline Index mirrored(Index j, Index n)
+{
+  const Index wrapped = (j % (2 * n) + 2 * n) % (2 * n);
+  return wrapped < n ? wrapped : 2 * n - 1 - wrapped;
+}
+} // namespace relaxrd::internal

@@ -1,0 +1,114 @@
+#include <relaxrd/internal/grid/denormals.h>
+#include <relaxrd/internal/space/bounds/bound_kernels.h>
+#include <relaxrd/internal/space/bounds/levels.h>
+#include <relaxrd/internal/space/terms/derivatives.h>
+
+#include <mutex>
+
+namespace relaxrd::internal
+{
+namespace
+{
+/// Each reads the species of its column from that species' second slot.
+std::vector<Function> on_second_slots(const Model &model, const Jacobian &jacobian)
+{
+  std::vector<Function> functions(jacobian.entries.size());
+  std::ranges::transform(jacobian.derivatives, jacobian.entries, functions.begin(),
+                         [&](const Function &derivative, Jacobian::Entry entry) {
+                           return derivative.with_slot(slot::species(entry.column),
+                                                       Block::second_slot(model, entry.column));
+                         });
+  return functions;
+}
+} // namespace
+
+Derivatives::Derivatives(const Discretization &space, const std::function<Function(int s)> &function)
+  : jacobian(space.model, function), batch(on_second_slots(space.model, jacobian)),
+    is_constant(std::ranges::all_of(jacobian.derivatives,
+                                    [](const Function &f) { return f.constant().has_value(); })),
+    space(space), spans(batch.size()), reduced(2 * batch.size())
+{
+  for (std::size_t e = 0; e < spans.size(); ++e)
+    if (const std::optional<double> value = jacobian.derivatives[e].constant())
+      spans[e] = {*value, *value};
+}
+
+Range Derivatives::span(int row, int column) const
+{
+  const int e = jacobian.find(row, column);
+  return e < 0 ? Range{0, 0} : spans[e];
+}
+
+void Derivatives::ranges(double t, const double *u, Accuracy margins, const Levels *levels)
+{
+  if (is_constant)
+    return;
+
+  std::fill(spans.begin(), spans.end(), Range());
+  std::mutex mutex;
+  for_each_chunk(space.n_points, [&](Index first, Index count) {
+    const FlushDenormals guard;
+    Block &block = blocks.get(space, batch.size());
+    block.cover(t, first, count, batch, [&] {
+      for (int s = 0; s < space.model.size(); ++s)
+      {
+        if (batch.depends_on(slot::species(s)))
+          block.load(u, s);
+        if (!batch.depends_on(Block::second_slot(space.model, s)))
+          continue;
+        const Interval bounds = space.bounds.interval(s);
+        double *const values = block.load_second(u, s, bounds.narrowed(margins[s]), bounds);
+        for (const double level : levels ? levels->of(s) : std::span<const double>())
+          keep_off(block.size(), level, margins[s], bounds, values);
+      }
+      block.evaluate(batch);
+      for (std::size_t e = 0; e < spans.size(); ++e)
+      {
+        const Range part = range(block.size(), block.outputs[e]);
+        const std::lock_guard lock(mutex);
+        spans[e] += part;
+      }
+    });
+  });
+
+  for (std::size_t e = 0; e < spans.size(); ++e)
+  {
+    reduced[2 * e] = -spans[e].least;
+    reduced[2 * e + 1] = spans[e].most;
+  }
+  space.ranks().max(reduced);
+  for (std::size_t e = 0; e < spans.size(); ++e)
+    spans[e] = {-reduced[2 * e], reduced[2 * e + 1]};
+}
+
+void Derivatives::evaluate(Block &block, const double *u, Accuracy margins, double share,
+                           std::size_t first_output) const
+{
+  for (int s = 0; s < space.model.size(); ++s)
+  {
+    if (batch.depends_on(slot::species(s)))
+      block.load(u, s);
+    if (batch.depends_on(Block::second_slot(space.model, s)))
+      block.load_second(u, s, space.bounds.interval(s).narrowed(share * margins[s]));
+  }
+  block.evaluate(batch, first_output);
+}
+
+// Gershgorin's bound, after each pair of species has been scaled to couple equally both ways.
+double Derivatives::radius(std::span<const double> weights) const
+{
+  const auto size = [&](int e) {
+    return e < 0 ? 0 : spans[e].magnitude() * (weights.empty() ? 1 : weights[jacobian.entries[e].row]);
+  };
+  double largest = 0, sum = 0;
+  for (int e = 0; e < std::ssize(spans); ++e)
+  {
+    const auto [row, column] = jacobian.entries[e];
+    if (e > 0 && jacobian.entries[e - 1].row != row)
+      sum = 0;
+    sum += row == column ? size(e) : std::sqrt(size(e)) * std::sqrt(size(jacobian.find(column, row)));
+    largest = std::max(largest, sum);
+  }
+  return largest;
+}
+} // namespace relaxrd::internal

@@ -1,0 +1,44 @@
+#include <relaxrd/internal/space/bounds/bound_kernels.h>
+#include <relaxrd/internal/space/tiles/block.h>
+
+namespace relaxrd::internal
+{
+Block::Block(const Discretization &space, std::size_t n_outputs)
+  : outputs(n_outputs, capacity), space(space),
+    points(second_slot(space.model, space.model.size()), capacity), species(2 * space.model.size(), capacity)
+{
+  for (int s = 0; s < space.model.size(); ++s)
+  {
+    points.set(slot::species(s), species[s]);
+    points.set(second_slot(space.model, s), species[space.model.size() + s]);
+  }
+}
+
+void Block::move_to(double t, Index first_cell, Index count, const Batch &batch)
+{
+  start = first_cell;
+  n = count;
+  points.set_time(t);
+  points.place(space.grid(), space.partition.owned(), start, n, batch);
+  for (int k = 0; k < space.model.n_fields(); ++k)
+    points.set(slot::species(space.model.size() + k), space.fields[k].data() + start);
+}
+
+void Block::load(const double *state, int s)
+{
+  keep_clear(n, space.bounds.interval(s), {}, in(state, s), species[s]);
+}
+
+double *Block::load_second(const double *state, int s, Interval inner, Interval outer)
+{
+  double *const values = species[space.model.size() + s];
+  keep_clear(n, inner, outer, in(state, s), values);
+  return values;
+}
+
+void Block::load(const double *state)
+{
+  for (int s = 0; s < space.model.size(); ++s)
+    load(state, s);
+}
+} // namespace relaxrd::internal

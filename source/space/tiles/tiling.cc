@@ -1,0 +1,164 @@
+#include <relaxrd/internal/space/tiles/tiling.h>
+#include <relaxrd/internal/space/walls/closure.h>
+
+namespace relaxrd::internal
+{
+namespace
+{
+constexpr Index line = 8; ///< Values in a cache line.
+
+Index whole_lines(Index n)
+{
+  return (n + line - 1) / line * line;
+}
+
+/// Tiles are as large as the second-level cache allows, since their ghost cells cost work.
+Cell preferred_extents(int dim, int depth, int n_species)
+{
+  if (dim == 1)
+    return {1024, 1, 1};
+  if (dim == 2)
+    return {n_species > 4 ? 64 : 128, 48, 1};
+  const Index thickness = std::max(16, 3 * depth);
+  return {64, thickness, thickness};
+}
+
+std::vector<Index> cut_axis(const Box &box, int axis, Index preferred)
+{
+  const Index begin = box.begin[axis],
+              parts = std::max<Index>((box.extent(axis) + preferred / 2) / preferred, 1);
+  std::vector<Index> cuts = even_cuts(begin, box.end[axis], parts);
+  for (Index p = 1; p < parts && axis == 0; ++p)
+    cuts[p] = begin + whole_lines(cuts[p] - begin);
+  return cuts;
+}
+} // namespace
+
+Tiling::Tiling(const Partition &partition, const Periodicity &periodic, int depth, int n_fields,
+               int n_species)
+  : owned(partition.owned()), halo(partition, periodic, depth, n_fields)
+{
+  const Grid &grid = partition.grid();
+  const Cell preferred = preferred_extents(grid.dim, depth, n_species);
+  Box layout;
+  Cell largest{1, 1, 1}, pad{};
+  for (int axis = 0; axis < 3; ++axis)
+  {
+    cuts[axis] = cut_axis(owned, axis, preferred[axis]);
+    layout.end[axis] = owned.empty() ? 0 : std::ssize(cuts[axis]) - 1;
+    for (Index p = 0; p < layout.end[axis]; ++p)
+      largest[axis] = std::max(largest[axis], cuts[axis][p + 1] - cuts[axis][p]);
+    pad[axis] = axis < grid.dim ? depth : 0;
+  }
+
+  const Index row = whole_lines(largest[0] + 2 * depth);
+  strides = {1, row, row * (largest[1] + 2 * pad[1])};
+  origin = whole_lines(depth) + pad[1] * strides[1] + pad[2] * strides[2];
+  array_size = whole_lines(depth) + strides[2] * (largest[2] + 2 * pad[2]) + 2 * overrun;
+  face_size = std::max({largest[1] * largest[2], largest[0] * (grid.dim > 1 ? largest[2] : 0),
+                        largest[0] * (grid.dim > 2 ? largest[1] : 0)});
+
+  for_each_cell(layout, [&](const Cell &place) {
+    Tile tile{std::ssize(all), {}, {}};
+    for (int axis = 0; axis < 3; ++axis)
+      tile.box = tile.box.with(axis, cuts[axis][place[axis]], cuts[axis][place[axis] + 1]);
+    const auto &[begin, end] = tile.box;
+    add_pieces(tile, 0, begin[0] - depth, end[0] + depth, grid.cells[0], periodic[0]);
+    for (int axis = 1; axis < grid.dim; ++axis)
+      for (const Index first : {begin[axis] - depth, end[axis]})
+        add_pieces(tile, axis, first, first + depth, grid.cells[axis], periodic[axis]);
+    all.push_back(std::move(tile));
+  });
+}
+
+/// Adds the layers [first, last) across an axis, joining those whose sources follow one another.
+void Tiling::add_pieces(Tile &tile, int axis, Index first, Index last, Index n_cells, bool is_periodic) const
+{
+  for (Index j = first; j < last; ++j)
+  {
+    Cell cell = tile.box.begin;
+    cell[axis] = j;
+    const Index to = offset(tile, cell);
+
+    const int face = 2 * axis + (j < owned.begin[axis] ? 0 : 1);
+    const bool is_remote = halo.box(face).contains(cell);
+    if (!is_remote)
+      cell[axis] = is_periodic ? (j % n_cells + n_cells) % n_cells : mirrored(j, n_cells);
+    const bool is_mirrored = !is_periodic && (j % (2 * n_cells) + 2 * n_cells) % (2 * n_cells) >= n_cells;
+
+    const Box &from = is_remote ? halo.box(face) : owned;
+    Tile::Piece piece{is_remote ? face : -1,
+                      from.offset(cell),
+                      {1, from.stride(1), from.stride(2)},
+                      to,
+                      extents(tile.box.with(axis, 0, 1)),
+                      is_mirrored ? axis : -1};
+    piece.from_stride[axis] *= is_mirrored ? -1 : 1;
+
+    Tile::Piece *previous = j > first ? &tile.pieces.back() : nullptr;
+    if (previous && previous->halo_face == piece.halo_face &&
+        previous->mirrored_axis == piece.mirrored_axis &&
+        previous->from + previous->count[axis] * piece.from_stride[axis] == piece.from)
+      ++previous->count[axis];
+    else
+      tile.pieces.push_back(piece);
+  }
+}
+
+const Tile &Tiling::tile_of(const Cell &cell) const
+{
+  return all[place_among(cuts, cell)];
+}
+
+Index Tiling::offset(const Tile &tile, const Cell &cell) const
+{
+  const Cell &begin = tile.box.begin;
+  return cell[0] - begin[0] + (cell[1] - begin[1]) * strides[1] + (cell[2] - begin[2]) * strides[2];
+}
+
+Sweep Tiling::cells(const Box &box, int axis, Index extra) const
+{
+  Sweep sweep{extents(box), strides, strides[axis]};
+  sweep.count[axis] += 2 * extra;
+  return sweep;
+}
+
+Sweep Tiling::faces(const Box &box, int axis) const
+{
+  Sweep sweep = cells(box, axis);
+  ++sweep.count[axis];
+  return sweep;
+}
+
+Strided Tiling::source(const Tile::Piece &piece, int field, const double *values) const
+{
+  return {(piece.halo_face < 0 ? values : halo.values(field, piece.halo_face)) + piece.from,
+          piece.from_stride};
+}
+
+void Tiling::gather(const Tile &tile, int field, const double *values, Interval bounds, double *array,
+                    int odd_axis) const
+{
+  for (const Tile::Piece &piece : tile.pieces)
+  {
+    copy_clamped(piece.count, source(piece, field, values), bounds, array + piece.to, strides);
+    if (odd_axis >= 0 && piece.mirrored_axis == odd_axis)
+      for_each_cell({{}, piece.count}, [&](const Cell &c) {
+        array[piece.to + c[0] + c[1] * strides[1] + c[2] * strides[2]] *= -1;
+      });
+  }
+}
+
+void Tiling::gather_inside(const Box &box, const double *values, Interval bounds, double *array) const
+{
+  copy_clamped(extents(box), {values + field_offset(box), field_stride()}, bounds, array, strides);
+}
+
+bool Tiling::is_uniform(const Tile &tile, int field, const double *values) const
+{
+  const double value = values[field_offset(tile.box)];
+  return std::all_of(tile.pieces.begin(), tile.pieces.end(), [&](const Tile::Piece &piece) {
+    return all_equal(piece.count, source(piece, field, values), value);
+  });
+}
+} // namespace relaxrd::internal
