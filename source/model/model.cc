@@ -122,7 +122,7 @@ std::string Model::take_failure() const
   return message;
 }
 
-Jacobian::Jacobian(const Model &model, const std::function<Function(int s)> &function)
+Jacobian::Jacobian(const Model &model, const OfSpecies &function, const OfSpecies &factor)
 {
   for (int row = 0; row < model.size(); ++row)
   {
@@ -131,7 +131,7 @@ Jacobian::Jacobian(const Model &model, const std::function<Function(int s)> &fun
       if (Function derivative = value.derivative(slot::species(column)); !derivative.is_zero())
       {
         entries.push_back({row, column});
-        derivatives.push_back(std::move(derivative));
+        derivatives.push_back(factor ? apply(formula::Op::chain, {derivative, factor(row)}) : std::move(derivative));
       }
   }
 }

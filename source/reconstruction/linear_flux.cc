@@ -101,6 +101,37 @@ void harmonic_mean(const Sweep &faces, const double *a, double *mean)
     store(hn::IfThenElseZero(least > splat(0), least * ((most + most) / (least + most))), mean + i);
   });
 }
+
+// Against the steepest rise, a fourth difference is at least 1 at a jump and 1/2 at a corner, but below 1/4 for
+// a wave of nine cells, or a growth of 2.7 times a cell.
+bool find_roughness(const Sweep &faces, const double *a, double *roughness)
+{
+  constexpr double smooth = 0.25, rough = 0.5;
+  // Ripples below this share of the coefficient do no harm.
+  constexpr double harmless = 1e-3;
+  // Neighbours whose difference is this share of their sum, a ratio of 3 and of 9, begin and end the same ramp.
+  constexpr double mild_contrast = 0.5, stark_contrast = 0.8;
+  const auto ramp = [](Vec value, double from, double to) RELAXRD_INLINE {
+    return clamp((value - splat(from)) * splat(1 / (to - from)), splat(0), splat(1));
+  };
+  Vec most = splat(0);
+  for_each_vector(faces, [&, step = faces.step](std::ptrdiff_t i, Mask wanted) RELAXRD_INLINE {
+    Vec rise[7], steepest_rise = splat(0), fourth = splat(0);
+    for (int k = 0; k < 7; ++k)
+    {
+      rise[k] = load(a + i + (k - 3) * step) - load(a + i + (k - 4) * step);
+      steepest_rise = hn::Max(steepest_rise, hn::Abs(rise[k]));
+    }
+    for (int k = 0; k < 4; ++k)
+      fourth = hn::Max(fourth, hn::Abs((rise[k + 3] - rise[k]) - splat(3) * (rise[k + 2] - rise[k + 1])));
+    const Vec sum = hn::Abs(load(a + i - step) + load(a + i)) + splat(1e-300);
+    const Vec result = hn::Max(ramp(fourth / (steepest_rise + splat(harmless) * sum), smooth, rough),
+                               ramp(hn::Abs(rise[3]) / sum, mild_contrast, stark_contrast));
+    store(result, roughness + i);
+    most = hn::Max(most, hn::IfThenElseZero(wanted, result));
+  });
+  return !(largest(most) <= 0);
+}
 } // namespace relaxrd::internal::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
@@ -113,6 +144,7 @@ HWY_EXPORT(compact_flux);
 HWY_EXPORT(weighted_compact_flux);
 HWY_EXPORT(limit_flux);
 HWY_EXPORT(harmonic_mean);
+HWY_EXPORT(find_roughness);
 
 void relax(const Sweep &cells, int order, const double *w, const double *a, double *v)
 {
@@ -142,6 +174,11 @@ void limit_flux(const Sweep &faces, const double *w, const double *a, const Limi
 void harmonic_mean(const Sweep &faces, const double *a, double *mean)
 {
   HWY_DYNAMIC_DISPATCH(harmonic_mean)(faces, a, mean);
+}
+
+bool find_roughness(const Sweep &faces, const double *a, double *roughness)
+{
+  return HWY_DYNAMIC_DISPATCH(find_roughness)(faces, a, roughness);
 }
 } // namespace relaxrd::internal
 #endif

@@ -7,6 +7,8 @@
 
 #include <relaxrd/internal/reconstruction/flux.h>
 
+#include <cassert>
+
 #include "simd/lanes-inl.h"
 
 HWY_BEFORE_NAMESPACE();
@@ -19,6 +21,7 @@ template <typename Body>
 HWY_INLINE void for_each_vector(const Sweep &sweep, Body &&body)
 {
   const auto [n, rows, planes] = sweep.count;
+  assert(n >= 0 && sweep.stride[0] == 1 && (rows == 1 || n <= sweep.stride[1]));
   const std::ptrdiff_t row_stride = sweep.stride[1], plane_stride = sweep.stride[2];
   const Upcoming upcoming = sweep.upcoming;
   for (std::ptrdiff_t k = 0; k < planes; ++k)

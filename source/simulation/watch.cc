@@ -54,7 +54,7 @@ double Watch::roughness(int s) const
   const Batch potential({space.model.species[s].nonlinearity});
   Buffer w(space.n_points);
   Block block(space, 1);
-  block.cover(0, 0, space.n_points, potential, [&] {
+  block.cover(0, 0, space.n_points, [&] {
     block.load(engine.stepper.state().data());
     block.evaluate(potential);
     std::copy_n(block.outputs[0], block.size(), w.data() + block.first());

@@ -1,13 +1,43 @@
+#include <relaxrd/exceptions.h>
 #include <relaxrd/internal/space/discretization.h>
+#include <relaxrd/internal/space/geometry/cell_means.h>
+
+#include <fmt/core.h>
 
 namespace relaxrd::internal
 {
+namespace
+{
+Model with_rates(Model model)
+{
+  for (Species &species : model.species)
+    if (!species.reaction.is_zero() && species.capacity.constant() != 1.0)
+      species.reaction = apply(formula::Op::divide, {species.reaction, species.capacity});
+  return model;
+}
+
+std::vector<bool> species_in_fluxes(const Model &model)
+{
+  std::vector<bool> found(model.size());
+  for (int s = 0; s < model.size(); ++s)
+  {
+    found[s] = found[s] || model.species[s].is_carried();
+    for (const Function *function : model.species[s].flux_functions())
+      for (const int k : model.species_in(*function))
+        found[k] = true;
+  }
+  return found;
+}
+} // namespace
+
 Discretization::Discretization(Model equations, const Partition &partition, const SchemeOptions &options)
-  : model(std::move(equations)), reactions(model.reactions()), partition(partition),
-    n_points(partition.owned().size()), scheme(options), closures(choose_closures(model, grid(), scheme)),
+  : totals(equations.conserved_totals(partition.grid().dim)), model(with_rates(std::move(equations))),
+    reactions(model.reactions()), is_in_flux(species_in_fluxes(model)), partition(partition),
+    n_points(partition.owned().size()), scheme(options), closures(choose_closures(model, totals, grid(), scheme)),
+    radii(partition, scheme.depth),
     tiling(partition, periodic_axes(model, grid().dim), scheme.depth,
-           model.size() + 1 + (scheme.relaxation_time > 0 ? grid().dim : 0), model.size()),
-    fields(model.n_fields()), bounds(*this)
+           spare_field() + 1 + (scheme.relaxation_time > 0 ? grid().dim : 0), model.size()),
+    fields(model.n_fields()), signs_of_fields(fields.size()), media(model.size()), bounds(*this)
 {
   for (const auto &faces : closures)
     volumes.emplace_back(partition, faces);
@@ -15,17 +45,49 @@ Discretization::Discretization(Model equations, const Partition &partition, cons
     field.resize(n_points);
 }
 
+// A callable may read its host's variables.
+bool Discretization::may_change(const Function &function) const
+{
+  return model.uses_fields(function) || !function.expression();
+}
+
+void Discretization::update_fields()
+{
+  for (int k = model.n_given_fields; k < model.n_fields(); ++k)
+    if (const Function &function = model.cell_means[k - model.n_given_fields]; !has_means || may_change(function))
+      find_cell_means(function, partition, model.n_slots(), fields, fields[k]);
+  has_means = true;
+}
+
 void Discretization::update_media()
 {
+  update_fields();
+  for (int k = 0; k < model.n_fields(); ++k)
+  {
+    tiling.exchange(halo_of_field(k), fields[k].data());
+    signs_of_fields[k].lower = range_of(fields[k].data()).least < 0 ? -infinity : 0;
+  }
   for (int s = 0; s < model.size(); ++s)
   {
-    const Function &diffusivity = model.species[s].diffusivity(0);
-    const bool uses_fields = !diffusivity.slots().empty() && diffusivity.slots().back() >= slot::species(0);
-    if (s == std::ssize(media))
-      media.emplace_back(*this, s);
-    else if (uses_fields || !diffusivity.expression()) // A callable may read its host's variables.
-      media[s] = Medium(*this, s);
+    const Species &species = model.species[s];
+    if (s == std::ssize(capacities))
+      capacities.emplace_back(*this, s);
+    else if (may_change(species.capacity))
+      capacities[s] = Capacity(*this, s);
+    for (int k = 0; k < std::ssize(species.diffusivities); ++k)
+      if (k == std::ssize(media[s]))
+        media[s].emplace_back(*this, s, species.diffusivities[k]);
+      else if (may_change(species.diffusivities[k]) || may_change(species.capacity))
+        media[s][k] = Medium(*this, s, species.diffusivities[k]);
   }
+}
+
+double Discretization::greatest_diffusivity(int s) const
+{
+  double most = 0;
+  for (const Medium &medium : media[s])
+    most = std::max(most, medium.range().most);
+  return most;
 }
 
 Range Discretization::range_of(const double *field) const
@@ -34,5 +96,32 @@ Range Discretization::range_of(const double *field) const
   std::array ends{-local.least, local.most, local.all_finite ? 0.0 : 1.0};
   ranks().max(ends);
   return {-ends[0], ends[1], ends[2] == 0};
+}
+
+Buffer Discretization::sample_checked(const Function &function, std::string_view rule, Interval allowed,
+                                      Range &span) const
+{
+  Buffer values(function.constant() ? std::min<Index>(n_points, 1) : n_points);
+  sample(function, partition, 0, values, model.n_slots(), fields);
+  const Range local = range(std::ssize(values), values.data());
+  ranks().together([&] {
+    if (local.all_finite && local.least >= allowed.lower && local.most <= allowed.upper)
+      return;
+    const auto bad = std::ranges::find_if(values, [&](double v) { return !std::isfinite(v) || !allowed.contains(v); });
+    throw InputError(fmt::format("{}: {}, but is {:.6g} at {}. {}", function.origin(), rule, *bad,
+                                 describe(bad - values.begin()), function.take_failure()));
+  });
+  span = {ranks().min(local.least), ranks().max(local.most)};
+  return values;
+}
+
+void join(const Communicator &ranks, std::span<Range> ranges, std::vector<double> &scratch)
+{
+  scratch.clear();
+  for (const Range &range : ranges)
+    scratch.insert(scratch.end(), {-range.least, range.most});
+  ranks.max(scratch);
+  for (std::size_t k = 0; k < ranges.size(); ++k)
+    ranges[k] = {-scratch[2 * k], scratch[2 * k + 1]};
 }
 } // namespace relaxrd::internal

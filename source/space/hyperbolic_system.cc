@@ -202,7 +202,7 @@ void HyperbolicSystem::evaluate_pointwise(const Batch &functions, const double *
 {
   for_each_chunk(space.n_points, [&](Index first, Index count) {
     Block &block = blocks.get(space, functions.size());
-    block.cover(0, first, count, functions, [&] {
+    block.cover(0, first, count, [&] {
       block.load(state);
       block.evaluate(functions);
       for (int s = 0; s < space.model.size(); ++s)

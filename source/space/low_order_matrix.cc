@@ -130,7 +130,7 @@ void assemble_low_order_matrix(const Discretization &space, const DiffusionStiff
     }
   };
 
-  block.cover(t, 0, space.n_points, g.batch, [&] {
+  block.cover(t, 0, space.n_points, [&] {
     g.evaluate(block, u, units, Reaction::clearance);
     p.evaluate(block, u, units, Reaction::clearance, g.batch.size());
     for (Index i = 0; i < block.size(); ++i)

@@ -15,7 +15,7 @@ std::string explain(const Discretization &space, const Function &function, doubl
   const Batch batch({function});
   Block block(space, 1);
   std::optional<Index> place;
-  block.cover(t, 0, space.n_points, batch, [&] {
+  block.cover(t, 0, space.n_points, [&] {
     block.load(u);
     block.evaluate(batch);
     for (Index i = 0; i < block.size() && !place; ++i)

@@ -129,7 +129,7 @@ std::string WellPosedness::check_coupling(const double *u, double t)
     largest = std::max(largest, space.media[s].range().most * slopes.span(s, s).magnitude());
 
   std::string complaint;
-  block.cover(t, 0, space.n_points, diffusivities, [&] {
+  block.cover(t, 0, space.n_points, [&] {
     block.evaluate(diffusivities);
     slopes.evaluate(block, u, no_margins, 0, n);
     std::pair<double, Index> worst{0, -1};

@@ -37,7 +37,7 @@ bool is_singular(double whole, double half)
 const double *distances(Block &block, int output, const Batch &level, int s, double t, const double *u,
                         Index first, Index n)
 {
-  block.cover(t, first, n, level, [&] {
+  block.cover(t, first, n, [&] {
     block.load(u);
     block.evaluate(level, output);
     combine(n, {{1, block.in(u, s)}, {-1, block.outputs[output]}}, block.outputs[output]);

@@ -1,3 +1,4 @@
+#include <relaxrd/internal/reconstruction/flux.h>
 #include <relaxrd/internal/space/geometry/volumes.h>
 
 #include <cmath>
@@ -10,6 +11,16 @@ double radial_factor(const Grid &grid, int axis, double place)
   const int power = grid.radial_power(axis);
   const double radius = power == 0 ? 1 : grid.lower[axis] / grid.spacing(axis) + place;
   return power == 2 ? radius * radius : radius;
+}
+
+RadialFactors::RadialFactors(const Partition &partition, int depth) : first(partition.owned().begin[0] - depth)
+{
+  const Grid &grid = partition.grid();
+  for (Index j = first; j < partition.owned().end[0] + depth + overrun && grid.radial_power(0) > 0; ++j)
+  {
+    cells.push_back(radial_factor(grid, 0, j + 0.5));
+    faces.push_back(radial_factor(grid, 0, j));
+  }
 }
 
 Volumes::Volumes(const Partition &partition, const std::array<Closure, 6> &closures)

@@ -49,7 +49,7 @@ void Derivatives::ranges(double t, const double *u, Accuracy margins, const Leve
   for_each_chunk(space.n_points, [&](Index first, Index count) {
     const FlushDenormals guard;
     Block &block = blocks.get(space, batch.size());
-    block.cover(t, first, count, batch, [&] {
+    block.cover(t, first, count, [&] {
       for (int s = 0; s < space.model.size(); ++s)
       {
         if (batch.depends_on(slot::species(s)))

@@ -1,28 +1,13 @@
-#include <relaxrd/exceptions.h>
 #include <relaxrd/internal/space/discretization.h>
 #include <relaxrd/internal/space/walls/wall_patch.h>
-
-#include <fmt/core.h>
 
 namespace relaxrd::internal
 {
 namespace
 {
-Range checked_range(const Discretization &space, const Function &diffusivity, const Buffer &values)
-{
-  const Range local = range(std::ssize(values), values.data());
-  const Communicator &ranks = space.ranks();
-  ranks.together([&] {
-    if (local.all_finite && local.least >= 0)
-      return;
-    const auto bad =
-        std::find_if(values.begin(), values.end(), [](double d) { return !(d >= 0 && d < infinity); });
-    throw InputError(fmt::format("{}: D must be finite and not negative, but is {:.6g} at {}. {}",
-                                 diffusivity.origin(), *bad, space.describe(bad - values.begin()),
-                                 diffusivity.take_failure()));
-  });
-  return {ranks.min(local.least), ranks.max(local.most)};
-}
+/// A fifth difference above this share of the steepest rise is a jump or a corner, unless it is below
+/// `harmless` of the values. Neighbours that differ by more than `steep_ratio` are not resolved either.
+constexpr double break_share = 0.75, harmless = 5e-4, steep_ratio = 4;
 
 /// Whether the six cells round the face below d[0] are far from any polynomial of degree 4.
 bool has_break(const double *d, Index step)
@@ -35,12 +20,12 @@ bool has_break(const double *d, Index step)
     steepest = std::max(steepest, std::abs(change[k]));
   }
   const double fifth = change[0] + change[4] - 4 * (change[1] + change[3]) + 6 * change[2];
-  return std::abs(fifth) > 0.75 * steepest + 5e-4 * std::abs(d[-step] + d[0]);
+  return std::abs(fifth) > break_share * steepest + harmless * std::abs(d[-step] + d[0]);
 }
 
 bool is_steep(const double *d, Index step)
 {
-  return !(std::max(d[-step], d[0]) <= 4 * std::min(d[-step], d[0]));
+  return !(std::max(d[-step], d[0]) <= steep_ratio * std::min(d[-step], d[0]));
 }
 
 /// Builds the Part of one tile.
@@ -79,6 +64,7 @@ private:
         value_weights(0, std::min(closure.n_cells, most_wall_cells), WallCondition::none);
     for (int k = 0; k < std::ssize(closure.ghosts) && closure.is_polynomial(); ++k)
       closure.ghosts[k] = value_weights(-0.5 - k, closure.n_cells, WallCondition::none);
+    closure.slope_ghosts = closure.ghosts;
     for (const Index offset : patch.offsets)
     {
       double *const first = values + offset;
@@ -124,8 +110,8 @@ private:
   static void mark_wall(Medium::Wall &wall, bool rough, double first_value)
   {
     if (rough)
-      wall.values[wall.is_rough.size()] = first_value;
-    wall.is_rough.push_back(rough);
+      wall.values[wall.roughness.size()] = first_value;
+    wall.roughness.push_back(rough ? 1 : 0);
   }
 
   const Discretization &space;
@@ -137,33 +123,49 @@ private:
 };
 } // namespace
 
-Medium::Medium(Discretization &space, int s) : first_cell(space.partition.owned().begin)
+void Medium::lay_out(Discretization &space, int s, const Function &diffusivity)
 {
-  const Function &diffusivity = space.model.species[s].diffusivity(0);
-  Buffer values(diffusivity.constant() ? std::min<Index>(space.n_points, 1) : space.n_points);
-  sample(diffusivity, space.partition, 0, values, space.model.n_slots(), space.fields);
-  span = checked_range(space, diffusivity, values);
-
+  const Buffer values =
+      space.sample_checked(diffusivity, "D must be finite and not negative", {0, infinity}, span);
+  const Capacity &capacity = space.capacities[s];
+  effective_span = {span.least / capacity.range().most, span.most / capacity.range().least};
   if (diffusivity.constant() || (span.least == span.most && span.most > 0))
-    uniform_value = span.most;
-  else
   {
-    space.tiling.exchange(space.spare_field(), values.data());
-    for (const Tile &tile : space.tiling.tiles())
-    {
-      parts.push_back({space.tiling.make_arrays(1), {}, {}});
-      space.tiling.gather(tile, space.spare_field(), values.data(), {}, parts.back().values[0]);
-      PartBuilder(space, s, tile, parts.back()).build();
-    }
+    uniform_value = span.most > 0 ? span.most : 1;
+    return;
   }
 
+  if (!capacity.is_uniform())
+  {
+    Buffer ratios(values.size());
+    for (Index i = 0; i < space.n_points; ++i)
+      ratios[i] = values[i] / capacity[i];
+    effective_span = space.range_of(ratios.data());
+  }
+  space.tiling.exchange(space.spare_field(), values.data());
+  for (const Tile &tile : space.tiling.tiles())
+  {
+    parts.push_back({space.tiling.make_arrays(1), {}, {}});
+    space.tiling.gather(tile, space.spare_field(), values.data(), {}, parts.back().values[0]);
+    PartBuilder(space, s, tile, parts.back()).build();
+  }
+}
+
+Medium::Medium(Discretization &space, int s, const Function &diffusivity)
+  : first_cell(space.partition.owned().begin)
+{
+  if (space.model.is_steady(diffusivity))
+    lay_out(space, s, diffusivity);
+
+  const Capacity &capacity = space.capacities[s];
+  const double unit = uniform_value / (capacity.is_uniform() ? capacity.range().most : 1);
   for (int axis = 0; axis < space.grid().dim; ++axis)
   {
     const double h = space.grid().spacing(axis), *volume = space.volumes[s].factors(axis, first_cell[axis]);
     const Index n = space.partition.owned().extent(axis);
     factors[axis].resize(n + overrun);
     for (Index j = 0; j < n; ++j)
-      factors[axis][j] = uniform_value / h / h / volume[j];
+      factors[axis][j] = unit / h / h / volume[j];
   }
 }
 } // namespace relaxrd::internal

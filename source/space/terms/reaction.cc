@@ -43,7 +43,7 @@ void Reaction::for_each_block(double t, const Work &work) const
   for_each_chunk(space.n_points, [&](Index first, Index count) {
     const FlushDenormals guard;
     Scratch &scratch = scratches.get(*this);
-    scratch.block.cover(t, first, count, space.reactions, [&] { work(scratch, scratch.block); });
+    scratch.block.cover(t, first, count, [&] { work(scratch, scratch.block); });
   });
 }
 

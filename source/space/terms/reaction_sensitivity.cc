@@ -115,7 +115,7 @@ void ReactionSensitivity::rate_noise(double t, const double *u, double relaxatio
   const int n = space.model.size();
   const std::vector<Jacobian::Entry> &entries = derivatives.jacobian.entries;
   Block &block = blocks.get(space, n + entries.size());
-  block.cover(t, 0, space.n_points, space.reactions, [&] {
+  block.cover(t, 0, space.n_points, [&] {
     block.load(u);
     block.evaluate(roundings);
     derivatives.evaluate(block, u, no_margins, 0, n);
@@ -186,7 +186,7 @@ double ReactionSensitivity::pace(double t, const double *u, const double *rate, 
     const FlushDenormals guard;
     Largest fastest;
     Block &block = blocks.get(space, n + derivatives.batch.size());
-    block.cover(t, first, count, space.reactions, [&] {
+    block.cover(t, first, count, [&] {
       block.load(u);
       block.evaluate(space.reactions);
       derivatives.evaluate(block, u, no_margins, 0, n);

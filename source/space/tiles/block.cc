@@ -1,6 +1,8 @@
 #include <relaxrd/internal/space/bounds/bound_kernels.h>
 #include <relaxrd/internal/space/tiles/block.h>
 
+#include <cassert>
+
 namespace relaxrd::internal
 {
 Block::Block(const Discretization &space, std::size_t n_outputs)
@@ -14,14 +16,23 @@ Block::Block(const Discretization &space, std::size_t n_outputs)
   }
 }
 
-void Block::move_to(double t, Index first_cell, Index count, const Batch &batch)
+void Block::move_to(double t, Index first_cell, Index count)
 {
+  assert(count <= capacity && first_cell + count <= space.n_points);
   start = first_cell;
   n = count;
   points.set_time(t);
-  points.place(space.grid(), space.partition.owned(), start, n, batch);
+  is_placed = false;
   for (int k = 0; k < space.model.n_fields(); ++k)
-    points.set(slot::species(space.model.size() + k), space.fields[k].data() + start);
+    points.set(space.model.field_slot(k), space.fields[k].data() + start);
+}
+
+void Block::evaluate(const Batch &batch, std::size_t first_output)
+{
+  if (!is_placed)
+    points.place(space.grid(), space.partition.owned(), start, n, batch);
+  is_placed = is_placed || batch.depends_on_place();
+  points.evaluate(batch, outputs.data() + first_output);
 }
 
 void Block::load(const double *state, int s)

@@ -68,6 +68,11 @@ void scale_rows(const Sweep &sweep, const double *profile, const double *values,
     }
 }
 
+void multiply_rows(const Sweep &sweep, const double *a, const double *b, double *result)
+{
+  for_each_vector(sweep, [=](Index i, Mask) RELAXRD_INLINE { store(load(a + i) * load(b + i), result + i); });
+}
+
 void add_rows(const Sweep &sweep, double factor, const double *from, double *to)
 {
   for_each_vector(sweep, [=](Index i, Mask wanted) RELAXRD_INLINE {
@@ -103,6 +108,8 @@ void update_box(const RateParts parts, const Update &update, Index first, const 
           rate = rate + inflow(1) * y_factor;
         if constexpr (n_axes > 2)
           rate = rate + inflow(2) * z_factor;
+        if (n_axes > 0 && parts.weights)
+          rate = rate * access.load(parts.weights + entry - first + i);
         if (parts.source)
           rate = rate + load(parts.source + row + i);
 
@@ -127,6 +134,8 @@ void update_box(const RateParts parts, const Update &update, Index first, const 
 
 void apply_update(const RateParts &parts, const Update &update, Index first, const Cell &stride)
 {
+  assert(parts.n_axes <= 3 && update.terms.size() <= Update::most_terms);
+  assert(!update.is_weighted_mean || update.terms.size() == Update::most_terms);
   with_constant<0, 3>(parts.n_axes, [&](auto n_axes) {
     if (update.is_weighted_mean)
       return update_box<decltype(n_axes)::value, Update::most_terms, true>(parts, update, first, stride);
@@ -144,6 +153,7 @@ namespace relaxrd::internal
 HWY_EXPORT(copy_clamped);
 HWY_EXPORT(all_equal);
 HWY_EXPORT(scale_rows);
+HWY_EXPORT(multiply_rows);
 HWY_EXPORT(add_rows);
 HWY_EXPORT(apply_update);
 
@@ -160,6 +170,11 @@ bool all_equal(const Cell &count, const Strided &values, double value)
 void scale_rows(const Sweep &sweep, const double *profile, const double *values, double *result)
 {
   HWY_DYNAMIC_DISPATCH(scale_rows)(sweep, profile, values, result);
+}
+
+void multiply_rows(const Sweep &sweep, const double *a, const double *b, double *result)
+{
+  HWY_DYNAMIC_DISPATCH(multiply_rows)(sweep, a, b, result);
 }
 
 void add_rows(const Sweep &sweep, double factor, const double *from, double *to)

@@ -1,6 +1,8 @@
 #include <relaxrd/internal/space/tiles/tiling.h>
 #include <relaxrd/internal/space/walls/closure.h>
 
+#include <cassert>
+
 namespace relaxrd::internal
 {
 namespace
@@ -36,7 +38,7 @@ std::vector<Index> cut_axis(const Box &box, int axis, Index preferred)
 
 Tiling::Tiling(const Partition &partition, const Periodicity &periodic, int depth, int n_fields,
                int n_species)
-  : owned(partition.owned()), halo(partition, periodic, depth, n_fields)
+  : owned(partition.owned()), n_cells(partition.grid().cells), periodic(periodic), halo(partition, periodic, depth, n_fields)
 {
   const Grid &grid = partition.grid();
   const Cell preferred = preferred_extents(grid.dim, depth, n_species);
@@ -63,17 +65,24 @@ Tiling::Tiling(const Partition &partition, const Periodicity &periodic, int dept
     for (int axis = 0; axis < 3; ++axis)
       tile.box = tile.box.with(axis, cuts[axis][place[axis]], cuts[axis][place[axis] + 1]);
     const auto &[begin, end] = tile.box;
-    add_pieces(tile, 0, begin[0] - depth, end[0] + depth, grid.cells[0], periodic[0]);
+    add_pieces(tile, 0, begin[0] - depth, end[0] + depth);
     for (int axis = 1; axis < grid.dim; ++axis)
       for (const Index first : {begin[axis] - depth, end[axis]})
-        add_pieces(tile, axis, first, first + depth, grid.cells[axis], periodic[axis]);
+        add_pieces(tile, axis, first, first + depth);
     all.push_back(std::move(tile));
   });
 }
 
-/// Adds the layers [first, last) across an axis, joining those whose sources follow one another.
-void Tiling::add_pieces(Tile &tile, int axis, Index first, Index last, Index n_cells, bool is_periodic) const
+Index Tiling::source_of(int axis, Index j) const
 {
+  const Index n = n_cells[axis];
+  return j >= 0 && j < n ? j : periodic[axis] ? (j % n + n) % n : mirrored(j, n);
+}
+
+/// Adds the layers [first, last) across an axis, joining those whose sources follow one another.
+void Tiling::add_pieces(Tile &tile, int axis, Index first, Index last) const
+{
+  const Index period = 2 * n_cells[axis];
   for (Index j = first; j < last; ++j)
   {
     Cell cell = tile.box.begin;
@@ -83,8 +92,8 @@ void Tiling::add_pieces(Tile &tile, int axis, Index first, Index last, Index n_c
     const int face = 2 * axis + (j < owned.begin[axis] ? 0 : 1);
     const bool is_remote = halo.box(face).contains(cell);
     if (!is_remote)
-      cell[axis] = is_periodic ? (j % n_cells + n_cells) % n_cells : mirrored(j, n_cells);
-    const bool is_mirrored = !is_periodic && (j % (2 * n_cells) + 2 * n_cells) % (2 * n_cells) >= n_cells;
+      cell[axis] = source_of(axis, j);
+    const bool is_mirrored = !periodic[axis] && (j % period + period) % period >= n_cells[axis];
 
     const Box &from = is_remote ? halo.box(face) : owned;
     Tile::Piece piece{is_remote ? face : -1,
@@ -151,6 +160,7 @@ void Tiling::gather(const Tile &tile, int field, const double *values, Interval 
 
 void Tiling::gather_inside(const Box &box, const double *values, Interval bounds, double *array) const
 {
+  assert(intersection(box, owned).size() == box.size());
   copy_clamped(extents(box), {values + field_offset(box), field_stride()}, bounds, array, strides);
 }
 

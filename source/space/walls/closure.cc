@@ -26,9 +26,10 @@ std::vector<int> influences(const Model &model, const std::vector<std::vector<do
   for (std::size_t next = 0; next < found.size(); ++next)
   {
     const Species &species = model.species[found[next]];
+    std::vector<const Function *> functions = species.flux_functions();
+    functions.insert(functions.end(), {&species.nonlinearity, &species.reaction});
     for (int k = 0; k < model.size(); ++k)
-      if (!is_found[k] && (species.nonlinearity.depends_on(slot::species(k)) ||
-                           species.reaction.depends_on(slot::species(k)) ||
+      if (!is_found[k] && (std::ranges::any_of(functions, [&](const Function *f) { return f->depends_on(slot::species(k)); }) ||
                            std::ranges::any_of(totals, [&](const auto &weights) {
                              return weights[found[next]] != 0 && weights[k] != 0;
                            })))
@@ -43,14 +44,19 @@ std::vector<int> influences(const Model &model, const std::vector<std::vector<do
 Symmetry symmetry(const Model &model, const std::vector<int> &involved, int face)
 {
   const int axis = face / 2;
+  const auto varies = [&](const Function *f) { return f->depends_on(axis) || model.uses_fields(*f); };
   Symmetry result = Symmetry::full;
   for (const int k : involved)
   {
     const Species &species = model.species[k];
-    if (species.reaction.depends_on(axis) || (species.is_mobile() && !species.boundary[face].is_no_flux()))
+    if (species.reaction.depends_on(axis) || varies(&species.capacity) || species.is_convected(axis) ||
+        (species.is_mobile() && !species.boundary[face].is_no_flux()))
       return Symmetry::none;
-    const std::vector<int> &used = species.diffusivity(0).slots();
-    if (species.diffusivity(0).depends_on(axis) || (!used.empty() && used.back() >= slot::species(0)))
+    const std::vector<const Function *> functions = species.flux_functions();
+    const auto breaks = std::ranges::count_if(functions, varies);
+    if (breaks > std::ranges::count_if(species.diffusivities, [&](const Function &d) { return varies(&d); }))
+      return Symmetry::none;
+    if (breaks > 0)
       result = Symmetry::but_for_diffusivity;
   }
   return result;
@@ -72,10 +78,15 @@ void check_law(const Species &species, const Grid &grid, int face)
 
 Closure polynomial_closure(Closure::Kind kind, Index n, const Scheme &scheme, bool corrects_volumes)
 {
-  Closure closure{kind, static_cast<int>(std::min<Index>(scheme.wall_degree, n)), {}, {}};
-  const auto condition = kind == Closure::Kind::value ? WallCondition::value : WallCondition::outward_slope;
+  Closure closure{kind, static_cast<int>(std::min<Index>(scheme.wall_degree, n)), {}};
   for (int k = 0; k < scheme.depth; ++k)
-    closure.ghosts.push_back(value_weights(-0.5 - k, closure.n_cells, condition));
+  {
+    const WallWeights by_slope = value_weights(-0.5 - k, closure.n_cells, WallCondition::outward_slope);
+    closure.ghosts.push_back(
+        kind == Closure::Kind::slope ? by_slope : value_weights(-0.5 - k, closure.n_cells, WallCondition::value));
+    if (kind == Closure::Kind::mixed)
+      closure.slope_ghosts.push_back(by_slope);
+  }
   if (corrects_volumes)
     closure.corrections = volume_corrections(std::min<Index>(4, n / 2), false);
   return closure;
@@ -84,29 +95,31 @@ Closure polynomial_closure(Closure::Kind kind, Index n, const Scheme &scheme, bo
 Closure mirror_closure(Index n, const Scheme &scheme, bool corrects_volumes)
 {
   return {Closure::Kind::mirror, static_cast<int>(std::min<Index>(scheme.depth, n)),
-          std::vector<WallWeights>(scheme.depth),
+          std::vector<WallWeights>(scheme.depth), {},
           volume_corrections(corrects_volumes ? std::min<Index>(3, n / 2) : 0, true)};
 }
 
-Closure choose_closure(const BoundaryLaw &law, Symmetry symmetric, const Grid &grid, const Scheme &scheme,
+Closure choose_closure(const Species &species, Symmetry symmetric, const Grid &grid, const Scheme &scheme,
                        int face, bool axis_wraps)
 {
   using enum Closure::Kind;
+  const BoundaryLaw &law = species.boundary[face];
   const Index n = grid.cells[face / 2];
   const bool is_radial = grid.radial_power(face / 2) > 0;
   if (law.kind == BoundaryKind::periodic)
     return {};
   if (grid.is_axis(face))
     return mirror_closure(n, scheme, grid.geometry == Geometry::cylindrical);
-  if (law.kind == BoundaryKind::dirichlet)
-    return polynomial_closure(value, n, scheme, is_radial);
+  if (law.may_be(BoundaryKind::dirichlet))
+    return polynomial_closure(law.is_mixed() ? mixed : value, n, scheme,
+                              is_radial || law.is_mixed() || species.is_carried(face / 2));
   if (!is_radial && (symmetric == Symmetry::full || scheme.relaxation_time > 0))
     return axis_wraps ? mirror_closure(n, scheme, false) : Closure();
   return polynomial_closure(slope, n, scheme, is_radial || symmetric == Symmetry::none);
 }
 } // namespace
 
-void Closure::extend(double *first, Index inward, double condition) const
+void Closure::extend(double *first, Index inward, double condition, bool is_value) const
 {
   const int depth = std::ssize(ghosts);
   if (kind == Kind::mirror)
@@ -118,14 +131,15 @@ void Closure::extend(double *first, Index inward, double condition) const
 
   // Differences from the first cell keep a constant exactly constant.
   const double base = first[0];
-  std::array<double, most_wall_cells> change{kind == Kind::value ? condition - base : condition};
+  std::array<double, most_wall_cells> change{is_value ? condition - base : condition};
   for (int j = 1; j < n_cells; ++j)
     change[j] = first[j * inward] - base;
+  const std::vector<WallWeights> &weights = kind == Kind::mixed && !is_value ? slope_ghosts : ghosts;
   for (int k = 0; k < depth; ++k)
   {
-    double sum = ghosts[k].condition * change[0];
+    double sum = weights[k].condition * change[0];
     for (int j = 1; j < most_wall_cells; ++j)
-      sum += ghosts[k].cells[j] * change[j];
+      sum += weights[k].cells[j] * change[j];
     first[-(k + 1) * inward] = base + sum;
   }
 }
@@ -139,12 +153,11 @@ Periodicity periodic_axes(const Model &model, int dim)
   return periodic;
 }
 
-std::vector<std::array<Closure, 6>> choose_closures(const Model &model, const Grid &grid,
+std::vector<std::array<Closure, 6>> choose_closures(const Model &model, const std::vector<std::vector<double>> &totals, const Grid &grid,
                                                     const Scheme &scheme)
 {
   const Periodicity periodic = periodic_axes(model, grid.dim);
   std::vector<std::array<Closure, 6>> closures(model.size());
-  const std::vector<std::vector<double>> totals = model.conserved_totals(grid.dim);
   std::vector<std::vector<int>> involved(model.size());
   for (int s = 0; s < model.size(); ++s)
   {
@@ -153,7 +166,7 @@ std::vector<std::array<Closure, 6>> choose_closures(const Model &model, const Gr
     for (int face = 0; face < 2 * grid.dim && species.is_mobile(); ++face)
     {
       check_law(species, grid, face);
-      closures[s][face] = choose_closure(species.boundary[face], symmetry(model, involved[s], face), grid,
+      closures[s][face] = choose_closure(species, symmetry(model, involved[s], face), grid,
                                          scheme, face, periodic[face / 2]);
     }
   }

@@ -1,3 +1,5 @@
+#include <relaxrd/exceptions.h>
+#include <relaxrd/internal/space/walls/continuation.h>
 #include <relaxrd/internal/space/walls/wall_laws.h>
 #include <relaxrd/internal/space/walls/wall_limiter.h>
 
@@ -8,200 +10,246 @@ namespace relaxrd::internal
 namespace
 {
 using enum BoundaryKind;
+using Line = std::array<double, most_wall_cells>;
 
-constexpr int number(BoundaryKind kind)
+/// Data such as sin(pi x) miss a bound by this share of their size, where p may not exist.
+constexpr double round_off = 1e-14;
+
+/// A wall's value differs from its cell's by at most this many times the cell's distance from a bound. A
+/// parabola that touches the bound at the wall needs 1, and a steep layer more.
+constexpr double most_room = 4;
+
+std::vector<BoundaryLaw> plain_laws(const Model &model, int face)
 {
-  return static_cast<int>(kind);
+  std::vector<BoundaryLaw> laws(model.size());
+  for (int s = 0; s < model.size(); ++s)
+    if (const BoundaryLaw &law = model.species[s].boundary[face]; model.species[s].is_mobile() && !law.is_no_flux())
+      laws[s] = law;
+  return laws;
 }
 
-template <typename Pick>
-std::vector<Function> functions_of(const Model &model, const std::vector<int> &species, const Pick &pick)
+Line read_line(const double *first, Index inward, int n_cells, Interval bounds)
 {
-  std::vector<Function> functions(species.size());
-  std::transform(species.begin(), species.end(), functions.begin(),
-                 [&](int s) { return pick(model.species[s]); });
-  return functions;
+  Line line{};
+  for (int j = 0; j < n_cells; ++j)
+    line[j] = bounds.clamp(first[j * inward]);
+  return line;
+}
+} // namespace
+
+WallState::WallState(const Discretization &space)
+  : data(space.model.size(), space.tiling.largest_face()), inner(space.model.size(), space.tiling.largest_face()),
+    values(space.model.size(), space.tiling.largest_face()),
+    carried(space.model.size(), space.tiling.largest_face()),
+    choices(space.model.size(), space.tiling.largest_face()),
+    fields(space.model.n_fields(), space.tiling.largest_face()),
+    derivatives(space.model.size(), space.tiling.largest_face()), kinds(space.model.size(), no_flux),
+    inputs(space.model.n_slots())
+{
+  for (int s = 0; s < space.model.size(); ++s)
+    inputs[slot::species(s)] = values[s];
+  for (int k = 0; k < space.model.n_fields(); ++k)
+    inputs[space.model.field_slot(k)] = fields[k];
 }
 
-/// Evaluates a batch that has a function for each of `species` into those species' arrays.
-void evaluate_for(const std::vector<int> &species, const Batch &batch, Index n, const Inputs &inputs,
-                  const Arrays &results)
+void WallLaws::Group::evaluate(Index n, const Inputs &inputs, const Arrays &results) const
 {
   boost::container::small_vector<double *, 16> outputs;
   for (const int s : species)
     outputs.push_back(results[s]);
-  batch.evaluate(0, n, inputs, outputs.data());
+  functions.evaluate(0, n, inputs, outputs.data());
 }
 
-/// Data such as sin(pi x) miss a bound by round-off, where p may not exist.
-void snap_to_bounds(Index n, Interval bounds, double *values)
+WallLaws::Group
+WallLaws::group(const std::function<std::optional<Function>(int s, const BoundaryLaw &law)> &pick) const
 {
-  const Range data = range(n, values);
-  if (data.least >= bounds.lower && data.most <= bounds.upper)
-    return;
-  for (Index i = 0; i < n; ++i)
-    if (std::abs(values[i] - bounds.clamp(values[i])) <= 1e-14 * data.magnitude())
-      values[i] = bounds.clamp(values[i]);
+  std::vector<int> species;
+  std::vector<Function> functions;
+  for (int s = 0; s < space.model.size(); ++s)
+    if (std::optional<Function> function = pick(s, laws[s]))
+    {
+      species.push_back(s);
+      functions.push_back(std::move(*function));
+    }
+  return {species, Batch(functions)};
 }
-} // namespace
 
-WallLaws::Scratch::Scratch(const Discretization &space, std::size_t n_derivatives)
-  : data(space.model.size(), space.tiling.largest_face()),
-    values(space.model.size(), space.tiling.largest_face()),
-    derivatives(n_derivatives, space.tiling.largest_face()), inputs(space.model.n_slots())
-{}
-
-BoundaryKind WallLaws::kind(int s) const
+// A callable or a mixed law may only seem to be part of a cycle, so those are given as many rounds as any chain
+// could need.
+int WallLaws::count_rounds() const
 {
-  const Species &species = space.model.species[s];
-  return species.is_mobile() && !species.boundary[face].is_no_flux() ? species.boundary[face].kind : no_flux;
+  const std::vector<int> &given = dirichlet_data.species;
+  const auto is_sure = [&](int s) { return laws[s].datum.expression() && !laws[s].is_mixed(); };
+  std::vector<int> rounds(laws.size()), sure_rounds(laws.size());
+  for (std::size_t sweep = 0; sweep <= given.size(); ++sweep)
+    for (const int s : given)
+    {
+      rounds[s] = std::max(rounds[s], 1);
+      for (const int k : space.model.species_in(laws[s].datum))
+      {
+        rounds[s] = std::max(rounds[s], rounds[k] + 1);
+        if (is_sure(s) && (sure_rounds[s] = std::max(sure_rounds[s], sure_rounds[k] + 1)) > std::ssize(given))
+          throw InputError(laws[s].datum.origin() +
+                           ": the Dirichlet data of this face use each other in a cycle, which fixes none of "
+                           "them. Give one of the species a flux law.");
+      }
+    }
+  return std::min<int>(std::ranges::max(rounds), std::ssize(given));
 }
 
 WallLaws::WallLaws(const Discretization &space, int face)
-  : space(space), face(face),
+  : space(space), face(face), laws(plain_laws(space.model, face)),
     n_cells(std::min<Index>(std::max(space.scheme.wall_degree, 3), space.grid().cells[face / 2])),
-    to_wall(value_weights(0, n_cells, WallCondition::none)), slope_at_wall(slope_weights(n_cells)),
-    neumann_jacobian(
-        space.model,
-        [&](int s) { return kind(s) == neumann ? space.model.species[s].nonlinearity : Function(); }),
-    neumann_slopes(neumann_jacobian.derivatives)
+    to_wall(value_weights(0, n_cells, WallCondition::none))
 {
   const Model &model = space.model;
-  std::vector<Function> terms;
+  const auto only_if = [](bool holds, const Function &f) { return holds ? std::optional(f) : std::nullopt; };
+  const auto sets_rate = [](const BoundaryLaw &law) { return law.may_be(neumann) || law.may_be(flux); };
+  choices = group([&](int, const BoundaryLaw &law) { return only_if(law.is_mixed(), law.choice); });
+  dirichlet_data = group([&](int, const BoundaryLaw &law) { return only_if(law.may_be(dirichlet), law.datum); });
+  other_data = group([&](int, const BoundaryLaw &law) { return only_if(sets_rate(law), law.datum); });
+  potential_slopes = group([&](int s, const BoundaryLaw &law) {
+    return only_if(law.may_be(dirichlet) && model.species[s].diffuses(),
+                   model.species[s].nonlinearity.derivative(slot::species(s)));
+  });
+  transfers = group([&](int s, const BoundaryLaw &law) {
+    return only_if(sets_rate(law), law.datum.derivative(slot::species(s)));
+  });
+  n_rounds = count_rounds();
+
+  std::vector<bool> is_used(model.n_slots());
+  const auto use = [&](const Function *function) {
+    for (const int slot : function->slots())
+      is_used[slot] = true;
+  };
   for (int s = 0; s < model.size(); ++s)
   {
-    species_by_kind[number(kind(s))].push_back(s);
-    closed = closed && (kind(s) == no_flux || kind(s) == periodic);
-    if (kind(s) == dirichlet || kind(s) == neumann)
-      given_species.push_back(s);
-    const Species &species = model.species[s];
-    const Function &stiff = kind(s) == dirichlet ? species.nonlinearity : species.boundary[face].datum;
-    terms.push_back(kind(s) == dirichlet || kind(s) == flux ? stiff.derivative(slot::species(s))
-                                                            : Function());
+    const bool is_carried = model.species[s].is_carried(face / 2) && space.closures[s][face].is_polynomial();
+    if (is_carried)
+      carried_species.push_back(s);
+    else if (laws[s].kind == periodic || laws[s].is_no_flux())
+      continue;
+    idle = false;
+    use(&laws[s].datum);
+    use(&laws[s].choice);
+    if (is_carried || laws[s].may_be(dirichlet) || laws[s].may_be(neumann) || laws[s].may_be(outflow))
+      std::ranges::for_each(model.species[s].flux_functions(), use);
   }
-
-  const auto datum = [=](const Species &species) { return species.boundary[face].datum; };
-  given = Batch(functions_of(model, given_species, datum));
-  flux_laws = Batch(functions_of(model, species_by_kind[number(flux)], datum));
-  potentials = Batch(functions_of(model, species_by_kind[number(dirichlet)],
-                                  [](const Species &species) { return species.nonlinearity; }));
-  stiff_terms = Batch(terms);
-
   for (int s = 0; s < model.size(); ++s)
-    if (const int u = slot::species(s);
-        kind(s) != dirichlet &&
-        (flux_laws.depends_on(u) || potentials.depends_on(u) || neumann_slopes.depends_on(u)))
+    if (const bool is_given = laws[s].kind == dirichlet && !laws[s].is_mixed() && n_rounds == 1;
+        (is_used[slot::species(s)] && !is_given) || std::ranges::count(carried_species, s) > 0)
       extrapolated_species.push_back(s);
-}
-
-void WallLaws::evaluate_data(const WallPatch &patch, double t, Scratch &scratch) const
-{
-  scratch.time = t;
-  scratch.inputs[slot::time] = &scratch.time;
-  for (int axis = 0; axis < 3; ++axis)
-    scratch.inputs[axis] = patch.places[axis].data();
-  for (int s = 0; s < space.model.size(); ++s)
-    scratch.inputs[slot::species(s)] = kind(s) == dirichlet ? scratch.data[s] : scratch.values[s];
-
-  evaluate_for(given_species, given, patch.size(), scratch.inputs, scratch.data);
-  for (const int s : species_by_kind[number(dirichlet)])
-    snap_to_bounds(patch.size(), space.bounds.interval(s), scratch.data[s]);
+  for (int k = 0; k < model.n_fields(); ++k)
+    if (is_used[model.field_slot(k)])
+      used_fields.push_back(k);
 }
 
 // A cell on a bound passes its own value to the wall, so that a law such as -u takes nothing from it.
-void WallLaws::extrapolate(int s, const WallPatch &patch, const double *u, double *values) const
+void WallLaws::extrapolate(const WallPatch &patch, const double *field, Interval bounds, double *values) const
 {
-  const Interval bounds = space.bounds.interval(s);
   for (Index i = 0; i < patch.size(); ++i)
   {
-    const double *first = u + patch.offsets[i];
-    double change = to_wall.change(first, patch.inward, n_cells);
+    const Line u = read_line(field + patch.field_offsets[i], patch.field_inward, n_cells, bounds);
+    double change = to_wall.change(u.data(), 1, n_cells);
     if (space.scheme.limiter && n_cells > 1)
     {
-      const double trend = *first - first[patch.inward],
-                   allowance = wall_allowance(first, patch.inward, n_cells);
-      const double room = 4 * std::min(*first - bounds.lower, bounds.upper - *first);
+      const double trend = u[0] - u[1], allowance = wall_allowance(u.data(), 1, n_cells);
+      const double room = most_room * std::min(u[0] - bounds.lower, bounds.upper - u[0]);
       change = std::min(std::max({change, std::min(trend, 0.0) - allowance, -room}),
                         std::min(std::max(trend, 0.0) + allowance, room));
     }
-    values[i] = bounds.clamp(*first + change);
+    values[i] = bounds.clamp(u[0] + change);
   }
 }
 
-// By the chain rule, with the other species' slopes from their own laws or else from their values.
-void WallLaws::convert_neumann(int s, const WallPatch &patch, const Arrays &u, const Scratch &scratch,
-                               double *slope) const
+void WallLaws::apply_dirichlet(const WallPatch &patch, WallState &state) const
 {
-  const double h = space.grid().spacing(face / 2);
-  std::fill_n(slope, patch.size(), 0.0);
-  for (std::size_t e = 0; e < neumann_jacobian.entries.size(); ++e)
-    if (const auto [row, k] = neumann_jacobian.entries[e]; row == s)
-      for (Index i = 0; i < patch.size(); ++i)
-        slope[i] +=
-            scratch.derivatives[e][i] *
-            (kind(k) == neumann ? h * scratch.data[k][i]
-                                : slope_at_wall.change(u[k] + patch.offsets[i], patch.inward, n_cells));
+  dirichlet_data.evaluate(patch.size(), state.inputs, state.data);
+  for (const int s : dirichlet_data.species)
+  {
+    const Interval bounds = space.bounds.interval(s);
+    const double *const data = state.data[s], miss = round_off * range(patch.size(), data).magnitude();
+    for (Index i = 0; i < patch.size(); ++i)
+      if (state.kind(s, i) == dirichlet)
+        state.values[s][i] = std::abs(data[i] - bounds.clamp(data[i])) <= miss ? bounds.clamp(data[i]) : data[i];
+  }
 }
 
-void WallLaws::evaluate(const Tile &tile, const WallPatch &patch, double t, const Arrays &u, Scratch &scratch,
-                        WallValues &result) const
+// A flow that comes in through such a wall brings the value that the slope implies.
+void WallLaws::apply_neumann(int s, const WallPatch &patch, const double *field, WallState &state) const
 {
-  // The laws of a closed face ask for zeros, which is how the results begin.
-  if (closed)
+  const Interval bounds = space.bounds.interval(s);
+  const int n = std::min<Index>(most_wall_cells, space.grid().cells[face / 2]);
+  for (Index i = 0; i < patch.size(); ++i)
+    if (state.kind(s, i) == neumann || state.kind(s, i) == outflow)
+    {
+      const Line u = read_line(field + patch.field_offsets[i], patch.field_inward, n, bounds);
+      Continuation line(u.data(), 1, n, space.scheme.limiter);
+      line.pin_slope(space.grid().spacing(face / 2) * state.data[s][i]);
+      state.values[s][i] = bounds.clamp(line.at_wall());
+    }
+}
+
+void WallLaws::evaluate(const WallPatch &patch, double t, const double *u, WallState &state, Accuracy margins) const
+{
+  // An idle face has the laws with which a state begins.
+  if (idle)
     return;
   const Index n = patch.size();
-  evaluate_data(patch, t, scratch);
-  for (const int s : extrapolated_species)
-    extrapolate(s, patch, u[s], scratch.values[s]);
-  evaluate_for(species_by_kind[number(dirichlet)], potentials, n, scratch.inputs, result.condition);
-  evaluate_for(species_by_kind[number(flux)], flux_laws, n, scratch.inputs, result.inflow);
-  neumann_slopes.evaluate(0, n, scratch.inputs, scratch.derivatives.data());
+  state.time = t;
+  state.inputs[slot::time] = &state.time;
+  for (int axis = 0; axis < 3; ++axis)
+    state.inputs[axis] = patch.places[axis].data();
+  for (int s = 0; s < space.model.size(); ++s)
+    state.kinds[s] = laws[s].is_mixed() ? std::nullopt : std::optional(laws[s].kind);
 
-  const Grid &grid = space.grid();
-  const int axis = face / 2;
-  const double area = radial_factor(grid, axis, face % 2 * grid.cells[axis]);
-  const auto coefficient = [&](int s, Index i) {
-    const Medium::Part *part = space.media[s].part(tile);
-    return part ? part->walls[face].values[i] : 1.0;
-  };
-  for (const int s : species_by_kind[number(neumann)])
+  for (const int k : used_fields)
+    extrapolate(patch, space.fields[k].data(), space.signs_of_fields[k], state.fields[k]);
+  for (const int s : extrapolated_species)
   {
-    convert_neumann(s, patch, u, scratch, result.condition[s]);
-    for (Index i = 0; i < n; ++i)
-      result.inflow[s][i] = area * coefficient(s, i) * result.condition[s][i];
+    const double *const field = u + s * space.n_points;
+    if (margins.empty())
+      extrapolate(patch, field, space.bounds.interval(s), state.inner[s]);
+    for (Index i = 0; i < n && !margins.empty(); ++i)
+      state.inner[s][i] = space.bounds.interval(s).narrowed(margins[s]).clamp(field[patch.field_offsets[i]]);
+    std::copy_n(state.inner[s], n, state.values[s]);
   }
-  for (const int s : species_by_kind[number(flux)])
-    for (Index i = 0; i < n; ++i)
-    {
-      const double inflow = result.inflow[s][i] * grid.spacing(axis) / space.media[s].scale();
-      result.condition[s][i] = coefficient(s, i) > 0 ? inflow / coefficient(s, i) : 0;
-      result.inflow[s][i] = area * inflow;
-    }
+
+  choices.evaluate(n, state.inputs, state.choices);
+  for (int round = 0; round < n_rounds; ++round)
+    apply_dirichlet(patch, state);
+  other_data.evaluate(n, state.inputs, state.data);
+  for (const int s : carried_species)
+  {
+    apply_neumann(s, patch, u + s * space.n_points, state);
+    std::fill_n(state.carried[s], n, 0.0);
+  }
 }
 
 void WallLaws::bound_stiffness(const WallPatch &patch, double t, const double *u, Accuracy margins,
-                               Scratch &scratch, std::span<WallStiffness> result) const
+                               WallState &state, std::span<WallStiffness> result) const
 {
-  if (closed)
+  if (idle)
     return;
-  evaluate_data(patch, t, scratch);
-  for (const int s : extrapolated_species)
-    copy_clamped(
-        extents(patch.cells),
-        {u + s * space.n_points + space.tiling.field_offset(patch.cells), space.tiling.field_stride()},
-        space.bounds.interval(s).narrowed(margins[s]), scratch.values[s],
-        {1, patch.cells.stride(1), patch.cells.stride(2)});
-  stiff_terms.evaluate(0, patch.size(), scratch.inputs, scratch.derivatives.data());
-  for (int s = 0; s < space.model.size(); ++s)
+  evaluate(patch, t, u, state, margins);
+  const auto widen = [&](Range &span, int s, BoundaryKind kind, const double *values) {
+    if (!laws[s].is_mixed() && laws[s].kind == kind)
+      span += range(patch.size(), values);
+    for (Index i = 0; i < patch.size() && laws[s].is_mixed(); ++i)
+      if (state.kind(s, i) == kind)
+        span += range(1, values + i);
+  };
+  potential_slopes.evaluate(patch.size(), state.inputs, state.derivatives);
+  for (const int s : potential_slopes.species)
   {
-    const Range derivative = range(patch.size(), scratch.derivatives[s]);
-    if (kind(s) != dirichlet)
-      result[s].transfer[face] = std::max(result[s].transfer[face], derivative.magnitude());
-    else
-    {
-      result[s].values += range(patch.size(), scratch.data[s]);
-      result[s].slopes += derivative;
-    }
+    widen(result[s].values, s, dirichlet, state.values[s]);
+    widen(result[s].slopes, s, dirichlet, state.derivatives[s]);
+  }
+  transfers.evaluate(patch.size(), state.inputs, state.derivatives);
+  for (const int s : transfers.species)
+  {
+    widen(result[s].transfer[face], s, flux, state.derivatives[s]);
+    widen(result[s].robin[face], s, neumann, state.derivatives[s]);
   }
 }
 } // namespace relaxrd::internal

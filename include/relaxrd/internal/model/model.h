@@ -85,6 +85,12 @@ struct Model
     return !function.slots().empty() && function.slots().back() >= field_slot(0);
   }
 
+  /// Whether it depends on the coordinates or the fields.
+  bool uses_place(const Function &function) const
+  {
+    return (!function.slots().empty() && function.slots().front() < slot::time) || uses_fields(function);
+  }
+
   /// Whether it depends on the place alone.
   bool is_steady(const Function &function) const
   {
@@ -94,7 +100,7 @@ struct Model
   /// The species that a function depends on.
   std::vector<int> species_in(const Function &function) const;
 
-  /// Whether p of a species depends on no other.
+  /// Whether p of a species depends on nothing else.
   bool diffuses_alone(int s) const;
 
   bool has_reaction() const;
@@ -122,7 +128,10 @@ struct Jacobian
     int row, column;
   };
 
-  Jacobian(const Model &model, const std::function<Function(int s)> &function);
+  using OfSpecies = std::function<Function(int s)>;
+
+  /// Each row is multiplied by its `factor`, if there are any.
+  Jacobian(const Model &model, const OfSpecies &function, const OfSpecies &factor = {});
 
   /// The place of an entry, or -1 if it is 0.
   int find(int row, int column) const;

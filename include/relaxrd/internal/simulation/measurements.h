@@ -18,19 +18,6 @@ Norms error_norms(const Engine &engine, int s, const Formula &exact);
 std::vector<std::string> history_columns(const Settings &settings);
 std::vector<double> history_row(const Settings &settings, Engine &engine);
 
-/// Calls visit(tile, values) for each tile of a field, with the ghost cells of the tile's layout.
-template <typename Visit>
-void visit_tiles(Discretization &space, const double *field, const Visit &visit)
-{
-  const Arrays array = space.tiling.make_arrays(1);
-  space.tiling.exchange(space.spare_field(), field);
-  for (const Tile &tile : space.tiling.tiles())
-  {
-    space.tiling.gather(tile, space.spare_field(), field, {}, array[0]);
-    visit(tile, static_cast<const double *>(array[0]));
-  }
-}
-
 /// The first of some cells round a place on an axis, and the weights that interpolate between them.
 struct Interpolation
 {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <relaxrd/internal/space/bounds/bounds.h>
+#include <relaxrd/internal/space/geometry/capacity.h>
 #include <relaxrd/internal/space/terms/medium.h>
 
 namespace relaxrd::internal
@@ -8,36 +9,83 @@ namespace relaxrd::internal
 /// A model on a grid: the data that the parts of the operator share.
 struct Discretization
 {
-  /// Collective. Throws an InputError for a problem that contradicts itself. Host fields start at 0.
+  /// Collective. Throws an InputError for a problem that contradicts itself. Given fields start at 0.
   Discretization(Model equations, const Partition &partition, const SchemeOptions &options);
   Discretization(const Discretization &) = delete;
   Discretization &operator=(const Discretization &) = delete;
 
-  /// Evaluates the diffusivities. Call it before the first use, and after changing a host field. Collective.
+  /// Finds the cell means that are not current. Collective.
+  void update_fields();
+
+  /// That, and the capacities and diffusivities. Call it before the first use, and after changing a field.
   void update_media();
 
   const Grid &grid() const { return partition.grid(); }
   const Communicator &ranks() const { return partition.communicator(); }
 
-  /// The first halo that is no species'.
-  int spare_field() const { return model.size(); }
+  /// The halos of the species come first, then those of the fields, and then spare ones.
+  int halo_of_field(int k) const { return model.size() + k; }
+  int spare_field() const { return halo_of_field(model.n_fields()); }
+
+  const Medium &medium(int s, int axis) const { return media[s][media[s].size() > 1 ? axis : 0]; }
+  double greatest_diffusivity(int s) const;
 
   /// The span of a field on all ranks. Collective.
   Range range_of(const double *field) const;
 
+  /// A function of the place at this rank's cells, or once if it is constant, and its `span` on all ranks.
+  /// Throws an InputError that states the `rule` if it is not finite or not `allowed` somewhere. Collective.
+  Buffer sample_checked(const Function &function, std::string_view rule, Interval allowed, Range &span) const;
+
+  /// This rank's part of the amount of a species whose values are value(offset).
+  template <typename Value>
+  double amount(int s, const Value &value) const
+  {
+    return volumes[s].integrate([&](Index i) { return capacities[s][i] * value(i); });
+  }
+
   /// The place of an entry of a field, for messages.
   std::string describe(Index entry) const { return grid().describe(partition.owned().cell(entry)); }
 
-  const Model model;
+  /// The weights of the species in each sum of amounts that the equations conserve.
+  const std::vector<std::vector<double>> totals;
+
+  const Model model;     ///< Its reactions are rates: they have been divided by the capacities.
   const Batch reactions; ///< Of all species.
+  const std::vector<bool> is_in_flux; ///< Whether some flux depends on a species, which then needs ghost cells.
   const Partition partition;
   const Index n_points; ///< Of this rank.
   const Scheme scheme;
   const std::vector<std::array<Closure, 6>> closures;
+  const RadialFactors radii;
   std::vector<Volumes> volumes;
   Tiling tiling;
   std::vector<Buffer> fields;
-  std::vector<Medium> media;
+  std::vector<Interval> signs_of_fields; ///< From 0 up for one that is nowhere negative, and else all numbers.
+  std::vector<Capacity> capacities;
+  std::vector<std::vector<Medium>> media; ///< For each species, as many as it has diffusivities.
   Bounds bounds;
+
+private:
+  /// Whether a function may have changed since the last update.
+  bool may_change(const Function &function) const;
+
+  bool has_means = false;
 };
+
+/// Widens ranges to their spans on all ranks. `scratch` is resized as needed. Collective.
+void join(const Communicator &ranks, std::span<Range> ranges, std::vector<double> &scratch);
+
+/// Calls visit(tile, values) for each tile of a field, with the ghost cells of the tile's layout. Collective.
+template <typename Visit>
+void visit_tiles(Discretization &space, const double *field, const Visit &visit)
+{
+  const Arrays array = space.tiling.make_arrays(1);
+  space.tiling.exchange(space.spare_field(), field);
+  for (const Tile &tile : space.tiling.tiles())
+  {
+    space.tiling.gather(tile, space.spare_field(), field, {}, array[0]);
+    visit(tile, static_cast<const double *>(array[0]));
+  }
+}
 } // namespace relaxrd::internal

@@ -9,6 +9,21 @@ namespace relaxrd::internal
 /// (r / h)^k at a place on an axis, counted in cells from the grid's lower end. 1 unless the axis is radial.
 double radial_factor(const Grid &grid, int axis, double place);
 
+/// The factor r^k of this rank's cells and faces along a radius, from the first ghost cell on.
+class RadialFactors
+{
+public:
+  RadialFactors(const Partition &partition, int depth);
+
+  /// From cell j on, and from the face below it on.
+  const double *at_cells(Index j) const { return cells.data() + (j - first); }
+  const double *at_faces(Index j) const { return faces.data() + (j - first); }
+
+private:
+  Index first;
+  Buffer cells, faces;
+};
+
 /// The volumes of a species' cells: the measure in which the scheme conserves it, and is of high order.
 class Volumes
 {

@@ -10,6 +10,7 @@ struct Discretization;
 /**
  * A species' diffusivity, as the flux kernels need it: D is scale() times a coefficient, which is 1 if D is
  * uniform. Where the coefficient jumps or has a corner, its faces are rough, and take the three-point flux.
+ * A D that changes with t or the species has no parts here: VaryingMedium makes them as they are needed.
  */
 class Medium
 {
@@ -18,7 +19,7 @@ public:
   struct Wall
   {
     std::vector<double> values;
-    std::vector<bool> is_rough;
+    std::vector<double> roughness; ///< The share of the three-point flux.
   };
 
   /// The coefficient on one tile.
@@ -30,23 +31,35 @@ public:
   };
 
   /// Collective. Throws an InputError if D is negative or not finite somewhere.
-  Medium(Discretization &space, int s);
+  Medium(Discretization &space, int s, const Function &diffusivity);
 
+  /// Fluxes are in units of this over the spacing. It is positive, even if D is 0.
   double scale() const { return uniform_value; }
+
+  /// Of D, and of D over the capacity. Those of a D that varies are as they were last observed.
   const Range &range() const { return span; }
+  const Range &effective_range() const { return effective_span; }
+  void observe(const Range &values, const Range &effective)
+  {
+    span = values;
+    effective_span = effective;
+  }
 
   /// Null if D is uniform.
   const Part *part(const Tile &tile) const { return parts.empty() ? nullptr : &parts[tile.number]; }
 
-  /// What turns the net inflow along an axis into a rate, for this rank's cells from j on.
+  /// What turns the net inflow along an axis into a rate, for this rank's cells from j on. A capacity that is
+  /// not uniform is left out.
   const double *rate_factors(int axis, Index j) const
   {
     return factors[axis].data() + (j - first_cell[axis]);
   }
 
 private:
+  void lay_out(Discretization &space, int s, const Function &diffusivity);
+
   double uniform_value = 1;
-  Range span;
+  Range span{0, 0}, effective_span{0, 0};
   std::vector<Part> parts;
   Cell first_cell;
   std::array<Buffer, 3> factors;

@@ -12,13 +12,13 @@ public:
 
   Block(const Discretization &space, std::size_t n_outputs);
 
-  /// Calls work() with the block on each part of `count` cells, with the surroundings that `batch` needs.
+  /// Calls work() with the block on each part of `count` cells.
   template <typename Work>
-  void cover(double t, Index first_cell, Index count, const Batch &batch, const Work &work)
+  void cover(double t, Index first_cell, Index count, const Work &work)
   {
     for (Index i = first_cell; i < first_cell + count; i += capacity)
     {
-      move_to(t, i, std::min(capacity, first_cell + count - i), batch);
+      move_to(t, i, std::min(capacity, first_cell + count - i));
       work();
     }
   }
@@ -46,19 +46,17 @@ public:
   void load(const double *state);
 
   /// The results are in outputs[first_output] and the arrays after it.
-  void evaluate(const Batch &batch, std::size_t first_output = 0) const
-  {
-    points.evaluate(batch, outputs.data() + first_output);
-  }
+  void evaluate(const Batch &batch, std::size_t first_output = 0);
 
   const Arrays outputs;
 
 private:
-  void move_to(double t, Index first_cell, Index count, const Batch &batch);
+  void move_to(double t, Index first_cell, Index count);
 
   const Discretization &space;
   Points points;
   Arrays species;
   Index start = 0, n = 0;
+  bool is_placed = false; ///< Whether `points` has the cells' coordinates.
 };
 } // namespace relaxrd::internal

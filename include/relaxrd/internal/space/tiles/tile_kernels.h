@@ -22,6 +22,9 @@ bool all_equal(const Cell &count, const Strided &values, double value);
 /// result = values times a profile along x. Null values are 1. Overruns as the flux kernels do.
 void scale_rows(const Sweep &sweep, const double *profile, const double *values, double *result);
 
+/// result = a b. Overruns too.
+void multiply_rows(const Sweep &sweep, const double *a, const double *b, double *result);
+
 /// to += factor times from. Overruns too.
 void add_rows(const Sweep &sweep, double factor, const double *from, double *to);
 
@@ -34,6 +37,7 @@ struct RateParts
   std::array<const double *, 3> flux{};
   std::array<const double *, 3> factor{}; ///< Each for the box's cells along its axis.
   const double *source = nullptr;
+  const double *weights = nullptr; ///< Of the inflow at each cell, with the strides of the state. Null is 1.
 };
 
 /// Carries out an update on a box of a state, which begins at `first` and has the strides `stride`.

@@ -25,6 +25,24 @@ struct Tile
   std::vector<Piece> pieces; ///< They cover the box, and the ghost cells beyond its faces.
 };
 
+/// A box of a tile that spans it on all axes but the last.
+struct Slab
+{
+  const Tile &tile;
+  Box box;
+  Index offset; ///< Of its first cell in the tile's arrays.
+};
+
+/// Calls visit(offset) for each point of a sweep.
+template <typename Visit>
+void for_each_point(const Sweep &sweep, const Visit &visit)
+{
+  for (Index k = 0; k < sweep.count[2]; ++k)
+    for (Index j = 0; j < sweep.count[1]; ++j)
+      for (Index i = j * sweep.stride[1] + k * sweep.stride[2], end = i + sweep.count[0]; i < end; ++i)
+        visit(i);
+}
+
 /**
  * This rank's cells cut into tiles, and the layout that the arrays of all tiles share: the tile's first cell
  * at offset 0, with `depth` ghost cells before and after it on each axis. Ghost cells outside the domain wrap
@@ -38,6 +56,9 @@ public:
 
   const std::vector<Tile> &tiles() const { return all; }
   const Tile &tile_of(const Cell &cell) const;
+
+  /// The cell whose value a ghost cell has, by their places on an axis.
+  Index source_of(int axis, Index j) const;
 
   const Cell &stride() const { return strides; }
   Index offset(const Tile &tile, const Cell &cell) const;
@@ -69,10 +90,12 @@ public:
   bool is_uniform(const Tile &tile, int field, const double *values) const;
 
 private:
-  void add_pieces(Tile &tile, int axis, Index first, Index last, Index n_cells, bool is_periodic) const;
+  void add_pieces(Tile &tile, int axis, Index first, Index last) const;
   Strided source(const Tile::Piece &piece, int field, const double *values) const;
 
   Box owned;
+  Cell n_cells;
+  Periodicity periodic;
   Halo halo;
   std::array<std::vector<Index>, 3> cuts;
   std::vector<Tile> all;

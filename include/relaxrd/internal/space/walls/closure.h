@@ -15,25 +15,27 @@ struct Closure
     passive, ///< The ghost cells of a tile already say it all: periodic, or a plain mirror.
     mirror,  ///< The solution is even about the wall, and nothing crosses it.
     value,   ///< Ghost cells follow a polynomial with the given value at the wall.
-    slope    ///< The same with a given slope. The flux through the wall is given too.
+    slope,   ///< The same with a given slope. The flux through the wall is given too.
+    mixed    ///< One of those two, as the law at each point says.
   };
 
   Kind kind = Kind::passive;
   int n_cells = 0;                 ///< That the ghost cells are made from.
   std::vector<WallWeights> ghosts; ///< From the wall outwards. A mirror has no use for the weights.
-  std::vector<double> corrections; ///< Of the first cells' volumes.
+  std::vector<WallWeights> slope_ghosts = {}; ///< If it is mixed, these are by slope, and those by value.
+  std::vector<double> corrections = {}; ///< Of the first cells' volumes.
 
-  bool is_polynomial() const { return kind == Kind::value || kind == Kind::slope; }
+  bool is_polynomial() const { return kind >= Kind::value; }
 
-  /// Fills the ghost cells of a line. `condition` is the value at the wall, or the outward slope.
-  void extend(double *first, Index inward, double condition) const;
+  /// Fills the ghost cells of a line. `condition` is the value at the wall, or else the outward slope.
+  void extend(double *first, Index inward, double condition, bool is_value = false) const;
 };
 
 /// The axes along which some species is periodic.
 Periodicity periodic_axes(const Model &model, int dim);
 
 /// For each species and face. Throws an InputError for boundary laws that contradict each other or the grid.
-std::vector<std::array<Closure, 6>> choose_closures(const Model &model, const Grid &grid,
+std::vector<std::array<Closure, 6>> choose_closures(const Model &model, const std::vector<std::vector<double>> &totals, const Grid &grid,
                                                     const Scheme &scheme);
 
 /// The cell among n that cell j mirrors, however far outside it is.

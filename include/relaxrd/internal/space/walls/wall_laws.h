@@ -5,68 +5,82 @@
 
 namespace relaxrd::internal
 {
-/// What the boundary laws of one face ask of w = p(u), for each species at the points of a patch.
-struct WallValues
+/// The species and their laws at the points of a patch. Each of the arrays has one for each species.
+struct WallState
 {
-  WallValues(int n_species, Index n_points) : condition(n_species, n_points), inflow(n_species, n_points) {}
+  explicit WallState(const Discretization &space);
 
-  Arrays condition; ///< For Closure::extend().
-  Arrays inflow;    ///< In the kernels' units, where the closure is by slope.
+  BoundaryKind kind(int s, Index i) const
+  {
+    return kinds[s] ? *kinds[s] : static_cast<BoundaryKind>(choices[s][i]);
+  }
+
+  /// Whether the law prescribes the whole flux.
+  bool is_sealed(int s, Index i) const
+  {
+    return kind(s, i) == BoundaryKind::no_flux || kind(s, i) == BoundaryKind::flux;
+  }
+
+  Arrays data;    ///< Of the laws; 0 for those that have none.
+  Arrays inner;   ///< Values that are extrapolated from the cells.
+  Arrays values;  ///< Those, or what a Dirichlet law says, or a Neumann law of a species that is carried.
+  Arrays carried; ///< The inflow by convection and drift, which the terms add up.
+  Arrays choices, fields, derivatives;
+  std::vector<std::optional<BoundaryKind>> kinds; ///< Empty for a mixed law.
+  Inputs inputs;                                  ///< The wall's place, the time, `values` and the fields.
+  double time = 0;
 };
 
 /// What the laws add to the stiffness of one species.
 struct WallStiffness
 {
-  Range values, slopes;             ///< Of its Dirichlet data, and of dp/du at them.
-  std::array<double, 6> transfer{}; ///< |dE/du| of its flux law on each face.
+  Range values, slopes;          ///< Of its Dirichlet data, and of dp/du at them.
+  std::array<Range, 6> transfer; ///< Of dE/du of its flux law on each face.
+  std::array<Range, 6> robin;    ///< The same of its Neumann law.
 };
 
 /// The boundary laws of all species on one face.
 class WallLaws
 {
 public:
-  struct Scratch
-  {
-    Scratch(const Discretization &space, std::size_t n_derivatives);
-
-    Arrays data, values, derivatives;
-    Inputs inputs;
-    double time = 0;
-  };
-
+  /// Throws an InputError if Dirichlet data depend on each other in a cycle.
   WallLaws(const Discretization &space, int face);
 
-  /// Whether the laws let nothing in or out, and so leave a uniform state as it is.
-  bool is_closed() const { return closed; }
+  /// Whether the laws let nothing in or out, and nothing is carried to the wall.
+  bool is_idle() const { return idle; }
 
-  /// The most derivatives that this needs room for.
-  std::size_t n_derivatives() const { return std::max(neumann_slopes.size(), stiff_terms.size()); }
-
-  /// `u` holds the tile's array of each species.
-  void evaluate(const Tile &tile, const WallPatch &patch, double t, const Arrays &u, Scratch &scratch,
-                WallValues &result) const;
+  /// With `margins`, the wall has the values of its cells, that far from their bounds.
+  void evaluate(const WallPatch &patch, double t, const double *u, WallState &state, Accuracy margins = {}) const;
 
   /// Widens each species' `result` by what a patch has for a state.
-  void bound_stiffness(const WallPatch &patch, double t, const double *u, Accuracy margins, Scratch &scratch,
+  void bound_stiffness(const WallPatch &patch, double t, const double *u, Accuracy margins, WallState &state,
                        std::span<WallStiffness> result) const;
 
 private:
-  BoundaryKind kind(int s) const;
-  void evaluate_data(const WallPatch &patch, double t, Scratch &scratch) const;
-  void extrapolate(int s, const WallPatch &patch, const double *u, double *values) const;
-  void convert_neumann(int s, const WallPatch &patch, const Arrays &u, const Scratch &scratch,
-                       double *slope) const;
+  /// Functions whose results go to the arrays of their species.
+  struct Group
+  {
+    void evaluate(Index n, const Inputs &inputs, const Arrays &results) const;
+
+    std::vector<int> species;
+    Batch functions;
+  };
+
+  Group group(const std::function<std::optional<Function>(int s, const BoundaryLaw &law)> &pick) const;
+  int count_rounds() const;
+  void extrapolate(const WallPatch &patch, const double *field, Interval bounds, double *values) const;
+  void apply_dirichlet(const WallPatch &patch, WallState &state) const;
+  void apply_neumann(int s, const WallPatch &patch, const double *field, WallState &state) const;
 
   const Discretization &space;
   int face;
-  bool closed = true;
+  std::vector<BoundaryLaw> laws; ///< For each species, in their plainest form.
+  bool idle = true;
   int n_cells;
-  WallWeights to_wall, slope_at_wall;
+  WallWeights to_wall;
 
-  std::array<std::vector<int>, 5> species_by_kind;
-  std::vector<int> given_species, extrapolated_species;
-  Batch given, flux_laws, potentials;
-  Jacobian neumann_jacobian;
-  Batch neumann_slopes, stiff_terms;
+  Group choices, dirichlet_data, other_data, potential_slopes, transfers;
+  int n_rounds; ///< In which Dirichlet data that use others settle.
+  std::vector<int> extrapolated_species, carried_species, used_fields;
 };
 } // namespace relaxrd::internal

@@ -20,10 +20,23 @@ struct WallPatch
   Index to_wall() const { return face % 2 ? -inward : 0; }
   double sign() const { return face % 2 ? -1 : 1; }
 
+  /// Calls f(number of the point, offset of its first cell) for the lines that lie in a slab.
+  template <typename F>
+  void for_each_line(const Slab &slab, const F &f) const
+  {
+    const Box lines = intersection(cells, slab.box);
+    const Index first = lines.empty() ? 0 : cells.offset(lines.begin);
+    for (Index i = first, end = first + lines.size(); i < end; ++i)
+      f(i, offsets[i]);
+  }
+
   int face;
+  double area;                               ///< The radial factor of the wall.
   Box cells;                                 ///< The first of each line.
   Index inward;                              ///< From a cell to the next, in the tile's arrays.
   std::vector<Index> offsets;                ///< Of `cells` in those arrays; increasing.
+  Index field_inward;                        ///< The same two in a field of this rank.
+  std::vector<Index> field_offsets;
   std::array<std::vector<double>, 3> places; ///< Of the points on the wall.
 };
 } // namespace relaxrd::internal

@@ -1,0 +1,49 @@
+#pragma once
+
+#include <relaxrd/internal/space/walls/walls.h>
+
+namespace relaxrd::internal
+{
+/**
+ * The species on one tile at one time, and what its walls are told: all that a term starts from. Ghost cells
+ * outside the domain repeat cells inside it, coordinates and all, so no function is asked for a value outside.
+ * One thread's.
+ */
+class TileState
+{
+public:
+  TileState(const Discretization &space, const Walls &walls);
+
+  /// Takes a tile of a state, whose halos must be current. Values stay `margins` clear of their bounds.
+  void load(const Tile &tile, double t, const double *state, Accuracy margins = {});
+
+  const Tile &tile() const { return *current; }
+  Slab whole() const { return {*current, current->box, 0}; }
+  double time() const { return now; }
+
+  /// The tile's arrays of all that a batch depends on.
+  const Inputs &inputs_for(const Batch &batch);
+
+  /// Evaluates on the tile and its ghost cells: on all axes, or along one.
+  void evaluate(const Batch &batch, double *const *outputs);
+  void evaluate_along(int axis, const Batch &batch, double *output);
+
+  /// Evaluates on a box of the tile's layout that begins at `first`.
+  void evaluate_on(const Batch &batch, const Cell &count, Index first, const Inputs &from,
+                   double *const *outputs) const;
+
+  const Discretization &space;
+  const Walls &walls;
+  const Arrays u;
+  std::vector<WallState> at_walls; ///< For each face.
+
+private:
+  void set_coordinates(int axis, double *values) const;
+
+  const Tile *current = nullptr;
+  double now = 0;
+  Inputs inputs;
+  std::vector<std::optional<Arrays>> surroundings; ///< For each slot, made at its first use.
+  std::vector<const Tile *> surrounded;            ///< The tile that each of those was last filled for.
+};
+} // namespace relaxrd::internal
