@@ -98,6 +98,8 @@ Term rule(Op op, Term f, const std::array<Term, 3> &operands, const std::array<T
       return (b * da - a * db) * (one / (square(a) + square(b)));
     case Op::mod:
       return da - call(Op::quotient, a, b) * db;
+    case Op::lookup:
+      return call(Op::lookup_slope, a, b) * da;
     case Op::abs:
       return by_order(a, zero, -da, call(Op::abs, da), da);
     case Op::min:

@@ -61,6 +61,11 @@ bool Expression::depends_on(int slot) const
   return std::binary_search(data->slots.begin(), data->slots.end(), slot);
 }
 
+const std::vector<int> &Expression::slots() const
+{
+  return data->slots;
+}
+
 std::optional<double> Expression::constant() const
 {
   const Node &result = nodes().back();

@@ -1,4 +1,5 @@
 #include <relaxrd/internal/expression/interval.h>
+#include <relaxrd/internal/expression/lookup_table.h>
 
 #include <cmath>
 #include <numbers>
@@ -146,6 +147,8 @@ Interval formula::enclose(Op op, Interval a, Interval b, Interval c)
     case Op::logical_or:       return enclose(Op::max, truth(a), truth(b), c);
     case Op::random_uniform:   return Interval::point(0.5);
     case Op::random_normal:    return Interval::point(0);
+    case Op::lookup:           return LookupTable::from(b.lower).values_over(a);
+    case Op::lookup_slope:     return LookupTable::from(b.lower).slopes_over(a);
     case Op::select:           return !truth(a).is_point() ? hull(b, c) : a.contains(0) ? c : b;
     case Op::sum_times:        return (a + b) * c;
     case Op::difference_times: return (a + minus(b)) * c;

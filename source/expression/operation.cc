@@ -1,3 +1,4 @@
+#include <relaxrd/internal/expression/lookup_table.h>
 #include <relaxrd/internal/expression/operation.h>
 
 #include <algorithm>
@@ -118,6 +119,8 @@ double compute(Op op, double a, double b, double c)
     case Op::logical_or:       return a != 0 || b != 0;
     case Op::random_uniform:   return uniform(a, b, 0);
     case Op::random_normal:    return normal(a, b);
+    case Op::lookup:           return LookupTable::from(b).value(a);
+    case Op::lookup_slope:     return LookupTable::from(b).slope(a);
     case Op::select:           return a != 0 ? b : c;
     case Op::sum_times:        return (a + b) * c;
     case Op::difference_times: return (a - b) * c;

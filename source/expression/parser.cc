@@ -1,4 +1,6 @@
+#include <relaxrd/exceptions.h>
 #include <relaxrd/internal/expression/lexer.h>
+#include <relaxrd/internal/expression/lookup_table.h>
 #include <relaxrd/internal/expression/parser.h>
 #include <relaxrd/internal/expression/vocabulary.h>
 
@@ -8,6 +10,9 @@ namespace relaxrd::internal::formula
 {
 namespace
 {
+/// Each cell_mean() walks over the whole formula so far, so their number bounds the cost.
+constexpr int most_cell_means = 1000;
+
 /// How tightly an operator binds, as in muParser.
 enum Level
 {
@@ -75,9 +80,8 @@ bool is_chain(const Infix &first, const Infix &second)
          fmt::format("an operator is missing before {}. Write products with '*', as in 2*x.", quoted(token)));
 }
 
-void check_argument_count(const Token &name, const Function &function, std::ptrdiff_t given)
+void check_argument_count(const Token &name, std::optional<int> wanted, std::ptrdiff_t given)
 {
-  const std::optional<int> wanted = function.argument_count();
   if (!wanted && given == 0)
     refuse(name, fmt::format("{} takes at least 1 argument, but has none.", quoted(name)));
   if (wanted && given != *wanted)
@@ -91,7 +95,7 @@ void check_argument_count(const Token &name, const Function &function, std::ptrd
 class Parser
 {
 public:
-  Parser(std::string_view text, const Symbols &symbols) : lexer(text), symbols(symbols) {}
+  Parser(std::string_view text, const Symbols &symbols) : source(text), lexer(text), symbols(symbols) {}
 
   std::vector<Node> whole()
   {
@@ -190,21 +194,40 @@ private:
   {
     const bool is_call = lexer.peek().text == "(";
     const Function *function = find_function(name.text);
+    const auto table = symbols.tables.find(name.text);
+    if (table != symbols.tables.end() && is_call)
+      return look_up(name, *table->second);
     if (function && is_call)
       return call(name, *function);
+    if (name.text == "cell_mean" && is_call)
+      return cell_mean(name);
     if (const auto variable = symbols.variables.find(name.text); variable != symbols.variables.end())
       return graph.variable(variable->second);
     if (const auto value = find_constant(name.text, symbols))
       return graph.constant(*value);
-    if (function)
+    if (const auto definition = symbols.definitions.find(name.text); definition != symbols.definitions.end())
+      return defined(definition->second);
+    if (const auto reason = symbols.withheld.find(name.text); reason != symbols.withheld.end())
+      refuse(name, fmt::format("{} {}", quoted(name), reason->second));
+    if (function || table != symbols.tables.end() || name.text == "cell_mean")
       refuse(name,
              fmt::format("{} is a function. Write {}(...), with parentheses.", quoted(name), name.text));
     if (is_call)
-      refuse(name, fmt::format("unknown function {}. {}", quoted(name), advice_on_function(name.text)));
+      refuse(name,
+             fmt::format("unknown function {}. {}", quoted(name), advice_on_function(name.text, symbols)));
     refuse(name, fmt::format("unknown name {}. {}", quoted(name), advice_on_name(name.text, symbols)));
   }
 
-  int call(const Token &name, const Function &function)
+  int defined(const Expression &definition)
+  {
+    const auto [entry, is_new] = places_of_definitions.try_emplace(&definition);
+    if (is_new)
+      entry->second = graph.add(definition.nodes());
+    return entry->second;
+  }
+
+  /// From the '(' to the ')'.
+  std::vector<int> argument_list()
   {
     const Token opening = lexer.take();
     std::vector<int> arguments;
@@ -213,7 +236,46 @@ private:
         arguments.push_back(nested_conditional());
       while (lexer.accept(","));
     expect(")", opening);
-    check_argument_count(name, function, std::ssize(arguments));
+    return arguments;
+  }
+
+  int only_argument(const Token &name)
+  {
+    const std::vector<int> arguments = argument_list();
+    check_argument_count(name, 1, std::ssize(arguments));
+    return arguments.front();
+  }
+
+  int look_up(const Token &name, const LookupTable &table)
+  {
+    const int argument = only_argument(name);
+    return graph.apply(Op::lookup, argument, graph.constant(table.handle()));
+  }
+
+  int cell_mean(const Token &name)
+  {
+    if (!symbols.cell_mean)
+      refuse(name, "'cell_mean' is not allowed here. Use it only where the place is.");
+    const int argument = only_argument(name);
+    if (graph.value(argument))
+      return argument;
+    if (++n_cell_means > most_cell_means)
+      refuse(name, fmt::format("there are more than the limit of {} calls of cell_mean.", most_cell_means));
+    try
+    {
+      const std::string_view call_text = source.substr(name.column - 1, lexer.peek().column - name.column);
+      return graph.add(symbols.cell_mean(Expression(graph.extract(argument)), call_text).nodes());
+    }
+    catch (const InputError &error)
+    {
+      refuse(name, error.what());
+    }
+  }
+
+  int call(const Token &name, const Function &function)
+  {
+    std::vector<int> arguments = argument_list();
+    check_argument_count(name, function.argument_count(), std::ssize(arguments));
     if (function.is_random())
       append_index_and_key(name, arguments);
     return function.call(graph, arguments);
@@ -239,10 +301,12 @@ private:
     refuse_leftover(lexer.peek());
   }
 
+  std::string_view source;
   Lexer lexer;
   const Symbols &symbols;
   Graph graph;
-  int depth = 0;
+  std::map<const Expression *, int> places_of_definitions;
+  int depth = 0, n_cell_means = 0;
   std::uint64_t draws = 0;
 };
 } // namespace

@@ -1,4 +1,5 @@
 #include <relaxrd/internal/expression/graph.h>
+#include <relaxrd/internal/expression/lookup_table.h>
 #include <relaxrd/internal/expression/survey.h>
 
 #include <bit>
@@ -44,7 +45,8 @@ Interval enclose_nodes(const std::vector<Node> &nodes, const Variable &variable,
 
 bool is_switch(Op op)
 {
-  return is_jump(op) || op == Op::abs || op == Op::min || op == Op::max || op == Op::mod || op == Op::select;
+  return is_jump(op) || op == Op::abs || op == Op::min || op == Op::max || op == Op::mod ||
+         op == Op::select || op == Op::lookup;
 }
 
 /// Whether a switch may take more than one branch.
@@ -59,6 +61,9 @@ bool is_undecided(Op op, const Operands &x, Interval value)
       return x[0].lower < x[1].upper && x[1].lower < x[0].upper;
     case Op::mod:
       return !formula::enclose(Op::quotient, x[0], x[1], {}).is_point();
+    case Op::lookup:
+      return LookupTable::from(x[1].lower).piece(x[0].lower) !=
+             LookupTable::from(x[1].lower).piece(x[0].upper);
     case Op::select:
       return x[0].contains(0) && !x[0].is_point();
     default:
@@ -77,6 +82,8 @@ double branch(Op op, double a, double b, double value)
       return a < b - tie * std::abs(b);
     case Op::mod:
       return compute(Op::quotient, a, b, 0);
+    case Op::lookup:
+      return LookupTable::from(b).piece(a);
     case Op::select:
       return a != 0;
     default:
@@ -183,6 +190,9 @@ Surveyor::Surveyor(Expression expression, int moving_slot)
     is_pure.push_back(node.op == Op::variable
                           ? node.slot == moving_slot
                           : std::ranges::all_of(node.operands(), [&](int k) { return is_pure[k]; }));
+  for (std::size_t place = 0; place < is_pure.size(); ++place)
+    if (is_pure[place] && formula.nodes()[place].op == Op::lookup)
+      pure_lookups.push_back(place);
 }
 
 bool Surveyor::has_switches() const
@@ -244,6 +254,11 @@ const Survey &Surveyor::run(std::span<const Interval> variables, double spacing,
       surveys[place] = {values[place], {1, 1}, values[place].width()};
     else
       surveys[place] = values[place].is_point() ? Survey{values[place]} : combine(place, spacing, knows_ends);
+  // Close to a row the values round to a point, which would hide the corner from the search for it.
+  for (const std::size_t place : pure_lookups)
+    if (const auto &args = formula.nodes()[place].args;
+        is_undecided(Op::lookup, {values[args[0]], values[args[1]], {}}, values[place]))
+      surveys.back().switches = true;
   return surveys.back();
 }
 

@@ -3,6 +3,7 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <numbers>
 #include <numeric>
 
@@ -144,6 +145,7 @@ std::string advice_on_name(std::string_view name, const Symbols &symbols)
   const std::vector<std::string> variables = names_in(symbols.variables);
   std::vector<std::string> known = names_in(symbols.constants);
   known.insert(known.begin(), variables.begin(), variables.end());
+  std::ranges::move(names_in(symbols.definitions), std::back_inserter(known));
   known.emplace_back("pi");
 
   std::string advice = "Check its spelling, or define it as a constant.";
@@ -156,9 +158,11 @@ std::string advice_on_name(std::string_view name, const Symbols &symbols)
   return fmt::format("{} The variables allowed here are: {}.", advice, fmt::join(variables, ", "));
 }
 
-std::string advice_on_function(std::string_view name)
+std::string advice_on_function(std::string_view name, const Symbols &symbols)
 {
-  std::vector<std::string> known;
+  std::vector<std::string> known = names_in(symbols.tables);
+  if (symbols.cell_mean)
+    known.emplace_back("cell_mean");
   for (const Function &function : functions)
     known.emplace_back(function.name);
   if (const auto guess = nearest(name, known))

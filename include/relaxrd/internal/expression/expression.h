@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <map>
 #include <memory>
 #include <optional>
@@ -19,13 +20,8 @@ struct RandomSource
   int index_slot = 0;       ///< The variable that holds the point's index.
 };
 
-/// The names that an expression may use, beside `pi` and the functions.
-struct Symbols
-{
-  std::map<std::string, int, std::less<>> variables; ///< A variable's slot is its place among the inputs.
-  std::map<std::string, double, std::less<>> constants;
-  std::optional<RandomSource> random; ///< If empty, rand() and randn() are refused.
-};
+class LookupTable;
+struct Symbols;
 
 /// Whether a function or a built-in constant makes the name unfit for a species or a constant.
 bool is_reserved_name(std::string_view name);
@@ -58,6 +54,9 @@ public:
 
   bool depends_on(int slot) const;
 
+  /// Of its variables, sorted.
+  const std::vector<int> &slots() const;
+
   /// The value, if it depends on no variable.
   std::optional<double> constant() const;
 
@@ -77,5 +76,25 @@ private:
   struct Data;
 
   std::shared_ptr<const Data> data;
+};
+
+/// The names that an expression may use, beside `pi` and the functions.
+struct Symbols
+{
+  template <typename Meaning>
+  using Names = std::map<std::string, Meaning, std::less<>>;
+
+  Names<int> variables; ///< A variable's slot is its place among the inputs.
+  Names<double> constants;
+  std::optional<RandomSource> random; ///< If empty, rand() and randn() are refused.
+  Names<Expression> definitions = {};
+  Names<std::shared_ptr<const LookupTable>> tables = {}; ///< They must outlive the expressions.
+
+  /// Names that have a meaning elsewhere, each with the rest of a sentence on why it has none here.
+  Names<std::string> withheld = {};
+
+  /// What stands for cell_mean() of a formula that is not constant, given with its text. It may throw an
+  /// InputError. If empty, cell_mean() is refused.
+  std::function<Expression(const Expression &, std::string_view)> cell_mean = {};
 };
 } // namespace relaxrd::internal

@@ -61,6 +61,8 @@ enum class Op : std::uint8_t
   logical_or,
   random_uniform, ///< A hash of the point's index a and the key b, as is random_normal.
   random_normal,
+  lookup,       ///< The value at a of the LookupTable whose handle is the constant b.
+  lookup_slope, ///< Its derivative.
 
   select,           ///< a != 0 ? b : c
   sum_times,        ///< (a + b) * c
@@ -84,7 +86,8 @@ constexpr bool is_boolean(Op op)
 /// Whether the result is constant between jumps.
 constexpr bool is_jump(Op op)
 {
-  return is_boolean(op) || (op >= Op::sign && op <= Op::round) || op == Op::quotient;
+  return is_boolean(op) || (op >= Op::sign && op <= Op::round) || op == Op::quotient ||
+         op == Op::lookup_slope;
 }
 
 /// The meaning of every operation that has operands. Those beyond its arity are ignored.

@@ -55,7 +55,8 @@ private:
 
   Expression formula;
   int moving_slot;
-  std::vector<bool> is_pure; ///< Whether a node depends on no variable but the moving one.
+  std::vector<bool> is_pure;             ///< Whether a node depends on no variable but the moving one.
+  std::vector<std::size_t> pure_lookups; ///< The places of such nodes that call a table.
   std::vector<Interval> values, at_ends;
   std::vector<Survey> surveys;
 };

@@ -50,5 +50,5 @@ int rounded_truth(Graph &graph, int condition);
 std::string advice_on_name(std::string_view name, const Symbols &symbols);
 
 /// The same for an unknown function.
-std::string advice_on_function(std::string_view name);
+std::string advice_on_function(std::string_view name, const Symbols &symbols);
 } // namespace relaxrd::internal::formula

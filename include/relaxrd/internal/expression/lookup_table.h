@@ -1,0 +1,49 @@
+#pragma once
+
+#include <relaxrd/internal/expression/interval.h>
+
+#include <array>
+#include <span>
+#include <vector>
+
+namespace relaxrd::internal
+{
+/**
+ * A function of one argument that is linear between its rows, and constant past the ends.
+ * A formula refers to it by its handle(), and must not outlive it.
+ */
+class LookupTable
+{
+public:
+  /// The argument and the value.
+  using Row = std::array<double, 2>;
+
+  /// Throws an InputError unless there are two rows or more, all finite, with increasing arguments.
+  explicit LookupTable(std::span<const Row> rows);
+  LookupTable(const LookupTable &) = delete;
+  LookupTable &operator=(const LookupTable &) = delete;
+
+  /// The second operand of Op::lookup and Op::lookup_slope.
+  double handle() const;
+  static const LookupTable &from(double handle);
+
+  /// The number of the straight piece that holds a. A row belongs to the piece on its right.
+  std::size_t piece(double a) const;
+
+  double value(double a) const;
+  double slope(double a) const;
+
+  /// These hold value() and slope() for all of a, at a cost that does not grow with the rows within it.
+  Interval values_over(Interval a) const;
+  Interval slopes_over(Interval a) const;
+
+  /// A hash of the rows.
+  std::uint64_t digest() const { return hash; }
+
+private:
+  std::vector<double> arguments, values; ///< Of the rows, without those inside a level stretch.
+  std::vector<double> slopes;            ///< Of the pieces, which are one more.
+  Interval all_values, all_slopes;
+  std::uint64_t hash = 0;
+};
+} // namespace relaxrd::internal
