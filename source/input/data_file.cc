@@ -47,24 +47,14 @@ Kind recognise(std::istream &file)
 class DataFile
 {
 public:
-  DataFile(const fs::path &named, const std::string &species) : path(named), wanted{species}
-  {
-    std::error_code ignored;
-    const std::string &full = named.native();
-    const std::size_t mark = full.rfind('#');
-    if (mark != std::string::npos && !fs::exists(named, ignored) && fs::exists(full.substr(0, mark), ignored))
-    {
-      path = full.substr(0, mark);
-      wanted = {full.substr(mark + 1), true};
-    }
-  }
+  DataFile(const fs::path &named, const std::string &species) : chosen(named, species) {}
 
   /// Gives, for each axis of the file from the fastest, the grid's axis: '0' to '2', or 'a' to 'c' if it
   /// runs backwards.
   std::string open(const Grid &grid)
   {
     std::string order;
-    blaming(path.string(), [&] {
+    blaming(chosen.path.string(), [&] {
       Samples samples = read_samples(grid);
       for (const SampleAxis &along : samples.axes)
         order += static_cast<char>((along.descending ? 'a' : '0') + along.axis);
@@ -76,19 +66,15 @@ public:
   std::vector<double> read(Index count)
   {
     std::vector<double> values(count);
-    blaming(path.string(), [&] { stream->read(values); });
+    blaming(chosen.path.string(), [&] { stream->read(values); });
     return values;
   }
 
 private:
   Samples read_samples(const Grid &grid)
   {
-    std::error_code error;
-    if (!fs::is_regular_file(path, error))
-      refuse("cannot read the data: {}.", error ? error.message() : "this is not a regular file");
-    file.open(path, std::ios::binary);
-    if (!file)
-      refuse("cannot read the data: {}.", std::generic_category().message(errno));
+    const auto &[path, wanted] = chosen;
+    file = chosen.open();
     const Kind kind = recognise(file);
     if (kind == Kind::png && wanted.is_explicit)
       refuse("a picture has no columns or datasets. Remove '#{}'.", wanted.name);
@@ -97,8 +83,7 @@ private:
                                 : read_table(file, wanted, grid);
   }
 
-  fs::path path;
-  Wanted wanted;
+  ChosenData chosen;
   std::ifstream file;
   std::unique_ptr<SampleStream> stream;
 };
@@ -141,6 +126,29 @@ private:
   std::array<bool, 3> backwards{};
 };
 } // namespace
+
+ChosenData::ChosenData(const fs::path &named, const std::string &name) : path(named), wanted{name}
+{
+  std::error_code ignored;
+  const std::string &full = named.native();
+  const std::size_t mark = full.rfind('#');
+  if (mark != std::string::npos && !fs::exists(named, ignored) && fs::exists(full.substr(0, mark), ignored))
+  {
+    path = full.substr(0, mark);
+    wanted = {full.substr(mark + 1), true};
+  }
+}
+
+std::ifstream ChosenData::open() const
+{
+  std::error_code error;
+  if (!fs::is_regular_file(path, error))
+    refuse("cannot read the data: {}.", error ? error.message() : "this is not a regular file");
+  std::ifstream file(path, std::ios::binary);
+  if (!file)
+    refuse("cannot read the data: {}.", std::generic_category().message(errno));
+  return file;
+}
 
 void read_initial_field(const fs::path &path, const std::string &species, const Partition &partition,
                         std::span<double> field)

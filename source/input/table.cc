@@ -41,22 +41,6 @@ private:
   std::size_t first, end, column;
 };
 
-/// The column with exactly this title, or else with this title written more loosely.
-std::optional<std::size_t> find_column(const TableFormat &format, std::string_view name)
-{
-  const bool exactly = std::ranges::count(format.titles, name) > 0;
-  std::optional<std::size_t> found;
-  for (std::size_t k = 0; k < format.titles.size(); ++k)
-    if (exactly ? format.titles[k] == name : is_title_of(format.titles[k], name))
-    {
-      if (found)
-        refuse("line {}: columns {} and {} are both named {}.", format.title_line, *found + 1, k + 1,
-               excerpt(name));
-      found = k;
-    }
-  return found;
-}
-
 Columns columns_by_title(const TableFormat &format, const Wanted &wanted, int dim)
 {
   Columns columns;

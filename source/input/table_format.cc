@@ -126,6 +126,21 @@ void read_preamble(const std::vector<Preamble> &preamble, TableFormat &format)
 }
 } // namespace
 
+std::optional<std::size_t> find_column(const TableFormat &format, std::string_view name)
+{
+  const bool exactly = std::ranges::count(format.titles, name) > 0;
+  std::optional<std::size_t> found;
+  for (std::size_t k = 0; k < format.titles.size(); ++k)
+    if (exactly ? format.titles[k] == name : is_title_of(format.titles[k], name))
+    {
+      if (found)
+        refuse("line {}: columns {} and {} are both named {}.", format.title_line, *found + 1, k + 1,
+               excerpt(name));
+      found = k;
+    }
+  return found;
+}
+
 TableFormat detect_format(Lines &lines)
 {
   std::vector<Preamble> preamble;

@@ -3,11 +3,23 @@
 #include <relaxrd/internal/input/samples.h>
 
 #include <filesystem>
-#include <istream>
+#include <fstream>
 
 /// The kinds of data file, which doc/files.md describes. None of these calls is collective.
 namespace relaxrd::internal
 {
+/// A file, and what is wanted of it: `name`, unless the path ends in `#NAME`.
+struct ChosenData
+{
+  ChosenData(const std::filesystem::path &named, const std::string &name);
+
+  /// Throws an InputError that says why it cannot be read.
+  std::ifstream open() const;
+
+  std::filesystem::path path;
+  Wanted wanted;
+};
+
 /// A table with coordinates, or a plain matrix. `text` is read several times, and must outlive the result.
 Samples read_table(std::istream &text, const Wanted &wanted, const Grid &grid);
 

@@ -21,6 +21,9 @@ struct TableFormat
 /// Reads up to the first row of numbers. Refuses a text that has none.
 TableFormat detect_format(Lines &lines);
 
+/// The column with exactly this title, or else with this title written more loosely.
+std::optional<std::size_t> find_column(const TableFormat &format, std::string_view name);
+
 /// The rows of a table, without comments and blank rows. Errors name the line and the column.
 class TableRows
 {
