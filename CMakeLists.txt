@@ -26,7 +26,7 @@ relaxrd_layer(space          USES reconstruction model time LINKS hwy::hwy)
 relaxrd_layer(input          USES text grid LINKS PNG::PNG)
 relaxrd_layer(picture        USES text LINKS PkgConfig::cairo PNG::PNG)
 relaxrd_layer(output         USES grid picture LINKS ZLIB::ZLIB nlohmann_json::nlohmann_json)
-relaxrd_layer(parameters     USES text expression grid)
+relaxrd_layer(parameters     USES text expression grid input)
 relaxrd_layer(simulation     USES space input output parameters)
 relaxrd_layer(embedding      USES simulation)
 

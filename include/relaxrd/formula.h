@@ -24,8 +24,8 @@ struct Site
 };
 
 /**
- * D, p, g or a boundary datum: a number, an expression as in a parameter file, or a callable of one of these
- * forms.
+ * A term, a boundary datum or a condition: a number, an expression as in a parameter file, or a callable of
+ * one of these forms.
  *
  * @code
  * [](auto u) { return u * (1 - u); }                          // of the species itself

@@ -1,8 +1,9 @@
 #include <relaxrd/internal/embedding/host_model.h>
+#include <relaxrd/internal/expression/lookup_table.h>
 #include <relaxrd/internal/grid/names.h>
 #include <relaxrd/internal/parameters/handler.h>
 #include <relaxrd/internal/parameters/interpreter.h>
-#include <relaxrd/internal/parameters/vocabulary.h>
+#include <relaxrd/internal/parameters/syntax.h>
 
 #include <boost/container/small_vector.hpp>
 
@@ -16,20 +17,40 @@ namespace internal
 class FormulaCompiler
 {
 public:
+  /// What a callable is denied of all that its key allows.
+  enum Denied
+  {
+    nothing = 0,
+    the_place = 1,
+    the_time = 2,
+    the_species = 4
+  };
+
   FormulaCompiler(const Problem &problem, int s)
     : n_species(problem.species.size()), n_fields(problem.fields.size()), own(s)
   {}
 
-  Function operator()(const relaxrd::Formula &formula, const Symbols &symbols,
-                      const std::string &origin) const
+  /// Null for a callable.
+  static const std::string *text_of(const relaxrd::Formula &formula)
+  {
+    return formula.form == Form::expression ? &formula.text : nullptr;
+  }
+
+  static bool is_of_site(const relaxrd::Formula &formula) { return formula.form == Form::of_site; }
+
+  Function operator()(const relaxrd::Formula &formula, const Vocabulary &words, const Symbols &symbols,
+                      const std::string &origin, int denied) const
   {
     if (formula.form == Form::expression)
-      return {blaming(origin, [&] { return parse_expression(formula.text, symbols); }), origin};
+      return {blaming(origin, [&] { return words.parse(formula.text, symbols, origin).expression; }), origin};
 
     std::vector<int> slots;
     for (const auto &[name, place] : symbols.variables)
     {
       const bool is_species = place >= slot::species(0) && place < slot::species(n_species);
+      const bool is_map = place >= slot::species(n_species + n_fields);
+      if (is_map || (denied & (is_species ? the_species : place == slot::time ? the_time : the_place)) != 0)
+        continue;
       if (formula.form == Form::of_all ||
           (formula.form == Form::of_site ? !is_species : place == slot::species(own)))
         slots.push_back(place);
@@ -77,35 +98,209 @@ private:
   int own;
 };
 
-Model make_model(const Problem &problem, int dim)
+namespace
+{
+bool is_written(const relaxrd::Formula &formula, std::string_view text)
+{
+  const std::string *own = FormulaCompiler::text_of(formula);
+  return own && *own == text;
+}
+
+std::shared_ptr<const LookupTable> make_table(const Problem::Table &table)
+{
+  if (table.file.empty())
+    return std::make_shared<const LookupTable>(table.rows);
+  if (!table.rows.empty())
+    refuse("give its rows or a file, but not both.");
+  return read_lookup_table(table.file, table.name);
+}
+
+Vocabulary make_vocabulary(const Problem &problem, int dim)
 {
   std::vector<std::string> names;
   for (const relaxrd::Species &species : problem.species)
     names.push_back(species.name);
-  Symbols constants;
-  constants.constants.insert(problem.constants.begin(), problem.constants.end());
-  const Vocabulary words =
-      blaming("Problem", [&] { return Vocabulary(dim, names, problem.fields, constants); });
+  Vocabulary words(dim, {problem.constants.begin(), problem.constants.end()});
+  words.add_species(names);
+  for (const std::string &name : problem.fields)
+    words.add_field(name);
+  for (const Problem::Map &map : problem.maps)
+    words.add_field(map.name);
+  for (const Problem::Table &table : problem.tables)
+    words.add_table(table.name, blaming("the table " + table.name, [&] { return make_table(table); }));
+  std::vector<Definition> definitions;
+  for (const auto &[name, expression] : problem.definitions)
+    definitions.push_back({name, expression});
+  blaming("definitions", [&] { words.define(definitions, 0, "Problem: definitions"); });
+  return words;
+}
 
-  Model model{{}, static_cast<int>(problem.fields.size())};
-  for (const relaxrd::Species &s : problem.species)
+/// Turns one of a host's species into the model's.
+class SpeciesCompiler
+{
+public:
+  SpeciesCompiler(const Problem &problem, int dim, const Vocabulary &words, int s)
+    : given(problem.species[s]), dim(dim), own(s), is_relaxed(problem.scheme.relaxation_time > 0),
+      words(words), of_everything(words.of_everything()), compiler(problem, s)
+  {}
+
+  Species compile() const
   {
-    const FormulaCompiler compile(problem, model.size());
-    Species species{s.name,
-                    {compile(s.diffusivity, words.diffusivity, "Diffusivity of " + s.name)},
-                    compile(s.nonlinearity.value_or(s.name), words.nonlinearity, "Nonlinearity of " + s.name),
-                    compile(s.reaction, words.reaction, "Reaction of " + s.name),
-                    s.lower_bound,
-                    s.upper_bound,
-                    {}};
+    // With a relaxation time D is steady, and p is of the species alone.
+    const int denied_to_p = is_relaxed ? Denied::the_place | Denied::the_time : Denied::nothing;
+    Species species{given.name,
+                    diffusivities(),
+                    term(given.nonlinearity.value_or(given.name), "Nonlinearity", denied_to_p),
+                    term(given.reaction, "Reaction"),
+                    given.lower_bound,
+                    given.upper_bound};
     for (int face = 0; face < 2 * dim; ++face)
-    {
-      const auto &[kind, datum] = s.boundary[face];
-      species.boundary[face] = {kind, compile(datum, kind == BoundaryKind::flux ? words.flux_law : words.data,
-                                              fmt::format("The law on {} of {}", face_names[face], s.name))};
-    }
-    model.species.push_back(std::move(species));
+      species.boundary[face] =
+          law(given.boundary[face], {}, origin(fmt::format("The law on {}", face_names[face])));
+    species.capacity = compiler(given.capacity, words, words.of_place(), origin("Capacity"), Denied::nothing);
+    species.velocity = per_axis(given.velocity, "Velocity");
+    species.convective_flux = per_axis(given.convective_flux, "Convective flux");
+    species.drift_potential = term(given.drift_potential, "Drift potential");
+    species.drift_mobility = term(given.drift_mobility.value_or(given.name), "Drift mobility");
+    return species;
   }
+
+private:
+  using Denied = FormulaCompiler::Denied;
+
+  std::string origin(std::string_view key) const { return fmt::format("{} of {}", key, given.name); }
+
+  Function term(const relaxrd::Formula &formula, std::string_view key, int denied = Denied::nothing) const
+  {
+    return compiler(formula, words, of_everything, origin(key), denied);
+  }
+
+  PerAxis per_axis(const std::vector<relaxrd::Formula> &formulas, std::string_view key) const
+  {
+    const bool is_zero = formulas.empty() || (formulas.size() == 1 && is_written(formulas[0], "0"));
+    if (!is_zero)
+      blaming(origin(key), [&] { check_vector_length(formulas.size(), dim); });
+    PerAxis functions;
+    for (int axis = 0; axis < dim; ++axis)
+      functions[axis] = is_zero ? Function(Expression(), origin(key)) : term(formulas[axis], key);
+    return functions;
+  }
+
+  std::vector<Function> diffusivities() const
+  {
+    std::vector<relaxrd::Formula> formulas = given.diffusivities;
+    blaming(origin("Diffusivity"), [&] {
+      if (!formulas.empty() && !is_written(given.diffusivity, "1"))
+        refuse("set `diffusivity` or `diffusivities`, but not both.");
+      if (!formulas.empty())
+        check_vector_length(formulas.size(), dim);
+      else if (const std::string *text = FormulaCompiler::text_of(given.diffusivity))
+        for (const std::string_view entry : split_diagonal(*text, dim, of_everything))
+          formulas.emplace_back(std::string(entry));
+      else
+        formulas.push_back(given.diffusivity);
+    });
+    std::vector<Function> functions(formulas.size());
+    std::ranges::transform(formulas, functions.begin(), [&](const relaxrd::Formula &formula) {
+      const bool is_steady = is_relaxed || FormulaCompiler::is_of_site(formula);
+      return term(formula, "Diffusivity",
+                  is_steady ? Denied::the_time | Denied::the_species : Denied::nothing);
+    });
+    return functions;
+  }
+
+  /// `rest` holds where neither `first` nor its laws for elsewhere do.
+  BoundaryLaw law(const relaxrd::BoundaryLaw &first, std::optional<BoundaryLaw> rest,
+                  const std::string &name) const
+  {
+    if (static_cast<std::size_t>(first.kind) >= boundary_names.size())
+      refuse("{}: {} is no BoundaryKind.", name, static_cast<int>(first.kind));
+    if (!first.condition && (rest || !first.elsewhere.empty()))
+      refuse("{}: a law without a condition holds everywhere, so no other can follow it.", name);
+    for (auto next = first.elsewhere.rbegin(); next != first.elsewhere.rend(); ++next)
+      rest = law(*next, rest, name);
+
+    BoundaryLaw part{first.kind, {Expression(), name}};
+    if (takes_datum(first.kind))
+      part.datum = compiler(first.datum, words, words.of_datum(first.kind, own), name, Denied::nothing);
+    if (!first.condition)
+      return part;
+    if (first.kind == BoundaryKind::periodic || (rest && rest->kind == BoundaryKind::periodic))
+      refuse("{}: a periodic law holds on a whole face, and cannot be joined with a condition.", name);
+    return either(compiler(*first.condition, words, words.of_place_and_time(), name, Denied::nothing), part,
+                  rest.value_or(BoundaryLaw{BoundaryKind::no_flux, {Expression(), name}}));
+  }
+
+  const relaxrd::Species &given;
+  int dim, own;
+  bool is_relaxed;
+  const Vocabulary &words;
+  Symbols of_everything;
+  FormulaCompiler compiler;
+};
+
+void check_mobilities(const Problem &problem)
+{
+  const auto has_potential = [](const relaxrd::Species &s) { return !is_written(s.drift_potential, "0"); };
+  if (std::ranges::none_of(problem.species, has_potential))
+    for (const relaxrd::Species &s : problem.species)
+      if (s.drift_mobility)
+        refuse("Drift mobility of {}: it has no effect without a drift potential. Give that too.", s.name);
+}
+
+std::vector<relaxrd::Formula> texts_of(const std::vector<Formula> &formulas)
+{
+  std::vector<relaxrd::Formula> texts;
+  std::ranges::transform(formulas, std::back_inserter(texts), &Formula::text);
+  return texts;
+}
+
+relaxrd::BoundaryLaw public_law(const BoundarySettings &face)
+{
+  std::vector<relaxrd::BoundaryLaw> laws;
+  for (const auto &[kind, datum, condition] : face.laws)
+  {
+    laws.push_back({kind, takes_datum(kind) ? datum.text : "0"});
+    if (condition)
+      laws.back().condition.emplace(condition->text);
+  }
+  if (laws.empty())
+    return {};
+  relaxrd::BoundaryLaw first = laws.front();
+  first.elsewhere.assign(laws.begin() + 1, laws.end());
+  return first;
+}
+
+relaxrd::Species public_species(const SpeciesSettings &s, bool has_mobility)
+{
+  relaxrd::Species species{s.name, 1, s.nonlinearity.text, s.reaction.text, s.lower_bound, s.upper_bound, {}};
+  if (s.diffusivities.size() == 1)
+    species.diffusivity = s.diffusivities[0].text;
+  else
+    species.diffusivities = texts_of(s.diffusivities);
+  std::ranges::transform(s.boundary, species.boundary.begin(), public_law);
+  species.capacity = s.capacity.text;
+  species.velocity = texts_of(s.velocity);
+  species.convective_flux = texts_of(s.convective_flux);
+  species.drift_potential = s.drift_potential.text;
+  if (has_mobility)
+    species.drift_mobility.emplace(s.drift_mobility.text);
+  return species;
+}
+} // namespace
+
+Model make_model(const Problem &problem, int dim, const Communicator &ranks)
+{
+  Model model{{}, static_cast<int>(problem.fields.size() + problem.maps.size())};
+  ranks.together([&] {
+    const Vocabulary words = blaming("Problem", [&] { return make_vocabulary(problem, dim); });
+    check_mobilities(problem);
+    for (int s = 0; s < std::ssize(problem.species); ++s)
+      model.species.push_back(SpeciesCompiler(problem, dim, words, s).compile());
+    for (const Formula &mean : words.cell_means())
+      model.cell_means.emplace_back(mean.expression, mean.origin);
+    model.tables = words.tables();
+  });
   return model;
 }
 } // namespace internal
@@ -121,7 +316,7 @@ Problem parse_parameters(const dealii::ParameterHandler &handler, int dim, doubl
   if (dim < 1 || dim > 3 || !(spacing > 0))
     internal::refuse("parse_parameters() needs a dimension from 1 to 3, and a positive spacing.");
   const internal::Values values = internal::values_in(handler, internal::Key::embedded);
-  const internal::Interpreter file(values);
+  const internal::Interpreter file(values, dim, fields);
   const internal::Grid cell{.dim = dim, .upper = {spacing, spacing, spacing}};
 
   Problem problem{{},
@@ -130,16 +325,14 @@ Problem parse_parameters(const dealii::ParameterHandler &handler, int dim, doubl
                   Geometry::cartesian,
                   internal::read_scheme(file, cell),
                   internal::read_stepping(file, cell)};
-  for (const internal::SpeciesSettings &s : internal::read_species(file, cell, fields))
-  {
-    Species &species = problem.species.emplace_back(Species{
-        s.name, s.diffusivity.text, s.nonlinearity.text, s.reaction.text, s.lower_bound, s.upper_bound, {}});
-    for (int face = 0; face < 2 * dim; ++face)
-    {
-      const std::string &datum = s.boundary[face].datum.text;
-      species.boundary[face] = {s.boundary[face].kind, datum.empty() ? "0" : datum};
-    }
-  }
+  for (const internal::SpeciesSettings &s : internal::read_species(file, cell))
+    problem.species.push_back(internal::public_species(s, file.is_given("Equation/Drift mobility")));
+  for (const auto &[name, text] : file.definitions)
+    problem.definitions.push_back({name, text});
+  for (const internal::NamedFile &map : file.maps)
+    problem.maps.push_back({map.name, map.path});
+  for (const internal::NamedFile &table : file.tables)
+    problem.tables.push_back({table.name, {}, table.path});
   return problem;
 }
 } // namespace relaxrd

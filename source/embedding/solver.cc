@@ -3,6 +3,7 @@
 #include <relaxrd/internal/embedding/host_vectors.h>
 #include <relaxrd/internal/embedding/triangulation.h>
 #include <relaxrd/internal/simulation/fine_data.h>
+#include <relaxrd/internal/simulation/maps.h>
 #include <relaxrd/internal/text/refuse.h>
 #include <relaxrd/solver.h>
 
@@ -78,13 +79,18 @@ class Solver<dim>::Implementation
 public:
   Implementation(const DoFHandler<dim> &dof_handler, const Problem &problem, unsigned int first_component)
     : dof_handler(dof_handler), communicator(dof_handler.get_triangulation().get_communicator()),
-      engine(internal::make_model(problem, dim),
+      engine(internal::make_model(problem, dim, internal::Communicator(communicator.handle)),
              internal::Partition(checked_grid(dof_handler, problem, communicator.handle),
                                  internal::Communicator(communicator.handle)),
              problem.scheme, problem.stepping),
       space(engine.space), n_dofs(dof_handler.n_dofs()), dofs(problem.species.size()),
       field_names(problem.fields), is_set(field_names.size())
   {
+    std::vector<internal::NamedFile> maps;
+    for (const Problem::Map &map : problem.maps)
+      maps.push_back({map.name, map.file, "The map " + map.name});
+    internal::load_maps(maps, space);
+
     std::vector<unsigned int> places;
     for (std::size_t s = 0; s < dofs.size(); ++s)
       places.push_back(only_unknown(dof_handler.get_fe(), first_component + s));

@@ -1,5 +1,8 @@
+#include <relaxrd/internal/expression/lookup_table.h>
 #include <relaxrd/internal/grid/names.h>
+#include <relaxrd/internal/input/data_file.h>
 #include <relaxrd/internal/parameters/interpreter.h>
+#include <relaxrd/internal/parameters/syntax.h>
 #include <relaxrd/internal/text/spelling.h>
 #include <relaxrd/internal/text/strings.h>
 
@@ -17,6 +20,24 @@ double finite_value(std::string_view text, const Symbols &symbols)
   if (!std::isfinite(value))
     refuse("{} is not a finite number.", excerpt(text));
   return value;
+}
+
+std::vector<std::pair<std::string, double>> read_constants(std::string_view list)
+{
+  std::vector<std::pair<std::string, double>> constants;
+  Symbols symbols;
+  for (const Definition &item : split_definitions(list))
+  {
+    // Files written for deal.II define pi themselves.
+    if (item.name != "pi")
+      check_name(item.name, 1);
+    const double value = blaming(item.name, [&] { return finite_value(item.text, symbols); });
+    if (!symbols.constants.emplace(item.name, value).second)
+      refuse("'{}' is defined twice. Remove one of the two.", item.name);
+    if (constants.emplace_back(item.name, value); constants.size() > most_constants)
+      refuse("there are more than the limit of {} constants.", most_constants);
+  }
+  return constants;
 }
 } // namespace
 
@@ -47,29 +68,61 @@ void check_name(std::string_view name, int dim)
     refuse("'{}' already has a meaning in expressions. Choose another name.", name);
 }
 
-Interpreter::Interpreter(const Values &values) : values(values)
+std::shared_ptr<const LookupTable> read_lookup_table(const std::filesystem::path &path,
+                                                     const std::string &name)
 {
-  read("Equation/Constants", [&](std::string_view list) {
-    for (const std::string_view item : split_list(list, ",;"))
-    {
-      const std::size_t equals = item.find('=');
-      if (item.empty())
-        continue;
-      if (equals == std::string_view::npos)
-        refuse("{} is not of the form 'name = value'. Write decimals with a point, as in 0.5.",
-               excerpt(item));
-      const std::string name(trimmed(item.substr(0, equals)));
-      // Files written for deal.II define pi themselves.
-      if (name != "pi")
-        check_name(name, 1);
-      const double value =
-          blaming(name, [&] { return finite_value(trimmed(item.substr(equals + 1)), symbols); });
-      if (!symbols.constants.emplace(name, value).second)
-        refuse("'{}' is defined twice. Remove one of the two.", name);
-      if (constants.emplace_back(name, value); constants.size() > most_constants)
-        refuse("there are more than the limit of {} constants.", most_constants);
-    }
+  const std::vector<LookupTable::Row> rows = read_two_columns(path, name);
+  return blaming(path.string(), [&] { return std::make_shared<const LookupTable>(rows); });
+}
+
+Interpreter::Interpreter(const Values &values, int dim, const std::vector<std::string> &host_fields)
+  : values(values), constants(read("Equation/Constants", read_constants)),
+    definitions(read("Equation/Definitions", split_definitions)), maps(files("Equation/Maps")),
+    tables(files("Equation/Tables")), words(read("Equation/Constants", [&](std::string_view) {
+      return Vocabulary(dim, {constants.begin(), constants.end()});
+    }))
+{
+  read("Equation/Species", [&](std::string_view list) {
+    for (const std::string_view name : split_list(list, ",;"))
+      species.emplace_back(name);
+    words.add_species(species);
+    for (const std::string &name : host_fields)
+      words.add_field(name);
   });
+  for (const NamedFile &map : maps)
+    blaming(values.origin("Equation/Maps"), [&] { words.add_field(map.name); });
+  for (const NamedFile &table : tables)
+    blaming(values.origin("Equation/Tables"),
+            [&] { words.add_table(table.name, read_lookup_table(table.path, table.name)); });
+  read_definitions();
+}
+
+std::vector<NamedFile> Interpreter::files(const std::string &path) const
+{
+  std::vector<NamedFile> list =
+      read(path, [&](std::string_view text) { return split_files(text, values.at(path).directory); });
+  for (NamedFile &file : list)
+    file.origin = fmt::format("{}: {}", values.origin(path), file.name);
+  return list;
+}
+
+// The seed may use definitions, and they may draw random numbers. So they are read again once it is known.
+void Interpreter::read_definitions()
+{
+  const Vocabulary undefined = words;
+  const std::string origin = values.origin("Equation/Definitions");
+  const auto define = [&] {
+    words = undefined;
+    blaming(origin, [&] { words.define(definitions, seed, origin); });
+    symbols = words.of_nothing();
+  };
+  define();
+  const double given = number("Equation/Random seed");
+  require(given == std::floor(given) && std::abs(given) <= 0x1p53, "Equation/Random seed",
+          "it must be a whole number of at most 15 digits.");
+  seed = static_cast<std::uint64_t>(static_cast<std::int64_t>(given));
+  if (seed != 0)
+    define();
 }
 
 double Interpreter::evaluate(std::string_view text) const
@@ -98,11 +151,12 @@ std::optional<double> Interpreter::positive_in_h(const std::string &path, double
     return {};
   return read(path, [&](std::string_view text) {
     Symbols with_h = symbols;
-    const bool is_shadowed = with_h.constants.erase("h") > 0;
+    const bool is_shadowed = with_h.constants.erase("h") + with_h.definitions.erase("h") > 0;
     with_h.variables["h"] = 0;
     const Expression expression = parse_expression(text, with_h);
     if (is_shadowed && expression.depends_on(0))
-      refuse("h is the grid's spacing here, but also one of Equation/Constants. Rename the constant.");
+      refuse("h is the grid's spacing here, but also one of Equation/Constants or Definitions. Rename the "
+             "constant.");
     const double value = expression(std::array{h});
     if (!(value > 0 && std::isfinite(value)))
       refuse("the value must be positive and finite, but is {:.6g}.", value);

@@ -27,23 +27,42 @@ std::vector<Key> declare()
     {"Equation", "Species", "u", embedded, "The names of the unknowns, separated by commas."},
     {"Equation", "Constants", "", embedded,
      "`name = expression, ...`. Each may use earlier ones, and every other key may use them."},
-    {"Equation", "Diffusivity", "1", each, "D >= 0, a function of x, y and z. A species with D = 0 stays in place."},
+    {"Equation", "Definitions", "", embedded,
+     "`name = formula, ...`. Each may use anything, earlier definitions too, and may stand wherever all that it uses may."},
+    {"Equation", "Maps", "", embedded,
+     "`name = file: PATH, ...`: functions of the place, from any file that Initial value reads. The place is x, y, z, "
+     "the maps and `cell_mean(...)`."},
+    {"Equation", "Tables", "", embedded,
+     "`name = file: PATH, ...`: two columns, called as `name(a)`. Linear between the rows, and constant past the ends."},
+    {"Equation", "Capacity", "1", each,
+     "c > 0 in c u_t + div(b u + f - m grad psi) = div(D grad p) + g, a function of the place."},
+    {"Equation", "Diffusivity", "1", each,
+     "D >= 0, a function of the place, t and the species, or `diag(Dx, Dy, Dz)` with one for each axis."},
     {"Equation", "Nonlinearity", "", each,
-     "p, a function of the species that does not decrease in its own. If empty, the species itself."},
-    {"Equation", "Reaction", "0", each, "g, a function of the species, x, y, z and t."},
+     "p, a function of the species, the place and t that does not decrease in its own species. If empty, the species itself."},
+    {"Equation", "Reaction", "0", each, "g, a function of the species, the place and t."},
+    {"Equation", "Velocity", "0", each,
+     "b: for each axis a function of the place, t and the species, separated by commas. A lone `0` serves for all axes."},
+    {"Equation", "Convective flux", "0", each, "f, a vector like Velocity, such as `u^2/2`."},
+    {"Equation", "Drift potential", "0", each,
+     "psi, a function of the place, t and the species. The species moves down it, so chemotaxis is `-chi*v`."},
+    {"Equation", "Drift mobility", "", each,
+     "m, a function of the same, for a Drift potential. If empty, the species itself."},
     {"Equation", "Initial value", "", required | Key::per_species,
-     "A function of x, y, z, t, `rand()` and `randn()`, or `file: PATH` for a CSV, HDF5 or PNG file. "
+     "A function of the place, t, `rand()` and `randn()`, or `file: PATH` for a CSV, HDF5 or PNG file. "
      "`file: PATH#NAME` picks a column or dataset."},
     {"Equation", "Exact solution", "", Key::per_species,
-     "A function of x, y, z and t, or `none`. If given, errors are reported."},
+     "A function of the place and t, or `none`. If given, errors are reported."},
     {"Equation", "Lower bound", "auto", each,
      "A value that diffusion must not cross, `none`, or `auto` for 0 if the initial values are not negative."},
     {"Equation", "Upper bound", "none", each, "A value that diffusion must not cross, or `none`."},
     {"Equation", "Random seed", "0", 0, "A whole number, for `rand()` and `randn()`."},
 
     {"Boundary", "All", "no flux", each,
-     "`no flux`, `periodic`, `dirichlet: E` (u = E), `neumann: E` (outward du/dn = E) or `flux: E` (inflow, "
-     "D dp/dn = E). E is a function of x, y, z and t, and in a flux law also of the species."}};
+     "`no flux`, `periodic`, `dirichlet: E` (u = E), `neumann: E` (outward du/dn = E), `flux: E` (the whole inflow is "
+     "E) or `outflow` (only what is carried crosses). E is a function of the place, t and the species, but a Dirichlet "
+     "datum not of its own. `LAW where CONDITION else LAW` divides a face by a condition on the place and t; without "
+     "`else` the rest has no flux."}};
   for (const std::string_view face : face_names)
     table.push_back({"Boundary", std::string(face), "", each, "The law on this face. If empty, as `All`."});
   table.insert(table.end(), {

@@ -1,7 +1,9 @@
 // The Domain, Scheme, Time and Output sections, and the whole.
+#include <relaxrd/internal/expression/lookup_table.h>
 #include <relaxrd/internal/grid/names.h>
 #include <relaxrd/internal/grid/slots.h>
 #include <relaxrd/internal/parameters/interpreter.h>
+#include <relaxrd/internal/parameters/syntax.h>
 #include <relaxrd/internal/text/spelling.h>
 #include <relaxrd/internal/text/strings.h>
 
@@ -33,10 +35,17 @@ void read_axis(const Interpreter &file, int axis, double cells, Grid &grid)
                   h));
 }
 
+int read_dimension(const Values &values)
+{
+  const std::size_t dim = split_list(values.text("Domain/Cells"), ",").size();
+  if (dim < 1 || dim > 3)
+    refuse("{}: give one to three entries, one for each axis.", values.origin("Domain/Cells"));
+  return static_cast<int>(dim);
+}
+
 Grid read_grid(const Interpreter &file, int refinement)
 {
   const std::vector<double> cells = file.numbers("Domain/Cells");
-  file.require(cells.size() <= 3, "Domain/Cells", "give one to three entries, one for each axis.");
   Grid grid{.dim = static_cast<int>(cells.size()),
             .geometry = file.choice<Geometry>("Domain/Geometry", geometry_names)};
   for (const auto &[path, corner] :
@@ -159,8 +168,9 @@ std::string initial_values(const Settings &settings, const Describe &describe)
   return fmt::format("{}", fmt::join(entries, "; "));
 }
 
-std::map<std::string, std::string> identity(const Values &values, const Settings &settings)
+std::map<std::string, std::string> identity(const Interpreter &file, const Settings &settings)
 {
+  const Values &values = file.values;
   std::map<std::string, std::string> texts;
   for (const Key &key : keys())
     if (key.section == "Equation" || key.section == "Boundary" || key.name == "Probes" ||
@@ -168,12 +178,36 @@ std::map<std::string, std::string> identity(const Values &values, const Settings
       texts[key.path()] = values.text(key.path());
   texts["Equation/Initial value"] =
       initial_values(settings, [](const auto &path) { return path.filename(); });
+  texts["Equation/Maps"] = join_files(settings.maps, false);
+  texts["Equation/Tables"] = join_files(settings.tables, false);
   for (auto &[path, text] : texts)
     std::erase_if(text, [](char c) { return c == ' ' || c == '\t'; });
   std::erase_if(texts, [](const auto &entry) { return entry.second.empty(); });
+  // The first checkpoints knew none of these keys, and must still match.
+  for (const std::string_view name : {"Capacity", "Velocity", "Convective flux", "Drift potential"})
+    if (const Key &key = find_key("Equation", name); texts[key.path()] == key.default_value)
+      texts.erase(key.path());
+  for (const auto &[name, table] : file.symbols.tables)
+    texts["the content of the table " + name] = fmt::format("hash {:016x}", table->digest());
   if (settings.scheme.relaxation_time > 0)
     texts["Scheme/Relaxation time"] = fmt::format("{}", settings.scheme.relaxation_time);
   return texts;
+}
+
+void warn_of_idle_terms(const Interpreter &file, Settings &settings)
+{
+  for (std::size_t s = 0; s < settings.species.size(); ++s)
+    if (const SpeciesSettings &species = settings.species[s];
+        species.diffuses() && !species.nonlinearity.expression.constant() &&
+        !species.nonlinearity.expression.depends_on(slot::species(s)))
+      settings.warnings.push_back(fmt::format("{} does not depend on {} itself. Is an entry missing?",
+                                              species.nonlinearity.origin, species.name));
+  if (file.is_given("Equation/Drift mobility") &&
+      std::ranges::all_of(settings.species, [](const SpeciesSettings &s) {
+        return s.drift_potential.expression.constant().has_value();
+      }))
+    settings.warnings.push_back(file.values.origin("Equation/Drift mobility") +
+                                " has no effect, since every Drift potential is constant.");
 }
 } // namespace
 
@@ -202,36 +236,36 @@ StepOptions read_stepping(const Interpreter &file, const Grid &grid)
 
 Settings read_settings(const Values &values, int refinement)
 {
-  const Interpreter file(values);
   for (const Key &key : keys())
-    if (key.is(Key::required))
-      file.require(
-          file.is_given(key.path()), key.path(),
-          fmt::format("this key is required. Add 'set {} = ...' to subsection {}.", key.name, key.section));
+    if (key.is(Key::required) && values.text(key.path()).empty())
+      refuse("{}: this key is required. Add 'set {} = ...' to subsection {}.", values.origin(key.path()),
+             key.name, key.section);
 
+  const Interpreter file(values, read_dimension(values));
   Settings settings;
   settings.title = values.files.empty() ? "run" : values.files.front().stem().string();
   settings.grid = read_grid(file, refinement);
   settings.species = read_species(file, settings.grid);
   settings.constants = file.constants;
+  settings.definitions = file.definitions;
+  settings.maps = file.maps;
+  settings.tables = file.tables;
+  settings.cell_means = file.words.cell_means();
+  settings.table_data = file.words.tables();
   settings.scheme = read_scheme(file, settings.grid);
   settings.time = read_time(file, settings.grid);
   settings.output = read_output(file, settings);
-  settings.identity = identity(values, settings);
+  settings.identity = identity(file, settings);
   settings.cells_origin = values.origin("Domain/Cells");
-
-  for (std::size_t s = 0; s < settings.species.size(); ++s)
-    if (const SpeciesSettings &species = settings.species[s];
-        species.diffusivity.expression.constant() != 0.0 && !species.nonlinearity.expression.constant() &&
-        !species.nonlinearity.expression.depends_on(slot::species(s)))
-      settings.warnings.push_back(fmt::format("{} does not depend on {} itself. Is an entry missing?",
-                                              species.nonlinearity.origin, species.name));
+  warn_of_idle_terms(file, settings);
   return settings;
 }
 
 Values values_used(Values values, const Settings &settings)
 {
   values.set(find_key("Equation", "Initial value"), {initial_values(settings, std::identity())});
+  values.set(find_key("Equation", "Maps"), {join_files(settings.maps, true)});
+  values.set(find_key("Equation", "Tables"), {join_files(settings.tables, true)});
   values.set(find_key("Output", "Directory"), {settings.output.directory.string()});
   return values;
 }

@@ -1,8 +1,7 @@
 // The Equation and Boundary sections.
 #include <relaxrd/internal/grid/names.h>
-#include <relaxrd/internal/grid/slots.h>
 #include <relaxrd/internal/parameters/interpreter.h>
-#include <relaxrd/internal/parameters/vocabulary.h>
+#include <relaxrd/internal/parameters/syntax.h>
 #include <relaxrd/internal/text/spelling.h>
 #include <relaxrd/internal/text/strings.h>
 
@@ -15,42 +14,30 @@ namespace
 /// Of all species' expressions together, since one entry may serve many.
 constexpr std::size_t most_characters = 8 * Expression::max_length;
 
-/// "word: rest" as its two parts.
-std::pair<std::string_view, std::string_view> split_at_colon(std::string_view text)
-{
-  const std::size_t colon = std::min(text.find(':'), text.size());
-  return {trimmed(text.substr(0, colon)), trimmed(text.substr(std::min(colon + 1, text.size())))};
-}
-
 class SpeciesReader
 {
 public:
-  SpeciesReader(const Interpreter &file, const Grid &grid, const std::vector<std::string> &host_fields)
-    : file(file), grid(grid), words(file.read("Equation/Species", [&](std::string_view list) {
-        std::vector<std::string> names;
-        for (const std::string_view name : split_list(list, ",;"))
-          names.emplace_back(name);
-        Vocabulary vocabulary(grid.dim, names, host_fields, file.symbols);
-        for (const std::string &name : names)
-          all.emplace_back().name = name;
-        return vocabulary;
-      }))
-  {}
+  SpeciesReader(const Interpreter &file, const Grid &grid)
+    : file(file), grid(grid), of_everything(file.words.of_everything()),
+      of_place_and_time(file.words.of_place_and_time())
+  {
+    for (const std::string &name : file.species)
+      all.emplace_back().name = name;
+  }
 
   std::vector<SpeciesSettings> read() &&
   {
-    for_each_entry("Equation/Diffusivity",
-                   [&](auto &s, const Formula &f) { s.diffusivity = parsed(f, words.diffusivity); });
-    for (SpeciesSettings &s : all)
-      s.nonlinearity = parsed({{}, s.name, file.values.origin("Equation/Nonlinearity")}, words.nonlinearity);
-    for_each_entry("Equation/Nonlinearity",
-                   [&](auto &s, const Formula &f) { s.nonlinearity = parsed(f, words.nonlinearity); });
-    for_each_entry("Equation/Reaction",
-                   [&](auto &s, const Formula &f) { s.reaction = parsed(f, words.reaction); });
+    for_each_entry("Equation/Diffusivity", [&](auto &s, const Formula &f) {
+      s.diffusivities = parsed(split_diagonal(f.text, grid.dim, of_everything), f.origin);
+    });
+    read_term("Equation/Nonlinearity", &SpeciesSettings::nonlinearity, of_everything);
+    read_term("Equation/Reaction", &SpeciesSettings::reaction, of_everything);
+    read_term("Equation/Capacity", &SpeciesSettings::capacity, file.words.of_place());
+    read_transport();
     read_initial_values();
     for_each_entry("Equation/Exact solution", [&](auto &s, const Formula &f) {
       if (folded(f.text) != "none")
-        s.exact_solution = parsed(f, words.data);
+        s.exact_solution = parsed(f.text, of_place_and_time, f.origin);
     });
     for_each_entry("Equation/Lower bound",
                    [&](auto &s, const Formula &f) { s.lower_bound = bound(f.text, true); });
@@ -88,12 +75,45 @@ private:
     }
   }
 
-  static Formula parsed(Formula formula, const Symbols &symbols)
+  Formula parsed(std::string_view text, const Symbols &symbols, const std::string &origin) const
   {
-    formula.expression = parse_expression(formula.text, symbols);
+    Formula formula = file.words.parse(text, symbols, origin);
     if (!std::isfinite(formula.expression.constant().value_or(0)))
-      refuse("{} is not finite.", excerpt(formula.text));
+      refuse("{} is not finite.", excerpt(text));
     return formula;
+  }
+
+  std::vector<Formula> parsed(const std::vector<std::string_view> &texts, const std::string &origin) const
+  {
+    std::vector<Formula> formulas(texts.size());
+    std::ranges::transform(texts, formulas.begin(),
+                           [&](std::string_view text) { return parsed(text, of_everything, origin); });
+    return formulas;
+  }
+
+  /// If the key is empty, the term is the species itself.
+  void read_term(const std::string &path, Formula SpeciesSettings::*term, const Symbols &symbols)
+  {
+    if (!file.is_given(path))
+      for (SpeciesSettings &s : all)
+        s.*term = parsed(s.name, symbols, file.values.origin(path));
+    for_each_entry(path, [&](auto &s, const Formula &f) { s.*term = parsed(f.text, symbols, f.origin); });
+  }
+
+  void read_transport()
+  {
+    for_each_entry("Equation/Velocity", [&](auto &s, const Formula &f) {
+      s.velocity = parsed(split_vector(f.text, grid.dim), f.origin);
+    });
+    for_each_entry("Equation/Convective flux", [&](auto &s, const Formula &f) {
+      s.convective_flux = parsed(split_vector(f.text, grid.dim), f.origin);
+    });
+    read_term("Equation/Drift potential", &SpeciesSettings::drift_potential, of_everything);
+    read_term("Equation/Drift mobility", &SpeciesSettings::drift_mobility, of_everything);
+    file.require(!file.is_given("Equation/Drift mobility") ||
+                     std::ranges::any_of(all, [](const auto &s) { return s.drift_potential.text != "0"; }),
+                 "Equation/Drift mobility",
+                 "it has no effect without Equation/Drift potential. Give that too.");
   }
 
   Bound bound(const std::string &text, bool may_be_automatic) const
@@ -105,67 +125,57 @@ private:
     return {Bound::Kind::fixed, file.evaluate(text)};
   }
 
+  int number_of(const SpeciesSettings &s) const { return static_cast<int>(&s - all.data()); }
+
   void read_initial_values()
   {
-    const double seed = file.number("Equation/Random seed");
-    file.require(seed == std::floor(seed) && std::abs(seed) <= 0x1p53, "Equation/Random seed",
-                 "it must be a whole number of at most 15 digits.");
-    Symbols symbols = words.data;
     for_each_entry("Equation/Initial value", [&](SpeciesSettings &s, const Formula &f) {
-      symbols.random = {static_cast<std::uint64_t>(static_cast<std::int64_t>(seed)),
-                        static_cast<std::uint64_t>(&s - all.data()), slot::cell_index};
-      auto [word, path] = split_at_colon(f.text);
-      const bool is_file = folded(word) == "file" && word.size() < f.text.size();
-      s.initial_value = is_file ? f : parsed(f, symbols);
-      if (path.size() > 1 && path.front() == '"' && path.back() == '"')
-        path = path.substr(1, path.size() - 2);
-      if (is_file)
-        s.initial_file =
-            std::filesystem::current_path() / file.values.at("Equation/Initial value").directory / path;
+      s.initial_file = file_in(f.text, file.values.at("Equation/Initial value").directory);
+      s.initial_value =
+          s.initial_file ? f : parsed(f.text, file.words.of_initial_value(number_of(s), file.seed), f.origin);
     });
   }
 
-  BoundarySettings law(const Formula &entry) const
+  BoundarySettings laws(const SpeciesSettings &s, const Formula &entry) const
   {
-    const auto [word, datum] = split_at_colon(entry.text);
-    const auto kind = static_cast<BoundaryKind>(choose(word, as_choices(boundary_names)));
-    const bool takes_datum = kind != BoundaryKind::no_flux && kind != BoundaryKind::periodic;
-    if (takes_datum == datum.empty())
-      refuse("write '{}{}'.", name(kind), takes_datum ? ": EXPRESSION" : "");
-    const Formula formula{{}, std::string(datum), entry.origin};
-    return {kind,
-            takes_datum ? parsed(formula, kind == BoundaryKind::flux ? words.flux_law : words.data) : formula,
-            false};
+    BoundarySettings face{{}, false};
+    for (const LawText &text : split_laws(entry.text))
+    {
+      LawSettings &law = face.laws.emplace_back(LawSettings{text.kind, {{}, {}, entry.origin}, {}});
+      if (takes_datum(text.kind))
+        law.datum = parsed(text.datum, file.words.of_datum(text.kind, number_of(s)), entry.origin);
+      if (!text.condition.empty())
+        law.condition = parsed(text.condition, of_place_and_time, entry.origin);
+    }
+    return face;
   }
 
   void read_boundary()
   {
     for_each_entry("Boundary/All", [&](SpeciesSettings &s, const Formula &f) {
-      BoundarySettings everywhere = law(f);
+      BoundarySettings everywhere = laws(s, f);
       everywhere.is_default = file.values.at("Boundary/All").place.empty();
       for (int face = 0; face < 2 * grid.dim; ++face)
-        s.boundary[face] =
-            grid.is_axis(face) ? BoundarySettings{BoundaryKind::no_flux, {}, false} : everywhere;
+        s.boundary[face] = grid.is_axis(face) ? BoundarySettings{{}, false} : everywhere;
     });
     for (int face = 0; face < 6; ++face)
       for_each_entry(fmt::format("Boundary/{}", face_names[face]), [&](SpeciesSettings &s, const Formula &f) {
         if (face >= 2 * grid.dim)
           refuse("a {}D domain has no such face. Remove the key.", grid.dim);
-        s.boundary[face] = law(f);
+        s.boundary[face] = laws(s, f);
       });
   }
 
   const Interpreter &file;
   const Grid &grid;
   std::vector<SpeciesSettings> all;
-  Vocabulary words;
+  const Symbols of_everything, of_place_and_time;
   std::size_t n_characters = 0;
 };
 } // namespace
 
-std::vector<SpeciesSettings> read_species(const Interpreter &file, const Grid &grid,
-                                          const std::vector<std::string> &host_fields)
+std::vector<SpeciesSettings> read_species(const Interpreter &file, const Grid &grid)
 {
-  return SpeciesReader(file, grid, host_fields).read();
+  return SpeciesReader(file, grid).read();
 }
 } // namespace relaxrd::internal

@@ -1,4 +1,3 @@
-#include <relaxrd/internal/parameters/interpreter.h>
 #include <relaxrd/internal/simulation/convergence.h>
 #include <relaxrd/internal/simulation/memory.h>
 #include <relaxrd/internal/simulation/setup.h>
@@ -61,13 +60,13 @@ Norms difference(const Engine &coarse, const Engine &fine, int s)
 void study_convergence(const Values &values, int n_grids, const Surroundings &around,
                        const std::function<void(const GridError &)> &report)
 {
-  const Settings finest = read_settings(values, 1 << (n_grids - 1));
+  const Settings finest = read_settings_together(values, around.ranks, 1 << (n_grids - 1));
   check_memory(finest, Partition(finest.grid, around.ranks));
 
   std::unique_ptr<Engine> coarse;
   for (int k = 0; k < n_grids; ++k)
   {
-    const Settings settings = read_settings(values, 1 << k);
+    const Settings settings = read_settings_together(values, around.ranks, 1 << k);
     std::unique_ptr<Engine> engine = make_engine(settings, around.ranks, around.start_mpi);
     start_from_initial_values(settings, *engine);
     Watch watch(settings, *engine);

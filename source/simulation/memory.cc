@@ -50,7 +50,7 @@ double memory_needed(const Settings &settings, const Partition &partition)
         has_levels || !singular_values(settings.species[s].reaction.expression, slot::species(s)).empty();
   for (const SpeciesSettings &species : settings.species)
     vectors += species_vectors(settings) + (has_levels ? 1 : 0) +
-               (species.diffusivity.expression.constant() ? 0 : settings.grid.dim + 0.5) +
+               (species.diffusivities[0].expression.constant() ? 0 : settings.grid.dim + 0.5) +
                (settings.grid.dim == 1 ? 3 : 0);
   return sizeof(double) * vectors * points;
 }

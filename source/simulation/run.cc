@@ -2,6 +2,7 @@
 #include <relaxrd/internal/output/file_names.h>
 #include <relaxrd/internal/parameters/handler.h>
 #include <relaxrd/internal/parameters/interpreter.h>
+#include <relaxrd/internal/simulation/maps.h>
 #include <relaxrd/internal/simulation/measurements.h>
 #include <relaxrd/internal/simulation/run.h>
 #include <relaxrd/internal/simulation/setup.h>
@@ -25,9 +26,10 @@ double seconds_since(std::chrono::steady_clock::time_point start)
 } // namespace
 
 Run::Run(const Values &values, Surroundings surroundings, bool resumes)
-  : values(values), around(std::move(surroundings)), setup(read_settings(values)),
+  : values(values), around(std::move(surroundings)), setup(read_settings_together(values, around.ranks)),
     species(names_of_species(setup)), resumes(resumes),
     core(make_engine(setup, around.ranks, around.start_mpi)),
+    identity(identity_with_maps(setup, core->space)),
     recorder(setup.output.directory, setup.output.formats, core->space.partition, species),
     watch(setup, *core), stop_rules(make_stop_rules(setup.time)), history{history_columns(setup), {}}
 {
@@ -54,7 +56,7 @@ void Run::exchange(Archive &archive)
 
 void Run::load_checkpoint()
 {
-  Checkpoint saved = read_checkpoint(checkpoint_path(), core->space.partition, setup.identity,
+  Checkpoint saved = read_checkpoint(checkpoint_path(), core->space.partition, identity,
                                      core->system->shape().fields, core->stepper.state());
   if (saved.time > setup.time.end)
     refuse("{}: the checkpoint is already at t = {}. Give a later End.", values.origin("Time/End"),
@@ -79,7 +81,7 @@ void Run::load_checkpoint()
 void Run::save_checkpoint()
 {
   writing([&] {
-    Checkpoint checkpoint{core->stepper.time(), {}, setup.identity, history};
+    Checkpoint checkpoint{core->stepper.time(), {}, identity, history};
     Archive archive(checkpoint.numbers, Archive::Direction::save);
     core->save(archive);
     exchange(archive);
@@ -107,6 +109,8 @@ void Run::open_directory()
   for (const SpeciesSettings &s : setup.species)
     if (s.initial_file)
       inputs.push_back(*s.initial_file);
+  for (const std::vector<NamedFile> *files : {&setup.maps, &setup.tables})
+    std::ranges::transform(*files, std::back_inserter(inputs), &NamedFile::path);
   if (const std::optional<std::filesystem::path> earlier = recorder.start(text, inputs))
     around.on_note(fmt::format("An earlier run's files were moved to {}.", earlier->string()));
 }

@@ -1,6 +1,9 @@
 #include <relaxrd/internal/grid/names.h>
 #include <relaxrd/internal/input/data_file.h>
+#include <relaxrd/internal/parameters/interpreter.h>
+#include <relaxrd/internal/parameters/syntax.h>
 #include <relaxrd/internal/simulation/fine_data.h>
+#include <relaxrd/internal/simulation/maps.h>
 #include <relaxrd/internal/simulation/memory.h>
 #include <relaxrd/internal/simulation/setup.h>
 #include <relaxrd/internal/text/refuse.h>
@@ -16,27 +19,82 @@ Function as_function(const Formula &formula)
   return {formula.expression, formula.origin};
 }
 
+BoundaryLaw make_law(const BoundarySettings &face)
+{
+  BoundaryLaw rest;
+  for (auto law = face.laws.rbegin(); law != face.laws.rend(); ++law)
+  {
+    const BoundaryLaw part{law->kind, as_function(law->datum)};
+    rest = law->condition ? either(as_function(*law->condition), part, rest) : part;
+  }
+  return rest;
+}
+
 Model make_model(const Settings &settings)
 {
-  Model model;
+  Model model{
+      .species = {}, .n_given_fields = static_cast<int>(settings.maps.size()), .tables = settings.table_data};
+  std::ranges::transform(settings.cell_means, std::back_inserter(model.cell_means), as_function);
   for (const SpeciesSettings &s : settings.species)
   {
-    Species &species = model.species.emplace_back(Species{s.name,
-                                                          {as_function(s.diffusivity)},
-                                                          as_function(s.nonlinearity),
-                                                          as_function(s.reaction),
-                                                          s.lower_bound,
-                                                          s.upper_bound,
-                                                          {}});
-    for (int face = 0; face < 2 * settings.grid.dim; ++face)
-      species.boundary[face] = {s.boundary[face].kind, as_function(s.boundary[face].datum)};
+    Species &species = model.species.emplace_back(Species{
+        s.name, {}, as_function(s.nonlinearity), as_function(s.reaction), s.lower_bound, s.upper_bound});
+    std::ranges::transform(s.diffusivities, std::back_inserter(species.diffusivities), as_function);
+    std::ranges::transform(s.boundary, species.boundary.begin(), make_law);
+    species.capacity = as_function(s.capacity);
+    std::ranges::transform(s.velocity, species.velocity.begin(), as_function);
+    std::ranges::transform(s.convective_flux, species.convective_flux.begin(), as_function);
+    species.drift_potential = as_function(s.drift_potential);
+    species.drift_mobility = as_function(s.drift_mobility);
   }
   return model;
 }
 
-std::string describe(const BoundarySettings &law)
+std::string describe(const std::vector<Formula> &vector)
 {
-  return fmt::format("{}{}{}", name(law.kind), law.datum.text.empty() ? "" : ": ", law.datum.text);
+  std::vector<std::string> texts(vector.size());
+  std::ranges::transform(vector, texts.begin(), &Formula::text);
+  return fmt::format("({})", fmt::join(texts, ", "));
+}
+
+/// b u + f - m grad psi; empty if the species is not carried.
+std::string describe_transport(const SpeciesSettings &s)
+{
+  std::string flux;
+  if (!std::ranges::all_of(s.velocity, &Formula::is_zero))
+    flux = fmt::format("{} {}", describe(s.velocity), s.name);
+  if (!std::ranges::all_of(s.convective_flux, &Formula::is_zero))
+    flux += (flux.empty() ? "" : " + ") + describe(s.convective_flux);
+  if (s.drifts())
+    flux += fmt::format("{}({}) grad({})", flux.empty() ? "-" : " - ", s.drift_mobility.text,
+                        s.drift_potential.text);
+  return flux;
+}
+
+std::string describe_equation(const SpeciesSettings &s)
+{
+  std::string text = s.capacity.expression.constant() == 1.0 ? "" : fmt::format("({}) ", s.capacity.text);
+  text += fmt::format("d{}/dt", s.name);
+  if (const std::string flux = describe_transport(s); !flux.empty())
+    text += fmt::format(" + div({})", flux);
+  text += " = ";
+  if (s.diffuses())
+    text += fmt::format("div({}{} grad({})) + ", s.diffusivities.size() > 1 ? "diag" : "",
+                        describe(s.diffusivities), s.nonlinearity.text);
+  return fmt::format("{}({})", text, s.reaction.text);
+}
+
+std::string describe(const BoundarySettings &face)
+{
+  std::string text;
+  for (const auto &[kind, datum, condition] : face.laws)
+  {
+    text += fmt::format("{}{}{}", name(kind), takes_datum(kind) ? ": " : "", datum.text);
+    if (!condition)
+      return text;
+    text += fmt::format(" where {} else ", condition->text);
+  }
+  return text.append(name(BoundaryKind::no_flux));
 }
 
 std::string describe_boundary(const SpeciesSettings &species, int dim)
@@ -66,23 +124,33 @@ std::string describe_integrators(const Settings &settings, const Stepper &steppe
 }
 } // namespace
 
+Settings read_settings_together(const Values &values, const Communicator &ranks, int refinement)
+{
+  Settings settings;
+  ranks.together([&] { settings = read_settings(values, refinement); });
+  return settings;
+}
+
 std::unique_ptr<Engine> make_engine(const Settings &settings, const Communicator &ranks,
                                     std::function<void()> start_mpi)
 {
   const Partition partition(settings.grid, ranks);
   check_memory(settings, partition);
-  return std::make_unique<Engine>(make_model(settings), partition, settings.scheme, settings.time.stepping,
-                                  std::move(start_mpi));
+  auto engine = std::make_unique<Engine>(make_model(settings), partition, settings.scheme,
+                                         settings.time.stepping, std::move(start_mpi));
+  load_maps(settings.maps, engine->space);
+  return engine;
 }
 
 void sample(const Formula &formula, const Discretization &space, double t, std::span<double> values)
 {
-  sample(as_function(formula), space.partition, t, values, space.model.n_slots());
+  sample(as_function(formula), space.partition, t, values, space.model.n_slots(), space.fields);
 }
 
 void start_from_initial_values(const Settings &settings, Engine &engine)
 {
-  const Discretization &space = engine.space;
+  Discretization &space = engine.space;
+  space.update_fields();
   for (int s = 0; s < space.model.size(); ++s)
   {
     const SpeciesSettings &species = settings.species[s];
@@ -125,17 +193,19 @@ Description describe(const Settings &settings)
   Facts facts;
   for (const SpeciesSettings &s : settings.species)
   {
-    const bool is_mobile = s.diffusivity.expression.constant() != 0.0;
-    const std::string diffusion =
-        fmt::format("div(({}) grad({})) + ", s.diffusivity.text, s.nonlinearity.text);
-    facts.emplace_back("equation of " + s.name,
-                       fmt::format("d{}/dt = {}({})", s.name, is_mobile ? diffusion : "", s.reaction.text));
+    facts.emplace_back("equation of " + s.name, describe_equation(s));
     facts.emplace_back("initial value of " + s.name, s.initial_value.text);
-    if (is_mobile)
+    if (s.diffuses() || !describe_transport(s).empty())
       facts.emplace_back("boundary of " + s.name, describe_boundary(s, grid.dim));
   }
   if (!constants.empty())
     facts.emplace_back("constants", fmt::format("{}", fmt::join(constants, ", ")));
+  for (const Definition &definition : settings.definitions)
+    facts.emplace_back("definition of " + definition.name, definition.text);
+  if (!settings.maps.empty())
+    facts.emplace_back("maps", join_files(settings.maps, false));
+  if (!settings.tables.empty())
+    facts.emplace_back("tables", join_files(settings.tables, false));
   facts.emplace_back("domain",
                      fmt::format("{}, {}, {} cells", fmt::join(ranges, " x "), name(grid.geometry),
                                  fmt::join(grid.cells.begin(), grid.cells.begin() + grid.dim, " x ")));

@@ -1,16 +1,17 @@
 #pragma once
 
-#include <relaxrd/internal/parameters/settings.h>
 #include <relaxrd/internal/parameters/values.h>
+#include <relaxrd/internal/parameters/vocabulary.h>
 #include <relaxrd/internal/text/refuse.h>
 
 namespace relaxrd::internal
 {
-/// Reads the numbers and lists in keys' texts, with the constants of the file. Errors name the key.
+/// Reads the numbers and lists in keys' texts, with the names that the file gives. Errors name the key.
 class Interpreter
 {
 public:
-  explicit Interpreter(const Values &values);
+  /// Reads the keys that give names, and the tables' files.
+  Interpreter(const Values &values, int dim, const std::vector<std::string> &host_fields = {});
 
   bool is_given(const std::string &path) const { return !values.text(path).empty(); }
 
@@ -41,24 +42,37 @@ public:
   void require(bool condition, const std::string &path, std::string_view complaint) const;
 
   const Values &values;
-  Symbols symbols;                                       ///< The constants.
-  std::vector<std::pair<std::string, double>> constants; ///< In the file's order.
+  std::vector<std::pair<std::string, double>> constants; ///< In the file's order, as are the next.
+  std::vector<std::string> species;
+  std::vector<Definition> definitions;
+  std::vector<NamedFile> maps, tables;
+  std::uint64_t seed = 0;
+  Vocabulary words;
+  Symbols symbols; ///< Of constant expressions.
+
+private:
+  std::vector<NamedFile> files(const std::string &path) const;
+  void read_definitions();
 };
 
 /// Parses a user's expression. An error quotes its start.
 Expression parse_expression(std::string_view text, const Symbols &symbols);
 
-/// Throws an InputError unless a species, field or constant may have this name.
+/// Throws an InputError unless users may give this name to something.
 void check_name(std::string_view name, int dim);
 
+/// Throws an InputError that names the file. See read_two_columns().
+std::shared_ptr<const LookupTable> read_lookup_table(const std::filesystem::path &path,
+                                                     const std::string &name);
+
 /// The Equation and Boundary sections. Initial values and exact solutions are read only if they are given.
-std::vector<SpeciesSettings> read_species(const Interpreter &file, const Grid &grid,
-                                          const std::vector<std::string> &host_fields = {});
+std::vector<SpeciesSettings> read_species(const Interpreter &file, const Grid &grid);
 
 SchemeOptions read_scheme(const Interpreter &file, const Grid &grid);
 StepOptions read_stepping(const Interpreter &file, const Grid &grid);
 
-/// All sections, on a grid with `refinement` times the cells on each axis.
+/// All sections, on a grid with `refinement` times the cells on each axis. It reads the tables, so it may
+/// fail on one rank only.
 Settings read_settings(const Values &values, int refinement = 1);
 
 /// The values that repeat a run from any directory.

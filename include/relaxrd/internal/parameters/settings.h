@@ -4,6 +4,7 @@
 #include <relaxrd/internal/grid/grid.h>
 #include <relaxrd/options.h>
 
+#include <algorithm>
 #include <filesystem>
 #include <vector>
 
@@ -12,27 +13,54 @@ namespace relaxrd::internal
 /// An expression from the parameter file. Its variables are numbered as in grid/slots.h.
 struct Formula
 {
+  bool is_zero() const { return expression.constant() == 0.0; }
+
   Expression expression;
   std::string text;   ///< As the user wrote it.
   std::string origin; ///< Opens a message about it, as "case.prm:12: Equation/Reaction".
 };
 
-struct BoundarySettings
+/// `name = text`
+struct Definition
+{
+  std::string name, text;
+};
+
+/// A map or a table.
+struct NamedFile
+{
+  std::string name;
+  std::filesystem::path path; ///< It may end in `#NAME`.
+  std::string origin = {};
+};
+
+struct LawSettings
 {
   BoundaryKind kind = BoundaryKind::no_flux;
   Formula datum;
-  bool is_default = true; ///< Neither this face nor `All` was set.
+  std::optional<Formula> condition; ///< Of the place and t. Only a face's last law may have none.
 };
 
+struct BoundarySettings
+{
+  std::vector<LawSettings> laws; ///< The first whose condition is met holds. If none is, there is no flux.
+  bool is_default = true;        ///< Neither this face nor `All` was set.
+};
+
+/// The terms are those of model/model.h.
 struct SpeciesSettings
 {
+  bool diffuses() const { return !std::ranges::all_of(diffusivities, &Formula::is_zero); }
+  bool drifts() const { return !drift_potential.expression.constant() && !drift_mobility.is_zero(); }
+
   std::string name;
-  Formula diffusivity;   ///< Of x, y, z.
-  Formula nonlinearity;  ///< Of the species.
-  Formula reaction;      ///< Of x, y, z, t and the species.
-  Formula initial_value; ///< Of x, y, z, t and random numbers. With a file, only text and origin count.
+  std::vector<Formula> diffusivities; ///< One for all axes, or one for each.
+  Formula nonlinearity, reaction, capacity;
+  std::vector<Formula> velocity, convective_flux; ///< One for each axis.
+  Formula drift_potential, drift_mobility;
+  Formula initial_value; ///< Of the place, t and random numbers. With a file, only text and origin count.
   std::optional<std::filesystem::path> initial_file; ///< Absolute.
-  std::optional<Formula> exact_solution;             ///< Of x, y, z, t.
+  std::optional<Formula> exact_solution;             ///< Of the place and t.
   Bound lower_bound{Bound::Kind::automatic};
   Bound upper_bound;
   std::array<BoundarySettings, 6> boundary; ///< In the order of face_names.
@@ -64,6 +92,10 @@ struct Settings
   Grid grid;
   std::vector<SpeciesSettings> species;
   std::vector<std::pair<std::string, double>> constants;
+  std::vector<Definition> definitions;
+  std::vector<NamedFile> maps, tables;                 ///< With absolute paths.
+  std::vector<Formula> cell_means;                     ///< Their arguments, in the order of their slots.
+  std::vector<std::shared_ptr<const void>> table_data; ///< Keeps alive what the formulas refer to.
   SchemeOptions scheme;
   TimeSettings time;
   OutputSettings output;
@@ -71,7 +103,7 @@ struct Settings
   std::vector<std::string> warnings;
   std::string cells_origin; ///< Opens a message about the size of the grid.
 
-  /// What a resumed run must share with its checkpoint, beside the grid, by key.
+  /// What a resumed run must share with its checkpoint, beside the grid and the maps' content, by key.
   std::map<std::string, std::string> identity;
 };
 } // namespace relaxrd::internal

@@ -57,6 +57,7 @@ private:
   const std::vector<std::string> species;
   const bool resumes;
   const std::unique_ptr<Engine> core;
+  const std::map<std::string, std::string> identity; ///< What it must share with a checkpoint.
   Recorder recorder;
   Watch watch;
   std::vector<std::unique_ptr<StopRule>> stop_rules;

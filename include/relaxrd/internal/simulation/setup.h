@@ -2,12 +2,17 @@
 
 #include <relaxrd/internal/output/records.h>
 #include <relaxrd/internal/parameters/settings.h>
+#include <relaxrd/internal/parameters/values.h>
 #include <relaxrd/internal/simulation/engine.h>
 
 /// From settings to an engine that is ready to step, and back to words.
 namespace relaxrd::internal
 {
-/// Throws an InputError, before any large allocation, if the run cannot fit the memory. Collective.
+/// read_settings(), which fails on all ranks if one cannot read a table. Collective.
+Settings read_settings_together(const Values &values, const Communicator &ranks, int refinement = 1);
+
+/// Loads the maps too. Throws an InputError, before any large allocation, if the run cannot fit the memory.
+/// Collective.
 std::unique_ptr<Engine> make_engine(const Settings &settings, const Communicator &ranks,
                                     std::function<void()> start_mpi);
 
