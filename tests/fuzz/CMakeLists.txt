@@ -1,5 +1,5 @@
 # libFuzzer targets. They are always compiled, so that they keep up; tests/fuzz/run links and runs them.
-foreach(pair expression:expression parameter_file:parameters data_file:input)
+foreach(pair expression:expression parameter_file:parameters data_file:parameters)
   string(REPLACE ":" ";" pair ${pair})
   list(POP_FRONT pair name layer)
   if(CMAKE_CXX_FLAGS MATCHES "fuzzer-no-link")

@@ -2,6 +2,7 @@
 #include "support/folder.h"
 
 #include <relaxrd/exceptions.h>
+#include <relaxrd/internal/expression/lookup_table.h>
 #include <relaxrd/internal/input/data_file.h>
 
 #include <cmath>
@@ -25,5 +26,15 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t *data, std::size_t size
     }
     catch (const relaxrd::InputError &)
     {}
+  try
+  {
+    const std::vector<LookupTable::Row> rows = read_two_columns(path, "u");
+    const LookupTable table(rows);
+    for (const auto &[a, value] : rows)
+      if (table.value(a) != value || !std::isfinite(table.slope(a)))
+        std::abort();
+  }
+  catch (const relaxrd::InputError &)
+  {}
   return 0;
 }

@@ -58,7 +58,10 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t *data, std::size_t size
 {
   try
   {
-    exercise(parse_formula({reinterpret_cast<const char *>(data), size}));
+    Symbols symbols = formula_symbols();
+    symbols.definitions["wet"] = parse_formula("x*rain(t)");
+    symbols.cell_mean = [](const Expression &argument, std::string_view) { return argument; };
+    exercise(Expression::parse({reinterpret_cast<const char *>(data), size}, symbols));
   }
   catch (const relaxrd::InputError &error)
   {

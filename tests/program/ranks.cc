@@ -43,11 +43,21 @@ BOOST_AUTO_TEST_CASE(a_run_may_go_on_with_any_number_of_ranks)
   BOOST_TEST(distance(restarted(first, "data.csv", 0), restarted(second, "data.h5", 2)) < 1e-12);
 }
 
+BOOST_AUTO_TEST_CASE(a_map_is_recognised_on_any_number_of_ranks)
+{
+  const Folder folder;
+  folder.write("ground.csv", "1 2 3 4\n2 3 4 1\n");
+  write_case(folder, colony + Keys{"Maps = ground = file: ground.csv", "Reaction = ground*u*(1 - u)"});
+  BOOST_TEST(ProgramRun(folder, {"--set", "Time/End=0.2"}).status == 0);
+  const ProgramRun resumed(folder, {"--resume"}, 3);
+  BOOST_TEST(resumed.status == 0, resumed.error);
+}
+
 BOOST_AUTO_TEST_CASE(an_error_on_one_rank_ends_all_with_one_message)
 {
   for (const auto &[key, status] : {std::pair{"Initial value = sqrt(2.9 - y)", 2},
                                     {"Reaction = sqrt(3.1 - y - t)", 1},
-                                    {"Cells = 0, 5", 2}})
+                                    {"Tables = f = file: missing.csv", 2}, {"Maps = f = file: missing.csv", 2}, {"Cells = 0, 5", 2}})
   {
     const Folder folder;
     write_case(folder, colony + Keys{key});

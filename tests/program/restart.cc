@@ -146,6 +146,37 @@ BOOST_AUTO_TEST_CASE(another_problem_is_not_resumed_and_does_not_destroy_this_on
   BOOST_TEST(!exists(folder / "out/solution-0002.csv"));
 }
 
+BOOST_AUTO_TEST_CASE(a_flow_with_a_map_and_a_table_resumes_only_with_their_content)
+{
+  const Keys carried = colony + Keys{"Cells = 24, 20", "Maps = ground = file: ground.csv", "Tables = wind = file: wind.csv",
+                                     "Velocity = wind(t), ground/4", "Capacity = 1 + cell_mean(x > 0.1)"};
+  const auto write_data = [](const Folder &folder) {
+    folder.write("ground.csv", "1 2 3 4\n2 3 4 1\n");
+    folder.write("wind.csv", "t,speed\n0,0\n0.25,1\n0.55,-1\n");
+  };
+  const Folder whole, folder;
+  for (const Folder *each : {&whole, &folder})
+  {
+    write_case(*each, carried);
+    write_data(*each);
+  }
+  BOOST_TEST_REQUIRE(ProgramRun(whole).status == 0);
+  BOOST_TEST_REQUIRE(ProgramRun(folder, {"--set", "Time/End=0.3"}).status == 0);
+
+  for (const auto &[file, content, cause] :
+       {std::array{"ground.csv", "2 1 3 4\n2 3 4 1\n", "the content of the map ground"},
+        std::array{"wind.csv", "t,speed\n0,0\n0.25,1\n0.56,-1\n", "the content of the table wind"}})
+  {
+    folder.write(file, content);
+    const ProgramRun refused(folder, {"--resume"});
+    BOOST_TEST(refused.status == 2);
+    CHECK_CONTAINS(refused.error, cause);
+    write_data(folder);
+  }
+  BOOST_TEST(ProgramRun(folder, {"--resume"}).status == 0);
+  BOOST_TEST((results(folder) == results(whole)));
+}
+
 BOOST_AUTO_TEST_CASE(a_checkpoint_of_version_1_still_opens)
 {
   const Folder folder;

@@ -1,5 +1,6 @@
 // Run on one rank, and on several.
 #include "support/checks.h"
+#include "support/folder.h"
 #include "support/mpi_fixture.h"
 
 #include <relaxrd/internal/embedding/triangulation.h>
@@ -258,6 +259,105 @@ BOOST_AUTO_TEST_CASE(a_callable_sink_that_jumps_does_not_crawl_and_fine_data_are
   BOOST_TEST(host.error(u, "0") == 0);
   BOOST_TEST(solver.statistics().evaluations < 10000);
   CHECK_CONTAINS(solver.statistics().warnings.at(0), "Diffusivity of u");
+}
+
+BOOST_AUTO_TEST_CASE(a_hosts_field_or_a_callable_flux_carries_a_wave)
+{
+  const Host<parallel::distributed::Triangulation<2>> host(1, MPI_COMM_WORLD);
+  Problem by_field;
+  by_field.fields = {"wind"};
+  by_field.species[0].diffusivity = "diag(0.1, 0.2)";
+  by_field.species[0].boundary.fill({BoundaryKind::periodic});
+  Problem by_flux = by_field;
+  by_field.species[0].velocity = {"wind", 0};
+  by_flux.species[0].convective_flux = {[](const auto &u, const Site &at) { return at.fields[0] * u[0]; }, 0};
+  by_flux.species[0].diffusivity = 1;
+  by_flux.species[0].diffusivities = {[](const auto &u, const Site &at) { return 0.0 * u[0] + 0.4 * at.t; }, 0.2};
+
+  for (const Problem &problem : {by_field, by_flux})
+  {
+    Solver<2> solver(host.dofs, problem);
+    solver.set_field("wind", Functions::ConstantFunction<2>(1.5));
+    auto u = host.vector<TrilinosWrappers::MPI::Vector>("sin(2*x)*cos(2*y)");
+    solver.advance(u, 0, 0.5);
+    BOOST_TEST(host.error(u, "exp(-0.6)*sin(2*(x - 0.75))*cos(2*y)") < 2e-4);
+  }
+}
+
+BOOST_AUTO_TEST_CASE(a_capacity_slows_diffusion_and_a_callable_reaction_alike)
+{
+  const SerialHost host(1);
+  Problem problem;
+  problem.species[0].capacity = 4;
+  problem.species[0].reaction = [](auto u) { return 3.0 * u; };
+  Solver<2> solver(host.dofs, problem);
+  Serial u = host.vector("cos(x)");
+  solver.advance(u, 0, 1);
+  BOOST_TEST(host.error(u, "exp(0.5)*cos(x)") < 1e-4);
+}
+
+// The two laws agree with the solution only where each is meant to hold.
+BOOST_AUTO_TEST_CASE(two_laws_share_a_face)
+{
+  const SerialHost host(1);
+  Problem problem;
+  problem.species[0].boundary[0] = {BoundaryKind::dirichlet,
+                                    "y < 2 ? 1 : 9",
+                                    [](const Site &at) { return at.y < numbers::PI / 2; },
+                                    {{BoundaryKind::neumann, "y > 1 ? -1 : 9"}}};
+  problem.species[0].boundary[1] = {BoundaryKind::dirichlet, "1 + x"};
+  Solver<2> solver(host.dofs, problem);
+  Serial u = host.vector("1");
+  solver.advance(u, 0, 60);
+  BOOST_TEST(host.error(u, "1 + x") < 1e-4);
+}
+
+BOOST_AUTO_TEST_CASE(tables_maps_and_definitions_come_from_the_problem_or_its_keys)
+{
+  const Folder folder;
+  const std::string ground = folder.write("ground.csv", "x,y,k\n0,0,0\n4,0,4\n0,4,0\n4,4,4\n"),
+                    rain = folder.write("rain.csv", "t,mm\n5,0\n5.01,100\n5.02,0\n");
+  Problem coded;
+  coded.maps = {{"ground", ground}};
+  coded.tables = {{"rain", {{5, 0}, {5.01, 100}, {5.02, 0}}}};
+  coded.definitions = {{"wet", "ground*rain(t)"}};
+  coded.species[0].diffusivity = 0;
+  coded.species[0].capacity = 2;
+  coded.species[0].reaction = "wet";
+
+  ParameterHandler handler;
+  declare_parameters(handler);
+  handler.parse_input_from_string("subsection Equation\nset Maps = ground = file: " + ground +
+                                  "\nset Tables = rain = file: " + rain +
+                                  "\nset Definitions = wet = ground*rain(t)\nset Diffusivity = diag(0, 0)\n"
+                                  "set Capacity = 2\nset Reaction = wet\nend");
+  const SerialHost host(1);
+  for (const Problem &problem : {coded, parse_parameters(handler, 2, 0.1)})
+  {
+    Solver<2> solver(host.dofs, problem);
+    Serial u = host.vector("1");
+    solver.advance(u, 0, 10);
+    BOOST_TEST(host.error(u, "1 + x/2") < 1e-8);
+  }
+}
+
+BOOST_AUTO_TEST_CASE(unfit_terms_are_refused_by_name)
+{
+  const SerialHost host(1);
+  const auto refusal = [&](const std::function<void(Species &)> &change) {
+    Problem problem;
+    change(problem.species[0]);
+    return message_of<InputError>([&] { const Solver<2> refused(host.dofs, problem); });
+  };
+  CHECK_CONTAINS(refusal([](Species &s) { s.velocity = {1, 2, 3}; }), "Velocity of u: there are 3");
+  CHECK_CONTAINS(refusal([](Species &s) { s.diffusivities = {1}; }), "Diffusivity of u: there is 1");
+  CHECK_CONTAINS(refusal([](Species &s) { s.capacity = [](auto u) { return u; }; }), "Capacity of u");
+  CHECK_CONTAINS(refusal([](Species &s) { s.drift_mobility = "u^2"; }), "without a drift potential");
+  CHECK_CONTAINS(refusal([](Species &s) { s.boundary[1].kind = static_cast<BoundaryKind>(9); }), "no BoundaryKind");
+  CHECK_CONTAINS(refusal([](Species &s) { s.boundary[1].elsewhere.emplace_back(); }), "without a condition");
+  CHECK_CONTAINS(refusal([](Species &s) { s.boundary[1] = {BoundaryKind::periodic, 0, "y < 1"}; }), "whole face");
+  CHECK_CONTAINS(refusal([](Species &s) { s.boundary[1] = {BoundaryKind::dirichlet, [](auto u) { return u; }}; }),
+                 "x max of u: this formula cannot depend on the species");
 }
 
 BOOST_AUTO_TEST_CASE(unfit_meshes_and_elements_are_refused_with_the_reason)

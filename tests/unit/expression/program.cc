@@ -147,12 +147,15 @@ BOOST_AUTO_TEST_CASE(every_kernel_is_right_on_the_whole_domain)
   for (Column &column : pairs) // The uniform values are ordinary ones.
     column.insert(column.begin(), 1.3);
 
+  const std::array calls{many, Column(many.size(), formula_symbols().tables.at("rain")->handle()), many};
+
   on_every_target([&] {
     for (int k = static_cast<int>(formula::Op::copy); k < formula::operation_count; ++k)
     {
       const auto op = static_cast<formula::Op>(k);
+      const bool calls_table = op == formula::Op::lookup || op == formula::Op::lookup_slope;
       for (unsigned uniform = 0; uniform + 1 < 1U << arity(op); ++uniform)
-        BOOST_TEST(is_right(op, uniform, arity(op) == 1 ? std::array{many, many, many} : pairs));
+        BOOST_TEST(is_right(op, uniform, arity(op) == 1 ? std::array{many, many, many} : calls_table ? calls : pairs));
     }
   });
 }
