@@ -57,7 +57,9 @@ BOOST_AUTO_TEST_CASE(an_error_on_one_rank_ends_all_with_one_message)
 {
   for (const auto &[key, status] : {std::pair{"Initial value = sqrt(2.9 - y)", 2},
                                     {"Reaction = sqrt(3.1 - y - t)", 1},
-                                    {"Tables = f = file: missing.csv", 2}, {"Maps = f = file: missing.csv", 2}, {"Cells = 0, 5", 2}})
+                                    {"Tables = f = file: missing.csv", 2},
+                                    {"Maps = f = file: missing.csv", 2},
+                                    {"Cells = 0, 5", 2}})
   {
     const Folder folder;
     write_case(folder, colony + Keys{key});

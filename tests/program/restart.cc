@@ -148,8 +148,9 @@ BOOST_AUTO_TEST_CASE(another_problem_is_not_resumed_and_does_not_destroy_this_on
 
 BOOST_AUTO_TEST_CASE(a_flow_with_a_map_and_a_table_resumes_only_with_their_content)
 {
-  const Keys carried = colony + Keys{"Cells = 24, 20", "Maps = ground = file: ground.csv", "Tables = wind = file: wind.csv",
-                                     "Velocity = wind(t), ground/4", "Capacity = 1 + cell_mean(x > 0.1)"};
+  const Keys carried =
+      colony + Keys{"Cells = 24, 20", "Maps = ground = file: ground.csv", "Tables = wind = file: wind.csv",
+                    "Velocity = wind(t), ground/4", "Capacity = 1 + cell_mean(x > 0.1)"};
   const auto write_data = [](const Folder &folder) {
     folder.write("ground.csv", "1 2 3 4\n2 3 4 1\n");
     folder.write("wind.csv", "t,speed\n0,0\n0.25,1\n0.55,-1\n");

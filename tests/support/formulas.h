@@ -10,12 +10,14 @@
 
 namespace relaxrd::testing
 {
-/// The variables x, y and t in slots 0 to 2, the point's index in slot 3, the constant c = 1.5, and the table `rain`.
+/// The variables x, y and t in slots 0 to 2, the point's index in slot 3, the constant c = 1.5, and the table
+/// `rain`.
 inline internal::Symbols formula_symbols()
 {
   static const auto rain = std::make_shared<const internal::LookupTable>(
       std::vector<internal::LookupTable::Row>{{0, 1}, {1, 3}, {3, 0}, {4, 0}, {5, 0}, {6, 2}});
-  return {{{"x", 0}, {"y", 1}, {"t", 2}}, {{"c", 1.5}}, internal::RandomSource{0, 0, 3}, {}, {{"rain", rain}}};
+  return {
+      {{"x", 0}, {"y", 1}, {"t", 2}}, {{"c", 1.5}}, internal::RandomSource{0, 0, 3}, {}, {{"rain", rain}}};
 }
 
 inline internal::Expression parse_formula(std::string_view text)

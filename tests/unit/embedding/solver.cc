@@ -272,7 +272,8 @@ BOOST_AUTO_TEST_CASE(a_hosts_field_or_a_callable_flux_carries_a_wave)
   by_field.species[0].velocity = {"wind", 0};
   by_flux.species[0].convective_flux = {[](const auto &u, const Site &at) { return at.fields[0] * u[0]; }, 0};
   by_flux.species[0].diffusivity = 1;
-  by_flux.species[0].diffusivities = {[](const auto &u, const Site &at) { return 0.0 * u[0] + 0.4 * at.t; }, 0.2};
+  by_flux.species[0].diffusivities = {[](const auto &u, const Site &at) { return 0.0 * u[0] + 0.4 * at.t; },
+                                      0.2};
 
   for (const Problem &problem : {by_field, by_flux})
   {
@@ -353,10 +354,16 @@ BOOST_AUTO_TEST_CASE(unfit_terms_are_refused_by_name)
   CHECK_CONTAINS(refusal([](Species &s) { s.diffusivities = {1}; }), "Diffusivity of u: there is 1");
   CHECK_CONTAINS(refusal([](Species &s) { s.capacity = [](auto u) { return u; }; }), "Capacity of u");
   CHECK_CONTAINS(refusal([](Species &s) { s.drift_mobility = "u^2"; }), "without a drift potential");
-  CHECK_CONTAINS(refusal([](Species &s) { s.boundary[1].kind = static_cast<BoundaryKind>(9); }), "no BoundaryKind");
+  CHECK_CONTAINS(refusal([](Species &s) { s.boundary[1].kind = static_cast<BoundaryKind>(9); }),
+                 "no BoundaryKind");
   CHECK_CONTAINS(refusal([](Species &s) { s.boundary[1].elsewhere.emplace_back(); }), "without a condition");
-  CHECK_CONTAINS(refusal([](Species &s) { s.boundary[1] = {BoundaryKind::periodic, 0, "y < 1"}; }), "whole face");
-  CHECK_CONTAINS(refusal([](Species &s) { s.boundary[1] = {BoundaryKind::dirichlet, [](auto u) { return u; }}; }),
+  CHECK_CONTAINS(refusal([](Species &s) {
+                   s.boundary[1] = {BoundaryKind::periodic, 0, "y < 1"};
+                 }),
+                 "whole face");
+  CHECK_CONTAINS(refusal([](Species &s) {
+                   s.boundary[1] = {BoundaryKind::dirichlet, [](auto u) { return u; }};
+                 }),
                  "x max of u: this formula cannot depend on the species");
 }
 

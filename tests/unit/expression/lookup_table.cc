@@ -19,7 +19,9 @@ using Rows = std::vector<LookupTable::Row>;
 
 bool switches(std::string_view text, Interval t)
 {
-  return Surveyor(parse_formula(text), time_slot).survey(std::array{Interval{0, 1}, Interval{0, 1}, t}, 0).switches;
+  return Surveyor(parse_formula(text), time_slot)
+      .survey(std::array{Interval{0, 1}, Interval{0, 1}, t}, 0)
+      .switches;
 }
 } // namespace
 
@@ -35,7 +37,8 @@ BOOST_AUTO_TEST_CASE(a_table_is_linear_between_its_rows_and_constant_past_the_en
   Program({f, f.derivative(0)})
       .evaluate(std::ssize(x), std::array{x.data()}.data(), std::array{value.data(), slope.data()}.data());
   for (std::size_t i = 0; i < x.size(); ++i)
-    BOOST_TEST((agree(f({&x[i], 1}), values[i]) && agree(value[i], values[i]) && agree(slope[i], slopes[i])), x[i]);
+    BOOST_TEST((agree(f({&x[i], 1}), values[i]) && agree(value[i], values[i]) && agree(slope[i], slopes[i])),
+               x[i]);
 
   BOOST_TEST(parse_formula("rain(c - 1)").constant().value() == 2);
   BOOST_TEST(parse_formula("rain(x^2)").derivative(0)(std::array{0.5}) == 2);

@@ -155,7 +155,10 @@ BOOST_AUTO_TEST_CASE(every_kernel_is_right_on_the_whole_domain)
       const auto op = static_cast<formula::Op>(k);
       const bool calls_table = op == formula::Op::lookup || op == formula::Op::lookup_slope;
       for (unsigned uniform = 0; uniform + 1 < 1U << arity(op); ++uniform)
-        BOOST_TEST(is_right(op, uniform, arity(op) == 1 ? std::array{many, many, many} : calls_table ? calls : pairs));
+        BOOST_TEST(is_right(op, uniform,
+                            arity(op) == 1 ? std::array{many, many, many}
+                            : calls_table  ? calls
+                                           : pairs));
     }
   });
 }

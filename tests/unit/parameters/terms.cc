@@ -26,9 +26,10 @@ struct Case
   Values values(const Keys &assignments) const
   {
     Values result = read_parameter_file(folder.write(
-        "case.prm", "subsection Domain\nset Lower corner = 0, 0\nset Upper corner = 1, 1\nset Cells = 4, 4\nend\n"
-                    "subsection Equation\nset Species = u, v\nset Initial value = 0\nend\n"
-                    "subsection Time\nset End = 1\nend\n"));
+        "case.prm",
+        "subsection Domain\nset Lower corner = 0, 0\nset Upper corner = 1, 1\nset Cells = 4, 4\nend\n"
+        "subsection Equation\nset Species = u, v\nset Initial value = 0\nend\n"
+        "subsection Time\nset End = 1\nend\n"));
     for (const std::string &assignment : assignments)
       for (const Key &key : keys())
         if (assignment.starts_with(key.name + " = "))
@@ -52,15 +53,16 @@ BOOST_FIXTURE_TEST_SUITE(terms, Case)
 
 BOOST_AUTO_TEST_CASE(each_term_is_read_for_each_species_and_axis)
 {
-  const Settings settings = read({"Capacity = 1 + x; 2", "Velocity = max(x, y), t*v; 0", "Convective flux = 0; u, v^2",
-                                  "Drift potential = -v; 0", "Diffusivity = diag(u, min(t, 9)); t",
-                                  "Nonlinearity = x*u; t*v"});
+  const Settings settings =
+      read({"Capacity = 1 + x; 2", "Velocity = max(x, y), t*v; 0", "Convective flux = 0; u, v^2",
+            "Drift potential = -v; 0", "Diffusivity = diag(u, min(t, 9)); t", "Nonlinearity = x*u; t*v"});
   const SpeciesSettings &u = settings.species[0], &v = settings.species[1];
   BOOST_TEST((value(u.capacity) == 3 && value(v.capacity) == 2));
   BOOST_TEST((value(u.velocity.at(0)) == 3 && value(u.velocity.at(1)) == 55 && v.velocity.at(1).is_zero()));
   BOOST_TEST((u.convective_flux.at(1).is_zero() && value(v.convective_flux.at(1)) == 121));
   BOOST_TEST((value(u.drift_potential) == -11 && value(u.drift_mobility) == 7 && u.drifts() && !v.drifts()));
-  BOOST_TEST((value(u.diffusivities.at(0)) == 7 && value(u.diffusivities.at(1)) == 5 && v.diffusivities.size() == 1));
+  BOOST_TEST((value(u.diffusivities.at(0)) == 7 && value(u.diffusivities.at(1)) == 5 &&
+              v.diffusivities.size() == 1));
   BOOST_TEST((value(u.nonlinearity) == 14 && settings.warnings.empty()));
   CHECK_CONTAINS(u.velocity[1].origin, "Equation/Velocity of u");
   CHECK_CONTAINS(read({"Drift potential = 0*v", "Drift mobility = u"}).warnings.at(0), "no effect");
@@ -74,7 +76,8 @@ BOOST_AUTO_TEST_CASE(definitions_stand_wherever_their_parts_may)
             "Cells = n, 2*n", "Step = h/n", "Reaction = gain; h", "Exact solution = wet", "Random seed = n",
             "Initial value = noise; 1 - noise"});
   BOOST_TEST((settings.grid.cells[1] == 10 && settings.time.stepping.step == 0.1 / 5));
-  BOOST_TEST((value(settings.species[0].reaction) == 910 && value(*settings.species[0].exact_solution) == 130));
+  BOOST_TEST(
+      (value(settings.species[0].reaction) == 910 && value(*settings.species[0].exact_solution) == 130));
   const double noise = value(settings.species[0].initial_value);
   BOOST_TEST(value(settings.species[1].initial_value) == 1 - noise);
   const auto noise_with = [&](const std::string &seed) {
@@ -92,27 +95,30 @@ BOOST_AUTO_TEST_CASE(each_distinct_cell_mean_is_one_field_after_the_maps)
                                   "Reaction = y + cell_mean(y*x) + cell_mean(4); cell_mean(ground*inner)"});
   BOOST_TEST_REQUIRE(settings.cell_means.size() == 2U);
   BOOST_TEST((value(settings.cell_means[0]) == 6 && value(settings.cell_means[1]) == 13 * 17));
-  BOOST_TEST((value(settings.species[0].reaction) == 3 + 17 + 4 && value(settings.species[1].reaction) == 19));
+  BOOST_TEST(
+      (value(settings.species[0].reaction) == 3 + 17 + 4 && value(settings.species[1].reaction) == 19));
   CHECK_CONTAINS(settings.cell_means[1].origin, "Equation/Reaction of v: 'cell_mean(ground*inner)'");
 }
 
 BOOST_AUTO_TEST_CASE(a_face_may_have_a_chain_of_laws)
 {
-  const Settings settings = read(
-      {"x min = dirichlet: v > 1 ? v : 0 where y < t else neumann: (u) where y > 4 else outflow; no flux where y"});
+  const Settings settings = read({"x min = dirichlet: v > 1 ? v : 0 where y < t else neumann: (u) where y > "
+                                  "4 else outflow; no flux where y"});
   const std::vector<LawSettings> &laws = settings.species[0].boundary[0].laws;
   BOOST_TEST_REQUIRE(laws.size() == 3U);
-  BOOST_TEST((laws[0].kind == BoundaryKind::dirichlet && value(laws[0].datum) == 11 && value(*laws[0].condition) == 1));
-  BOOST_TEST((laws[1].kind == BoundaryKind::neumann && value(laws[1].datum) == 7 && value(*laws[1].condition) == 0));
+  BOOST_TEST((laws[0].kind == BoundaryKind::dirichlet && value(laws[0].datum) == 11 &&
+              value(*laws[0].condition) == 1));
+  BOOST_TEST(
+      (laws[1].kind == BoundaryKind::neumann && value(laws[1].datum) == 7 && value(*laws[1].condition) == 0));
   BOOST_TEST((laws[2].kind == BoundaryKind::outflow && !laws[2].condition));
   BOOST_TEST(value(settings.species[1].boundary[0].laws.at(0).condition.value()) == 3);
 }
 
 BOOST_AUTO_TEST_CASE(new_words_give_way_to_the_users_names)
 {
-  const Settings settings = read({"Constants = where = 2, else = 3, diag = 4, cell_mean = 5",
-                                  "Diffusivity = diag*cell_mean", "All = flux: where*else",
-                                  "x min = flux: else where else > where else dirichlet: where"});
+  const Settings settings =
+      read({"Constants = where = 2, else = 3, diag = 4, cell_mean = 5", "Diffusivity = diag*cell_mean",
+            "All = flux: where*else", "x min = flux: else where else > where else dirichlet: where"});
   const SpeciesSettings &u = settings.species[0];
   BOOST_TEST((value(u.diffusivities.at(0)) == 20 && value(u.boundary[1].laws.at(0).datum) == 6));
   BOOST_TEST((value(u.boundary[0].laws.at(0).datum) == 3 && value(u.boundary[0].laws.at(1).datum) == 2));
@@ -131,7 +137,8 @@ BOOST_AUTO_TEST_CASE(tables_come_in_every_dialect)
                                      {"t\tlevel (m)\tf\n0\t1\t9\n4\t2\t9\n", "#level"}})
   {
     folder.write("a,b.csv", text);
-    const Settings settings = read({fmt::format("Tables = f = file: \"a,b.csv{}\"", choice), "Reaction = f(x)"});
+    const Settings settings =
+        read({fmt::format("Tables = f = file: \"a,b.csv{}\"", choice), "Reaction = f(x)"});
     BOOST_TEST(value(settings.species[0].reaction) == 1.5, text);
   }
 }
@@ -139,12 +146,13 @@ BOOST_AUTO_TEST_CASE(tables_come_in_every_dialect)
 BOOST_AUTO_TEST_CASE(the_identity_has_what_is_set_and_the_tables_content)
 {
   BOOST_TEST((read({"Velocity = 0", "Capacity = 1"}).identity == read({}).identity));
-  for (const char *key : {"Capacity", "Velocity", "Convective flux", "Drift potential", "Drift mobility", "Maps",
-                          "Tables", "Definitions"})
+  for (const char *key : {"Capacity", "Velocity", "Convective flux", "Drift potential", "Drift mobility",
+                          "Maps", "Tables", "Definitions"})
     BOOST_TEST(!read({}).identity.contains(std::string("Equation/") + key), key);
   BOOST_TEST(read({"Velocity = 1, 0"}).identity.at("Equation/Velocity") == "1,0");
 
-  const Values given = values({"Tables = rain = file: rain.csv", "Maps = ground = file: \"a,b/ground.csv#k\""});
+  const Values given =
+      values({"Tables = rain = file: rain.csv", "Maps = ground = file: \"a,b/ground.csv#k\""});
   const Settings settings = read_settings(given), again = read_settings(values_used(given, settings));
   BOOST_TEST(settings.identity.at("Equation/Maps") == "ground=file:ground.csv#k");
   BOOST_TEST((again.identity == settings.identity && again.maps.at(0).path == folder / "a,b/ground.csv#k"));
@@ -171,7 +179,8 @@ BOOST_AUTO_TEST_CASE(a_mistake_names_its_key_and_cause)
            {{"Capacity = u"}, "allowed here are: x, y."},
            {{"Drift mobility = u"}, "without Equation/Drift potential"},
            {{"All = dirichlet: u"}, "'u' is not allowed here: a Dirichlet datum"},
-           {{"Definitions = a = 2*u", "All = dirichlet: a"}, "'a' is not allowed here, since it depends on u"},
+           {{"Definitions = a = 2*u", "All = dirichlet: a"},
+            "'a' is not allowed here, since it depends on u"},
            {{"All = outflow: 1"}, "write 'outflow'"},
            {{"All = outflow where u > 0"}, "unknown name 'u'"},
            {{"All = outflow where"}, "condition is missing"},
