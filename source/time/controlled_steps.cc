@@ -32,7 +32,7 @@ void Stepper::update_pace(const Leg &leg)
 {
   const Method &method = selector.method();
   const double dt =
-      std::min({controller.proposal(), limits.longest, method.longest_stable_step(limits.stiffness)});
+      std::min({controller.proposal(), limits.longest, method.longest_useful_step(limits.stiffness)});
   if (dt <= pace_holds_up_to)
     return;
   const bool matters =

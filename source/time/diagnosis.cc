@@ -50,11 +50,13 @@ void Stepper::fail(const Outcome &outcome, double dt, const Leg &leg) const
         fmt::format("{} Newton's method did not converge for a step of {:.3g}. The fastest change is in "
                     "{}. The solution may blow up, or Time/Step be too long.",
                     when, dt, place));
+  const double courant = dt * limits.stiffness.transport;
   if (options.step)
     throw RunError(fmt::format(
-        "{} the step {:.3g} is unstable for {}, which needs at most {:.3g} here. The fastest "
+        "{} the step {:.3g}{} is unstable for {}, which needs at most {:.3g} here. The fastest "
         "change is in {}. Shorten Time/Step, or leave it or Time/Integrator at auto.",
-        when, dt, name(selector.current()), selector.method().longest_stable_step(limits.stiffness), place));
+        when, dt, courant > 0 ? fmt::format(", at a Courant number of {:.3g},", courant) : "",
+        name(selector.current()), selector.method().longest_stable_step(limits.stiffness), place));
   double largest = 0;
   for (const Range &field : norm.ranges())
     largest = std::max(largest, field.magnitude());

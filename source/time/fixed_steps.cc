@@ -20,8 +20,9 @@ constexpr double lost_if_suspect = 0.5, lost = 1e3;
 constexpr double lasting_error = 1e-4;
 constexpr int most_suspect_steps = 30;
 
-/// Each retry allows for this many times the radius.
-constexpr double radius_growth = 4;
+/// Each retry allows for this many times the radius, and the speed. Steps that are too long for the speed
+/// need the implicit method, so that grows more slowly.
+constexpr double radius_growth = 4, speed_growth = 1.5;
 constexpr int most_retries = 8;
 
 /// An error above this share of the solution, or of its variation, deserves a warning.
@@ -36,6 +37,7 @@ void Stepper::take_fixed_step(const Leg &leg)
   const double fixed = std::min(*options.step, options.longest_step.value_or(infinity));
   const double dt = remaining(leg) <= fixed * (1 + stretch) ? remaining(leg) : fixed;
   Stiffness &radii = limits.stiffness;
+  const Stiffness measured = radii;
 
   for (int f = 0; f < shape.controlled_fields; ++f)
     scratch[f] = inaccurate * norm.scale(f);
@@ -70,8 +72,13 @@ void Stepper::take_fixed_step(const Leg &leg)
     // The radius may have grown within the step. More stages, or another method, can then still take it.
     ++tally.rejected;
     if (!selector.can_adapt() || retry == most_retries)
+    {
+      radii = measured;
       fail(outcome, dt, leg);
+    }
     radii.diffusion = radius_growth * std::max(radii.diffusion, 1 / dt);
+    radii.transport *= speed_growth;
+    radii.skew *= speed_growth * speed_growth;
   }
 }
 

@@ -65,7 +65,7 @@ double StepLimits::most_exponent(const Method &method) const
 
 double StepLimits::longest_for(const Method &method) const
 {
-  return std::min({stability_margin * method.longest_stable_step(stiffness), longest,
+  return std::min({stability_margin * method.longest_useful_step(stiffness), longest,
                    pace > 0 ? most_exponent(method) / pace : infinity});
 }
 

@@ -8,14 +8,12 @@ namespace relaxrd::internal
 {
 namespace
 {
-/// Round-off grows with the square of the stage count.
-constexpr int most_stages = 2000;
+/// The heaviest damping is within 5 % of the least work per unit of time that any could reach.
+constexpr StageRule explicit_rule{.least_stages = 2, .most_bluntness = 28};
 
-/// Keeps the stability polynomial below 0.95 on the stable interval, which costs 2 % of its length.
-constexpr double damping = 2. / 13;
-
-/// The radius is known at the start of a step only.
-constexpr double radius_margin = 1.05;
+/// With two stages gamma would be all of dt, and the error ten times as large. At this bluntness a step
+/// multiplies an infinitely stiff mode by -0.6, and with more that nears -1.
+constexpr StageRule imex_rule{.least_stages = 3, .most_bluntness = 4};
 
 /// Chebyshev's T_j and its first two derivatives at one point.
 struct Polynomial
@@ -27,31 +25,18 @@ struct Polynomial
 class Recurrence
 {
 public:
-  explicit Recurrence(int stages) : stages(stages), w0(1 + damping / (stages * stages)), last{w0, 1, 0}
-  {
-    const double angle = std::acosh(w0), slope = stages * std::sinh(stages * angle) / std::sinh(angle);
-    w1 = slope * (w0 * w0 - 1) / (stages * stages * std::cosh(stages * angle) - w0 * slope);
-    b_last = b_before = 1 / (4 * w0 * w0);
-  }
-
-  /// The fewest stages, from `least` up, whose stable interval has the given length.
-  static Recurrence covering(double length, int least)
-  {
-    const double guess = std::sqrt(1 + 1.5 * length);
-    int stages = std::clamp<double>(guess, least, most_stages);
-    while (stages < most_stages && Recurrence(stages).stable_length() < length)
-      ++stages;
-    return Recurrence(stages);
-  }
-
-  double stable_length() const { return (1 + w0) / w1; }
+  explicit Recurrence(const Stages &plan)
+    : stages(plan.count), w0(plan.w0), w1(plan.w1), last{w0, 1, 0}, b_before(1 / (4 * w0 * w0)),
+      b_last(b_before)
+  {}
 
   /// The first stage is a forward Euler step of this share of dt.
   double first_share() const { return b_last * w1; }
 
   /**
    * The share of dt to take for gamma. It puts an infinitely stiff mode where the stability polynomial is 1/2
-   * for the last time, and the last solve of the IMEX method then takes that mode to nearly 0.
+   * for the last time, and the last solve of the IMEX method then takes that mode to nearly 0. Heavy damping
+   * lowers the 1/2, and leaves more of the mode.
    */
   double implicit_share() const
   {
@@ -91,27 +76,13 @@ private:
   Polynomial before{1, 0, 0}, last;
   double b_before, b_last;
 };
-
-Recurrence explicit_stages(double dt, const Stiffness &stiffness)
-{
-  return Recurrence::covering(radius_margin * dt * stiffness.total(), 2);
-}
-
-/// With two stages gamma would be all of dt, and the error ten times as large.
-Recurrence imex_stages(double dt, const Stiffness &stiffness)
-{
-  return Recurrence::covering(radius_margin * dt * stiffness.diffusion, 3);
-}
-
-double longest_step(double radius)
-{
-  return Recurrence(most_stages).stable_length() / (radius_margin * radius);
-}
 } // namespace
+
+Chebyshev::Chebyshev(Workspace &work) : Chebyshev(work, explicit_rule) {}
 
 bool Chebyshev::advance(const Step &step)
 {
-  Recurrence recurrence = explicit_stages(step.dt, step.stiffness);
+  Recurrence recurrence(rule.stages(step.dt, step.stiffness));
   const auto value = [&](int stage) { return (recurrence.stages - stage) % 2 ? step.rate_new : step.u_new; };
 
   combine(work.size(), {{1, step.u}, {recurrence.first_share() * step.dt, step.rate}}, value(1));
@@ -132,17 +103,24 @@ Terms Chebyshev::error(const Step &step)
 
 double Chebyshev::longest_stable_step(const Stiffness &stiffness) const
 {
-  return longest_step(stiffness.total());
+  return rule.longest_stable_step(explicit_part(stiffness));
+}
+
+double Chebyshev::longest_useful_step(const Stiffness &stiffness) const
+{
+  return rule.longest_useful_step(explicit_part(stiffness));
 }
 
 double Chebyshev::cost(double dt, const Stiffness &stiffness) const
 {
-  return explicit_stages(dt, stiffness).stages;
+  return rule.stages(dt, stiffness).count;
 }
+
+ImexChebyshev::ImexChebyshev(Workspace &work) : Chebyshev(work, imex_rule) {}
 
 bool ImexChebyshev::advance(const Step &step)
 {
-  Recurrence recurrence = imex_stages(step.dt, step.stiffness);
+  Recurrence recurrence(rule.stages(step.dt, explicit_part(step.stiffness)));
   const double gamma = recurrence.implicit_share() * step.dt;
   double *const u = step.u_new, *const q_start = work.vector(0);
   const auto q = [&](int stage) { return stage % 2 ? step.rate_new : work.vector(1); };
@@ -179,16 +157,16 @@ Terms ImexChebyshev::error(const Step &step)
   return {{1, estimate}};
 }
 
-double ImexChebyshev::longest_stable_step(const Stiffness &stiffness) const
+Stiffness ImexChebyshev::explicit_part(const Stiffness &stiffness) const
 {
-  return longest_step(stiffness.diffusion);
+  return {.diffusion = stiffness.diffusion, .transport = stiffness.transport, .skew = stiffness.skew};
 }
 
 double ImexChebyshev::cost(double dt, const Stiffness &stiffness) const
 {
   // Two or three iterations, each with the reaction and its Jacobian.
   constexpr double solve_cost = 2.5;
-  const int stages = imex_stages(dt, stiffness).stages;
+  const int stages = rule.stages(dt, explicit_part(stiffness)).count;
   return stages + (stages + 2) * solve_cost;
 }
 } // namespace relaxrd::internal

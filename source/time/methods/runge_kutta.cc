@@ -37,7 +37,13 @@ Terms RungeKutta::error(const Step &step)
 
 double RungeKutta::longest_stable_step(const Stiffness &stiffness) const
 {
-  return tableau.stability / stiffness.total();
+  const double radius = stiffness.without_transport();
+  if (stiffness.transport == 0)
+    return tableau.stability / radius;
+
+  // Every method here is stable on Euler's disc, which holds the spectrum if there is diffusion enough.
+  const double within_disc = tableaux::euler.stability / std::max(radius + stiffness.skew, stiffness.total());
+  return std::max(within_disc, 1 / (radius / tableau.stability + stiffness.transport / tableau.courant));
 }
 
 // If the stages that are past a jump have weights that add up to 0, the estimate is blind to it, and the

@@ -29,7 +29,7 @@ struct Update
   bool is_weighted_mean = false;
 };
 
-/// Bounds on the spectral radius of the two parts of the rate's Jacobian.
+/// Bounds on the spectrum of the rate's Jacobian. Diffusion and the reaction have radii on the real axis.
 struct Stiffness
 {
   double diffusion = 0;
@@ -44,7 +44,14 @@ struct Stiffness
   /// The largest sum of speed^2 / diffusivity, which may be infinite. Eigenvalues have Im^2 <= skew |Re|.
   double skew = 0;
 
-  double total() const { return diffusion + reaction; }
+  /// In units of `transport`. No upwind difference has a larger modulus than that of order 1 at the sawtooth,
+  /// or a larger imaginary part than that of order 7.
+  static constexpr double upwind_modulus = 2, upwind_height = 1.75;
+
+  double without_transport() const { return diffusion + reaction; }
+
+  /// A bound on the modulus of all eigenvalues.
+  double total() const { return without_transport() + upwind_modulus * transport; }
 };
 
 /// For each controlled field: a change that is too small to matter.

@@ -69,6 +69,12 @@ public:
 
   virtual double longest_stable_step(const Stiffness &stiffness) const = 0;
 
+  /// Longer steps may be stable, but they take more work per unit of time.
+  virtual double longest_useful_step(const Stiffness &stiffness) const
+  {
+    return longest_stable_step(stiffness);
+  }
+
   /// The work of a step, in evaluations.
   virtual double cost(double dt, const Stiffness &stiffness) const = 0;
 
