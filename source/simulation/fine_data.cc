@@ -1,3 +1,4 @@
+#include <relaxrd/internal/expression/graph.h>
 #include <relaxrd/internal/expression/structure.h>
 #include <relaxrd/internal/simulation/fine_data.h>
 #include <relaxrd/internal/simulation/sampling_error.h>
@@ -45,12 +46,40 @@ std::vector<Interval> typical_variables(const Engine &engine, double start)
   return variables;
 }
 
-/// The misses of a source that moves come and go, and then cancel. Only one that lasts counts.
-double lasting_miss(Integrand integrand, const Grid &grid, Interval times)
+/// The reaction as it was written, where the model has divided it by the capacity.
+Function written_reaction(const Species &species)
 {
+  if (!species.reaction.expression() || !species.capacity.expression() || species.capacity.constant())
+    return species.reaction;
+  formula::Graph graph;
+  const int capacity = graph.add(species.capacity.expression()->nodes());
+  const int reaction = graph.add(species.reaction.expression()->nodes());
+  const formula::Node &root = graph.nodes()[reaction];
+  if (root.op != formula::Op::divide || root.args[1] != capacity)
+    return species.reaction;
+  return {Expression(graph.extract(root.args[0])), species.reaction.origin()};
+}
+
+/// What a miss is a share of: the integral of the departure from the median, or that of the median too.
+enum class Measure
+{
+  departure,
+  whole
+};
+
+/// The misses of a shape that moves come and go, and then cancel. Only one that lasts counts.
+double lasting_miss(Integrand integrand, const Grid &grid, Interval times,
+                    Measure measure = Measure::departure)
+{
+  const auto error_with = [&](double nodes) {
+    SamplingError error = sampling_error(integrand, grid, nodes);
+    if (measure == Measure::whole && error.total > 0)
+      error.share *= error.total / (error.total + error.background);
+    return error;
+  };
   integrand.formula = without_factors_of(integrand.formula, slot::time);
   if (!integrand.formula.depends_on(slot::time))
-    return sampling_error(integrand, grid, effort).share;
+    return error_with(effort).share;
 
   std::vector<SamplingError> errors;
   double most = 0;
@@ -58,7 +87,7 @@ double lasting_miss(Integrand integrand, const Grid &grid, Interval times)
   {
     integrand.variables[slot::time] =
         Interval::point(std::lerp(times.lower, times.upper, std::fmod(k * generic, 1)));
-    most = std::max(most, errors.emplace_back(sampling_error(integrand, grid, 2 * effort / n_moments)).total);
+    most = std::max(most, errors.emplace_back(error_with(2 * effort / n_moments)).total);
   }
   std::erase_if(errors, [&](const SamplingError &error) { return !(error.total > faint * most); });
   if (errors.size() < 2)
@@ -93,20 +122,32 @@ public:
     report(function, "its integral", lasting_miss(std::move(integrand), space.grid(), times));
   }
 
-  // A layer resists what crosses it, and with more than one axis it also conducts along itself.
-  void diffusivity(const Species &species, double largest)
+  void capacity(const Function &function)
   {
-    const Function &function = species.diffusivity(0);
-    if (!has_shape(function) || !(largest > 0))
+    if (has_shape(function))
+      report_whole(function);
+  }
+
+  // A layer resists what crosses it, and conducts along itself.
+  void diffusivity(int s, int axis)
+  {
+    const Species &species = space.model.species[s];
+    const Function &function = species.diffusivity(axis);
+    if (!has_shape(function))
       return;
-    Integrand integrand{*function.expression(), variables, least_diffusivity * largest};
-    if (report(function, "its resistance, the integral of 1/D,",
-               sampling_error(integrand, crossed_part(species), effort).share) ||
-        space.grid().dim == 1)
+    const double largest = largest_value(s, function);
+    if (!(largest > 0))
       return;
-    integrand.reciprocal_shift.reset();
-    const SamplingError error = sampling_error(integrand, space.grid(), effort);
-    report(function, "its integral", error.share * error.total / (error.total + error.background));
+
+    const bool serves_all = species.diffusivities.size() == 1;
+    const Integrand resistance{*function.expression(), variables, least_diffusivity * largest};
+    if ((serves_all || function.depends_on(axis)) &&
+        report(function, "its resistance, the integral of 1/D,",
+               lasting_miss(resistance, crossed_part(species), times), "1/cell_mean(1/D)"))
+      return;
+    if (serves_all ? space.grid().dim > 1
+                   : function.depends_on((axis + 1) % 3) || function.depends_on((axis + 2) % 3))
+      report_whole(function);
   }
 
   std::vector<std::string> warnings;
@@ -116,6 +157,17 @@ private:
   {
     return function.expression() &&
            (function.depends_on(0) || function.depends_on(1) || function.depends_on(2));
+  }
+
+  /// Of a diffusivity as it is integrated. One that changes may well be 0 at the start.
+  double largest_value(int s, const Function &function) const
+  {
+    std::vector<Interval> everywhere = variables;
+    for (int axis = 0; axis < space.grid().dim; ++axis)
+      everywhere[axis] = {space.grid().lower[axis], space.grid().upper[axis]};
+    everywhere[slot::time] = times;
+    const double bound = enclose(without_factors_of(*function.expression(), slot::time), everywhere).upper;
+    return space.model.is_steady(function) || !std::isfinite(bound) ? space.greatest_diffusivity(s) : bound;
   }
 
   /// The grid without the cells at closed walls. Nothing crosses those, and D may well vanish there.
@@ -131,15 +183,22 @@ private:
     return grid;
   }
 
-  bool report(const Function &function, std::string_view what, double share)
+  void report_whole(const Function &function)
+  {
+    report(function, "its integral",
+           lasting_miss({*function.expression(), variables}, space.grid(), times, Measure::whole));
+  }
+
+  bool report(const Function &function, std::string_view what, double share,
+              std::string_view remedy = "cell_mean(...)")
   {
     if (!(std::abs(share) > tolerated_miss))
       return false;
     const std::string text = fmt::format(
-        "{} varies within a cell, and the cells' centres make {} {:.{}f} % too {}. Raise Domain/Cells, or "
-        "put its edges on the cells' faces.",
+        "{} varies within a cell, and the cells' centres make {} {:.{}f} % too {}. Raise Domain/Cells, "
+        "put its edges on the cells' faces, or write {} for the part that depends on the place alone.",
         function.origin(), what, 100 * std::abs(share), std::abs(share) < 0.1 ? 1 : 0,
-        share > 0 ? "large" : "small");
+        share > 0 ? "large" : "small", remedy);
     if (std::ranges::count(warnings, text) == 0)
       warnings.push_back(text);
     return true;
@@ -160,8 +219,10 @@ std::vector<std::string> fine_data_warnings(const Engine &engine, Interval times
   for (int s = 0; s < engine.space.model.size(); ++s)
   {
     const Species &species = engine.space.model.species[s];
-    inspect.diffusivity(species, engine.space.media[s].range().most);
-    inspect.source(species.reaction, -1);
+    for (int axis = 0; axis < std::ssize(species.diffusivities); ++axis)
+      inspect.diffusivity(s, axis);
+    inspect.capacity(species.capacity);
+    inspect.source(written_reaction(species), -1);
     for (int face = 0; face < 2 * engine.space.grid().dim && species.is_mobile(); ++face)
       inspect.source(species.boundary[face].datum, face);
   }

@@ -18,20 +18,50 @@ constexpr int most_boxes = 512;
 /// Within a step a species may pass the values that it has had by this many times their span, since steps
 /// grow no faster.
 constexpr double reach = 5;
+
+/// A coefficient may change unseen by this share of its size. That is far below the usual tolerances, since
+/// an enclosure overstates the size.
+constexpr double negligible_share = 1e-10;
 } // namespace
 
-TimeDependence::TimeDependence(const Discretization &space) : space(space), variables(space.model.n_slots())
+TimeDependence::TimeDependence(const Discretization &space)
+  : space(space), variables(space.model.n_slots()), least_capacities(space.model.size(), 1)
 {
   for (int s = 0; s < space.model.size(); ++s)
   {
     const Species &species = space.model.species[s];
-    add(s, -1, species.reaction);
+    add(Role::source, s, -1, species.reaction);
+    for (const Function *function : species.flux_functions())
+      add(Role::coefficient, s, -1, *function);
     for (int face = 0; face < 2 * space.grid().dim && species.is_mobile(); ++face)
-      add(s, face, species.boundary[face].datum);
+    {
+      add(Role::source, s, face, species.boundary[face].datum);
+      if (species.boundary[face].is_mixed())
+        add(Role::coefficient, s, face, species.boundary[face].choice);
+    }
   }
 }
 
-void TimeDependence::add(int s, int face, const Function &function)
+void TimeDependence::update_media()
+{
+  if (is_empty())
+    return;
+  for (int k = 0; k < space.model.n_fields(); ++k)
+  {
+    const Range range = space.range_of(space.fields[k].data());
+    variables[space.model.field_slot(k)] = range.all_finite ? Interval{range.least, range.most} : Interval();
+  }
+  for (int axis = 0; axis < space.grid().dim; ++axis)
+    variables[axis] = {space.grid().lower[axis], space.grid().upper[axis]};
+  for (int s = 0; s < space.model.size(); ++s)
+  {
+    const Expression *capacity = space.model.species[s].capacity.expression();
+    const double least = capacity ? enclose(*capacity, variables).lower : 0;
+    least_capacities[s] = least > 0 ? least : 1;
+  }
+}
+
+void TimeDependence::add(Role role, int s, int face, const Function &function)
 {
   if (!function.expression() || !function.depends_on(slot::time))
     return;
@@ -41,7 +71,7 @@ void TimeDependence::add(int s, int face, const Function &function)
       cells = cells.with(axis, 0, 1);
   Surveyor surveyor(*function.expression(), slot::time);
   const bool has_switches = surveyor.has_switches();
-  drivers.push_back({s, face, cells, std::move(surveyor), has_switches});
+  drivers.push_back({role, s, face, cells, std::move(surveyor), has_switches});
 }
 
 void TimeDependence::set_species(std::span<const Range> values)
@@ -65,20 +95,29 @@ void TimeDependence::set_place(const Driver &driver, const Box &cells)
     variables[axis] = Interval::point(driver.face % 2 ? grid.upper[axis] : grid.lower[axis]);
 }
 
-bool TimeDependence::is_negligible(const Driver &driver, double size, double duration,
+double TimeDependence::effect(const Driver &driver, double duration) const
+{
+  if (driver.face < 0)
+    return duration;
+  const BoundaryLaw &law = space.model.species[driver.species].boundary[driver.face];
+  const double length = space.grid().length(driver.face / 2), h = space.grid().spacing(driver.face / 2);
+  const double gain = duration / least_capacities[driver.species];
+
+  // The other laws have no datum.
+  double most = law.may_be(BoundaryKind::dirichlet) ? 1 : 0;
+  if (law.may_be(BoundaryKind::neumann))
+    most = std::max(most, length + gain * space.greatest_diffusivity(driver.species) / length);
+  return law.may_be(BoundaryKind::flux) ? std::max(most, gain / h) : most;
+}
+
+bool TimeDependence::is_negligible(const Driver &driver, Interval value, double size, double duration,
                                    Accuracy accuracy) const
 {
-  double effect = duration;
-  if (const int axis = driver.face / 2; driver.face >= 0)
-  {
-    const BoundaryKind kind = space.model.species[driver.species].boundary[driver.face].kind;
-    effect = kind == BoundaryKind::dirichlet ? 1
-             : kind == BoundaryKind::neumann
-                 ? space.grid().length(axis) +
-                       duration * space.media[driver.species].range().most / space.grid().length(axis)
-                 : duration / space.grid().spacing(axis);
-  }
-  return size == 0 || size * effect <= accuracy[driver.species];
+  if (size == 0)
+    return true;
+  if (driver.role == Role::coefficient)
+    return std::isfinite(value.magnitude()) && size <= negligible_share * value.magnitude();
+  return size * effect(driver, duration) <= accuracy[driver.species];
 }
 
 // Spans that are shown to be free of switches grow, and the others shrink, until one holds two times only.
@@ -131,7 +170,7 @@ bool TimeDependence::is_resolved(Driver &driver, const Box &cells, Accuracy accu
   const double dt = variables[slot::time].width();
   const Survey &survey = cells.size() > 1 ? driver.surveyor.survey(variables, dt)
                                           : driver.surveyor.survey_between_ends(variables);
-  if (--budget < 0 || is_negligible(driver, survey.hidden, dt, accuracy))
+  if (--budget < 0 || is_negligible(driver, survey.value, survey.hidden, dt, accuracy))
     return true;
   if (cells.size() == 1)
     return false;
@@ -159,7 +198,8 @@ bool TimeDependence::is_plainly_resolved(Interval times, double dt, Accuracy acc
   variables[slot::time] = times;
   return std::ranges::all_of(drivers, [&](Driver &driver) {
     set_place(driver, driver.cells);
-    return is_negligible(driver, driver.surveyor.survey(variables, dt).hidden, dt, accuracy);
+    const Survey &survey = driver.surveyor.survey(variables, dt);
+    return is_negligible(driver, survey.value, survey.hidden, dt, accuracy);
   });
 }
 
@@ -169,7 +209,8 @@ bool TimeDependence::is_idle(Interval times, std::span<const Range> values, Accu
   variables[slot::time] = times;
   return std::ranges::all_of(drivers, [&](Driver &driver) {
     set_place(driver, driver.cells);
-    return is_negligible(driver, driver.surveyor.survey(variables, 0).drift, times.width(), accuracy);
+    const Survey &survey = driver.surveyor.survey(variables, 0);
+    return is_negligible(driver, survey.value, survey.drift, times.width(), accuracy);
   });
 }
 } // namespace relaxrd::internal

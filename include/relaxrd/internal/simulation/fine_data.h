@@ -5,9 +5,9 @@
 namespace relaxrd::internal
 {
 /**
- * Warnings about the diffusivities, reactions, boundary data and `initial_values` that vary within a cell, so
- * that the cells' centres misrepresent them over these times. Callables are not looked at. The engine must
- * have started. Every rank finds the same.
+ * Warnings about the diffusivities, capacities, reactions, boundary data and `initial_values` that vary
+ * within a cell, so that the cells' centres misrepresent them over these times. Callables are not looked at.
+ * The engine must have started. Every rank finds the same.
  */
 std::vector<std::string> fine_data_warnings(const Engine &engine, Interval times,
                                             const std::vector<Function> &initial_values = {});

@@ -6,7 +6,7 @@
 
 namespace relaxrd::internal
 {
-/// How the reactions and the boundary data depend on t, from their formulas. It knows nothing of callables.
+/// How the terms and the boundary laws depend on t, from their formulas. It knows nothing of callables.
 class TimeDependence : public Forcing
 {
 public:
@@ -14,28 +14,42 @@ public:
 
   bool is_empty() const { return drivers.empty(); }
 
+  /// Takes the ranges of the fields and capacities. Until then a field may have any value. Collective.
+  void update_media();
+
   std::optional<double> first_switch(Interval times) override;
   bool is_resolved(Interval times, std::span<const Range> values, Accuracy accuracy) override;
   bool is_plainly_resolved(Interval times, double dt, Accuracy accuracy) override;
   bool is_idle(Interval times, std::span<const Range> values, Accuracy accuracy) override;
 
 private:
+  enum class Role
+  {
+    source,     ///< A reaction, or a wall's datum.
+    coefficient ///< A part of the flux, or the choice among a wall's laws.
+  };
+
   /// A formula that depends on t.
   struct Driver
   {
+    Role role;
     int species;
-    int face;  ///< -1 for a reaction.
+    int face;  ///< -1 within the domain.
     Box cells; ///< At which it is used; only the first on an axis that it does not depend on.
     Surveyor surveyor;
     bool has_switches;
   };
 
-  void add(int s, int face, const Function &function);
+  void add(Role role, int s, int face, const Function &function);
   void set_species(std::span<const Range> values);
   void set_place(const Driver &driver, const Box &cells);
 
-  /// Whether an error of this size in a driver, for this long, changes its species by less than its accuracy.
-  bool is_negligible(const Driver &driver, double size, double duration, Accuracy accuracy) const;
+  /// How far an error of 1 in a source, for this long, can move its species.
+  double effect(const Driver &driver, double duration) const;
+
+  /// Whether an error of this size in a driver with these values, for this long, is too small to matter.
+  bool is_negligible(const Driver &driver, Interval value, double size, double duration,
+                     Accuracy accuracy) const;
 
   std::optional<double> first_switch(Driver &driver, Interval times);
   bool is_resolved(Driver &driver, const Box &cells, Accuracy accuracy, int &budget);
@@ -43,5 +57,6 @@ private:
   const Discretization &space;
   std::vector<Driver> drivers;
   std::vector<Interval> variables;
+  std::vector<double> least_capacities;
 };
 } // namespace relaxrd::internal
