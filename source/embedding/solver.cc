@@ -216,7 +216,7 @@ void Solver<dim>::advance(VectorType &u, double t, double dt)
   if (!implementation->about_data && dt > 0)
     implementation->about_data = internal::fine_data_warnings(engine, {t, t + dt});
   while (engine.stepper.time() < t + dt)
-    engine.stepper.step(t + dt);
+    engine.step(t + dt);
   implementation->write(engine.stepper.state(), u);
 }
 
@@ -255,7 +255,7 @@ void Solver<dim>::rate(double t, const VectorType &u, VectorType &result)
   Implementation &self = *implementation;
   self.check(result);
   self.read(u);
-  self.engine.prepare_operator();
+  self.engine.prepare_operator(t);
   self.rate.resize(self.engine.stepper.state().size());
   self.engine.system->evaluate(t, self.engine.stepper.state().data(), {self.rate.data()});
   ++self.n_rates;
@@ -270,7 +270,7 @@ double Solver<dim>::spectral_radius(double t, const VectorType &u)
 {
   internal::Engine &engine = implementation->engine;
   implementation->read(u);
-  engine.prepare_operator();
+  engine.prepare_operator(t);
   const std::vector<double> no_margins(engine.space.model.size());
   return engine.system->stiffness(t, engine.stepper.state().data(), no_margins, true).total();
 }

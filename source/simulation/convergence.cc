@@ -1,3 +1,4 @@
+#include <relaxrd/exceptions.h>
 #include <relaxrd/internal/simulation/convergence.h>
 #include <relaxrd/internal/simulation/memory.h>
 #include <relaxrd/internal/simulation/setup.h>
@@ -73,11 +74,11 @@ void study_convergence(const Values &values, int n_grids, const Surroundings &ar
     watch.begin();
     for (const double time : settings.output.times)
     {
-      for (Stepper &stepper = engine->stepper; stepper.time() < time;)
+      while (engine->stepper.time() < time)
       {
         if (around.ranks.any(around.is_interrupted()))
           throw RunError("The study was interrupted.");
-        stepper.step(time);
+        engine->step(time);
       }
       watch.inspect();
     }

@@ -20,24 +20,34 @@ void Engine::update_media()
   system->update_media();
 }
 
-void Engine::prepare_operator()
+void Engine::prepare_operator(double t)
 {
   if (system->shape().is_split)
     throw InputError("With a relaxation time above 0, the species alone do not fix their rate.");
   update_media();
-  space.bounds.adopt(stepper.state().data());
+  space.bounds.adopt(t, stepper.state().data());
   system->levels.clear();
 }
 
 void Engine::start(double t)
 {
   update_media();
-  space.bounds.adopt(stepper.state().data());
+  space.bounds.adopt(t, stepper.state().data());
   space.bounds.check(stepper.state().data());
+  const std::vector before(stepper.scales().ranges().begin(), stepper.scales().ranges().end());
   stepper.start(t);
+  collapse.start(stepper.scales().ranges(), before);
   if (!has_started)
     system->initialize(t, stepper.state().data());
   has_started = true;
+}
+
+// The check comes first, so that the caller has seen and stored the state that it is about, and a run that is
+// resumed from that state ends in the same way.
+void Engine::step(double target)
+{
+  collapse.check(stepper.time(), stepper.state().data(), stepper.scales().ranges());
+  stepper.step(target);
 }
 
 void Engine::resume(double t, Archive &archive)
@@ -47,6 +57,7 @@ void Engine::resume(double t, Archive &archive)
   stepper.start(t);
   stepper.exchange(archive);
   system->levels.exchange(archive);
+  collapse.exchange(archive);
   has_started = true;
 }
 
@@ -55,6 +66,7 @@ void Engine::save(Archive &archive)
   space.bounds.exchange(archive);
   stepper.exchange(archive);
   system->levels.exchange(archive);
+  collapse.exchange(archive);
 }
 
 std::vector<std::string> Engine::warnings() const

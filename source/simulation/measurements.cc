@@ -130,11 +130,8 @@ std::vector<double> history_row(const Settings &settings, Engine &engine)
   for (int s = 0; s < space.model.size(); ++s)
   {
     const double *const u = engine.field(s).data();
-    const auto integral = [&](const auto &value) {
-      return space.ranks().sum(space.volumes[s].integrate(value));
-    };
-    row.insert(row.end(), {integral([&](Index i) { return u[i]; }), engine.stepper.range(s).least,
-                           engine.stepper.range(s).most});
+    const double amount = space.ranks().sum(space.amount(s, [&](Index i) { return u[i]; }));
+    row.insert(row.end(), {amount, engine.stepper.range(s).least, engine.stepper.range(s).most});
     if (const std::optional<Formula> &exact = settings.species[s].exact_solution)
     {
       const Norms error = error_norms(engine, s, *exact);
@@ -147,8 +144,10 @@ std::vector<double> history_row(const Settings &settings, Engine &engine)
                              ? profile.front
                              : locate_sharp_front(space, s, engine.field(s), threshold, profile.front);
     const double front = space.grid().lower[0] + (cells + 0.5) * space.grid().spacing(0);
-    row.insert(row.end(), {integral([&](Index i) { return std::abs(u[i]) > threshold ? 1.0 : 0.0; }),
-                           std::isfinite(front) ? front : missing, profile.slope});
+    const double support =
+        space.volumes[s].integrate([&](Index i) { return std::abs(u[i]) > threshold ? 1.0 : 0.0; });
+    row.insert(row.end(),
+               {space.ranks().sum(support), std::isfinite(front) ? front : missing, profile.slope});
     for (const std::array<double, 3> &point : settings.output.probes)
       row.push_back(probe(space, s, u, point));
   }

@@ -33,6 +33,31 @@ double species_vectors(const Settings &settings)
     return 10 * (2 + settings.grid.dim) + 2;
   return vectors_needed(settings.time.stepping.integrator, settings.species.size());
 }
+
+/// A capacity is kept with its reciprocal. A velocity is kept by tiles, at cells and faces, for each axis.
+constexpr double capacity_vectors = 2, velocity_vectors = 3;
+
+/// Whether a coefficient varies, but with the place alone. Only then is it worth keeping.
+bool is_kept(const Formula &formula, int n_species)
+{
+  const auto is_unsteady = [&](int used) {
+    return used == slot::time || (used >= slot::species(0) && used < slot::species(n_species));
+  };
+  return !formula.expression.constant() && std::ranges::none_of(formula.expression.slots(), is_unsteady);
+}
+
+/// For the coefficients of one species.
+double coefficient_vectors(const Settings &settings, const SpeciesSettings &species)
+{
+  const auto n_kept = [&](const std::vector<Formula> &formulas) {
+    return std::ranges::count_if(formulas,
+                                 [&](const Formula &f) { return is_kept(f, settings.species.size()); });
+  };
+  // D is kept by tiles, with their ghost cells, of which there are more with each axis.
+  const double diffusivity_vectors = settings.grid.dim + 0.5;
+  return (species.capacity.expression.constant() ? 0 : capacity_vectors) +
+         diffusivity_vectors * n_kept(species.diffusivities) + velocity_vectors * n_kept(species.velocity);
+}
 } // namespace
 
 double memory_needed(const Settings &settings, const Partition &partition)
@@ -41,16 +66,15 @@ double memory_needed(const Settings &settings, const Partition &partition)
   for (int rank = 0; rank < partition.communicator().size(); ++rank)
     points = std::max(points, partition.owned(rank).size());
 
-  // One vector is for measurements. A varying D is kept by tiles, with their ghost cells.
-  double vectors = 1;
+  // One vector is for measurements, and one for each field.
+  double vectors = 1 + settings.maps.size() + settings.cell_means.size();
   // A reaction that jumps, or is infinitely steep, needs its rate kept.
   bool has_levels = false;
   for (int s = 0; s < std::ssize(settings.species); ++s)
     has_levels =
         has_levels || !singular_values(settings.species[s].reaction.expression, slot::species(s)).empty();
   for (const SpeciesSettings &species : settings.species)
-    vectors += species_vectors(settings) + (has_levels ? 1 : 0) +
-               (species.diffusivities[0].expression.constant() ? 0 : settings.grid.dim + 0.5) +
+    vectors += species_vectors(settings) + (has_levels ? 1 : 0) + coefficient_vectors(settings, species) +
                (settings.grid.dim == 1 ? 3 : 0);
   return sizeof(double) * vectors * points;
 }

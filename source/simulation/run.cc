@@ -162,7 +162,7 @@ std::string Run::advance()
     if (wishes[1] >= setup.output.checkpoint_interval)
       save_checkpoint();
 
-    stepper.step(*next);
+    core->step(*next);
     for (const auto &rule : stop_rules)
       rule->observe(*core);
     around.on_step(stepper.time(), stepper.last_step());

@@ -91,7 +91,8 @@ private:
     return engine.space.ranks().max(change) / stepper.last_step();
   }
 
-  /// A leak too slow to show in one step still shows in the mean rate, from which diffusion's noise cancels.
+  /// A leak too slow to show in one step still shows in the rate of the amount, from which the fluxes' noise
+  /// cancels.
   bool leaks(Engine &engine) const
   {
     Stepper &stepper = engine.stepper;
@@ -100,14 +101,14 @@ private:
     for (int s = 0; s < space.model.size(); ++s)
     {
       const double *const rate = stepper.current_rate().data() + s * space.n_points;
-      const Volumes &volumes = space.volumes[s];
-      std::array sums{volumes.integrate([&](Index i) { return rate[i]; }),
-                      volumes.integrate([&](Index i) { return std::abs(rate[i]); }),
-                      volumes.integrate([](Index) { return 1.0; })};
+      std::array sums{space.amount(s, [&](Index i) { return rate[i]; }),
+                      space.amount(s, [&](Index i) { return std::abs(rate[i]); }),
+                      space.amount(s, [](Index) { return 1.0; })};
       space.ranks().sum(sums);
       const double at_walls = space.model.is_enclosed(s, space.grid().dim)
                                   ? 0
-                                  : stepper.stiffness().diffusion * stepper.range(s).magnitude();
+                                  : (stepper.stiffness().diffusion + stepper.stiffness().transport) *
+                                        stepper.range(s).magnitude();
       const double mean = std::abs(sums[0]) / sums[2];
       if (mean > noise[s] + round_off * (sums[1] / sums[2] + at_walls) &&
           mean * (time.end - stepper.time()) > time.stepping.tolerance * stepper.scales().scale(s))

@@ -1,5 +1,6 @@
 #include <relaxrd/internal/grid/names.h>
 #include <relaxrd/internal/simulation/measurements.h>
+#include <relaxrd/internal/simulation/roughness.h>
 #include <relaxrd/internal/simulation/setup.h>
 #include <relaxrd/internal/simulation/watch.h>
 
@@ -46,44 +47,6 @@ double Watch::largest_near_face(int s, int face, Index layers) const
   return engine.space.ranks().max(largest);
 }
 
-/// Fourth differences against first ones, scaled to 1 for a sawtooth. They are those of p, since u may truly
-/// jump. They stay within the domain, since a mirror image has a corner at most walls.
-double Watch::roughness(int s) const
-{
-  Discretization &space = engine.space;
-  const Batch potential({space.model.species[s].nonlinearity});
-  Buffer w(space.n_points);
-  Block block(space, 1);
-  block.cover(0, 0, space.n_points, [&] {
-    block.load(engine.stepper.state().data());
-    block.evaluate(potential);
-    std::copy_n(block.outputs[0], block.size(), w.data() + block.first());
-  });
-
-  std::array<double, 2> sums{};
-  visit_tiles(space, w.data(), [&](const Tile &tile, const double *values) {
-    for (int axis = 0; axis < settings.grid.dim; ++axis)
-    {
-      const Index margin = space.model.species[s].boundary[2 * axis].kind == BoundaryKind::periodic ? 0 : 2;
-      const Box inner =
-          intersection(tile.box, tile.box.with(axis, margin, settings.grid.cells[axis] - margin));
-      for_each_row(inner, [&, step = space.tiling.stride()[axis]](const Cell &first) {
-        const double *v = values + space.tiling.offset(tile, first);
-        double fourth = 0, slope = 0;
-        for (const double *const end = v + inner.extent(0); v < end; ++v)
-        {
-          fourth += std::abs(v[-2 * step] + v[2 * step] - 4 * (v[-step] + v[step]) + 6 * v[0]);
-          slope += std::abs(v[0] - v[-step]);
-        }
-        sums[0] += fourth / 16;
-        sums[1] += slope / 2;
-      });
-    }
-  });
-  space.ranks().sum(sums);
-  return sums[1] > 0 ? sums[0] / sums[1] : 0;
-}
-
 void Watch::inspect()
 {
   const Stepper &stepper = engine.stepper;
@@ -98,7 +61,8 @@ void Watch::inspect()
                               span > round_off * size && scales.noise(s) == 0;
     // Initial values may be as rough as they like.
     if (found.rough == infinity && has_features && stepper.counts().steps > 0 &&
-        size > dying * scales.peak(s) && roughness(s) > too_rough)
+        size > dying * scales.peak(s) &&
+        roughness(engine.space, s, stepper.time(), stepper.state().data()) > too_rough)
       found.rough = stepper.time();
 
     for (int face = 0; face < 2 * settings.grid.dim; ++face)
@@ -127,11 +91,14 @@ std::vector<std::string> Watch::warnings() const
                       "Domain/Cells, and compare.",
                       species, findings[s].rough));
     const auto first = std::min_element(findings[s].reached.begin(), findings[s].reached.end());
-    if (*first < infinity)
+    if (const int face = first - findings[s].reached.begin(); *first < infinity)
       texts.push_back(
           fmt::format("By t = {:.6g} the front of {} has reached the face {}, which was left at its default "
-                      "of no flux. Enlarge the domain, or set Boundary/All if a wall is meant.",
-                      *first, species, face_names[first - findings[s].reached.begin()]));
+                      "of no flux. Enlarge the domain, {}or set Boundary/All if a wall is meant.",
+                      *first, species, face_names[face],
+                      engine.space.model.species[s].is_carried(face / 2)
+                          ? "give that face the law `outflow` if what is carried there should leave, "
+                          : ""));
   }
   return texts;
 }

@@ -61,7 +61,7 @@ Solution::Solution(const Keys &keys, const std::string &name, bool alone)
 Solution &Solution::advance(double t)
 {
   while (engine->stepper.time() < t)
-    engine->stepper.step(t);
+    engine->step(t);
   return *this;
 }
 

@@ -1,6 +1,6 @@
 #include <relaxrd/exceptions.h>
 #include <relaxrd/internal/space/bounds/bound_kernels.h>
-#include <relaxrd/internal/space/discretization.h>
+#include <relaxrd/internal/space/bounds/potential_at.h>
 
 #include <fmt/core.h>
 
@@ -15,40 +15,33 @@ const Bound &bound_of(const Species &species, int side)
   return side ? species.upper_bound : species.lower_bound;
 }
 
-/// p where the species has the value `bound`, if the other species have no say in it.
-std::optional<double> potential_at(const Model &model, int s, double bound)
-{
-  const Function &p = model.species[s].nonlinearity;
-  if (!std::isfinite(bound))
-    return {};
-  if (model.diffuses_alone(s))
-    return std::isfinite(p(bound)) ? std::optional(p(bound)) : std::nullopt;
-  if (!p.expression())
-    return {};
+/// A flow without divergence has a little on the grid, which pushes a plateau off a bound that is not 0. Up
+/// to this share of its speed over the domain's length is put down to that. Such a flow would compress the
+/// species by as little on its way through the domain.
+constexpr double spurious_divergence = 1e-4;
 
-  const auto with_others_near = [&](double other) {
-    std::vector<double> arguments(model.n_slots());
-    for (int k = 0; k < model.size(); ++k)
-      arguments[slot::species(k)] = k == s ? bound : other * (1 + 0.13 * k);
-    return (*p.expression())(arguments);
-  };
-  const double value = with_others_near(0.37);
-  const bool is_fixed =
-      std::isfinite(value) && value == with_others_near(1e-3) && value == with_others_near(29);
-  return is_fixed ? std::optional(value) : std::nullopt;
+/// The fastest relative growth or decay of a species that may be due to that.
+double spurious_compression(const Discretization &space, int s)
+{
+  if (!space.model.species[s].is_carried())
+    return 0;
+  double longest = 0;
+  for (int axis = 0; axis < space.grid().dim; ++axis)
+    longest = std::max(longest, space.grid().length(axis));
+  return spurious_divergence * space.greatest_speeds[s] / longest;
 }
 } // namespace
 
 Bounds::Bounds(const Discretization &space) : space(space), states(space.model.size()) {}
 
-void Bounds::set(int s, Interval interval)
+template <typename... Moment>
+void Bounds::find_limits(int s, Moment... moment)
 {
-  states[s].interval = interval;
-  states[s].limits = {potential_at(space.model, s, interval.lower).value_or(-infinity),
-                      potential_at(space.model, s, interval.upper).value_or(infinity)};
+  states[s].limits = {potential_at(space, s, interval(s).lower, moment...).value_or(-infinity),
+                      potential_at(space, s, interval(s).upper, moment...).value_or(infinity)};
 }
 
-void Bounds::adopt(const double *u)
+void Bounds::adopt(double t, const double *u)
 {
   for (int s = 0; s < space.model.size() && space.scheme.limiter; ++s)
   {
@@ -61,8 +54,11 @@ void Bounds::adopt(const double *u)
       if (const Bound &bound = bound_of(species, side);
           bound.kind == Bound::Kind::fixed && states[s].released_at[side] == infinity)
         (side ? interval.upper : interval.lower) = bound.value;
-    set(s, interval);
+    states[s].interval = interval;
   }
+  // p sees the other species within their bounds, so all of those come first.
+  for (int s = 0; s < space.model.size(); ++s)
+    find_limits(s, t, u);
 }
 
 void Bounds::check(const double *u) const
@@ -87,6 +83,9 @@ std::array<double, 2> Bounds::push(int s, const double *u, const double *rate) c
       space.n_points, [&](Index i, Index n) { return rates_on_bounds(n, bounds, u + i, rate + i); });
   std::array speeds{-local.least, local.most};
   space.ranks().max(speeds);
+  for (const int side : {0, 1})
+    if (speeds[side] > 0)
+      speeds[side] -= spurious_compression(space, s) * std::abs(side ? bounds.upper : bounds.lower);
   return speeds;
 }
 
@@ -96,14 +95,15 @@ bool Bounds::release(int s, double t, const double *u, const double *rate, doubl
   if (!(std::max(speeds[0], speeds[1]) > noise))
     return false;
 
-  Interval bounds = interval(s);
+  State &state = states[s];
   for (const int side : {0, 1})
     if (speeds[side] > noise)
     {
-      (side ? bounds.upper : bounds.lower) = side ? infinity : -infinity;
-      states[s].released_at[side] = t;
+      const double none = side ? infinity : -infinity;
+      (side ? state.interval.upper : state.interval.lower) = none;
+      (side ? state.limits.ceiling : state.limits.floor) = none;
+      state.released_at[side] = t;
     }
-  set(s, bounds);
   return true;
 }
 
@@ -121,8 +121,8 @@ std::vector<std::string> Bounds::warnings() const
         found.push_back(key + " is not enforced, since Scheme/Limiter is false.");
       else if (const double t = states[s].released_at[side]; t < infinity)
         found.push_back(
-            fmt::format("{} was given up at t = {:.6g}: the reaction or a boundary takes {} past it.", key, t,
-                        species.name));
+            fmt::format("{} was given up at t = {:.6g}: the reaction{} or a boundary takes {} past it.", key,
+                        t, species.is_carried() ? ", the flow" : "", species.name));
     }
   return found;
 }
@@ -131,12 +131,13 @@ void Bounds::exchange(Archive &archive)
 {
   for (int s = 0; s < space.model.size() && space.scheme.limiter; ++s)
   {
-    Interval bounds = interval(s);
+    Interval &bounds = states[s].interval;
     archive("lower bound", s, bounds.lower);
     archive("upper bound", s, bounds.upper);
     archive("lower bound released at", s, states[s].released_at[0]);
     archive("upper bound released at", s, states[s].released_at[1]);
-    set(s, bounds);
+    if (archive.is_loading())
+      find_limits(s);
   }
 }
 } // namespace relaxrd::internal

@@ -61,6 +61,14 @@ std::vector<int> upstream_first(const Model &model)
   return order;
 }
 
+/// Collective.
+double value_in_middle(const Discretization &space, const Buffer &field)
+{
+  const Cell &cells = space.grid().cells, middle{cells[0] / 2, cells[1] / 2, cells[2] / 2};
+  const Box &owned = space.partition.owned();
+  return space.ranks().max(owned.contains(middle) ? field[owned.offset(middle)] : -infinity);
+}
+
 bool is_polynomial(const Expression &expression)
 {
   using formula::Op;
@@ -166,7 +174,8 @@ double Levels::likely_level(int s) const
   return bound > -infinity ? bound : 0;
 }
 
-// One point serves: the middle of the domain, with the other species at their largest and fields at 1.
+// One point serves: the middle of the domain, with the other species at their largest and fields at 1. Those
+// in the capacity have their true values, since a rate is divided by it, and 1 - porosity would be 0.
 bool Levels::probe(int s, double t, std::span<const Range> ranges)
 {
   const double level = likely_level(s), half_width = states[s].half_width;
@@ -176,6 +185,11 @@ bool Levels::probe(int s, double t, std::span<const Range> ranges)
   probe_values[slot::time] = t;
   for (int r = 0; r < space.model.size(); ++r)
     probe_values[slot::species(r)] = ranges[r].most;
+  for (int k = 0; k < space.model.n_fields(); ++k)
+    if (const int field = space.model.field_slot(k); space.model.species[s].capacity.depends_on(field))
+      probe_values[field] = value_in_middle(space, space.fields[k]);
+    else
+      probe_values[field] = 1;
   const auto reaction_at = [&](double share) {
     probe_values[slot::species(s)] = level + share * half_width;
     double result = 0, *const output = &result;

@@ -29,6 +29,34 @@ struct Sums
   }
 };
 
+/// Cells whose weights are made at once, on the stack.
+constexpr Index weights_at_once = 256;
+
+/// Clips a part of a row, from entry `first` of a field on. The sums weigh each cell by its `factors` and by
+/// its share of the greatest capacity, so that they keep the units of the values.
+Sums clip_row(const Capacity &capacity, const double *factors, Index first, Index n, Interval bounds,
+              const double *old, double *u)
+{
+  const auto clip_part = [&](Index i, Index count, const double *weights) {
+    const Clipping part = clip(count, weights, bounds, old + i, u + i);
+    return Sums{{part.added, part.can_fall, part.can_rise, part.squares}};
+  };
+  if (capacity.is_uniform())
+    return clip_part(first, n, factors);
+
+  Sums sums;
+  std::array<double, weights_at_once> weights{};
+  const double unit = 1 / capacity.range().most;
+  for (Index start = 0; start < n; start += weights_at_once)
+  {
+    const Index count = std::min(weights_at_once, n - start);
+    for (Index k = 0; k < count; ++k)
+      weights[k] = factors[start + k] * capacity[first + start + k] * unit;
+    sums += clip_part(first + start, count, weights.data());
+  }
+  return sums;
+}
+
 bool is_within(const Range &range, Interval bounds)
 {
   return range.least >= bounds.lower && range.most <= bounds.upper;
@@ -105,21 +133,22 @@ void Repairs::redistribute(int s, const Step &step, Repair &repair) const
   double *const u = step.u_new + s * space.n_points;
   const Volumes &volumes = space.volumes[s];
   Sums sums = volumes.sum_over_segments([&](const Cell &cell, Index i, Index n) {
-    const Clipping part = clip(n, volumes.factors(0, cell[0]), bounds, old + i, u + i);
+    const auto [added, can_fall, can_rise, squared] =
+        clip_row(space.capacities[s], volumes.factors(0, cell[0]), i, n, bounds, old, u).values;
     const double across = volumes.across(cell);
-    return Sums{{across * part.added, across * part.can_fall, across * part.can_rise, part.squares}};
+    return Sums{{across * added, across * can_fall, across * can_rise, squared}};
   });
   repair.squares += sums.values[3];
   space.ranks().sum(sums.values);
 
-  const double added = sums.values[0], capacity = sums.values[added > 0 ? 1 : 2];
-  if (capacity > 0 && std::abs(added) > epsilon / 2 * capacity)
+  const double added = sums.values[0], room = sums.values[added > 0 ? 1 : 2];
+  if (room > 0 && std::abs(added) > epsilon / 2 * room)
     for_each_chunk(space.n_points, [&](Index i, Index n) {
-      add_shares(n, std::clamp(-added / capacity, -1.0, 1.0), bounds, old + i, u + i);
+      add_shares(n, std::clamp(-added / room, -1.0, 1.0), bounds, old + i, u + i);
     });
   // What an open wall let out too much of belongs to no total.
   if (space.model.is_enclosed(s, space.grid().dim))
-    repair.imbalance = std::max(std::abs(added) - capacity, 0.0) / space.grid().size();
+    repair.imbalance = std::max(std::abs(added) - room, 0.0) / space.grid().size();
 }
 
 bool Repairs::enforce(const Step &step, std::span<Range> ranges, std::span<Repair> repairs)

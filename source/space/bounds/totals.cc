@@ -16,23 +16,21 @@ double dot(const std::vector<double> &a, const std::vector<double> &b)
 }
 } // namespace
 
-Totals::Totals(const Discretization &space)
-  : space(space), weights(space.model.conserved_totals(space.grid().dim))
-{}
+Totals::Totals(const Discretization &space) : space(space) {}
 
 // Each species gives up a share of its changes. The least shares that restore all totals are the projection
 // of the species' net changes on the totals, here by Gram and Schmidt.
 void Totals::restore(const double *u_old, double *u_new) const
 {
-  if (weights.empty())
+  if (space.totals.empty())
     return;
   const int n = space.model.size();
   std::vector<double> net(n), gross(n), shares(n);
   for (int s = 0; s < n; ++s)
   {
     const double *const old = u_old + s * space.n_points, *const u = u_new + s * space.n_points;
-    net[s] = space.volumes[s].integrate([&](Index i) { return u[i] - old[i]; });
-    gross[s] = space.volumes[s].integrate([&](Index i) { return std::abs(u[i] - old[i]); });
+    net[s] = space.amount(s, [&](Index i) { return u[i] - old[i]; });
+    gross[s] = space.amount(s, [&](Index i) { return std::abs(u[i] - old[i]); });
   }
   space.ranks().sum(net);
   space.ranks().sum(gross);
@@ -44,7 +42,7 @@ void Totals::restore(const double *u_old, double *u_new) const
     std::transform(to.begin(), to.end(), from.begin(), to.begin(),
                    [=](double a, double b) { return a + factor * b; });
   };
-  for (std::vector<double> row : weights)
+  for (std::vector<double> row : space.totals)
   {
     std::transform(row.begin(), row.end(), gross.begin(), row.begin(), std::multiplies());
     const double largest = range(n, row.data()).magnitude();

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <relaxrd/internal/simulation/collapse.h>
 #include <relaxrd/internal/space/parabolic_system.h>
 #include <relaxrd/internal/time/stepper.h>
 
@@ -24,7 +25,10 @@ public:
   void start(double t);
 
   /// The same for evaluations by another integrator, whose stages may stray past a fixed bound.
-  void prepare_operator();
+  void prepare_operator(double t);
+
+  /// As Stepper::step(), but there is no step from a state that has collapsed either.
+  void step(double target);
 
   /// Takes up a whole state and the numbers that were saved with it.
   void resume(double t, Archive &archive);
@@ -40,6 +44,7 @@ public:
 private:
   void update_media();
 
+  Collapse collapse{space};
   bool has_started = false;
 };
 } // namespace relaxrd::internal

@@ -30,7 +30,6 @@ private:
   };
 
   double largest_near_face(int s, int face, Index layers) const;
-  double roughness(int s) const;
 
   const Settings &settings;
   Engine &engine;

@@ -21,12 +21,13 @@ public:
   const Limits &limits(int s) const { return states[s].limits; }
 
   /// Sets the bounds for a new state. Collective.
-  void adopt(const double *u);
+  void adopt(double t, const double *u);
 
   /// Throws an InputError if a state lies outside them. Collective.
   void check(const double *u) const;
 
-  /// How fast `rate` takes a species out of its lower and of its upper bound. Collective.
+  /// How fast `rate` takes a species out of its lower and of its upper bound, beyond what the grid
+  /// makes of a flow without divergence. Collective.
   std::array<double, 2> push(int s, const double *u, const double *rate) const;
 
   /// Gives up those bounds of a species that `rate` points out of by more than `noise`. Collective.
@@ -45,7 +46,9 @@ private:
     std::array<double, 2> released_at{infinity, infinity}; ///< The time, for the lower and the upper bound.
   };
 
-  void set(int s, Interval interval);
+  /// Those of the interval. `moment` is the time and the state, or nothing; see potential_at.h.
+  template <typename... Moment>
+  void find_limits(int s, Moment... moment);
 
   const Discretization &space;
   std::vector<State> states;

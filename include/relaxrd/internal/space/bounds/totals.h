@@ -4,7 +4,7 @@
 
 namespace relaxrd::internal
 {
-/// The weighted sums of the species' masses that the equations conserve, as far as their formulas show it.
+/// The weighted sums of the species' amounts that the equations conserve, as far as their formulas show it.
 class Totals
 {
 public:
@@ -16,6 +16,5 @@ public:
 
 private:
   const Discretization &space;
-  std::vector<std::vector<double>> weights; ///< For each total, of each species.
 };
 } // namespace relaxrd::internal

@@ -1,0 +1,132 @@
+#include <relaxrd/internal/simulation/roughness.h>
+#include <relaxrd/internal/space/tiles/block.h>
+
+namespace relaxrd::internal
+{
+namespace
+{
+/// Cells on either side that are looked at, of which a fourth difference needs `stencil_reach`. A captured
+/// shock fits between them, and every scheme has as many ghost cells.
+constexpr int reach = 3, stencil_reach = 2;
+
+/// Values turn if they go back by this share of what they go forth. Next to a shock they go back too, but by
+/// less unless the ramp behind it is shorter than about sixteen cells.
+constexpr double turning_share = 0.25;
+
+/// The differences across the faces round a cell, along one axis. That below the cell has number reach - 1.
+using Differences = std::array<double, 2 * reach>;
+
+/// Whether p may jump: where no diffusion smooths it, or where the speed depends on the species itself, and
+/// steepens it into shocks however thin.
+bool may_jump(const Species &species, int own)
+{
+  const auto is_bent = [&](const Function &function) { return function.derivative(own).depends_on(own); };
+  return std::ranges::any_of(species.diffusivities, &Function::is_zero) ||
+         std::ranges::any_of(species.velocity, [&](const Function &b) { return b.depends_on(own); }) ||
+         std::ranges::any_of(species.convective_flux, is_bent) ||
+         (species.drifts() && is_bent(species.drift_mobility));
+}
+
+bool turns(const Differences &differences)
+{
+  double rise = 0, fall = 0;
+  for (const double difference : differences)
+    (difference > 0 ? rise : fall) += std::abs(difference);
+  return std::min(rise, fall) >= turning_share * std::max(rise, fall);
+}
+
+/// Whether the difference with this number is among them, and none is larger.
+bool is_steepest(const Differences &differences, Index number)
+{
+  return number >= 0 && number < std::ssize(differences) && std::ranges::all_of(differences, [&](double d) {
+           return std::abs(d) <= std::abs(differences[number]);
+         });
+}
+
+/// Whether the differences round cell j of an axis are those of a boundary layer, which is steepest at its
+/// wall. A shock may leave through an outflow, and that holds no layer.
+bool is_layer(const Differences &differences, const Species &species, const Grid &grid, int axis, Index j)
+{
+  const auto is_at = [&](int face, Index cell_above) {
+    const BoundaryLaw &law = species.boundary[face];
+    return (law.is_mixed() || (law.kind != BoundaryKind::periodic && law.kind != BoundaryKind::outflow)) &&
+           is_steepest(differences, reach - 1 + cell_above - j);
+  };
+  return is_at(2 * axis, 1) || is_at(2 * axis + 1, grid.cells[axis] - 1);
+}
+
+Buffer evaluate(const Discretization &space, const Function &function, double t, const double *u)
+{
+  const Batch batch({function});
+  Buffer values(space.n_points);
+  Block block(space, 1);
+  block.cover(t, 0, space.n_points, [&] {
+    block.load(u);
+    block.evaluate(batch);
+    std::copy_n(block.outputs[0], block.size(), values.data() + block.first());
+  });
+  return values;
+}
+
+/// A field for each tile, with ghost cells. Collective.
+std::vector<Arrays> by_tiles(Discretization &space, const Buffer &field)
+{
+  std::vector<Arrays> parts;
+  space.tiling.exchange(space.spare_field(), field.data());
+  for (const Tile &tile : space.tiling.tiles())
+    space.tiling.gather(tile, space.spare_field(), field.data(), {},
+                        parts.emplace_back(space.tiling.make_arrays(1))[0]);
+  return parts;
+}
+
+/// Those of w round entry i, each times the mean of its two cells' `weights` if there are any.
+Differences differences_at(const double *w, const double *weights, Index i, Index step)
+{
+  Differences differences;
+  for (int k = 0; k < 2 * reach; ++k)
+  {
+    const Index below = i + (k - reach) * step, above = below + step;
+    differences[k] = (w[above] - w[below]) * (weights ? (weights[below] + weights[above]) / 2 : 1);
+  }
+  return differences;
+}
+} // namespace
+
+double roughness(Discretization &space, int s, double t, const double *u)
+{
+  const Grid &grid = space.grid();
+  const Species &species = space.model.species[s];
+  const int own = slot::species(s);
+  const bool spares_jumps = may_jump(species, own);
+  const Buffer w =
+      evaluate(space, species.diffuses() ? species.nonlinearity : Expression::variable(own), t, u);
+
+  std::array<double, 2> sums{};
+  for (int axis = 0; axis < grid.dim; ++axis)
+  {
+    // If one D is a weight all are, or the axes' sums would have different units.
+    std::vector<Arrays> weights;
+    if (std::ranges::any_of(species.diffusivities, [&](const Function &d) { return d.depends_on(own); }))
+      weights = by_tiles(space, evaluate(space, species.diffusivity(axis), t, u));
+
+    // Fourth differences stay within the domain, since a mirror image has a corner at most walls.
+    const Index margin = species.boundary[2 * axis].kind == BoundaryKind::periodic ? 0 : stencil_reach;
+    visit_tiles(space, w.data(), [&](const Tile &tile, const double *values) {
+      const double *const weight = weights.empty() ? nullptr : weights[tile.number][0];
+      const Box inner = intersection(tile.box, tile.box.with(axis, margin, grid.cells[axis] - margin));
+      for_each_row(inner, [&, step = space.tiling.stride()[axis]](Cell cell) {
+        for (Index i = space.tiling.offset(tile, cell); cell[0] < inner.end[0]; ++cell[0], ++i)
+        {
+          const Differences d = differences_at(values, weight, i, step);
+          if (!spares_jumps || turns(d) || is_layer(d, species, grid, axis, cell[axis]))
+            sums[0] += std::abs(d[reach + 1] - d[reach - 2] - 3 * (d[reach] - d[reach - 1]));
+          sums[1] += std::abs(d[reach - 1]);
+        }
+      });
+    });
+  }
+  space.ranks().sum(sums);
+  constexpr double of_sawtooth = 8;
+  return sums[1] > 0 ? sums[0] / sums[1] / of_sawtooth : 0;
+}
+} // namespace relaxrd::internal
