@@ -73,6 +73,38 @@ Expression without_factors_of(const Expression &expression, int slot)
   return Expression(graph.extract(stripped.back()));
 }
 
+std::pair<Expression, Expression> factors(const Expression &expression, int slot)
+{
+  using formula::Op;
+  formula::Graph graph;
+  const int one = graph.constant(1);
+  // For each node: its places in the graph as a whole, and as the two factors.
+  std::vector<int> whole, without, with;
+  std::vector<bool> depends;
+  for (const Expression::Node &node : expression.nodes())
+  {
+    whole.push_back(graph.add(formula::renumbered(node, whole)));
+    depends.push_back((node.op == Op::variable && node.slot == slot) ||
+                      std::ranges::any_of(node.operands(), [&](int k) { return depends[k]; }));
+    const auto [a, b, c] = node.args;
+    const bool is_sum = node.op == Op::add || node.op == Op::subtract;
+    std::pair parts{one, whole.back()};
+    if (!depends.back())
+      parts = {whole.back(), one};
+    else if (node.op == Op::multiply || node.op == Op::divide)
+      parts = {graph.apply(node.op, without[a], without[b]), graph.apply(node.op, with[a], with[b])};
+    else if (node.op == Op::negate)
+      parts = {graph.apply(node.op, without[a]), with[a]};
+    else if (is_sum && with[a] == with[b])
+      parts = {graph.apply(node.op, without[a], without[b]), with[a]};
+    else if (is_sum && without[a] == without[b])
+      parts = {without[a], graph.apply(node.op, with[a], with[b])};
+    without.push_back(parts.first);
+    with.push_back(parts.second);
+  }
+  return {Expression(graph.extract(without.back())), Expression(graph.extract(with.back()))};
+}
+
 std::string explain_non_finite(const Expression &expression, std::span<const double> variables)
 {
   const std::vector<Node> &nodes = expression.nodes();

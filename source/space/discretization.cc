@@ -37,7 +37,7 @@ Discretization::Discretization(Model equations, const Partition &partition, cons
     radii(partition, scheme.depth),
     tiling(partition, periodic_axes(model, grid().dim), scheme.depth,
            spare_field() + 1 + (scheme.relaxation_time > 0 ? grid().dim : 0), model.size()),
-    fields(model.n_fields()), signs_of_fields(fields.size()), media(model.size()), bounds(*this)
+    fields(model.n_fields()), signs_of_fields(fields.size()), media(model.size()), greatest_speeds(model.size()), bounds(*this)
 {
   for (const auto &faces : closures)
     volumes.emplace_back(partition, faces);

@@ -2,6 +2,7 @@
 #include <relaxrd/internal/grid/denormals.h>
 #include <relaxrd/internal/grid/names.h>
 #include <relaxrd/internal/space/hyperbolic_system.h>
+#include <relaxrd/internal/space/terms/diffusive_flux.h>
 
 #include <fmt/core.h>
 
@@ -20,8 +21,22 @@ void check_served(const Discretization &space)
   for (int s = 0; s < space.model.size(); ++s)
   {
     const Species &species = space.model.species[s];
+    if (!space.model.has_steady_medium(species))
+      refuse("an Equation/Diffusivity of t or of the species");
+    if (species.diffusivities.size() > 1)
+      refuse("an Equation/Diffusivity with diag()");
     if (!species.diffusivity(0).constant())
       refuse("an Equation/Diffusivity that varies in space");
+    if (species.capacity.constant() != 1.0)
+      refuse("an Equation/Capacity");
+    if (!std::ranges::all_of(species.velocity, &Function::is_zero))
+      refuse("an Equation/Velocity");
+    if (!std::ranges::all_of(species.convective_flux, &Function::is_zero))
+      refuse("an Equation/Convective flux");
+    if (species.drifts())
+      refuse("an Equation/Drift potential");
+    if (species.is_mobile() && (space.model.uses_place(species.nonlinearity) || species.nonlinearity.depends_on(slot::time)))
+      refuse("an Equation/Nonlinearity of the place or t");
     if (species.is_mobile() && !space.model.diffuses_alone(s))
       refuse("cross-diffusion in Equation/Nonlinearity");
     for (int face = 0; face < 2 * space.grid().dim; ++face)
@@ -55,12 +70,11 @@ void for_each_tile(const Discretization &space, const Work &work)
 struct HyperbolicSystem::Scratch
 {
   explicit Scratch(const HyperbolicSystem &system)
-    : diffusion(system.op.diffusion), arrays(system.space.tiling.make_arrays(5)),
+    : diffusion(system.space.tiling.make_arrays(n_diffusion_arrays)), arrays(system.space.tiling.make_arrays(5)),
       fluxes(system.space.tiling.make_arrays(3))
   {}
 
-  Diffusion::Scratch diffusion;
-  Arrays arrays, fluxes;
+  Arrays diffusion, arrays, fluxes;
   double *w = arrays[0], *v = arrays[1], *v_flux = arrays[2], *equilibrium = arrays[3], *spare = arrays[4];
 };
 
@@ -96,13 +110,13 @@ double HyperbolicSystem::speed(int s, int axis) const
 {
   if (space.scheme.is_compact() || !space.model.species[s].is_mobile())
     return 0;
-  return op.diffusion.scaled_speed(s, axis) * space.media[s].scale() / space.grid().spacing(axis);
+  return scaled_speed(space, s, axis) * space.medium(s, axis).scale() / space.grid().spacing(axis);
 }
 
 // Until w has relaxed it moves as u does, as if p' were 1.
 double HyperbolicSystem::least_slope() const
 {
-  return std::min(20 * epsilon * diffusion.unit_radius(), 1.0);
+  return std::min(20 * epsilon * fluxes.unit_radius(), 1.0);
 }
 
 Stiffness HyperbolicSystem::stiffness(double t, const double *state, Accuracy accuracy, bool with_reaction)
@@ -122,7 +136,7 @@ void HyperbolicSystem::find_fluxes(int s, const Tile &tile, int axis, Scratch &s
   const Sweep faces = space.tiling.faces(tile.box, axis);
   double *const flux = scratch.fluxes[axis];
   if (!scheme.is_compact())
-    upwind_flux(faces, scheme.reconstruction, {op.diffusion.scaled_speed(s, axis)}, scratch.w, scratch.v,
+    upwind_flux(faces, scheme.reconstruction, {scaled_speed(space, s, axis)}, scratch.w, scratch.v,
                 flux, scratch.v_flux);
   if (!scheme.is_compact() && !scheme.limiter)
     return;
@@ -133,7 +147,7 @@ void HyperbolicSystem::find_fluxes(int s, const Tile &tile, int axis, Scratch &s
   relax(cells, scheme.gradient_order, scratch.w - back, nullptr, scratch.equilibrium - back);
   add_rows(cells, -1, scratch.equilibrium - back, scratch.v - back);
   central_flux(faces, std::min(scheme.gradient_order, 2 * scheme.reach), scratch.v, scratch.spare);
-  op.diffusion.flux(s, {tile, tile.box, 0}, axis, scratch.w, scratch.diffusion, flux);
+  diffusive_flux(space, op.walls, {s, {tile, tile.box, 0}, axis, nullptr, flux, {}}, {}, scratch.w, scratch.diffusion.data());
   add_rows(faces, 1, scratch.spare, flux);
 }
 
@@ -153,7 +167,7 @@ void HyperbolicSystem::transport(int s, const Tile &tile, const double *state, c
   {
     RateParts v_parts = no_parts;
     parts.flux[axis] = scratch.fluxes[axis];
-    parts.factor[axis] = space.media[s].rate_factors(axis, tile.box.begin[axis]);
+    parts.factor[axis] = space.medium(s, axis).rate_factors(axis, tile.box.begin[axis]);
     if (parts.n_axes > 0)
     {
       tiling.gather(tile, v_halo(axis), state + v_field(s, axis), {}, scratch.v, axis);
@@ -233,7 +247,7 @@ void HyperbolicSystem::relax_v(int s, double gamma, const double *right, double 
     {
       // The stiff part takes back the phi^2 grad w that transport gave. The initial equilibrium has had none.
       const double returned =
-          gamma < infinity ? epsilon * std::pow(speed(s, axis), 2) / space.media[s].scale() : 0;
+          gamma < infinity ? epsilon * std::pow(speed(s, axis), 2) / space.medium(s, axis).scale() : 0;
       relax(tiling.cells(tile.box, axis), space.scheme.gradient_order, scratch.w, nullptr,
             scratch.equilibrium);
       apply_update({.count = extents(tile.box), .stride = tiling.stride(), .source = scratch.equilibrium},

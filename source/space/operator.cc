@@ -1,5 +1,9 @@
 #include <relaxrd/internal/grid/denormals.h>
 #include <relaxrd/internal/space/operator.h>
+#include <relaxrd/internal/space/terms/convection.h>
+#include <relaxrd/internal/space/terms/diffusion.h>
+#include <relaxrd/internal/space/terms/drift.h>
+#include <relaxrd/internal/space/terms/source.h>
 
 namespace relaxrd::internal
 {
@@ -11,65 +15,47 @@ constexpr Index slab_size = 640;
 /// A state of fewer points stays in the second-level cache.
 constexpr Index most_cached_points = 100000;
 
-/// Evaluates on a box of a tile's arrays that begins at `first`.
-void evaluate_on(const Batch &batch, const Cell &count, const Cell &stride, Index first, const Inputs &inputs,
-                 double *const *outputs)
+constexpr int n_rate_arrays = 5;
+
+void clear(const Sweep &sweep, double *values)
 {
-  // One long run, through the gaps between rows, is cheaper than many short ones.
-  const Index rows_at_once = batch.is_compiled() ? count[1] : 1;
-  for (Index k = 0; k < count[2]; ++k)
-    for (Index j = 0; j < count[1]; j += rows_at_once)
-      batch.evaluate(first + j * stride[1] + k * stride[2], (rows_at_once - 1) * stride[1] + count[0], inputs,
-                     outputs);
+  for_each_point(sweep, [=](Index i) { values[i] = 0; });
 }
 } // namespace
 
 struct Operator::Scratch
 {
   explicit Scratch(const Operator &op)
-    : u(op.space.tiling.make_arrays(op.space.model.size())),
-      potentials(op.space.tiling.make_arrays(op.nonlinear.size())),
-      reactions(op.space.tiling.make_arrays(op.reacting.size())),
-      last_fluxes(op.space.tiling.make_arrays(op.space.model.size())), fluxes(op.space.tiling.make_arrays(2)),
-      surroundings(op.space.tiling.make_arrays(op.reaction_is_local ? 0 : 3 + op.space.model.n_fields())),
-      diffusion(op.diffusion), w(u.data(), u.data() + op.space.model.size()), g(w.size()),
-      inputs(op.space.model.n_slots())
-  {
-    for (std::size_t k = 0; k < op.nonlinear.size(); ++k)
-      w[op.nonlinear[k]] = potentials[k];
-    for (std::size_t k = 0; k < op.reacting.size(); ++k)
-      g[op.reacting[k]] = reactions[k];
-  }
+    : state(op.space, op.walls, op.claims), last_fluxes(op.space.tiling.make_arrays(op.space.model.size())),
+      fluxes(op.space.tiling.make_arrays(2)), sources(op.space.model.size())
+  {}
 
-  Arrays u, potentials, reactions;
-  Arrays last_fluxes;  ///< Of each species on the last axis, for the whole tile.
-  Arrays fluxes;       ///< Of one species on the other axes, for one slab.
-  Arrays surroundings; ///< The coordinates and the host's fields.
-  Diffusion::Scratch diffusion;
-  std::vector<double *> w, g; ///< For each species. No reaction is null.
-  Inputs inputs;
+  TileState state;
+  Arrays last_fluxes;            ///< Of each species on the last axis, for the whole tile.
+  Arrays fluxes;                 ///< Of one species on the other axes, for one slab.
+  std::vector<double *> sources; ///< For each species; null if it has none.
+  std::optional<Arrays> rates;
 };
 
 /// One evaluation on one tile.
 class Operator::TileWork
 {
 public:
-  TileWork(const Operator &op, const Tile &tile, double t, const double *u, const Update &update)
-    : op(op), space(op.space), tiling(space.tiling), tile(tile), last_axis(space.grid().dim - 1), t(t), u(u),
-      update(update), scratch(op.scratches.get(op))
-  {
-    scratch.inputs[slot::time] = &this->t;
-  }
+  TileWork(const Operator &op, Scratch &scratch, const Tile &tile, const double *u, const Update &update)
+    : op(op), space(op.space), tiling(space.tiling), tile(tile), last_axis(space.grid().dim - 1), u(u),
+      update(update), scratch(scratch), state(scratch.state)
+  {}
 
-  void run()
+  void run(double t)
   {
     if (is_uniform())
-      return update_uniform();
+      return update_uniform(t);
 
-    relax();
+    state.load(tile, t, u);
+    for (const auto &term : op.terms)
+      term->prepare(state);
     for (const int s : op.mobile)
-      op.diffusion.flux(s, {tile, tile.box, 0}, last_axis, scratch.w[s], scratch.diffusion,
-                        scratch.last_fluxes[s], upcoming(update.result, s, tile.box.begin));
+      find_flux(s, state.whole(), last_axis, scratch.last_fluxes[s], upcoming(update.result, s, tile.box.begin));
 
     const Index begin = tile.box.begin[last_axis], end = tile.box.end[last_axis];
     const Index thickness =
@@ -82,12 +68,12 @@ public:
 private:
   const double *field(int s) const { return u + s * space.n_points; }
 
-  Upcoming upcoming(const double *state, int s, const Cell &first) const
+  Upcoming upcoming(const double *values, int s, const Cell &first) const
   {
     const Box &owned = space.partition.owned();
     if (space.n_points < most_cached_points || !owned.contains(first))
       return {};
-    return {state + s * space.n_points + owned.offset(first), owned.stride(1), owned.stride(2)};
+    return {values + s * space.n_points + owned.offset(first), owned.stride(1), owned.stride(2)};
   }
 
   /// The state in the next tile, from the place that a cell has in this one.
@@ -99,114 +85,72 @@ private:
     return upcoming(u, s, cell);
   }
 
-  void point_inputs_at(Index offset)
-  {
-    for (int s = 0; s < space.model.size(); ++s)
-      scratch.inputs[slot::species(s)] = scratch.u[s] + offset;
-  }
-
   bool is_uniform() const
   {
-    if (!op.skips_uniform_tiles || !op.reaction_is_local || !op.diffusion.walls.keeps_uniform_state(tile))
+    if (!op.skips_uniform_tiles || !op.walls.keeps_uniform_state(tile))
       return false;
     for (int s = 0; s < space.model.size(); ++s)
     {
       const Strided inside{field(s) + tiling.field_offset(tile.box), tiling.field_stride()};
-      if (!(op.needs_ghosts[s] ? tiling.is_uniform(tile, s, field(s))
-                               : all_equal(extents(tile.box), inside, *inside.first)))
+      if (!(space.is_in_flux[s] ? tiling.is_uniform(tile, s, field(s))
+                                : all_equal(extents(tile.box), inside, *inside.first)))
         return false;
     }
     return true;
   }
 
-  void update_uniform()
+  void update_uniform(double t)
   {
-    point_inputs_at(0);
-    for (int s = 0; s < space.model.size(); ++s)
-      scratch.u[s][0] = space.bounds.interval(s).clamp(field(s)[tiling.field_offset(tile.box)]);
-    op.reactions.evaluate(0, 1, scratch.inputs, scratch.reactions.data());
+    state.load_first_cell(tile, t, u);
+    const Cell &first = tile.box.begin;
+    find_sources({tile, {first, {first[0] + 1, first[1] + 1, first[2] + 1}}, 0});
     for (int s = 0; s < space.model.size(); ++s)
     {
-      if (scratch.g[s])
-        std::fill_n(scratch.g[s] + 1, tile.box.extent(0), scratch.g[s][0]);
-      apply({.count = extents(tile.box), .stride = {1, 0, 0}, .source = scratch.g[s]}, s, tile.box);
+      double *const source = scratch.sources[s];
+      if (source)
+        std::fill_n(source + 1, tile.box.extent(0), source[0]);
+      apply({.count = extents(tile.box), .stride = {1, 0, 0}, .source = source}, s, tile.box);
     }
   }
 
-  /// Sets w = p(u) on the tile and its ghost cells.
-  void relax()
+  void find_sources(const Slab &slab)
   {
-    for (int s = 0; s < space.model.size(); ++s)
-      if (op.needs_ghosts[s])
-        tiling.gather(tile, s, field(s), space.bounds.interval(s), scratch.u[s]);
-      else
-        tiling.gather_inside(tile.box, field(s), space.bounds.interval(s), scratch.u[s]);
-
-    point_inputs_at(0);
-    const auto evaluate_potentials = [&](const Box &box) {
-      evaluate_on(op.potentials, extents(box), tiling.stride(), tiling.offset(tile, box.begin),
-                  scratch.inputs, scratch.potentials.data());
-    };
-    const Index depth = space.scheme.depth;
-    if (!op.nonlinear.empty())
-    {
-      const auto &[begin, end] = tile.box;
-      evaluate_potentials(tile.box.with(0, begin[0] - depth, end[0] + depth));
-      for (int axis = 1; axis <= last_axis; ++axis)
-        for (const Index first : {begin[axis] - depth, end[axis]})
-          evaluate_potentials(tile.box.with(axis, first, first + depth));
-    }
-
-    op.diffusion.walls.evaluate_laws(tile, t, scratch.u, scratch.diffusion.walls);
-    for (const int s : op.mobile)
-      op.diffusion.walls.fill_ghosts(s, tile, scratch.diffusion.walls, scratch.w[s]);
+    for (const auto &term : op.terms)
+      term->find_sources(state, slab, scratch.sources);
   }
 
-  void set_surroundings(const Box &box)
+  void find_flux(int s, const Slab &slab, int axis, double *flux, Upcoming ahead)
   {
-    for (int axis = 0; axis <= last_axis; ++axis)
-      if (op.reactions.depends_on(axis))
+    FluxRequest request{s, slab, axis, nullptr, flux, ahead};
+    for (const OperatorTerm *term : op.movers[s][axis])
+    {
+      term->add_flux(state, request);
+      request.base = flux;
+    }
+    if (!request.base)
+      clear(tiling.faces(slab.box, axis), flux);
+    op.walls.seal(s, slab, axis, state.at_walls, flux);
+  }
+
+  void update_slab(const Slab &slab)
+  {
+    find_sources(slab);
+    auto next_mobile = op.mobile.begin();
+    for (int s = 0; s < space.model.size(); ++s)
+    {
+      RateParts parts{.count = extents(slab.box), .stride = tiling.stride(), .source = scratch.sources[s]};
+      if (next_mobile != op.mobile.end() && *next_mobile == s)
       {
-        double *const values = scratch.surroundings[axis];
-        scratch.inputs[axis] = values;
-        for_each_row(box, [&](const Cell &cell) {
-          double *const row = values + tiling.offset(tile, cell) - tiling.offset(tile, box.begin);
-          if (axis == 0)
-            space.grid().centres(0, cell[0], box.extent(0), row);
-          else
-            std::fill_n(row, box.extent(0), space.grid().centre(axis, cell[axis]));
-        });
+        ++next_mobile;
+        parts.n_axes = last_axis + 1;
+        parts.weights = space.capacities[s].reciprocals(tiling.field_offset(slab.box));
       }
-    for (int k = 0; k < space.model.n_fields(); ++k)
-      if (const int place = slot::species(space.model.size() + k); op.reactions.depends_on(place))
-      {
-        tiling.gather_inside(box, space.fields[k].data(), {}, scratch.surroundings[3 + k]);
-        scratch.inputs[place] = scratch.surroundings[3 + k];
-      }
-  }
-
-  void update_slab(const Walls::Slab &slab)
-  {
-    if (!op.reacting.empty())
-    {
-      point_inputs_at(slab.offset);
-      if (!op.reaction_is_local)
-        set_surroundings(slab.box);
-      evaluate_on(op.reactions, extents(slab.box), tiling.stride(), 0, scratch.inputs,
-                  scratch.reactions.data());
-    }
-
-    for (int s = 0; s < space.model.size(); ++s)
-    {
-      RateParts parts{.count = extents(slab.box), .stride = tiling.stride(), .source = scratch.g[s]};
-      parts.n_axes = space.media[s].scale() > 0 ? last_axis + 1 : 0;
       for (int axis = 0; axis < parts.n_axes; ++axis)
       {
         if (axis < last_axis)
-          op.diffusion.flux(s, slab, axis, scratch.w[s], scratch.diffusion, scratch.fluxes[axis],
-                            axis == 0 ? in_next_tile(s, slab.box.begin) : Upcoming());
+          find_flux(s, slab, axis, scratch.fluxes[axis], axis == 0 ? in_next_tile(s, slab.box.begin) : Upcoming());
         parts.flux[axis] = axis < last_axis ? scratch.fluxes[axis] : scratch.last_fluxes[s] + slab.offset;
-        parts.factor[axis] = space.media[s].rate_factors(axis, slab.box.begin[axis]);
+        parts.factor[axis] = space.medium(s, axis).rate_factors(axis, slab.box.begin[axis]);
       }
       apply(parts, s, slab.box);
     }
@@ -222,56 +166,83 @@ private:
   const Tiling &tiling;
   const Tile &tile;
   const int last_axis;
-  const double t;
   const double *const u;
   const Update &update;
   Scratch &scratch;
+  TileState &state;
 };
 
-Operator::Operator(Discretization &space) : diffusion(space), space(space), needs_ghosts(space.model.size())
+Operator::Operator(Discretization &space) : walls(space), space(space), movers(space.model.size())
 {
-  const Model &model = space.model;
-  std::vector<Function> p, g;
-  for (int s = 0; s < model.size(); ++s)
-  {
-    const Species &species = model.species[s];
-    if (!species.reaction.is_zero())
-    {
-      reacting.push_back(s);
-      g.push_back(species.reaction);
-    }
-    if (!species.is_mobile())
-      continue;
-    mobile.push_back(s);
-    for (const int k : model.species_in(species.nonlinearity))
-      needs_ghosts[k] = true;
-    if (const Expression *formula = species.nonlinearity.expression();
-        !formula || formula->slot() != slot::species(s))
-    {
-      nonlinear.push_back(s);
-      p.push_back(species.nonlinearity);
-    }
-  }
-  potentials = Batch(p);
-  reactions = Batch(g);
+  terms.push_back(std::make_unique<Diffusion>(space, claims));
+  terms.push_back(std::make_unique<Convection>(space, claims));
+  terms.push_back(std::make_unique<Drift>(space, claims));
+  terms.push_back(std::make_unique<Source>(space, claims));
 
-  reaction_is_local = !reactions.depends_on_place();
-  for (int k = 0; k < model.n_fields(); ++k)
-    reaction_is_local = reaction_is_local && !reactions.depends_on(slot::species(model.size() + k));
+  skips_uniform_tiles = std::ranges::all_of(terms, &OperatorTerm::keeps_uniform_state);
+  for (int s = 0; s < space.model.size(); ++s)
+  {
+    if (space.model.species[s].is_mobile())
+      mobile.push_back(s);
+    for (int axis = 0; axis < space.grid().dim; ++axis)
+      for (const auto &term : terms)
+        if (term->moves(s, axis))
+          movers[s][axis].push_back(term.get());
+  }
 }
 
 Operator::~Operator() = default;
 
-void Operator::evaluate(double t, const double *u, const Update &update) const
+void Operator::update_media()
+{
+  for (const auto &term : terms)
+    term->update_media();
+}
+
+bool Operator::has_fixed_rates() const
+{
+  return std::ranges::all_of(terms, &OperatorTerm::has_fixed_rates);
+}
+
+template <typename Work>
+void Operator::for_each_tile(const double *u, const Work &work) const
 {
   for (int s = 0; s < space.model.size(); ++s)
-    if (needs_ghosts[s])
+    if (space.is_in_flux[s])
       space.tiling.exchange(s, u + s * space.n_points);
 
   const std::vector<Tile> &tiles = space.tiling.tiles();
   for_each_task(std::ssize(tiles), space.n_points * space.model.size(), [&](Index k) {
     const FlushDenormals guard;
-    TileWork(*this, tiles[k], t, u, update).run();
+    work(tiles[k], scratches.get(*this));
+  });
+}
+
+void Operator::evaluate(double t, const double *u, const Update &update) const
+{
+  for_each_tile(u, [&](const Tile &tile, Scratch &scratch) { TileWork(*this, scratch, tile, u, update).run(t); });
+}
+
+void Operator::linearize(double t, const double *u, Accuracy margins, const RateVisitor &visit) const
+{
+  for_each_tile(u, [&](const Tile &tile, Scratch &scratch) {
+    if (!scratch.rates)
+      scratch.rates.emplace(space.tiling.make_arrays(n_rate_arrays));
+    const Arrays &arrays = *scratch.rates;
+    scratch.state.load(tile, t, u, margins);
+    for (const auto &term : terms)
+      term->prepare(scratch.state);
+    for (const int s : mobile)
+      for (int axis = 0; axis < space.grid().dim; ++axis)
+      {
+        const Sweep cells = space.tiling.cells(tile.box, axis, 1);
+        for (int k = 0; k < n_rate_arrays; ++k)
+          clear(cells, arrays[k] - cells.step);
+        FaceRates rates{arrays[0], arrays[1], arrays[2], arrays[3], arrays[4]};
+        for (const OperatorTerm *term : movers[s][axis])
+          term->add_rates(scratch.state, s, axis, rates);
+        visit(scratch.state, s, axis, rates);
+      }
   });
 }
 } // namespace relaxrd::internal

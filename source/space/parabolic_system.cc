@@ -1,6 +1,6 @@
 #include <relaxrd/internal/expression/structure.h>
 #include <relaxrd/internal/grid/denormals.h>
-#include <relaxrd/internal/space/low_order_matrix.h>
+#include <relaxrd/internal/space/spectrum/low_order_matrix.h>
 #include <relaxrd/internal/space/parabolic_system.h>
 
 #include <fmt/core.h>
@@ -53,7 +53,7 @@ ParabolicSystem::ParabolicSystem(Discretization &space)
                                         .has_reaction_jumps = space.model.has_reaction_jumps(),
                                         .has_jumps = space.scheme.reconstruction >= Reconstruction::eno2 &&
                                                      space.scheme.reconstruction <= Reconstruction::eno6},
-    op(space), diffusion(space, op.diffusion), reaction(space, levels), well_posedness(space, diffusion),
+    op(space), fluxes(space, op), reaction(space, levels), well_posedness(space, fluxes),
     repairs(space, layout, levels,
             [this](double t, const double *u) {
               free_rate.resize(layout.size());
@@ -62,6 +62,13 @@ ParabolicSystem::ParabolicSystem(Discretization &space)
             }),
     time_dependence(space), sensitivity(space, reaction, levels)
 {}
+
+void ParabolicSystem::update_media()
+{
+  op.update_media();
+  fluxes.update_media();
+  time_dependence.update_media();
+}
 
 System::Parts ParabolicSystem::parts()
 {
@@ -86,12 +93,12 @@ void ParabolicSystem::evaluate(double t, const double *u, const Update &update)
 
 Stiffness ParabolicSystem::stiffness(double t, const double *u, Accuracy accuracy, bool with_reaction)
 {
-  Stiffness result = diffusion.estimate(t, u, accuracy, least_slope());
+  Stiffness result = fluxes.estimate(t, u, accuracy, least_slope());
   well_posedness.check(t, u, with_reaction);
   if (with_reaction)
   {
     reaction.derivatives.ranges(t, u, accuracy, &levels);
-    result.reaction = reaction.derivatives.radius();
+    result.reaction = Derivatives::radius({{reaction.derivatives}});
     result.most_pace = sensitivity.most_pace();
   }
   return result;
@@ -100,7 +107,7 @@ Stiffness ParabolicSystem::stiffness(double t, const double *u, Accuracy accurac
 void ParabolicSystem::approximate_jacobian(double t, double gamma, const double *u, Accuracy units,
                                            SparseRows &rows)
 {
-  assemble_low_order_matrix(space, diffusion, reaction, t, gamma, u, units, rows);
+  assemble_low_order_matrix(space, op, fluxes, reaction, t, gamma, u, units, rows);
 }
 
 void ParabolicSystem::restore_totals(const double *u_old, double *u_new)
@@ -120,15 +127,22 @@ std::string ParabolicSystem::explain_failure(double t, const double *u) const
 {
   std::string cause = space.model.take_failure();
   for (const Species &species : space.model.species)
-    for (const Function *function : {&species.reaction, &species.nonlinearity})
-      if (cause.empty() && function->expression() && (function == &species.reaction || species.is_mobile()))
+  {
+    std::vector<const Function *> functions = species.flux_functions();
+    functions.insert(functions.begin(), &species.reaction);
+    for (const Function *function : functions)
+      if (cause.empty() && function->expression() && !function->constant())
         cause = explain(space, *function, t, u);
+  }
+  const bool has_varying_media =
+      !std::ranges::all_of(space.model.species, [&](const Species &species) { return space.model.has_steady_medium(species); });
   cause = space.ranks().first(cause);
   return fmt::format(
-      "{}{}.",
-      cause.empty() ? "The likely cause is a Nonlinearity, Reaction or boundary datum that overflows or is "
+      "{}{}{}.",
+      cause.empty() ? "The likely cause is a term of the equation or a boundary datum that overflows or is "
                       "undefined there, such as a root of a negative number, or 0/0, which exprel() may avoid"
                     : cause,
+      cause.empty() && has_varying_media ? "; or else a Diffusivity that turns negative" : "",
       space.scheme.limiter ? "" : "; with Scheme/Limiter = false nothing keeps values non-negative");
 }
 } // namespace relaxrd::internal

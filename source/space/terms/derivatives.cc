@@ -22,8 +22,8 @@ std::vector<Function> on_second_slots(const Model &model, const Jacobian &jacobi
 }
 } // namespace
 
-Derivatives::Derivatives(const Discretization &space, const std::function<Function(int s)> &function)
-  : jacobian(space.model, function), batch(on_second_slots(space.model, jacobian)),
+Derivatives::Derivatives(const Discretization &space, const Jacobian::OfSpecies &function, const Jacobian::OfSpecies &factor)
+  : jacobian(space.model, function, factor), batch(on_second_slots(space.model, jacobian)),
     is_constant(std::ranges::all_of(jacobian.derivatives,
                                     [](const Function &f) { return f.constant().has_value(); })),
     space(space), spans(batch.size()), reduced(2 * batch.size())
@@ -71,14 +71,7 @@ void Derivatives::ranges(double t, const double *u, Accuracy margins, const Leve
     });
   });
 
-  for (std::size_t e = 0; e < spans.size(); ++e)
-  {
-    reduced[2 * e] = -spans[e].least;
-    reduced[2 * e + 1] = spans[e].most;
-  }
-  space.ranks().max(reduced);
-  for (std::size_t e = 0; e < spans.size(); ++e)
-    spans[e] = {-reduced[2 * e], reduced[2 * e + 1]};
+  join(space.ranks(), spans, reduced);
 }
 
 void Derivatives::evaluate(Block &block, const double *u, Accuracy margins, double share,
@@ -95,19 +88,24 @@ void Derivatives::evaluate(Block &block, const double *u, Accuracy margins, doub
 }
 
 // Gershgorin's bound, after each pair of species has been scaled to couple equally both ways.
-double Derivatives::radius(std::span<const double> weights) const
+double Derivatives::radius(std::initializer_list<Weighted> sum)
 {
-  const auto size = [&](int e) {
-    return e < 0 ? 0 : spans[e].magnitude() * (weights.empty() ? 1 : weights[jacobian.entries[e].row]);
+  const auto size = [](const Weighted &part, int row, int column) {
+    return part.of.span(row, column).magnitude() * (part.weights.empty() ? 1 : part.weights[row]);
   };
-  double largest = 0, sum = 0;
-  for (int e = 0; e < std::ssize(spans); ++e)
+  double largest = 0;
+  for (int row = 0; row < sum.begin()->of.space.model.size(); ++row)
   {
-    const auto [row, column] = jacobian.entries[e];
-    if (e > 0 && jacobian.entries[e - 1].row != row)
-      sum = 0;
-    sum += row == column ? size(e) : std::sqrt(size(e)) * std::sqrt(size(jacobian.find(column, row)));
-    largest = std::max(largest, sum);
+    double total = 0;
+    for (const Weighted &part : sum)
+      for (const auto [same_row, column] : std::ranges::equal_range(part.of.jacobian.entries, row, {}, &Jacobian::Entry::row))
+      {
+        double opposite = 0;
+        for (const Weighted &other : sum)
+          opposite += size(other, column, row);
+        total += row == column ? size(part, row, row) : std::sqrt(size(part, row, column)) * std::sqrt(opposite);
+      }
+    largest = std::max(largest, total);
   }
   return largest;
 }

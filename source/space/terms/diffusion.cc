@@ -1,205 +1,138 @@
-#include <relaxrd/internal/reconstruction/stencils.h>
 #include <relaxrd/internal/space/terms/diffusion.h>
 
 namespace relaxrd::internal
 {
-namespace
-{
-enum ScratchArray
-{
-  face_coefficients,
-  radial_cell_coefficients,
-  radial_face_coefficients,
-  velocity,
-  upwind_part,
-  central_part,
-  n_scratch_arrays
-};
+static_assert(VaryingMedium::n_arrays + n_diffusion_arrays <= TileState::n_spare);
 
-/// The radius of a flux that the limiter holds at its steepest.
-constexpr double limited_radius = 4 * (1 + limiter_slack);
-
-/// By how much walls can raise the radius. tests/unit/space checks these against the operator's spectrum.
-double wall_factor(const Grid &grid, const std::array<Closure, 6> &closures, int axis)
+Diffusion::Diffusion(const Discretization &space, Claims &claims)
+  : space(space), walls(space, claims), diffusers(space.model.size()), first_potential(claims.on_tile(0))
 {
-  if (grid.radial_power(axis) > 0)
-    return grid.is_axis(0) ? 1.17 : 1.35;
-  return closures[2 * axis].is_polynomial() || closures[2 * axis + 1].is_polynomial() ? 1.1 : 1;
-}
-
-/// Whether a flux along an axis responds to the species. Across a single cell only a wall's can.
-bool is_stiff_along(const Discretization &space, int s, int axis)
-{
-  const Species &species = space.model.species[s];
-  const auto responds = [&](const BoundaryLaw &law) {
-    return law.kind == BoundaryKind::dirichlet ||
-           (law.kind == BoundaryKind::neumann && !law.datum.is_zero() &&
-            !species.nonlinearity.derivative(slot::species(s)).constant());
-  };
-  return space.grid().cells[axis] > 1 || responds(species.boundary[2 * axis]) ||
-         responds(species.boundary[2 * axis + 1]);
-}
-} // namespace
-
-Diffusion::Scratch::Scratch(const Diffusion &diffusion)
-  : walls(diffusion.walls), arrays(diffusion.space.tiling.make_arrays(n_scratch_arrays))
-{}
-
-Diffusion::Diffusion(const Discretization &space) : walls(space), space(space)
-{
-  const Box &owned = space.partition.owned();
-  const int depth = space.scheme.depth;
-  if (space.grid().radial_power(0) > 0)
-    for (Index j = owned.begin[0] - depth; j < owned.end[0] + depth + overrun; ++j)
+  const Model &model = space.model;
+  std::vector<Function> functions;
+  for (int s = 0; s < model.size(); ++s)
+    if (const Function &p = model.species[s].nonlinearity; model.species[s].diffuses())
     {
-      radial_cells.push_back(radial_factor(space.grid(), 0, j + 0.5));
-      radial_faces.push_back(radial_factor(space.grid(), 0, j));
+      const Function slope = p.derivative(slot::species(s));
+      diffusers[s].slope = Batch({slope});
+      has_steady_rates = has_steady_rates && model.is_steady(slope);
+      if (!p.expression() || p.expression()->slot() != slot::species(s))
+      {
+        diffusers[s].potential = claims.on_tile();
+        functions.push_back(p);
+      }
+    }
+  potentials = Batch(functions);
+
+  for (int s = 0; s < model.size(); ++s)
+    for (const Function &d : model.species[s].diffusivities)
+    {
+      diffusers[s].media.push_back(model.is_steady(d) ? nullptr : std::make_unique<VaryingMedium>(space, s, d, claims));
+      has_steady_rates = has_steady_rates && model.is_steady(d);
     }
 }
 
-double Diffusion::scaled_speed(int s, int axis) const
+bool Diffusion::keeps_uniform_state() const
 {
-  const Grid &grid = space.grid();
-  if (space.scheme.relaxation_speed)
-    return *space.scheme.relaxation_speed * grid.spacing(axis) / space.media[s].scale();
-  double longest = 0;
-  for (int a = 0; a < grid.dim; ++a)
-    longest = std::max(longest, grid.length(a));
-  return grid.spacing(axis) / longest;
+  return std::ranges::none_of(space.model.species, [&](const Species &species) {
+    return species.diffuses() && space.model.uses_place(species.nonlinearity);
+  });
 }
 
-Diffusion::Coefficients Diffusion::of_medium(int s, const Walls::Slab &slab, int axis, Scratch &scratch) const
+void Diffusion::prepare(TileState &state) const
 {
-  const Medium::Part *part = space.media[s].part(slab.tile);
+  if (potentials.size() > 0)
+    state.evaluate(potentials, state.kept.data() + first_potential);
+  for (const Diffuser &diffuser : diffusers)
+    for (const auto &medium : diffuser.media)
+      if (medium)
+        medium->prepare(state);
+  walls.prepare(state);
+}
+
+Coefficients Diffusion::coefficients(TileState &state, int s, const Slab &slab, int axis) const
+{
+  if (const VaryingMedium *medium = varying(s, axis))
+    return medium->lay_out(state, slab, axis);
+  const Medium::Part *part = space.medium(s, axis).part(slab.tile);
   if (!part)
     return {};
-  harmonic_mean(space.tiling.faces(slab.box, axis), part->values[0] + slab.offset,
-                scratch.arrays[face_coefficients]);
-  return {part->values[0] + slab.offset, scratch.arrays[face_coefficients]};
+  harmonic_mean(space.tiling.faces(slab.box, axis), part->values[0] + slab.offset, state.spare[0]);
+  return {part->values[0] + slab.offset, state.spare[0]};
 }
 
-Diffusion::Coefficients Diffusion::with_radius(const Coefficients &a, const Walls::Slab &slab,
-                                               Scratch &scratch) const
+WallCoefficients Diffusion::at_wall(const TileState &state, int s, int face) const
 {
-  const Index depth = space.scheme.depth, first = slab.box.begin[0] - space.partition.owned().begin[0];
-  scale_rows(space.tiling.cells(slab.box, 0, depth), &radial_cells[first],
-             a.cells ? a.cells - depth : nullptr, scratch.arrays[radial_cell_coefficients] - depth);
-  scale_rows(space.tiling.faces(slab.box, 0), &radial_faces[first + depth], a.faces,
-             scratch.arrays[radial_face_coefficients]);
-  return {scratch.arrays[radial_cell_coefficients], scratch.arrays[radial_face_coefficients]};
+  if (!space.closures[s][face].is_polynomial())
+    return {};
+  if (const VaryingMedium *medium = varying(s, face / 2))
+    return medium->at_wall(state, face);
+  const Medium::Part *part = space.medium(s, face / 2).part(state.tile());
+  if (!part)
+    return {};
+  const Medium::Wall &wall = part->walls[face];
+  return {wall.values.data(), wall.roughness.data(), wall.values.data()};
 }
 
-void Diffusion::upwind(int s, const Box &box, int axis, const Coefficients &a, const double *w,
-                       Scratch &scratch, double *flux) const
+void Diffusion::roughen(TileState &state, const FluxRequest &request, const Coefficients &a, const double *w) const
 {
-  const Scheme &scheme = space.scheme;
-  const Sweep faces = space.tiling.faces(box, axis);
-  double *const v = scratch.arrays[velocity];
-  const Index back = scheme.reach * faces.step;
-  relax(space.tiling.cells(box, axis, scheme.reach), scheme.gradient_order, w - back,
-        a.cells ? a.cells - back : nullptr, v - back);
-  upwind_flux(faces, scheme.reconstruction,
-              {scaled_speed(s, axis), scheme.relaxation_speed ? nullptr : a.faces}, w, v, flux);
-}
+  const Slab &slab = request.slab;
+  const Sweep faces = space.tiling.faces(slab.box, request.axis);
+  const bool is_radial = space.grid().radial_power(request.axis) > 0;
+  const auto three_point_flux = [&](Index i, double coefficient) {
+    const double area = is_radial ? space.radii.at_faces(slab.box.begin[0])[i % faces.stride[1]] : 1;
+    return area * coefficient * (w[i - faces.step] - w[i]);
+  };
 
-// At the axis r^k v is flat to high order, which ENO and WENO take for roughness. So they reconstruct v
-// itself, and what they add to its central reconstruction is added to the compact flux.
-void Diffusion::add_radial_upwinding(int s, const Box &box, const Coefficients &a, const double *w,
-                                     Scratch &scratch, double *flux) const
-{
-  const Sweep faces = space.tiling.faces(box, 0);
-  double *const extra = scratch.arrays[upwind_part], *const central = scratch.arrays[central_part];
-  upwind(s, box, 0, a, w, scratch, extra);
-  central_flux(faces, (traits(space.scheme.reconstruction, 8).order + 1) / 2 * 2, scratch.arrays[velocity],
-               central);
-  add_rows(faces, -1, central, extra);
-  scale_rows(faces, &radial_faces[box.begin[0] - space.partition.owned().begin[0] + space.scheme.depth],
-             extra, extra);
-  add_rows(faces, 1, extra, flux);
-}
-
-void Diffusion::flux(int s, const Walls::Slab &slab, int axis, const double *tile_w, Scratch &scratch,
-                     double *flux, Upcoming upcoming) const
-{
-  const Scheme &scheme = space.scheme;
-  Sweep faces = space.tiling.faces(slab.box, axis);
-  faces.upcoming = upcoming;
-  const Limits &limits = space.bounds.limits(s);
-  const bool is_radial = space.grid().radial_power(axis) > 0;
-  const Coefficients medium = of_medium(s, slab, axis, scratch),
-                     a = is_radial ? with_radius(medium, slab, scratch) : medium;
-  const double *const w = tile_w + slab.offset;
-
-  if (scheme.is_compact() && !a.cells && !walls.corrects(s, slab.tile, axis))
-    compact_flux(faces, scheme.gradient_order, w, scheme.limiter ? &limits : nullptr, flux);
-  else
+  if (const VaryingMedium *medium = varying(request.s, request.axis))
   {
-    if (!scheme.is_compact() && !is_radial)
-      upwind(s, slab.box, axis, a, w, scratch, flux);
-    else if (a.cells)
-      weighted_compact_flux(faces, scheme.gradient_order, w, a.cells, flux);
-    else
-      compact_flux(faces, scheme.gradient_order, w, nullptr, flux);
-    if (!scheme.is_compact() && is_radial)
-      add_radial_upwinding(s, slab.box, medium, w, scratch, flux);
-    walls.correct_fluxes(s, slab, axis, flux);
-    if (scheme.limiter)
-      limit_flux(faces, w, a.faces, limits, flux);
+    for (const auto &[i, share, coefficient] : medium->rough_faces(state, slab, request.axis, w))
+      request.flux[i] = (1 - share) * request.flux[i] + share * three_point_flux(i, coefficient);
+    return;
   }
-
-  if (const Medium::Part *part = space.media[s].part(slab.tile))
-  {
-    const std::vector<int> &rough = part->rough_faces[axis];
-    const Index last = (faces.count[0] - 1) + (faces.count[1] - 1) * faces.stride[1] +
-                       (faces.count[2] - 1) * faces.stride[2];
-    for (auto face = std::lower_bound(rough.begin(), rough.end(), slab.offset);
-         face != rough.end() && *face - slab.offset <= last; ++face)
-    {
-      const Index i = *face - slab.offset;
-      flux[i] = a.faces[i] * (w[i - faces.step] - w[i]);
-    }
-  }
-  walls.close(s, slab, axis, scratch.walls, tile_w, flux);
+  const std::vector<int> &rough = space.medium(request.s, request.axis).part(slab.tile)->rough_faces[request.axis];
+  const Index last =
+      (faces.count[0] - 1) + (faces.count[1] - 1) * faces.stride[1] + (faces.count[2] - 1) * faces.stride[2];
+  for (auto face = std::lower_bound(rough.begin(), rough.end(), slab.offset);
+       face != rough.end() && *face - slab.offset <= last; ++face)
+    request.flux[*face - slab.offset] = three_point_flux(*face - slab.offset, a.faces[*face - slab.offset]);
 }
 
-double Diffusion::interior_radius(int s, int axis, double diffusivity) const
+void Diffusion::add_flux(TileState &state, const FluxRequest &request) const
 {
-  const Scheme &scheme = space.scheme;
-  const double speed =
-      scaled_speed(s, axis) * (scheme.relaxation_speed ? space.media[s].scale() / diffusivity : 1);
-  return symbol_radius(scheme.reconstruction, scheme.gradient_order, speed);
+  const int s = request.s;
+  const Slab &slab = request.slab;
+  double *const w = diffusers[s].potential < 0 ? state.u[s] : state.kept[diffusers[s].potential];
+  const Coefficients a = coefficients(state, s, slab, request.axis);
+  state.walls.for_each_patch(s, slab.tile, request.axis, [&](const WallPatch &patch, const Closure &) {
+    walls.fill_ghosts(state, s, slab, patch, at_wall(state, s, patch.face), w);
+  });
+  diffusive_flux(space, state.walls, request, a, w + slab.offset, state.spare.data() + VaryingMedium::n_arrays);
+  if (a.cells)
+    roughen(state, request, a, w + slab.offset);
+  state.walls.for_each_patch(s, slab.tile, request.axis, [&](const WallPatch &patch, const Closure &) {
+    walls.close(state, request, patch, at_wall(state, s, patch.face), w);
+  });
 }
 
-double Diffusion::radius(int s) const
+void Diffusion::add_rates(TileState &state, int s, int axis, FaceRates &rates) const
 {
-  const Grid &grid = space.grid();
-  const double diffusivity = space.media[s].range().most;
-  double sum = 0;
-  for (int axis = 0; axis < grid.dim && diffusivity > 0; ++axis)
+  const Slab whole = state.whole();
+  state.evaluate_along(axis, diffusers[s].slope, rates.slopes);
+  const Coefficients a = coefficients(state, s, whole, axis);
+  const double scale = space.medium(s, axis).scale();
+  for_each_point(space.tiling.faces(whole.box, axis),
+                 [&](Index i) { rates.conductance[i] = a.faces ? a.faces[i] : scale; });
+  if (const VaryingMedium *medium = varying(s, axis))
   {
-    if (!is_stiff_along(space, s, axis))
-      continue;
-    const double factor = wall_factor(grid, space.closures[s], axis), h = grid.spacing(axis);
-    const bool is_plain = space.scheme.is_compact() && factor == 1;
-    const bool adds_up = !space.scheme.is_compact() && grid.radial_power(axis) > 0;
-    const double radius = interior_radius(s, axis, diffusivity) + (adds_up ? limited_radius : 0);
-    sum += factor * std::max(radius, is_plain ? 0 : limited_radius) * diffusivity / h / h;
+    rates.diffusivity = medium->values(state);
+    for (const auto &[i, share, coefficient] : medium->rough_faces(state, whole, axis, state.u[s]))
+      rates.conductance[i] += share * (coefficient - rates.conductance[i]);
   }
-  return sum;
-}
-
-double Diffusion::least_radius(int s) const
-{
-  const Grid &grid = space.grid();
-  const double diffusivity = space.media[s].range().least;
-  double sum = 0;
-  for (int axis = 0; axis < grid.dim && diffusivity > 0; ++axis)
-  {
-    // A short axis does not hold the shortest wave.
-    const double radius = grid.cells[axis] < 16 ? 0 : interior_radius(s, axis, diffusivity),
-                 h = grid.spacing(axis);
-    sum += std::min(radius, space.scheme.limiter ? limited_radius : infinity) * diffusivity / h / h;
-  }
-  return sum;
+  state.walls.for_each_patch(s, whole.tile, axis, [&](const WallPatch &patch, const Closure &) {
+    if (const WallCoefficients wall = at_wall(state, s, patch.face); wall.values)
+      patch.for_each_line(whole, [&](Index i, Index offset) {
+        rates.conductance[offset + patch.to_wall()] = wall.rough_values[i];
+      });
+  });
 }
 } // namespace relaxrd::internal

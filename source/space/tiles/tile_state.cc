@@ -2,21 +2,23 @@
 
 namespace relaxrd::internal
 {
-TileState::TileState(const Discretization &space, const Walls &walls)
-  : space(space), walls(walls), u(space.tiling.make_arrays(space.model.size())), inputs(space.model.n_slots()),
+TileState::TileState(const Discretization &space, const Walls &walls, const Claims &claims)
+  : space(space), walls(walls), u(space.tiling.make_arrays(space.model.size())), 
+    kept(space.tiling.make_arrays(claims.tile_arrays)), spare(space.tiling.make_arrays(n_spare)),
+    inputs(space.model.n_slots()), copied(inputs),
     surroundings(inputs.size()), surrounded(inputs.size())
 {
   for (int face = 0; face < 2 * space.grid().dim; ++face)
-    at_walls.emplace_back(space);
+    at_walls.emplace_back(space, claims.wall_arrays);
   for (int s = 0; s < space.model.size(); ++s)
     inputs[slot::species(s)] = u[s];
+  inputs[slot::time] = &now;
 }
 
 void TileState::load(const Tile &tile, double t, const double *state, Accuracy margins)
 {
   current = &tile;
   now = t;
-  inputs[slot::time] = &now;
   // A host may have changed the fields since.
   std::fill(surrounded.begin() + space.model.field_slot(0), surrounded.end(), nullptr);
   for (int s = 0; s < space.model.size(); ++s)
@@ -28,6 +30,14 @@ void TileState::load(const Tile &tile, double t, const double *state, Accuracy m
       space.tiling.gather_inside(tile.box, state + s * space.n_points, bounds, u[s]);
   }
   walls.evaluate_laws(tile, t, state, at_walls);
+}
+
+void TileState::load_first_cell(const Tile &tile, double t, const double *state)
+{
+  current = &tile;
+  now = t;
+  for (int s = 0; s < space.model.size(); ++s)
+    u[s][0] = space.bounds.interval(s).clamp(state[s * space.n_points + space.tiling.field_offset(tile.box)]);
 }
 
 void TileState::set_coordinates(int axis, double *values) const

@@ -125,6 +125,13 @@ Index Tiling::offset(const Tile &tile, const Cell &cell) const
   return cell[0] - begin[0] + (cell[1] - begin[1]) * strides[1] + (cell[2] - begin[2]) * strides[2];
 }
 
+Arrays Tiling::make_uniform_array(double value) const
+{
+  Arrays array = make_arrays(1);
+  std::fill_n(array[0] - origin, array_size, value);
+  return array;
+}
+
 Sweep Tiling::cells(const Box &box, int axis, Index extra) const
 {
   Sweep sweep{extents(box), strides, strides[axis]};

@@ -52,12 +52,12 @@ double Continuation::polynomial_slope() const
   return sum;
 }
 
-void Continuation::pin(double wall_value, double weight)
+void Continuation::pin(double wall_value)
 {
-  if (weight == 0 || !std::isfinite(wall_value))
+  if (!std::isfinite(wall_value))
     return;
-  rough_change = weight * (wall_value - differences[0]);
-  differences[5] = (rough_change - weight * change_at(-0.5)) / wall_weights[5];
+  rough_change = wall_value - differences[0];
+  differences[5] = (rough_change - change_at(-0.5)) / wall_weights[5];
   roughness = std::max(roughness, std::abs(differences[5]));
 }
 

@@ -37,13 +37,14 @@ Line read_line(const double *first, Index inward, int n_cells, Interval bounds)
 }
 } // namespace
 
-WallState::WallState(const Discretization &space)
+WallState::WallState(const Discretization &space, int n_kept)
   : data(space.model.size(), space.tiling.largest_face()), inner(space.model.size(), space.tiling.largest_face()),
     values(space.model.size(), space.tiling.largest_face()),
     carried(space.model.size(), space.tiling.largest_face()),
     choices(space.model.size(), space.tiling.largest_face()),
     fields(space.model.n_fields(), space.tiling.largest_face()),
-    derivatives(space.model.size(), space.tiling.largest_face()), kinds(space.model.size(), no_flux),
+    derivatives(space.model.size(), space.tiling.largest_face()), kept(n_kept, space.tiling.largest_face()),
+    spare(n_spare, space.tiling.largest_face()), kinds(space.model.size(), no_flux),
     inputs(space.model.n_slots())
 {
   for (int s = 0; s < space.model.size(); ++s)

@@ -28,6 +28,9 @@ std::vector<std::vector<double>> vanishing_sums(const std::vector<Expression> &e
  */
 Expression without_factors_of(const Expression &expression, int slot);
 
+/// The formula as a product: of what does not depend on a variable, and of the rest.
+std::pair<Expression, Expression> factors(const Expression &expression, int slot);
+
 /// In words, the first operation that makes the formula's value NaN or infinite; empty if that is finite.
 std::string explain_non_finite(const Expression &expression, std::span<const double> variables);
 } // namespace relaxrd::internal

@@ -97,6 +97,11 @@ struct Model
     return !function.depends_on(slot::time) && species_in(function).empty();
   }
 
+  bool has_steady_medium(const Species &one) const
+  {
+    return std::ranges::all_of(one.diffusivities, [&](const Function &d) { return is_steady(d); });
+  }
+
   /// The species that a function depends on.
   std::vector<int> species_in(const Function &function) const;
 

@@ -28,6 +28,7 @@ struct Discretization
   int spare_field() const { return halo_of_field(model.n_fields()); }
 
   const Medium &medium(int s, int axis) const { return media[s][media[s].size() > 1 ? axis : 0]; }
+  Medium &medium(int s, int axis) { return media[s][media[s].size() > 1 ? axis : 0]; }
   double greatest_diffusivity(int s) const;
 
   /// The span of a field on all ranks. Collective.
@@ -64,6 +65,7 @@ struct Discretization
   std::vector<Interval> signs_of_fields; ///< From 0 up for one that is nowhere negative, and else all numbers.
   std::vector<Capacity> capacities;
   std::vector<std::vector<Medium>> media; ///< For each species, as many as it has diffusivities.
+  std::vector<double> greatest_speeds;    ///< That carry each species, as last surveyed.
   Bounds bounds;
 
 private:

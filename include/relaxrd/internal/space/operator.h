@@ -1,11 +1,11 @@
 #pragma once
 
-#include <relaxrd/internal/space/terms/diffusion.h>
+#include <relaxrd/internal/space/terms/term.h>
 
 namespace relaxrd::internal
 {
 /**
- * The operator: du/dt of all species.
+ * The operator: du/dt of all species, as the sum of its terms.
  *
  * The state is read once and the result written once. In between, all is done tile by tile, and what can be
  * in slabs thin enough for the first-level cache.
@@ -13,29 +13,41 @@ namespace relaxrd::internal
 class Operator
 {
 public:
+  using RateVisitor = std::function<void(TileState &state, int s, int axis, const FaceRates &rates)>;
+
   explicit Operator(Discretization &space);
   ~Operator();
+
+  /// Takes up the media as they now are.
+  void update_media();
 
   /// Collective.
   void evaluate(double t, const double *u, const Update &update) const;
 
-  /// Whether tiles on which the state is uniform are spared the flux. It changes no result.
-  bool skips_uniform_tiles = true;
+  /// Visits each tile, mobile species and axis, for values `margins` clear of their bounds. Threads share the
+  /// tiles. Collective.
+  void linearize(double t, const double *u, Accuracy margins, const RateVisitor &visit) const;
 
-  const Diffusion diffusion;
+  /// Whether those rates change only with the media.
+  bool has_fixed_rates() const;
+
+  /// Whether tiles on which the state is uniform are spared the flux. It changes no result.
+  bool skips_uniform_tiles;
+
+  const Walls walls;
 
 private:
   struct Scratch;
   class TileWork;
 
+  template <typename Work>
+  void for_each_tile(const double *u, const Work &work) const;
+
   Discretization &space;
+  Claims claims;
+  std::vector<std::unique_ptr<OperatorTerm>> terms;
   std::vector<int> mobile;
-  std::vector<bool> needs_ghosts; ///< For each species.
-  std::vector<int> nonlinear;     ///< The mobile species whose p is more than the species itself.
-  Batch potentials;               ///< Of those.
-  std::vector<int> reacting;
-  Batch reactions; ///< Of those.
-  bool reaction_is_local;
+  std::vector<std::array<std::vector<const OperatorTerm *>, 3>> movers; ///< For each species and axis.
   PerThread<Scratch> scratches;
 };
 } // namespace relaxrd::internal

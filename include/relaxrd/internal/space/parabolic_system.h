@@ -5,7 +5,7 @@
 #include <relaxrd/internal/space/operator.h>
 #include <relaxrd/internal/space/terms/reaction_sensitivity.h>
 #include <relaxrd/internal/space/time_dependence.h>
-#include <relaxrd/internal/space/well_posedness.h>
+#include <relaxrd/internal/space/spectrum/well_posedness.h>
 #include <relaxrd/internal/time/methods/linearization.h>
 
 namespace relaxrd::internal
@@ -21,7 +21,7 @@ public:
   virtual void initialize(double t, double *state) { well_posedness.check_start(t, state); }
 
   /// Takes up the media as they now are.
-  void update_media() { diffusion.update_radii(); }
+  void update_media();
 
   const Shape &shape() const override { return layout; }
   Parts parts() override;
@@ -42,7 +42,7 @@ protected:
   Discretization &space;
   Shape layout;
   Operator op;
-  DiffusionStiffness diffusion;
+  FluxStiffness fluxes;
   Reaction reaction;
 
 private:

@@ -7,7 +7,7 @@ namespace relaxrd::internal
 class Levels;
 
 /**
- * The Jacobian of the species' p or g, on the grid.
+ * The Jacobian of the species' p, psi or g, on the grid.
  *
  * The slope of sqrt(u) has no limit at a bound, but no effect there that matters either. So each column is
  * taken a margin away from the bounds in its own species. The other species keep their values: one that is
@@ -16,7 +16,15 @@ class Levels;
 class Derivatives
 {
 public:
-  Derivatives(const Discretization &space, const std::function<Function(int s)> &function);
+  /// A Jacobian whose rows are multiplied by `weights`, if there are any.
+  struct Weighted
+  {
+    const Derivatives &of;
+    std::span<const double> weights = {};
+  };
+
+  /// Each row is multiplied by its `factor`, if there are any.
+  Derivatives(const Discretization &space, const Jacobian::OfSpecies &function, const Jacobian::OfSpecies &factor = {});
 
   /// Each entry's span on all ranks. Values within `margins` of a bound or a level, but not on it, count as
   /// that far away. Those on a level are held there, and do not count. Collective.
@@ -30,9 +38,8 @@ public:
   void evaluate(Block &block, const double *u, Accuracy margins, double share,
                 std::size_t first_output = 0) const;
 
-  /// An estimate, independent of the species' units, of the spectral radius for the last ranges(). Each row
-  /// is multiplied by its weight, if there are any.
-  double radius(std::span<const double> weights = {}) const;
+  /// An estimate, independent of the species' units, of the spectral radius of a sum for the last ranges().
+  static double radius(std::initializer_list<Weighted> sum);
 
   const Jacobian jacobian;
   const Batch batch;

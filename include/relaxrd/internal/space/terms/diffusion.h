@@ -1,57 +1,44 @@
 #pragma once
 
-#include <relaxrd/internal/space/walls/walls.h>
+#include <relaxrd/internal/space/terms/varying_medium.h>
 
 namespace relaxrd::internal
 {
-/// The central or the relaxed flux of one species along one axis, from w = p(u) on a tile, in the kernels'
-/// units.
-class Diffusion
+/// The flux -D grad p. It must be the first term that gives one.
+class Diffusion : public OperatorTerm
 {
 public:
-  struct Scratch
-  {
-    explicit Scratch(const Diffusion &diffusion);
+  Diffusion(const Discretization &space, Claims &claims);
 
-    Walls::Scratch walls;
-    Arrays arrays;
-  };
-
-  explicit Diffusion(const Discretization &space);
-
-  /// `w` is the tile's array with its ghost cells filled, and `flux` begins at the slab.
-  void flux(int s, const Walls::Slab &slab, int axis, const double *w, Scratch &scratch, double *flux,
-            Upcoming upcoming = {}) const;
-
-  /// phi h / D, with D the medium's scale. The automatic phi is also proportional to the coefficient.
-  double scaled_speed(int s, int axis) const;
-
-  /// A bound on the spectral radius for p' = 1.
-  double radius(int s) const;
-
-  /// A radius that is reached for p' = 1.
-  double least_radius(int s) const;
-
-  const Walls walls;
+  bool keeps_uniform_state() const override;
+  bool moves(int s, int axis) const override { return !space.model.species[s].diffusivity(axis).is_zero(); }
+  bool has_fixed_rates() const override { return has_steady_rates; }
+  void prepare(TileState &state) const override;
+  void add_flux(TileState &state, const FluxRequest &request) const override;
+  void add_rates(TileState &state, int s, int axis, FaceRates &rates) const override;
 
 private:
-  /// Of w at cells and at faces, from the slab's first on; null where it is 1.
-  struct Coefficients
+  struct Diffuser
   {
-    const double *cells = nullptr, *faces = nullptr;
+    int potential = -1; ///< The array of p, unless that is the species itself.
+    Batch slope;        ///< dp/du
+    std::vector<std::unique_ptr<VaryingMedium>> media; ///< For each diffusivity; null if it is steady.
   };
 
-  Coefficients of_medium(int s, const Walls::Slab &slab, int axis, Scratch &scratch) const;
-  Coefficients with_radius(const Coefficients &a, const Walls::Slab &slab, Scratch &scratch) const;
+  const VaryingMedium *varying(int s, int axis) const
+  {
+    return diffusers[s].media[diffusers[s].media.size() > 1 ? axis : 0].get();
+  }
 
-  /// The paper's relaxation and transport steps.
-  void upwind(int s, const Box &box, int axis, const Coefficients &a, const double *w, Scratch &scratch,
-              double *flux) const;
-  void add_radial_upwinding(int s, const Box &box, const Coefficients &a, const double *w, Scratch &scratch,
-                            double *flux) const;
-  double interior_radius(int s, int axis, double diffusivity) const;
+  Coefficients coefficients(TileState &state, int s, const Slab &slab, int axis) const;
+  WallCoefficients at_wall(const TileState &state, int s, int face) const;
+  void roughen(TileState &state, const FluxRequest &request, const Coefficients &a, const double *w) const;
 
   const Discretization &space;
-  Buffer radial_cells, radial_faces; ///< From the first ghost cell of this rank on.
+  DiffusionWalls walls;
+  std::vector<Diffuser> diffusers; ///< For each species.
+  Batch potentials;                ///< Those that have arrays, which follow one another.
+  int first_potential;
+  bool has_steady_rates = true;
 };
 } // namespace relaxrd::internal

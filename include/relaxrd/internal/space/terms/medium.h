@@ -43,7 +43,11 @@ public:
   {
     span = values;
     effective_span = effective;
+    largest_seen = std::max(largest_seen, values.most);
   }
+
+  /// The largest D that has been observed.
+  double peak() const { return largest_seen; }
 
   /// Null if D is uniform.
   const Part *part(const Tile &tile) const { return parts.empty() ? nullptr : &parts[tile.number]; }
@@ -58,7 +62,7 @@ public:
 private:
   void lay_out(Discretization &space, int s, const Function &diffusivity);
 
-  double uniform_value = 1;
+  double uniform_value = 1, largest_seen = 0;
   Range span{0, 0}, effective_span{0, 0};
   std::vector<Part> parts;
   Cell first_cell;

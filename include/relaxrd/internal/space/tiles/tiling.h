@@ -63,6 +63,7 @@ public:
   const Cell &stride() const { return strides; }
   Index offset(const Tile &tile, const Cell &cell) const;
   Arrays make_arrays(std::size_t count) const { return {count, array_size, origin}; }
+  Arrays make_uniform_array(double value) const;
 
   /// The most cells of any tile's face.
   Index largest_face() const { return face_size; }

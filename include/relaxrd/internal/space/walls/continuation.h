@@ -16,14 +16,14 @@ public:
   /// Of a line of `n_cells`. Unless it `is_limited`, it never counts as rough.
   Continuation(const double *first, Index inward, Index n_cells, bool is_limited);
 
-  /// Makes it pass through a value at the wall, with a weight from 0 to 1.
-  void pin(double wall_value, double weight = 1);
+  /// Makes it pass through a value at the wall, if that is finite.
+  void pin(double wall_value);
 
   /// Makes it have an outward slope at the wall.
   void pin_slope(double slope);
 
-  /// Makes it a cubic, with a weight. Where a wave comes in, a quartic that is not pinned is unstable.
-  void lower_degree(double weight) { differences[4] *= 1 - weight; }
+  /// Makes it a cubic. Where a wave comes in, a quartic that is not pinned is unstable.
+  void lower_degree() { differences[4] = 0; }
 
   /// The polynomial's share.
   double smoothness() const;

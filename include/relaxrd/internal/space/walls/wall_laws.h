@@ -8,7 +8,9 @@ namespace relaxrd::internal
 /// The species and their laws at the points of a patch. Each of the arrays has one for each species.
 struct WallState
 {
-  explicit WallState(const Discretization &space);
+  static constexpr int n_spare = 7;
+
+  WallState(const Discretization &space, int n_kept);
 
   BoundaryKind kind(int s, Index i) const
   {
@@ -26,6 +28,7 @@ struct WallState
   Arrays values;  ///< Those, or what a Dirichlet law says, or a Neumann law of a species that is carried.
   Arrays carried; ///< The inflow by convection and drift, which the terms add up.
   Arrays choices, fields, derivatives;
+  Arrays kept, spare; ///< For the terms, as those of a TileState are.
   std::vector<std::optional<BoundaryKind>> kinds; ///< Empty for a mixed law.
   Inputs inputs;                                  ///< The wall's place, the time, `values` and the fields.
   double time = 0;

@@ -1,4 +1,4 @@
-#include <relaxrd/internal/space/eigenvalues.h>
+#include <relaxrd/internal/space/spectrum/eigenvalues.h>
 
 #include <deal.II/lac/lapack_full_matrix.h>
 

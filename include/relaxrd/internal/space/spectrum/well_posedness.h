@@ -1,6 +1,6 @@
 #pragma once
 
-#include <relaxrd/internal/space/terms/diffusion_stiffness.h>
+#include <relaxrd/internal/space/spectrum/flux_stiffness.h>
 
 namespace relaxrd::internal
 {
@@ -8,12 +8,12 @@ namespace relaxrd::internal
 class WellPosedness
 {
 public:
-  WellPosedness(const Discretization &space, DiffusionStiffness &diffusion);
+  WellPosedness(const Discretization &space, FluxStiffness &fluxes);
 
   /// Throws an InputError.
   void check_start(double t, const double *u);
 
-  /// For the state of the last DiffusionStiffness::estimate(). Throws a RunError. Only if `is_thorough` does
+  /// For the state of the last FluxStiffness::estimate(). Throws a RunError. Only if `is_thorough` does
   /// it pass over the grid.
   void check(double t, const double *u, bool is_thorough);
 
@@ -23,10 +23,13 @@ private:
   std::string check_walls(const double *u, double t);
   std::string check_coupling(const double *u, double t);
 
+  /// What depends on the state may be negative by `state_share` of its size.
+  std::string check_diffusivities(double t, double state_share) const;
+
   const Discretization &space;
-  DiffusionStiffness &diffusion;
+  FluxStiffness &fluxes;
   std::vector<Range> checked_data; ///< Of each species' Dirichlet data so far.
-  std::vector<int> coupled;        ///< The mobile species, if two of them drive each other's flux.
+  std::vector<int> coupled;        ///< The species that diffuse, if two of them drive each other's flux.
   Batch diffusivities;             ///< Of those.
   Block block;
   std::vector<double> matrix, no_margins;

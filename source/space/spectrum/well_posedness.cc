@@ -1,6 +1,6 @@
 #include <relaxrd/exceptions.h>
-#include <relaxrd/internal/space/eigenvalues.h>
-#include <relaxrd/internal/space/well_posedness.h>
+#include <relaxrd/internal/space/spectrum/eigenvalues.h>
+#include <relaxrd/internal/space/spectrum/well_posedness.h>
 
 #include <fmt/format.h>
 
@@ -34,12 +34,12 @@ std::vector<int> coupled_species(const Model &model, const Jacobian &jacobian)
   // A cycle needs an entry on each side of the diagonal. Without one the diagonal holds the eigenvalues.
   const auto has_entry = [&](auto order) {
     return std::ranges::any_of(jacobian.entries, [&](Jacobian::Entry e) {
-      return order(e.row, e.column) && model.species[e.column].is_mobile();
+      return order(e.row, e.column) && model.species[e.column].diffuses();
     });
   };
   std::vector<int> mobile;
   for (int s = 0; s < model.size() && has_entry(std::less()) && has_entry(std::greater()); ++s)
-    if (model.species[s].is_mobile())
+    if (model.species[s].diffuses())
       mobile.push_back(s);
   return mobile;
 }
@@ -52,11 +52,11 @@ std::vector<Function> diffusivities_of(const Model &model, const std::vector<int
 }
 } // namespace
 
-WellPosedness::WellPosedness(const Discretization &space, DiffusionStiffness &diffusion)
-  : space(space), diffusion(diffusion), checked_data(space.model.size()),
-    coupled(coupled_species(space.model, diffusion.slopes.jacobian)),
+WellPosedness::WellPosedness(const Discretization &space, FluxStiffness &fluxes)
+  : space(space), fluxes(fluxes), checked_data(space.model.size()),
+    coupled(coupled_species(space.model, fluxes.slopes.jacobian)),
     diffusivities(diffusivities_of(space.model, coupled)),
-    block(space, coupled.empty() ? 0 : coupled.size() + diffusion.slopes.batch.size()),
+    block(space, coupled.empty() ? 0 : coupled.size() + fluxes.slopes.batch.size()),
     matrix(coupled.size() * coupled.size()), no_margins(space.model.size()), inputs(space.model.n_slots())
 {
   for (const Species &species : space.model.species)
@@ -93,12 +93,12 @@ std::string WellPosedness::check_walls(const double *u, double t)
 {
   for (int s = 0; s < space.model.size(); ++s)
   {
-    const Range data = diffusion.wall_values(s);
+    const Range data = fluxes.wall_values(s);
     Range &checked = checked_data[s];
     const double slack = recheck_share * checked.width();
     if (data.least > data.most ||
         (data.least >= checked.least - slack && data.most <= checked.most + slack) ||
-        diffusion.slopes.is_constant)
+        fluxes.slopes.is_constant)
       continue;
     checked += data;
     Range all = space.range_of(u + s * space.n_points);
@@ -114,7 +114,7 @@ std::string WellPosedness::check_walls(const double *u, double t)
 // diagonal. For two species that measure is the determinant, and so misses nothing.
 std::string WellPosedness::check_coupling(const double *u, double t)
 {
-  const Derivatives &slopes = diffusion.slopes;
+  const Derivatives &slopes = fluxes.slopes;
   const int n = std::ssize(coupled);
   const auto fill = [&](Index i) {
     for (int row = 0; row < n; ++row)
@@ -126,10 +126,11 @@ std::string WellPosedness::check_coupling(const double *u, double t)
   };
   double largest = 0;
   for (const int s : coupled)
-    largest = std::max(largest, space.media[s].range().most * slopes.span(s, s).magnitude());
+    largest = std::max(largest, space.greatest_diffusivity(s) * slopes.span(s, s).magnitude());
 
   std::string complaint;
   block.cover(t, 0, space.n_points, [&] {
+    block.load(u);
     block.evaluate(diffusivities);
     slopes.evaluate(block, u, no_margins, 0, n);
     std::pair<double, Index> worst{0, -1};
@@ -153,18 +154,43 @@ std::string WellPosedness::check_coupling(const double *u, double t)
   return space.ranks().first(complaint);
 }
 
+std::string WellPosedness::check_diffusivities(double t, double state_share) const
+{
+  for (int s = 0; s < space.model.size(); ++s)
+  {
+    const Species &species = space.model.species[s];
+    for (std::size_t k = 0; k < species.diffusivities.size(); ++k)
+    {
+      const Medium &medium = space.media[s][k];
+      const bool may_overshoot = !space.model.species_in(species.diffusivities[k]).empty();
+      if (medium.range().least < -(may_overshoot ? state_share : certain_share) * medium.peak() &&
+          (space.scheme.limiter || !may_overshoot || state_share == certain_share))
+        return fmt::format("{}: D must not be negative, but is {:.6g} on the solution at t = {:.8g}. That is backward "
+                           "diffusion, which has no stable solution.",
+                           species.diffusivities[k].origin(), medium.range().least, t);
+    }
+    if (const Range &damping = fluxes.survey.damping(s);
+        fluxes.pulls.span(s, s).least < 0 && damping.least < -state_share * damping.magnitude())
+      return fmt::format("{}: {} drifts up its own gradient faster than it diffuses: D dp/du + m dpsi/du is {:.6g} at "
+                         "t = {:.8g}. That is backward diffusion, which has no stable solution.",
+                         species.drift_potential.origin(), species.name, damping.least, t);
+  }
+  return {};
+}
+
 void WellPosedness::check_start(double t, const double *u)
 {
   const auto refuse_if = [](const std::string &complaint) {
     if (!complaint.empty())
       throw InputError(complaint);
   };
-  diffusion.estimate(t, u, no_margins);
+  fluxes.estimate(t, u, no_margins);
+  refuse_if(check_diffusivities(t, certain_share));
   for (int s = 0; s < space.model.size(); ++s)
   {
-    if (space.model.species[s].is_mobile() && space.model.diffuses_alone(s))
+    if (space.model.species[s].diffuses() && space.model.diffuses_alone(s))
       refuse_if(check_between(s, space.range_of(u + s * space.n_points), {}));
-    if (const Range slope = diffusion.slopes.span(s, s); slope.least < -certain_share * slope.magnitude())
+    if (const Range slope = fluxes.slopes.span(s, s); slope.least < -certain_share * slope.magnitude())
       refuse_if(decrease(space.model.species[s], "on the initial values"));
   }
   refuse_if(check_walls(u, t));
@@ -177,14 +203,16 @@ void WellPosedness::check(double t, const double *u, bool is_thorough)
   // The unlimited scheme undershoots into such values, and is meant to carry on.
   for (int s = 0; s < space.model.size(); ++s)
   {
-    Range slope = diffusion.wall_slopes(s);
+    Range slope = fluxes.wall_slopes(s);
     if (space.scheme.limiter)
-      slope += diffusion.slopes.span(s, s);
-    if (slope.least < -overshoot_share * std::max(slope.magnitude(), diffusion.slopes.span(s, s).magnitude()))
+      slope += fluxes.slopes.span(s, s);
+    if (slope.least < -overshoot_share * std::max(slope.magnitude(), fluxes.slopes.span(s, s).magnitude()))
       throw RunError(decrease(space.model.species[s],
                               fmt::format("on the solution or its Dirichlet data at t = {:.8g}", t)));
   }
-  std::string complaint = check_walls(u, t);
+  std::string complaint = check_diffusivities(t, overshoot_share);
+  if (complaint.empty())
+    complaint = check_walls(u, t);
   if (complaint.empty() && is_thorough && space.scheme.limiter && !coupled.empty())
     complaint = check_coupling(u, t);
   if (!complaint.empty())

@@ -1,0 +1,52 @@
+#pragma once
+
+#include <relaxrd/internal/reconstruction/carried_flux.h>
+#include <relaxrd/internal/space/terms/term.h>
+
+namespace relaxrd::internal
+{
+/// A speed along an axis, times the radial factor, from a slab's first cell and face on.
+struct Speeds
+{
+  const double *cells, *faces;
+};
+
+/// The q of one species' flux b q along one axis: all that convection and drift have in common.
+class Cargo
+{
+public:
+  /// A `wave_speed` bounds the speeds in both directions of a system that q belongs to, for b = 1.
+  Cargo(const Discretization &space, int s, int axis, const Function &q, const std::optional<Function> &wave_speed,
+        Claims &claims);
+
+  /// Whether q is the species itself.
+  bool is_linear() const { return arrays < 0; }
+
+  /// Evaluates q, and bounds on its slope.
+  void prepare(TileState &state) const;
+
+  /// Finds what comes in through a wall whose closure is a polynomial, given b at its points.
+  void meet_wall(TileState &state, const WallPatch &patch, const double *speeds) const;
+
+  /// The kernels' arguments for a slab. It fills the ghost cells of q and u beyond the walls.
+  Carried load(TileState &state, const Slab &slab, const Speeds &speeds) const;
+
+  /// Finishes a flux of high order, and adds it to the request's. True speeds are `unit` times those carried.
+  void deliver(TileState &state, const FluxRequest &request, const Carried &carried, bool damps, double unit,
+               double *flux) const;
+
+  void add_rates(TileState &state, const Speeds &speeds, double unit, FaceRates &rates) const;
+
+private:
+  Carried view(const TileState &state, Index offset, const Speeds &speeds) const;
+  void meet_wall_nonlinearly(TileState &state, const WallPatch &patch, const double *speeds) const;
+  void extend(const TileState &state, const Slab &slab, const WallPatch &patch) const;
+
+  const Discretization &space;
+  int s, axis;
+  Batch q, slope;
+  bool is_in_system;
+  bool is_of_species_alone; ///< Whether q depends on nothing else but t.
+  int arrays, wall_arrays;
+};
+} // namespace relaxrd::internal

@@ -1,0 +1,42 @@
+#pragma once
+
+#include <relaxrd/internal/space/terms/cargo.h>
+
+namespace relaxrd::internal
+{
+/// The flux -m grad psi. It has the compact stencil of diffusion, and is upwinded and limited as convection is.
+class Drift : public OperatorTerm
+{
+public:
+  Drift(const Discretization &space, Claims &claims);
+
+  bool keeps_uniform_state() const override;
+  bool moves(int s, int /*axis*/) const override { return space.model.species[s].drifts(); }
+  bool has_fixed_rates() const override;
+  void prepare(TileState &state) const override;
+  void add_flux(TileState &state, const FluxRequest &request) const override;
+  void add_rates(TileState &state, int s, int axis, FaceRates &rates) const override;
+
+private:
+  struct Drifter
+  {
+    int s;
+    Batch potential;
+    std::optional<Batch> spreading; ///< m dpsi/du, which acts as a diffusivity.
+    int array;                      ///< Of psi.
+    std::vector<Cargo> cargoes;     ///< m, for each axis.
+  };
+
+  const Drifter &drifter(int s) const { return *std::ranges::lower_bound(drifters, s, {}, &Drifter::s); }
+
+  void unwrap(TileState &state, const Drifter &drifter, int axis) const;
+  void meet_wall(TileState &state, const Drifter &drifter, const WallPatch &patch) const;
+
+  /// The fall of psi over a cell. They are in the first spare arrays.
+  Speeds find_speeds(TileState &state, int s, const Slab &slab, int axis) const;
+
+  const Discretization &space;
+  std::vector<Drifter> drifters;
+  int wall_array;
+};
+} // namespace relaxrd::internal

@@ -1,0 +1,181 @@
+#include <relaxrd/internal/space/spectrum/low_order_matrix.h>
+
+namespace relaxrd::internal
+{
+namespace
+{
+/// Below this diffusion or Courant number a cell is nearly on its own, and its scale need not follow p' to 0.
+constexpr double least_number = 1e-3;
+
+double finite_or_zero(double value)
+{
+  return std::isfinite(value) ? value : 0;
+}
+
+class Assembler
+{
+public:
+  Assembler(const Discretization &space, const FluxStiffness &fluxes, double gamma, SparseRows &rows)
+    : space(space), grid(space.grid()), fluxes(fluxes), n(space.model.size()), h(grid.smallest_spacing()),
+      gamma(gamma), rows(rows), numbers(n * space.n_points)
+  {
+    rows.starts.assign(1, 0);
+    rows.columns.clear();
+    rows.values.clear();
+    rows.row_scale.resize(numbers.size());
+    rows.column_scale.resize(numbers.size());
+    rows.is_isolated.resize(numbers.size());
+  }
+
+  /// Makes the rows of a block's cells, without the fluxes. Its outputs are the entries of g' and then of p'.
+  void begin_rows(const Block &block, const Jacobian &g, Accuracy units)
+  {
+    for (Index i = 0; i < block.size(); ++i)
+    {
+      const Index local = block.first() + i, first_row = local * n;
+      const Cell cell = space.partition.owned().cell(local);
+      const Index point = space.partition.first_number(space.ranks().rank()) + local;
+      for (int s = 0; s < n; ++s)
+      {
+        const int e = fluxes.slopes.jacobian.find(s, s);
+        const Capacity &capacity = space.capacities[s];
+        rows.row_scale[first_row + s] = space.volumes[s].relative(cell) * (capacity[local] / capacity.range().least);
+        rows.column_scale[first_row + s] = column_scale(s, e < 0 ? 0 : block.outputs[g.entries.size() + e][i]);
+      }
+
+      std::size_t e = 0;
+      for (int s = 0; s < n; ++s)
+      {
+        const Index row = first_row + s;
+        rows.starts.push_back(rows.starts.back());
+        entry(row, point, s) += rows.row_scale[row] * rows.column_scale[row];
+        for (; e < g.entries.size() && g.entries[e].row == s; ++e)
+        {
+          const int k = g.entries[e].column;
+          const double slope = finite_or_zero(block.outputs[e][i]) * units[k] / units[s];
+          entry(row, point, k) -= gamma * slope * rows.row_scale[row] * rows.column_scale[first_row + k];
+        }
+        for (int face = 0; face < 2 * grid.dim && space.model.species[s].is_mobile(); ++face)
+          if (const std::optional<Index> next = neighbour(cell, s, face))
+            entry(row, *next, s);
+      }
+    }
+  }
+
+  /// Adds to the rows of one tile, whose entries must all exist.
+  void add_faces(const TileState &state, int s, int axis, const FaceRates &rates)
+  {
+    for_each_cell(state.tile().box, [&](const Cell &cell) {
+      for (const int face : {2 * axis, 2 * axis + 1})
+        add_face(state, cell, s, face, rates);
+    });
+  }
+
+  void finish()
+  {
+    std::transform(numbers.begin(), numbers.end(), rows.is_isolated.begin(), [](double number) { return number < least_number; });
+  }
+
+private:
+  /// The D / c by which the changes in p are scaled.
+  double unit_diffusivity(int s) const
+  {
+    const double most = space.greatest_diffusivity(s);
+    return (most > 0 ? most : h * h / gamma) / space.capacities[s].range().least;
+  }
+
+  double column_scale(int s, double slope) const
+  {
+    return 1 / std::max(gamma * unit_diffusivity(s) * finite_or_zero(slope) / h / h, least_number);
+  }
+
+  /// The number of the point beyond a face of a cell, unless that is a wall.
+  std::optional<Index> neighbour(Cell cell, int s, int face) const
+  {
+    const int axis = face / 2;
+    cell[axis] += face % 2 ? 1 : -1;
+    if (!grid.box().contains(cell) && space.model.species[s].boundary[face].kind != BoundaryKind::periodic)
+      return {};
+    cell[axis] = (cell[axis] + grid.cells[axis]) % grid.cells[axis];
+    return space.partition.number(cell);
+  }
+
+  /// Only the last row can gain an entry.
+  double &entry(Index row, Index point, int s)
+  {
+    const unsigned int column = point * n + s;
+    const auto end = rows.columns.begin() + rows.starts[row + 1];
+    if (const auto found = std::find(rows.columns.begin() + rows.starts[row], end, column); found != end)
+      return rows.values[found - rows.columns.begin()];
+    ++rows.starts.back();
+    rows.columns.push_back(column);
+    return rows.values.emplace_back();
+  }
+
+  void add_face(const TileState &state, const Cell &cell, int s, int face, const FaceRates &rates)
+  {
+    const int axis = face / 2, side = face % 2;
+    const Index step = space.tiling.stride()[axis], here = space.tiling.offset(state.tile(), cell), at = here + side * step;
+    const Index local = space.partition.owned().offset(cell), row = local * n + s;
+    const Index point = space.partition.first_number(space.ranks().rank()) + local;
+    const double spacing = grid.spacing(axis), radial = radial_factor(grid, axis, cell[axis] + side);
+    const double across = space.volumes[s].relative(cell) / *space.volumes[s].factors(axis, cell[axis]) /
+                          space.capacities[s].range().least;
+
+    // What the face takes from the cell: for a unit of either side's unknown, and of the u of each.
+    const double conductance = finite_or_zero(rates.conductance[at]) * radial * across * std::pow(h / spacing, 2) / unit_diffusivity(s);
+    const double spreading = std::max(finite_or_zero(rates.spreading[at]), 0.0) * radial / spacing;
+    const double weight = gamma * across / spacing;
+    const double leaving = weight * (spreading + finite_or_zero((side ? rates.forward : rates.backward)[at]));
+    const double coming = weight * (spreading + finite_or_zero((side ? rates.backward : rates.forward)[at]));
+    const double holds = rows.row_scale[row];
+    numbers[row] = std::max({numbers[row], coming / holds,
+                             conductance / holds * gamma * unit_diffusivity(s) * finite_or_zero(rates.slopes[here]) / h / h});
+
+    if (const std::optional<Index> next = neighbour(cell, s, face))
+    {
+      entry(row, point, s) += conductance + leaving * rows.column_scale[row];
+      entry(row, *next, s) -= conductance + coming * column_scale(s, rates.slopes[side ? here + step : here - step]);
+      return;
+    }
+    const WallState &wall = state.at_walls[face];
+    const Index i = state.tile().box.with(axis, cell[axis], cell[axis] + 1).offset(cell);
+    if (wall.kind(s, i) == BoundaryKind::dirichlet)
+      entry(row, point, s) += 2 * conductance + leaving * rows.column_scale[row];
+    else
+      entry(row, point, s) +=
+          (weight * radial * fluxes.transfer(s, face) + (wall.is_sealed(s, i) ? 0 : leaving - coming)) *
+          rows.column_scale[row];
+  }
+
+  const Discretization &space;
+  const Grid &grid;
+  const FluxStiffness &fluxes;
+  const int n;
+  const double h, gamma;
+  SparseRows &rows;
+  std::vector<double> numbers; ///< Of each row: how strongly its neighbours act on it.
+};
+} // namespace
+
+void assemble_low_order_matrix(const Discretization &space, const Operator &op, const FluxStiffness &fluxes,
+                               const Reaction &reaction, double t, double gamma, const double *u,
+                               Accuracy units, SparseRows &rows)
+{
+  const Derivatives &p = fluxes.slopes, &g = reaction.derivatives;
+  Assembler assembler(space, fluxes, gamma, rows);
+  Block block(space, g.batch.size() + p.batch.size());
+  block.cover(t, 0, space.n_points, [&] {
+    g.evaluate(block, u, units, Reaction::clearance);
+    p.evaluate(block, u, units, Reaction::clearance, g.batch.size());
+    assembler.begin_rows(block, g.jacobian, units);
+  });
+
+  std::vector<double> margins(units.size());
+  std::ranges::transform(units, margins.begin(), [](double unit) { return Reaction::clearance * unit; });
+  op.linearize(t, u, margins, [&](const TileState &state, int s, int axis, const FaceRates &rates) {
+    assembler.add_faces(state, s, axis, rates);
+  });
+  assembler.finish();
+}
+} // namespace relaxrd::internal

@@ -1,0 +1,185 @@
+#include <relaxrd/internal/model/convective_flux.h>
+#include <relaxrd/internal/space/terms/convection.h>
+#include <relaxrd/internal/space/walls/continuation.h>
+
+namespace relaxrd::internal
+{
+/// The convection of one species along one axis.
+class Convection::Stream
+{
+public:
+  Stream(const Discretization &space, int s, int axis, const ConvectiveFlux &flux, Claims &claims)
+    : cargo(space, s, axis, flux.cargo, flux.wave_speed, claims), is_steady(space.model.is_steady(flux.speed)),
+      is_local(!space.model.uses_place(flux.speed) && !space.model.uses_place(flux.cargo) &&
+               space.grid().radial_power(axis) == 0),
+      space(space), s(s), axis(axis), speed({flux.speed}), arrays(claims.on_tile(is_steady ? 0 : 2)),
+      wall_array(claims.on_walls())
+  {
+    if (flux.speed.constant() && space.grid().radial_power(axis) == 0)
+      uniform.emplace(space.tiling.make_uniform_array(*flux.speed.constant()));
+    else if (is_steady)
+      stored.resize(space.tiling.tiles().size());
+  }
+
+  void forget()
+  {
+    for (Stored &of_tile : stored)
+      of_tile.is_current = false;
+  }
+
+  void prepare(TileState &state) const
+  {
+    cargo.prepare(state);
+    state.walls.for_each_patch(s, state.tile(), axis, [&](const WallPatch &patch, const Closure &closure) {
+      if (!closure.is_polynomial())
+        return;
+      const WallState &wall = state.at_walls[patch.face];
+      speed.evaluate(0, patch.size(), wall.inputs, wall.kept.data() + wall_array);
+      cargo.meet_wall(state, patch, wall.kept[wall_array]);
+    });
+    if (!is_steady)
+      return find_speeds(state, state.kept[arrays], state.kept[arrays + 1]);
+    if (Stored *of_tile = uniform ? nullptr : &stored[state.tile().number]; of_tile && !std::exchange(of_tile->is_current, true))
+    {
+      if (!of_tile->arrays)
+        of_tile->arrays.emplace(space.tiling.make_arrays(2));
+      find_speeds(state, (*of_tile->arrays)[0], (*of_tile->arrays)[1]);
+    }
+  }
+
+  Speeds speeds(const TileState &state, const Slab &slab) const
+  {
+    if (uniform)
+      return {(*uniform)[0], (*uniform)[0]};
+    double *const *const both = is_steady ? stored[slab.tile.number].arrays->data() : state.kept.data() + arrays;
+    return {both[0] + slab.offset, both[1] + slab.offset};
+  }
+
+  const Cargo cargo;
+  const bool is_steady, is_local;
+
+private:
+  struct Stored
+  {
+    std::optional<Arrays> arrays;
+    bool is_current = false;
+  };
+
+  // The speeds at faces are corrected as the flux is, so that they are the flux of a uniform cargo.
+  void find_speeds(TileState &state, double *cells, double *faces) const
+  {
+    const Slab whole = state.whole();
+    const int depth = space.scheme.depth, power = space.grid().radial_power(axis);
+    state.evaluate_along(axis, speed, cells);
+    if (power > 0)
+      scale_rows(space.tiling.cells(whole.box, 0, depth), space.radii.at_cells(whole.box.begin[0] - depth),
+                 cells - depth, cells - depth);
+    state.walls.for_each_patch(s, whole.tile, axis, [&](const WallPatch &patch, const Closure &closure) {
+      patch.for_each_line(whole, [&](Index i, Index offset) {
+        double *const first = cells + offset;
+        if (closure.is_polynomial())
+        {
+          Continuation line(first, patch.inward, space.grid().cells[axis], space.scheme.limiter);
+          line.pin(patch.area * state.at_walls[patch.face].kept[wall_array][i]);
+          return line.fill_ghosts(first, patch.inward, depth);
+        }
+        // A speed is odd about r = 0.
+        for (int k = 1; k <= depth; ++k)
+          first[-k * patch.inward] *= -1;
+      });
+    });
+    face_speeds(space.tiling.faces(whole.box, axis), cells, faces);
+    state.walls.correct_fluxes(s, whole, axis, faces);
+  }
+
+  const Discretization &space;
+  const int s, axis;
+  const Batch speed;
+  const int arrays, wall_array;
+  std::optional<Arrays> uniform; ///< A constant speed serves all tiles, at cells and at faces.
+  mutable std::vector<Stored> stored; ///< For each tile, which only one thread works on at a time.
+};
+
+Convection::Convection(const Discretization &space, Claims &claims) : space(space), by_species(space.model.size())
+{
+  for (int s = 0; s < space.model.size(); ++s)
+    for (int axis = 0; axis < space.grid().dim; ++axis)
+      if (space.model.species[s].is_convected(axis))
+      {
+        by_species[s][axis] = std::make_unique<Stream>(space, s, axis, ConvectiveFlux(space.model, s, axis), claims);
+        streams.push_back(by_species[s][axis].get());
+      }
+}
+
+Convection::~Convection() = default;
+
+bool Convection::keeps_uniform_state() const
+{
+  return std::ranges::all_of(streams, &Stream::is_local);
+}
+
+bool Convection::has_fixed_rates() const
+{
+  return std::ranges::all_of(streams, [](const Stream *stream) { return stream->is_steady && stream->cargo.is_linear(); });
+}
+
+void Convection::update_media()
+{
+  std::ranges::for_each(streams, &Stream::forget);
+}
+
+void Convection::prepare(TileState &state) const
+{
+  for (const Stream *stream : streams)
+    stream->prepare(state);
+}
+
+// A speed that is set by hand acts through the flux of w, if there is one.
+void Convection::find_relaxation_speed(int s, const Box &box, int axis, const double *forward, const double *backward,
+                                       double *phi) const
+{
+  const Sweep faces = space.tiling.faces(box, axis);
+  const double least = space.model.species[s].diffusivity(axis).is_zero() ? space.scheme.relaxation_speed.value_or(0) : 0;
+  const double *const areas = space.grid().radial_power(axis) > 0 ? space.radii.at_faces(box.begin[0]) : nullptr;
+  for_each_point(faces, [&](Index i) {
+    phi[i] = std::max(forward[i] + backward[i], areas ? least * areas[i % faces.stride[1]] : least);
+  });
+}
+
+void Convection::add_flux(TileState &state, const FluxRequest &request) const
+{
+  const Stream &stream = *by_species[request.s][request.axis];
+  const Scheme &scheme = space.scheme;
+  const Box &box = request.slab.box;
+  const Sweep faces = space.tiling.faces(box, request.axis);
+  const Carried carried = stream.cargo.load(state, request.slab, stream.speeds(state, request.slab));
+  double *const flux = state.spare[0];
+  if (scheme.is_compact())
+    product_flux(faces, carried.cell_speeds, carried.q, flux);
+  else
+  {
+    double *const v = state.spare[1], *const phi = state.spare[2], *const backward = state.spare[3];
+    const Index back = scheme.reach * faces.step;
+    multiply_rows(space.tiling.cells(box, request.axis, scheme.reach), carried.cell_speeds - back, carried.q - back, v - back);
+    carried_speeds(faces, carried, phi, backward);
+    find_relaxation_speed(request.s, box, request.axis, phi, backward, phi);
+    upwind_flux(faces, scheme.reconstruction, {1, phi}, carried.u, v, flux);
+  }
+  stream.cargo.deliver(state, request, carried, scheme.is_compact(), 1, flux);
+}
+
+void Convection::add_rates(TileState &state, int s, int axis, FaceRates &rates) const
+{
+  const Stream &stream = *by_species[s][axis];
+  stream.cargo.add_rates(state, stream.speeds(state, state.whole()), 1, rates);
+  if (!space.scheme.relaxation_speed)
+    return;
+  double *const phi = state.spare[0];
+  find_relaxation_speed(s, state.tile().box, axis, rates.forward, rates.backward, phi);
+  for_each_point(space.tiling.faces(state.tile().box, axis), [&](Index i) {
+    const double more = (phi[i] - rates.forward[i] - rates.backward[i]) / 2;
+    rates.forward[i] += more;
+    rates.backward[i] += more;
+  });
+}
+} // namespace relaxrd::internal
