@@ -104,7 +104,7 @@ void harmonic_mean(const Sweep &faces, const double *a, double *mean)
 
 // Against the steepest rise, a fourth difference is at least 1 at a jump and 1/2 at a corner, but below 1/4 for
 // a wave of nine cells, or a growth of 2.7 times a cell.
-bool find_roughness(const Sweep &faces, const double *a, double *roughness)
+bool find_roughness(const Sweep &faces, const double *a, bool is_coefficient, double *roughness)
 {
   constexpr double smooth = 0.25, rough = 0.5;
   // Ripples below this share of the coefficient do no harm.
@@ -126,7 +126,7 @@ bool find_roughness(const Sweep &faces, const double *a, double *roughness)
       fourth = hn::Max(fourth, hn::Abs((rise[k + 3] - rise[k]) - splat(3) * (rise[k + 2] - rise[k + 1])));
     const Vec sum = hn::Abs(load(a + i - step) + load(a + i)) + splat(1e-300);
     const Vec result = hn::Max(ramp(fourth / (steepest_rise + splat(harmless) * sum), smooth, rough),
-                               ramp(hn::Abs(rise[3]) / sum, mild_contrast, stark_contrast));
+                               is_coefficient ? ramp(hn::Abs(rise[3]) / sum, mild_contrast, stark_contrast) : splat(0));
     store(result, roughness + i);
     most = hn::Max(most, hn::IfThenElseZero(wanted, result));
   });
@@ -178,7 +178,12 @@ void harmonic_mean(const Sweep &faces, const double *a, double *mean)
 
 bool find_roughness(const Sweep &faces, const double *a, double *roughness)
 {
-  return HWY_DYNAMIC_DISPATCH(find_roughness)(faces, a, roughness);
+  return HWY_DYNAMIC_DISPATCH(find_roughness)(faces, a, true, roughness);
+}
+
+bool find_jumps(const Sweep &faces, const double *values, double *roughness)
+{
+  return HWY_DYNAMIC_DISPATCH(find_roughness)(faces, values, false, roughness);
 }
 } // namespace relaxrd::internal
 #endif

@@ -5,14 +5,6 @@ namespace relaxrd::internal
 {
 namespace
 {
-enum TileArray
-{
-  q_values,
-  slowest,
-  fastest,
-  n_tile_arrays
-};
-
 enum WallArray
 {
   outer_q,
@@ -21,73 +13,30 @@ enum WallArray
   n_wall_arrays
 };
 
-/// The range between two values is sampled in this many parts, to find what a flux that is not convex does in it.
-constexpr int n_parts = 4;
-static_assert(n_parts + 3 <= WallState::n_spare);
-
-/// Values that differ by less than this share give a secant with under half its digits.
-constexpr double least_rise = 1e-8;
+constexpr int n_parts = WaveSpeeds::n_parts;
+static_assert(n_parts + 2 <= WallState::n_spare);
 
 /// A ghost cell lies at most this many times as far past a bound as the first cell lies within it. An odd
 /// profile needs 1. Without a limit, a cell on the bound could lose what it does not have.
 constexpr double most_overhang = 4;
-
-bool differ(double a, double b)
-{
-  return std::abs(a - b) > least_rise * (std::abs(a) + std::abs(b));
-}
-
-/// Passes over a NaN.
-void widen(double &least, double &most, double value)
-{
-  least = value < least ? value : least;
-  most = value > most ? value : most;
-}
 } // namespace
 
 Cargo::Cargo(const Discretization &space, int s, int axis, const Function &q,
              const std::optional<Function> &wave_speed, Claims &claims)
-  : space(space), s(s), axis(axis), q({q}), slope({wave_speed.value_or(q.derivative(slot::species(s)))}),
-    is_in_system(wave_speed.has_value()),
-    is_of_species_alone(std::ranges::all_of(q.slots(), [=](int used) { return used == slot::time || used == slot::species(s); })),
-    arrays(q.expression() && q.expression()->slot() == slot::species(s) ? -1 : claims.on_tile(n_tile_arrays)),
-    wall_arrays(claims.on_walls(n_wall_arrays))
-{}
+  : space(space), s(s), axis(axis), q({q}), wall_arrays(claims.on_walls(n_wall_arrays))
+{
+  if (q.expression() && q.expression()->slot() == slot::species(s))
+    return;
+  q_array = claims.on_tile();
+  waves.emplace(s, axis, q, wave_speed, claims);
+}
 
 void Cargo::prepare(TileState &state) const
 {
   if (is_linear())
     return;
-  const Sweep faces = space.tiling.faces(state.tile().box, axis);
-  const Index step = faces.step;
-  double *const values = state.kept[arrays + q_values], *const least = state.kept[arrays + slowest],
-                *const most = state.kept[arrays + fastest], *const slopes = state.spare[0], *const between = state.spare[1];
-  const double *const u = state.u[s];
-  state.evaluate_along(axis, q, values);
-  state.evaluate_along(axis, slope, slopes);
-  for_each_point(faces, [=](Index i) {
-    double low = infinity, high = -infinity;
-    for (int k = -2; k < 2; ++k)
-      widen(low, high, slopes[i + k * step]);
-    least[i] = low;
-    most[i] = high;
-  });
-
-  Inputs &inputs = state.copy_of(state.inputs_for(slope));
-  inputs[slot::species(s)] = between;
-  for (int part = 1; part < n_parts; ++part)
-  {
-    for_each_point(faces, [=, share = 1.0 * part / n_parts](Index i) { between[i] = u[i] + share * (u[i - step] - u[i]); });
-    state.evaluate_on(slope, faces.count, 0, inputs, &slopes);
-    for_each_point(faces, [=](Index i) { widen(least[i], most[i], slopes[i]); });
-  }
-  if (is_in_system)
-    for_each_point(faces, [=](Index i) { least[i] = -most[i]; });
-  else if (is_of_species_alone)
-    for_each_point(faces, [=](Index i) {
-      if (differ(u[i], u[i - step]))
-        widen(least[i], most[i], (values[i] - values[i - step]) / (u[i] - u[i - step]));
-    });
+  state.evaluate_along(axis, q, state.kept[q_array]);
+  waves->prepare(state, state.kept[q_array]);
 }
 
 // Godunov's flux between the law's value and the cells': the least inflow for the values between them if the
@@ -96,7 +45,7 @@ void Cargo::meet_wall_nonlinearly(TileState &state, const WallPatch &patch, cons
 {
   const WallState &wall = state.at_walls[patch.face];
   const double *const outer = wall.values[s], *const inner = wall.inner[s];
-  double *const *const samples = wall.spare.data(), *const between = samples[n_parts + 1], *const slopes = samples[n_parts + 2];
+  double *const *const samples = wall.spare.data(), *const between = samples[n_parts + 1];
   double *const *const kept = wall.kept.data() + wall_arrays;
   Inputs &inputs = state.copy_of(wall.inputs);
   inputs[slot::species(s)] = between;
@@ -106,28 +55,18 @@ void Cargo::meet_wall_nonlinearly(TileState &state, const WallPatch &patch, cons
       between[i] = std::lerp(outer[i], inner[i], 1.0 * part / n_parts);
     q.evaluate(0, patch.size(), inputs, samples + part);
   }
-  slope.evaluate(0, patch.size(), inputs, &slopes);
+  waves->meet_wall(state, patch, samples, speeds, kept[is_incoming]);
 
   for (Index i = 0; i < patch.size(); ++i)
   {
-    const double inward = patch.sign() * speeds[i], rise = inner[i] - outer[i];
-    const bool has_secants = differ(inner[i], outer[i]);
-    double inflow = inward * samples[0][i];
-    for (int part = 1; part <= n_parts; ++part)
+    Range inflow;
+    for (int part = 0; part <= n_parts; ++part)
     {
-      inflow = rise > 0 ? std::min(inflow, inward * samples[part][i]) : std::max(inflow, inward * samples[part][i]);
-      // The first two faces read the ghost cells, and so may see the waves between the two values.
-      for (int k = 0; k < 2 && has_secants; ++k)
-      {
-        const Index face = patch.offsets[i] + patch.to_wall() + k * patch.inward;
-        widen(state.kept[arrays + slowest][face], state.kept[arrays + fastest][face],
-              n_parts * (samples[part][i] - samples[part - 1][i]) / rise);
-      }
+      const double sample = patch.sign() * speeds[i] * samples[part][i];
+      inflow += {sample, sample, std::isfinite(sample)};
     }
-    const double direction = has_secants ? (samples[n_parts][i] - samples[0][i]) / rise : slopes[i];
+    kept[inflows][i] = !inflow.all_finite ? std::numeric_limits<double>::quiet_NaN() : outer[i] < inner[i] ? inflow.least : inflow.most;
     kept[outer_q][i] = samples[0][i];
-    kept[inflows][i] = inflow;
-    kept[is_incoming][i] = is_in_system || inward * direction > 0;
   }
 }
 
@@ -164,7 +103,7 @@ void Cargo::extend(const TileState &state, const Slab &slab, const WallPatch &pa
         line.pin(outer);
       line.fill_ghosts(first, patch.inward, space.scheme.depth);
     };
-    double *const u = state.u[s] + offset, *const values = is_linear() ? nullptr : state.kept[arrays + q_values] + offset;
+    double *const u = state.u[s] + offset, *const values = is_linear() ? nullptr : state.kept[q_array] + offset;
     fill(u, wall.values[s][i]);
     if (values)
       fill(values, kept[outer_q][i]);
@@ -188,9 +127,9 @@ Carried Cargo::view(const TileState &state, Index offset, const Speeds &speeds) 
   carried.bounds = space.bounds.interval(s);
   if (!is_linear())
   {
-    carried.q = state.kept[arrays + q_values] + offset;
-    carried.slowest = state.kept[arrays + slowest] + offset;
-    carried.fastest = state.kept[arrays + fastest] + offset;
+    carried.q = state.kept[q_array] + offset;
+    carried.slowest = waves->slowest(state) + offset;
+    carried.fastest = waves->fastest(state) + offset;
   }
   return carried;
 }
@@ -203,13 +142,13 @@ Carried Cargo::load(TileState &state, const Slab &slab, const Speeds &speeds) co
     patch.for_each_line(slab, [&](Index, Index offset) {
       closure.extend(state.u[s] + offset, patch.inward, 0);
       if (!is_linear())
-        closure.extend(state.kept[arrays + q_values] + offset, patch.inward, 0);
+        closure.extend(state.kept[q_array] + offset, patch.inward, 0);
     });
   });
   return view(state, slab.offset, speeds);
 }
 
-void Cargo::deliver(TileState &state, const FluxRequest &request, const Carried &carried, bool damps, double unit,
+void Cargo::deliver(TileState &state, const FluxRequest &request, Carried carried, bool damps, double unit,
                     double *flux) const
 {
   const Slab &slab = request.slab;
@@ -225,6 +164,8 @@ void Cargo::deliver(TileState &state, const FluxRequest &request, const Carried 
                        patch.sign() * patch.area * factor * wall.kept[wall_arrays + inflows][i];
   });
   state.walls.correct_fluxes(s, slab, axis, flux);
+  if (waves && space.scheme.limiter)
+    carried.trust = waves->trust(state, slab);
   upwind_carried_flux(space.tiling.faces(slab.box, axis), carried, {damps, space.scheme.limiter}, flux, unit * factor,
                       request.base, request.flux);
   for_each_wall_point([&](const WallPatch &, const WallState &wall, Index i, Index face) { request.flux[face] = wall.spare[0][i]; });

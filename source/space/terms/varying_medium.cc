@@ -159,7 +159,7 @@ std::span<const VaryingMedium::RoughFace> VaryingMedium::rough_faces(TileState &
   const double *const cells = state.spare[cell_values], *const u = state.u[s] + slab.offset;
   double *const of_d = state.spare[roughness_of_d], *const of_w = uses_own ? state.spare[roughness_of_w] : of_d;
   const bool is_d_rough = find_roughness(faces, cells, of_d);
-  if (!(uses_own && find_roughness(faces, w, of_w)) && !is_d_rough)
+  if (!(uses_own && find_jumps(faces, w, of_w)) && !is_d_rough)
     return {};
   state.walls.for_each_patch(s, slab.tile, axis, [&](const WallPatch &patch, const Closure &) {
     patch.for_each_line(slab, [&](Index, Index offset) {

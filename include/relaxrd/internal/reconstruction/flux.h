@@ -79,7 +79,10 @@ void limit_flux(const Sweep &faces, const double *w, const double *a, const Limi
 /// The harmonic mean of a coefficient at faces, which is exact for layers in series.
 void harmonic_mean(const Sweep &faces, const double *a, double *mean);
 
-/// How rough a coefficient is on the eight cells round each face, from 0 to 1. False if that is 0 on all.
+/// How far the eight cells round each face hold a jump or a corner, from 0 to 1. False if that is 0 on all.
+bool find_jumps(const Sweep &faces, const double *values, double *roughness);
+
+/// The same for a coefficient, which is also rough where one neighbour is many times the other.
 bool find_roughness(const Sweep &faces, const double *a, double *roughness);
 
 /// The value at each face from the side of the cell below it; a negative step gives the other side.

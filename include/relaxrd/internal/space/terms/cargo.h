@@ -1,7 +1,7 @@
 #pragma once
 
 #include <relaxrd/internal/reconstruction/carried_flux.h>
-#include <relaxrd/internal/space/terms/term.h>
+#include <relaxrd/internal/space/terms/wave_speeds.h>
 
 namespace relaxrd::internal
 {
@@ -20,7 +20,7 @@ public:
         Claims &claims);
 
   /// Whether q is the species itself.
-  bool is_linear() const { return arrays < 0; }
+  bool is_linear() const { return !waves; }
 
   /// Evaluates q, and bounds on its slope.
   void prepare(TileState &state) const;
@@ -32,7 +32,7 @@ public:
   Carried load(TileState &state, const Slab &slab, const Speeds &speeds) const;
 
   /// Finishes a flux of high order, and adds it to the request's. True speeds are `unit` times those carried.
-  void deliver(TileState &state, const FluxRequest &request, const Carried &carried, bool damps, double unit,
+  void deliver(TileState &state, const FluxRequest &request, Carried carried, bool damps, double unit,
                double *flux) const;
 
   void add_rates(TileState &state, const Speeds &speeds, double unit, FaceRates &rates) const;
@@ -44,9 +44,8 @@ private:
 
   const Discretization &space;
   int s, axis;
-  Batch q, slope;
-  bool is_in_system;
-  bool is_of_species_alone; ///< Whether q depends on nothing else but t.
-  int arrays, wall_arrays;
+  Batch q;
+  std::optional<WaveSpeeds> waves;
+  int q_array = -1, wall_arrays;
 };
 } // namespace relaxrd::internal
