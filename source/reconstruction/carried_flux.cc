@@ -19,6 +19,10 @@ namespace relaxrd::internal::HWY_NAMESPACE
 /// keeps the order, and more would steepen fans into shocks.
 constexpr double steepest = 2;
 
+/// Wiggles below this share of the flux are left alone. Nothing damps them where waves stand still, so it is
+/// far less than diffusion allows.
+constexpr double round_off = 1e-13;
+
 struct Span
 {
   Vec lower, upper;
@@ -128,7 +132,7 @@ HWY_INLINE Vec limit_carried(const Split<is_linear> &split, Vec excess, Vec low,
   // What smooth data are allowed beyond that shrinks to nothing as a cell nears a bound.
   const Span up = monotone_span([&](int k) RELAXRD_INLINE { return split.up(k - 1); });
   const Span down = monotone_span([&](int k) RELAXRD_INLINE { return split.down(-k); });
-  const Vec noise = splat(limiter_noise) * hn::Abs(low), below = split.u_at(-1), above = split.u_at(0);
+  const Vec noise = splat(round_off) * hn::Abs(low), below = split.u_at(-1), above = split.u_at(0);
   const auto room_from = [&](Vec giver, Vec taker) RELAXRD_INLINE {
     return splat(steepest) * (split.forward + split.backward) *
            hn::Min(room(giver, taker, {bounds.lower, bounds.upper}), splat(1e150));

@@ -43,6 +43,7 @@ void check_served(const Discretization &space)
       if (const BoundaryLaw &law = species.boundary[face];
           space.closures[s][face].kind != Closure::Kind::passive)
         refuse(law.is_no_flux() ? "an axis that is periodic for some species only"
+               : law.is_mixed() ? fmt::format("two laws on Boundary/{}", face_names[face])
                                 : fmt::format("the {} law of Boundary/{}", name(law.kind), face_names[face]));
   }
 }

@@ -12,6 +12,9 @@ constexpr double least_roundings = 8, least_share_of_way = 1e-40;
 /// Jumps in the rate look like errors however short the step. Below this product of step and radius, far
 /// within the explicit limit, they are held to the default tolerance only.
 constexpr double short_for_jumps = 0.2;
+
+/// In units of the tolerance. A step with less could be ten times as long.
+constexpr double negligible_error = 1e-4;
 } // namespace
 
 double Stepper::first_step(double span) const
@@ -70,7 +73,10 @@ void Stepper::take_controlled_step(const Leg &leg)
     {
       accept(dt, leg);
       const double accurate = controller.accept(dt, outcome.error, method, t < leg.end ? limit : infinity);
-      if (selector.observe(accurate, limits))
+      // Stabilised steps find out how long a step accuracy allows, but a flow keeps even those short. Far within
+      // the tolerance the estimate is only round-off, so the rate has to say it.
+      const bool is_held_back = outcome.error < negligible_error && method.explicit_part(limits.stiffness).transport > 0;
+      if (selector.observe(is_held_back ? std::max(accurate, first_step(remaining(leg))) : accurate, limits))
         controller.restrain(dt);
       return;
     }

@@ -221,7 +221,7 @@ BOOST_AUTO_TEST_CASE(a_relaxation_time_refuses_each_term_that_it_cannot_serve)
            {cube(2, "0", "1", 8) + Keys{"Diffusivity = diag(1, 2)"}, "Diffusivity"},
            {{"Nonlinearity = u*(1 + x)"}, "Nonlinearity"},
            {{"Nonlinearity = u*(1 + t)"}, "Nonlinearity"},
-           {{"x min = no flux where t < 0.5 else dirichlet: 1"}, "no flux"}})
+           {{"x min = no flux where t < 0.5 else dirichlet: 1"}, "two laws"}})
   {
     const std::string message = complaint<InputError>(keys + Keys{"Relaxation time = 0.01"});
     CHECK_CONTAINS(message, "Relaxation time");

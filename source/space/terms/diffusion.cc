@@ -78,15 +78,11 @@ void Diffusion::roughen(TileState &state, const FluxRequest &request, const Coef
   const Slab &slab = request.slab;
   const Sweep faces = space.tiling.faces(slab.box, request.axis);
   const bool is_radial = space.grid().radial_power(request.axis) > 0;
-  const auto three_point_flux = [&](Index i, double coefficient) {
-    const double area = is_radial ? space.radii.at_faces(slab.box.begin[0])[i % faces.stride[1]] : 1;
-    return area * coefficient * (w[i - faces.step] - w[i]);
-  };
-
+  const auto area = [&](Index i) { return is_radial ? space.radii.at_faces(slab.box.begin[0])[i % faces.stride[1]] : 1; };
   if (const VaryingMedium *medium = varying(request.s, request.axis))
   {
-    for (const auto &[i, share, coefficient] : medium->rough_faces(state, slab, request.axis, w))
-      request.flux[i] = (1 - share) * request.flux[i] + share * three_point_flux(i, coefficient);
+    for (const VaryingMedium::RoughFace &face : medium->rough_faces(state, slab, request.axis, w))
+      request.flux[face.offset] = (1 - face.share) * request.flux[face.offset] + face.share * area(face.offset) * face.flux;
     return;
   }
   const std::vector<int> &rough = space.medium(request.s, request.axis).part(slab.tile)->rough_faces[request.axis];
@@ -94,7 +90,10 @@ void Diffusion::roughen(TileState &state, const FluxRequest &request, const Coef
       (faces.count[0] - 1) + (faces.count[1] - 1) * faces.stride[1] + (faces.count[2] - 1) * faces.stride[2];
   for (auto face = std::lower_bound(rough.begin(), rough.end(), slab.offset);
        face != rough.end() && *face - slab.offset <= last; ++face)
-    request.flux[*face - slab.offset] = three_point_flux(*face - slab.offset, a.faces[*face - slab.offset]);
+  {
+    const Index i = *face - slab.offset;
+    request.flux[i] = area(i) * a.faces[i] * (w[i - faces.step] - w[i]);
+  }
 }
 
 void Diffusion::add_flux(TileState &state, const FluxRequest &request) const
@@ -125,8 +124,8 @@ void Diffusion::add_rates(TileState &state, int s, int axis, FaceRates &rates) c
   if (const VaryingMedium *medium = varying(s, axis))
   {
     rates.diffusivity = medium->values(state);
-    for (const auto &[i, share, coefficient] : medium->rough_faces(state, whole, axis, state.u[s]))
-      rates.conductance[i] += share * (coefficient - rates.conductance[i]);
+    for (const VaryingMedium::RoughFace &face : medium->rough_faces(state, whole, axis, state.u[s]))
+      rates.conductance[face.offset] += face.share * (face.coefficient - rates.conductance[face.offset]);
   }
   state.walls.for_each_patch(s, whole.tile, axis, [&](const WallPatch &patch, const Closure &) {
     if (const WallCoefficients wall = at_wall(state, s, patch.face); wall.values)

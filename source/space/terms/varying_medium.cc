@@ -11,7 +11,8 @@ enum SpareArray
   cell_values,
   face_values,
   roughness_of_d,
-  roughness_of_w
+  roughness_of_w,
+  rough_means
 };
 
 enum WallArray
@@ -63,6 +64,7 @@ struct VaryingMedium::Scratch
   PathMeans means;
   std::vector<PathMeans::Path> paths;
   std::vector<RoughFace> faces;
+  std::vector<Index> wanted; ///< The faces whose means are needed.
 };
 
 VaryingMedium::VaryingMedium(const Discretization &space, int s, const Function &diffusivity, Claims &claims)
@@ -152,45 +154,68 @@ Coefficients VaryingMedium::lay_out(TileState &state, const Slab &slab, int axis
   return {cells, state.spare[face_values]};
 }
 
+// The two half cells are in series, and each may be of its own material.
+void VaryingMedium::find_means(TileState &state, const Slab &slab, Index step, Scratch &scratch) const
+{
+  const double *const cells = state.spare[cell_values], *const u = state.u[s] + slab.offset;
+  double *const means = state.spare[rough_means];
+  scratch.paths.clear();
+  for (const Index i : scratch.wanted)
+    for (int side = 0; uses_own && side <= uses_others; ++side)
+      scratch.paths.push_back({slab.offset + i - side * step, u[i - step], u[i]});
+  scratch.means.find(state.inputs_for(batch), scratch.paths);
+  const PathMeans::Path *path = scratch.paths.data();
+  for (const Index i : scratch.wanted)
+  {
+    means[i] = !uses_own ? harmonic(cells[i - step], cells[i]) : uses_others ? harmonic(path[0].mean, path[1].mean) : path->mean;
+    path += !uses_own ? 0 : uses_others ? 2 : 1;
+    // A D that has failed must not be passed over.
+    if (std::isnan(cells[i - step] + cells[i]))
+      means[i] = std::numeric_limits<double>::quiet_NaN();
+  }
+}
+
 std::span<const VaryingMedium::RoughFace> VaryingMedium::rough_faces(TileState &state, const Slab &slab, int axis,
                                                                      const double *w) const
 {
   const Sweep faces = space.tiling.faces(slab.box, axis);
-  const double *const cells = state.spare[cell_values], *const u = state.u[s] + slab.offset;
+  const Index step = faces.step;
+  const double *const means = state.spare[rough_means];
   double *const of_d = state.spare[roughness_of_d], *const of_w = uses_own ? state.spare[roughness_of_w] : of_d;
-  const bool is_d_rough = find_roughness(faces, cells, of_d);
+  const bool is_d_rough = find_roughness(faces, state.spare[cell_values], of_d);
   if (!(uses_own && find_jumps(faces, w, of_w)) && !is_d_rough)
     return {};
-  state.walls.for_each_patch(s, slab.tile, axis, [&](const WallPatch &patch, const Closure &) {
-    patch.for_each_line(slab, [&](Index, Index offset) {
-      const Index i = offset - slab.offset + patch.to_wall();
-      of_d[i] = of_w[i] = 0;
-    });
-  });
 
+  // Only faces within the walls have values on both sides. Those next to a wall have no neighbour there.
+  const bool is_periodic = space.model.species[s].boundary[2 * axis].kind == BoundaryKind::periodic;
+  const auto is_clear = [&](const Cell &cell, Index distance) {
+    return is_periodic || (cell[axis] >= distance && cell[axis] <= space.grid().cells[axis] - distance);
+  };
   Scratch &scratch = scratches.get(*this);
   scratch.faces.clear();
-  scratch.paths.clear();
-  for_each_point(faces, [&](Index i) {
-    if (!(of_d[i] > 0 || (of_w[i] > 0 && u[i - faces.step] != u[i])))
-      return;
-    scratch.faces.push_back({i, of_d[i], state.spare[face_values][i]});
-    // The two half cells are in series, and each may be of its own material.
-    for (int side = 0; uses_own && side <= uses_others; ++side)
-      scratch.paths.push_back({slab.offset + i - side * faces.step, u[i - faces.step], u[i]});
+  scratch.wanted.clear();
+  for_each_row(slab.box.with(axis, slab.box.begin[axis], slab.box.end[axis] + 1), [&](Cell cell) {
+    for (Index i = space.tiling.offset(slab.tile, cell) - slab.offset, end = i + faces.count[0]; i < end; ++i, ++cell[0])
+      if ((of_d[i] > 0 || of_w[i] > 0) && is_clear(cell, 1))
+      {
+        scratch.faces.push_back({i, of_d[i], uses_own && is_clear(cell, 2)});
+        scratch.wanted.push_back(i);
+        if (scratch.faces.back().has_neighbours)
+          scratch.wanted.insert(scratch.wanted.end(), {i - step, i + step});
+      }
   });
-  if (!uses_own)
-    return scratch.faces;
+  std::ranges::sort(scratch.wanted);
+  scratch.wanted.erase(std::unique(scratch.wanted.begin(), scratch.wanted.end()), scratch.wanted.end());
+  find_means(state, slab, step, scratch);
 
-  scratch.means.find(state.inputs_for(batch), scratch.paths);
-  const PathMeans::Path *path = scratch.paths.data();
-  for (auto &[i, share, coefficient] : scratch.faces)
+  const auto three_point_flux = [&](Index i) { return means[i] * (w[i - step] - w[i]); };
+  for (auto &[i, share, has_neighbours, coefficient, flux] : scratch.faces)
   {
-    const double mean = uses_others ? harmonic(path[0].mean, path[1].mean) : path->mean;
-    share = std::max(share, of_w[i] * surprise(mean, coefficient));
-    // A D that has failed must not be passed over.
-    coefficient = std::isnan(cells[i - faces.step] + cells[i]) ? cells[i - faces.step] + cells[i] : mean;
-    path += uses_others ? 2 : 1;
+    coefficient = means[i];
+    share = std::max(share, of_w[i] * surprise(coefficient, state.spare[face_values][i]));
+    const double low = three_point_flux(i), slack = limiter_slack * std::abs(low);
+    const double excess = has_neighbours ? (2 * low - (three_point_flux(i - step) + three_point_flux(i + step))) / 12 : 0;
+    flux = low + std::min(std::max(excess, -slack), slack);
   }
   return scratch.faces;
 }

@@ -12,8 +12,8 @@ enum TileArray
   n_tile_arrays
 };
 
-/// The faces on each side whose cells a face's limiter reads, and those that its flux reads.
-constexpr int near = 1, far = 3;
+/// The faces on each side between whose cells a face's limiter compares the flux.
+constexpr int near = 1;
 
 /// Values that differ by less than this share give a secant with under half its digits.
 constexpr double least_rise = 1e-8;
@@ -66,8 +66,8 @@ void WaveSpeeds::prepare(TileState &state, const double *q) const
 {
   const Sweep faces = state.space.tiling.faces(state.tile().box, axis);
   Sweep wide = faces;
-  wide.count[axis] += 2 * far;
-  const Index step = faces.step, back = far * step;
+  wide.count[axis] += 2 * near;
+  const Index step = faces.step, back = near * step;
   const auto spare = [&](int k) { return state.spare[k] - back; };
   double *const least = spare(0), *const most = spare(1), *const rise = spare(2), *const fall = spare(3), *const between = spare(4);
   double *last = spare(5), *next = spare(6);
@@ -106,7 +106,7 @@ void WaveSpeeds::prepare(TileState &state, const double *q) const
   double *const *const kept = state.kept.data() + arrays;
   for_each_point(faces, [=, slowest = kept[least_slopes], fastest = kept[most_slopes], is_symmetric = is_in_system](Index i) {
     double low = infinity, high = -infinity;
-    for (int k = far - near; k <= far + near; ++k)
+    for (int k = 0; k <= 2 * near; ++k)
     {
       low = std::min(low, least[i + k * step]);
       high = std::max(high, most[i + k * step]);
@@ -116,7 +116,7 @@ void WaveSpeeds::prepare(TileState &state, const double *q) const
   });
   for_each_point(faces, [=, result = kept[inflections], is_scalar = !is_in_system](Index i) {
     double rises = 0, falls = 0;
-    for (int k = 0; k <= 2 * far; ++k)
+    for (int k = 0; k <= 2 * near; ++k)
     {
       rises += rise[i + k * step];
       falls += fall[i + k * step];
@@ -148,7 +148,7 @@ void WaveSpeeds::meet_wall(TileState &state, const WallPatch &patch, const doubl
         fall += part > 0 ? positive_part(last - secant) : 0;
         last = secant;
       }
-      for (int k = 0; k <= far && !is_in_system; ++k)
+      for (int k = 0; k <= near && !is_in_system; ++k)
         kept[inflections][face + k * patch.inward] = std::max(kept[inflections][face + k * patch.inward], inflection(rise, fall));
     }
     is_incoming[i] = is_in_system || patch.sign() * speeds[i] * direction > 0;

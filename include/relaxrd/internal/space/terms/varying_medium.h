@@ -17,11 +17,14 @@ public:
   struct RoughFace
   {
     Index offset;
-    double share, coefficient;
+    double share;
+    bool has_neighbours;
+    double coefficient = 0; ///< Of the three-point flux.
+    double flux = 0;        ///< That, with a limited correction of order 4 if it `has_neighbours`.
   };
 
   /// The arrays that lay_out() and rough_faces() need to spare.
-  static constexpr int n_arrays = 4;
+  static constexpr int n_arrays = 5;
 
   VaryingMedium(const Discretization &space, int s, const Function &diffusivity, Claims &claims);
 
@@ -41,6 +44,7 @@ private:
   struct Scratch;
 
   bool is_given_at(int face) const;
+  void find_means(TileState &state, const Slab &slab, Index step, Scratch &scratch) const;
   void extend(TileState &state, const Slab &slab, const WallPatch &patch, double *cells) const;
   void cross_half_cells(TileState &state, const Slab &slab, const WallPatch &patch) const;
 
