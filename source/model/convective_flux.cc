@@ -12,8 +12,10 @@ Function whole_flux(const Model &model, int s, int axis)
   const Species &species = model.species[s];
   if (species.velocity[axis].is_zero())
     return species.convective_flux[axis];
-  const Function carried = apply(Op::multiply, {species.velocity[axis], Expression::variable(slot::species(s))});
-  return species.convective_flux[axis].is_zero() ? carried : apply(Op::add, {carried, species.convective_flux[axis]});
+  const Function carried =
+      apply(Op::multiply, {species.velocity[axis], Expression::variable(slot::species(s))});
+  return species.convective_flux[axis].is_zero() ? carried
+                                                 : apply(Op::add, {carried, species.convective_flux[axis]});
 }
 
 /// The species on which one's flux depends, however indirectly, and itself.
@@ -39,7 +41,8 @@ Function fastest_wave(const Model &model, const std::vector<int> &system, int ax
     Function sum = size(row, row);
     for (const int column : system)
       if (column != row)
-        sum = apply(Op::add, {sum, apply(Op::sqrt, {apply(Op::chain, {size(row, column), size(column, row)})})});
+        sum = apply(Op::add,
+                    {sum, apply(Op::sqrt, {apply(Op::chain, {size(row, column), size(column, row)})})});
     fastest = apply(Op::max, {sum, fastest});
   }
   return fastest;

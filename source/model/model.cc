@@ -131,7 +131,8 @@ Jacobian::Jacobian(const Model &model, const OfSpecies &function, const OfSpecie
       if (Function derivative = value.derivative(slot::species(column)); !derivative.is_zero())
       {
         entries.push_back({row, column});
-        derivatives.push_back(factor ? apply(formula::Op::chain, {derivative, factor(row)}) : std::move(derivative));
+        derivatives.push_back(factor ? apply(formula::Op::chain, {derivative, factor(row)})
+                                     : std::move(derivative));
       }
   }
 }

@@ -1,8 +1,8 @@
 // A flux b q(u) is split into a part that moves up the axis and one that moves down, by Jin and Xin's
-// relaxation with two speeds of its own at each face (the flux of Harten, Lax and van Leer). The value of each
-// part at the face is held in the interval of Suresh and Huynh (J. Comput. Phys. 136, 1997), which keeps
-// monotone data monotone and leaves smooth extrema alone. Only q is limited, with b at the face as a factor, so
-// that a uniform state stays uniform in any flow without divergence.
+// relaxation with two speeds of its own at each face (the flux of Harten, Lax and van Leer). The value of
+// each part at the face is held in the interval of Suresh and Huynh (J. Comput. Phys. 136, 1997), which keeps
+// monotone data monotone and leaves smooth extrema alone. Only q is limited, with b at the face as a factor,
+// so that a uniform state stays uniform in any flow without divergence.
 #include <relaxrd/internal/reconstruction/carried_flux.h>
 #include <relaxrd/internal/reconstruction/stencils.h>
 
@@ -77,7 +77,8 @@ struct Split
     backward = hn::Neg(down);
     if constexpr (!is_linear)
     {
-      // q = (rising q + slack u) + (falling q - slack u), of which the first grows with u and the second falls.
+      // q = (rising q + slack u) + (falling q - slack u), of which the first grows with u and the second
+      // falls.
       const Vec tiny = splat(1e-150), huge = splat(1e150);
       const Vec most = hn::Min(hn::Max(load(c.fastest + i), tiny), huge),
                 least = hn::Min(hn::Max(hn::Neg(load(c.slowest + i)), tiny), huge);
@@ -93,7 +94,10 @@ struct Split
   HWY_INLINE Vec q_at(int k) const { return load(q + k * step); }
   HWY_INLINE Vec u_at(int k) const { return load(u + k * step); }
   HWY_INLINE Vec up(int k) const { return is_linear ? q_up * q_at(k) : q_up * q_at(k) + u_up * u_at(k); }
-  HWY_INLINE Vec down(int k) const { return is_linear ? q_down * q_at(k) : q_down * q_at(k) - u_up * u_at(k); }
+  HWY_INLINE Vec down(int k) const
+  {
+    return is_linear ? q_down * q_at(k) : q_down * q_at(k) - u_up * u_at(k);
+  }
 
   /// What upwinding adds to the central flux.
   HWY_INLINE Vec damping() const
@@ -102,15 +106,15 @@ struct Split
     const Vec of_q = across<-1>(seventh, [&](int k) RELAXRD_INLINE { return q_at(k); });
     if constexpr (is_linear)
       return size * of_q;
-    return (q_up - q_down) * of_q + (u_up + u_up) * across<-1>(seventh, [&](int k) RELAXRD_INLINE { return u_at(k); });
+    return (q_up - q_down) * of_q +
+           (u_up + u_up) * across<-1>(seventh, [&](int k) RELAXRD_INLINE { return u_at(k); });
   }
 
   /// The most that may be added to the first-order flux without making a new extremum.
   HWY_INLINE Vec monotone_limit() const
   {
-    const auto limit = [](Vec before, Vec here, Vec after) RELAXRD_INLINE {
-      return minmod(after - here, splat(steepest) * (here - before));
-    };
+    const auto limit = [](Vec before, Vec here, Vec after)
+                           RELAXRD_INLINE { return minmod(after - here, splat(steepest) * (here - before)); };
     if constexpr (is_linear)
       return q_up * limit(q_at(-2), q_at(-1), q_at(0)) + q_down * limit(q_at(1), q_at(0), q_at(-1));
     return limit(up(-2), up(-1), up(0)) + limit(down(1), down(0), down(-1));
@@ -126,7 +130,7 @@ template <bool is_linear>
 HWY_INLINE Vec limit_carried(const Split<is_linear> &split, Vec excess, Vec low, Interval bounds, Mask wanted)
 {
   const Vec limit = split.monotone_limit(), least = hn::Min(limit, splat(0)), most = hn::Max(limit, splat(0));
-  if (HWY_LIKELY(none(hn::And(wanted, hn::Or(excess < least, excess > most)))))
+  if (HWY_LIKELY(none(hn::And(wanted, hn::Or(excess<least, excess> most)))))
     return excess;
 
   // What smooth data are allowed beyond that shrinks to nothing as a cell nears a bound.
@@ -163,8 +167,8 @@ void carried_sweep(const Sweep &faces, const Carried carried, Upwinding upwindin
 void upwind_carried_flux(const Sweep &faces, const Carried &carried, Upwinding upwinding, const double *flux,
                          double factor, const double *base, double *result)
 {
-  (carried.fastest ? carried_sweep<false> : carried_sweep<true>)(faces, carried, upwinding, flux, factor, base,
-                                                                 result);
+  (carried.fastest ? carried_sweep<false> : carried_sweep<true>)(faces, carried, upwinding, flux, factor,
+                                                                 base, result);
 }
 
 void carried_speeds(const Sweep &faces, const Carried &carried, double *forward, double *backward)
@@ -181,7 +185,8 @@ void carried_speeds(const Sweep &faces, const Carried &carried, double *forward,
 void product_flux(const Sweep &faces, const double *b, const double *q, double *flux)
 {
   for_each_vector(faces, [=, step = faces.step](std::ptrdiff_t i, Mask) RELAXRD_INLINE {
-    const auto product = [&](int k) RELAXRD_INLINE { return load(b + i + k * step) * load(q + i + k * step); };
+    const auto product = [&](int k)
+                             RELAXRD_INLINE { return load(b + i + k * step) * load(q + i + k * step); };
     store(across<1>(face_weights[3], product), flux + i);
   });
 }

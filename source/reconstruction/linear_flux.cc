@@ -102,14 +102,15 @@ void harmonic_mean(const Sweep &faces, const double *a, double *mean)
   });
 }
 
-// Against the steepest rise, a fourth difference is at least 1 at a jump and 1/2 at a corner, but below 1/4 for
-// a wave of nine cells, or a growth of 2.7 times a cell.
+// Against the steepest rise, a fourth difference is at least 1 at a jump and 1/2 at a corner, but below 1/4
+// for a wave of nine cells, or a growth of 2.7 times a cell.
 bool find_roughness(const Sweep &faces, const double *a, bool is_coefficient, double *roughness)
 {
   constexpr double smooth = 0.25, rough = 0.5;
   // Ripples below this share of the coefficient do no harm.
   constexpr double harmless = 1e-3;
-  // Neighbours whose difference is this share of their sum, a ratio of 3 and of 9, begin and end the same ramp.
+  // Neighbours whose difference is this share of their sum, a ratio of 3 and of 9, begin and end the same
+  // ramp.
   constexpr double mild_contrast = 0.5, stark_contrast = 0.8;
   const auto ramp = [](Vec value, double from, double to) RELAXRD_INLINE {
     return clamp((value - splat(from)) * splat(1 / (to - from)), splat(0), splat(1));
@@ -125,8 +126,9 @@ bool find_roughness(const Sweep &faces, const double *a, bool is_coefficient, do
     for (int k = 0; k < 4; ++k)
       fourth = hn::Max(fourth, hn::Abs((rise[k + 3] - rise[k]) - splat(3) * (rise[k + 2] - rise[k + 1])));
     const Vec sum = hn::Abs(load(a + i - step) + load(a + i)) + splat(1e-300);
-    const Vec result = hn::Max(ramp(fourth / (steepest_rise + splat(harmless) * sum), smooth, rough),
-                               is_coefficient ? ramp(hn::Abs(rise[3]) / sum, mild_contrast, stark_contrast) : splat(0));
+    const Vec result =
+        hn::Max(ramp(fourth / (steepest_rise + splat(harmless) * sum), smooth, rough),
+                is_coefficient ? ramp(hn::Abs(rise[3]) / sum, mild_contrast, stark_contrast) : splat(0));
     store(result, roughness + i);
     most = hn::Max(most, hn::IfThenElseZero(wanted, result));
   });

@@ -33,11 +33,12 @@ std::vector<bool> species_in_fluxes(const Model &model)
 Discretization::Discretization(Model equations, const Partition &partition, const SchemeOptions &options)
   : totals(equations.conserved_totals(partition.grid().dim)), model(with_rates(std::move(equations))),
     reactions(model.reactions()), is_in_flux(species_in_fluxes(model)), partition(partition),
-    n_points(partition.owned().size()), scheme(options), closures(choose_closures(model, totals, grid(), scheme)),
-    radii(partition, scheme.depth),
+    n_points(partition.owned().size()), scheme(options),
+    closures(choose_closures(model, totals, grid(), scheme)), radii(partition, scheme.depth),
     tiling(partition, periodic_axes(model, grid().dim), scheme.depth,
            spare_field() + 1 + (scheme.relaxation_time > 0 ? grid().dim : 0), model.size()),
-    fields(model.n_fields()), signs_of_fields(fields.size()), media(model.size()), greatest_speeds(model.size()), bounds(*this)
+    fields(model.n_fields()), signs_of_fields(fields.size()), media(model.size()),
+    greatest_speeds(model.size()), bounds(*this)
 {
   for (const auto &faces : closures)
     volumes.emplace_back(partition, faces);
@@ -54,7 +55,8 @@ bool Discretization::may_change(const Function &function) const
 void Discretization::update_fields()
 {
   for (int k = model.n_given_fields; k < model.n_fields(); ++k)
-    if (const Function &function = model.cell_means[k - model.n_given_fields]; !has_means || may_change(function))
+    if (const Function &function = model.cell_means[k - model.n_given_fields];
+        !has_means || may_change(function))
       find_cell_means(function, partition, model.n_slots(), fields, fields[k]);
   has_means = true;
 }
@@ -107,7 +109,8 @@ Buffer Discretization::sample_checked(const Function &function, std::string_view
   ranks().together([&] {
     if (local.all_finite && local.least >= allowed.lower && local.most <= allowed.upper)
       return;
-    const auto bad = std::ranges::find_if(values, [&](double v) { return !std::isfinite(v) || !allowed.contains(v); });
+    const auto bad =
+        std::ranges::find_if(values, [&](double v) { return !std::isfinite(v) || !allowed.contains(v); });
     throw InputError(fmt::format("{}: {}, but is {:.6g} at {}. {}", function.origin(), rule, *bad,
                                  describe(bad - values.begin()), function.take_failure()));
   });

@@ -35,7 +35,8 @@ void check_served(const Discretization &space)
       refuse("an Equation/Convective flux");
     if (species.drifts())
       refuse("an Equation/Drift potential");
-    if (species.is_mobile() && (space.model.uses_place(species.nonlinearity) || species.nonlinearity.depends_on(slot::time)))
+    if (species.is_mobile() &&
+        (space.model.uses_place(species.nonlinearity) || species.nonlinearity.depends_on(slot::time)))
       refuse("an Equation/Nonlinearity of the place or t");
     if (species.is_mobile() && !space.model.diffuses_alone(s))
       refuse("cross-diffusion in Equation/Nonlinearity");
@@ -71,8 +72,8 @@ void for_each_tile(const Discretization &space, const Work &work)
 struct HyperbolicSystem::Scratch
 {
   explicit Scratch(const HyperbolicSystem &system)
-    : diffusion(system.space.tiling.make_arrays(n_diffusion_arrays)), arrays(system.space.tiling.make_arrays(5)),
-      fluxes(system.space.tiling.make_arrays(3))
+    : diffusion(system.space.tiling.make_arrays(n_diffusion_arrays)),
+      arrays(system.space.tiling.make_arrays(5)), fluxes(system.space.tiling.make_arrays(3))
   {}
 
   Arrays diffusion, arrays, fluxes;
@@ -137,8 +138,8 @@ void HyperbolicSystem::find_fluxes(int s, const Tile &tile, int axis, Scratch &s
   const Sweep faces = space.tiling.faces(tile.box, axis);
   double *const flux = scratch.fluxes[axis];
   if (!scheme.is_compact())
-    upwind_flux(faces, scheme.reconstruction, {scaled_speed(space, s, axis)}, scratch.w, scratch.v,
-                flux, scratch.v_flux);
+    upwind_flux(faces, scheme.reconstruction, {scaled_speed(space, s, axis)}, scratch.w, scratch.v, flux,
+                scratch.v_flux);
   if (!scheme.is_compact() && !scheme.limiter)
     return;
 
@@ -148,7 +149,8 @@ void HyperbolicSystem::find_fluxes(int s, const Tile &tile, int axis, Scratch &s
   relax(cells, scheme.gradient_order, scratch.w - back, nullptr, scratch.equilibrium - back);
   add_rows(cells, -1, scratch.equilibrium - back, scratch.v - back);
   central_flux(faces, std::min(scheme.gradient_order, 2 * scheme.reach), scratch.v, scratch.spare);
-  diffusive_flux(space, op.walls, {s, {tile, tile.box, 0}, axis, nullptr, flux, {}}, {}, scratch.w, scratch.diffusion.data());
+  diffusive_flux(space, op.walls, {s, {tile, tile.box, 0}, axis, nullptr, flux, {}}, {}, scratch.w,
+                 scratch.diffusion.data());
   add_rows(faces, 1, scratch.spare, flux);
 }
 

@@ -55,7 +55,8 @@ public:
     for (const auto &term : op.terms)
       term->prepare(state);
     for (const int s : op.mobile)
-      find_flux(s, state.whole(), last_axis, scratch.last_fluxes[s], upcoming(update.result, s, tile.box.begin));
+      find_flux(s, state.whole(), last_axis, scratch.last_fluxes[s],
+                upcoming(update.result, s, tile.box.begin));
 
     const Index begin = tile.box.begin[last_axis], end = tile.box.end[last_axis];
     const Index thickness =
@@ -148,7 +149,8 @@ private:
       for (int axis = 0; axis < parts.n_axes; ++axis)
       {
         if (axis < last_axis)
-          find_flux(s, slab, axis, scratch.fluxes[axis], axis == 0 ? in_next_tile(s, slab.box.begin) : Upcoming());
+          find_flux(s, slab, axis, scratch.fluxes[axis],
+                    axis == 0 ? in_next_tile(s, slab.box.begin) : Upcoming());
         parts.flux[axis] = axis < last_axis ? scratch.fluxes[axis] : scratch.last_fluxes[s] + slab.offset;
         parts.factor[axis] = space.medium(s, axis).rate_factors(axis, slab.box.begin[axis]);
       }
@@ -220,7 +222,8 @@ void Operator::for_each_tile(const double *u, const Work &work) const
 
 void Operator::evaluate(double t, const double *u, const Update &update) const
 {
-  for_each_tile(u, [&](const Tile &tile, Scratch &scratch) { TileWork(*this, scratch, tile, u, update).run(t); });
+  for_each_tile(
+      u, [&](const Tile &tile, Scratch &scratch) { TileWork(*this, scratch, tile, u, update).run(t); });
 }
 
 void Operator::linearize(double t, const double *u, Accuracy margins, const RateVisitor &visit) const

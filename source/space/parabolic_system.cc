@@ -1,7 +1,7 @@
 #include <relaxrd/internal/expression/structure.h>
 #include <relaxrd/internal/grid/denormals.h>
-#include <relaxrd/internal/space/spectrum/low_order_matrix.h>
 #include <relaxrd/internal/space/parabolic_system.h>
+#include <relaxrd/internal/space/spectrum/low_order_matrix.h>
 
 #include <fmt/core.h>
 
@@ -134,8 +134,8 @@ std::string ParabolicSystem::explain_failure(double t, const double *u) const
       if (cause.empty() && function->expression() && !function->constant())
         cause = explain(space, *function, t, u);
   }
-  const bool has_varying_media =
-      !std::ranges::all_of(space.model.species, [&](const Species &species) { return space.model.has_steady_medium(species); });
+  const bool has_varying_media = !std::ranges::all_of(
+      space.model.species, [&](const Species &species) { return space.model.has_steady_medium(species); });
   cause = space.ranks().first(cause);
   return fmt::format(
       "{}{}{}.",

@@ -13,8 +13,9 @@ constexpr double least_roundings = 8, least_share_of_way = 1e-40;
 /// within the explicit limit, they are held to the default tolerance only.
 constexpr double short_for_jumps = 0.2;
 
-/// In units of the tolerance. A step with less could be ten times as long.
-constexpr double negligible_error = 1e-4;
+/// A step that moves a state by less than this many times the accuracy shows mostly what rattles at the limit
+/// of stability.
+constexpr double least_motion = 10;
 } // namespace
 
 double Stepper::first_step(double span) const
@@ -28,6 +29,23 @@ double Stepper::first_step(double span) const
       dt = std::min(dt, std::cbrt(options.tolerance) * norm.size(f) / speed);
   }
   return dt;
+}
+
+// Stabilised steps find out how long a step accuracy allows, but a flow keeps even those short. The estimate
+// of the error then says nothing of a longer step, and the rate has to.
+bool Stepper::barely_moves(double dt) const
+{
+  for (int f = 0; f < shape.controlled_fields; ++f)
+  {
+    const double unit =
+        std::max(least_motion * norm.detail_accuracy()[f], std::numeric_limits<double>::min());
+    const Moments motion = moments(
+        shape.local_points,
+        {{std::min(dt / unit, std::numeric_limits<double>::max()), rate.data() + f * shape.local_points}});
+    if (!(shape.ranks.sum(motion.squares) <= shape.global_points))
+      return false;
+  }
+  return true;
 }
 
 // The pace costs a pass over the grid, so it is found only if its bound would shorten the step.
@@ -73,9 +91,7 @@ void Stepper::take_controlled_step(const Leg &leg)
     {
       accept(dt, leg);
       const double accurate = controller.accept(dt, outcome.error, method, t < leg.end ? limit : infinity);
-      // Stabilised steps find out how long a step accuracy allows, but a flow keeps even those short. Far within
-      // the tolerance the estimate is only round-off, so the rate has to say it.
-      const bool is_held_back = outcome.error < negligible_error && method.explicit_part(limits.stiffness).transport > 0;
+      const bool is_held_back = method.explicit_part(limits.stiffness).transport > 0 && barely_moves(dt);
       if (selector.observe(is_held_back ? std::max(accurate, first_step(remaining(leg))) : accurate, limits))
         controller.restrain(dt);
       return;

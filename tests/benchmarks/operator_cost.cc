@@ -61,6 +61,19 @@ void operator_cost()
     fmt::print("| {}^3 | {:.2f} | {:.2f} | | |\n", n, ours, ours / base);
   }
 
+  print_header({"256^2, with", "ns", "against none"});
+  for (const Keys &more : std::vector<Keys>{{"Velocity = 1, 0.5"},
+                                            {"Velocity = sin(x)*cos(y), -cos(x)*sin(y)"},
+                                            {"Velocity = -t*y, t*x"},
+                                            {"Convective flux = u^2/2, u^2/2"},
+                                            {"Drift potential = x*y"},
+                                            {"Diffusivity = 1 + u"},
+                                            {"Capacity = 1 + x"}})
+  {
+    const double ours = nanoseconds_per_point(2, 256, more);
+    fmt::print("| {} | {:.2f} | {:.2f} |\n", more[0], ours, ours / nanoseconds_per_point(2, 256));
+  }
+
   double operations = 0;
   const double seconds = least_seconds([&] { operations = arithmetic_burst(); }),
                peak = operations / seconds / 1e9;

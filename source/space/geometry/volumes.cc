@@ -13,7 +13,8 @@ double radial_factor(const Grid &grid, int axis, double place)
   return power == 2 ? radius * radius : radius;
 }
 
-RadialFactors::RadialFactors(const Partition &partition, int depth) : first(partition.owned().begin[0] - depth)
+RadialFactors::RadialFactors(const Partition &partition, int depth)
+  : first(partition.owned().begin[0] - depth)
 {
   const Grid &grid = partition.grid();
   for (Index j = first; j < partition.owned().end[0] + depth + overrun && grid.radial_power(0) > 0; ++j)

@@ -19,9 +19,11 @@ constexpr double undamped = 1e300;
 } // namespace
 
 FaceSurvey::FaceSurvey(Discretization &space, const Operator &op)
-  : space(space), op(op), is_needed(std::ranges::any_of(space.model.species, [&](const Species &species) {
-      return species.is_carried() || !space.model.has_steady_medium(species);
-    })),
+  : space(space), op(op),
+    is_needed(std::ranges::any_of(space.model.species,
+                                  [&](const Species &species) {
+                                    return species.is_carried() || !space.model.has_steady_medium(species);
+                                  })),
     ranges(is_needed ? 3 * n_quantities * space.model.size() : 0), dampings(space.model.size())
 {}
 
@@ -32,7 +34,8 @@ void FaceSurvey::visit(TileState &state, int s, int axis, const FaceRates &rates
   const Index step = space.tiling.stride()[axis];
   const Capacity &capacity = space.capacities[s];
   const bool is_carried = space.model.species[s].is_carried(axis);
-  const double *const areas = space.grid().radial_power(axis) > 0 ? space.radii.at_cells(box.begin[0]) : nullptr;
+  const double *const areas =
+      space.grid().radial_power(axis) > 0 ? space.radii.at_cells(box.begin[0]) : nullptr;
   const double uniform_weight = 1 / capacity.range().most;
   std::array<Range, n_quantities> part;
   for_each_row(box, [&](const Cell &first) {
@@ -43,7 +46,8 @@ void FaceSurvey::visit(TileState &state, int s, int axis, const FaceRates &rates
       const double weight = weights ? weights[j] : uniform_weight;
       if (rates.diffusivity)
       {
-        const double most = std::max({rates.diffusivity[i], rates.conductance[i], rates.conductance[i + step]});
+        const double most =
+            std::max({rates.diffusivity[i], rates.conductance[i], rates.conductance[i + step]});
         include(part[diffusivity], rates.diffusivity[i]);
         include(part[diffusivity], most);
         include(part[effective_diffusivity], weight * rates.diffusivity[i]);
@@ -51,13 +55,16 @@ void FaceSurvey::visit(TileState &state, int s, int axis, const FaceRates &rates
       }
       if (!is_carried)
         continue;
-      const double outflow = std::max(rates.forward[i + step] + rates.backward[i], rates.forward[i] + rates.backward[i + step]);
+      const double outflow =
+          std::max(rates.forward[i + step] + rates.backward[i], rates.forward[i] + rates.backward[i + step]);
       const double pace = areas ? outflow / areas[j] : outflow;
-      const double damping = std::min(rates.conductance[i] * rates.slopes[i] + rates.spreading[i],
-                                      rates.conductance[i + step] * rates.slopes[i] + rates.spreading[i + step]);
+      const double damping =
+          std::min(rates.conductance[i] * rates.slopes[i] + rates.spreading[i],
+                   rates.conductance[i + step] * rates.slopes[i] + rates.spreading[i + step]);
       include(part[speed], weight * pace);
       include(part[total_damping], damping);
-      if (const double square = weight * pace * pace; square > std::max(part[skewness].most, 0.0) * std::max(damping, 0.0))
+      if (const double square = weight * pace * pace;
+          square > std::max(part[skewness].most, 0.0) * std::max(damping, 0.0))
         part[skewness] = {0, damping > 0 ? std::min(square / damping, undamped) : undamped};
     }
   });
@@ -73,7 +80,9 @@ bool FaceSurvey::update(double t, const double *u, Accuracy margins)
     return false;
   is_current = op.has_fixed_rates();
   std::ranges::fill(ranges, Range());
-  op.linearize(t, u, margins, [this](TileState &state, int s, int axis, const FaceRates &rates) { visit(state, s, axis, rates); });
+  op.linearize(t, u, margins, [this](TileState &state, int s, int axis, const FaceRates &rates) {
+    visit(state, s, axis, rates);
+  });
   join(space.ranks(), ranges, reduced);
 
   most_transport = most_skew = 0;

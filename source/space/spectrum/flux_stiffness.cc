@@ -39,7 +39,8 @@ FluxStiffness::FluxStiffness(Discretization &space, const Operator &op)
           return species.drifts() ? species.drift_potential : Function();
         },
         [&](int s) {
-          return apply(formula::Op::divide, {space.model.species[s].drift_mobility, space.model.species[s].capacity});
+          return apply(formula::Op::divide,
+                       {space.model.species[s].drift_mobility, space.model.species[s].capacity});
         }),
     survey(space, op), space(space), walls(op.walls), radii(space.model.size()), least_radii(radii),
     drift_radii(radii), margins(radii), at_walls(space.model.size())
@@ -98,10 +99,12 @@ Stiffness FluxStiffness::estimate(double t, const double *u, Accuracy accuracy, 
   double most_transfer = 0;
   for (int s = 0; s < space.model.size(); ++s)
   {
-    result.diffusion = std::max(result.diffusion, radii[s] * std::max(wall_slopes(s).magnitude(), least_slope));
+    result.diffusion =
+        std::max(result.diffusion, radii[s] * std::max(wall_slopes(s).magnitude(), least_slope));
     double sum = 0;
     for (int axis = 0; axis < space.grid().dim; ++axis)
-      sum += transfer_factor * std::max(transfer(s, 2 * axis), transfer(s, 2 * axis + 1)) / space.grid().spacing(axis);
+      sum += transfer_factor * std::max(transfer(s, 2 * axis), transfer(s, 2 * axis + 1)) /
+             space.grid().spacing(axis);
     most_transfer = std::max(most_transfer, sum / space.capacities[s].range().least);
     if (const Range slope = slopes.span(s, s);
         space.model.diffuses_alone(s) && pulls.jacobian.find(s, s) < 0 && slope.least <= slope.most)

@@ -39,8 +39,10 @@ public:
       {
         const int e = fluxes.slopes.jacobian.find(s, s);
         const Capacity &capacity = space.capacities[s];
-        rows.row_scale[first_row + s] = space.volumes[s].relative(cell) * (capacity[local] / capacity.range().least);
-        rows.column_scale[first_row + s] = column_scale(s, e < 0 ? 0 : block.outputs[g.entries.size() + e][i]);
+        rows.row_scale[first_row + s] =
+            space.volumes[s].relative(cell) * (capacity[local] / capacity.range().least);
+        rows.column_scale[first_row + s] =
+            column_scale(s, e < 0 ? 0 : block.outputs[g.entries.size() + e][i]);
       }
 
       std::size_t e = 0;
@@ -73,7 +75,8 @@ public:
 
   void finish()
   {
-    std::transform(numbers.begin(), numbers.end(), rows.is_isolated.begin(), [](double number) { return number < least_number; });
+    std::transform(numbers.begin(), numbers.end(), rows.is_isolated.begin(),
+                   [](double number) { return number < least_number; });
   }
 
 private:
@@ -115,7 +118,8 @@ private:
   void add_face(const TileState &state, const Cell &cell, int s, int face, const FaceRates &rates)
   {
     const int axis = face / 2, side = face % 2;
-    const Index step = space.tiling.stride()[axis], here = space.tiling.offset(state.tile(), cell), at = here + side * step;
+    const Index step = space.tiling.stride()[axis], here = space.tiling.offset(state.tile(), cell),
+                at = here + side * step;
     const Index local = space.partition.owned().offset(cell), row = local * n + s;
     const Index point = space.partition.first_number(space.ranks().rank()) + local;
     const double spacing = grid.spacing(axis), radial = radial_factor(grid, axis, cell[axis] + side);
@@ -123,19 +127,22 @@ private:
                           space.capacities[s].range().least;
 
     // What the face takes from the cell: for a unit of either side's unknown, and of the u of each.
-    const double conductance = finite_or_zero(rates.conductance[at]) * radial * across * std::pow(h / spacing, 2) / unit_diffusivity(s);
+    const double conductance = finite_or_zero(rates.conductance[at]) * radial * across *
+                               std::pow(h / spacing, 2) / unit_diffusivity(s);
     const double spreading = std::max(finite_or_zero(rates.spreading[at]), 0.0) * radial / spacing;
     const double weight = gamma * across / spacing;
     const double leaving = weight * (spreading + finite_or_zero((side ? rates.forward : rates.backward)[at]));
     const double coming = weight * (spreading + finite_or_zero((side ? rates.backward : rates.forward)[at]));
     const double holds = rows.row_scale[row];
-    numbers[row] = std::max({numbers[row], coming / holds,
-                             conductance / holds * gamma * unit_diffusivity(s) * finite_or_zero(rates.slopes[here]) / h / h});
+    numbers[row] = std::max(
+        {numbers[row], coming / holds,
+         conductance / holds * gamma * unit_diffusivity(s) * finite_or_zero(rates.slopes[here]) / h / h});
 
     if (const std::optional<Index> next = neighbour(cell, s, face))
     {
       entry(row, point, s) += conductance + leaving * rows.column_scale[row];
-      entry(row, *next, s) -= conductance + coming * column_scale(s, rates.slopes[side ? here + step : here - step]);
+      entry(row, *next, s) -=
+          conductance + coming * column_scale(s, rates.slopes[side ? here + step : here - step]);
       return;
     }
     const WallState &wall = state.at_walls[face];

@@ -37,8 +37,8 @@ bool is_stiff_along(const Discretization &space, int s, int axis)
 double interior_radius(const Discretization &space, int s, int axis, double diffusivity)
 {
   const Scheme &scheme = space.scheme;
-  const double speed =
-      scaled_speed(space, s, axis) * (scheme.relaxation_speed ? space.medium(s, axis).scale() / diffusivity : 1);
+  const double speed = scaled_speed(space, s, axis) *
+                       (scheme.relaxation_speed ? space.medium(s, axis).scale() / diffusivity : 1);
   return symbol_radius(scheme.reconstruction, scheme.gradient_order, speed);
 }
 } // namespace
@@ -55,8 +55,8 @@ double diffusion_radius(const Discretization &space, int s)
     const double factor = wall_factor(grid, space.closures[s], axis), h = grid.spacing(axis);
     const bool is_plain = space.scheme.is_compact() && factor == 1;
     const bool adds_up = !space.scheme.is_compact() && grid.radial_power(axis) > 0;
-    const double radius =
-        interior_radius(space, s, axis, diffusivity * space.capacities[s].range().least) + (adds_up ? limited_radius : 0);
+    const double radius = interior_radius(space, s, axis, diffusivity * space.capacities[s].range().least) +
+                          (adds_up ? limited_radius : 0);
     sum += factor * std::max(radius, is_plain ? 0 : limited_radius) * diffusivity / h / h;
   }
   return sum;

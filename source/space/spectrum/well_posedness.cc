@@ -165,15 +165,17 @@ std::string WellPosedness::check_diffusivities(double t, double state_share) con
       const bool may_overshoot = !space.model.species_in(species.diffusivities[k]).empty();
       if (medium.range().least < -(may_overshoot ? state_share : certain_share) * medium.peak() &&
           (space.scheme.limiter || !may_overshoot || state_share == certain_share))
-        return fmt::format("{}: D must not be negative, but is {:.6g} on the solution at t = {:.8g}. That is backward "
-                           "diffusion, which has no stable solution.",
-                           species.diffusivities[k].origin(), medium.range().least, t);
+        return fmt::format(
+            "{}: D must not be negative, but is {:.6g} on the solution at t = {:.8g}. That is backward "
+            "diffusion, which has no stable solution.",
+            species.diffusivities[k].origin(), medium.range().least, t);
     }
     if (const Range &damping = fluxes.survey.damping(s);
         fluxes.pulls.span(s, s).least < 0 && damping.least < -state_share * damping.magnitude())
-      return fmt::format("{}: {} drifts up its own gradient faster than it diffuses: D dp/du + m dpsi/du is {:.6g} at "
-                         "t = {:.8g}. That is backward diffusion, which has no stable solution.",
-                         species.drift_potential.origin(), species.name, damping.least, t);
+      return fmt::format(
+          "{}: {} drifts up its own gradient faster than it diffuses: D dp/du + m dpsi/du is {:.6g} at "
+          "t = {:.8g}. That is backward diffusion, which has no stable solution.",
+          species.drift_potential.origin(), species.name, damping.least, t);
   }
   return {};
 }

@@ -65,7 +65,9 @@ void Cargo::meet_wall_nonlinearly(TileState &state, const WallPatch &patch, cons
       const double sample = patch.sign() * speeds[i] * samples[part][i];
       inflow += {sample, sample, std::isfinite(sample)};
     }
-    kept[inflows][i] = !inflow.all_finite ? std::numeric_limits<double>::quiet_NaN() : outer[i] < inner[i] ? inflow.least : inflow.most;
+    kept[inflows][i] = !inflow.all_finite    ? std::numeric_limits<double>::quiet_NaN()
+                       : outer[i] < inner[i] ? inflow.least
+                                             : inflow.most;
     kept[outer_q][i] = samples[0][i];
   }
 }
@@ -88,7 +90,8 @@ void Cargo::meet_wall(TileState &state, const WallPatch &patch, const double *sp
   }
 }
 
-// A law has a say in the ghost cells only where waves come in. Elsewhere it may make a layer thinner than a cell.
+// A law has a say in the ghost cells only where waves come in. Elsewhere it may make a layer thinner than a
+// cell.
 void Cargo::extend(const TileState &state, const Slab &slab, const WallPatch &patch) const
 {
   const WallState &wall = state.at_walls[patch.face];
@@ -103,7 +106,8 @@ void Cargo::extend(const TileState &state, const Slab &slab, const WallPatch &pa
         line.pin(outer);
       line.fill_ghosts(first, patch.inward, space.scheme.depth);
     };
-    double *const u = state.u[s] + offset, *const values = is_linear() ? nullptr : state.kept[q_array] + offset;
+    double *const u = state.u[s] + offset, *const values =
+                                               is_linear() ? nullptr : state.kept[q_array] + offset;
     fill(u, wall.values[s][i]);
     if (values)
       fill(values, kept[outer_q][i]);
@@ -156,7 +160,8 @@ void Cargo::deliver(TileState &state, const FluxRequest &request, Carried carrie
   const auto for_each_wall_point = [&](const auto &f) {
     state.walls.for_each_patch(s, slab.tile, axis, [&](const WallPatch &patch, const Closure &closure) {
       if (const WallState &wall = state.at_walls[patch.face]; closure.is_polynomial())
-        patch.for_each_line(slab, [&](Index i, Index offset) { f(patch, wall, i, offset - slab.offset + patch.to_wall()); });
+        patch.for_each_line(
+            slab, [&](Index i, Index offset) { f(patch, wall, i, offset - slab.offset + patch.to_wall()); });
     });
   };
   for_each_wall_point([&](const WallPatch &patch, const WallState &wall, Index i, Index face) {
@@ -166,15 +171,18 @@ void Cargo::deliver(TileState &state, const FluxRequest &request, Carried carrie
   state.walls.correct_fluxes(s, slab, axis, flux);
   if (waves && space.scheme.limiter)
     carried.trust = waves->trust(state, slab);
-  upwind_carried_flux(space.tiling.faces(slab.box, axis), carried, {damps, space.scheme.limiter}, flux, unit * factor,
-                      request.base, request.flux);
-  for_each_wall_point([&](const WallPatch &, const WallState &wall, Index i, Index face) { request.flux[face] = wall.spare[0][i]; });
+  upwind_carried_flux(space.tiling.faces(slab.box, axis), carried, {damps, space.scheme.limiter}, flux,
+                      unit * factor, request.base, request.flux);
+  for_each_wall_point([&](const WallPatch &, const WallState &wall, Index i, Index face) {
+    request.flux[face] = wall.spare[0][i];
+  });
 }
 
 void Cargo::add_rates(TileState &state, const Speeds &speeds, double unit, FaceRates &rates) const
 {
   const Sweep faces = space.tiling.faces(state.tile().box, axis);
-  double *const forward = state.spare[TileState::n_spare - 1], *const backward = state.spare[TileState::n_spare - 2];
+  double *const forward = state.spare[TileState::n_spare - 1], *const backward =
+                                                                   state.spare[TileState::n_spare - 2];
   carried_speeds(faces, view(state, 0, speeds), forward, backward);
   add_rows(faces, unit, forward, rates.forward);
   add_rows(faces, unit, backward, rates.backward);

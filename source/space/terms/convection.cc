@@ -9,7 +9,8 @@ class Convection::Stream
 {
 public:
   Stream(const Discretization &space, int s, int axis, const ConvectiveFlux &flux, Claims &claims)
-    : cargo(space, s, axis, flux.cargo, flux.wave_speed, claims), is_steady(space.model.is_steady(flux.speed)),
+    : cargo(space, s, axis, flux.cargo, flux.wave_speed, claims),
+      is_steady(space.model.is_steady(flux.speed)),
       is_local(!space.model.uses_place(flux.speed) && !space.model.uses_place(flux.cargo) &&
                space.grid().radial_power(axis) == 0),
       space(space), s(s), axis(axis), speed({flux.speed}), arrays(claims.on_tile(is_steady ? 0 : 2)),
@@ -39,7 +40,8 @@ public:
     });
     if (!is_steady)
       return find_speeds(state, state.kept[arrays], state.kept[arrays + 1]);
-    if (Stored *of_tile = uniform ? nullptr : &stored[state.tile().number]; of_tile && !std::exchange(of_tile->is_current, true))
+    if (Stored *of_tile = uniform ? nullptr : &stored[state.tile().number];
+        of_tile && !std::exchange(of_tile->is_current, true))
     {
       if (!of_tile->arrays)
         of_tile->arrays.emplace(space.tiling.make_arrays(2));
@@ -51,7 +53,8 @@ public:
   {
     if (uniform)
       return {(*uniform)[0], (*uniform)[0]};
-    double *const *const both = is_steady ? stored[slab.tile.number].arrays->data() : state.kept.data() + arrays;
+    double *const *const both =
+        is_steady ? stored[slab.tile.number].arrays->data() : state.kept.data() + arrays;
     return {both[0] + slab.offset, both[1] + slab.offset};
   }
 
@@ -96,17 +99,19 @@ private:
   const int s, axis;
   const Batch speed;
   const int arrays, wall_array;
-  std::optional<Arrays> uniform; ///< A constant speed serves all tiles, at cells and at faces.
+  std::optional<Arrays> uniform;      ///< A constant speed serves all tiles, at cells and at faces.
   mutable std::vector<Stored> stored; ///< For each tile, which only one thread works on at a time.
 };
 
-Convection::Convection(const Discretization &space, Claims &claims) : space(space), by_species(space.model.size())
+Convection::Convection(const Discretization &space, Claims &claims)
+  : space(space), by_species(space.model.size())
 {
   for (int s = 0; s < space.model.size(); ++s)
     for (int axis = 0; axis < space.grid().dim; ++axis)
       if (space.model.species[s].is_convected(axis))
       {
-        by_species[s][axis] = std::make_unique<Stream>(space, s, axis, ConvectiveFlux(space.model, s, axis), claims);
+        by_species[s][axis] =
+            std::make_unique<Stream>(space, s, axis, ConvectiveFlux(space.model, s, axis), claims);
         streams.push_back(by_species[s][axis].get());
       }
 }
@@ -120,7 +125,8 @@ bool Convection::keeps_uniform_state() const
 
 bool Convection::has_fixed_rates() const
 {
-  return std::ranges::all_of(streams, [](const Stream *stream) { return stream->is_steady && stream->cargo.is_linear(); });
+  return std::ranges::all_of(
+      streams, [](const Stream *stream) { return stream->is_steady && stream->cargo.is_linear(); });
 }
 
 void Convection::update_media()
@@ -135,12 +141,14 @@ void Convection::prepare(TileState &state) const
 }
 
 // A speed that is set by hand acts through the flux of w, if there is one.
-void Convection::find_relaxation_speed(int s, const Box &box, int axis, const double *forward, const double *backward,
-                                       double *phi) const
+void Convection::find_relaxation_speed(int s, const Box &box, int axis, const double *forward,
+                                       const double *backward, double *phi) const
 {
   const Sweep faces = space.tiling.faces(box, axis);
-  const double least = space.model.species[s].diffusivity(axis).is_zero() ? space.scheme.relaxation_speed.value_or(0) : 0;
-  const double *const areas = space.grid().radial_power(axis) > 0 ? space.radii.at_faces(box.begin[0]) : nullptr;
+  const double least =
+      space.model.species[s].diffusivity(axis).is_zero() ? space.scheme.relaxation_speed.value_or(0) : 0;
+  const double *const areas =
+      space.grid().radial_power(axis) > 0 ? space.radii.at_faces(box.begin[0]) : nullptr;
   for_each_point(faces, [&](Index i) {
     phi[i] = std::max(forward[i] + backward[i], areas ? least * areas[i % faces.stride[1]] : least);
   });
@@ -160,7 +168,8 @@ void Convection::add_flux(TileState &state, const FluxRequest &request) const
   {
     double *const v = state.spare[1], *const phi = state.spare[2], *const backward = state.spare[3];
     const Index back = scheme.reach * faces.step;
-    multiply_rows(space.tiling.cells(box, request.axis, scheme.reach), carried.cell_speeds - back, carried.q - back, v - back);
+    multiply_rows(space.tiling.cells(box, request.axis, scheme.reach), carried.cell_speeds - back,
+                  carried.q - back, v - back);
     carried_speeds(faces, carried, phi, backward);
     find_relaxation_speed(request.s, box, request.axis, phi, backward, phi);
     upwind_flux(faces, scheme.reconstruction, {1, phi}, carried.u, v, flux);

@@ -22,7 +22,8 @@ std::vector<Function> on_second_slots(const Model &model, const Jacobian &jacobi
 }
 } // namespace
 
-Derivatives::Derivatives(const Discretization &space, const Jacobian::OfSpecies &function, const Jacobian::OfSpecies &factor)
+Derivatives::Derivatives(const Discretization &space, const Jacobian::OfSpecies &function,
+                         const Jacobian::OfSpecies &factor)
   : jacobian(space.model, function, factor), batch(on_second_slots(space.model, jacobian)),
     is_constant(std::ranges::all_of(jacobian.derivatives,
                                     [](const Function &f) { return f.constant().has_value(); })),
@@ -98,12 +99,14 @@ double Derivatives::radius(std::initializer_list<Weighted> sum)
   {
     double total = 0;
     for (const Weighted &part : sum)
-      for (const auto [same_row, column] : std::ranges::equal_range(part.of.jacobian.entries, row, {}, &Jacobian::Entry::row))
+      for (const auto [same_row, column] :
+           std::ranges::equal_range(part.of.jacobian.entries, row, {}, &Jacobian::Entry::row))
       {
         double opposite = 0;
         for (const Weighted &other : sum)
           opposite += size(other, column, row);
-        total += row == column ? size(part, row, row) : std::sqrt(size(part, row, column)) * std::sqrt(opposite);
+        total +=
+            row == column ? size(part, row, row) : std::sqrt(size(part, row, column)) * std::sqrt(opposite);
       }
     largest = std::max(largest, total);
   }

@@ -26,7 +26,8 @@ Diffusion::Diffusion(const Discretization &space, Claims &claims)
   for (int s = 0; s < model.size(); ++s)
     for (const Function &d : model.species[s].diffusivities)
     {
-      diffusers[s].media.push_back(model.is_steady(d) ? nullptr : std::make_unique<VaryingMedium>(space, s, d, claims));
+      diffusers[s].media.push_back(model.is_steady(d) ? nullptr
+                                                      : std::make_unique<VaryingMedium>(space, s, d, claims));
       has_steady_rates = has_steady_rates && model.is_steady(d);
     }
 }
@@ -73,19 +74,24 @@ WallCoefficients Diffusion::at_wall(const TileState &state, int s, int face) con
   return {wall.values.data(), wall.roughness.data(), wall.values.data()};
 }
 
-void Diffusion::roughen(TileState &state, const FluxRequest &request, const Coefficients &a, const double *w) const
+void Diffusion::roughen(TileState &state, const FluxRequest &request, const Coefficients &a,
+                        const double *w) const
 {
   const Slab &slab = request.slab;
   const Sweep faces = space.tiling.faces(slab.box, request.axis);
   const bool is_radial = space.grid().radial_power(request.axis) > 0;
-  const auto area = [&](Index i) { return is_radial ? space.radii.at_faces(slab.box.begin[0])[i % faces.stride[1]] : 1; };
+  const auto area = [&](Index i) {
+    return is_radial ? space.radii.at_faces(slab.box.begin[0])[i % faces.stride[1]] : 1;
+  };
   if (const VaryingMedium *medium = varying(request.s, request.axis))
   {
     for (const VaryingMedium::RoughFace &face : medium->rough_faces(state, slab, request.axis, w))
-      request.flux[face.offset] = (1 - face.share) * request.flux[face.offset] + face.share * area(face.offset) * face.flux;
+      request.flux[face.offset] =
+          (1 - face.share) * request.flux[face.offset] + face.share * area(face.offset) * face.flux;
     return;
   }
-  const std::vector<int> &rough = space.medium(request.s, request.axis).part(slab.tile)->rough_faces[request.axis];
+  const std::vector<int> &rough =
+      space.medium(request.s, request.axis).part(slab.tile)->rough_faces[request.axis];
   const Index last =
       (faces.count[0] - 1) + (faces.count[1] - 1) * faces.stride[1] + (faces.count[2] - 1) * faces.stride[2];
   for (auto face = std::lower_bound(rough.begin(), rough.end(), slab.offset);
@@ -105,7 +111,8 @@ void Diffusion::add_flux(TileState &state, const FluxRequest &request) const
   state.walls.for_each_patch(s, slab.tile, request.axis, [&](const WallPatch &patch, const Closure &) {
     walls.fill_ghosts(state, s, slab, patch, at_wall(state, s, patch.face), w);
   });
-  diffusive_flux(space, state.walls, request, a, w + slab.offset, state.spare.data() + VaryingMedium::n_arrays);
+  diffusive_flux(space, state.walls, request, a, w + slab.offset,
+                 state.spare.data() + VaryingMedium::n_arrays);
   if (a.cells)
     roughen(state, request, a, w + slab.offset);
   state.walls.for_each_patch(s, slab.tile, request.axis, [&](const WallPatch &patch, const Closure &) {

@@ -9,7 +9,8 @@ namespace
 {
 using enum BoundaryKind;
 
-/// No layer that the grid resolves has a slope at the wall of more than this many times the span of its cells.
+/// No layer that the grid resolves has a slope at the wall of more than this many times the span of its
+/// cells.
 constexpr double steepest_layer = 4;
 
 double resolved_slope(double slope, const double *first, Index inward, int n_cells)
@@ -66,8 +67,9 @@ void DiffusionWalls::add_slope(TileState &state, const WallPatch &patch, const P
   const double h = space.grid().spacing(axis);
   partial.function.evaluate(0, patch.size(), wall.inputs, wall.spare.data());
   const auto slope = [&](Index i) {
-    return wall.kind(k, i) == neumann ? h * wall.data[k][i]
-                                      : wall_slopes[axis].change(state.u[k] + patch.offsets[i], patch.inward, n_cells[axis]);
+    return wall.kind(k, i) == neumann
+               ? h * wall.data[k][i]
+               : wall_slopes[axis].change(state.u[k] + patch.offsets[i], patch.inward, n_cells[axis]);
   };
   for (Index i = 0; i < patch.size(); ++i)
     if (wall.kind(partial.s, i) == neumann)
@@ -75,7 +77,8 @@ void DiffusionWalls::add_slope(TileState &state, const WallPatch &patch, const P
 }
 
 // That of p through the places of the first cells, with the species as they are at the wall.
-void DiffusionWalls::add_slope_of_place(TileState &state, const WallPatch &patch, const Partial &partial) const
+void DiffusionWalls::add_slope_of_place(TileState &state, const WallPatch &patch,
+                                        const Partial &partial) const
 {
   static_assert(most_wall_cells < WallState::n_spare);
   const WallState &wall = state.at_walls[patch.face];
@@ -85,7 +88,8 @@ void DiffusionWalls::add_slope_of_place(TileState &state, const WallPatch &patch
   inputs[axis] = place;
   for (int j = 0; j < n_cells[axis]; ++j)
   {
-    std::fill_n(place, patch.size(), space.grid().centre(axis, patch.cells.begin[axis] + (patch.face % 2 ? -j : j)));
+    std::fill_n(place, patch.size(),
+                space.grid().centre(axis, patch.cells.begin[axis] + (patch.face % 2 ? -j : j)));
     for (int k = 0; k < space.model.n_fields(); ++k)
     {
       inputs[space.model.field_slot(k)] = wall.kept[fields + k];
@@ -96,7 +100,8 @@ void DiffusionWalls::add_slope_of_place(TileState &state, const WallPatch &patch
   }
   for (Index i = 0; i < patch.size(); ++i)
     if (wall.kind(partial.s, i) == neumann)
-      wall.kept[conditions + partial.s][i] += wall_slopes[axis].change(wall.spare[0] + i, wall.spare.stride(), n_cells[axis]);
+      wall.kept[conditions + partial.s][i] +=
+          wall_slopes[axis].change(wall.spare[0] + i, wall.spare.stride(), n_cells[axis]);
 }
 
 void DiffusionWalls::prepare(TileState &state) const

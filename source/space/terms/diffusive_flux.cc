@@ -16,7 +16,8 @@ enum SpareArray
   central_part
 };
 
-Coefficients with_radius(const Discretization &space, const Coefficients &a, const Box &box, double *const *spare)
+Coefficients with_radius(const Discretization &space, const Coefficients &a, const Box &box,
+                         double *const *spare)
 {
   const Index depth = space.scheme.depth;
   scale_rows(space.tiling.cells(box, 0, depth), space.radii.at_cells(box.begin[0] - depth),
@@ -37,7 +38,8 @@ void upwind(const Discretization &space, const FluxRequest &request, const Coeff
   relax(space.tiling.cells(request.slab.box, request.axis, scheme.reach), scheme.gradient_order, w - back,
         a.cells ? a.cells - back : nullptr, v - back);
   upwind_flux(faces, scheme.reconstruction,
-              {scaled_speed(space, request.s, request.axis), scheme.relaxation_speed ? nullptr : a.faces}, w, v, flux);
+              {scaled_speed(space, request.s, request.axis), scheme.relaxation_speed ? nullptr : a.faces}, w,
+              v, flux);
 }
 
 // At the axis r^k v is flat to high order, which ENO and WENO take for roughness. So they reconstruct v

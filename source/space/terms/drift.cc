@@ -24,7 +24,8 @@ Drift::Drift(const Discretization &space, Claims &claims) : space(space), wall_a
     {
       drifters.push_back({s, Batch({species.drift_potential}), {}, claims.on_tile(), {}});
       if (const Function slope = species.drift_potential.derivative(slot::species(s)); !slope.is_zero())
-        drifters.back().spreading.emplace(std::vector{apply(formula::Op::chain, {species.drift_mobility, slope})});
+        drifters.back().spreading.emplace(
+            std::vector{apply(formula::Op::chain, {species.drift_mobility, slope})});
       for (int axis = 0; axis < space.grid().dim; ++axis)
         drifters.back().cargoes.emplace_back(space, s, axis, species.drift_mobility, std::nullopt, claims);
     }
@@ -41,12 +42,13 @@ bool Drift::keeps_uniform_state() const
 bool Drift::has_fixed_rates() const
 {
   return std::ranges::all_of(drifters, [&](const Drifter &drifter) {
-    return space.model.is_steady(space.model.species[drifter.s].drift_potential) && drifter.cargoes[0].is_linear();
+    return space.model.is_steady(space.model.species[drifter.s].drift_potential) &&
+           drifter.cargoes[0].is_linear();
   });
 }
 
-// Only the gradient of psi need be periodic, as gravity's is. So a ghost cell gains what psi rises by from end
-// to end. That is taken with species and fields of 1, so that both ends agree on it.
+// Only the gradient of psi need be periodic, as gravity's is. So a ghost cell gains what psi rises by from
+// end to end. That is taken with species and fields of 1, so that both ends agree on it.
 void Drift::unwrap(TileState &state, const Drifter &drifter, int axis) const
 {
   const Grid &grid = space.grid();
@@ -100,15 +102,17 @@ void Drift::prepare(TileState &state) const
     {
       if (space.model.species[drifter.s].boundary[2 * axis].kind == BoundaryKind::periodic &&
           drifter.potential.depends_on(axis) &&
-          (box.begin[axis] < space.scheme.depth || box.end[axis] + space.scheme.depth > space.grid().cells[axis]))
+          (box.begin[axis] < space.scheme.depth ||
+           box.end[axis] + space.scheme.depth > space.grid().cells[axis]))
         unwrap(state, drifter, axis);
       drifter.cargoes[axis].prepare(state);
-      state.walls.for_each_patch(drifter.s, state.tile(), axis, [&](const WallPatch &patch, const Closure &closure) {
-        if (closure.is_polynomial())
-          return meet_wall(state, drifter, patch);
-        for (const Index offset : patch.offsets)
-          closure.extend(state.kept[drifter.array] + offset, patch.inward, 0);
-      });
+      state.walls.for_each_patch(drifter.s, state.tile(), axis,
+                                 [&](const WallPatch &patch, const Closure &closure) {
+                                   if (closure.is_polynomial())
+                                     return meet_wall(state, drifter, patch);
+                                   for (const Index offset : patch.offsets)
+                                     closure.extend(state.kept[drifter.array] + offset, patch.inward, 0);
+                                 });
     }
   }
 }
@@ -118,14 +122,16 @@ Speeds Drift::find_speeds(TileState &state, int s, const Slab &slab, int axis) c
 {
   const Sweep faces = space.tiling.faces(slab.box, axis), near = space.tiling.cells(slab.box, axis, 2);
   const double *const psi = state.kept[drifter(s).array] + slab.offset;
-  double *const at_cells = state.spare[cell_falls], *const at_faces = state.spare[face_falls], *areas = nullptr;
+  double *const at_cells = state.spare[cell_falls], *const at_faces = state.spare[face_falls],
+                *areas = nullptr;
   relax(near, 2, psi - 2 * faces.step, nullptr, at_cells - 2 * faces.step);
   if (space.grid().radial_power(axis) > 0)
   {
     const Index first = slab.box.begin[0], depth = space.scheme.depth;
     areas = state.spare[weights];
     scale_rows(near, space.radii.at_cells(first - 2), at_cells - 2, at_cells - 2);
-    scale_rows(space.tiling.cells(slab.box, 0, depth), space.radii.at_cells(first - depth), nullptr, areas - depth);
+    scale_rows(space.tiling.cells(slab.box, 0, depth), space.radii.at_cells(first - depth), nullptr,
+               areas - depth);
     weighted_compact_flux(faces, order, psi, areas, at_faces);
     scale_rows(faces, space.radii.at_faces(first), nullptr, areas);
   }
@@ -144,19 +150,20 @@ void Drift::add_flux(TileState &state, const FluxRequest &request) const
   const double *mobility = carried.q;
   if (const Index depth = space.scheme.depth; space.grid().radial_power(axis) > 0)
   {
-    scale_rows(space.tiling.cells(slab.box, 0, depth), space.radii.at_cells(slab.box.begin[0] - depth), mobility - depth,
-               state.spare[weights] - depth);
+    scale_rows(space.tiling.cells(slab.box, 0, depth), space.radii.at_cells(slab.box.begin[0] - depth),
+               mobility - depth, state.spare[weights] - depth);
     mobility = state.spare[weights];
   }
-  weighted_compact_flux(space.tiling.faces(slab.box, axis), order, state.kept[drifter(s).array] + slab.offset, mobility,
-                        state.spare[central]);
+  weighted_compact_flux(space.tiling.faces(slab.box, axis), order, state.kept[drifter(s).array] + slab.offset,
+                        mobility, state.spare[central]);
   cargo.deliver(state, request, carried, true, 1 / space.grid().spacing(axis), state.spare[central]);
 }
 
 void Drift::add_rates(TileState &state, int s, int axis, FaceRates &rates) const
 {
   const Drifter &own = drifter(s);
-  own.cargoes[axis].add_rates(state, find_speeds(state, s, state.whole(), axis), 1 / space.grid().spacing(axis), rates);
+  own.cargoes[axis].add_rates(state, find_speeds(state, s, state.whole(), axis),
+                              1 / space.grid().spacing(axis), rates);
   if (!own.spreading)
     return;
   const Sweep faces = space.tiling.faces(state.tile().box, axis);

@@ -16,7 +16,8 @@ constexpr double tolerance = 1e-8;
 /// A jump is within that tolerance after 27 halvings. The rest are for a pole at the end of a path.
 constexpr int most_halvings = 32;
 
-/// A function that is rough all over, such as a long table, is not followed beyond this many pieces of a path.
+/// A function that is rough all over, such as a long table, is not followed beyond this many pieces of a
+/// path.
 constexpr Index most_pieces = 64;
 } // namespace
 
@@ -74,12 +75,15 @@ void PathMeans::find(const Inputs &inputs, std::span<Path> paths)
     {
       if (halves.empty() || halves.back().path != k)
         path_begin = std::ssize(halves);
-      // Simpson's rule on the two halves differs from that on the whole by a twelfth of the fourth difference.
+      // Simpson's rule on the two halves differs from that on the whole by a twelfth of the fourth
+      // difference.
       const double error = width * std::abs(v[0] + v[4] - 4 * (v[1] + v[3]) + 6 * v[2]) / 12;
-      if (error <= tolerance * sizes[k] || halvings == most_halvings || std::ssize(halves) - path_begin >= most_pieces)
+      if (error <= tolerance * sizes[k] || halvings == most_halvings ||
+          std::ssize(halves) - path_begin >= most_pieces)
         paths[k].mean += width * (7 * (v[0] + v[4]) + 32 * (v[1] + v[3]) + 12 * v[2]) / 90;
       else
-        halves.insert(halves.end(), {{k, start, {v[0], 0, v[1], 0, v[2]}}, {k, start + width / 2, {v[2], 0, v[3], 0, v[4]}}});
+        halves.insert(halves.end(), {{k, start, {v[0], 0, v[1], 0, v[2]}},
+                                     {k, start + width / 2, {v[2], 0, v[3], 0, v[4]}}});
     }
     pieces.swap(halves);
     sample(inputs, paths, width / 2, 1, 2);

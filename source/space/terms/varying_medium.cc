@@ -31,8 +31,8 @@ constexpr double failing_share = 2e-2;
 /// An infinite D counts as this, whose square is still finite.
 constexpr double huge = 1e150;
 
-/// A mean over a path that differs from its ends' by the first of these shares of their sum begins to count as
-/// rough, since D hides something between them. At the second it does so in full.
+/// A mean over a path that differs from its ends' by the first of these shares of their sum begins to count
+/// as rough, since D hides something between them. At the second it does so in full.
 constexpr double mild_surprise = 0.05, stark_surprise = 0.2;
 
 double surprise(double mean, double expected)
@@ -70,8 +70,8 @@ struct VaryingMedium::Scratch
 VaryingMedium::VaryingMedium(const Discretization &space, int s, const Function &diffusivity, Claims &claims)
   : space(space), s(s), diffusivity(diffusivity), batch({diffusivity}),
     uses_own(diffusivity.depends_on(slot::species(s))),
-    uses_others(std::ranges::any_of(diffusivity.slots(),
-                                    [=](int used) { return used != slot::time && used != slot::species(s); })),
+    uses_others(std::ranges::any_of(
+        diffusivity.slots(), [=](int used) { return used != slot::time && used != slot::species(s); })),
     raw_values(claims.on_tile()), wall_arrays(claims.on_walls(n_wall_arrays))
 {}
 
@@ -92,7 +92,8 @@ void VaryingMedium::prepare(TileState &state) const
 WallCoefficients VaryingMedium::at_wall(const TileState &state, int face) const
 {
   const Arrays &kept = state.at_walls[face].kept;
-  return {kept[wall_arrays + smooth_values], kept[wall_arrays + wall_roughness], kept[wall_arrays + rough_values]};
+  return {kept[wall_arrays + smooth_values], kept[wall_arrays + wall_roughness],
+          kept[wall_arrays + rough_values]};
 }
 
 void VaryingMedium::extend(TileState &state, const Slab &slab, const WallPatch &patch, double *cells) const
@@ -145,7 +146,8 @@ Coefficients VaryingMedium::lay_out(TileState &state, const Slab &slab, int axis
                        clean = cleaner(space.medium(s, axis))](Index i) { to[i] = clean(from[i]); });
   state.walls.for_each_patch(s, slab.tile, axis, [&](const WallPatch &patch, const Closure &closure) {
     if (!closure.is_polynomial())
-      return patch.for_each_line(slab, [&](Index, Index offset) { closure.extend(cells + offset - slab.offset, patch.inward, 0); });
+      return patch.for_each_line(
+          slab, [&](Index, Index offset) { closure.extend(cells + offset - slab.offset, patch.inward, 0); });
     extend(state, slab, patch, cells);
     if (uses_own && closure.kind != Closure::Kind::slope)
       cross_half_cells(state, slab, patch);
@@ -167,7 +169,9 @@ void VaryingMedium::find_means(TileState &state, const Slab &slab, Index step, S
   const PathMeans::Path *path = scratch.paths.data();
   for (const Index i : scratch.wanted)
   {
-    means[i] = !uses_own ? harmonic(cells[i - step], cells[i]) : uses_others ? harmonic(path[0].mean, path[1].mean) : path->mean;
+    means[i] = !uses_own     ? harmonic(cells[i - step], cells[i])
+               : uses_others ? harmonic(path[0].mean, path[1].mean)
+                             : path->mean;
     path += !uses_own ? 0 : uses_others ? 2 : 1;
     // A D that has failed must not be passed over.
     if (std::isnan(cells[i - step] + cells[i]))
@@ -175,13 +179,14 @@ void VaryingMedium::find_means(TileState &state, const Slab &slab, Index step, S
   }
 }
 
-std::span<const VaryingMedium::RoughFace> VaryingMedium::rough_faces(TileState &state, const Slab &slab, int axis,
-                                                                     const double *w) const
+std::span<const VaryingMedium::RoughFace> VaryingMedium::rough_faces(TileState &state, const Slab &slab,
+                                                                     int axis, const double *w) const
 {
   const Sweep faces = space.tiling.faces(slab.box, axis);
   const Index step = faces.step;
   const double *const means = state.spare[rough_means];
-  double *const of_d = state.spare[roughness_of_d], *const of_w = uses_own ? state.spare[roughness_of_w] : of_d;
+  double *const of_d = state.spare[roughness_of_d], *const of_w =
+                                                        uses_own ? state.spare[roughness_of_w] : of_d;
   const bool is_d_rough = find_roughness(faces, state.spare[cell_values], of_d);
   if (!(uses_own && find_jumps(faces, w, of_w)) && !is_d_rough)
     return {};
@@ -195,7 +200,8 @@ std::span<const VaryingMedium::RoughFace> VaryingMedium::rough_faces(TileState &
   scratch.faces.clear();
   scratch.wanted.clear();
   for_each_row(slab.box.with(axis, slab.box.begin[axis], slab.box.end[axis] + 1), [&](Cell cell) {
-    for (Index i = space.tiling.offset(slab.tile, cell) - slab.offset, end = i + faces.count[0]; i < end; ++i, ++cell[0])
+    for (Index i = space.tiling.offset(slab.tile, cell) - slab.offset, end = i + faces.count[0]; i < end;
+         ++i, ++cell[0])
       if ((of_d[i] > 0 || of_w[i] > 0) && is_clear(cell, 1))
       {
         scratch.faces.push_back({i, of_d[i], uses_own && is_clear(cell, 2)});
@@ -214,7 +220,8 @@ std::span<const VaryingMedium::RoughFace> VaryingMedium::rough_faces(TileState &
     coefficient = means[i];
     share = std::max(share, of_w[i] * surprise(coefficient, state.spare[face_values][i]));
     const double low = three_point_flux(i), slack = limiter_slack * std::abs(low);
-    const double excess = has_neighbours ? (2 * low - (three_point_flux(i - step) + three_point_flux(i + step))) / 12 : 0;
+    const double excess =
+        has_neighbours ? (2 * low - (three_point_flux(i - step) + three_point_flux(i + step))) / 12 : 0;
     flux = low + std::min(std::max(excess, -slack), slack);
   }
   return scratch.faces;

@@ -46,9 +46,12 @@ double positive_part(double value)
 }
 } // namespace
 
-WaveSpeeds::WaveSpeeds(int s, int axis, const Function &q, const std::optional<Function> &system_speed, Claims &claims)
-  : s(s), axis(axis), slope({system_speed.value_or(q.derivative(slot::species(s)))}), is_in_system(system_speed.has_value()),
-    is_of_species_alone(std::ranges::all_of(q.slots(), [=](int used) { return used == slot::time || used == slot::species(s); })),
+WaveSpeeds::WaveSpeeds(int s, int axis, const Function &q, const std::optional<Function> &system_speed,
+                       Claims &claims)
+  : s(s), axis(axis), slope({system_speed.value_or(q.derivative(slot::species(s)))}),
+    is_in_system(system_speed.has_value()),
+    is_of_species_alone(std::ranges::all_of(
+        q.slots(), [=](int used) { return used == slot::time || used == slot::species(s); })),
     arrays(claims.on_tile(n_tile_arrays))
 {}
 
@@ -69,7 +72,8 @@ void WaveSpeeds::prepare(TileState &state, const double *q) const
   wide.count[axis] += 2 * near;
   const Index step = faces.step, back = near * step;
   const auto spare = [&](int k) { return state.spare[k] - back; };
-  double *const least = spare(0), *const most = spare(1), *const rise = spare(2), *const fall = spare(3), *const between = spare(4);
+  double *const least = spare(0), *const most = spare(1), *const rise = spare(2), *const fall = spare(3),
+                *const between = spare(4);
   double *last = spare(5), *next = spare(6);
   const double *const u = state.u[s] - back;
 
@@ -88,7 +92,8 @@ void WaveSpeeds::prepare(TileState &state, const double *q) const
   for (int part = 1; part <= n_parts; ++part, std::swap(last, next))
   {
     const double share = 1.0 * part / n_parts;
-    for_each_point(wide, [=](Index i) { between[i] = share < 1 ? u[i] + share * (u[i - step] - u[i]) : u[i - step]; });
+    for_each_point(
+        wide, [=](Index i) { between[i] = share < 1 ? u[i] + share * (u[i - step] - u[i]) : u[i - step]; });
     state.evaluate_on(slope, wide.count, -back, inputs, std::array{next + back}.data());
     for_each_point(wide, [=](Index i) { widen(least[i], most[i], next[i]); });
     for_each_point(wide, [=](Index i) {
@@ -104,7 +109,8 @@ void WaveSpeeds::prepare(TileState &state, const double *q) const
     });
 
   double *const *const kept = state.kept.data() + arrays;
-  for_each_point(faces, [=, slowest = kept[least_slopes], fastest = kept[most_slopes], is_symmetric = is_in_system](Index i) {
+  for_each_point(faces, [=, slowest = kept[least_slopes], fastest = kept[most_slopes],
+                         is_symmetric = is_in_system](Index i) {
     double low = infinity, high = -infinity;
     for (int k = 0; k <= 2 * near; ++k)
     {
@@ -125,8 +131,8 @@ void WaveSpeeds::prepare(TileState &state, const double *q) const
   });
 }
 
-void WaveSpeeds::meet_wall(TileState &state, const WallPatch &patch, const double *const *samples, const double *speeds,
-                           double *is_incoming) const
+void WaveSpeeds::meet_wall(TileState &state, const WallPatch &patch, const double *const *samples,
+                           const double *speeds, double *is_incoming) const
 {
   const WallState &wall = state.at_walls[patch.face];
   double *const *const kept = state.kept.data() + arrays;
@@ -143,13 +149,15 @@ void WaveSpeeds::meet_wall(TileState &state, const WallPatch &patch, const doubl
       {
         const double secant = n_parts * (samples[part + 1][i] - samples[part][i]) / span;
         for (int k = 0; k <= near; ++k)
-          widen(kept[least_slopes][face + k * patch.inward], kept[most_slopes][face + k * patch.inward], secant);
+          widen(kept[least_slopes][face + k * patch.inward], kept[most_slopes][face + k * patch.inward],
+                secant);
         rise += part > 0 ? positive_part(secant - last) : 0;
         fall += part > 0 ? positive_part(last - secant) : 0;
         last = secant;
       }
       for (int k = 0; k <= near && !is_in_system; ++k)
-        kept[inflections][face + k * patch.inward] = std::max(kept[inflections][face + k * patch.inward], inflection(rise, fall));
+        kept[inflections][face + k * patch.inward] =
+            std::max(kept[inflections][face + k * patch.inward], inflection(rise, fall));
     }
     is_incoming[i] = is_in_system || patch.sign() * speeds[i] * direction > 0;
   }

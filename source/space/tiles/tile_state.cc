@@ -3,10 +3,9 @@
 namespace relaxrd::internal
 {
 TileState::TileState(const Discretization &space, const Walls &walls, const Claims &claims)
-  : space(space), walls(walls), u(space.tiling.make_arrays(space.model.size())), 
+  : space(space), walls(walls), u(space.tiling.make_arrays(space.model.size())),
     kept(space.tiling.make_arrays(claims.tile_arrays)), spare(space.tiling.make_arrays(n_spare)),
-    inputs(space.model.n_slots()), copied(inputs),
-    surroundings(inputs.size()), surrounded(inputs.size())
+    inputs(space.model.n_slots()), copied(inputs), surroundings(inputs.size()), surrounded(inputs.size())
 {
   for (int face = 0; face < 2 * space.grid().dim; ++face)
     at_walls.emplace_back(space, claims.wall_arrays);

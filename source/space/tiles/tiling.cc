@@ -38,7 +38,8 @@ std::vector<Index> cut_axis(const Box &box, int axis, Index preferred)
 
 Tiling::Tiling(const Partition &partition, const Periodicity &periodic, int depth, int n_fields,
                int n_species)
-  : owned(partition.owned()), n_cells(partition.grid().cells), periodic(periodic), halo(partition, periodic, depth, n_fields)
+  : owned(partition.owned()), n_cells(partition.grid().cells), periodic(periodic),
+    halo(partition, periodic, depth, n_fields)
 {
   const Grid &grid = partition.grid();
   const Cell preferred = preferred_extents(grid.dim, depth, n_species);

@@ -29,10 +29,11 @@ std::vector<int> influences(const Model &model, const std::vector<std::vector<do
     std::vector<const Function *> functions = species.flux_functions();
     functions.insert(functions.end(), {&species.nonlinearity, &species.reaction});
     for (int k = 0; k < model.size(); ++k)
-      if (!is_found[k] && (std::ranges::any_of(functions, [&](const Function *f) { return f->depends_on(slot::species(k)); }) ||
-                           std::ranges::any_of(totals, [&](const auto &weights) {
-                             return weights[found[next]] != 0 && weights[k] != 0;
-                           })))
+      if (!is_found[k] &&
+          (std::ranges::any_of(functions,
+                               [&](const Function *f) { return f->depends_on(slot::species(k)); }) ||
+           std::ranges::any_of(
+               totals, [&](const auto &weights) { return weights[found[next]] != 0 && weights[k] != 0; })))
       {
         is_found[k] = true;
         found.push_back(k);
@@ -82,8 +83,9 @@ Closure polynomial_closure(Closure::Kind kind, Index n, const Scheme &scheme, bo
   for (int k = 0; k < scheme.depth; ++k)
   {
     const WallWeights by_slope = value_weights(-0.5 - k, closure.n_cells, WallCondition::outward_slope);
-    closure.ghosts.push_back(
-        kind == Closure::Kind::slope ? by_slope : value_weights(-0.5 - k, closure.n_cells, WallCondition::value));
+    closure.ghosts.push_back(kind == Closure::Kind::slope
+                                 ? by_slope
+                                 : value_weights(-0.5 - k, closure.n_cells, WallCondition::value));
     if (kind == Closure::Kind::mixed)
       closure.slope_ghosts.push_back(by_slope);
   }
@@ -94,8 +96,10 @@ Closure polynomial_closure(Closure::Kind kind, Index n, const Scheme &scheme, bo
 
 Closure mirror_closure(Index n, const Scheme &scheme, bool corrects_volumes)
 {
-  return {Closure::Kind::mirror, static_cast<int>(std::min<Index>(scheme.depth, n)),
-          std::vector<WallWeights>(scheme.depth), {},
+  return {Closure::Kind::mirror,
+          static_cast<int>(std::min<Index>(scheme.depth, n)),
+          std::vector<WallWeights>(scheme.depth),
+          {},
           volume_corrections(corrects_volumes ? std::min<Index>(3, n / 2) : 0, true)};
 }
 
@@ -153,8 +157,9 @@ Periodicity periodic_axes(const Model &model, int dim)
   return periodic;
 }
 
-std::vector<std::array<Closure, 6>> choose_closures(const Model &model, const std::vector<std::vector<double>> &totals, const Grid &grid,
-                                                    const Scheme &scheme)
+std::vector<std::array<Closure, 6>> choose_closures(const Model &model,
+                                                    const std::vector<std::vector<double>> &totals,
+                                                    const Grid &grid, const Scheme &scheme)
 {
   const Periodicity periodic = periodic_axes(model, grid.dim);
   std::vector<std::array<Closure, 6>> closures(model.size());
@@ -166,8 +171,8 @@ std::vector<std::array<Closure, 6>> choose_closures(const Model &model, const st
     for (int face = 0; face < 2 * grid.dim && species.is_mobile(); ++face)
     {
       check_law(species, grid, face);
-      closures[s][face] = choose_closure(species, symmetry(model, involved[s], face), grid,
-                                         scheme, face, periodic[face / 2]);
+      closures[s][face] =
+          choose_closure(species, symmetry(model, involved[s], face), grid, scheme, face, periodic[face / 2]);
     }
   }
 

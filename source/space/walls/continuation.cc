@@ -72,8 +72,9 @@ double Continuation::smoothness() const
 {
   if (is_short)
     return 0;
-  return !is_limited || roughness <= smooth * span ? 1
-                                                   : std::max((rough - roughness / span) / (rough - smooth), 0.0);
+  return !is_limited || roughness <= smooth * span
+             ? 1
+             : std::max((rough - roughness / span) / (rough - smooth), 0.0);
 }
 
 double Continuation::at_wall() const

@@ -23,7 +23,8 @@ std::vector<BoundaryLaw> plain_laws(const Model &model, int face)
 {
   std::vector<BoundaryLaw> laws(model.size());
   for (int s = 0; s < model.size(); ++s)
-    if (const BoundaryLaw &law = model.species[s].boundary[face]; model.species[s].is_mobile() && !law.is_no_flux())
+    if (const BoundaryLaw &law = model.species[s].boundary[face];
+        model.species[s].is_mobile() && !law.is_no_flux())
       laws[s] = law;
   return laws;
 }
@@ -38,7 +39,8 @@ Line read_line(const double *first, Index inward, int n_cells, Interval bounds)
 } // namespace
 
 WallState::WallState(const Discretization &space, int n_kept)
-  : data(space.model.size(), space.tiling.largest_face()), inner(space.model.size(), space.tiling.largest_face()),
+  : data(space.model.size(), space.tiling.largest_face()),
+    inner(space.model.size(), space.tiling.largest_face()),
     values(space.model.size(), space.tiling.largest_face()),
     carried(space.model.size(), space.tiling.largest_face()),
     choices(space.model.size(), space.tiling.largest_face()),
@@ -75,8 +77,8 @@ WallLaws::group(const std::function<std::optional<Function>(int s, const Boundar
   return {species, Batch(functions)};
 }
 
-// A callable or a mixed law may only seem to be part of a cycle, so those are given as many rounds as any chain
-// could need.
+// A callable or a mixed law may only seem to be part of a cycle, so those are given as many rounds as any
+// chain could need.
 int WallLaws::count_rounds() const
 {
   const std::vector<int> &given = dirichlet_data.species;
@@ -107,7 +109,8 @@ WallLaws::WallLaws(const Discretization &space, int face)
   const auto only_if = [](bool holds, const Function &f) { return holds ? std::optional(f) : std::nullopt; };
   const auto sets_rate = [](const BoundaryLaw &law) { return law.may_be(neumann) || law.may_be(flux); };
   choices = group([&](int, const BoundaryLaw &law) { return only_if(law.is_mixed(), law.choice); });
-  dirichlet_data = group([&](int, const BoundaryLaw &law) { return only_if(law.may_be(dirichlet), law.datum); });
+  dirichlet_data =
+      group([&](int, const BoundaryLaw &law) { return only_if(law.may_be(dirichlet), law.datum); });
   other_data = group([&](int, const BoundaryLaw &law) { return only_if(sets_rate(law), law.datum); });
   potential_slopes = group([&](int s, const BoundaryLaw &law) {
     return only_if(law.may_be(dirichlet) && model.species[s].diffuses(),
@@ -172,7 +175,8 @@ void WallLaws::apply_dirichlet(const WallPatch &patch, WallState &state) const
     const double *const data = state.data[s], miss = round_off * range(patch.size(), data).magnitude();
     for (Index i = 0; i < patch.size(); ++i)
       if (state.kind(s, i) == dirichlet)
-        state.values[s][i] = std::abs(data[i] - bounds.clamp(data[i])) <= miss ? bounds.clamp(data[i]) : data[i];
+        state.values[s][i] =
+            std::abs(data[i] - bounds.clamp(data[i])) <= miss ? bounds.clamp(data[i]) : data[i];
   }
 }
 
@@ -191,7 +195,8 @@ void WallLaws::apply_neumann(int s, const WallPatch &patch, const double *field,
     }
 }
 
-void WallLaws::evaluate(const WallPatch &patch, double t, const double *u, WallState &state, Accuracy margins) const
+void WallLaws::evaluate(const WallPatch &patch, double t, const double *u, WallState &state,
+                        Accuracy margins) const
 {
   // An idle face has the laws with which a state begins.
   if (idle)

@@ -19,7 +19,8 @@ Walls::Walls(const Discretization &space) : space(space), of_tiles(space.tiling.
 
 bool Walls::keeps_uniform_state(const Tile &tile) const
 {
-  return std::ranges::all_of(patches(tile), [&](const WallPatch &patch) { return laws[patch.face].is_idle(); });
+  return std::ranges::all_of(patches(tile),
+                             [&](const WallPatch &patch) { return laws[patch.face].is_idle(); });
 }
 
 void Walls::evaluate_laws(const Tile &tile, double t, const double *u, std::span<WallState> states) const
@@ -65,7 +66,8 @@ void Walls::seal(int s, const Slab &slab, int axis, std::span<const WallState> s
     const double h = space.grid().spacing(axis), scale = space.medium(s, axis).scale();
     patch.for_each_line(slab, [&](Index i, Index offset) {
       if (state.is_sealed(s, i))
-        flux[offset - slab.offset + patch.to_wall()] = patch.sign() * patch.area * (state.data[s][i] * h / scale);
+        flux[offset - slab.offset + patch.to_wall()] =
+            patch.sign() * patch.area * (state.data[s][i] * h / scale);
     });
   });
 }

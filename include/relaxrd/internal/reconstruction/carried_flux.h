@@ -33,10 +33,12 @@ void product_flux(const Sweep &faces, const double *b, const double *q, double *
 /// The central flux of order 8 for b alone, which is held between its neighbours unless b is smooth.
 void face_speeds(const Sweep &faces, const double *b, double *result);
 
-/// result = base + factor times the finished `flux`. A null base is 0. Lanes past a row's end keep their base.
+/// result = base + factor times the finished `flux`. A null base is 0. Lanes past a row's end keep their
+/// base.
 void upwind_carried_flux(const Sweep &faces, const Carried &carried, Upwinding upwinding, const double *flux,
                          double factor, const double *base, double *result);
 
-/// The first-order flux answers changes of u below and above a face with `forward` and -`backward` times them.
+/// The first-order flux answers changes of u below and above a face with `forward` and -`backward` times
+/// them.
 void carried_speeds(const Sweep &faces, const Carried &carried, double *forward, double *backward);
 } // namespace relaxrd::internal

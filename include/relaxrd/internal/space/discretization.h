@@ -53,7 +53,8 @@ struct Discretization
 
   const Model model;     ///< Its reactions are rates: they have been divided by the capacities.
   const Batch reactions; ///< Of all species.
-  const std::vector<bool> is_in_flux; ///< Whether some flux depends on a species, which then needs ghost cells.
+  const std::vector<bool>
+      is_in_flux; ///< Whether some flux depends on a species, which then needs ghost cells.
   const Partition partition;
   const Index n_points; ///< Of this rank.
   const Scheme scheme;
@@ -62,7 +63,8 @@ struct Discretization
   std::vector<Volumes> volumes;
   Tiling tiling;
   std::vector<Buffer> fields;
-  std::vector<Interval> signs_of_fields; ///< From 0 up for one that is nowhere negative, and else all numbers.
+  std::vector<Interval>
+      signs_of_fields; ///< From 0 up for one that is nowhere negative, and else all numbers.
   std::vector<Capacity> capacities;
   std::vector<std::vector<Medium>> media; ///< For each species, as many as it has diffusivities.
   std::vector<double> greatest_speeds;    ///< That carry each species, as last surveyed.

@@ -3,9 +3,9 @@
 #include <relaxrd/internal/space/bounds/repairs.h>
 #include <relaxrd/internal/space/bounds/totals.h>
 #include <relaxrd/internal/space/operator.h>
+#include <relaxrd/internal/space/spectrum/well_posedness.h>
 #include <relaxrd/internal/space/terms/reaction_sensitivity.h>
 #include <relaxrd/internal/space/time_dependence.h>
-#include <relaxrd/internal/space/spectrum/well_posedness.h>
 #include <relaxrd/internal/time/methods/linearization.h>
 
 namespace relaxrd::internal

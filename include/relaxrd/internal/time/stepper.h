@@ -84,6 +84,7 @@ private:
   void update_stiffness(const Leg &leg, bool with_reaction);
   void update_pace(const Leg &leg);
   double first_step(double span) const;
+  bool barely_moves(double dt) const;
   void take_controlled_step(const Leg &leg);
   void take_fixed_step(const Leg &leg);
 

@@ -38,7 +38,10 @@ private:
   };
 
   void visit(TileState &state, int s, int axis, const FaceRates &rates);
-  Range &found(int s, int axis, Quantity quantity) { return ranges[(3 * s + axis) * n_quantities + quantity]; }
+  Range &found(int s, int axis, Quantity quantity)
+  {
+    return ranges[(3 * s + axis) * n_quantities + quantity];
+  }
 
   Discretization &space;
   const Operator &op;

@@ -10,7 +10,8 @@ namespace relaxrd::internal
  * I - gamma J for the terms' FaceRates and the whole reaction; see Linearization::approximate_jacobian().
  *
  * The unknown is the change in p, and each row is multiplied by what its cell holds. Diffusion then gives a
- * symmetric matrix however degenerate p is, which suits multigrid. Fluxes that other species drive are left out.
+ * symmetric matrix however degenerate p is, which suits multigrid. Fluxes that other species drive are left
+ * out.
  */
 void assemble_low_order_matrix(const Discretization &space, const Operator &op, const FluxStiffness &fluxes,
                                const Reaction &reaction, double t, double gamma, const double *u,

@@ -16,8 +16,8 @@ class Cargo
 {
 public:
   /// A `wave_speed` bounds the speeds in both directions of a system that q belongs to, for b = 1.
-  Cargo(const Discretization &space, int s, int axis, const Function &q, const std::optional<Function> &wave_speed,
-        Claims &claims);
+  Cargo(const Discretization &space, int s, int axis, const Function &q,
+        const std::optional<Function> &wave_speed, Claims &claims);
 
   /// Whether q is the species itself.
   bool is_linear() const { return !waves; }

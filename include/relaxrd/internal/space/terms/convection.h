@@ -23,7 +23,8 @@ private:
   class Stream;
 
   /// The relaxed scheme's speed at faces, from the rates of the flux of first order.
-  void find_relaxation_speed(int s, const Box &box, int axis, const double *forward, const double *backward, double *phi) const;
+  void find_relaxation_speed(int s, const Box &box, int axis, const double *forward, const double *backward,
+                             double *phi) const;
 
   const Discretization &space;
   std::vector<std::array<std::unique_ptr<Stream>, 3>> by_species;

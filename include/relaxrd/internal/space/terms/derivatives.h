@@ -24,7 +24,8 @@ public:
   };
 
   /// Each row is multiplied by its `factor`, if there are any.
-  Derivatives(const Discretization &space, const Jacobian::OfSpecies &function, const Jacobian::OfSpecies &factor = {});
+  Derivatives(const Discretization &space, const Jacobian::OfSpecies &function,
+              const Jacobian::OfSpecies &factor = {});
 
   /// Each entry's span on all ranks. Values within `margins` of a bound or a level, but not on it, count as
   /// that far away. Those on a level are held there, and do not count. Collective.

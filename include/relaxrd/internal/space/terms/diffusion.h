@@ -20,8 +20,8 @@ public:
 private:
   struct Diffuser
   {
-    int potential = -1; ///< The array of p, unless that is the species itself.
-    Batch slope;        ///< dp/du
+    int potential = -1;                                ///< The array of p, unless that is the species itself.
+    Batch slope;                                       ///< dp/du
     std::vector<std::unique_ptr<VaryingMedium>> media; ///< For each diffusivity; null if it is steady.
   };
 

@@ -28,11 +28,12 @@ public:
                    const WallCoefficients &a, double *w) const;
 
   /// Sets the flux through the wall, where the law leaves it to the terms.
-  void close(const TileState &state, const FluxRequest &request, const WallPatch &patch, const WallCoefficients &a,
-             const double *w) const;
+  void close(const TileState &state, const FluxRequest &request, const WallPatch &patch,
+             const WallCoefficients &a, const double *w) const;
 
 private:
-  /// The derivative of the p of species s with respect to species k, or p itself for what the place does to it.
+  /// The derivative of the p of species s with respect to species k, or p itself for what the place does to
+  /// it.
   struct Partial
   {
     int s;
@@ -42,16 +43,16 @@ private:
 
   struct Face
   {
-    std::vector<int> given_species; ///< Those that may have a Dirichlet law.
-    Batch potentials;               ///< Of those.
+    std::vector<int> given_species;  ///< Those that may have a Dirichlet law.
+    Batch potentials;                ///< Of those.
     std::vector<int> sloped_species; ///< Those that may have a Neumann law.
     std::vector<Partial> partials;   ///< Of those.
   };
 
   void add_slope(TileState &state, const WallPatch &patch, const Partial &partial) const;
   void add_slope_of_place(TileState &state, const WallPatch &patch, const Partial &partial) const;
-  double dirichlet_inflow(int s, const WallPatch &patch, double coefficient, double wall_value, const double *first,
-                          double inflow) const;
+  double dirichlet_inflow(int s, const WallPatch &patch, double coefficient, double wall_value,
+                          const double *first, double inflow) const;
 
   const Discretization &space;
   std::vector<Face> faces;

@@ -4,7 +4,8 @@
 
 namespace relaxrd::internal
 {
-/// The flux -m grad psi. It has the compact stencil of diffusion, and is upwinded and limited as convection is.
+/// The flux -m grad psi. It has the compact stencil of diffusion, and is upwinded and limited as convection
+/// is.
 class Drift : public OperatorTerm
 {
 public:

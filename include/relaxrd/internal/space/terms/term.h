@@ -60,7 +60,9 @@ public:
   virtual void add_flux(TileState & /*state*/, const FluxRequest & /*request*/) const {}
 
   /// Points the entry of each species that has a source at its values on a slab.
-  virtual void find_sources(TileState & /*state*/, const Slab & /*slab*/, std::span<double *> /*sources*/) const {}
+  virtual void find_sources(TileState & /*state*/, const Slab & /*slab*/,
+                            std::span<double *> /*sources*/) const
+  {}
 
   virtual void add_rates(TileState & /*state*/, int /*s*/, int /*axis*/, FaceRates & /*rates*/) const {}
 };

@@ -27,9 +27,10 @@ public:
   const double *fastest(const TileState &state) const;
 
   /**
-   * The share of the flux beyond first order that the faces of a slab may keep, in the last spare array; null if
-   * that is 1. It is 0 at a jump across which q is not convex: there a limited flux of high order can settle on a
-   * shock that breaks the entropy condition (Kurganov, Petrova and Popov, SIAM J. Sci. Comput. 29, 2007).
+   * The share of the flux beyond first order that the faces of a slab may keep, in the last spare array; null
+   * if that is 1. It is 0 at a jump across which q is not convex: there a limited flux of high order can
+   * settle on a shock that breaks the entropy condition (Kurganov, Petrova and Popov, SIAM J. Sci. Comput.
+   * 29, 2007).
    */
   const double *trust(TileState &state, const Slab &slab) const;
 

@@ -23,7 +23,7 @@ struct Closure
   int n_cells = 0;                 ///< That the ghost cells are made from.
   std::vector<WallWeights> ghosts; ///< From the wall outwards. A mirror has no use for the weights.
   std::vector<WallWeights> slope_ghosts = {}; ///< If it is mixed, these are by slope, and those by value.
-  std::vector<double> corrections = {}; ///< Of the first cells' volumes.
+  std::vector<double> corrections = {};       ///< Of the first cells' volumes.
 
   bool is_polynomial() const { return kind >= Kind::value; }
 
@@ -35,8 +35,9 @@ struct Closure
 Periodicity periodic_axes(const Model &model, int dim);
 
 /// For each species and face. Throws an InputError for boundary laws that contradict each other or the grid.
-std::vector<std::array<Closure, 6>> choose_closures(const Model &model, const std::vector<std::vector<double>> &totals, const Grid &grid,
-                                                    const Scheme &scheme);
+std::vector<std::array<Closure, 6>> choose_closures(const Model &model,
+                                                    const std::vector<std::vector<double>> &totals,
+                                                    const Grid &grid, const Scheme &scheme);
 
 /// The cell among n that cell j mirrors, however far outside it is.
 inline Index mirrored(Index j, Index n)

@@ -28,7 +28,7 @@ struct WallState
   Arrays values;  ///< Those, or what a Dirichlet law says, or a Neumann law of a species that is carried.
   Arrays carried; ///< The inflow by convection and drift, which the terms add up.
   Arrays choices, fields, derivatives;
-  Arrays kept, spare; ///< For the terms, as those of a TileState are.
+  Arrays kept, spare;                             ///< For the terms, as those of a TileState are.
   std::vector<std::optional<BoundaryKind>> kinds; ///< Empty for a mixed law.
   Inputs inputs;                                  ///< The wall's place, the time, `values` and the fields.
   double time = 0;
@@ -53,7 +53,8 @@ public:
   bool is_idle() const { return idle; }
 
   /// With `margins`, the wall has the values of its cells, that far from their bounds.
-  void evaluate(const WallPatch &patch, double t, const double *u, WallState &state, Accuracy margins = {}) const;
+  void evaluate(const WallPatch &patch, double t, const double *u, WallState &state,
+                Accuracy margins = {}) const;
 
   /// Widens each species' `result` by what a patch has for a state.
   void bound_stiffness(const WallPatch &patch, double t, const double *u, Accuracy margins, WallState &state,

@@ -31,11 +31,11 @@ struct WallPatch
   }
 
   int face;
-  double area;                               ///< The radial factor of the wall.
-  Box cells;                                 ///< The first of each line.
-  Index inward;                              ///< From a cell to the next, in the tile's arrays.
-  std::vector<Index> offsets;                ///< Of `cells` in those arrays; increasing.
-  Index field_inward;                        ///< The same two in a field of this rank.
+  double area;                ///< The radial factor of the wall.
+  Box cells;                  ///< The first of each line.
+  Index inward;               ///< From a cell to the next, in the tile's arrays.
+  std::vector<Index> offsets; ///< Of `cells` in those arrays; increasing.
+  Index field_inward;         ///< The same two in a field of this rank.
   std::vector<Index> field_offsets;
   std::array<std::vector<double>, 3> places; ///< Of the points on the wall.
 };
