@@ -1,6 +1,7 @@
 #include <relaxrd/internal/expression/graph.h>
 #include <relaxrd/internal/expression/structure.h>
 #include <relaxrd/internal/simulation/fine_data.h>
+#include <relaxrd/internal/simulation/roughness.h>
 #include <relaxrd/internal/simulation/sampling_error.h>
 
 #include <fmt/core.h>
@@ -94,6 +95,18 @@ double lasting_miss(Integrand integrand, const Grid &grid, Interval times,
     return 0;
   const auto [least, largest] = std::ranges::minmax(errors, {}, &SamplingError::share);
   return Interval{least.share, largest.share}.clamp(0);
+}
+
+// A potential may be switched on after the start.
+bool has_jumping_potential(Engine &engine, int s, Interval times)
+{
+  const Species &species = engine.space.model.species[s];
+  const int n_times = !species.drifts() ? 0 : species.drift_potential.depends_on(slot::time) ? n_moments : 1;
+  for (int k = 0; k < n_times; ++k)
+    if (potential_jumps(engine.space, s, std::lerp(times.lower, times.upper, std::fmod(k * generic, 1)),
+                        engine.stepper.state().data()))
+      return true;
+  return false;
 }
 
 class Inspector
@@ -210,7 +223,7 @@ private:
 };
 } // namespace
 
-std::vector<std::string> fine_data_warnings(const Engine &engine, Interval times,
+std::vector<std::string> fine_data_warnings(Engine &engine, Interval times,
                                             const std::vector<Function> &initial_values)
 {
   Inspector inspect(engine, times);
@@ -225,6 +238,13 @@ std::vector<std::string> fine_data_warnings(const Engine &engine, Interval times
     inspect.source(written_reaction(species), -1);
     for (int face = 0; face < 2 * engine.space.grid().dim && species.is_mobile(); ++face)
       inspect.source(species.boundary[face].datum, face);
+    if (has_jumping_potential(engine, s, times))
+      inspect.warnings.push_back(
+          fmt::format("{} jumps between two cells, and what crosses there is not right on any grid that has "
+                      "the jump. Spread it over several cells, "
+                      "as with tanh. Or write it as a partition coefficient K = exp(-psi/D), with the "
+                      "diffusivity D*K and the nonlinearity {}/K.",
+                      species.drift_potential.origin(), species.name));
   }
   return std::move(inspect.warnings);
 }

@@ -173,7 +173,7 @@ void start_from_initial_values(const Settings &settings, Engine &engine)
   engine.start(settings.time.start);
 }
 
-std::vector<std::string> fine_data_warnings(const Settings &settings, const Engine &engine)
+std::vector<std::string> fine_data_warnings(const Settings &settings, Engine &engine)
 {
   std::vector<Function> initial_values(settings.species.size());
   std::ranges::transform(settings.species, initial_values.begin(),

@@ -13,9 +13,14 @@ constexpr double least_roundings = 8, least_share_of_way = 1e-40;
 /// within the explicit limit, they are held to the default tolerance only.
 constexpr double short_for_jumps = 0.2;
 
-/// A step that moves a state by less than this many times the accuracy shows mostly what rattles at the limit
-/// of stability.
+/// A flow is near rest if a step moves it by less than this many times the accuracy.
 constexpr double least_motion = 10;
+
+/// Where a limiter is at work, a flow's steps may be unstable down to this share of their limit.
+constexpr double surely_stable = 0.1;
+
+/// No step aims at a smaller relative error, which would be round-off.
+constexpr double finest_aim = 1e-14;
 } // namespace
 
 double Stepper::first_step(double span) const
@@ -31,21 +36,39 @@ double Stepper::first_step(double span) const
   return dt;
 }
 
-// Stabilised steps find out how long a step accuracy allows, but a flow keeps even those short. The estimate
-// of the error then says nothing of a longer step, and the rate has to.
-bool Stepper::barely_moves(double dt) const
+double Stepper::motion(double dt) const
 {
+  double most = 0;
   for (int f = 0; f < shape.controlled_fields; ++f)
   {
-    const double unit =
-        std::max(least_motion * norm.detail_accuracy()[f], std::numeric_limits<double>::min());
-    const Moments motion = moments(
+    const double unit = std::max(norm.detail_accuracy()[f], std::numeric_limits<double>::min());
+    const Moments sums = moments(
         shape.local_points,
         {{std::min(dt / unit, std::numeric_limits<double>::max()), rate.data() + f * shape.local_points}});
-    if (!(shape.ranks.sum(motion.squares) <= shape.global_points))
-      return false;
+    most = std::max(most, std::sqrt(shape.ranks.sum(sums.squares) / shape.global_points));
   }
-  return true;
+  return most;
+}
+
+// Near rest, the steps of a flow would settle where a limited layer rattles by the tolerance, and it would
+// never look steady. So the next one aims at an error that is small against the motion itself. The rate then
+// shows how long a step accuracy allows, which no estimate can while the flow keeps every explicit step
+// short.
+double Stepper::plan_next_step(double dt, double error, double limit, const Leg &leg)
+{
+  const Method &method = selector.method();
+  const double next_limit = t < leg.end ? limit : infinity;
+  const bool is_held_back = method.explicit_part(limits.stiffness).transport > 0 &&
+                            dt > surely_stable * method.longest_useful_step(limits.stiffness);
+  const double moved = is_held_back ? motion(dt) : infinity;
+  if (!(moved < least_motion))
+    return controller.accept(dt, error, method, next_limit);
+
+  const double aim = std::min(std::max(moved / least_motion, finest_aim / options.tolerance), 1.0);
+  const double accurate = controller.accept(dt, error / aim, method, next_limit);
+  // A method of order 2 may change the state by the cube root of the tolerance.
+  return std::max(accurate,
+                  std::min(dt * std::cbrt(options.tolerance) / (options.tolerance * moved), remaining(leg)));
 }
 
 // The pace costs a pass over the grid, so it is found only if its bound would shorten the step.
@@ -90,9 +113,7 @@ void Stepper::take_controlled_step(const Leg &leg)
     if (outcome.error <= 1)
     {
       accept(dt, leg);
-      const double accurate = controller.accept(dt, outcome.error, method, t < leg.end ? limit : infinity);
-      const bool is_held_back = method.explicit_part(limits.stiffness).transport > 0 && barely_moves(dt);
-      if (selector.observe(is_held_back ? std::max(accurate, first_step(remaining(leg))) : accurate, limits))
+      if (selector.observe(plan_next_step(dt, outcome.error, limit, leg), limits))
         controller.restrain(dt);
       return;
     }

@@ -352,6 +352,17 @@ BOOST_AUTO_TEST_CASE(a_far_steady_state_of_a_flow_is_cheap)
   CHECK_NEAR(far["u_probe1"], std::exp(-1 / (1 + std::sqrt(1.004))), 1e-6);
 }
 
+BOOST_AUTO_TEST_CASE(so_is_one_with_a_layer_that_rattles_at_the_limit_of_stability)
+{
+  Solution far(cube(1, "0", "1", 100) + Keys{"Velocity = 1", "Diffusivity = 1e-3", "Initial value = 0",
+                                             "x min = dirichlet: 1", "x max = dirichlet: 0", "End = 1e6",
+                                             "Probes = 0.5"});
+  while (far.stepper().time() < 1e6 && far.stepper().evaluations() < 500000)
+    far.engine->stepper.step(1e6);
+  BOOST_TEST(far.stepper().time() == 1e6);
+  CHECK_NEAR(far["u_probe1"], 1, 1e-6);
+}
+
 BOOST_AUTO_TEST_CASE(every_integrator_carries_a_shock_at_a_loose_tolerance)
 {
   const RiemannProblem problem = riemann_problems()[3];

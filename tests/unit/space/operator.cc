@@ -24,6 +24,10 @@ std::vector<double> rate_of(const Solution &problem, const std::vector<double> &
 
 const Keys bump{"Initial value = max(0, 1 - 9*(x^2 + y^2))", "Nonlinearity = u^2", "Reaction = 0.1 - sqrt(u)",
                 "End = 1e-3"};
+
+const Keys further_terms{"Velocity = x*t - y, 1", "Convective flux = u^3 - u, x*u^2",
+                         "Drift potential = x*y + u", "Diffusivity = diag(u, 1 + t)",
+                         "Capacity = 1 + (x > y)"};
 } // namespace
 
 // Kept out of line, or the compiler takes free() for a mismatch.
@@ -77,15 +81,18 @@ BOOST_AUTO_TEST_CASE(the_estimated_radius_bounds_the_spectrum_closely)
 BOOST_AUTO_TEST_CASE(skipping_uniform_tiles_changes_no_bit)
 {
   for (const std::string law : {"no flux", "dirichlet: 0.5", "periodic"})
-  {
-    const Solution problem(cube(2, "-1", "2", 400) + bump + Keys{"All = " + law});
-    Operator plain(problem.engine->space);
-    plain.skips_uniform_tiles = false;
-    problem.engine->system->levels.clear();
-    std::vector<double> rate(400 * 400);
-    plain.evaluate(0, problem.values().data(), {rate.data()});
-    BOOST_TEST(distance(rate, rate_of(problem, problem.values())) == 0);
-  }
+    for (const std::string term : {"Velocity = 0", "Velocity = 1, -2", "Convective flux = u^3, u^2",
+                                   "Drift potential = u", "Diffusivity = 1 + u", "Capacity = 3 + x"})
+    {
+      const Solution problem(cube(2, "-1", "2", 400) + bump +
+                             Keys{"All = " + law, term, "Initial value = 0.5 + max(0, 1 - 9*(x^2 + y^2))"});
+      Operator plain(problem.engine->space);
+      plain.skips_uniform_tiles = false;
+      problem.engine->system->levels.clear();
+      std::vector<double> rate(400 * 400);
+      plain.evaluate(0, problem.values().data(), {rate.data()});
+      BOOST_TEST(distance(rate, rate_of(problem, problem.values())) == 0, law << ", " << term);
+    }
 }
 
 BOOST_AUTO_TEST_CASE(every_target_takes_the_same_steps)
@@ -100,6 +107,57 @@ BOOST_AUTO_TEST_CASE(every_target_takes_the_same_steps)
       scalar = scalar.empty() ? u : scalar;
       BOOST_TEST(distance(u, scalar) < 1e-11, target << ", " << integrator);
     });
+  }
+}
+
+BOOST_AUTO_TEST_CASE(every_target_finds_the_same_rate_of_each_term)
+{
+  for (const std::string &term : further_terms)
+    for (const std::string reconstruction : {"auto", "weno5"})
+    {
+      std::vector<double> scalar;
+      for_each_target([&](const char *target) {
+        const Solution problem(cube(2, "0", "1", 19) + bump +
+                               Keys{term, "Reconstruction = " + reconstruction,
+                                    "x max = dirichlet: 1 where y < 0.5 else outflow",
+                                    "Geometry = cylindrical"});
+        const std::vector<double> rate = rate_of(problem, problem.values());
+        scalar = scalar.empty() ? rate : scalar;
+        BOOST_TEST(distance(rate, scalar) < 1e-9, target << ", " << term << ", " << reconstruction);
+      });
+    }
+}
+
+BOOST_AUTO_TEST_CASE(any_closed_flow_keeps_its_mass_and_sign)
+{
+  std::mt19937 random(5);
+  const auto pick = [&](const Keys &choices) { return choices[random() % choices.size()]; };
+  for (int trial = 0; trial < 30; ++trial)
+  {
+    const int dim = 1 + trial % 3;
+    const auto vector = [&](const Keys &choices) {
+      std::string result = pick(choices);
+      for (int axis = 1; axis < dim; ++axis)
+        result += ", " + pick(choices);
+      return result;
+    };
+    const Keys keys = cube(dim, "0", "1", 1 + random() % (dim == 3 ? 7 : 20)) +
+                      Keys{"Initial value = max(0, rand() - 0.4)",
+                           "End = 0.01",
+                           "Tolerance = 1e-4",
+                           fmt::format("Random seed = {}", trial),
+                           "Reconstruction = " + pick({"auto", "auto", "weno7", "eno2"}),
+                           "All = " + pick({"periodic", "no flux"}),
+                           "Velocity = " + vector({"0", "-3", "cos(2*pi*x) + t"}),
+                           "Convective flux = " + vector({"0", "u^2", "sin(5*u)"}),
+                           "Drift potential = " + pick({"0", "u", "sin(2*pi*x)"}),
+                           "Diffusivity = " + pick({"0", "0.1", "u", "u > 0.3"}),
+                           "Capacity = " + pick({"1", "x < 0.5 ? 1 : 4"}),
+                           "Integrator = " + pick({"rk1", "rk4", "stabilized", "imex"})};
+    Solution problem(keys);
+    const double mass = problem["u_mass"];
+    BOOST_TEST(std::abs(problem.finish()["u_mass"] - mass) < 1e-14, "trial " << trial);
+    BOOST_TEST(problem["u_min"] >= 0);
   }
 }
 
@@ -130,13 +188,14 @@ BOOST_AUTO_TEST_CASE(any_closed_problem_keeps_its_mass_and_sign)
 BOOST_AUTO_TEST_CASE(steps_allocate_nothing)
 {
   for (const std::string integrator : {"rk4", "stabilized", "imex"})
-  {
-    Solution problem(cube(2, "0", "1", 30) + bump +
-                     Keys{"Integrator = " + integrator, "x min = dirichlet: t"});
-    problem.advance(1e-3);
-    const long before = allocations;
-    problem.advance(1e-2);
-    const long during = allocations - before;
-    BOOST_TEST(during == 0, integrator << " allocates " << during << " times");
-  }
+    for (const Keys &flow : {Keys(), Keys{"Velocity = y*t, u", "Drift potential = x*y", "Capacity = 1 + x"}})
+    {
+      Solution problem(cube(2, "0", "1", 30) + bump + flow +
+                       Keys{"Integrator = " + integrator, "x min = dirichlet: t"});
+      problem.advance(1e-3);
+      const long before = allocations;
+      problem.advance(1e-2);
+      const long during = allocations - before;
+      BOOST_TEST(during == 0, integrator << " allocates " << during << " times");
+    }
 }

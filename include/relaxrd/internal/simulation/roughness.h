@@ -13,4 +13,8 @@ namespace relaxrd::internal
  * narrow peaks, dips and layers at walls count, and a steep passage from one value to another does not.
  */
 double roughness(Discretization &space, int s, double t, const double *u);
+
+/// Whether a species' drift potential jumps between two cells, leaving aside jumps of itself and of species
+/// that diffuse. Collective.
+bool potential_jumps(Discretization &space, int s, double t, const double *u);
 } // namespace relaxrd::internal

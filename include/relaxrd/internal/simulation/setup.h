@@ -23,7 +23,7 @@ void start_from_initial_values(const Settings &settings, Engine &engine);
 void sample(const Formula &formula, const Discretization &space, double t, std::span<double> values);
 
 /// About the data that vary within a cell, for an engine that has started. Collective.
-std::vector<std::string> fine_data_warnings(const Settings &settings, const Engine &engine);
+std::vector<std::string> fine_data_warnings(const Settings &settings, Engine &engine);
 
 Description describe(const Settings &settings);
 

@@ -84,7 +84,14 @@ private:
   void update_stiffness(const Leg &leg, bool with_reaction);
   void update_pace(const Leg &leg);
   double first_step(double span) const;
-  bool barely_moves(double dt) const;
+
+  /// What the rate changes in dt, as a root mean square in units of the accuracy, for the field that moves
+  /// most.
+  double motion(double dt) const;
+
+  /// Tells the controller of an accepted step. Returns the step that accuracy alone would allow.
+  double plan_next_step(double dt, double error, double limit, const Leg &leg);
+
   void take_controlled_step(const Leg &leg);
   void take_fixed_step(const Leg &leg);
 
