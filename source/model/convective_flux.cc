@@ -33,7 +33,9 @@ std::vector<int> reached_from(const Model &model, int s, int axis)
 Function fastest_wave(const Model &model, const std::vector<int> &system, int axis)
 {
   const auto size = [&](int row, int column) {
-    return apply(Op::abs, {whole_flux(model, row, axis).derivative(slot::species(column))});
+    return apply(Op::divide,
+                 {apply(Op::abs, {whole_flux(model, row, axis).derivative(slot::species(column))}),
+                  model.species[row].capacity});
   };
   Function fastest;
   for (const int row : system)
@@ -49,23 +51,27 @@ Function fastest_wave(const Model &model, const std::vector<int> &system, int ax
 }
 } // namespace
 
-ConvectiveFlux::ConvectiveFlux(const Model &model, int s, int axis) : cargo(whole_flux(model, s, axis))
+std::vector<int> wave_system(const Model &model, int s, int axis)
 {
   std::vector<int> system = reached_from(model, s, axis);
   std::erase_if(system, [&](int k) { return std::ranges::count(reached_from(model, k, axis), s) == 0; });
+  return system;
+}
+
+CarriedFlux convective_flux(const Model &model, int s, int axis)
+{
   const Species &species = model.species[s];
-  if (system.size() > 1)
-    wave_speed = fastest_wave(model, system, axis);
-  else if (cargo.expression())
+  const Function whole = whole_flux(model, s, axis);
+  if (const std::vector<int> system = wave_system(model, s, axis); system.size() > 1)
+    return {.cargo = whole,
+            .wave_speed = apply(Op::multiply, {species.capacity, fastest_wave(model, system, axis)})};
+  if (whole.expression())
   {
-    const auto [without, with] = factors(*cargo.expression(), slot::species(s));
-    speed = {without, cargo.origin()};
-    cargo = {with, cargo.origin()};
+    const auto [without, with] = factors(*whole.expression(), slot::species(s));
+    return {{without, whole.origin()}, {with, whole.origin()}};
   }
-  else if (species.convective_flux[axis].is_zero() && !species.velocity[axis].depends_on(slot::species(s)))
-  {
-    speed = species.velocity[axis];
-    cargo = Expression::variable(slot::species(s));
-  }
+  if (species.convective_flux[axis].is_zero() && !species.velocity[axis].depends_on(slot::species(s)))
+    return {species.velocity[axis], Expression::variable(slot::species(s))};
+  return {.cargo = whole};
 }
 } // namespace relaxrd::internal

@@ -2,7 +2,7 @@
 // relaxation with two speeds of its own at each face (the flux of Harten, Lax and van Leer). The value of
 // each part at the face is held in the interval of Suresh and Huynh (J. Comput. Phys. 136, 1997), which keeps
 // monotone data monotone and leaves smooth extrema alone. Only q is limited, with b at the face as a factor,
-// so that a uniform state stays uniform in any flow without divergence.
+// so that the limiter leaves a uniform state alone in any flow.
 #include <relaxrd/internal/reconstruction/carried_flux.h>
 #include <relaxrd/internal/reconstruction/stencils.h>
 

@@ -29,6 +29,16 @@ std::string decrease(const Species &species, std::string_view where)
       species.nonlinearity.origin(), species.name, where, species.name, species.name, species.name);
 }
 
+/// Those of a species that depend on it, and else only on t.
+std::vector<Function> own_diffusivities(const Model &model, int s)
+{
+  std::vector<Function> own;
+  std::ranges::copy_if(model.species[s].diffusivities, std::back_inserter(own), [&](const Function &d) {
+    return !model.uses_place(d) && model.species_in(d) == std::vector{s};
+  });
+  return own;
+}
+
 std::vector<int> coupled_species(const Model &model, const Jacobian &jacobian)
 {
   // A cycle needs an entry on each side of the diagonal. Without one the diagonal holds the eigenvalues.
@@ -61,22 +71,44 @@ WellPosedness::WellPosedness(const Discretization &space, FluxStiffness &fluxes)
 {
   for (const Species &species : space.model.species)
     potentials.emplace_back(std::vector{species.nonlinearity});
+  for (int s = 0; s < space.model.size(); ++s)
+  {
+    curves.emplace_back();
+    for (const Function &d : own_diffusivities(space.model, s))
+      curves.back().push_back({Batch({d}), d.origin()});
+  }
 }
 
-std::string WellPosedness::check_between(int s, Range data, std::optional<double> t)
+std::string WellPosedness::check_between(int s, Range data, double t, bool with_walls)
 {
   const Species &species = space.model.species[s];
-  std::array<double, samples + 1> u, p;
+  std::array<double, samples + 1> u, p, d;
   for (int i = 0; i <= samples; ++i)
     u[i] = std::lerp(data.least, data.most, static_cast<double>(i) / samples);
   inputs[slot::species(s)] = u.data();
-  potentials[s].evaluate(0, u.size(), inputs, std::array{p.data()}.data());
+  inputs[slot::time] = &t;
 
   const auto place = [&](int i) {
     return fmt::format("at {} = {:.6g}, {}", species.name, u[i],
-                       t ? fmt::format("between the solution and its Dirichlet data at t = {:.8g}", *t)
-                         : "which is within the range of the data");
+                       with_walls
+                           ? fmt::format("between the solution and its Dirichlet data at t = {:.8g}", t)
+                           : "which is within the range of the data");
   };
+  for (const auto &[curve, origin] : curves[s])
+  {
+    curve.evaluate(0, u.size(), inputs, std::array{d.data()}.data());
+    std::ranges::replace_if(
+        d, [](double value) { return !std::isfinite(value); }, 0.0);
+    if (const int i = std::ranges::min_element(d) - d.begin();
+        d[i] < -overshoot_share * range(d.size(), d.data()).magnitude())
+      return fmt::format("{}: D must not be negative, but is {:.6g} {}. That is backward diffusion, which "
+                         "has no stable solution.",
+                         origin, d[i], place(i));
+  }
+  if (!species.diffuses() || !space.model.diffuses_alone(s))
+    return {};
+
+  potentials[s].evaluate(0, u.size(), inputs, std::array{p.data()}.data());
   const double least_fall = noise * range(p.size(), p.data()).magnitude();
   for (int i = 0; i <= samples; ++i)
     if (!std::isfinite(p[i]))
@@ -98,13 +130,12 @@ std::string WellPosedness::check_walls(const double *u, double t)
     const double slack = recheck_share * checked.width();
     if (data.least > data.most ||
         (data.least >= checked.least - slack && data.most <= checked.most + slack) ||
-        fluxes.slopes.is_constant)
+        (fluxes.slopes.is_constant && curves[s].empty()))
       continue;
     checked += data;
     Range all = space.range_of(u + s * space.n_points);
     all += data;
-    if (std::string complaint = space.model.diffuses_alone(s) ? check_between(s, all, t) : "";
-        !complaint.empty())
+    if (std::string complaint = check_between(s, all, t, true); !complaint.empty())
       return complaint;
   }
   return {};
@@ -190,8 +221,7 @@ void WellPosedness::check_start(double t, const double *u)
   refuse_if(check_diffusivities(t, certain_share));
   for (int s = 0; s < space.model.size(); ++s)
   {
-    if (space.model.species[s].diffuses() && space.model.diffuses_alone(s))
-      refuse_if(check_between(s, space.range_of(u + s * space.n_points), {}));
+    refuse_if(check_between(s, space.range_of(u + s * space.n_points), t, false));
     if (const Range slope = fluxes.slopes.span(s, s); slope.least < -certain_share * slope.magnitude())
       refuse_if(decrease(space.model.species[s], "on the initial values"));
   }

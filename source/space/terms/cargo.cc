@@ -21,14 +21,13 @@ static_assert(n_parts + 2 <= WallState::n_spare);
 constexpr double most_overhang = 4;
 } // namespace
 
-Cargo::Cargo(const Discretization &space, int s, int axis, const Function &q,
-             const std::optional<Function> &wave_speed, Claims &claims)
-  : space(space), s(s), axis(axis), q({q}), wall_arrays(claims.on_walls(n_wall_arrays))
+Cargo::Cargo(const Discretization &space, int s, int axis, const CarriedFlux &flux, Claims &claims)
+  : space(space), s(s), axis(axis), q({flux.cargo}), wall_arrays(claims.on_walls(n_wall_arrays))
 {
-  if (q.expression() && q.expression()->slot() == slot::species(s))
+  if (flux.cargo.expression() && flux.cargo.expression()->slot() == slot::species(s))
     return;
   q_array = claims.on_tile();
-  waves.emplace(s, axis, q, wave_speed, claims);
+  waves.emplace(space.model, s, axis, flux, claims);
 }
 
 void Cargo::prepare(TileState &state) const
@@ -54,6 +53,10 @@ void Cargo::meet_wall_nonlinearly(TileState &state, const WallPatch &patch, cons
     for (Index i = 0; i < patch.size(); ++i)
       between[i] = std::lerp(outer[i], inner[i], 1.0 * part / n_parts);
     q.evaluate(0, patch.size(), inputs, samples + part);
+    // At a steep front the cells' values may extrapolate to where q does not exist. Only a datum must not.
+    for (Index i = 0; i < patch.size(); ++i)
+      if (!std::isfinite(samples[part][i]) && (part > 0 || wall.kind(s, i) != BoundaryKind::dirichlet))
+        samples[part][i] = state.kept[q_array][patch.offsets[i]];
   }
   waves->meet_wall(state, patch, samples, speeds, kept[is_incoming]);
 

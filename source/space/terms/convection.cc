@@ -1,4 +1,3 @@
-#include <relaxrd/internal/model/convective_flux.h>
 #include <relaxrd/internal/space/terms/convection.h>
 #include <relaxrd/internal/space/walls/continuation.h>
 
@@ -8,9 +7,8 @@ namespace relaxrd::internal
 class Convection::Stream
 {
 public:
-  Stream(const Discretization &space, int s, int axis, const ConvectiveFlux &flux, Claims &claims)
-    : cargo(space, s, axis, flux.cargo, flux.wave_speed, claims),
-      is_steady(space.model.is_steady(flux.speed)),
+  Stream(const Discretization &space, int s, int axis, const CarriedFlux &flux, Claims &claims)
+    : cargo(space, s, axis, flux, claims), is_steady(space.model.is_steady(flux.speed)),
       is_local(!space.model.uses_place(flux.speed) && !space.model.uses_place(flux.cargo) &&
                space.grid().radial_power(axis) == 0),
       space(space), s(s), axis(axis), speed({flux.speed}), arrays(claims.on_tile(is_steady ? 0 : 2)),
@@ -111,7 +109,7 @@ Convection::Convection(const Discretization &space, Claims &claims)
       if (space.model.species[s].is_convected(axis))
       {
         by_species[s][axis] =
-            std::make_unique<Stream>(space, s, axis, ConvectiveFlux(space.model, s, axis), claims);
+            std::make_unique<Stream>(space, s, axis, convective_flux(space.model, s, axis), claims);
         streams.push_back(by_species[s][axis].get());
       }
 }

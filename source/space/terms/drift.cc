@@ -27,7 +27,8 @@ Drift::Drift(const Discretization &space, Claims &claims) : space(space), wall_a
         drifters.back().spreading.emplace(
             std::vector{apply(formula::Op::chain, {species.drift_mobility, slope})});
       for (int axis = 0; axis < space.grid().dim; ++axis)
-        drifters.back().cargoes.emplace_back(space, s, axis, species.drift_mobility, std::nullopt, claims);
+        drifters.back().cargoes.emplace_back(space, s, axis, CarriedFlux{.cargo = species.drift_mobility},
+                                             claims);
     }
 }
 

@@ -46,11 +46,13 @@ double harmonic(double a, double b)
   return a > 0 && b > 0 ? 2 * a * (b / (a + b)) : 0;
 }
 
-/// D as the flux takes it.
-auto cleaner(const Medium &medium)
+/// D as the flux takes it. Only a species can pass through a pole of D, and go on.
+auto cleaner(const Medium &medium, bool passes_poles)
 {
-  return [least = medium.peak() > 0 ? -failing_share * medium.peak() : -infinity](double d) {
-    return d < least ? std::numeric_limits<double>::quiet_NaN() : std::min(std::max(d, 0.0), huge);
+  return [least = medium.peak() > 0 ? -failing_share * medium.peak() : -infinity,
+          most = passes_poles ? infinity : huge](double d) {
+    return d < least || d > most ? std::numeric_limits<double>::quiet_NaN()
+                                 : std::min(std::max(d, 0.0), huge);
   };
 }
 } // namespace
@@ -69,6 +71,7 @@ struct VaryingMedium::Scratch
 
 VaryingMedium::VaryingMedium(const Discretization &space, int s, const Function &diffusivity, Claims &claims)
   : space(space), s(s), diffusivity(diffusivity), batch({diffusivity}),
+    uses_species(!space.model.species_in(diffusivity).empty()),
     uses_own(diffusivity.depends_on(slot::species(s))),
     uses_others(std::ranges::any_of(
         diffusivity.slots(), [=](int used) { return used != slot::time && used != slot::species(s); })),
@@ -100,7 +103,7 @@ void VaryingMedium::extend(TileState &state, const Slab &slab, const WallPatch &
 {
   const WallState &wall = state.at_walls[patch.face];
   double *const *const arrays = wall.kept.data() + wall_arrays;
-  const auto clean = cleaner(space.medium(s, patch.face / 2));
+  const auto clean = cleaner(space.medium(s, patch.face / 2), uses_species);
   patch.for_each_line(slab, [&](Index i, Index offset) {
     double *const first = cells + offset - slab.offset;
     Continuation line(first, patch.inward, space.grid().cells[patch.face / 2], true);
@@ -128,12 +131,19 @@ void VaryingMedium::cross_half_cells(TileState &state, const Slab &slab, const W
       scratch.paths.push_back({i, state.u[s][offset], wall.values[s][i]});
   });
   scratch.means.find(wall.inputs, scratch.paths);
+  const auto clean = cleaner(space.medium(s, patch.face / 2), uses_species);
   for (const PathMeans::Path &path : scratch.paths)
   {
     const Index i = path.point;
     const double expected = (arrays[smooth_values][i] + arrays[rough_values][i]) / 2;
     arrays[wall_roughness][i] = std::max(arrays[wall_roughness][i], surprise(path.mean, expected));
     arrays[rough_values][i] = path.mean;
+    // A datum at which D is negative fails the step, as a cell does.
+    if (arrays[evaluated][i] < 0 && std::isnan(clean(arrays[evaluated][i])))
+    {
+      arrays[wall_roughness][i] = 1;
+      arrays[rough_values][i] = std::numeric_limits<double>::quiet_NaN();
+    }
   }
 }
 
@@ -142,8 +152,9 @@ Coefficients VaryingMedium::lay_out(TileState &state, const Slab &slab, int axis
   const Sweep all = space.tiling.cells(slab.box, axis, space.scheme.depth);
   const Index back = space.scheme.depth * all.step;
   double *const cells = state.spare[cell_values];
-  for_each_point(all, [from = values(state) + slab.offset - back, to = cells - back,
-                       clean = cleaner(space.medium(s, axis))](Index i) { to[i] = clean(from[i]); });
+  for_each_point(all,
+                 [from = values(state) + slab.offset - back, to = cells - back,
+                  clean = cleaner(space.medium(s, axis), uses_species)](Index i) { to[i] = clean(from[i]); });
   state.walls.for_each_patch(s, slab.tile, axis, [&](const WallPatch &patch, const Closure &closure) {
     if (!closure.is_polynomial())
       return patch.for_each_line(

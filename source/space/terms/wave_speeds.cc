@@ -44,15 +44,25 @@ double positive_part(double value)
 {
   return value > 0 ? value : 0;
 }
+
+// A nonlinear flux that changes with the place may jump from one curve to another, and then convexity says
+// nothing. In a nonlinear system, species that are limited one by one can meet in states that do not exist.
+bool has_hidden_bends(const Model &model, int s, const CarriedFlux &flux)
+{
+  if (flux.wave_speed)
+    return !model.species_in(*flux.wave_speed).empty();
+  const int own = slot::species(s);
+  return flux.cargo.derivative(own).depends_on(own) &&
+         (model.uses_place(flux.speed) || model.uses_place(flux.cargo));
+}
 } // namespace
 
-WaveSpeeds::WaveSpeeds(int s, int axis, const Function &q, const std::optional<Function> &system_speed,
-                       Claims &claims)
-  : s(s), axis(axis), slope({system_speed.value_or(q.derivative(slot::species(s)))}),
-    is_in_system(system_speed.has_value()),
+WaveSpeeds::WaveSpeeds(const Model &model, int s, int axis, const CarriedFlux &flux, Claims &claims)
+  : s(s), axis(axis), slope({flux.wave_speed.value_or(flux.cargo.derivative(slot::species(s)))}),
+    is_in_system(flux.wave_speed.has_value()),
     is_of_species_alone(std::ranges::all_of(
-        q.slots(), [=](int used) { return used == slot::time || used == slot::species(s); })),
-    arrays(claims.on_tile(n_tile_arrays))
+        flux.cargo.slots(), [=](int used) { return used == slot::time || used == slot::species(s); })),
+    distrusts_all_jumps(has_hidden_bends(model, s, flux)), arrays(claims.on_tile(n_tile_arrays))
 {}
 
 const double *WaveSpeeds::slowest(const TileState &state) const
@@ -169,8 +179,9 @@ const double *WaveSpeeds::trust(TileState &state, const Slab &slab) const
   double *const result = state.spare[TileState::n_spare - 1];
   if (!find_jumps(faces, state.u[s] + slab.offset, result))
     return nullptr;
-  for_each_point(faces, [=, inflected = state.kept[arrays + inflections] + slab.offset](Index i) {
-    result[i] = 1 - result[i] * inflected[i];
+  for_each_point(faces, [=, inflected = state.kept[arrays + inflections] + slab.offset,
+                         always = distrusts_all_jumps](Index i) {
+    result[i] = 1 - result[i] * (always ? 1 : inflected[i]);
   });
   return result;
 }

@@ -1,4 +1,5 @@
 #include <relaxrd/exceptions.h>
+#include <relaxrd/internal/model/convective_flux.h>
 #include <relaxrd/internal/space/walls/continuation.h>
 #include <relaxrd/internal/space/walls/wall_laws.h>
 #include <relaxrd/internal/space/walls/wall_limiter.h>
@@ -101,7 +102,7 @@ int WallLaws::count_rounds() const
 }
 
 WallLaws::WallLaws(const Discretization &space, int face)
-  : space(space), face(face), laws(plain_laws(space.model, face)),
+  : space(space), face(face), laws(plain_laws(space.model, face)), partners(space.model.size()),
     n_cells(std::min<Index>(std::max(space.scheme.wall_degree, 3), space.grid().cells[face / 2])),
     to_wall(value_weights(0, n_cells, WallCondition::none))
 {
@@ -129,6 +130,8 @@ WallLaws::WallLaws(const Discretization &space, int face)
   for (int s = 0; s < model.size(); ++s)
   {
     const bool is_carried = model.species[s].is_carried(face / 2) && space.closures[s][face].is_polynomial();
+    if (is_carried && model.species[s].diffusivity(face / 2).is_zero())
+      partners[s] = wave_system(model, s, face / 2);
     if (is_carried)
       carried_species.push_back(s);
     else if (laws[s].kind == periodic || laws[s].is_no_flux())
@@ -180,13 +183,18 @@ void WallLaws::apply_dirichlet(const WallPatch &patch, WallState &state) const
   }
 }
 
-// A flow that comes in through such a wall brings the value that the slope implies.
+// A flow that comes in through such a wall brings the value that the slope implies. But where a partner's law
+// says which waves come in, an outflow must leave the slope free.
 void WallLaws::apply_neumann(int s, const WallPatch &patch, const double *field, WallState &state) const
 {
   const Interval bounds = space.bounds.interval(s);
   const int n = std::min<Index>(most_wall_cells, space.grid().cells[face / 2]);
+  const auto is_open = [&](Index i) {
+    return state.kind(s, i) == outflow &&
+           std::ranges::all_of(partners[s], [&](int k) { return state.kind(k, i) == outflow; });
+  };
   for (Index i = 0; i < patch.size(); ++i)
-    if (state.kind(s, i) == neumann || state.kind(s, i) == outflow)
+    if (state.kind(s, i) == neumann || is_open(i))
     {
       const Line u = read_line(field + patch.field_offsets[i], patch.field_inward, n, bounds);
       Continuation line(u.data(), 1, n, space.scheme.limiter);

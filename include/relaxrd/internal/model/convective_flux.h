@@ -4,16 +4,20 @@
 
 namespace relaxrd::internal
 {
-/// A species' flux b u + f along one axis, as a product.
-struct ConvectiveFlux
+/// A species, and those that both steer its flux along an axis and are steered by it. They share their waves.
+std::vector<int> wave_system(const Model &model, int s, int axis);
+
+/// A species' flux along one axis, as a product.
+struct CarriedFlux
 {
-  ConvectiveFlux(const Model &model, int s, int axis);
-
   Function speed = Expression(1.0); ///< It does not depend on the species.
-  Function cargo;
+  Function cargo = {};
 
-  /// If the flux depends on species whose own fluxes depend on this one: a bound on the speeds of all their
-  /// waves. `speed` is then 1.
-  std::optional<Function> wave_speed;
+  /// If its wave_system() has others: the capacity times a bound on the speeds of all their waves. `speed` is
+  /// then 1.
+  std::optional<Function> wave_speed = {};
 };
+
+/// b u + f.
+CarriedFlux convective_flux(const Model &model, int s, int axis);
 } // namespace relaxrd::internal

@@ -18,8 +18,14 @@ public:
   void check(double t, const double *u, bool is_thorough);
 
 private:
-  /// These give the complaint, or nothing. `t` is given for Dirichlet data.
-  std::string check_between(int s, Range data, std::optional<double> t);
+  struct Curve
+  {
+    Batch diffusivity;
+    std::string origin;
+  };
+
+  /// These give the complaint, or nothing.
+  std::string check_between(int s, Range data, double t, bool with_walls);
   std::string check_walls(const double *u, double t);
   std::string check_coupling(const double *u, double t);
 
@@ -34,6 +40,8 @@ private:
   Block block;
   std::vector<double> matrix, no_margins;
   std::vector<Batch> potentials;
+  std::vector<std::vector<Curve>>
+      curves; ///< The diffusivities of each species that need no other, nor the place.
   Inputs inputs;
 };
 } // namespace relaxrd::internal

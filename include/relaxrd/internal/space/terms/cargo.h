@@ -15,9 +15,8 @@ struct Speeds
 class Cargo
 {
 public:
-  /// A `wave_speed` bounds the speeds in both directions of a system that q belongs to, for b = 1.
-  Cargo(const Discretization &space, int s, int axis, const Function &q,
-        const std::optional<Function> &wave_speed, Claims &claims);
+  /// Only what the flux's `speed` depends on matters here.
+  Cargo(const Discretization &space, int s, int axis, const CarriedFlux &flux, Claims &claims);
 
   /// Whether q is the species itself.
   bool is_linear() const { return !waves; }

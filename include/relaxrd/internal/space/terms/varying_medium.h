@@ -52,6 +52,7 @@ private:
   int s;
   Function diffusivity;
   Batch batch;
+  bool uses_species;
   bool uses_own, uses_others; ///< Whether D depends on its own species, and on more than that and t.
   int raw_values, wall_arrays;
   PerThread<Scratch> scratches;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <relaxrd/internal/model/convective_flux.h>
 #include <relaxrd/internal/space/terms/term.h>
 
 namespace relaxrd::internal
@@ -11,8 +12,7 @@ public:
   /// The range between two values is sampled in this many parts.
   static constexpr int n_parts = 4;
 
-  /// A `system_speed` bounds the speeds in both directions of a system that q belongs to.
-  WaveSpeeds(int s, int axis, const Function &q, const std::optional<Function> &system_speed, Claims &claims);
+  WaveSpeeds(const Model &model, int s, int axis, const CarriedFlux &flux, Claims &claims);
 
   /// `q` is the tile's array of it.
   void prepare(TileState &state, const double *q) const;
@@ -28,9 +28,9 @@ public:
 
   /**
    * The share of the flux beyond first order that the faces of a slab may keep, in the last spare array; null
-   * if that is 1. It is 0 at a jump across which q is not convex: there a limited flux of high order can
-   * settle on a shock that breaks the entropy condition (Kurganov, Petrova and Popov, SIAM J. Sci. Comput.
-   * 29, 2007).
+   * if that is 1. It is 0 at a jump across which q is not known to be convex: there a limited flux of high
+   * order can settle on a shock that breaks the entropy condition (Kurganov, Petrova and Popov, SIAM J. Sci.
+   * Comput. 29, 2007).
    */
   const double *trust(TileState &state, const Slab &slab) const;
 
@@ -39,6 +39,7 @@ private:
   Batch slope;
   bool is_in_system;
   bool is_of_species_alone; ///< Whether q depends on nothing else but t.
+  bool distrusts_all_jumps;
   int arrays;
 };
 } // namespace relaxrd::internal

@@ -78,7 +78,8 @@ private:
 
   const Discretization &space;
   int face;
-  std::vector<BoundaryLaw> laws; ///< For each species, in their plainest form.
+  std::vector<BoundaryLaw> laws;          ///< For each species, in their plainest form.
+  std::vector<std::vector<int>> partners; ///< The wave system of each species that does not diffuse.
   bool idle = true;
   int n_cells;
   WallWeights to_wall;
