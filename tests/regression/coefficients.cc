@@ -243,4 +243,16 @@ BOOST_AUTO_TEST_CASE(coefficients_of_the_wrong_sign_are_named)
     CHECK_CONTAINS(complaint<std::exception>(keys), "Diffusivity");
 }
 
+BOOST_AUTO_TEST_CASE(a_datum_cannot_ask_for_a_negative_diffusivity)
+{
+  const Keys wall{"Initial value = 0", "x min = dirichlet: 2"};
+  CHECK_CONTAINS(complaint<InputError>(wall + Keys{"Diffusivity = 1 - u"}), "must not be negative");
+  CHECK_CONTAINS(complaint<InputError>(wall + Keys{"Diffusivity = (u - 1)^2 - 0.25"}),
+                 "must not be negative");
+  CHECK_CONTAINS(complaint<RunError>(wall + Keys{"Diffusivity = 1 - u", "x min = dirichlet: 4*t"}),
+                 "must not be negative");
+  CHECK_CONTAINS(complaint<RunError>(wall + Keys{"Diffusivity = (1 - u)*(1 + x)"}), "turns negative");
+  CHECK_CONTAINS(complaint<RunError>(wall + Keys{"Diffusivity = 1/sqrt(t)"}), "divides 1 by 0");
+}
+
 BOOST_AUTO_TEST_SUITE_END()

@@ -10,6 +10,7 @@ enum WallArray
   outer_q,
   inflows,
   is_incoming, ///< Whether waves come in, as 1 or 0.
+  unrests,
   n_wall_arrays
 };
 
@@ -19,10 +20,22 @@ static_assert(n_parts + 2 <= WallState::n_spare);
 /// A ghost cell lies at most this many times as far past a bound as the first cell lies within it. An odd
 /// profile needs 1. Without a limit, a cell on the bound could lose what it does not have.
 constexpr double most_overhang = 4;
+
+// On the grid, a fan that leaves an inlet looks like a smooth peak that comes in. But a peak needs a datum
+// that changes, or a reaction. This is 0 where there is neither.
+Batch unrest_at(const Model &model, int s, int face)
+{
+  const Function &datum = model.species[s].boundary[face].datum;
+  const bool is_known = model.species[s].reaction.is_zero() && model.species_in(datum).empty() &&
+                        (datum.expression() || !datum.depends_on(slot::time));
+  return Batch({is_known ? datum.derivative(slot::time) : Function(Expression(1.0))});
+}
 } // namespace
 
 Cargo::Cargo(const Discretization &space, int s, int axis, const CarriedFlux &flux, Claims &claims)
-  : space(space), s(s), axis(axis), q({flux.cargo}), wall_arrays(claims.on_walls(n_wall_arrays))
+  : space(space), s(s), axis(axis),
+    q({flux.cargo}), unrest{unrest_at(space.model, s, 2 * axis), unrest_at(space.model, s, 2 * axis + 1)},
+    wall_arrays(claims.on_walls(n_wall_arrays))
 {
   if (flux.cargo.expression() && flux.cargo.expression()->slot() == slot::species(s))
     return;
@@ -79,6 +92,7 @@ void Cargo::meet_wall(TileState &state, const WallPatch &patch, const double *sp
 {
   const WallState &wall = state.at_walls[patch.face];
   double *const *const kept = wall.kept.data() + wall_arrays;
+  unrest[patch.face % 2].evaluate(0, patch.size(), wall.inputs, kept + unrests);
   if (!is_linear())
     meet_wall_nonlinearly(state, patch, speeds);
   for (Index i = 0; i < patch.size(); ++i)
@@ -106,7 +120,11 @@ void Cargo::extend(const TileState &state, const Slab &slab, const WallPatch &pa
       if (kept[is_incoming][i] > 0 && wall.is_sealed(s, i))
         line.lower_degree();
       else if (kept[is_incoming][i] > 0)
+      {
         line.pin(outer);
+        if (kept[unrests][i] == 0 && wall.kind(s, i) == BoundaryKind::dirichlet)
+          line.forbid_turn();
+      }
       line.fill_ghosts(first, patch.inward, space.scheme.depth);
     };
     double *const u = state.u[s] + offset, *const values =

@@ -87,7 +87,8 @@ void WaveSpeeds::prepare(TileState &state, const double *q) const
   double *last = spare(5), *next = spare(6);
   const double *const u = state.u[s] - back;
 
-  // From the value above each face to that below it, with all else as it is above.
+  // From the value above each face to that below it, with all else as it is above. In a system such a mix of
+  // two cells may be no state at all.
   state.evaluate_along(axis, slope, last + back);
   for_each_point(wide, [=](Index i) {
     double low = infinity, high = -infinity;
@@ -99,7 +100,7 @@ void WaveSpeeds::prepare(TileState &state, const double *q) const
   for_each_point(wide, [=](Index i) { rise[i] = fall[i] = 0; });
   Inputs &inputs = state.copy_of(state.inputs_for(slope));
   inputs[slot::species(s)] = between + back;
-  for (int part = 1; part <= n_parts; ++part, std::swap(last, next))
+  for (int part = 1; part <= n_parts && !is_in_system; ++part, std::swap(last, next))
   {
     const double share = 1.0 * part / n_parts;
     for_each_point(
@@ -130,14 +131,14 @@ void WaveSpeeds::prepare(TileState &state, const double *q) const
     slowest[i] = is_symmetric ? -high : low;
     fastest[i] = high;
   });
-  for_each_point(faces, [=, result = kept[inflections], is_scalar = !is_in_system](Index i) {
+  for_each_point(faces, [=, result = kept[inflections]](Index i) {
     double rises = 0, falls = 0;
     for (int k = 0; k <= 2 * near; ++k)
     {
       rises += rise[i + k * step];
       falls += fall[i + k * step];
     }
-    result[i] = is_scalar ? inflection(rises, falls) : 0;
+    result[i] = inflection(rises, falls);
   });
 }
 

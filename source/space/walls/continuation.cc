@@ -13,6 +13,11 @@ constexpr int n_read = 6;
 /// growth of 2.3 times a cell. At a jump, however smeared, it is above the second.
 constexpr double smooth = 0.1, rough = 0.25;
 
+/// The first ghost cell leaves the straight line through the wall by this many times the first cell's
+/// distance from the wall's value. It is 2 for a parabola with its vertex on the wall, and grows without
+/// bound as the vertex moves in.
+constexpr double mild_turn = 3, sharp_turn = 6;
+
 /// The binomial coefficients of -1/2, and their derivatives.
 constexpr std::array<double, 6> wall_weights{1, -1. / 2, 3. / 8, -5. / 16, 35. / 128, -63. / 256};
 constexpr std::array<double, 6> slope_weights{0, 1, -1, 23. / 24, -11. / 12, 563. / 640};
@@ -59,6 +64,17 @@ void Continuation::pin(double wall_value)
   rough_change = wall_value - differences[0];
   differences[5] = (rough_change - change_at(-0.5)) / wall_weights[5];
   roughness = std::max(roughness, std::abs(differences[5]));
+}
+
+void Continuation::forbid_turn()
+{
+  if (const double bend = std::abs(change_at(-1) - 2 * rough_change);
+      bend > mild_turn * std::abs(rough_change))
+    roughness = std::max(
+        roughness,
+        span *
+            std::lerp(smooth, rough,
+                      std::min((bend / std::abs(rough_change) - mild_turn) / (sharp_turn - mild_turn), 1.0)));
 }
 
 void Continuation::pin_slope(double slope)

@@ -200,6 +200,9 @@ void WallLaws::apply_neumann(int s, const WallPatch &patch, const double *field,
       Continuation line(u.data(), 1, n, space.scheme.limiter);
       line.pin_slope(space.grid().spacing(face / 2) * state.data[s][i]);
       state.values[s][i] = bounds.clamp(line.at_wall());
+      // A wave between two values of one species alone means nothing in a system.
+      if (partners[s].size() > 1)
+        state.inner[s][i] = state.values[s][i];
     }
 }
 

@@ -44,6 +44,7 @@ private:
   const Discretization &space;
   int s, axis;
   Batch q;
+  std::array<Batch, 2> unrest; ///< At the lower and the upper wall: 0 where no smooth extremum can come in.
   std::optional<WaveSpeeds> waves;
   int q_array = -1, wall_arrays;
 };

@@ -19,6 +19,9 @@ public:
   /// Makes it pass through a value at the wall, if that is finite.
   void pin(double wall_value);
 
+  /// After pin(): makes it count as rough if it turns between the wall and the first cell.
+  void forbid_turn();
+
   /// Makes it have an outward slope at the wall.
   void pin_slope(double slope);
 
