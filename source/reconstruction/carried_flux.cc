@@ -23,6 +23,9 @@ constexpr double steepest = 2;
 /// far less than diffusion allows.
 constexpr double round_off = 1e-13;
 
+/// Steady speeds are stored, and on a large grid come from main memory. They are asked for a page early.
+constexpr std::ptrdiff_t look_ahead = 512;
+
 struct Span
 {
   Vec lower, upper;
@@ -60,17 +63,20 @@ HWY_INLINE Span monotone_span(const Value &v)
           hn::Max(hn::Min(hn::Max(after, arch), hn::Max(ramp, bend)), zero)};
 }
 
+/// At a face with the speed b. Where that changes sign within the stencil, both parts of the flux get a
+/// share, which leaves room for the full order.
+HWY_INLINE Vec speed_bound(Vec b, const double *at_cells, std::ptrdiff_t step)
+{
+  return hn::Max(hn::Abs(b), splat(0.5) * hn::Abs(load(at_cells + step) - load(at_cells - 2 * step)));
+}
+
 /// The two parts of the flux at one face, as functions of the cell whose values they take.
 template <bool is_linear>
 struct Split
 {
-  // Where b changes sign within the stencil, both parts get a share, which leaves room for the full order.
-  HWY_INLINE Split(const Carried &c, std::ptrdiff_t i, std::ptrdiff_t step)
-    : q(c.q + i), u(c.u + i), step(step)
+  HWY_INLINE Split(const Carried &c, Vec b, Vec size, std::ptrdiff_t i, std::ptrdiff_t step)
+    : q(c.q + i), u(c.u + i), step(step), size(size)
   {
-    const Vec b = load(c.face_speeds + i);
-    size = hn::Max(hn::Abs(b),
-                   splat(0.5) * hn::Abs(load(c.cell_speeds + i + step) - load(c.cell_speeds + i - 2 * step)));
     const Vec up = splat(0.5) * (b + size), down = splat(0.5) * (b - size);
     q_up = forward = up;
     q_down = down;
@@ -146,14 +152,53 @@ HWY_INLINE Vec limit_carried(const Split<is_linear> &split, Vec excess, Vec low,
   return clamp(excess, hn::Min(lower, least), hn::Max(upper, most));
 }
 
-template <bool is_linear>
+HWY_INLINE Vec central_product(const double *b, const double *q, std::ptrdiff_t step)
+{
+  return across<1>(face_weights[3],
+                   [&](int k) RELAXRD_INLINE { return load(b + k * step) * load(q + k * step); });
+}
+
+/// Whether the limiter would pass the flux of u itself at once. Where all of it moves one way, that takes
+/// half the work to see.
+HWY_INLINE bool is_plainly_monotone(Vec flux, Vec b, Vec size, const double *u, std::ptrdiff_t step,
+                                    Mask wanted)
+{
+  const Vec below = load(u - step), above = load(u), zero = splat(0);
+  const Mask rises = b > zero;
+  const Vec before = hn::IfThenElse(rises, below - load(u - 2 * step), load(u + step) - above);
+  const Vec limit = size * minmod(above - below, splat(steepest) * before);
+  const Vec excess = flux - b * hn::IfThenElse(rises, below, above);
+  return none(hn::And(wanted, hn::Or(clamp(excess, hn::Min(limit, zero), hn::Max(limit, zero)) != excess,
+                                     size != hn::Abs(b))));
+}
+
+/// Where the central flux comes from.
+enum Central
+{
+  given,
+  of_product,
+  of_amount ///< The speed does not change along the axis, and is a factor.
+};
+
+template <bool is_linear, Central central>
 void carried_sweep(const Sweep &faces, const Carried carried, Upwinding upwinding, const double *flux,
                    double factor, const double *base, double *result)
 {
-  for_each_vector(faces, [=, step = faces.step](std::ptrdiff_t i, Mask wanted) RELAXRD_INLINE {
-    const Split<is_linear> split(carried, i, step);
-    Vec sum = upwinding.damps ? load(flux + i) + split.damping() : load(flux + i);
-    if (upwinding.limits)
+  for_each_vector_flatly(faces, [=, step = faces.step](std::ptrdiff_t i, Mask wanted) RELAXRD_INLINE {
+    __builtin_prefetch(carried.face_speeds + i + look_ahead, 0, 2);
+    if (central == of_product)
+      __builtin_prefetch(carried.cell_speeds + i + 3 * step + look_ahead, 0, 2);
+    const Vec b = load(carried.face_speeds + i);
+    const Vec size = central == of_amount ? hn::Abs(b) : speed_bound(b, carried.cell_speeds + i, step);
+    const Split<is_linear> split(carried, b, size, i, step);
+    Vec sum = central == given ? load(flux + i)
+              : central == of_product
+                  ? central_product(carried.cell_speeds + i, carried.q + i, step)
+                  : b * across<1>(face_weights[3], [&](int k) RELAXRD_INLINE { return split.q_at(k); });
+    if (central != given || upwinding.damps)
+      sum += split.damping();
+    if (upwinding.limits &&
+        !HWY_LIKELY(is_linear && is_plainly_monotone(sum, b, size, carried.q + i, step, wanted)))
     {
       const Vec low = split.up(-1) + split.down(0);
       const Vec excess = limit_carried(split, sum - low, low, carried.bounds, wanted);
@@ -167,15 +212,25 @@ void carried_sweep(const Sweep &faces, const Carried carried, Upwinding upwindin
 void upwind_carried_flux(const Sweep &faces, const Carried &carried, Upwinding upwinding, const double *flux,
                          double factor, const double *base, double *result)
 {
-  (carried.fastest ? carried_sweep<false> : carried_sweep<true>)(faces, carried, upwinding, flux, factor,
-                                                                 base, result);
+  with_constant<0, 1>(carried.fastest == nullptr, [&](auto is_linear) {
+    with_constant<given, of_amount>(
+        flux              ? given
+        : carried.is_even ? of_amount
+                          : of_product,
+        [&](auto central) {
+          carried_sweep<decltype(is_linear)::value, Central(decltype(central)::value)>(
+              faces, carried, upwinding, flux, factor, base, result);
+        });
+  });
 }
 
 void carried_speeds(const Sweep &faces, const Carried &carried, double *forward, double *backward)
 {
   with_constant<0, 1>(carried.fastest == nullptr, [&](auto is_linear) {
     for_each_vector(faces, [=, step = faces.step](std::ptrdiff_t i, Mask) RELAXRD_INLINE {
-      const Split<decltype(is_linear)::value> split(carried, i, step);
+      const Vec b = load(carried.face_speeds + i);
+      const Split<decltype(is_linear)::value> split(carried, b, speed_bound(b, carried.cell_speeds + i, step),
+                                                    i, step);
       store(split.forward, forward + i);
       store(split.backward, backward + i);
     });
@@ -184,10 +239,9 @@ void carried_speeds(const Sweep &faces, const Carried &carried, double *forward,
 
 void product_flux(const Sweep &faces, const double *b, const double *q, double *flux)
 {
-  for_each_vector(faces, [=, step = faces.step](std::ptrdiff_t i, Mask) RELAXRD_INLINE {
-    const auto product = [&](int k)
-                             RELAXRD_INLINE { return load(b + i + k * step) * load(q + i + k * step); };
-    store(across<1>(face_weights[3], product), flux + i);
+  for_each_vector_flatly(faces, [=, step = faces.step](std::ptrdiff_t i, Mask) RELAXRD_INLINE {
+    __builtin_prefetch(b + i + 3 * step + look_ahead, 0, 2);
+    store(central_product(b + i, q + i, step), flux + i);
   });
 }
 

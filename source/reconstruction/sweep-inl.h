@@ -37,6 +37,26 @@ HWY_INLINE void for_each_vector(const Sweep &sweep, Body &&body)
       });
     }
 }
+
+/// The same for a body that reads more places than there are registers for their addresses. Compilers set
+/// those up anew for each row of a nested loop, so here the rows of a plane are one loop. It prefetches
+/// nothing.
+template <typename Body>
+HWY_INLINE void for_each_vector_flatly(const Sweep &sweep, Body &&body)
+{
+  const auto [n, rows, planes] = sweep.count;
+  const std::ptrdiff_t per_row = (n + width - 1) / width,
+                       to_next_row = sweep.stride[1] - (per_row - 1) * width;
+  const Mask whole = Whole().mask(), last = Tail{n - (per_row - 1) * width}.mask();
+  for (std::ptrdiff_t k = 0; k < planes; ++k)
+    for (std::ptrdiff_t left = rows * per_row, in_row = per_row, i = k * sweep.stride[2]; left > 0; --left)
+    {
+      const bool ends_row = --in_row == 0;
+      body(i, ends_row ? last : whole);
+      i += ends_row ? to_next_row : width;
+      in_row = ends_row ? per_row : in_row;
+    }
+}
 } // namespace relaxrd::internal::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 

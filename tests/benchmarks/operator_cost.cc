@@ -61,17 +61,20 @@ void operator_cost()
     fmt::print("| {}^3 | {:.2f} | {:.2f} | | |\n", n, ours, ours / base);
   }
 
-  print_header({"256^2, with", "ns", "against none"});
-  for (const Keys &more : std::vector<Keys>{{"Velocity = 1, 0.5"},
-                                            {"Velocity = sin(x)*cos(y), -cos(x)*sin(y)"},
-                                            {"Velocity = -t*y, t*x"},
-                                            {"Convective flux = u^2/2, u^2/2"},
-                                            {"Drift potential = x*y"},
-                                            {"Diffusivity = 1 + u"},
-                                            {"Capacity = 1 + x"}})
+  print_header(
+      {"With", "periodic 256^2, ns", "against none", "periodic 1024^2", "closed 256^2", "closed 1024^2"});
+  for (const std::string term :
+       {"Velocity = 1, 0.5", "Velocity = sin(y), cos(x)", "Velocity = sin(x)*cos(y), -cos(x)*sin(y)",
+        "Velocity = t*sin(y), t*cos(x)", "Convective flux = u^2/2, u^2/2", "Drift potential = cos(x + y)",
+        "Diffusivity = 1 + u", "Capacity = 2 + cos(x)"})
   {
-    const double ours = nanoseconds_per_point(2, 256, more);
-    fmt::print("| {} | {:.2f} | {:.2f} |\n", more[0], ours, ours / nanoseconds_per_point(2, 256));
+    const auto ratio = [&](int n, const std::string &walls) {
+      return nanoseconds_per_point(2, n, {term, walls}) / nanoseconds_per_point(2, n, {walls});
+    };
+    const double ours = nanoseconds_per_point(2, 256, {term, "All = periodic"});
+    fmt::print("| `{}` | {:.1f} | {:.1f} | {:.1f} | {:.1f} | {:.1f} |\n", term, ours,
+               ours / nanoseconds_per_point(2, 256, {"All = periodic"}), ratio(1024, "All = periodic"),
+               ratio(256, "All = no flux"), ratio(1024, "All = no flux"));
   }
 
   double operations = 0;

@@ -19,9 +19,10 @@ namespace
 /// whose mean eight points give to 1e-9, and four to 3e-4. Most are far gentler.
 constexpr std::array gauss_points{1, 8, 5, 4};
 
-/// The most splits in a cell, by the number of axes, of the parts that are steep along one axis and of those
-/// that are steep along more. The first converge fast. The others hold curved edges, and bring those to 1e-3.
-constexpr std::array most_plain_splits{0, 4096, 64, 64}, most_oblique_splits{0, 0, 24, 12};
+/// The most splits in a cell of the parts that are steep along one axis, by the number of axes, and of those that are
+/// steep along more. The first converge fast. The others hold curved edges and corners, and bring those to 1e-3.
+constexpr std::array most_plain_splits{0, 4096, 64, 64};
+constexpr int most_oblique_splits = 24;
 
 /// A part is left alone once its doubt is below this share of the integral over the smooth parts.
 constexpr double wanted_doubt = 1e-8;
@@ -257,7 +258,7 @@ private:
       std::ranges::push_heap(steep_parts, {}, &Part::doubt);
     };
 
-    std::array splits_left{most_plain_splits[axes.size()], most_oblique_splits[axes.size()]};
+    std::array splits_left{most_plain_splits[axes.size()], most_oblique_splits};
     for (take(cell); !steep_parts.empty();)
     {
       std::ranges::pop_heap(steep_parts, {}, &Part::doubt);

@@ -11,6 +11,8 @@ public:
     : cargo(space, s, axis, flux, claims), is_steady(space.model.is_steady(flux.speed)),
       is_local(!space.model.uses_place(flux.speed) && !space.model.uses_place(flux.cargo) &&
                space.grid().radial_power(axis) == 0),
+      is_even(!flux.speed.depends_on(axis) && !space.model.uses_fields(flux.speed) &&
+              space.model.species_in(flux.speed).empty() && space.grid().radial_power(axis) == 0),
       space(space), s(s), axis(axis), speed({flux.speed}), arrays(claims.on_tile(is_steady ? 0 : 2)),
       wall_array(claims.on_walls())
   {
@@ -57,7 +59,7 @@ public:
   }
 
   const Cargo cargo;
-  const bool is_steady, is_local;
+  const bool is_steady, is_local, is_even;
 
 private:
   struct Stored
@@ -158,7 +160,11 @@ void Convection::add_flux(TileState &state, const FluxRequest &request) const
   const Scheme &scheme = space.scheme;
   const Box &box = request.slab.box;
   const Sweep faces = space.tiling.faces(box, request.axis);
-  const Carried carried = stream.cargo.load(state, request.slab, stream.speeds(state, request.slab));
+  Carried carried = stream.cargo.load(state, request.slab, stream.speeds(state, request.slab));
+  carried.is_even = stream.is_even;
+  if (scheme.is_compact() && !state.walls.corrects(request.s, request.slab.tile, request.axis))
+    return stream.cargo.deliver(state, request, carried, true, 1, nullptr);
+
   double *const flux = state.spare[0];
   if (scheme.is_compact())
     product_flux(faces, carried.cell_speeds, carried.q, flux);

@@ -1,3 +1,4 @@
+#include <relaxrd/internal/reconstruction/slope_record.h>
 #include <relaxrd/internal/space/terms/wave_speeds.h>
 
 namespace relaxrd::internal
@@ -12,18 +13,12 @@ enum TileArray
   n_tile_arrays
 };
 
-/// The faces on each side between whose cells a face's limiter compares the flux.
+/// The faces on each side between whose cells a face's limiter compares the flux. SlopeRecord joins as many.
 constexpr int near = 1;
-
-/// Values that differ by less than this share give a secant with under half its digits.
-constexpr double least_rise = 1e-8;
-
-/// q counts as wholly inflected once its slope has turned back by this share of its whole change.
-constexpr double full_turn = 0.01;
 
 bool differ(double a, double b)
 {
-  return std::abs(a - b) > least_rise * (std::abs(a) + std::abs(b));
+  return std::abs(a - b) > least_secant_rise * (std::abs(a) + std::abs(b));
 }
 
 /// Passes over a NaN.
@@ -80,66 +75,40 @@ void WaveSpeeds::prepare(TileState &state, const double *q) const
   const Sweep faces = state.space.tiling.faces(state.tile().box, axis);
   Sweep wide = faces;
   wide.count[axis] += 2 * near;
-  const Index step = faces.step, back = near * step;
+  const Index back = near * faces.step;
   const auto spare = [&](int k) { return state.spare[k] - back; };
-  double *const least = spare(0), *const most = spare(1), *const rise = spare(2), *const fall = spare(3),
-                *const between = spare(4);
-  double *last = spare(5), *next = spare(6);
-  const double *const u = state.u[s] - back;
-
-  // From the value above each face to that below it, with all else as it is above. In a system such a mix of
-  // two cells may be no state at all.
+  const SlopeRecord record{wide, state.u[s] - back, spare(0), spare(1), spare(2), spare(3)};
+  double *const between = spare(4), *last = spare(5), *next = spare(6);
   state.evaluate_along(axis, slope, last + back);
-  for_each_point(wide, [=](Index i) {
-    double low = infinity, high = -infinity;
-    widen(low, high, last[i]);
-    widen(low, high, last[i - step]);
-    least[i] = low;
-    most[i] = high;
-  });
-  for_each_point(wide, [=](Index i) { rise[i] = fall[i] = 0; });
+  record.start(last);
+
+  // All else is as it is in the cell above the face, or `shift` before that.
   Inputs &inputs = state.copy_of(state.inputs_for(slope));
-  inputs[slot::species(s)] = between + back;
+  const auto sample = [&](int part, Index shift) {
+    record.find_values(1.0 * part / n_parts, between);
+    inputs[slot::species(s)] = between + back + shift;
+    state.evaluate_on(slope, wide.count, -back - shift, inputs, std::array{next + back + shift}.data());
+  };
+  // In a system such a mix of two cells may be no state at all.
   for (int part = 1; part <= n_parts && !is_in_system; ++part, std::swap(last, next))
   {
-    const double share = 1.0 * part / n_parts;
-    for_each_point(
-        wide, [=](Index i) { between[i] = share < 1 ? u[i] + share * (u[i - step] - u[i]) : u[i - step]; });
-    state.evaluate_on(slope, wide.count, -back, inputs, std::array{next + back}.data());
-    for_each_point(wide, [=](Index i) { widen(least[i], most[i], next[i]); });
-    for_each_point(wide, [=](Index i) {
-      const double change = u[i - step] > u[i] ? next[i] - last[i] : last[i] - next[i];
-      rise[i] += positive_part(change);
-      fall[i] += positive_part(-change);
-    });
+    sample(part, 0);
+    record.add_samples(last, next);
+  }
+  for (int part = 0; part < n_parts && !is_in_system && !is_of_species_alone; ++part)
+  {
+    sample(part, faces.step);
+    record.add_samples(next, next);
   }
   if (is_of_species_alone)
-    for_each_point(wide, [=, values = q - back](Index i) {
-      if (differ(u[i], u[i - step]))
-        widen(least[i], most[i], (values[i] - values[i - step]) / (u[i] - u[i - step]));
-    });
+    record.add_secants(q - back);
 
   double *const *const kept = state.kept.data() + arrays;
-  for_each_point(faces, [=, slowest = kept[least_slopes], fastest = kept[most_slopes],
-                         is_symmetric = is_in_system](Index i) {
-    double low = infinity, high = -infinity;
-    for (int k = 0; k <= 2 * near; ++k)
-    {
-      low = std::min(low, least[i + k * step]);
-      high = std::max(high, most[i + k * step]);
-    }
-    slowest[i] = is_symmetric ? -high : low;
-    fastest[i] = high;
-  });
-  for_each_point(faces, [=, result = kept[inflections]](Index i) {
-    double rises = 0, falls = 0;
-    for (int k = 0; k <= 2 * near; ++k)
-    {
-      rises += rise[i + k * step];
-      falls += fall[i + k * step];
-    }
-    result[i] = inflection(rises, falls);
-  });
+  record.join(faces, kept[least_slopes], kept[most_slopes], kept[inflections]);
+  if (is_in_system)
+    for_each_point(faces, [slowest = kept[least_slopes], fastest = kept[most_slopes]](Index i) {
+      slowest[i] = -fastest[i];
+    });
 }
 
 void WaveSpeeds::meet_wall(TileState &state, const WallPatch &patch, const double *const *samples,

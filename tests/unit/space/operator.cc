@@ -4,6 +4,8 @@
 
 #include <relaxrd/internal/space/operator.h>
 
+#include <fmt/format.h>
+
 #include <atomic>
 #include <random>
 
@@ -157,7 +159,7 @@ BOOST_AUTO_TEST_CASE(any_closed_flow_keeps_its_mass_and_sign)
     Solution problem(keys);
     const double mass = problem["u_mass"];
     BOOST_TEST(std::abs(problem.finish()["u_mass"] - mass) < 1e-14, "trial " << trial);
-    BOOST_TEST(problem["u_min"] >= 0);
+    BOOST_TEST(problem["u_min"] >= 0, fmt::format("{}", fmt::join(keys, "; ")));
   }
 }
 

@@ -18,6 +18,7 @@ struct Carried
   const double *trust = nullptr;
 
   Interval bounds = {}; ///< Of u.
+  bool is_even = false; ///< Whether b is known not to change along the axis.
 };
 
 /// What is added to the flux that upwind_carried_flux() is given.
@@ -33,8 +34,8 @@ void product_flux(const Sweep &faces, const double *b, const double *q, double *
 /// The central flux of order 8 for b alone, which is held between its neighbours unless b is smooth.
 void face_speeds(const Sweep &faces, const double *b, double *result);
 
-/// result = base + factor times the finished `flux`. A null base is 0. Lanes past a row's end keep their
-/// base.
+/// result = base + factor times the finished `flux`. A null base is 0, and a null flux is product_flux(),
+/// which is then damped. Lanes past a row's end keep their base.
 void upwind_carried_flux(const Sweep &faces, const Carried &carried, Upwinding upwinding, const double *flux,
                          double factor, const double *base, double *result);
 

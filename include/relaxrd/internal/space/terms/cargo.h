@@ -31,6 +31,7 @@ public:
   Carried load(TileState &state, const Slab &slab, const Speeds &speeds) const;
 
   /// Finishes a flux of high order, and adds it to the request's. True speeds are `unit` times those carried.
+  /// The flux may be null, as for upwind_carried_flux(), where no wall corrects it.
   void deliver(TileState &state, const FluxRequest &request, Carried carried, bool damps, double unit,
                double *flux) const;
 
