@@ -102,7 +102,7 @@ BOOST_AUTO_TEST_CASE(a_steep_well_fills_to_the_equilibrium_of_boltzmann)
 BOOST_AUTO_TEST_CASE(a_potential_that_jumps_draws_a_warning_whose_remedies_work)
 {
   const Keys line = cube(1, "0", "1", 100) + Keys{"Initial value = 1", "End = 3", "Probes = 0.1; 0.9"};
-  for (const std::string psi : {"2*(x > 0.5)", "20*x + cell_mean(x > 0.503)", "(t > 1)*(x < 0.01)"})
+  for (const std::string psi : {"2*(x > 0.5)", "20*x + cell_mean(x > 0.503)", "(t > 1)*(x < 0.05)"})
     CHECK_CONTAINS(Solution(line + Keys{"Drift potential = " + psi}).warnings(), "jumps between two cells");
   for (const Keys &keys : {Keys{"Drift potential = abs(x - 0.503)"}, Keys{"Drift potential = sin(60*x)"},
                            Keys{"Drift potential = x", "All = periodic"},

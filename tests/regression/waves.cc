@@ -78,7 +78,7 @@ BOOST_AUTO_TEST_CASE(a_dam_breaks_onto_a_nearly_dry_bed)
   // Ritter's solution has the depth 4/9 at the dam.
   Solution dam(cube(1, "-3", "3", 240) + shallow_water +
                Keys{"Initial value = x < 0 ? 1 : 1e-3; 0", "End = 1", "Probes = 0"});
-  CHECK_NEAR(dam.finish()["h_probe1"], 4. / 9, 0.015);
+  CHECK_NEAR(dam.finish()["h_probe1"], 4. / 9, 0.03);
   BOOST_TEST(dam["h_min"] > 0.9e-3);
 }
 

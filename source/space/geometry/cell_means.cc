@@ -19,8 +19,9 @@ namespace
 /// whose mean eight points give to 1e-9, and four to 3e-4. Most are far gentler.
 constexpr std::array gauss_points{1, 8, 5, 4};
 
-/// The most splits in a cell of the parts that are steep along one axis, by the number of axes, and of those that are
-/// steep along more. The first converge fast. The others hold curved edges and corners, and bring those to 1e-3.
+/// The most splits in a cell of the parts that are steep along one axis, by the number of axes, and of those
+/// that are steep along more. The first converge fast. The others hold curved edges and corners, and bring
+/// those to 1e-3.
 constexpr std::array most_plain_splits{0, 4096, 64, 64};
 constexpr int most_oblique_splits = 24;
 

@@ -173,6 +173,18 @@ Carried Cargo::load(TileState &state, const Slab &slab, const Speeds &speeds) co
   return view(state, slab.offset, speeds);
 }
 
+std::pair<Index, Index> Cargo::clear_of_walls(const TileState &state, const Slab &slab) const
+{
+  const Index n = slab.box.extent(axis) + 1;
+  std::array<Index, 2> depths{};
+  state.walls.for_each_patch(s, slab.tile, axis, [&](const WallPatch &patch, const Closure &closure) {
+    depths[patch.face % 2] = closure.corrections.empty() ? 0 : std::ssize(closure.corrections) + 1;
+  });
+  // Rows are fastest from the start of a cache line.
+  const Index low = std::min(axis == 0 && depths[0] > 0 ? std::max<Index>(depths[0], overrun) : depths[0], n);
+  return {low, std::max(n - depths[1], low)};
+}
+
 void Cargo::deliver(TileState &state, const FluxRequest &request, Carried carried, bool damps, double unit,
                     double *flux) const
 {
@@ -189,11 +201,33 @@ void Cargo::deliver(TileState &state, const FluxRequest &request, Carried carrie
     wall.spare[0][i] = (request.base ? request.base[face] : 0) +
                        patch.sign() * patch.area * factor * wall.kept[wall_arrays + inflows][i];
   });
-  state.walls.correct_fluxes(s, slab, axis, flux);
   if (waves && space.scheme.limiter)
     carried.trust = waves->trust(state, slab);
-  upwind_carried_flux(space.tiling.faces(slab.box, axis), carried, {damps, space.scheme.limiter}, flux,
-                      unit * factor, request.base, request.flux);
+
+  // The default flux is found as it is needed, but in the strips that a wall corrects. Later strips overwrite
+  // what earlier ones overrun.
+  const Sweep faces = space.tiling.faces(slab.box, axis);
+  const auto [low, high] =
+      flux ? std::pair{faces.count[axis], faces.count[axis]} : clear_of_walls(state, slab);
+  const auto strip = [&](Index begin, Index end) {
+    Sweep part = faces;
+    part.count[axis] = end - begin;
+    return part;
+  };
+  if (!flux)
+  {
+    flux = state.spare[0];
+    for (const auto &[begin, end] : {std::pair{Index(0), low}, {high, faces.count[axis]}})
+      if (const Index i = begin * faces.step; begin < end)
+        product_flux(strip(begin, end), carried.cell_speeds + i, carried.q + i, flux + i);
+  }
+  state.walls.correct_fluxes(s, slab, axis, flux);
+  for (const auto &[begin, end, is_given] :
+       {std::tuple{Index(0), low, true}, {low, high, false}, {high, faces.count[axis], true}})
+    if (const Index i = begin * faces.step; begin < end)
+      upwind_carried_flux(strip(begin, end), carried.from(i), {damps, space.scheme.limiter},
+                          is_given ? flux + i : nullptr, unit * factor,
+                          request.base ? request.base + i : nullptr, request.flux + i);
   for_each_wall_point([&](const WallPatch &, const WallState &wall, Index i, Index face) {
     request.flux[face] = wall.spare[0][i];
   });

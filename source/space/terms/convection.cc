@@ -162,23 +162,18 @@ void Convection::add_flux(TileState &state, const FluxRequest &request) const
   const Sweep faces = space.tiling.faces(box, request.axis);
   Carried carried = stream.cargo.load(state, request.slab, stream.speeds(state, request.slab));
   carried.is_even = stream.is_even;
-  if (scheme.is_compact() && !state.walls.corrects(request.s, request.slab.tile, request.axis))
+  if (scheme.is_compact())
     return stream.cargo.deliver(state, request, carried, true, 1, nullptr);
 
-  double *const flux = state.spare[0];
-  if (scheme.is_compact())
-    product_flux(faces, carried.cell_speeds, carried.q, flux);
-  else
-  {
-    double *const v = state.spare[1], *const phi = state.spare[2], *const backward = state.spare[3];
-    const Index back = scheme.reach * faces.step;
-    multiply_rows(space.tiling.cells(box, request.axis, scheme.reach), carried.cell_speeds - back,
-                  carried.q - back, v - back);
-    carried_speeds(faces, carried, phi, backward);
-    find_relaxation_speed(request.s, box, request.axis, phi, backward, phi);
-    upwind_flux(faces, scheme.reconstruction, {1, phi}, carried.u, v, flux);
-  }
-  stream.cargo.deliver(state, request, carried, scheme.is_compact(), 1, flux);
+  double *const flux = state.spare[0], *const v = state.spare[1], *const phi = state.spare[2],
+                *const backward = state.spare[3];
+  const Index back = scheme.reach * faces.step;
+  multiply_rows(space.tiling.cells(box, request.axis, scheme.reach), carried.cell_speeds - back,
+                carried.q - back, v - back);
+  carried_speeds(faces, carried, phi, backward);
+  find_relaxation_speed(request.s, box, request.axis, phi, backward, phi);
+  upwind_flux(faces, scheme.reconstruction, {1, phi}, carried.u, v, flux);
+  stream.cargo.deliver(state, request, carried, false, 1, flux);
 }
 
 void Convection::add_rates(TileState &state, int s, int axis, FaceRates &rates) const

@@ -18,9 +18,10 @@ constexpr double smooth = 0.1, rough = 0.25;
 /// bound as the vertex moves in.
 constexpr double mild_turn = 3, sharp_turn = 6;
 
-/// The binomial coefficients of -1/2, and their derivatives.
+/// The binomial coefficients of -1/2, their derivatives towards the wall, and those of -1.
 constexpr std::array<double, 6> wall_weights{1, -1. / 2, 3. / 8, -5. / 16, 35. / 128, -63. / 256};
-constexpr std::array<double, 6> slope_weights{0, 1, -1, 23. / 24, -11. / 12, 563. / 640};
+constexpr std::array<double, 6> slope_weights{0, -1, 1, -23. / 24, 11. / 12, -563. / 640};
+constexpr std::array<double, 6> ghost_weights{1, -1, 1, -1, 1, -1};
 } // namespace
 
 Continuation::Continuation(const double *first, Index inward, Index n_cells, bool is_limited)
@@ -28,32 +29,21 @@ Continuation::Continuation(const double *first, Index inward, Index n_cells, boo
 {
   if (is_short)
     return;
-  std::array<double, n_read> values;
-  for (int j = 0; j < n_read; ++j)
-    values[j] = first[j * inward];
-  span = std::ranges::max(values) - std::ranges::min(values);
-  for (int order = 1; order <= 4; ++order)
-  {
-    for (int j = 0; j + order < n_read; ++j)
-      values[j] = values[j + 1] - values[j];
-    differences[order] = values[0];
-  }
-  roughness = std::max(std::abs(values[0]), std::abs(values[1]));
+  const double a = first[0], b = first[inward], c = first[2 * inward], d = first[3 * inward],
+               e = first[4 * inward], f = first[5 * inward];
+  span = std::max(std::max(std::max(a, b), std::max(c, d)), std::max(e, f)) -
+         std::min(std::min(std::min(a, b), std::min(c, d)), std::min(e, f));
+  const double at_b = (c - b) - (b - a), at_c = (d - c) - (c - b), at_d = (e - d) - (d - c),
+               at_e = (f - e) - (e - d);
+  differences = {a, b - a, at_b, at_c - at_b, (at_d - at_c) - (at_c - at_b)};
+  roughness = std::max(std::abs(differences[4]), std::abs((at_e - at_d) - (at_d - at_c)));
 }
 
-double Continuation::change_at(double x) const
-{
-  double sum = 0;
-  for (int order = 5; order > 0; --order)
-    sum = (sum + differences[order]) * (x - order + 1) * (1. / order);
-  return sum;
-}
-
-double Continuation::polynomial_slope() const
+double Continuation::change_by(const Weights &weights) const
 {
   double sum = 0;
   for (int order = 1; order <= 5; ++order)
-    sum -= slope_weights[order] * differences[order];
+    sum += weights[order] * differences[order];
   return sum;
 }
 
@@ -62,13 +52,13 @@ void Continuation::pin(double wall_value)
   if (!std::isfinite(wall_value))
     return;
   rough_change = wall_value - differences[0];
-  differences[5] = (rough_change - change_at(-0.5)) / wall_weights[5];
+  differences[5] = (rough_change - change_by(wall_weights)) / wall_weights[5];
   roughness = std::max(roughness, std::abs(differences[5]));
 }
 
 void Continuation::forbid_turn()
 {
-  if (const double bend = std::abs(change_at(-1) - 2 * rough_change);
+  if (const double bend = std::abs(change_by(ghost_weights) - 2 * rough_change);
       bend > mild_turn * std::abs(rough_change))
     roughness = std::max(
         roughness,
@@ -80,7 +70,7 @@ void Continuation::forbid_turn()
 void Continuation::pin_slope(double slope)
 {
   rough_change = slope / 2;
-  differences[5] = (polynomial_slope() - slope) / slope_weights[5];
+  differences[5] = (slope - change_by(slope_weights)) / slope_weights[5];
   roughness = std::max(roughness, std::abs(differences[5]));
 }
 
@@ -95,19 +85,25 @@ double Continuation::smoothness() const
 
 double Continuation::at_wall() const
 {
-  return differences[0] + std::lerp(rough_change, change_at(-0.5), smoothness());
+  return differences[0] + std::lerp(rough_change, change_by(wall_weights), smoothness());
 }
 
 double Continuation::outward_slope() const
 {
-  return std::lerp(2 * rough_change, polynomial_slope(), smoothness());
+  return std::lerp(2 * rough_change, change_by(slope_weights), smoothness());
 }
 
 void Continuation::fill_ghosts(double *first, Index inward, int depth, bool is_straight) const
 {
   const double share = smoothness();
+  Weights outer = differences;
+  outer[0] = 0;
   for (int k = 1; k <= depth; ++k)
+  {
+    for (int order = 4; order >= 0; --order)
+      outer[order] -= outer[order + 1];
     first[-k * inward] =
-        differences[0] + (share * change_at(-k) + (1 - share) * (is_straight ? 2 * k : 1) * rough_change);
+        differences[0] + (share * outer[0] + (1 - share) * (is_straight ? 2 * k : 1) * rough_change);
+  }
 }
 } // namespace relaxrd::internal

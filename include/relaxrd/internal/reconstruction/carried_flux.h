@@ -19,6 +19,16 @@ struct Carried
 
   Interval bounds = {}; ///< Of u.
   bool is_even = false; ///< Whether b is known not to change along the axis.
+
+  /// The same, from an offset on.
+  Carried from(std::ptrdiff_t offset) const
+  {
+    Carried moved = *this;
+    for (const double **array : {&moved.cell_speeds, &moved.face_speeds, &moved.q, &moved.u, &moved.slowest,
+                                 &moved.fastest, &moved.trust})
+      *array = *array ? *array + offset : nullptr;
+    return moved;
+  }
 };
 
 /// What is added to the flux that upwind_carried_flux() is given.

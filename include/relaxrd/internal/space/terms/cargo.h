@@ -31,7 +31,7 @@ public:
   Carried load(TileState &state, const Slab &slab, const Speeds &speeds) const;
 
   /// Finishes a flux of high order, and adds it to the request's. True speeds are `unit` times those carried.
-  /// The flux may be null, as for upwind_carried_flux(), where no wall corrects it.
+  /// A null flux stands for product_flux(), and takes the first spare array.
   void deliver(TileState &state, const FluxRequest &request, Carried carried, bool damps, double unit,
                double *flux) const;
 
@@ -39,6 +39,9 @@ public:
 
 private:
   Carried view(const TileState &state, Index offset, const Speeds &speeds) const;
+
+  /// The first and the end of a slab's faces that the walls' corrections neither read nor change.
+  std::pair<Index, Index> clear_of_walls(const TileState &state, const Slab &slab) const;
   void meet_wall_nonlinearly(TileState &state, const WallPatch &patch, const double *speeds) const;
   void extend(const TileState &state, const Slab &slab, const WallPatch &patch) const;
 

@@ -38,9 +38,10 @@ public:
   void fill_ghosts(double *first, Index inward, int depth, bool is_straight = false) const;
 
 private:
-  /// The polynomial less the first cell.
-  double change_at(double x) const;
-  double polynomial_slope() const;
+  using Weights = std::array<double, 6>;
+
+  /// A sum over the differences, without the first cell's own value.
+  double change_by(const Weights &weights) const;
 
   std::array<double, 6> differences{}; ///< Newton's, of order 0 to 5. The last is made by a pin.
   double rough_change = 0;             ///< From the first cell to the wall, if the line is rough.
