@@ -16,7 +16,7 @@ constexpr double turning_share = 0.25;
 /// A difference is a jump if it lies outside those round it by this many times their own spread. In a smooth
 /// function it does so by less than once. Jumps below a share of the whole range move nothing worth a
 /// warning.
-constexpr double jump_contrast = 3, least_jump = 1e-3;
+constexpr double jump_contrast = 3, least_jump = 1e-2;
 
 /// The differences across the faces round a cell, along one axis. That below the cell has number reach - 1.
 using Differences = std::array<double, 2 * reach>;

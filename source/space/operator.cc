@@ -10,7 +10,7 @@ namespace relaxrd::internal
 namespace
 {
 /// The values of a slab's array; a few of these fit the first-level cache together.
-constexpr Index slab_size = 640;
+constexpr Index slab_size = 832;
 
 /// A state of fewer points stays in the second-level cache.
 constexpr Index most_cached_points = 100000;
@@ -52,7 +52,7 @@ public:
       return update_uniform(t);
 
     state.load(tile, t, u);
-    for (const auto &term : op.terms)
+    for (const OperatorTerm *term : op.active)
       term->prepare(state);
     for (const int s : op.mobile)
       find_flux(s, state.whole(), last_axis, scratch.last_fluxes[s],
@@ -116,7 +116,7 @@ private:
 
   void find_sources(const Slab &slab)
   {
-    for (const auto &term : op.terms)
+    for (const OperatorTerm *term : op.feeders)
       term->find_sources(state, slab, scratch.sources);
   }
 
@@ -183,13 +183,22 @@ Operator::Operator(Discretization &space) : walls(space), space(space), movers(s
 
   skips_uniform_tiles = std::ranges::all_of(terms, &OperatorTerm::keeps_uniform_state);
   for (int s = 0; s < space.model.size(); ++s)
-  {
     if (space.model.species[s].is_mobile())
       mobile.push_back(s);
-    for (int axis = 0; axis < space.grid().dim; ++axis)
-      for (const auto &term : terms)
+  for (const auto &term : terms)
+  {
+    bool is_active = term->has_sources();
+    if (is_active)
+      feeders.push_back(term.get());
+    for (const int s : mobile)
+      for (int axis = 0; axis < space.grid().dim; ++axis)
         if (term->moves(s, axis))
+        {
           movers[s][axis].push_back(term.get());
+          is_active = true;
+        }
+    if (is_active)
+      active.push_back(term.get());
   }
 }
 
@@ -233,7 +242,7 @@ void Operator::linearize(double t, const double *u, Accuracy margins, const Rate
       scratch.rates.emplace(space.tiling.make_arrays(n_rate_arrays));
     const Arrays &arrays = *scratch.rates;
     scratch.state.load(tile, t, u, margins);
-    for (const auto &term : terms)
+    for (const OperatorTerm *term : active)
       term->prepare(scratch.state);
     for (const int s : mobile)
       for (int axis = 0; axis < space.grid().dim; ++axis)

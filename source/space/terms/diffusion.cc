@@ -29,6 +29,7 @@ Diffusion::Diffusion(const Discretization &space, Claims &claims)
       diffusers[s].media.push_back(model.is_steady(d) ? nullptr
                                                       : std::make_unique<VaryingMedium>(space, s, d, claims));
       has_steady_rates = has_steady_rates && model.is_steady(d);
+      diffusers[s].is_uniform = diffusers[s].is_uniform && d.constant();
     }
 }
 
@@ -107,7 +108,8 @@ void Diffusion::add_flux(TileState &state, const FluxRequest &request) const
   const int s = request.s;
   const Slab &slab = request.slab;
   double *const w = diffusers[s].potential < 0 ? state.u[s] : state.kept[diffusers[s].potential];
-  const Coefficients a = coefficients(state, s, slab, request.axis);
+  const Coefficients a =
+      diffusers[s].is_uniform ? Coefficients() : coefficients(state, s, slab, request.axis);
   state.walls.for_each_patch(s, slab.tile, request.axis, [&](const WallPatch &patch, const Closure &) {
     walls.fill_ghosts(state, s, slab, patch, at_wall(state, s, patch.face), w);
   });

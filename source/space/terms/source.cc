@@ -19,8 +19,6 @@ Source::Source(const Discretization &space, Claims &claims)
 // Every slab writes to the start of the arrays, which therefore stays in the first-level cache.
 void Source::find_sources(TileState &state, const Slab &slab, std::span<double *> sources) const
 {
-  if (reacting.empty())
-    return;
   Inputs &inputs = state.copy_of(state.inputs_for(reactions));
   for (int k = 0; k < std::ssize(inputs); ++k)
     if (k != slot::time && inputs[k])

@@ -46,6 +46,8 @@ private:
   Discretization &space;
   Claims claims;
   std::vector<std::unique_ptr<OperatorTerm>> terms;
+  std::vector<const OperatorTerm *> active,
+      feeders; ///< Those with a flux or a source, and those with a source.
   std::vector<int> mobile;
   std::vector<std::array<std::vector<const OperatorTerm *>, 3>> movers; ///< For each species and axis.
   PerThread<Scratch> scratches;

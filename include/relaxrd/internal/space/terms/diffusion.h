@@ -21,6 +21,7 @@ private:
   struct Diffuser
   {
     int potential = -1;                                ///< The array of p, unless that is the species itself.
+    bool is_uniform = true;                            ///< Whether all its diffusivities are numbers.
     Batch slope;                                       ///< dp/du
     std::vector<std::unique_ptr<VaryingMedium>> media; ///< For each diffusivity; null if it is steady.
   };

@@ -11,6 +11,7 @@ public:
   Source(const Discretization &space, Claims &claims);
 
   bool keeps_uniform_state() const override { return is_local; }
+  bool has_sources() const override { return !reacting.empty(); }
   void find_sources(TileState &state, const Slab &slab, std::span<double *> sources) const override;
 
 private:

@@ -47,6 +47,8 @@ public:
   /// Whether it gives a flux.
   virtual bool moves(int /*s*/, int /*axis*/) const { return false; }
 
+  virtual bool has_sources() const { return false; }
+
   /// Whether its FaceRates change only with the media.
   virtual bool has_fixed_rates() const { return true; }
 
