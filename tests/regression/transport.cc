@@ -363,6 +363,14 @@ BOOST_AUTO_TEST_CASE(so_is_one_with_a_layer_that_rattles_at_the_limit_of_stabili
   CHECK_NEAR(far["u_probe1"], 1, 1e-6);
 }
 
+BOOST_AUTO_TEST_CASE(a_plume_comes_to_rest_far_within_the_tolerance)
+{
+  Solution plume(cube(2, "0", "1", 24) + Keys{"Velocity = 1, 0.5", "Diffusivity = 1e-3", "Initial value = 0",
+                                              "All = dirichlet: 0", "x min = dirichlet: 1", "End = 6"});
+  const std::vector<double> before = plume.advance(5.9).values();
+  BOOST_TEST(distance(before, plume.finish().values()) < 1e-10);
+}
+
 BOOST_AUTO_TEST_CASE(every_integrator_carries_a_shock_at_a_loose_tolerance)
 {
   const RiemannProblem problem = riemann_problems()[3];

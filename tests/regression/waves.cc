@@ -62,7 +62,7 @@ BOOST_AUTO_TEST_CASE(one_law_for_two_species_drives_or_absorbs_a_wave)
       "sound, piston and absorber",
       cube(1, "0", "3", 64) + sound + solved_by("sin(2*(x - t)); sin(2*(x - t))") +
           Keys{"x min = outflow; dirichlet: -sin(2*t)", "x max = dirichlet: v; outflow", "End = 4"},
-      3.5, 1e-4);
+      4.5, 6e-7);
 }
 
 BOOST_AUTO_TEST_CASE(a_bore_leaves_with_a_faint_echo)

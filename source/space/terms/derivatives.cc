@@ -99,15 +99,19 @@ double Derivatives::radius(std::initializer_list<Weighted> sum)
   {
     double total = 0;
     for (const Weighted &part : sum)
-      for (const auto [same_row, column] :
-           std::ranges::equal_range(part.of.jacobian.entries, row, {}, &Jacobian::Entry::row))
+    {
+      const std::vector<Jacobian::Entry> &entries = part.of.jacobian.entries;
+      for (auto entry = std::ranges::lower_bound(entries, row, {}, &Jacobian::Entry::row);
+           entry != entries.end() && entry->row == row; ++entry)
       {
+        const int column = entry->column;
         double opposite = 0;
         for (const Weighted &other : sum)
           opposite += size(other, column, row);
         total +=
             row == column ? size(part, row, row) : std::sqrt(size(part, row, column)) * std::sqrt(opposite);
       }
+    }
     largest = std::max(largest, total);
   }
   return largest;

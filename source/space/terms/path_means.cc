@@ -22,7 +22,7 @@ constexpr Index most_pieces = 64;
 } // namespace
 
 PathMeans::PathMeans(const Function &function, int slot, int n_slots)
-  : batch({function}), slot(slot), arrays(function.slots().size() + 2, capacity), gathered(n_slots)
+  : batch({function}), arrays(function.slots().size() + 2, capacity), gathered(n_slots)
 {
   std::ranges::copy_if(function.slots(), std::back_inserter(other_slots),
                        [=](int used) { return used != slot && used != slot::time; });

@@ -33,7 +33,6 @@ private:
   void sample(const Inputs &inputs, std::span<const Path> paths, double width, int first, int stride);
 
   Batch batch;
-  int slot;
   std::vector<int> other_slots;
   Arrays arrays; ///< The function's values, the slot's, and those of the others.
   Inputs gathered;
