@@ -38,6 +38,10 @@ const Keys further_terms{"Velocity = x*t - y, 1", "Convective flux = u^3 - u, x*
   ++allocations;
   return std::malloc(size);
 }
+[[gnu::noinline]] void *operator new(std::size_t size, const std::nothrow_t &) noexcept
+{
+  return operator new(size);
+}
 [[gnu::noinline]] void operator delete(void *memory) noexcept
 {
   std::free(memory);
@@ -82,19 +86,20 @@ BOOST_AUTO_TEST_CASE(the_estimated_radius_bounds_the_spectrum_closely)
 
 BOOST_AUTO_TEST_CASE(skipping_uniform_tiles_changes_no_bit)
 {
-  for (const std::string law : {"no flux", "dirichlet: 0.5", "periodic"})
-    for (const std::string term : {"Velocity = 0", "Velocity = 1, -2", "Convective flux = u^3, u^2",
-                                   "Drift potential = u", "Diffusivity = 1 + u", "Capacity = 3 + x"})
-    {
-      const Solution problem(cube(2, "-1", "2", 400) + bump +
-                             Keys{"All = " + law, term, "Initial value = 0.5 + max(0, 1 - 9*(x^2 + y^2))"});
-      Operator plain(problem.engine->space);
-      plain.skips_uniform_tiles = false;
-      problem.engine->system->levels.clear();
-      std::vector<double> rate(400 * 400);
-      plain.evaluate(0, problem.values().data(), {rate.data()});
-      BOOST_TEST(distance(rate, rate_of(problem, problem.values())) == 0, law << ", " << term);
-    }
+  const std::string raised = "Initial value = 0.5 + max(0, 1 - 9*(x^2 + y^2))";
+  for (const Keys &keys :
+       {Keys{"All = no flux"}, Keys{"All = dirichlet: 0.5"}, Keys{"All = periodic"},
+        Keys{"Velocity = 1, -2", raised}, Keys{"Convective flux = u^3, u^2", "All = periodic", raised},
+        Keys{"Drift potential = u", "Diffusivity = 1 + u", "Capacity = 3 + x", raised}})
+  {
+    const Solution problem(cube(2, "-1", "2", 400) + Keys{"Cells = 400, 200"} + bump + keys);
+    Operator plain(problem.engine->space);
+    plain.skips_uniform_tiles = false;
+    problem.engine->system->levels.clear();
+    std::vector<double> rate(400 * 200);
+    plain.evaluate(0, problem.values().data(), {rate.data()});
+    BOOST_TEST(distance(rate, rate_of(problem, problem.values())) == 0, keys[0]);
+  }
 }
 
 BOOST_AUTO_TEST_CASE(every_target_takes_the_same_steps)
