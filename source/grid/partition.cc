@@ -7,6 +7,7 @@ namespace relaxrd::internal
 namespace
 {
 constexpr int transfer_tag = 7301;
+constexpr double missing = std::numeric_limits<double>::quiet_NaN();
 
 /// Parts per axis: as many in all as the ranks and the grid allow, then with the least surface.
 Cell choose_parts(const Grid &grid, int n_ranks)
@@ -73,7 +74,7 @@ std::vector<Box> consecutive_pieces(const Box &box, Index most)
   return pieces;
 }
 
-Partition::Partition(const Grid &grid, const Communicator &communicator)
+Partition::Partition(const Grid &grid, const Communicator &communicator, const CellSet *inside)
   : whole(grid), ranks(communicator), boxes(communicator.size()), first_numbers(communicator.size() + 1)
 {
   const Box layout{{0, 0, 0}, choose_parts(grid, ranks.size())};
@@ -84,8 +85,12 @@ Partition::Partition(const Grid &grid, const Communicator &communicator)
     for (int a = 0; a < 3; ++a)
       box = box.with(a, cuts[a][part[a]], cuts[a][part[a] + 1]);
   });
+  CellSet all = inside ? *inside : CellSet(grid.box());
+  std::vector<CellSet> parts;
   for (int r = 0; r < ranks.size(); ++r)
-    first_numbers[r + 1] = first_numbers[r] + boxes[r].size();
+    first_numbers[r + 1] = first_numbers[r] + parts.emplace_back(all.within(boxes[r])).size();
+  parts.push_back(std::move(all));
+  sets = std::make_shared<const std::vector<CellSet>>(std::move(parts));
 }
 
 int Partition::owner(const Cell &cell) const
@@ -96,7 +101,7 @@ int Partition::owner(const Cell &cell) const
 Index Partition::number(const Cell &cell) const
 {
   const int rank = owner(cell);
-  return first_numbers[rank] + boxes[rank].offset(cell);
+  return first_numbers[rank] + stored(rank).offset(cell);
 }
 
 std::vector<double> Partition::gather(std::span<const double> field, const Box &box) const
@@ -105,15 +110,15 @@ std::vector<double> Partition::gather(std::span<const double> field, const Box &
   if (!ranks.is_root())
   {
     const Box mine = intersection(owned(), box);
-    part.resize(mine.size());
-    copy_overlap(owned(), field.data(), mine, part.data());
+    part.resize(mine.size(), missing);
+    stored().copy_to_box(field.data(), mine, part.data());
     if (!part.empty())
       MPI_Ssend(part.data(), part.size(), MPI_DOUBLE, 0, transfer_tag, ranks.handle());
     return {};
   }
 
-  std::vector<double> values(box.size());
-  copy_overlap(owned(), field.data(), box, values.data());
+  std::vector<double> values(box.size(), missing);
+  stored().copy_to_box(field.data(), box, values.data());
   for (int r = 1; r < ranks.size(); ++r)
     if (const Box theirs = intersection(boxes[r], box); !theirs.empty())
     {
@@ -133,11 +138,11 @@ void Partition::scatter(std::span<const double> values, const Box &box, std::spa
     part.resize(mine.size());
     if (!part.empty())
       MPI_Recv(part.data(), part.size(), MPI_DOUBLE, 0, transfer_tag, ranks.handle(), MPI_STATUS_IGNORE);
-    copy_overlap(mine, part.data(), owned(), field.data());
+    stored().copy_from_box(mine, part.data(), field.data());
     return;
   }
 
-  copy_overlap(box, values.data(), owned(), field.data());
+  stored().copy_from_box(box, values.data(), field.data());
   for (int r = 1; r < ranks.size(); ++r)
     if (const Box theirs = intersection(boxes[r], box); !theirs.empty())
     {

@@ -63,13 +63,23 @@ std::vector<Function> Model::reactions() const
   return functions;
 }
 
+Periodicity Model::periodic_axes(int dim) const
+{
+  Periodicity periodic{};
+  for (const Species &one : species)
+    for (int axis = 0; axis < dim; ++axis)
+      periodic[axis] = periodic[axis] || one.boundary[2 * axis].kind == BoundaryKind::periodic;
+  return periodic;
+}
+
 bool Model::is_enclosed(int s, int dim) const
 {
   const auto is_closed = [](const BoundaryLaw &law) {
     return law.is_no_flux() || law.kind == BoundaryKind::periodic;
   };
   const auto &boundary = species[s].boundary;
-  return !species[s].is_mobile() || std::all_of(boundary.begin(), boundary.begin() + 2 * dim, is_closed);
+  return !species[s].is_mobile() || (std::all_of(boundary.begin(), boundary.begin() + 2 * dim, is_closed) &&
+                                     std::ranges::all_of(species[s].edge, is_closed));
 }
 
 std::vector<std::vector<double>> Model::conserved_totals(int dim) const
@@ -113,10 +123,10 @@ std::string Model::take_failure() const
       take(*function);
     take(s.reaction);
     take(s.capacity);
-    for (const BoundaryLaw &law : s.boundary)
+    for (int wall = 0; wall < s.n_walls(); ++wall)
     {
-      take(law.datum);
-      take(law.choice);
+      take(s.law(wall).datum);
+      take(s.law(wall).choice);
     }
   }
   return message;

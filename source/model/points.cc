@@ -21,12 +21,12 @@ Points::Points(int n_slots, Index capacity) : places(4, capacity), inputs(n_slot
   inputs[slot::cell_index] = places[3];
 }
 
-void Points::place(const Grid &grid, const Box &box, Index first, Index count, const Batch &batch)
+void Points::place(const Grid &grid, const CellSet &cells, Index first, Index count, const Batch &batch)
 {
   n = count;
   if (!batch.depends_on_place() && !batch.depends_on(slot::cell_index))
     return;
-  for_each_segment(box, first, count, [&](const Cell &cell, Index offset, Index length) {
+  cells.for_each_segment(first, count, [&](const Cell &cell, Index offset, Index length) {
     const Index start = offset - first;
     grid.centres(0, cell[0], length, places[0] + start);
     for (int axis = 1; axis < grid.dim; ++axis)
@@ -47,7 +47,7 @@ void sample(const Function &function, const Partition &partition, double t, std:
     points.set_time(t);
     for (Index first = chunk; first < chunk + length; first += block)
     {
-      points.place(partition.grid(), partition.owned(), first, std::min(block, chunk + length - first),
+      points.place(partition.grid(), partition.stored(), first, std::min(block, chunk + length - first),
                    batch);
       for (std::size_t k = 0; k < fields.size(); ++k)
         points.set(n_slots - fields.size() + k, fields[k].data() + first);

@@ -7,8 +7,9 @@
 namespace relaxrd::internal
 {
 Engine::Engine(Model model, const Partition &partition, const SchemeOptions &scheme,
-               const StepOptions &stepping, std::function<void()> start_mpi)
-  : space(std::move(model), partition, scheme),
+               const StepOptions &stepping, std::function<void()> start_mpi,
+               std::shared_ptr<const Region> region)
+  : space(std::move(model), partition, scheme, std::move(region)),
     system(scheme.relaxation_time > 0 ? std::make_unique<HyperbolicSystem>(space)
                                       : std::make_unique<ParabolicSystem>(space)),
     stepper(*system, stepping, std::move(start_mpi))

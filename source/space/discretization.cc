@@ -30,12 +30,13 @@ std::vector<bool> species_in_fluxes(const Model &model)
 }
 } // namespace
 
-Discretization::Discretization(Model equations, const Partition &partition, const SchemeOptions &options)
-  : totals(equations.conserved_totals(partition.grid().dim)), model(with_rates(std::move(equations))),
-    reactions(model.reactions()), is_in_flux(species_in_fluxes(model)), partition(partition),
-    n_points(partition.owned().size()), scheme(options),
-    closures(choose_closures(model, totals, grid(), scheme)), radii(partition, scheme.depth),
-    tiling(partition, periodic_axes(model, grid().dim), scheme.depth,
+Discretization::Discretization(Model equations, const Partition &partition, const SchemeOptions &options,
+                               std::shared_ptr<const Region> region)
+  : region(std::move(region)), totals(equations.conserved_totals(partition.grid().dim)),
+    model(with_rates(std::move(equations))), reactions(model.reactions()),
+    is_in_flux(species_in_fluxes(model)), partition(partition), n_points(partition.stored().size()),
+    scheme(options), closures(choose_closures(model, totals, grid(), scheme)), radii(partition, scheme.depth),
+    tiling(partition, model.periodic_axes(grid().dim), scheme.depth,
            spare_field() + 1 + (scheme.relaxation_time > 0 ? grid().dim : 0), model.size()),
     fields(model.n_fields()), signs_of_fields(fields.size()), media(model.size()),
     greatest_speeds(model.size()), bounds(*this)

@@ -28,7 +28,7 @@ std::string explain(const Discretization &space, const Function &function, doubl
   std::vector<double> variables(space.model.n_slots(), t);
   std::string state;
   for (int axis = 0; axis < space.grid().dim; ++axis)
-    variables[axis] = space.grid().centre(axis, space.partition.owned().cell(*place)[axis]);
+    variables[axis] = space.grid().centre(axis, space.partition.stored().cell(*place)[axis]);
   for (int k = 0; k < space.model.n_fields(); ++k)
     variables[slot::species(space.model.size() + k)] = space.fields[k][*place];
   for (const int s : space.model.species_in(function))
@@ -46,7 +46,7 @@ ParabolicSystem::ParabolicSystem(Discretization &space)
   : levels(space), space(space), layout{.ranks = space.ranks(),
                                         .local_points = space.n_points,
                                         .first_point = space.partition.first_number(space.ranks().rank()),
-                                        .global_points = space.grid().size(),
+                                        .global_points = space.partition.inside().size(),
                                         .fields = space.model.size(),
                                         .controlled_fields = space.model.size(),
                                         .has_reaction = space.model.has_reaction(),

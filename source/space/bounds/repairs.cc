@@ -148,7 +148,7 @@ void Repairs::redistribute(int s, const Step &step, Repair &repair) const
     });
   // What an open wall let out too much of belongs to no total.
   if (space.model.is_enclosed(s, space.grid().dim))
-    repair.imbalance = std::max(std::abs(added) - room, 0.0) / space.grid().size();
+    repair.imbalance = std::max(std::abs(added) - room, 0.0) / space.partition.inside().size();
 }
 
 bool Repairs::enforce(const Step &step, std::span<Range> ranges, std::span<Repair> repairs)

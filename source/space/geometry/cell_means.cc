@@ -44,12 +44,12 @@ constexpr Index tile_side = 16;
 /// A cell takes about as long as this many points of a plain loop.
 constexpr Index cell_cost = 100;
 
-using Place = std::array<Interval, 3>;
+using Extent = std::array<Interval, 3>;
 
 /// A box, and what the formula may do in it.
 struct Part
 {
-  Place place;
+  Extent place;
   bool is_constant = false;
   int steep_axes = 0;
   int axis = -1;    ///< The steep one that is longest in cells, unless all are as short as round-off.
@@ -115,9 +115,9 @@ private:
   int field_slot(int k) const { return variables.size() - fields.size() + k; }
 
   /// Less a margin of round-off, so that an edge on a face is in neither cell.
-  Place place_of(const Box &cells) const
+  Extent place_of(const Box &cells) const
   {
-    Place place;
+    Extent place;
     for (const int axis : axes)
     {
       const double half = grid.spacing(axis) / 2;
@@ -129,7 +129,7 @@ private:
   }
 
   /// Up to a factor that is the same for all places.
-  double volume_of(const Place &place) const
+  double volume_of(const Extent &place) const
   {
     double volume = 1;
     for (const int axis : axes)
@@ -141,7 +141,7 @@ private:
     return volume;
   }
 
-  const Survey &survey(const Place &place, int axis)
+  const Survey &survey(const Extent &place, int axis)
   {
     std::ranges::copy(place, variables.begin());
     return surveyors[axis]->survey(variables, std::min(place[axis].width(), grid.spacing(axis)));
@@ -153,7 +153,7 @@ private:
   }
 
   /// A callable counts as smooth.
-  Part examined(const Place &place)
+  Part examined(const Extent &place)
   {
     Part part{place, batch.is_compiled()};
     double longest = 0;
@@ -179,7 +179,7 @@ private:
   }
 
   // Even a constant is evaluated, since an enclosure leaves out the places where the formula has no value.
-  double mean(const QuadratureRule &rule, const Place &place)
+  double mean(const QuadratureRule &rule, const Extent &place)
   {
     const Index n = std::ssize(rule.weights);
     for (std::size_t k = 0; k < axes.size(); ++k)
@@ -222,7 +222,7 @@ private:
   {
     const int axis = part.axis;
     const auto slab = [&](Interval span) {
-      Place place = part.place;
+      Extent place = part.place;
       place[axis] = span;
       return place;
     };
@@ -246,7 +246,7 @@ private:
   double steep_mean(const Part &cell)
   {
     double integral = 0, volume = 0, size = 0;
-    const auto add = [&](const QuadratureRule &rule, const Place &place) {
+    const auto add = [&](const QuadratureRule &rule, const Extent &place) {
       const double weight = volume_of(place), value = mean(rule, place);
       integral += weight * value;
       size += weight * std::abs(value);

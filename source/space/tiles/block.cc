@@ -30,7 +30,7 @@ void Block::move_to(double t, Index first_cell, Index count)
 void Block::evaluate(const Batch &batch, std::size_t first_output)
 {
   if (!is_placed)
-    points.place(space.grid(), space.partition.owned(), start, n, batch);
+    points.place(space.grid(), space.partition.stored(), start, n, batch);
   is_placed = is_placed || batch.depends_on_place();
   points.evaluate(batch, outputs.data() + first_output);
 }

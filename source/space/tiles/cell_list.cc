@@ -21,7 +21,7 @@ void CellList::load(double t, const double *state)
   time = t;
   for (Index k = 0; k < n && space.reactions.depends_on_place(); ++k)
   {
-    const Cell cell = space.partition.owned().cell(cells[k]);
+    const Cell cell = space.partition.stored().cell(cells[k]);
     for (int axis = 0; axis < space.grid().dim; ++axis)
       places[axis][k] = space.grid().centre(axis, cell[axis]);
   }

@@ -148,20 +148,11 @@ void Closure::extend(double *first, Index inward, double condition, bool is_valu
   }
 }
 
-Periodicity periodic_axes(const Model &model, int dim)
-{
-  Periodicity periodic{};
-  for (const Species &species : model.species)
-    for (int axis = 0; axis < dim; ++axis)
-      periodic[axis] = periodic[axis] || species.boundary[2 * axis].kind == BoundaryKind::periodic;
-  return periodic;
-}
-
 std::vector<std::array<Closure, 6>> choose_closures(const Model &model,
                                                     const std::vector<std::vector<double>> &totals,
                                                     const Grid &grid, const Scheme &scheme)
 {
-  const Periodicity periodic = periodic_axes(model, grid.dim);
+  const Periodicity periodic = model.periodic_axes(grid.dim);
   std::vector<std::array<Closure, 6>> closures(model.size());
   std::vector<std::vector<int>> involved(model.size());
   for (int s = 0; s < model.size(); ++s)

@@ -7,6 +7,12 @@
 
 namespace relaxrd::internal
 {
+/// A point or a vector. Coordinates beyond the dimension are 0.
+using Place = std::array<double, 3>;
+
+/// Which axes wrap round.
+using Periodicity = std::array<bool, 3>;
+
 /// A uniform Cartesian grid of cells in one to three dimensions. Unknowns sit at the centres.
 struct Grid
 {
@@ -25,6 +31,11 @@ struct Grid
   double centre(int axis, Index j) const
   {
     return (lower[axis] + upper[axis]) / 2 + (j - (cells[axis] - 1) / 2.0) * spacing(axis);
+  }
+
+  Place centre(const Cell &cell) const
+  {
+    return {centre(0, cell[0]), dim > 1 ? centre(1, cell[1]) : 0, dim > 2 ? centre(2, cell[2]) : 0};
   }
 
   /// The same for `count` cells from number `first` on.

@@ -6,9 +6,6 @@
 
 namespace relaxrd::internal
 {
-/// Which axes wrap round.
-using Periodicity = std::array<bool, 3>;
-
 /**
  * Copies of the cells that lie just beyond this rank's faces and belong to other ranks. The scheme works
  * axis by axis, so no edges or corners are kept.

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <relaxrd/internal/grid/grid.h>
 #include <relaxrd/internal/grid/slots.h>
 #include <relaxrd/internal/model/function.h>
 #include <relaxrd/options.h>
@@ -47,6 +48,14 @@ struct Species
   PerAxis convective_flux = {};        ///< f
   Function drift_potential = {};       ///< psi
   Function drift_mobility = {};        ///< m
+  std::vector<BoundaryLaw> edge = {};  ///< On a region's edge, for each label of its shape.
+
+  /// The walls are the faces of the box, and then the parts of the edge.
+  int n_walls() const { return static_cast<int>(boundary.size() + edge.size()); }
+  const BoundaryLaw &law(std::size_t wall) const
+  {
+    return wall < boundary.size() ? boundary[wall] : edge[wall - boundary.size()];
+  }
 
   const Function &diffusivity(int axis) const { return diffusivities[diffusivities.size() > 1 ? axis : 0]; }
 
@@ -110,6 +119,9 @@ struct Model
 
   bool has_reaction() const;
   std::vector<Function> reactions() const;
+
+  /// The axes along which some species is periodic.
+  Periodicity periodic_axes(int dim) const;
 
   /// Whether no wall lets the species in or out.
   bool is_enclosed(int s, int dim) const;

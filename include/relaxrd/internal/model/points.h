@@ -30,8 +30,8 @@ class Points
 public:
   Points(int n_slots, Index capacity);
 
-  /// Takes `count` cells of a box in storage order, and sets those of their coordinates that `batch` needs.
-  void place(const Grid &grid, const Box &box, Index first, Index count, const Batch &batch);
+  /// Takes `count` cells of a set in storage order, and sets those of their coordinates that `batch` needs.
+  void place(const Grid &grid, const CellSet &cells, Index first, Index count, const Batch &batch);
 
   void set_time(double t) { time[0] = t; }
   void set(int slot, const double *values) { inputs[slot] = values; }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <relaxrd/internal/region/region.h>
 #include <relaxrd/internal/space/bounds/bounds.h>
 #include <relaxrd/internal/space/geometry/capacity.h>
 #include <relaxrd/internal/space/terms/medium.h>
@@ -10,7 +11,9 @@ namespace relaxrd::internal
 struct Discretization
 {
   /// Collective. Throws an InputError for a problem that contradicts itself. Given fields start at 0.
-  Discretization(Model equations, const Partition &partition, const SchemeOptions &options);
+  /// If there is a `region`, the partition must have been made with its cells.
+  Discretization(Model equations, const Partition &partition, const SchemeOptions &options,
+                 std::shared_ptr<const Region> region = {});
   Discretization(const Discretization &) = delete;
   Discretization &operator=(const Discretization &) = delete;
 
@@ -46,7 +49,10 @@ struct Discretization
   }
 
   /// The place of an entry of a field, for messages.
-  std::string describe(Index entry) const { return grid().describe(partition.owned().cell(entry)); }
+  std::string describe(Index entry) const { return grid().describe(partition.stored().cell(entry)); }
+
+  /// Null if the domain is the whole box.
+  const std::shared_ptr<const Region> region;
 
   /// The weights of the species in each sum of amounts that the equations conserve.
   const std::vector<std::vector<double>> totals;

@@ -31,9 +31,6 @@ struct Closure
   void extend(double *first, Index inward, double condition, bool is_value = false) const;
 };
 
-/// The axes along which some species is periodic.
-Periodicity periodic_axes(const Model &model, int dim);
-
 /// For each species and face. Throws an InputError for boundary laws that contradict each other or the grid.
 std::vector<std::array<Closure, 6>> choose_closures(const Model &model,
                                                     const std::vector<std::vector<double>> &totals,

@@ -1,0 +1,19 @@
+#pragma once
+
+#include <relaxrd/internal/expression/expression.h>
+#include <relaxrd/internal/region/shape.h>
+
+namespace relaxrd::internal
+{
+/// Values at the centres of all cells of a grid of their own. They are multilinear between the centres, and
+/// constant beyond the outermost.
+struct SampledMap
+{
+  int slot; ///< By which a formula knows it.
+  Grid grid;
+  std::vector<double> values;
+};
+
+/// The places at which a formula of the coordinates and some maps is neither 0 nor NaN.
+std::unique_ptr<Shape> make_formula_shape(const Expression &condition, int dim, std::vector<SampledMap> maps);
+} // namespace relaxrd::internal

@@ -1,0 +1,56 @@
+#include <relaxrd/internal/region/region.h>
+
+namespace relaxrd::internal
+{
+namespace
+{
+Facet facet_on_box(const Grid &grid, int face)
+{
+  const int axis = face / 2;
+  Facet facet{face, 1, {}, {}, {}, grid.spacing(axis) / 2};
+  for (int other = 0; other < grid.dim; ++other)
+    facet.area *= other == axis ? 1 : grid.spacing(other);
+  facet.normal[axis] = face % 2 ? 1 : -1;
+  facet.middle[axis] = facet.foot[axis] = facet.normal[axis] * facet.distance;
+  return facet;
+}
+} // namespace
+
+const ControlVolume *Region::find_cut(const Cell &cell) const
+{
+  if (!whole.box().contains(cell))
+    return nullptr;
+  const auto found =
+      std::ranges::lower_bound(cut, whole.box().offset(cell), {},
+                               [&](const ControlVolume &volume) { return whole.box().offset(volume.cell); });
+  return found != cut.end() && found->cell == cell ? &*found : nullptr;
+}
+
+ControlVolume Region::control_volume(const Cell &cell) const
+{
+  if (const ControlVolume *found = find_cut(cell))
+    return *found;
+  ControlVolume volume{cell, 1, {}, {}, {}};
+  for (int face = 0; face < 2 * whole.dim; ++face)
+  {
+    const int axis = face / 2;
+    if (!wraps[axis] && cell[axis] == (face % 2 ? whole.cells[axis] - 1 : 0))
+    {
+      volume.facets.push_back(facet_on_box(whole, face));
+      continue;
+    }
+    Opening &opening = volume.openings.emplace_back(Opening{axis, face % 2 == 1, {}, 1, {}});
+    opening.step[axis] = 1;
+    opening.middle[axis] = 0.5;
+  }
+  return volume;
+}
+
+Cell Region::wrapped(Cell cell) const
+{
+  for (int axis = 0; axis < whole.dim; ++axis)
+    if (const Index n = whole.cells[axis]; wraps[axis])
+      cell[axis] = (cell[axis] % n + n) % n;
+  return cell;
+}
+} // namespace relaxrd::internal

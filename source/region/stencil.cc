@@ -1,0 +1,116 @@
+#include <relaxrd/internal/region/fit.h>
+#include <relaxrd/internal/region/stencil.h>
+
+#include <cmath>
+#include <limits>
+#include <optional>
+
+namespace relaxrd::internal
+{
+namespace
+{
+/// A part without a centre joins a control volume this many cells away at most, if the grid resolves it.
+constexpr Index search_reach = 2;
+
+/// Two rings of neighbours fix a quadratic, even at an edge.
+constexpr int fitted_rings = 2;
+
+/// How far a place lies outside the facets of a control volume, as the largest share of the way to one.
+double overshoot(const ControlVolume &volume, const Place &from_centre)
+{
+  double most = 0;
+  for (const Facet &facet : volume.facets)
+  {
+    double along = 0, square = 0;
+    for (int axis = 0; axis < 3; ++axis)
+    {
+      along += (from_centre[axis] - facet.middle[axis]) * facet.normal[axis];
+      square += facet.normal[axis] * facet.normal[axis];
+    }
+    most = std::max(most, square > 0 ? along / std::sqrt(square) : 0);
+  }
+  return most;
+}
+
+/// The nearest cell, where one behind a wall counts as far away.
+std::optional<Cell> find_pivot(const Region &region, const Place &place)
+{
+  // A wall between a centre and the place outweighs any difference in distance, once it is an eighth of a
+  // cell deep.
+  constexpr double wall_penalty = 16;
+  const Grid &grid = region.grid();
+  Box near{{0, 0, 0}, {1, 1, 1}};
+  for (int axis = 0; axis < grid.dim; ++axis)
+  {
+    const Index j = std::floor((place[axis] - grid.lower[axis]) / grid.spacing(axis));
+    near = near.with(axis, j - search_reach, j + search_reach + 1);
+  }
+  std::optional<Cell> best;
+  double least = std::numeric_limits<double>::infinity();
+  region.cells().for_each_cell(near, [&](const Cell &cell, Index) {
+    Place way{};
+    double square = 0;
+    for (int axis = 0; axis < grid.dim; ++axis)
+    {
+      way[axis] = place[axis] - grid.centre(axis, cell[axis]);
+      square += std::pow(way[axis] / grid.spacing(axis), 2);
+    }
+    double cost = std::sqrt(square);
+    if (const ControlVolume *volume = cost < least ? region.find_cut(cell) : nullptr)
+      cost += wall_penalty * overshoot(*volume, way) / grid.smallest_spacing();
+    if (cost < least)
+    {
+      least = cost;
+      best = cell;
+    }
+  });
+  return best;
+}
+} // namespace
+
+std::vector<Cell> cells_around(const Region &region, const Cell &cell, int n_rings)
+{
+  std::vector<Cell> found{cell};
+  std::size_t next = 0;
+  for (int ring = 0; ring < n_rings; ++ring)
+    for (const std::size_t end = found.size(); next < end; ++next)
+      for (const Opening &opening : region.control_volume(region.wrapped(found[next])).openings)
+        if (const Cell other = beyond(found[next], opening); std::ranges::count(found, other) == 0)
+          found.push_back(other);
+  found.erase(found.begin());
+  return found;
+}
+
+bool is_plain(const Region &region, const Box &box)
+{
+  bool is_whole = region.cells().count(box) == box.size();
+  for_each_cell(box, [&](const Cell &cell) { is_whole = is_whole && !region.find_cut(cell); });
+  return is_whole;
+}
+
+Stencil fitted_stencil(const Region &region, const Place &place)
+{
+  const std::optional<Cell> pivot = find_pivot(region, place);
+  if (!pivot)
+    return {};
+  const Grid &grid = region.grid();
+  Stencil stencil{{*pivot}, {1}};
+  std::vector<Place> samples;
+  for (const Cell &cell : cells_around(region, *pivot, fitted_rings))
+  {
+    stencil.cells.push_back(region.wrapped(cell));
+    Place &sample = samples.emplace_back();
+    for (int axis = 0; axis < grid.dim; ++axis)
+      sample[axis] = cell[axis] - (*pivot)[axis];
+  }
+  Place at{};
+  for (int axis = 0; axis < grid.dim; ++axis)
+    at[axis] = (place[axis] - grid.centre(axis, (*pivot)[axis])) / grid.spacing(axis);
+  for (const FitWeights &weights : fit_polynomial(samples, grid.dim, 2, at))
+  {
+    stencil.weights.push_back(weights.value);
+    stencil.weights[0] -= weights.value;
+  }
+  return stencil;
+}
+} // namespace relaxrd::internal
