@@ -2,6 +2,7 @@
 #include <relaxrd/internal/embedding/host_model.h>
 #include <relaxrd/internal/embedding/host_vectors.h>
 #include <relaxrd/internal/embedding/triangulation.h>
+#include <relaxrd/internal/grid/deal_ii_versions.h>
 #include <relaxrd/internal/simulation/fine_data.h>
 #include <relaxrd/internal/simulation/maps.h>
 #include <relaxrd/internal/text/refuse.h>
@@ -78,7 +79,7 @@ class Solver<dim>::Implementation
 {
 public:
   Implementation(const DoFHandler<dim> &dof_handler, const Problem &problem, unsigned int first_component)
-    : dof_handler(dof_handler), communicator(dof_handler.get_triangulation().get_communicator()),
+    : dof_handler(dof_handler), communicator(internal::communicator_of(dof_handler)),
       engine(internal::make_model(problem, dim, internal::Communicator(communicator.handle)),
              internal::Partition(checked_grid(dof_handler, problem, communicator.handle),
                                  internal::Communicator(communicator.handle)),
@@ -296,11 +297,16 @@ Statistics Solver<dim>::statistics() const
 #define RELAXRD_INSTANTIATE(dim)                                                                             \
   template class Solver<dim>;                                                                                \
   RELAXRD_INSTANTIATE_FOR(dim, dealii::Vector<double>)                                                       \
-  RELAXRD_INSTANTIATE_FOR(dim, dealii::LinearAlgebra::distributed::Vector<double>)                           \
-  RELAXRD_INSTANTIATE_FOR(dim, dealii::TrilinosWrappers::MPI::Vector)
+  RELAXRD_INSTANTIATE_FOR(dim, dealii::LinearAlgebra::distributed::Vector<double>)
 // NOLINTEND(bugprone-macro-parentheses)
 
 RELAXRD_INSTANTIATE(1)
 RELAXRD_INSTANTIATE(2)
 RELAXRD_INSTANTIATE(3)
+
+#ifndef RELAXRD_NO_EPETRA
+RELAXRD_INSTANTIATE_FOR(1, dealii::TrilinosWrappers::MPI::Vector)
+RELAXRD_INSTANTIATE_FOR(2, dealii::TrilinosWrappers::MPI::Vector)
+RELAXRD_INSTANTIATE_FOR(3, dealii::TrilinosWrappers::MPI::Vector)
+#endif
 } // namespace relaxrd

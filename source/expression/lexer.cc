@@ -1,10 +1,10 @@
 #include <relaxrd/exceptions.h>
 #include <relaxrd/internal/expression/lexer.h>
+#include <relaxrd/internal/text/numbers.h>
 
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <charconv>
 #include <utility>
 
 namespace relaxrd::internal::formula
@@ -67,7 +67,7 @@ std::string complaint(std::string_view text)
 Token scan_number(std::string_view text, std::size_t column)
 {
   Token token{Token::Kind::number, {}, column};
-  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), token.value);
+  const auto [end, error] = read_double(text, token.value);
   token.text = text.substr(0, end - text.data());
   if (error != std::errc())
     refuse(token, fmt::format("the number {} is out of range. Keep its size between 1e-308 and 1e308.",

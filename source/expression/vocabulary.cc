@@ -2,6 +2,7 @@
 #include <relaxrd/internal/text/spelling.h>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <numbers>

@@ -1,9 +1,9 @@
 #include <relaxrd/internal/input/fields.h>
+#include <relaxrd/internal/text/numbers.h>
 #include <relaxrd/internal/text/strings.h>
 
 #include <algorithm>
 #include <array>
-#include <charconv>
 #include <cmath>
 #include <string>
 
@@ -55,7 +55,7 @@ std::string_view unquoted(std::string_view field)
 std::optional<double> read_plain(std::string_view text)
 {
   double value = 0;
-  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);
+  const auto [end, error] = read_double(text, value);
   const bool good = error == std::errc() && end == text.data() + text.size() && std::isfinite(value);
   return good ? std::optional(value) : std::nullopt;
 }

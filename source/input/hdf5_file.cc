@@ -4,6 +4,7 @@
 #include <relaxrd/internal/input/readers.h>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <cmath>
 

@@ -2,6 +2,7 @@
 #include <relaxrd/internal/input/samples.h>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 namespace relaxrd::internal
 {

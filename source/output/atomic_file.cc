@@ -36,6 +36,22 @@ int write_at(int descriptor, std::uint64_t offset, std::string_view bytes)
   }
   return 0;
 }
+
+/// Makes the file at least this long, and claims its space on the disk. Gives 0, or the error number.
+int allocate(int descriptor, off_t size)
+{
+#ifdef __APPLE__
+  const off_t missing = size - ::lseek(descriptor, 0, SEEK_END);
+  if (missing <= 0)
+    return 0;
+  fstore_t request{F_ALLOCATEALL, F_PEOFPOSMODE, 0, missing, 0};
+  if (::fcntl(descriptor, F_PREALLOCATE, &request) != 0 && errno != ENOTSUP)
+    return errno;
+  return ::ftruncate(descriptor, size) == 0 ? 0 : errno;
+#else
+  return ::posix_fallocate(descriptor, 0, size);
+#endif
+}
 } // namespace
 
 AtomicFile::AtomicFile(std::filesystem::path path)
@@ -77,7 +93,7 @@ void AtomicFile::reserve(std::uint64_t size)
   flush();
   int error = EINTR;
   while (error == EINTR)
-    error = ::posix_fallocate(descriptor, 0, size);
+    error = allocate(descriptor, size);
   // Some file systems cannot promise space. Their writes are checked all the same.
   if (error != 0 && error != EOPNOTSUPP && error != EINVAL)
     fail(target, error);

@@ -7,6 +7,7 @@
 #include <relaxrd/internal/output/streaming.h>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <cstring>
 #include <optional>

@@ -1,4 +1,5 @@
 #include <relaxrd/exceptions.h>
+#include <relaxrd/internal/grid/deal_ii_versions.h>
 #include <relaxrd/internal/output/atomic_file.h>
 #include <relaxrd/internal/output/data_out.h>
 #include <relaxrd/internal/output/file_names.h>
@@ -96,7 +97,7 @@ base::VtkFlags vtk_flags()
 {
   base::VtkFlags flags;
   flags.print_date_and_time = false;
-  flags.compression_level = base::VtkFlags::best_speed;
+  flags.compression_level = quickest_compression<base::VtkFlags>;
   return flags;
 }
 

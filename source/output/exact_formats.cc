@@ -5,6 +5,7 @@
 #include <relaxrd/internal/output/streaming.h>
 
 #include <fmt/compile.h>
+#include <fmt/ranges.h>
 
 #include <cmath>
 #include <optional>

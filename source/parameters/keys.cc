@@ -5,6 +5,7 @@
 #include <relaxrd/internal/text/strings.h>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <utility>
 

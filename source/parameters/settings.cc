@@ -4,12 +4,13 @@
 #include <relaxrd/internal/grid/slots.h>
 #include <relaxrd/internal/parameters/interpreter.h>
 #include <relaxrd/internal/parameters/syntax.h>
+#include <relaxrd/internal/text/numbers.h>
 #include <relaxrd/internal/text/spelling.h>
 #include <relaxrd/internal/text/strings.h>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
-#include <charconv>
 #include <cmath>
 
 namespace relaxrd::internal
@@ -105,7 +106,7 @@ std::vector<double> read_times(const Interpreter &file, const TimeSettings &time
     for (int k = 1; k < span / interval; ++k)
     {
       const std::string digits = fmt::format("{:.15g}", time.start + k * interval);
-      std::from_chars(digits.data(), digits.data() + digits.size(), times.emplace_back());
+      read_double(digits, times.emplace_back());
     }
   }
 

@@ -6,6 +6,7 @@
 #include <relaxrd/internal/text/strings.h>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 namespace relaxrd::internal
 {

@@ -8,6 +8,7 @@
 #include <relaxrd/internal/text/refuse.h>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 namespace relaxrd::program
 {

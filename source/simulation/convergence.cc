@@ -4,6 +4,7 @@
 #include <relaxrd/internal/simulation/setup.h>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 namespace relaxrd::internal
 {

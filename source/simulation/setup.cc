@@ -9,6 +9,7 @@
 #include <relaxrd/internal/text/refuse.h>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 namespace relaxrd::internal
 {

@@ -3,6 +3,7 @@
 #include "support/problems.h"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <random>
 

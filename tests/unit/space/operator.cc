@@ -5,6 +5,7 @@
 #include <relaxrd/internal/space/operator.h>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <atomic>
 #include <random>

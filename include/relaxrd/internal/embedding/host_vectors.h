@@ -3,8 +3,10 @@
 #include <relaxrd/internal/grid/communicator.h>
 
 #include <deal.II/lac/la_parallel_vector.h>
-#include <deal.II/lac/trilinos_vector.h>
 #include <deal.II/lac/vector.h>
+#ifndef RELAXRD_NO_EPETRA
+#include <deal.II/lac/trilinos_vector.h>
+#endif
 
 #include <utility>
 
@@ -40,6 +42,7 @@ inline void write_entries(const Dofs &dofs, const std::vector<double> &values, c
     vector.update_ghost_values();
 }
 
+#ifndef RELAXRD_NO_EPETRA
 inline void write_entries(const Dofs &dofs, const std::vector<double> &values, const Communicator &ranks,
                           dealii::TrilinosWrappers::MPI::Vector &vector)
 {
@@ -57,4 +60,5 @@ inline void write_entries(const Dofs &dofs, const std::vector<double> &values, c
   vector.set(dofs, values);
   vector.compress(dealii::VectorOperation::insert);
 }
+#endif
 } // namespace relaxrd::internal
