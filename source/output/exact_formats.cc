@@ -34,7 +34,8 @@ struct TableStyle
 {
   std::string header;
   char separator;
-  bool in_blocks; ///< A blank line ends each row of cells, and a second one each plane.
+  bool in_blocks;           ///< A blank line ends each row of cells, and a second one each plane.
+  std::string_view missing; ///< Stands for the value of a cell outside the region.
 };
 
 void write_lines(AtomicFile &file, const TableStyle &style, const Grid &grid, const Box &box,
@@ -57,7 +58,10 @@ void write_lines(AtomicFile &file, const TableStyle &style, const Grid &grid, co
       line += coordinates[a][cell[a] - box.begin[a]];
     for (const std::vector<double> &field : fields)
     {
-      append_number(line, field[offset]);
+      if (std::isnan(field[offset]))
+        line += style.missing;
+      else
+        append_number(line, field[offset]);
       line += style.separator;
     }
     line.back() = '\n';
@@ -133,14 +137,14 @@ std::string csv_row(std::span<const double> values)
 
 void write_csv(const std::filesystem::path &path, const Snapshot &snapshot)
 {
-  write_table(path, snapshot, {csv_header(column_names(snapshot)), ',', false});
+  write_table(path, snapshot, {csv_header(column_names(snapshot)), ',', false, ""});
 }
 
 void write_gnuplot(const std::filesystem::path &path, const Snapshot &snapshot)
 {
   const std::string header =
       fmt::format("# time = {}\n# {}\n", snapshot.time, fmt::join(column_names(snapshot), " "));
-  write_table(path, snapshot, {header, ' ', true});
+  write_table(path, snapshot, {header, ' ', true, "NaN"});
 }
 
 void check_hdf5_names(const std::vector<std::string> &species, int dim)

@@ -102,7 +102,7 @@ NodeValues::NodeValues(const Snapshot &snapshot) : source(snapshot)
     {
       std::vector<double> &values = lent.emplace_back(n_species * box.size());
       for (std::size_t s = 0; s < n_species; ++s)
-        copy_overlap(partition.owned(), snapshot.field(s).data(), box, &values[s * box.size()]);
+        partition.stored().copy_to_box(snapshot.field(s).data(), box, &values[s * box.size()]);
       MPI_Isend(values.data(), values.size(), MPI_DOUBLE, r, layer_tag, ranks.handle(),
                 &requests.emplace_back());
     }
@@ -115,7 +115,7 @@ void NodeValues::append(std::size_t species, const Box &nodes, std::vector<float
 {
   const Box cells = intersection(nodes, source.partition.grid().box());
   std::vector<double> on_cells(cells.size());
-  copy_overlap(source.partition.owned(), source.field(species).data(), cells, on_cells.data());
+  source.partition.stored().copy_to_box(source.field(species).data(), cells, on_cells.data());
   for (const Part &part : borrowed)
     copy_overlap(part.box, &part.values[species * part.box.size()], cells, on_cells.data());
 

@@ -5,6 +5,8 @@
 
 #include <fmt/core.h>
 
+#include <cmath>
+
 namespace relaxrd::internal
 {
 namespace
@@ -29,13 +31,14 @@ public:
     return (2 * k + 1) * partition.grid().cells[axis] / (2 * size(axis));
   }
 
-  /// Collective.
+  /// NaN outside the region. Collective.
   std::vector<double> values(std::span<const double> field) const
   {
     std::vector<double> result(picks.size());
     for_each_cell(picks, [&](const Cell &pick) {
-      if (const Cell at{cell(0, pick[0]), cell(1, pick[1]), cell(2, pick[2])}; partition.owned().contains(at))
-        result[picks.offset(pick)] = field[partition.owned().offset(at)];
+      const Cell at{cell(0, pick[0]), cell(1, pick[1]), cell(2, pick[2])};
+      if (const Index offset = partition.stored().offset(at); partition.owned().contains(at))
+        result[picks.offset(pick)] = offset < 0 ? std::nan("") : field[offset];
     });
     partition.communicator().sum(result);
     return result;

@@ -7,6 +7,7 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include <algorithm>
 #include <utility>
 
 namespace relaxrd::internal
@@ -24,6 +25,9 @@ std::vector<Key> declare()
     {"Domain", "Geometry", "cartesian", 0,
      "With `cylindrical` (1D, 2D) and `spherical` (1D), x is the radius. In 2D, y is the cylinder's axis.",
      as_choices(geometry_names)},
+    {"Domain", "Region", "", 0,
+     "A condition on x, y, z and the maps, such as `x^2 + y^2 < 1`. The problem is solved where it holds. If empty, "
+     "in the whole box."},
 
     {"Equation", "Species", "u", embedded, "The names of the unknowns, separated by commas."},
     {"Equation", "Constants", "", embedded,
@@ -67,6 +71,9 @@ std::vector<Key> declare()
   for (const std::string_view face : face_names)
     table.push_back({"Boundary", std::string(face), "", each, "The law on this face. If empty, as `All`."});
   table.insert(table.end(), {
+    {"Boundary", "Region", "", each,
+     "The law on the region's edge, which cannot be periodic. If empty, as `All`, or no flux if that is periodic."},
+
     {"Scheme", "Reconstruction", "auto", embedded,
      "`auto` is a limited central flux of order 8, and the fastest. The others give the paper's relaxed scheme.",
      as_choices(reconstruction_names)},
@@ -104,13 +111,19 @@ std::vector<Key> declare()
   return table;
 }
 
-const Key *spelt(std::string_view name)
+/// The key of this name in a section, or else all those in other sections.
+std::vector<const Key *> spelt(std::string_view section, std::string_view name)
 {
   const std::string letters = folded(name);
+  std::vector<const Key *> found;
   for (const Key &key : keys())
     if (folded(key.name) == letters)
-      return &key;
-  return nullptr;
+    {
+      if (key.section == section)
+        return {&key};
+      found.push_back(&key);
+    }
+  return found;
 }
 } // namespace
 
@@ -139,11 +152,13 @@ std::string find_section(std::string_view name)
 
 const Key &find_key(std::string_view section, std::string_view name)
 {
-  if (const Key *key = spelt(name))
+  if (const std::vector<const Key *> found = spelt(section, name); !found.empty())
   {
-    if (key->section != section)
-      refuse("the key '{}' belongs in subsection {}. Move it there.", key->name, key->section);
-    return *key;
+    if (found[0]->section == section)
+      return *found[0];
+    std::vector<std::string> homes(found.size());
+    std::ranges::transform(found, homes.begin(), &Key::section);
+    refuse("the key '{}' belongs in subsection {}. Move it there.", found[0]->name, fmt::join(homes, " or "));
   }
 
   std::vector<std::string> all, here;
@@ -155,7 +170,7 @@ const Key &find_key(std::string_view section, std::string_view name)
   }
   for (const std::vector<std::string> &names : {here, all})
     if (const std::optional<std::string> guess = nearest(name, names))
-      refuse("there is no key {}. Did you mean '{}'?", excerpt(name), spelt(*guess)->path());
+      refuse("there is no key {}. Did you mean '{}'?", excerpt(name), spelt(section, *guess)[0]->path());
   refuse("there is no key {}. {}", excerpt(name),
          here.empty() ? "`relaxrd --print-parameters` lists the subsections and their keys."
                       : fmt::format("{} has {}.", section, excerpts(here)));

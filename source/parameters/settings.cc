@@ -70,6 +70,19 @@ Grid read_grid(const Interpreter &file, int refinement)
   return grid;
 }
 
+std::optional<Formula> read_region(const Interpreter &file)
+{
+  if (!file.is_given("Domain/Region"))
+  {
+    file.require(!file.is_given("Boundary/Region"), "Boundary/Region",
+                 "there is no region whose edge could take this law. Give Domain/Region, or remove the key.");
+    return {};
+  }
+  return file.read("Domain/Region", [&](std::string_view text) {
+    return file.words.parse(text, file.words.of_region(), file.values.origin("Domain/Region"));
+  });
+}
+
 TimeSettings read_time(const Interpreter &file, const Grid &grid)
 {
   TimeSettings time{file.number("Time/Start"), file.number("Time/End"), read_stepping(file, grid)};
@@ -154,6 +167,7 @@ OutputSettings read_output(const Interpreter &file, Settings &settings)
   output.checkpoint_interval = file.number("Output/Checkpoint interval");
   file.require(output.checkpoint_interval >= 0, "Output/Checkpoint interval", "it cannot be negative.");
   output.probes = read_probes(file, settings.grid);
+  output.probes_origin = file.values.origin("Output/Probes");
   if (file.is_given("Output/Front level"))
     output.front_level = file.number("Output/Front level");
   return output;
@@ -174,8 +188,8 @@ std::map<std::string, std::string> identity(const Interpreter &file, const Setti
   const Values &values = file.values;
   std::map<std::string, std::string> texts;
   for (const Key &key : keys())
-    if (key.section == "Equation" || key.section == "Boundary" || key.name == "Probes" ||
-        key.name == "Front level")
+    if (key.section == "Equation" || key.section == "Boundary" || key.name == "Region" ||
+        key.name == "Probes" || key.name == "Front level")
       texts[key.path()] = values.text(key.path());
   texts["Equation/Initial value"] =
       initial_values(settings, [](const auto &path) { return path.filename(); });
@@ -246,6 +260,7 @@ Settings read_settings(const Values &values, int refinement)
   Settings settings;
   settings.title = values.files.empty() ? "run" : values.files.front().stem().string();
   settings.grid = read_grid(file, refinement);
+  settings.region = read_region(file);
   settings.species = read_species(file, settings.grid);
   settings.constants = file.constants;
   settings.definitions = file.definitions;

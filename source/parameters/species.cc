@@ -14,6 +14,11 @@ namespace
 /// Of all species' expressions together, since one entry may serve many.
 constexpr std::size_t most_characters = 8 * Expression::max_length;
 
+bool is_periodic(const BoundarySettings &wall)
+{
+  return std::ranges::count(wall.laws, BoundaryKind::periodic, &LawSettings::kind) > 0;
+}
+
 class SpeciesReader
 {
 public:
@@ -157,6 +162,8 @@ private:
       everywhere.is_default = file.values.at("Boundary/All").place.empty();
       for (int face = 0; face < 2 * grid.dim; ++face)
         s.boundary[face] = grid.is_axis(face) ? BoundarySettings{{}, false} : everywhere;
+      if (!is_periodic(everywhere))
+        s.edge = everywhere;
     });
     for (int face = 0; face < 6; ++face)
       for_each_entry(fmt::format("Boundary/{}", face_names[face]), [&](SpeciesSettings &s, const Formula &f) {
@@ -164,6 +171,11 @@ private:
           refuse("a {}D domain has no such face. Remove the key.", grid.dim);
         s.boundary[face] = laws(s, f);
       });
+    for_each_entry("Boundary/Region", [&](SpeciesSettings &s, const Formula &f) {
+      s.edge = laws(s, f);
+      if (is_periodic(s.edge))
+        refuse("the edge of a region cannot be periodic. Only the faces of the box can.");
+    });
   }
 
   const Interpreter &file;

@@ -166,6 +166,20 @@ Symbols Vocabulary::of_place() const
   return restricted([this](int place) { return place < slot::time || place >= slot::species(n_species); });
 }
 
+Symbols Vocabulary::of_region() const
+{
+  Symbols symbols = restricted([this](int place) {
+    return place < slot::time || (place >= ledger->first_field && place < ledger->first_mean);
+  });
+  for (const auto &[name, place] : all.variables)
+    if (!symbols.variables.contains(name))
+      symbols.withheld[name] = "is not allowed here: a region is fixed, and depends on the place alone.";
+  symbols.cell_mean = [](const Expression &, std::string_view) -> Expression {
+    refuse("cell_mean is not allowed here. The edge of a region is found within the cells without it.");
+  };
+  return symbols;
+}
+
 Symbols Vocabulary::of_place_and_time() const
 {
   return restricted([this](int place) { return place != slot::cell_index && !is_species(place); });

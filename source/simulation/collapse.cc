@@ -41,12 +41,12 @@ std::vector<double> variables_at(const Discretization &space, double t, const do
 {
   const Model &model = space.model;
   std::vector<double> variables(model.n_slots());
-  if (const Box &owned = space.partition.owned(); owned.contains(cell))
+  if (const Index offset = space.partition.stored().offset(cell); offset >= 0)
   {
     for (int s = 0; s < model.size(); ++s)
-      variables[slot::species(s)] = u[s * space.n_points + owned.offset(cell)];
+      variables[slot::species(s)] = u[s * space.n_points + offset];
     for (int k = 0; k < model.n_fields(); ++k)
-      variables[model.field_slot(k)] = space.fields[k][owned.offset(cell)];
+      variables[model.field_slot(k)] = space.fields[k][offset];
   }
   space.ranks().sum(variables);
   for (int axis = 0; axis < space.grid().dim; ++axis)

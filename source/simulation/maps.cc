@@ -13,9 +13,8 @@ std::uint64_t digest(const Buffer &field, const Discretization &space)
 {
   const Box whole = space.grid().box();
   std::uint64_t sum = 0;
-  const double *value = field.data();
-  for_each_cell(space.partition.owned(), [&](const Cell &cell) {
-    sum += formula::mix(whole.offset(cell), std::bit_cast<std::uint64_t>(*value++));
+  space.partition.stored().for_each_cell(whole, [&](const Cell &cell, Index offset) {
+    sum += formula::mix(whole.offset(cell), std::bit_cast<std::uint64_t>(field[offset]));
   });
   // Doubles add the two halves of the ranks' sums exactly.
   constexpr int half = 32;

@@ -11,6 +11,9 @@ namespace
 /// Of a species' size. Ahead of a sharp front, values fall below this within a cell or two.
 constexpr double support_share = 1e-6;
 
+/// On each axis.
+constexpr Index probe_cells = 6;
+
 constexpr double missing = std::numeric_limits<double>::quiet_NaN();
 
 /// Where between cells -1 and 0 the cubic through four cells takes a value that lies between theirs.
@@ -58,24 +61,37 @@ Profile find_profile(Discretization &space, const double *field, double threshol
   return {space.ranks().max(found.front), std::sqrt(space.ranks().max(found.slope))};
 }
 
-double probe(const Discretization &space, int s, const double *field, const std::array<double, 3> &point)
+double probe(const Discretization &space, int s, const double *field, const Place &point)
 {
-  const auto along = [&](int axis) { return Interpolation(space.grid(), axis, point[axis], 6); };
-  const std::array stencils{along(0), along(1), along(2)};
-  Box box;
-  for (int axis = 0; axis < 3; ++axis)
-    box = box.with(axis, stencils[axis].first, stencils[axis].first + std::ssize(stencils[axis].weights));
-
+  const Stencil stencil = stencil_at(space, point, probe_cells);
   double sum = 0;
-  for_each_cell(intersection(box, space.partition.owned()), [&](const Cell &cell) {
-    double weight = 1;
-    for (int axis = 0; axis < 3; ++axis)
-      weight *= stencils[axis].weights[cell[axis] - box.begin[axis]];
-    sum += weight * field[space.partition.owned().offset(cell)];
-  });
+  for (std::size_t k = 0; k < stencil.cells.size(); ++k)
+    if (const Index offset = space.partition.stored().offset(stencil.cells[k]); offset >= 0)
+      sum += stencil.weights[k] * field[offset];
   return space.bounds.interval(s).clamp(space.ranks().sum(sum));
 }
 } // namespace
+
+Stencil stencil_at(const Discretization &space, const Place &point, Index most_cells)
+{
+  const auto along = [&](int axis) { return Interpolation(space.grid(), axis, point[axis], most_cells); };
+  const std::array axes{along(0), along(1), along(2)};
+  Box box;
+  for (int axis = 0; axis < 3; ++axis)
+    box = box.with(axis, axes[axis].first, axes[axis].first + std::ssize(axes[axis].weights));
+  if (space.region && !is_plain(*space.region, box))
+    return fitted_stencil(*space.region, point);
+
+  Stencil stencil;
+  for_each_cell(box, [&](const Cell &cell) {
+    double weight = 1;
+    for (int axis = 0; axis < 3; ++axis)
+      weight *= axes[axis].weights[cell[axis] - box.begin[axis]];
+    stencil.cells.push_back(cell);
+    stencil.weights.push_back(weight);
+  });
+  return stencil;
+}
 
 Interpolation::Interpolation(const Grid &grid, int axis, double x, Index most_cells)
 {

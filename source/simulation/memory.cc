@@ -64,7 +64,7 @@ double memory_needed(const Settings &settings, const Partition &partition)
 {
   Index points = 0;
   for (int rank = 0; rank < partition.communicator().size(); ++rank)
-    points = std::max(points, partition.owned(rank).size());
+    points = std::max(points, partition.stored(rank).size());
 
   // One vector is for measurements, and one for each field.
   double vectors = 1 + settings.maps.size() + settings.cell_means.size();

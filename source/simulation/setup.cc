@@ -2,6 +2,7 @@
 #include <relaxrd/internal/input/data_file.h>
 #include <relaxrd/internal/parameters/interpreter.h>
 #include <relaxrd/internal/parameters/syntax.h>
+#include <relaxrd/internal/simulation/domain.h>
 #include <relaxrd/internal/simulation/fine_data.h>
 #include <relaxrd/internal/simulation/maps.h>
 #include <relaxrd/internal/simulation/memory.h>
@@ -42,6 +43,8 @@ Model make_model(const Settings &settings)
         s.name, {}, as_function(s.nonlinearity), as_function(s.reaction), s.lower_bound, s.upper_bound});
     std::ranges::transform(s.diffusivities, std::back_inserter(species.diffusivities), as_function);
     std::ranges::transform(s.boundary, species.boundary.begin(), make_law);
+    if (settings.region)
+      species.edge = {make_law(s.edge)};
     species.capacity = as_function(s.capacity);
     std::ranges::transform(s.velocity, species.velocity.begin(), as_function);
     std::ranges::transform(s.convective_flux, species.convective_flux.begin(), as_function);
@@ -135,10 +138,13 @@ Settings read_settings_together(const Values &values, const Communicator &ranks,
 std::unique_ptr<Engine> make_engine(const Settings &settings, const Communicator &ranks,
                                     std::function<void()> start_mpi)
 {
-  const Partition partition(settings.grid, ranks);
+  Model model = make_model(settings);
+  const std::shared_ptr<const Region> region =
+      make_region(settings, model.periodic_axes(settings.grid.dim), ranks);
+  const Partition partition(settings.grid, ranks, region ? &region->cells() : nullptr);
   check_memory(settings, partition);
-  auto engine = std::make_unique<Engine>(make_model(settings), partition, settings.scheme,
-                                         settings.time.stepping, std::move(start_mpi));
+  auto engine = std::make_unique<Engine>(std::move(model), partition, settings.scheme, settings.time.stepping,
+                                         std::move(start_mpi), region);
   load_maps(settings.maps, engine->space);
   return engine;
 }
@@ -196,8 +202,11 @@ Description describe(const Settings &settings)
   {
     facts.emplace_back("equation of " + s.name, describe_equation(s));
     facts.emplace_back("initial value of " + s.name, s.initial_value.text);
-    if (s.diffuses() || !describe_transport(s).empty())
-      facts.emplace_back("boundary of " + s.name, describe_boundary(s, grid.dim));
+    if (!s.diffuses() && describe_transport(s).empty())
+      continue;
+    facts.emplace_back("boundary of " + s.name, describe_boundary(s, grid.dim));
+    if (settings.region)
+      facts.emplace_back("region's edge for " + s.name, describe(s.edge));
   }
   if (!constants.empty())
     facts.emplace_back("constants", fmt::format("{}", fmt::join(constants, ", ")));
@@ -210,6 +219,8 @@ Description describe(const Settings &settings)
   facts.emplace_back("domain",
                      fmt::format("{}, {}, {} cells", fmt::join(ranges, " x "), name(grid.geometry),
                                  fmt::join(grid.cells.begin(), grid.cells.begin() + grid.dim, " x ")));
+  if (settings.region)
+    facts.emplace_back("region", settings.region->text);
   facts.emplace_back("time", fmt::format("{:.8g} to {:.8g}", settings.time.start, settings.time.end));
   return {settings.title, facts};
 }

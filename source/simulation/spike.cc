@@ -23,10 +23,9 @@ public:
   {
     for (int axis = 0; axis < space.grid().dim; ++axis)
       box = box.with(axis, -reach, reach + 1);
-    const Box &owned = space.partition.owned();
     for_each_cell(box, [&](const Cell &offset) {
-      if (const Cell cell = cell_at(offset); owned.contains(cell))
-        values[box.offset(offset)] = field[owned.offset(cell)];
+      if (const Index entry = space.partition.stored().offset(cell_at(offset)); entry >= 0)
+        values[box.offset(offset)] = field[entry];
     });
     space.ranks().sum(std::span(values).first(box.size()));
   }
@@ -80,7 +79,7 @@ std::optional<Cell> locate(const Discretization &space, const double *field, dou
   const Box whole = space.grid().box();
   const Index entry = std::find(field, field + space.n_points, value) - field;
   const double first = space.ranks().min(
-      entry < space.n_points ? whole.offset(space.partition.owned().cell(entry)) : infinity);
+      entry < space.n_points ? whole.offset(space.partition.stored().cell(entry)) : infinity);
   return first < infinity ? std::optional(whole.cell(static_cast<Index>(first))) : std::nullopt;
 }
 } // namespace

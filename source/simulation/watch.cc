@@ -38,11 +38,11 @@ void Watch::begin()
 
 double Watch::largest_near_face(int s, int face, Index layers) const
 {
-  const Box &owned = engine.space.partition.owned();
+  const CellSet &stored = engine.space.partition.stored();
   const Index layer = face % 2 ? settings.grid.cells[face / 2] - layers : 0;
   double largest = 0;
-  for_each_cell(intersection(owned, owned.with(face / 2, layer, layer + layers)), [&](const Cell &cell) {
-    largest = std::max(largest, std::abs(engine.field(s)[owned.offset(cell)]));
+  stored.for_each_cell(stored.box().with(face / 2, layer, layer + layers), [&](const Cell &, Index offset) {
+    largest = std::max(largest, std::abs(engine.field(s)[offset]));
   });
   return engine.space.ranks().max(largest);
 }
@@ -80,6 +80,8 @@ void Watch::inspect()
 std::vector<std::string> Watch::warnings() const
 {
   std::vector<std::string> texts = settings.warnings;
+  if (const Region *region = engine.space.region.get())
+    texts.insert(texts.end(), region->warnings().begin(), region->warnings().end());
   for (const std::vector<std::string> &more : {about_data, engine.warnings()})
     texts.insert(texts.end(), more.begin(), more.end());
   for (std::size_t s = 0; s < findings.size(); ++s)

@@ -23,7 +23,7 @@ struct Snapshot
 
   std::span<const double> field(std::size_t s) const
   {
-    return state.subspan(s * partition.owned().size(), partition.owned().size());
+    return state.subspan(s * partition.stored().size(), partition.stored().size());
   }
 };
 

@@ -8,7 +8,7 @@ namespace relaxrd::internal
 template <typename Number>
 std::span<Number> field_of(const Partition &partition, std::span<Number> state, std::size_t f)
 {
-  return state.subspan(f * partition.owned().size(), partition.owned().size());
+  return state.subspan(f * partition.stored().size(), partition.stored().size());
 }
 
 /// Calls consume(box, values of each field) on the root, for boxes that cover the grid in storage order.

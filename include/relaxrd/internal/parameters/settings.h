@@ -64,6 +64,7 @@ struct SpeciesSettings
   Bound lower_bound{Bound::Kind::automatic};
   Bound upper_bound;
   std::array<BoundarySettings, 6> boundary; ///< In the order of face_names.
+  BoundarySettings edge;                    ///< On the edge of a region. It is never periodic.
 };
 
 struct TimeSettings
@@ -81,7 +82,8 @@ struct OutputSettings
   std::vector<double> times;                 ///< Of the snapshots: increasing, from Start to End.
   std::vector<std::string> formats;          ///< In lower case; empty for `none`.
   double checkpoint_interval = 600;          ///< Seconds of wall time.
-  std::vector<std::array<double, 3>> probes; ///< Points within the domain.
+  std::vector<std::array<double, 3>> probes; ///< Points within the box.
+  std::string probes_origin;
   std::optional<double> front_level; ///< The value that marks the front; empty for the support's edge.
 };
 
@@ -90,6 +92,7 @@ struct Settings
 {
   std::string title; ///< The file's stem.
   Grid grid;
+  std::optional<Formula> region; ///< A condition on the coordinates and the maps. If empty, the whole box.
   std::vector<SpeciesSettings> species;
   std::vector<std::pair<std::string, double>> constants;
   std::vector<Definition> definitions;

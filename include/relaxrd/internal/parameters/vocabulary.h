@@ -29,7 +29,8 @@ public:
   void define(const std::vector<Definition> &definitions, std::uint64_t seed, const std::string &origin);
 
   Symbols of_nothing() const;
-  Symbols of_place() const; ///< The place includes the fields.
+  Symbols of_place() const;  ///< The place includes the fields.
+  Symbols of_region() const; ///< The place without cell means.
   Symbols of_place_and_time() const;
   Symbols of_everything() const;
   Symbols of_initial_value(int s, std::uint64_t seed) const;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <relaxrd/internal/parameters/settings.h>
+#include <relaxrd/internal/region/stencil.h>
 #include <relaxrd/internal/simulation/engine.h>
 
 /// The numbers in history.csv; doc/files.md defines them. Every call that computes is collective.
@@ -26,4 +27,7 @@ struct Interpolation
   Index first;
   std::vector<double> weights;
 };
+
+/// Interpolates between `most_cells` on each axis, or by a fit if the edge of a region passes among these.
+Stencil stencil_at(const Discretization &space, const Place &point, Index most_cells);
 } // namespace relaxrd::internal
