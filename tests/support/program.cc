@@ -43,10 +43,11 @@ std::string as_prm(const Keys &keys)
 {
   std::map<std::string, std::string> last;
   for (const std::string &assignment : keys)
-    last[with_section(assignment.substr(0, assignment.find('=') + 1))] = assignment;
+    last[with_section(assignment.substr(0, assignment.find('=') + 1))] = with_section(assignment);
   std::string text;
   for (const auto &[path, assignment] : last)
-    text += "subsection " + path.substr(0, path.find('/')) + "\n  set " + assignment + "\nend\n";
+    text += "subsection " + path.substr(0, path.find('/')) + "\n  set " +
+            assignment.substr(path.find('/') + 1) + "\nend\n";
   return text;
 }
 

@@ -25,6 +25,8 @@ std::string with_section(const std::string &assignment)
   for (const Key &key : keys())
     if (assignment.starts_with(key.name + " ="))
       return key.section + '/' + assignment;
+    else if (assignment.starts_with(key.path() + " ="))
+      return assignment;
   throw std::logic_error("No key in: " + assignment);
 }
 

@@ -7,7 +7,7 @@
 
 namespace relaxrd::testing
 {
-/// Assignments such as "Cells = 20". No two keys share a name, so the section is left out.
+/// Assignments such as "Cells = 20". The section may be left out, but for "Boundary/Region = ...".
 using Keys = std::vector<std::string>;
 
 inline Keys operator+(Keys a, const Keys &b)
