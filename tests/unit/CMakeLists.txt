@@ -1,5 +1,5 @@
 # Each folder tests the layer of the same name. Those up to `time` link that layer alone.
-foreach(layer text expression reconstruction picture grid time)
+foreach(layer text expression reconstruction picture grid region time)
   relaxrd_test_program(${layer} relaxrd_${layer})
   add_test(NAME unit.${layer} COMMAND test_${layer})
 endforeach()

@@ -1,0 +1,81 @@
+#include <relaxrd/internal/region/cutting/stages.h>
+
+#include <fmt/core.h>
+
+namespace relaxrd::internal::cutting
+{
+namespace
+{
+/// The tip of a corner of 15 degrees is at most about this many cells from a centre.
+constexpr Index longest_tip = 4;
+
+/// Walls that face each other within 10 degrees are the sides of a channel or a wall, and not of a corner.
+constexpr double facing_cosine = -0.985;
+
+/// Sides with less than this share of a face's area belong to a mere notch.
+constexpr double least_side = 0.25;
+
+/// In spacings. A part that is just one cell thick is resolved.
+constexpr double least_thickness = 0.95;
+
+/// Whether two walls are the sides of a thin part. The second is in a cell `step` away.
+bool enclose_thin_part(const Setting &setting, const Wall &a, const Wall &b, const Cell &step)
+{
+  if (!a.is_edge() || !b.is_edge() || std::min(a.extent, b.extent) < least_side ||
+      dot(unit(a.vector), unit(b.vector)) > facing_cosine)
+    return false;
+  const Place way = as_place(step) + b.area.middle() - a.area.middle();
+  const Place normal = unit(scaled(unit(a.vector) - unit(b.vector), setting.spacing));
+  const double thickness = dot(way, normal);
+  // Sides that lie further apart along the wall than half of the two do not overlap.
+  const double overlap = std::min(a.extent + b.extent, 1.0) / 2;
+  return std::abs(thickness) < least_thickness && norm(way - thickness * normal) <= overlap;
+}
+
+bool has_thin_part(const Cover &cover, const CutCell &cell)
+{
+  bool is_thin = cell.hides_part;
+  for (const Fragment &fragment : cell.fragments)
+    for (const Wall &wall : fragment.walls)
+      for_each_near(cover.setting, cell.cell, [&](const Cell &other, const Cell &step) {
+        if (const Index k = cover.find(other); k >= 0)
+          for (const Fragment &near : cover.cells[k].fragments)
+            for (const Wall &opposite : near.walls)
+              is_thin = is_thin || enclose_thin_part(cover.setting, wall, opposite, step);
+      });
+  return is_thin;
+}
+
+bool is_far(const Owner &owner)
+{
+  return std::ranges::any_of(owner.shift, [](Index steps) { return std::abs(steps) > longest_tip; });
+}
+} // namespace
+
+std::vector<std::string> find_doubts(const Cover &cover, const Owners &owners, const std::string &origin)
+{
+  std::optional<Cell> lost, thin;
+  for (std::size_t k = 0; k < cover.cells.size(); ++k)
+  {
+    const CutCell &cell = cover.cells[k];
+    for (std::size_t j = 0; j < owners[k].size(); ++j)
+      if (!lost && owners[k][j].cell < 0 && cell.fragments[j].volume.size > cover.setting.fineness.debris)
+        lost = cell.cell;
+    if (!thin && (std::ranges::any_of(owners[k], is_far) || has_thin_part(cover, cell)))
+      thin = cell.cell;
+  }
+  const Grid &grid = cover.setting.grid;
+  std::vector<std::string> doubts;
+  if (lost)
+    doubts.push_back(
+        fmt::format("{}: a piece near {} is thinner than the grid. It holds no cell's centre, and is "
+                    "left out. Raise Domain/Cells.",
+                    origin, grid.describe(*lost)));
+  if (thin)
+    doubts.push_back(
+        fmt::format("{}: a part or a gap near {} is thinner than the grid, so the solution may be "
+                    "wrong there. Raise Domain/Cells.",
+                    origin, grid.describe(*thin)));
+  return doubts;
+}
+} // namespace relaxrd::internal::cutting

@@ -1,0 +1,187 @@
+#include <relaxrd/internal/expression/program.h>
+#include <relaxrd/internal/grid/threads.h>
+#include <relaxrd/internal/region/condition_range.h>
+#include <relaxrd/internal/region/formula_shape.h>
+
+#include <cmath>
+
+namespace relaxrd::internal
+{
+namespace
+{
+/// A segment is first sampled in this many parts, to find the first of several crossings.
+constexpr int first_parts = 8;
+
+/// The halvings after that. They leave 2^-45 of a segment, which is itself a small part of a cell.
+constexpr int halvings = 42;
+
+/// A point in units of a map's spacings, from its first centre, and no further out than the centres.
+Place index_in(const Grid &grid, const Place &point)
+{
+  Place index{};
+  for (int axis = 0; axis < grid.dim; ++axis)
+    index[axis] =
+        std::clamp((point[axis] - grid.lower[axis]) / grid.spacing(axis) - 0.5, 0.0, grid.cells[axis] - 1.0);
+  return index;
+}
+
+/// Along the axes below `n_axes`. It is exact at the centres, and where the map is level.
+double interpolate(const SampledMap &map, const Place &index, int n_axes, Index offset = 0)
+{
+  if (n_axes == 0)
+    return map.values[offset];
+  const int axis = n_axes - 1;
+  const Index below = index[axis], stride = map.grid.box().stride(axis);
+  const double share = index[axis] - below, first = interpolate(map, index, axis, offset + below * stride);
+  return share == 0 ? first
+                    : first + share * (interpolate(map, index, axis, offset + (below + 1) * stride) - first);
+}
+
+/// A multilinear function has its extremes at the corners of its pieces.
+Range range_of(const SampledMap &map, const Place &lower, const Place &upper)
+{
+  const Place from = index_in(map.grid, lower), to = index_in(map.grid, upper);
+  Box knots;
+  for (int axis = 0; axis < 3; ++axis)
+    knots = knots.with(axis, std::floor(from[axis]), std::ceil(to[axis]) + 1);
+  Range range{{}, false, false};
+  for_each_cell(knots, [&](const Cell &knot) {
+    Place index{};
+    for (int axis = 0; axis < 3; ++axis)
+      index[axis] = std::clamp<double>(knot[axis], from[axis], to[axis]);
+    if (const double value = interpolate(map, index, map.grid.dim); std::isnan(value))
+      range.may_be_nan = true;
+    else
+      range = {range.may_be_number ? hull(range.numbers, Interval::point(value)) : Interval::point(value),
+               true, range.may_be_nan};
+  });
+  return range;
+}
+
+class FormulaShape final : public Shape
+{
+public:
+  FormulaShape(const Expression &condition, int dim, std::vector<SampledMap> all_maps)
+    : condition(condition), program({condition}), dim(dim), maps(std::move(all_maps))
+  {
+    std::erase_if(maps, [&](const SampledMap &map) { return !condition.depends_on(map.slot); });
+    for (const int slot : condition.slots())
+      n_slots = std::max(n_slots, slot + 1);
+  }
+
+  Overlap overlap(const Place &lower, const Place &upper) const override
+  {
+    Scratch &work = scratch.get();
+    work.variables.assign(n_slots, {Interval::point(0)});
+    for (int axis = 0; axis < dim; ++axis)
+      work.variables[axis].numbers = {lower[axis], upper[axis]};
+    for (const SampledMap &map : maps)
+      work.variables[map.slot] = range_of(map, lower, upper);
+    return judge_condition(condition, work.variables, work.ranges);
+  }
+
+  void contains(std::span<const Place> points, std::span<char> answers) const override
+  {
+    Scratch &work = prepare(std::ssize(points));
+    for (int axis = 0; axis < 3; ++axis)
+      for (Index i = 0; i < work.n; ++i)
+        work.row(axis)[i] = points[i][axis];
+    const double *values = evaluate(work);
+    for (Index i = 0; i < work.n; ++i)
+      answers[i] = holds(values[i]);
+  }
+
+  void cross(std::span<const Segment> segments, std::span<Crossing> crossings) const override
+  {
+    const Index n = std::ssize(segments);
+    Scratch &work = prepare(n);
+    work.shares.assign(n, 0);
+    work.lines.resize(6 * n);
+    for (int axis = 0; axis < 3; ++axis)
+      for (Index i = 0; i < n; ++i)
+      {
+        work.lines[axis * n + i] = segments[i].inner[axis];
+        work.lines[(3 + axis) * n + i] = segments[i].outer[axis] - segments[i].inner[axis];
+      }
+    // A segment whose next sample is outside stays where it is.
+    double step = 1.0 / first_parts;
+    for (int part = 1; part < first_parts; ++part)
+      advance(work, step);
+    for (int round = 0; round < halvings; ++round)
+      advance(work, step /= 2);
+    for (Index i = 0; i < n; ++i)
+      crossings[i] = {work.shares[i], 0};
+  }
+
+private:
+  struct Scratch
+  {
+    double *row(std::size_t k) { return rows.data() + k * n; }
+
+    Index n = 0;
+    std::vector<double> rows; ///< For n points: the three coordinates, the maps, and the result.
+    std::vector<const double *> inputs;
+    std::vector<double> lines, shares; ///< Of segments: their starts and ways, and how far they are inside.
+    std::vector<Range> variables, ranges;
+  };
+
+  static bool holds(double value) { return std::abs(value) > 0; }
+
+  Scratch &prepare(Index n) const
+  {
+    Scratch &work = scratch.get();
+    work.n = n;
+    work.rows.resize((3 + maps.size() + 1) * n);
+    work.inputs.resize(n_slots);
+    for (int axis = 0; axis < 3; ++axis)
+      work.inputs[axis] = work.row(axis);
+    for (std::size_t k = 0; k < maps.size(); ++k)
+      work.inputs[maps[k].slot] = work.row(3 + k);
+    return work;
+  }
+
+  /// At the points whose coordinates are in the rows.
+  const double *evaluate(Scratch &work) const
+  {
+    for (std::size_t k = 0; k < maps.size(); ++k)
+      for (Index i = 0; i < work.n; ++i)
+      {
+        const Place index = index_in(maps[k].grid, {work.row(0)[i], work.row(1)[i], work.row(2)[i]});
+        work.row(3 + k)[i] = interpolate(maps[k], index, maps[k].grid.dim);
+      }
+    double *const values = work.row(3 + maps.size());
+    program.evaluate(work.n, work.inputs.data(), &values);
+    return values;
+  }
+
+  /// Moves each segment's share on by a step, if it is then still inside.
+  void advance(Scratch &work, double step) const
+  {
+    const Index n = work.n;
+    double *const shares = work.shares.data();
+    for (int axis = 0; axis < 3; ++axis)
+    {
+      const double *start = work.lines.data() + axis * n, *way = start + 3 * n;
+      double *const coordinates = work.row(axis);
+      for (Index i = 0; i < n; ++i)
+        coordinates[i] = start[i] + (shares[i] + step) * way[i];
+    }
+    const double *values = evaluate(work);
+    for (Index i = 0; i < n; ++i)
+      shares[i] += holds(values[i]) ? step : 0;
+  }
+
+  Expression condition;
+  Program program;
+  int dim;
+  int n_slots = 3;
+  std::vector<SampledMap> maps;
+  PerThread<Scratch> scratch;
+};
+} // namespace
+
+std::unique_ptr<Shape> make_formula_shape(const Expression &condition, int dim, std::vector<SampledMap> maps)
+{
+  return std::make_unique<FormulaShape>(condition, dim, std::move(maps));
+}
+} // namespace relaxrd::internal
