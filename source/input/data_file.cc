@@ -1,7 +1,10 @@
 #include <relaxrd/internal/input/data_file.h>
+#include <relaxrd/internal/input/holes.h>
 #include <relaxrd/internal/input/readers.h>
 #include <relaxrd/internal/input/resample.h>
 
+#include <cmath>
+#include <cstring>
 #include <fstream>
 
 namespace relaxrd::internal
@@ -10,6 +13,9 @@ namespace fs = std::filesystem;
 
 namespace
 {
+/// Of a field that every rank holds whole: 134 MB, or a picture of 4096 by 4096.
+constexpr Index most_whole_values = Index(1) << 24;
+
 enum class Kind
 {
   text,
@@ -43,23 +49,36 @@ Kind recognise(std::istream &file)
   return Kind::text;
 }
 
-/// A data file on the root, resampled to the grid.
+/// A data file on the root, resampled to a grid.
 class DataFile
 {
 public:
-  DataFile(const fs::path &named, const std::string &species) : chosen(named, species) {}
+  /// The file must suit the dimension and the domain of `grid`.
+  DataFile(const fs::path &named, const std::string &name, const Grid &grid, bool may_have_holes)
+    : chosen(named, name)
+  {
+    chosen.wanted.may_have_holes = may_have_holes;
+    blaming(chosen.path.string(), [&] { samples = read_samples(grid); });
+  }
+
+  Grid finest_grid(const Grid &grid, Index most_cells) const
+  {
+    return blaming(chosen.path.string(), [&] { return own_grid(samples.axes, grid, most_cells); });
+  }
+
+  void refuse_holes_in(const Partition &partition)
+  {
+    samples = refusing_holes_among(partition.inside(), partition.grid(), std::move(samples));
+  }
 
   /// Gives, for each axis of the file from the fastest, the grid's axis: '0' to '2', or 'a' to 'c' if it
   /// runs backwards.
   std::string open(const Grid &grid)
   {
     std::string order;
-    blaming(chosen.path.string(), [&] {
-      Samples samples = read_samples(grid);
-      for (const SampleAxis &along : samples.axes)
-        order += static_cast<char>((along.descending ? 'a' : '0') + along.axis);
-      stream = resample(std::move(samples), grid);
-    });
+    for (const SampleAxis &along : samples.axes)
+      order += static_cast<char>((along.descending ? 'a' : '0') + along.axis);
+    blaming(chosen.path.string(), [&] { stream = resample(std::move(samples), grid); });
     return order + std::string("012").substr(grid.dim);
   }
 
@@ -85,6 +104,7 @@ private:
 
   ChosenData chosen;
   std::ifstream file;
+  Samples samples; ///< Until it is open.
   std::unique_ptr<SampleStream> stream;
 };
 
@@ -125,6 +145,38 @@ private:
   std::array<int, 3> axis{};
   std::array<bool, 3> backwards{};
 };
+
+/// Calls take(box, its values) for boxes that cover a grid. Only the root has the file, and gets values.
+template <typename Take>
+void for_each_piece(std::optional<DataFile> &file, const Grid &grid, const Communicator &ranks,
+                    const Take &take)
+{
+  std::string axes;
+  ranks.on_root([&] { axes = file->open(grid); });
+  const FileOrder order(ranks.broadcast(axes), grid);
+
+  for (const Box &piece : consecutive_pieces(order.whole))
+  {
+    const Box box = order.on_grid(piece);
+    std::vector<double> values;
+    ranks.on_root([&] {
+      const std::vector<double> listed = file->read(piece.size());
+      values.resize(listed.size());
+      const double *next = listed.data();
+      for_each_cell(piece, [&](const Cell &cell) { values[box.offset(order.on_grid(cell))] = *next++; });
+    });
+    take(box, values);
+  }
+}
+
+/// Gives all ranks the root's plain objects.
+template <typename Plain>
+void broadcast(const Communicator &ranks, std::span<Plain> objects)
+{
+  const std::string bytes =
+      ranks.broadcast({reinterpret_cast<const char *>(objects.data()), objects.size_bytes()});
+  std::memcpy(objects.data(), bytes.data(), bytes.size());
+}
 } // namespace
 
 ChosenData::ChosenData(const fs::path &named, const std::string &name) : path(named), wanted{name}
@@ -154,22 +206,41 @@ void read_initial_field(const fs::path &path, const std::string &species, const 
                         std::span<double> field)
 {
   const Communicator &ranks = partition.communicator();
+  const bool may_have_holes = !partition.inside().is_full();
   std::optional<DataFile> file;
-  std::string axes;
-  ranks.on_root([&] { axes = file.emplace(path, species).open(partition.grid()); });
-  const FileOrder order(ranks.broadcast(axes), partition.grid());
-
-  for (const Box &piece : consecutive_pieces(order.whole))
-  {
-    const Box box = order.on_grid(piece);
-    std::vector<double> values;
-    ranks.on_root([&] {
-      const std::vector<double> listed = file->read(piece.size());
-      values.resize(listed.size());
-      const double *next = listed.data();
-      for_each_cell(piece, [&](const Cell &cell) { values[box.offset(order.on_grid(cell))] = *next++; });
-    });
+  ranks.on_root([&] {
+    file.emplace(path, species, partition.grid(), may_have_holes);
+    if (may_have_holes)
+      file->refuse_holes_in(partition);
+  });
+  for_each_piece(file, partition.grid(), ranks, [&](const Box &box, const std::vector<double> &values) {
     partition.scatter(values, box, field);
-  }
+  });
+  if (may_have_holes)
+    ranks.together([&] {
+      if (const auto hole = std::ranges::find_if(field, [](double v) { return std::isnan(v); });
+          hole != field.end())
+        refuse("{}: there are only holes round {}, which lies in Domain/Region. Fill some in.", path.string(),
+               partition.grid().describe(partition.stored().cell(hole - field.begin())));
+    });
+}
+
+GridData read_whole_field(const fs::path &path, const std::string &name, const Grid &grid,
+                          const Communicator &ranks)
+{
+  std::optional<DataFile> file;
+  GridData data;
+  ranks.on_root([&] {
+    data.grid =
+        file.emplace(path, name, grid, true).finest_grid(grid, std::max(most_whole_values, grid.size()));
+  });
+  broadcast(ranks, std::span(&data.grid, 1));
+  data.values.resize(data.grid.size());
+  for_each_piece(file, data.grid, ranks, [&](const Box &box, std::vector<double> &values) {
+    values.resize(box.size());
+    broadcast(ranks, std::span(values));
+    copy_overlap(box, values.data(), data.grid.box(), data.values.data());
+  });
+  return data;
 }
 } // namespace relaxrd::internal

@@ -133,6 +133,12 @@ bool is_meant_as_number(std::string_view field)
           (is_digit(field[0]) || field[0] == '.'));
 }
 
+bool marks_a_hole(std::string_view field)
+{
+  constexpr std::array<std::string_view, 5> words{"nan", "-nan", "na", "n/a", "#n/a"};
+  return std::ranges::any_of(words, [&](std::string_view word) { return same_letters(field, word); });
+}
+
 bool is_title_of(std::string_view title, std::string_view name)
 {
   return same_letters(trimmed(title.substr(0, title.find_first_of("([/"))), name);

@@ -114,8 +114,9 @@ Handle open_dataset(hid_t file, const std::string &name)
 class Dataset : public SampleStream
 {
 public:
-  Dataset(hid_t file, std::string path)
-    : name(std::move(path)), dataset(open_dataset(file, name)), shape(shape_of(dataset))
+  Dataset(hid_t file, std::string path, bool may_have_holes = false)
+    : name(std::move(path)), dataset(open_dataset(file, name)), shape(shape_of(dataset)),
+      may_have_holes(may_have_holes)
   {
     Box whole{{0, 0, 0}, {1, 1, 1}};
     for (Index k = std::ssize(shape) - 1; k >= 0; --k)
@@ -155,7 +156,7 @@ private:
     buffer.resize(box.size());
     check(H5Dread(dataset, H5T_NATIVE_DOUBLE, target, source, H5P_DEFAULT, buffer.data()));
     for (Index k = 0; k < box.size(); ++k)
-      if (!std::isfinite(buffer[k]))
+      if (std::isinf(buffer[k]) || (std::isnan(buffer[k]) && !may_have_holes))
         refuse("the dataset {} has {} at [{}]. Every value must be finite.", excerpt(name), buffer[k],
                fmt::join(in_file(box.cell(k), 0), ", "));
     delivered = 0;
@@ -164,6 +165,7 @@ private:
   std::string name;
   Handle dataset;
   std::vector<Index> shape;
+  bool may_have_holes;
   std::vector<Index> long_axes; ///< Fastest first.
   std::vector<Box> pieces;
   std::vector<double> buffer;
@@ -226,6 +228,6 @@ Samples read_hdf5(const std::filesystem::path &path, const Wanted &wanted, const
   if (!axes.empty() && std::ssize(axes) < grid.dim)
     refuse("the file has coordinates on {} of the grid's {} axes.", axes.size(), grid.dim);
   axes = axes.empty() ? axes_of_array(shape, grid) : match(std::move(axes), shape, grid);
-  return {std::move(axes), std::make_unique<Dataset>(file, name)};
+  return {std::move(axes), std::make_unique<Dataset>(file, name, wanted.may_have_holes)};
 }
 } // namespace relaxrd::internal

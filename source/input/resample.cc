@@ -7,9 +7,11 @@ namespace relaxrd::internal
 {
 namespace
 {
-// Allowances for coordinates that were rounded, in spacings.
-constexpr double same_point = 1e-3;
+/// An allowance for coordinates that were rounded, in spacings.
 constexpr double short_of_wall = 0.1;
+
+/// Points count as evenly spaced if no gap is below this share of the mean one. It allows for rounding.
+constexpr double even_share = 0.9;
 
 /// A file's points on one axis, increasing, in units in which the grid's cell j is [j, j + 1].
 class Points
@@ -110,15 +112,29 @@ public:
     {
       if (delivered == blends.size())
         blend_next_cell();
-      const Blend &blend = blends[delivered++];
-      value = std::clamp(blend.sum, blend.least, blend.greatest);
+      value = blends[delivered++].value();
     }
   }
 
 private:
   struct Blend
   {
-    double sum = 0, least = HUGE_VAL, greatest = -HUGE_VAL;
+    void add(double share, double v)
+    {
+      if (std::isnan(v))
+        lost += share;
+      else
+        *this = {sum + share * v, lost, std::min(least, v), std::max(greatest, v)};
+    }
+
+    double value() const
+    {
+      return 1 - lost > same_point ? std::clamp(sum / (1 - lost), least, greatest) : std::nan("");
+    }
+
+    double sum = 0;
+    double lost = 0; ///< The share of the holes.
+    double least = HUGE_VAL, greatest = -HUGE_VAL;
   };
 
   const std::vector<double> &slice(Index point)
@@ -137,10 +153,7 @@ private:
       {
         const double *value = slice(point).data();
         for (Blend &blend : blends)
-        {
-          const double v = *value++;
-          blend = {blend.sum + share * v, std::min(blend.least, v), std::max(blend.greatest, v)};
-        }
+          blend.add(share, *value++);
       }
     delivered = 0;
     if (++cell == n_cells)
@@ -158,7 +171,50 @@ private:
   std::vector<Blend> blends;
   std::size_t delivered;
 };
+
+/// Sets one axis of a grid to the samples that are within it, and the first beyond each end.
+void adopt_axis(SampleAxis along, Index most_cells, Grid &grid)
+{
+  const int a = along.axis;
+  std::vector<double> &at = along.positions;
+  grid.cells[a] = along.size;
+  if (at.size() < 2)
+    return;
+  std::ranges::sort(at);
+  const auto first =
+      std::clamp(std::ranges::upper_bound(at, grid.lower[a]), at.begin() + 1, at.end() - 1) - 1;
+  const auto last = std::clamp(std::ranges::lower_bound(at, grid.upper[a]), first + 1, at.end() - 1);
+  const double span = *last - *first;
+  double least_gap = span;
+  for (auto point = first; point != last; ++point)
+    least_gap = std::min(least_gap, point[1] - point[0]);
+  const double n_gaps = least_gap * (last - first) >= even_share * span
+                            ? last - first
+                            : std::min<double>(std::ceil(span / least_gap), most_cells);
+  const double margin = std::min(span / n_gaps, least_gap / even_share) / 2;
+  grid.cells[a] = static_cast<Index>(n_gaps) + 1;
+  grid.lower[a] = *first - margin;
+  grid.upper[a] = *last + margin;
+}
 } // namespace
+
+Grid own_grid(const std::vector<SampleAxis> &axes, const Grid &grid, Index most_cells)
+{
+  Grid own = grid;
+  for (const SampleAxis &along : axes)
+  {
+    const Points checked(along, grid);
+    adopt_axis(along, most_cells, own);
+  }
+  // Halving the axis that is finest against the grid keeps whole samples in each cell.
+  const auto fineness = [&](int a) { return own.cells[a] > 1 ? 1.0 * own.cells[a] / grid.cells[a] : 0; };
+  while (1.0 * own.cells[0] * own.cells[1] * own.cells[2] > most_cells)
+  {
+    Index &cells = own.cells[std::ranges::max({0, 1, 2}, {}, fineness)];
+    cells = (cells + 1) / 2;
+  }
+  return own;
+}
 
 std::unique_ptr<SampleStream> resample(Samples samples, const Grid &grid)
 {

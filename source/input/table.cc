@@ -12,14 +12,17 @@ struct Columns
 {
   std::vector<std::size_t> coordinates;
   std::size_t value = 0;
+  bool may_have_holes = false; ///< Among the values.
 };
 
 /// A range of columns, row by row.
 class TableStream : public SampleStream
 {
 public:
-  TableStream(std::unique_ptr<TableRows> table, std::size_t first_column, std::size_t end_column)
-    : rows(std::move(table)), first(first_column), end(end_column), column(end_column)
+  TableStream(std::unique_ptr<TableRows> table, std::size_t first_column, std::size_t end_column,
+              bool may_have_holes)
+    : rows(std::move(table)), first(first_column), end(end_column), column(end_column),
+      may_have_holes(may_have_holes)
   {
     rows->check_marks();
     rows->rewind();
@@ -32,18 +35,19 @@ public:
       if (column == end && !rows->next())
         refuse("the file changed while it was being read.");
       column = column == end ? first : column;
-      value = rows->value(column++);
+      value = rows->value(column++, may_have_holes);
     }
   }
 
 private:
   std::unique_ptr<TableRows> rows;
   std::size_t first, end, column;
+  bool may_have_holes;
 };
 
 Columns columns_by_title(const TableFormat &format, const Wanted &wanted, int dim)
 {
-  Columns columns;
+  Columns columns{{}, 0, wanted.may_have_holes};
   const auto is_coordinate = [&](std::size_t k) { return std::ranges::count(columns.coordinates, k) > 0; };
   for (int a = 0; a < dim; ++a)
     if (const std::optional<std::size_t> column = find_column(format, axis_names[a]))
@@ -82,7 +86,7 @@ std::vector<SampleAxis> survey_points(TableRows &rows, const Columns &columns, c
     Lattice::Point point{};
     for (std::size_t a = 0; a < columns.coordinates.size(); ++a)
       point[a] = rows.value(columns.coordinates[a]);
-    rows.value(columns.value);
+    rows.value(columns.value, columns.may_have_holes);
     lattice.add(point, rows.line());
     check_limits(grid, lattice.longest(), count);
   }
@@ -105,14 +109,14 @@ struct Matrix
   }
 };
 
-Matrix survey_matrix(TableRows &rows, const Grid &grid)
+Matrix survey_matrix(TableRows &rows, const Wanted &wanted, const Grid &grid)
 {
   const TableFormat &format = rows.format();
   Matrix matrix{0, static_cast<Index>(format.width - format.margin)};
   for (; rows.next(); ++matrix.n_rows)
   {
     for (Index k = 0; k < matrix.n_columns; ++k)
-      if (rows.value(format.margin + k) != k && matrix.n_rows == 0)
+      if (rows.value(format.margin + k, wanted.may_have_holes) != k && matrix.n_rows == 0)
         matrix.first_row_counts = false;
     check_limits(grid, matrix.n_columns, (matrix.n_rows + 1) * matrix.n_columns);
   }
@@ -165,9 +169,10 @@ std::vector<SampleAxis> axes_of_matrix(const TableRows &rows, const Matrix &matr
   return axes_of_array({matrix.n_rows, matrix.n_columns}, grid);
 }
 
-Samples one_column(std::vector<SampleAxis> axes, std::unique_ptr<TableRows> rows, std::size_t column)
+Samples one_column(std::vector<SampleAxis> axes, std::unique_ptr<TableRows> rows, const Columns &columns)
 {
-  return {std::move(axes), std::make_unique<TableStream>(std::move(rows), column, column + 1)};
+  return {std::move(axes), std::make_unique<TableStream>(std::move(rows), columns.value, columns.value + 1,
+                                                         columns.may_have_holes)};
 }
 } // namespace
 
@@ -179,22 +184,23 @@ Samples read_table(std::istream &text, const Wanted &wanted, const Grid &grid)
   {
     const Columns columns = columns_by_title(format, wanted, grid.dim);
     std::vector<SampleAxis> axes = survey_points(*rows, columns, grid);
-    return one_column(std::move(axes), std::move(rows), columns.value);
+    return one_column(std::move(axes), std::move(rows), columns);
   }
 
   const std::optional<std::size_t> named = find_column(format, wanted.name);
   if (wanted.is_explicit ? named != format.width - 1 : named && named != format.width - 1)
     refuse("to choose the column {}, the table needs a header that also names x.", excerpt(wanted.name));
-  const Matrix matrix = survey_matrix(*rows, grid);
+  const Matrix matrix = survey_matrix(*rows, wanted, grid);
   if (lists_points(matrix, grid))
   {
-    Columns columns{{}, format.width - 1};
+    Columns columns{{}, format.width - 1, wanted.may_have_holes};
     for (int a = 0; a < grid.dim; ++a)
       columns.coordinates.push_back(format.margin + a);
     std::vector<SampleAxis> axes = axes_of_points(*rows, columns, grid);
-    return one_column(std::move(axes), std::move(rows), columns.value);
+    return one_column(std::move(axes), std::move(rows), columns);
   }
   std::vector<SampleAxis> axes = axes_of_matrix(*rows, matrix, grid);
-  return {std::move(axes), std::make_unique<TableStream>(std::move(rows), format.margin, format.width)};
+  return {std::move(axes),
+          std::make_unique<TableStream>(std::move(rows), format.margin, format.width, wanted.may_have_holes)};
 }
 } // namespace relaxrd::internal

@@ -1,6 +1,8 @@
 #include <relaxrd/internal/input/samples.h>
 #include <relaxrd/internal/input/table_rows.h>
 
+#include <cmath>
+
 namespace relaxrd::internal
 {
 void TableRows::rewind()
@@ -46,6 +48,13 @@ double TableRows::value(std::size_t column)
   if (numeral->mark != 0)
     note_mark(*numeral, column);
   return numeral->value;
+}
+
+double TableRows::value(std::size_t column, bool may_be_hole)
+{
+  const std::string_view field = column < fields.size() ? fields[column] : "";
+  const bool is_hole = may_be_hole && (field.empty() ? table_format.has_header : marks_a_hole(field));
+  return is_hole ? std::nan("") : value(column);
 }
 
 void TableRows::note_mark(const Numeral &numeral, std::size_t column)

@@ -9,6 +9,7 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include <cmath>
 #include <cstring>
 #include <optional>
 
@@ -214,6 +215,17 @@ void check_identity(const std::filesystem::path &path, const Identity &stored, c
       check_same(path, key, entry(stored, key), entry(wanted, key));
 }
 
+/// The same condition may put a centre on the other side of the edge, on another machine.
+void check_region(const std::filesystem::path &path, const Partition &partition, const Box &box,
+                  const std::vector<double> &values)
+{
+  if (!partition.inside().is_full())
+    partition.inside().for_each_cell(box, [&](const Cell &cell, Index) {
+      if (std::isnan(values[box.offset(cell)]))
+        check_same(path, "the cell at " + partition.grid().describe(cell), "outside the region", "inside");
+    });
+}
+
 void broadcast(const Communicator &ranks, Arrays &arrays)
 {
   for (auto &[name, values] : arrays.numbers)
@@ -270,7 +282,10 @@ Checkpoint read_checkpoint(const std::filesystem::path &path, const Partition &p
     for (const Box &piece : consecutive_pieces(partition.grid().box()))
     {
       std::vector<double> values;
-      ranks.on_root([&] { values = reader->values(f, piece); });
+      ranks.on_root([&] {
+        values = reader->values(f, piece);
+        check_region(path, partition, piece, values);
+      });
       partition.scatter(values, piece, field_of(partition, state, f));
     }
   return from_arrays(arrays);

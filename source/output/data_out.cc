@@ -28,21 +28,22 @@ public:
   explicit Patches(std::vector<std::string> field_names) : names(std::move(field_names)) {}
 
   /// `values` holds the fields on the cube, one after another.
-  void add(const Grid &grid, const Box &cube, const std::vector<float> &values)
+  void add(const Grid &grid, const Cube &cube, const std::vector<float> &values)
   {
     base::Patch<dim> &patch = patches.emplace_back();
     patch.patch_index = patches.size() - 1;
     patch.reference_cell = dealii::ReferenceCells::get_hypercube<dim>();
-    patch.n_subdivisions = cube.extent(0) - 1;
+    patch.n_subdivisions = cube.nodes.extent(0) - 1;
     patch.points_are_available = true; // The nodes on the walls are only half a cell away.
-    patch.data.reinit(names.size() + dim, cube.size());
+    patch.data.reinit(names.size() + dim, cube.nodes.size());
     std::copy(values.begin(), values.end(), &patch.data(0, 0));
     for (int a = 0; a < dim; ++a)
     {
       for (unsigned v = 0; v < 1U << dim; ++v)
-        patch.vertices[v][a] = node_coordinate(grid, a, (v >> a & 1) ? cube.end[a] - 1 : cube.begin[a]);
+        patch.vertices[v][a] =
+            cube.coordinate(grid, a, (v >> a & 1) ? cube.nodes.end[a] - 1 : cube.nodes.begin[a]);
       float *coordinate = &patch.data(names.size() + a, 0);
-      for_each_cell(cube, [&](const Cell &node) { *coordinate++ = node_coordinate(grid, a, node[a]); });
+      for_each_cell(cube.nodes, [&](const Cell &node) { *coordinate++ = cube.coordinate(grid, a, node[a]); });
     }
   }
 
@@ -154,13 +155,13 @@ void write_array(std::ostream &out, const std::string &name, const std::vector<f
 }
 
 void write_point_data(std::ostream &out, const std::vector<std::string> &species, const NodeValues &nodes,
-                      const std::vector<Box> &cubes)
+                      const std::vector<Cube> &cubes)
 {
   out << "<PointData Scalars=\"" << escaped_markup(species.front()) << "\">\n";
   for (std::size_t s = 0; s < species.size(); ++s)
   {
     std::vector<float> values;
-    for (const Box &cube : cubes)
+    for (const Cube &cube : cubes)
       nodes.append(s, cube, values);
     write_array(out, species[s], values);
   }
@@ -171,7 +172,7 @@ void write_pvtu(const std::filesystem::path &path, const Snapshot &snapshot)
 {
   std::vector<std::string> pieces, names(snapshot.species.size());
   for (int r = 0; r < snapshot.partition.communicator().size(); ++r)
-    if (!snapshot.partition.owned(r).empty())
+    if (has_mesh(snapshot.partition, r))
       pieces.push_back(file_names::snapshot(snapshot.number, "vtu", r));
   std::transform(snapshot.species.begin(), snapshot.species.end(), names.begin(), escaped_markup);
   std::ostringstream text;
@@ -181,7 +182,7 @@ void write_pvtu(const std::filesystem::path &path, const Snapshot &snapshot)
 } // namespace
 
 /// The text of a piece up to its values.
-std::string VtuWriter::mesh(const Partition &partition, std::size_t piece, const std::vector<Box> &cubes)
+std::string VtuWriter::mesh(const Partition &partition, std::size_t piece, const std::vector<Cube> &cubes)
 {
   if (piece < kept_meshes.size())
     return kept_meshes[piece];
@@ -189,14 +190,14 @@ std::string VtuWriter::mesh(const Partition &partition, std::size_t piece, const
   std::ostringstream out;
   out.imbue(std::locale::classic());
   with_patches(partition.grid().dim, {}, [&](auto patches) {
-    for (const Box &cube : cubes)
+    for (const Cube &cube : cubes)
       patches.add(partition.grid(), cube, {});
     base::write_vtu_main(patches.get_patches(), {}, {}, vtk_flags(), out);
   });
   std::string text = out.str();
   text.resize(text.rfind("<PointData"));
 
-  const std::size_t budget = std::max<Index>(16 << 20, 16 * partition.owned().size());
+  const std::size_t budget = std::max<Index>(16 << 20, 16 * partition.stored().size());
   if (piece == kept_meshes.size() && kept_bytes + text.size() <= budget)
   {
     kept_bytes += text.size();
@@ -210,7 +211,7 @@ std::string VtuWriter::write(const std::filesystem::path &directory, const Snaps
   const Partition &partition = snapshot.partition;
   const NodeValues nodes(snapshot);
   partition.communicator().together([&] {
-    if (partition.owned().empty())
+    if (!has_mesh(partition, partition.communicator().rank()))
       return;
     AtomicFile file(own_file(directory, snapshot, "vtu"));
     FileStream out(file);
@@ -219,7 +220,7 @@ std::string VtuWriter::write(const std::filesystem::path &directory, const Snaps
                        "format=\"ascii\">{}</DataArray>\n</FieldData>\n",
                        snapshot.time);
     std::size_t piece = 0;
-    for_each_batch_of_cubes(partition, [&](const std::vector<Box> &cubes) {
+    for_each_batch_of_cubes(partition, [&](const std::vector<Cube> &cubes) {
       out << mesh(partition, piece++, cubes);
       write_point_data(out, snapshot.species, nodes, cubes);
       out << "</Piece>\n";
@@ -248,8 +249,8 @@ void write_data_out(const std::filesystem::path &directory, const std::string &f
   const NodeValues nodes(snapshot);
   const base::OutputFormat code = find_format(format).code;
   const auto write = [&](auto patches) {
-    for_each_batch_of_cubes(partition, [&](const std::vector<Box> &cubes) {
-      for (const Box &cube : cubes)
+    for_each_batch_of_cubes(partition, [&](const std::vector<Cube> &cubes) {
+      for (const Cube &cube : cubes)
       {
         std::vector<float> values;
         for (std::size_t s = 0; s < snapshot.species.size(); ++s)
@@ -268,7 +269,7 @@ void write_data_out(const std::filesystem::path &directory, const std::string &f
     file.commit();
   };
   partition.communicator().together([&] {
-    if (!partition.owned().empty())
+    if (has_mesh(partition, partition.communicator().rank()))
       with_patches(partition.grid().dim, snapshot.species, write);
   });
 }

@@ -1,5 +1,8 @@
 #include <relaxrd/internal/output/nodes.h>
 
+#include <bit>
+#include <cmath>
+
 namespace relaxrd::internal
 {
 namespace
@@ -48,35 +51,101 @@ void for_each_cube(Box elements, int dim, const std::function<void(const Box &)>
     elements.end[a] = covered;
   }
 }
+
+/// Covers what one mesh element holds of a region, by halving its cells until each part lies inside.
+void for_each_part(const Cube &element, const CellSet &inside, const std::function<void(const Cube &)> &visit)
+{
+  const Box &cells = element.cells;
+  const Index count = inside.count(cells);
+  if (count == cells.size())
+    visit(element);
+  if (count == cells.size() || count == 0)
+    return;
+  const auto half = [&](int axis, int k) {
+    return cells.with(axis, cells.begin[axis] + k, cells.begin[axis] + k + 1);
+  };
+  // The most uneven halves give the fewest parts.
+  const int axis = std::ranges::max({0, 1, 2}, {}, [&](int a) {
+    return cells.extent(a) > 1 ? std::abs(count - 2 * inside.count(half(a, 0))) : -1;
+  });
+  for (const int k : {0, 1})
+    for_each_part({element.nodes, half(axis, k)}, inside, visit);
+}
+
+/// Covers what a box of mesh elements holds of a region with cubes of `edge` elements, a power of 2, and what
+/// is left with smaller ones.
+void for_each_cube_inside(const Box &elements, Index edge, const Partition &partition,
+                          const std::function<void(const Cube &)> &visit)
+{
+  const Grid &grid = partition.grid();
+  Box blocks{{0, 0, 0}, {1, 1, 1}};
+  for (int a = 0; a < grid.dim; ++a)
+    blocks.end[a] = (elements.extent(a) + edge - 1) / edge;
+  for_each_cell(blocks, [&](const Cell &number) {
+    Box block = elements, nodes = elements;
+    bool is_cube = true;
+    for (int a = 0; a < grid.dim; ++a)
+    {
+      const Index first = elements.begin[a] + number[a] * edge, end = std::min(first + edge, elements.end[a]);
+      block = block.with(a, first, end);
+      nodes = nodes.with(a, first, end + 1);
+      is_cube = is_cube && block.extent(a) == block.extent(0);
+    }
+    const Cube cube{nodes, intersection(nodes, grid.box())};
+    if (edge == 1)
+      for_each_part(cube, partition.inside(), visit);
+    else if (const Index count = partition.inside().count(cube.cells); is_cube && count == cube.cells.size())
+      visit(cube);
+    else if (count > 0)
+      for_each_cube_inside(block, edge / 2, partition, visit);
+  });
+}
 } // namespace
 
-double node_coordinate(const Grid &grid, int axis, Index node)
+double Cube::coordinate(const Grid &grid, int axis, Index node) const
 {
-  return node < 0 ? grid.lower[axis] : node < grid.cells[axis] ? grid.centre(axis, node) : grid.upper[axis];
+  if (node >= cells.begin[axis] && node < cells.end[axis])
+    return grid.centre(axis, node);
+  const Index face = node < cells.begin[axis] ? cells.begin[axis] : cells.end[axis];
+  return std::lerp(grid.lower[axis], grid.upper[axis], 1.0 * face / grid.cells[axis]);
+}
+
+bool has_mesh(const Partition &partition, int rank)
+{
+  return partition.inside().count(cells_shown(partition, rank)) > 0;
 }
 
 void for_each_batch_of_cubes(const Partition &partition,
-                             const std::function<void(const std::vector<Box> &)> &visit)
+                             const std::function<void(const std::vector<Cube> &)> &visit)
 {
+  const Grid &grid = partition.grid();
   Box elements = partition.owned();
-  if (elements.empty())
+  if (!has_mesh(partition, partition.communicator().rank()))
     return;
-  for (int a = 0; a < partition.grid().dim; ++a)
+  for (int a = 0; a < grid.dim; ++a)
     if (elements.begin[a] == 0)
       elements.begin[a] = -1;
 
-  std::vector<Box> batch;
+  std::vector<Cube> batch;
   Index n_nodes = 0;
-  for_each_cube(elements, partition.grid().dim, [&](const Box &cube) {
-    if (n_nodes + cube.size() > nodes_per_batch)
+  const auto add = [&](const Cube &cube) {
+    if (n_nodes + cube.nodes.size() > nodes_per_batch)
     {
       visit(batch);
       batch.clear();
       n_nodes = 0;
     }
     batch.push_back(cube);
-    n_nodes += cube.size();
-  });
+    n_nodes += cube.nodes.size();
+  };
+  if (partition.inside().is_full())
+    for_each_cube(elements, grid.dim, [&](const Box &nodes) {
+      add({nodes, intersection(nodes, grid.box())});
+    });
+  else
+    for_each_cube_inside(elements,
+                         static_cast<Index>(std::bit_floor<std::size_t>(longest_edge[grid.dim - 1])),
+                         partition, add);
   visit(batch);
 }
 
@@ -111,15 +180,15 @@ NodeValues::NodeValues(const Snapshot &snapshot) : source(snapshot)
     MPI_Waitall(requests.size(), requests.data(), MPI_STATUSES_IGNORE);
 }
 
-void NodeValues::append(std::size_t species, const Box &nodes, std::vector<float> &values) const
+void NodeValues::append(std::size_t species, const Cube &cube, std::vector<float> &values) const
 {
-  const Box cells = intersection(nodes, source.partition.grid().box());
+  const Box &cells = cube.cells;
   std::vector<double> on_cells(cells.size());
   source.partition.stored().copy_to_box(source.field(species).data(), cells, on_cells.data());
   for (const Part &part : borrowed)
     copy_overlap(part.box, &part.values[species * part.box.size()], cells, on_cells.data());
 
-  for_each_cell(nodes, [&](Cell nearest) {
+  for_each_cell(cube.nodes, [&](Cell nearest) {
     for (int a = 0; a < 3; ++a)
       nearest[a] = std::clamp(nearest[a], cells.begin[a], cells.end[a] - 1);
     values.push_back(static_cast<float>(on_cells[cells.offset(nearest)]));

@@ -14,12 +14,25 @@ namespace
 constexpr std::size_t most_species = 9;
 constexpr Index most_on_a_curve = 2000, most_on_a_side = 400;
 
+/// Of the layers across an axis that hold a part of the region, the one nearest to the middle.
+Index middle_layer(const Partition &partition, int axis)
+{
+  const Box whole = partition.grid().box();
+  for (Index distance = 0; distance < whole.end[axis]; ++distance)
+    for (const Index j : {whole.end[axis] / 2 + distance, whole.end[axis] / 2 - distance})
+      if (partition.inside().count(whole.with(axis, j, j + 1)) > 0)
+        return j;
+  return 0;
+}
+
 /// Evenly spread cells of a grid.
 class Selection
 {
 public:
   /// Only the middle layer is taken across `flat_axis`.
-  Selection(const Partition &partition, Index most, int flat_axis = -1) : partition(partition)
+  Selection(const Partition &partition, Index most, int flat_axis = -1)
+    : partition(partition), flat_axis(flat_axis),
+      layer(flat_axis < 0 ? 0 : middle_layer(partition, flat_axis))
   {
     for (int axis = 0; axis < 3; ++axis)
       picks.end[axis] = axis == flat_axis ? 1 : std::min(partition.grid().cells[axis], most);
@@ -28,7 +41,7 @@ public:
   Index size(int axis) const { return picks.end[axis]; }
   Index cell(int axis, Index k) const
   {
-    return (2 * k + 1) * partition.grid().cells[axis] / (2 * size(axis));
+    return axis == flat_axis ? layer : (2 * k + 1) * partition.grid().cells[axis] / (2 * size(axis));
   }
 
   /// NaN outside the region. Collective.
@@ -46,6 +59,8 @@ public:
 
 private:
   const Partition &partition;
+  int flat_axis;
+  Index layer;
   Box picks;
 };
 

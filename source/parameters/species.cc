@@ -170,9 +170,11 @@ private:
         if (face >= 2 * grid.dim)
           refuse("a {}D domain has no such face. Remove the key.", grid.dim);
         s.boundary[face] = laws(s, f);
+        s.boundary[face].origin = file.values.origin(fmt::format("Boundary/{}", face_names[face]));
       });
     for_each_entry("Boundary/Region", [&](SpeciesSettings &s, const Formula &f) {
       s.edge = laws(s, f);
+      s.edge.origin = file.values.origin("Boundary/Region");
       if (is_periodic(s.edge))
         refuse("the edge of a region cannot be periodic. Only the faces of the box can.");
     });

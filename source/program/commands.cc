@@ -43,8 +43,10 @@ void check(const Run &run, Console &console)
   Facts choices = choices_made(settings, run.engine());
   choices.emplace_back(
       "snapshots", fmt::format("{} in {}", settings.output.times.size(), settings.output.directory.string()));
-  choices.emplace_back("memory", describe_bytes(memory_needed(settings, run.engine().space.partition)) +
-                                     " for each rank, beside the program's own");
+  const Discretization &space = run.engine().space;
+  choices.emplace_back("memory",
+                       describe_bytes(memory_needed(settings, space.partition, space.region.get())) +
+                           " for each rank, beside the program's own");
   console.note(
       fmt::format("{} is valid.\n{}\n{}", settings.title, table(describe(settings).problem), table(choices)));
 }

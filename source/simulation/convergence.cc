@@ -1,5 +1,6 @@
 #include <relaxrd/exceptions.h>
 #include <relaxrd/internal/simulation/convergence.h>
+#include <relaxrd/internal/simulation/domain.h>
 #include <relaxrd/internal/simulation/memory.h>
 #include <relaxrd/internal/simulation/setup.h>
 
@@ -10,6 +11,9 @@ namespace relaxrd::internal
 {
 namespace
 {
+/// On each axis, of a stencil near the edge of a region. It is two orders better than the scheme there.
+constexpr Index cells_at_edge = 4;
+
 Interpolation stencil(const Grid &coarse, const Grid &fine, int axis, Index j)
 {
   return {fine, axis, coarse.centre(axis, j), 8};
@@ -48,13 +52,52 @@ std::vector<double> restrict_to(const Box &cells, const Grid &coarse, const Part
   return values;
 }
 
+/// A field with NaN in the cut cells. That spreads to each value which is interpolated across an edge.
+Buffer without_cut_cells(const Discretization &space, std::span<const double> field)
+{
+  Buffer values(field.begin(), field.end());
+  for (const ControlVolume &volume : space.region->cut_volumes())
+    if (const Index offset = space.partition.stored().offset(volume.cell); offset >= 0)
+      values[offset] = std::nan("");
+  return values;
+}
+
+/// Replaces the NaNs of `restricted` in a box of coarse cells, by stencils that keep to the region.
+void fill_in_at_edge(const Box &cells, const Engine &coarse, const Engine &fine, int s, Buffer &restricted)
+{
+  const Partition &partition = coarse.space.partition;
+  std::vector<double> is_missing(cells.size()), values(cells.size());
+  partition.stored().for_each_cell(cells, [&](const Cell &cell, Index i) {
+    is_missing[cells.offset(cell)] = std::isnan(restricted[i]) ? 1 : 0;
+  });
+  partition.communicator().max(is_missing);
+  for (Index k = 0; k < cells.size(); ++k)
+    if (is_missing[k] > 0)
+    {
+      const Stencil stencil = stencil_at(fine.space, partition.grid().centre(cells.cell(k)), cells_at_edge);
+      // A speck that only the coarse grid sees has nothing to differ from.
+      values[k] = stencil.cells.empty() ? own_part({{cells.cell(k)}, {1}}, partition, coarse.field(s))
+                                        : own_part(stencil, fine.space.partition, fine.field(s));
+    }
+  partition.communicator().sum(values);
+  partition.stored().for_each_cell(cells, [&](const Cell &cell, Index i) {
+    if (std::isnan(restricted[i]))
+      restricted[i] = values[cells.offset(cell)];
+  });
+}
+
 Norms difference(const Engine &coarse, const Engine &fine, int s)
 {
   const Partition &partition = coarse.space.partition;
   Buffer restricted(coarse.space.n_points);
+  const Buffer marked = fine.space.region ? without_cut_cells(fine.space, fine.field(s)) : Buffer();
+  const std::span<const double> field = fine.space.region ? marked : fine.field(s);
   for (const Box &piece : consecutive_pieces(partition.grid().box()))
-    partition.scatter(restrict_to(piece, partition.grid(), fine.space.partition, fine.field(s)), piece,
-                      restricted);
+  {
+    partition.scatter(restrict_to(piece, partition.grid(), fine.space.partition, field), piece, restricted);
+    if (fine.space.region)
+      fill_in_at_edge(piece, coarse, fine, s, restricted);
+  }
   return error_norms(coarse, s, std::move(restricted));
 }
 } // namespace
@@ -63,7 +106,7 @@ void study_convergence(const Values &values, int n_grids, const Surroundings &ar
                        const std::function<void(const GridError &)> &report)
 {
   const Settings finest = read_settings_together(values, around.ranks, 1 << (n_grids - 1));
-  check_memory(finest, Partition(finest.grid, around.ranks));
+  check_memory(finest, read_shape(finest, around.ranks).get(), around.ranks);
 
   std::unique_ptr<Engine> coarse;
   for (int k = 0; k < n_grids; ++k)

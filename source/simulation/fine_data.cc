@@ -69,11 +69,11 @@ enum class Measure
 };
 
 /// The misses of a shape that moves come and go, and then cancel. Only one that lasts counts.
-double lasting_miss(Integrand integrand, const Grid &grid, Interval times,
+double lasting_miss(Integrand integrand, const SampledCells &cells, Interval times,
                     Measure measure = Measure::departure)
 {
   const auto error_with = [&](double nodes) {
-    SamplingError error = sampling_error(integrand, grid, nodes);
+    SamplingError error = sampling_error(integrand, cells, nodes);
     if (measure == Measure::whole && error.total > 0)
       error.share *= error.total / (error.total + error.background);
     return error;
@@ -109,18 +109,41 @@ bool has_jumping_potential(Engine &engine, int s, Interval times)
   return false;
 }
 
+/// The cells that lie wholly in the domain. Outside it a formula may be anything.
+CellSet plain_cells(const Discretization &space)
+{
+  const CellSet &inside = space.partition.inside();
+  if (!space.region)
+    return inside;
+  std::vector<CellSet::Run> runs;
+  const std::vector<ControlVolume> &cut = space.region->cut_volumes();
+  auto next = cut.begin();
+  inside.for_each_segment(inside.box(), [&](Cell first, Index, Index length) {
+    const Box row{first, {first[0] + length, first[1] + 1, first[2] + 1}};
+    for (; next != cut.end() && row.contains(next->cell); ++next)
+    {
+      runs.push_back({first, next->cell[0] - first[0]});
+      first[0] = next->cell[0] + 1;
+    }
+    runs.push_back({first, row.end[0] - first[0]});
+  });
+  std::erase_if(runs, [](const CellSet::Run &run) { return run.length == 0; });
+  return {inside.box(), runs};
+}
+
 class Inspector
 {
 public:
   Inspector(const Engine &engine, Interval times)
-    : space(engine.space), times(times), variables(typical_variables(engine, times.lower))
+    : space(engine.space), plain(plain_cells(space)), times(times),
+      variables(typical_variables(engine, times.lower))
   {}
 
   void initial_value(const Function &function)
   {
     if (has_shape(function))
       report(function, "its integral",
-             sampling_error({*function.expression(), variables}, space.grid(), effort).share);
+             sampling_error({*function.expression(), variables}, {space.grid(), plain}, effort).share);
   }
 
   /// `face` is -1 for a reaction.
@@ -132,7 +155,7 @@ public:
     if (const int axis = face / 2; face >= 0)
       integrand.variables[axis] =
           Interval::point(face % 2 ? space.grid().upper[axis] : space.grid().lower[axis]);
-    report(function, "its integral", lasting_miss(std::move(integrand), space.grid(), times));
+    report(function, "its integral", lasting_miss(std::move(integrand), {space.grid(), plain}, times));
   }
 
   void capacity(const Function &function)
@@ -156,7 +179,8 @@ public:
     const Integrand resistance{*function.expression(), variables, least_diffusivity * largest};
     if ((serves_all || function.depends_on(axis)) &&
         report(function, "its resistance, the integral of 1/D,",
-               lasting_miss(resistance, crossed_part(species), times), "1/cell_mean(1/D)"))
+               lasting_miss(resistance, {space.grid(), plain, crossed_part(species)}, times),
+               "1/cell_mean(1/D)"))
       return;
     if (serves_all ? space.grid().dim > 1
                    : function.depends_on((axis + 1) % 3) || function.depends_on((axis + 2) % 3))
@@ -184,22 +208,19 @@ private:
   }
 
   /// The grid without the cells at closed walls. Nothing crosses those, and D may well vanish there.
-  Grid crossed_part(const Species &species) const
+  Box crossed_part(const Species &species) const
   {
-    Grid grid = space.grid();
-    for (int face = 0; face < 2 * grid.dim; ++face)
-      if (const int axis = face / 2; species.boundary[face].is_no_flux() && grid.cells[axis] > 1)
-      {
-        (face % 2 ? grid.upper : grid.lower)[axis] += (face % 2 ? -1 : 1) * space.grid().spacing(axis);
-        --grid.cells[axis];
-      }
-    return grid;
+    Box box = space.grid().box();
+    for (int face = 0; face < 2 * space.grid().dim; ++face)
+      if (const int axis = face / 2; species.boundary[face].is_no_flux() && box.extent(axis) > 1)
+        (face % 2 ? box.end : box.begin)[axis] += face % 2 ? -1 : 1;
+    return box;
   }
 
   void report_whole(const Function &function)
   {
     report(function, "its integral",
-           lasting_miss({*function.expression(), variables}, space.grid(), times, Measure::whole));
+           lasting_miss({*function.expression(), variables}, {space.grid(), plain}, times, Measure::whole));
   }
 
   bool report(const Function &function, std::string_view what, double share,
@@ -218,6 +239,7 @@ private:
   }
 
   const Discretization &space;
+  CellSet plain;
   Interval times;
   std::vector<Interval> variables;
 };

@@ -3,6 +3,7 @@
 #include <relaxrd/internal/text/refuse.h>
 
 #include <bit>
+#include <cmath>
 
 namespace relaxrd::internal
 {
@@ -22,7 +23,41 @@ std::uint64_t digest(const Buffer &field, const Discretization &space)
   space.ranks().sum(halves);
   return (static_cast<std::uint64_t>(halves[0]) << half) + static_cast<std::uint64_t>(halves[1]);
 }
+
+/// A hash of all that fixes the shape of a region. NaNs may differ in their bits.
+std::uint64_t digest(const SampledMap &map)
+{
+  std::uint64_t hash = 0;
+  for (int a = 0; a < map.grid.dim; ++a)
+    for (const double number : {map.grid.lower[a], map.grid.upper[a], 1.0 * map.grid.cells[a]})
+      hash = formula::mix(hash, std::bit_cast<std::uint64_t>(number));
+  for (const double value : map.values)
+    hash = formula::mix(hash, std::bit_cast<std::uint64_t>(std::isnan(value) ? infinity : value));
+  return hash;
+}
+
+int slot_of_first_map(const Settings &settings)
+{
+  return slot::species(static_cast<int>(settings.species.size()));
+}
 } // namespace
+
+std::vector<SampledMap> read_maps_of_region(const Settings &settings, const Communicator &ranks)
+{
+  std::vector<SampledMap> sampled;
+  int place = slot_of_first_map(settings);
+  for (const NamedFile &map : settings.maps)
+  {
+    if (settings.region && settings.region->expression.depends_on(place))
+    {
+      GridData data =
+          blaming(map.origin, [&] { return read_whole_field(map.path, map.name, settings.grid, ranks); });
+      sampled.push_back({place, data.grid, std::move(data.values)});
+    }
+    ++place;
+  }
+  return sampled;
+}
 
 void load_maps(const std::vector<NamedFile> &maps, Discretization &space)
 {
@@ -43,6 +78,10 @@ std::map<std::string, std::string> identity_with_maps(const Settings &settings, 
   for (const NamedFile &map : settings.maps)
     identity["the content of the map " + map.name] =
         fmt::format("hash {:016x}", digest(space.fields[k++], space));
+  // The edge also depends on values outside the region, and on details within the cells.
+  for (const SampledMap &map : read_maps_of_region(settings, space.ranks()))
+    identity["the shape in the map " + settings.maps[map.slot - slot_of_first_map(settings)].name] =
+        fmt::format("hash {:016x}", digest(map));
   return identity;
 }
 } // namespace relaxrd::internal

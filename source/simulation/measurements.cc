@@ -1,3 +1,4 @@
+#include <relaxrd/internal/simulation/clearances.h>
 #include <relaxrd/internal/simulation/measurements.h>
 #include <relaxrd/internal/simulation/setup.h>
 #include <relaxrd/internal/simulation/sharp_front.h>
@@ -30,6 +31,18 @@ double crossing(const double *u, double level)
   return below - 2;
 }
 
+/// The same for the line through two cells.
+double linear_crossing(const double *u, double level)
+{
+  return (level - u[0]) / (u[0] - u[-1]);
+}
+
+/// Twice the change over a cell, from those of its two neighbours that are joined to it.
+double double_difference(const double *u, Index stride, bool has_below, bool has_above)
+{
+  return (u[has_above ? stride : 0] - u[has_below ? -stride : 0]) * (has_below && has_above ? 1 : 2);
+}
+
 struct Profile
 {
   double front = -infinity; ///< In cells from the first centre.
@@ -43,34 +56,45 @@ Profile find_profile(Discretization &space, const double *field, double threshol
   const auto is_behind = [&](double u) { return level ? u > *level : std::abs(u) > threshold; };
   const Cell &stride = space.tiling.stride();
   const std::array scale{0.5 / grid.spacing(0), 0.5 / grid.spacing(1), 0.5 / grid.spacing(2)};
+  const Clearances clear(space);
   Profile found;
   visit_tiles(space, field, [&](const Tile &tile, const double *values) {
-    for_each_row(tile.box, [&](const Cell &first) {
+    space.partition.stored().for_each_segment(tile.box, [&](const Cell &first, Index i, Index length) {
       const double *u = values + space.tiling.offset(tile, first);
-      for (Index j = first[0]; j < tile.box.end[0]; ++j, ++u)
+      for (Index j = first[0]; j < first[0] + length; ++j, ++u, ++i)
       {
         double square = 0;
         for (int axis = 0; axis < grid.dim; ++axis)
-          square += std::pow((u[stride[axis]] - u[-stride[axis]]) * scale[axis], 2);
+          square += std::pow(
+              double_difference(u, stride[axis], clear.below(axis, i) > 0, clear.above(axis, i) > 0) *
+                  scale[axis],
+              2);
         found.slope = std::max(found.slope, square);
-        if (j > 0 && j > found.front && is_behind(u[-1]) != is_behind(u[0]))
-          found.front = std::max(found.front, j + (level ? crossing(u, *level) : -0.5));
+        if (j == 0 || j <= found.front || clear.below(0, i) == 0 || is_behind(u[-1]) == is_behind(u[0]))
+          continue;
+        const auto locate = clear.below(0, i) > 1 && clear.above(0, i) > 0 ? crossing : linear_crossing;
+        found.front = std::max(found.front, j + (level ? locate(u, *level) : -0.5));
       }
     });
   });
   return {space.ranks().max(found.front), std::sqrt(space.ranks().max(found.slope))};
 }
 
-double probe(const Discretization &space, int s, const double *field, const Place &point)
+double probe(const Discretization &space, int s, std::span<const double> field, const Place &point)
 {
-  const Stencil stencil = stencil_at(space, point, probe_cells);
-  double sum = 0;
-  for (std::size_t k = 0; k < stencil.cells.size(); ++k)
-    if (const Index offset = space.partition.stored().offset(stencil.cells[k]); offset >= 0)
-      sum += stencil.weights[k] * field[offset];
-  return space.bounds.interval(s).clamp(space.ranks().sum(sum));
+  const double part = own_part(stencil_at(space, point, probe_cells), space.partition, field);
+  return space.bounds.interval(s).clamp(space.ranks().sum(part));
 }
 } // namespace
+
+double own_part(const Stencil &stencil, const Partition &partition, std::span<const double> field)
+{
+  double sum = 0;
+  for (std::size_t k = 0; k < stencil.cells.size(); ++k)
+    if (const Index offset = partition.stored().offset(stencil.cells[k]); offset >= 0)
+      sum += stencil.weights[k] * field[offset];
+  return sum;
+}
 
 Stencil stencil_at(const Discretization &space, const Place &point, Index most_cells)
 {
@@ -165,7 +189,7 @@ std::vector<double> history_row(const Settings &settings, Engine &engine)
     row.insert(row.end(),
                {space.ranks().sum(support), std::isfinite(front) ? front : missing, profile.slope});
     for (const std::array<double, 3> &point : settings.output.probes)
-      row.push_back(probe(space, s, u, point));
+      row.push_back(probe(space, s, engine.field(s), point));
   }
   return row;
 }

@@ -7,6 +7,7 @@
 #include <sys/resource.h>
 #include <unistd.h>
 
+#include <cmath>
 #include <fstream>
 
 namespace relaxrd::internal
@@ -58,14 +59,48 @@ double coefficient_vectors(const Settings &settings, const SpeciesSettings &spec
   return (species.capacity.expression.constant() ? 0 : capacity_vectors) +
          diffusivity_vectors * n_kept(species.diffusivities) + velocity_vectors * n_kept(species.velocity);
 }
-} // namespace
 
-double memory_needed(const Settings &settings, const Partition &partition)
+/// The cells within this many of a region's edge have stencils of their own, of about so many bytes.
+constexpr double rim_layers = 5, bytes_per_rim_cell = 1000;
+
+/// Before the cutting, a shape is tried at this many points. A grid is refused then if it seems too large by
+/// this factor, which is more than their error.
+constexpr int n_trial_points = 1 << 15;
+constexpr double trial_margin = 2;
+
+/// The cells that a rank stores, and how many of them are cut.
+struct Load
 {
-  Index points = 0;
-  for (int rank = 0; rank < partition.communicator().size(); ++rank)
-    points = std::max(points, partition.stored(rank).size());
+  double cells = 0, cut = 0;
+};
 
+/// Of the whole grid. The points are spread by irrational steps, so that they hide no periodic pattern.
+Load estimate_load(const Grid &grid, const Shape &shape)
+{
+  std::vector<Place> points;
+  for (int k = 1; k <= n_trial_points; ++k)
+  {
+    Place point{};
+    for (int a = 0; a < grid.dim; ++a)
+      point[a] = grid.lower[a] + grid.length(a) * std::fmod(k * std::sqrt(std::array{2.0, 3.0, 5.0}[a]), 1);
+    points.push_back(point);
+    point[k % grid.dim] += grid.spacing(k % grid.dim);
+    points.push_back(point);
+  }
+  std::vector<char> is_inside(points.size());
+  shape.contains(points, is_inside);
+  const double weight = 1.0 * grid.size() / n_trial_points;
+  Load load;
+  for (std::size_t k = 0; k < points.size(); k += 2)
+  {
+    load.cells += is_inside[k] ? weight : 0;
+    load.cut += is_inside[k] != is_inside[k + 1] ? grid.dim * weight : 0;
+  }
+  return load;
+}
+
+double memory_for(const Settings &settings, const Load &load)
+{
   // One vector is for measurements, and one for each field.
   double vectors = 1 + settings.maps.size() + settings.cell_means.size();
   // A reaction that jumps, or is infinitely steep, needs its rate kept.
@@ -76,17 +111,50 @@ double memory_needed(const Settings &settings, const Partition &partition)
   for (const SpeciesSettings &species : settings.species)
     vectors += species_vectors(settings) + (has_levels ? 1 : 0) + coefficient_vectors(settings, species) +
                (settings.grid.dim == 1 ? 3 : 0);
-  return sizeof(double) * vectors * points;
+  return sizeof(double) * vectors * load.cells +
+         bytes_per_rim_cell * std::min(load.cells, rim_layers * load.cut);
 }
 
-void check_memory(const Settings &settings, const Partition &partition)
+void check_need(const Settings &settings, double needed, double margin, const Communicator &ranks)
 {
-  const double needed = memory_needed(settings, partition),
-               allowed = partition.communicator().min(memory_allowed());
-  if (needed > allowed)
+  if (const double allowed = ranks.min(memory_allowed()); needed > margin * allowed)
     refuse("{}: this grid needs about {} of memory for each rank, but there are {}. Use fewer cells, or more "
            "machines.",
            settings.cells_origin, describe_bytes(needed), describe_bytes(allowed));
+}
+} // namespace
+
+double memory_needed(const Settings &settings, const Partition &partition, const Region *region)
+{
+  std::vector<Load> loads(partition.communicator().size());
+  if (region)
+    for (const ControlVolume &volume : region->cut_volumes())
+      ++loads[partition.owner(volume.cell)].cut;
+  double most = 0;
+  for (int rank = 0; rank < std::ssize(loads); ++rank)
+  {
+    loads[rank].cells = partition.stored(rank).size();
+    most = std::max(most, memory_for(settings, loads[rank]));
+  }
+  return most;
+}
+
+void check_memory(const Settings &settings, const Partition &partition, const Region *region)
+{
+  check_need(settings, memory_needed(settings, partition, region), 1, partition.communicator());
+}
+
+void check_memory(const Settings &settings, const Shape *shape, const Communicator &ranks)
+{
+  if (!shape)
+    return check_memory(settings, Partition(settings.grid, ranks), nullptr);
+  check_need(settings, memory_for(settings, estimate_load(settings.grid, *shape)) / ranks.size(),
+             trial_margin, ranks);
+  // A checkpoint would be eight times as large as the memory.
+  if (1.0 * settings.grid.size() / ranks.size() > ranks.min(memory_allowed()))
+    refuse("{}: the box has {:.3g} cells, and each checkpoint holds them all, however few lie in the region. "
+           "Shrink the box to the region, or use fewer cells.",
+           settings.cells_origin, 1.0 * settings.grid.size());
 }
 
 std::string describe_bytes(double bytes)

@@ -1,3 +1,4 @@
+#include <relaxrd/internal/simulation/clearances.h>
 #include <relaxrd/internal/simulation/roughness.h>
 #include <relaxrd/internal/space/tiles/block.h>
 
@@ -48,16 +49,30 @@ bool is_steepest(const Differences &differences, Index number)
          });
 }
 
-/// Whether the differences round cell j of an axis are those of a boundary layer, which is steepest at its
-/// wall. A shock may leave through an outflow, and that holds no layer.
-bool is_layer(const Differences &differences, const Species &species, const Grid &grid, int axis, Index j)
+/// A shock may leave through an outflow, and that holds no layer.
+bool may_hold_layer(const BoundaryLaw &law)
 {
-  const auto is_at = [&](int face, Index cell_above) {
-    const BoundaryLaw &law = species.boundary[face];
-    return (law.is_mixed() || (law.kind != BoundaryKind::periodic && law.kind != BoundaryKind::outflow)) &&
-           is_steepest(differences, reach - 1 + cell_above - j);
-  };
-  return is_at(2 * axis, 1) || is_at(2 * axis + 1, grid.cells[axis] - 1);
+  return law.is_mixed() || (law.kind != BoundaryKind::periodic && law.kind != BoundaryKind::outflow);
+}
+
+/// Whether the differences round a cell are those of a boundary layer, which is steepest at its wall. So many
+/// cells lie between that cell and a wall below it, and one above.
+bool is_layer(const Differences &differences, Index below, Index above)
+{
+  return is_steepest(differences, reach - below) || is_steepest(differences, reach - 1 + above);
+}
+
+/// The cells between entry i of a field, which is cell j of an axis, and the nearest wall towards a face.
+/// More than `reach` if that wall holds no layer.
+Index cells_to_layer(const Discretization &space, const Species &species, const Clearances &clear, int face,
+                     Index i, Index j)
+{
+  const int axis = face / 2;
+  if (const int to_edge = face % 2 ? clear.above(axis, i) : clear.below(axis, i); to_edge <= reach)
+    return species.edge.empty() || std::ranges::any_of(species.edge, may_hold_layer) ? to_edge : reach + 1;
+  return !may_hold_layer(species.boundary[face]) ? reach + 1
+         : face % 2                              ? space.grid().cells[axis] - 1 - j
+                                                 : j;
 }
 
 /// Whether there is a jump of more than `least` below the cell. It may spill into the next face on either
@@ -114,6 +129,7 @@ double roughness(Discretization &space, int s, double t, const double *u)
   const Buffer w =
       evaluate(space, species.diffuses() ? species.nonlinearity : Expression::variable(own), t, u);
 
+  const Clearances clear(space);
   std::array<double, 2> sums{};
   for (int axis = 0; axis < grid.dim; ++axis)
   {
@@ -127,14 +143,19 @@ double roughness(Discretization &space, int s, double t, const double *u)
     visit_tiles(space, w.data(), [&](const Tile &tile, const double *values) {
       const double *const weight = weights.empty() ? nullptr : weights[tile.number][0];
       const Box inner = intersection(tile.box, tile.box.with(axis, margin, grid.cells[axis] - margin));
-      for_each_row(inner, [&, step = space.tiling.stride()[axis]](Cell cell) {
-        for (Index i = space.tiling.offset(tile, cell); cell[0] < inner.end[0]; ++cell[0], ++i)
-        {
-          const Differences d = differences_at(values, weight, i, step);
-          if (!spares_jumps || turns(d) || is_layer(d, species, grid, axis, cell[axis]))
-            sums[0] += std::abs(d[reach + 1] - d[reach - 2] - 3 * (d[reach] - d[reach - 1]));
-          sums[1] += std::abs(d[reach - 1]);
-        }
+      const Index step = space.tiling.stride()[axis];
+      space.partition.stored().for_each_cell(inner, [&](const Cell &cell, Index i) {
+        if (clear.around(axis, i) < stencil_reach)
+          return;
+        Differences d = differences_at(values, weight, space.tiling.offset(tile, cell), step);
+        d.front() = clear.below(axis, i) < reach ? 0 : d.front();
+        d.back() = clear.above(axis, i) < reach ? 0 : d.back();
+        const auto to_layer = [&](int face) {
+          return cells_to_layer(space, species, clear, face, i, cell[axis]);
+        };
+        if (!spares_jumps || turns(d) || is_layer(d, to_layer(2 * axis), to_layer(2 * axis + 1)))
+          sums[0] += std::abs(d[reach + 1] - d[reach - 2] - 3 * (d[reach] - d[reach - 1]));
+        sums[1] += std::abs(d[reach - 1]);
       });
     });
   }
@@ -154,15 +175,18 @@ bool potential_jumps(Discretization &space, int s, double t, const double *u)
   const Buffer psi = evaluate(space, species.drift_potential, t, state.data());
   const double least = least_jump * space.range_of(psi.data()).width();
 
+  const Clearances clear(space);
   bool jumps = false;
   visit_tiles(space, psi.data(), [&](const Tile &tile, const double *values) {
     // The first face is a wall, or the seam of a periodic axis, where psi may jump.
     for (int axis = 0; axis < space.grid().dim; ++axis)
-      for_each_cell(
-          intersection(tile.box, tile.box.with(axis, 1, space.grid().cells[axis])), [&](const Cell &cell) {
-            jumps = jumps || is_jump(differences_at(values, nullptr, space.tiling.offset(tile, cell),
-                                                    space.tiling.stride()[axis]),
-                                     least);
+      space.partition.stored().for_each_cell(
+          intersection(tile.box, tile.box.with(axis, 1, space.grid().cells[axis])),
+          [&](const Cell &cell, Index i) {
+            if (!jumps && clear.around(axis, i) >= reach)
+              jumps = is_jump(differences_at(values, nullptr, space.tiling.offset(tile, cell),
+                                             space.tiling.stride()[axis]),
+                              least);
           });
   });
   return space.ranks().any(jumps);

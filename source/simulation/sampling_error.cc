@@ -31,6 +31,7 @@ struct Part
   Box cells;
   std::array<Interval, 3> place;
   bool is_within_cell = false;
+  double filling = 1; ///< The share of its cells that count.
   double value = 0, volume = 0, doubt = 0;
   int axis = -1; ///< To split it along; -1 if it is not to be split.
 };
@@ -38,22 +39,31 @@ struct Part
 class Quadrature
 {
 public:
-  Quadrature(const Integrand &integrand, const Grid &whole)
-    : integrand(integrand), grid(whole), variables(integrand.variables)
+  Quadrature(const Integrand &integrand, const SampledCells &sampled)
+    : integrand(integrand), grid(sampled.grid), set(sampled.set), whole(sampled.box), start(whole),
+      variables(integrand.variables)
   {
     for (int axis = 0; axis < 3; ++axis)
-      if (axis < grid.dim && integrand.formula.depends_on(axis) && !variables[axis].is_point())
+    {
+      const bool is_fixed = axis < grid.dim && variables[axis].is_point();
+      if (is_fixed)
+      {
+        const Index j = variables[axis].lower < grid.upper[axis] ? whole.begin[axis] : whole.end[axis] - 1;
+        whole = whole.with(axis, j, j + 1);
+      }
+      if (axis < grid.dim && integrand.formula.depends_on(axis) && !is_fixed)
         axes.emplace_back(axis, Surveyor(integrand.formula, axis));
       else
-        grid.cells[axis] = 1;
+        start = start.with(axis, 0, 1);
+    }
   }
 
   SamplingError run(double effort)
   {
     if (axes.empty())
       return {};
-    parts.push_back(examined({grid.box(), place_of(grid.box())}));
-    const auto has_cells = [](const Part &part) { return part.cells.size() > 1; };
+    parts.push_back(examined({start, place_of(start)}));
+    const auto has_cells = [](const Part &part) { return part.cells.size() > 1 && part.filling > 0; };
     while (parts.size() < first_parts && std::ranges::any_of(parts, has_cells))
       split_all(has_cells);
 
@@ -68,7 +78,7 @@ public:
         largest = std::max(largest, part.doubt);
       }
       if (!(doubt > wanted_doubt * total) || parts.size() > most_parts)
-        return {total > 0 ? miss() / total : 0, total, median * volume_of(place_of(grid.box()))};
+        return {total > 0 ? miss() / total : 0, total, median * whole_volume()};
       split_all([&](const Part &part) { return part.doubt >= largest / round_factor; });
     }
   }
@@ -95,6 +105,36 @@ private:
     return volume;
   }
 
+  double whole_volume() const
+  {
+    double volume = 0;
+    for (const Part &part : parts)
+      volume += part.volume;
+    return volume;
+  }
+
+  /// All cells that a box of a part stands for, on the axes that are not integrated over too.
+  Box extruded(const Box &cells) const
+  {
+    Box box = whole;
+    for (const auto &[axis, surveyor] : axes)
+      box = box.with(axis, cells.begin[axis], cells.end[axis]);
+    return box;
+  }
+
+  /// The median one, in storage order, of the `count` cells of a box that are in the set.
+  Cell typical_cell(const Box &box, Index count) const
+  {
+    Cell typical{};
+    Index rest = count / 2;
+    set.for_each_segment(box, [&](const Cell &first, Index, Index length) {
+      if (rest >= 0 && rest < length)
+        typical = {first[0] + rest, first[1], first[2]};
+      rest -= length;
+    });
+    return typical;
+  }
+
   double transformed(double value) const
   {
     return integrand.reciprocal_shift ? 1 / (std::max(value, 0.0) + *integrand.reciprocal_shift) : value;
@@ -117,8 +157,16 @@ private:
 
   Part examined(Part part)
   {
-    part.volume = volume_of(part.place);
-    part.value = value_at([&](int axis) { return part.place[axis].middle(); });
+    const Box box = extruded(part.cells);
+    const Index count = part.is_within_cell ? 0 : set.count(box);
+    if (!part.is_within_cell)
+      part.filling = 1.0 * count / box.size();
+    part.volume = part.filling * volume_of(part.place);
+    if (part.filling == 0)
+      return {part.cells, part.place, false, 0};
+    part.value = part.filling < 1 && !part.is_within_cell
+                     ? value_at_centre(typical_cell(box, count))
+                     : value_at([&](int axis) { return part.place[axis].middle(); });
     for (const auto &[axis, surveyor] : axes)
       variables[axis] = part.place[axis];
 
@@ -182,7 +230,7 @@ private:
     for (std::size_t k = 0; k < values.size(); ++k)
       values[k] = {parts[k].value, parts[k].volume};
     std::sort(values.begin(), values.end());
-    double rest = volume_of(place_of(grid.box())) / 2;
+    double rest = whole_volume() / 2;
     for (auto next = values.begin(); next != values.end() && rest > 0; ++next)
     {
       median = next->first;
@@ -198,28 +246,49 @@ private:
   {
     double sum = 0;
     for (const auto &[axis, surveyor] : axes)
-      for (int k = -1; k <= 1 && grid.cells[axis] >= 3; ++k)
-      {
-        Cell other = cell;
-        other[axis] = std::clamp<Index>(cell[axis], 1, grid.cells[axis] - 2) + k;
-        sum += (k == 0 ? -2 : 1) * value_at_centre(other);
-      }
+      sum += second_difference(cell, axis);
     return sum / 24;
+  }
+
+  /// Of the nearest three cells in a line that count, if there are such.
+  double second_difference(const Cell &cell, int axis)
+  {
+    for (const Index shift : {0, 1, -1})
+    {
+      std::array line{cell, cell, cell};
+      for (int k = 0; k < 3; ++k)
+        line[k][axis] += shift + k - 1;
+      if (std::ranges::all_of(line, [&](const Cell &other) { return counts(other); }))
+        return value_at_centre(line[0]) - 2 * value_at_centre(line[1]) + value_at_centre(line[2]);
+    }
+    return 0;
+  }
+
+  bool counts(const Cell &cell) const
+  {
+    return start.contains(cell) && set.count(extruded({cell, {cell[0] + 1, cell[1] + 1, cell[2] + 1}})) > 0;
   }
 
   // Only steep cells were integrated. Where a smooth feature has steep flanks, their misses are made up for
   // in its smooth middle, so a miss counts only if curvature does not explain it.
   double miss()
   {
-    std::map<Cell, double> integrals;
+    struct Sums
+    {
+      double integral = 0, volume = 0;
+    };
+    std::map<Cell, Sums> cells;
     for (const Part &part : parts)
       if (part.is_within_cell)
-        integrals[part.cells.begin] += part.value * part.volume;
+      {
+        Sums &sums = cells[part.cells.begin];
+        sums = {sums.integral + part.value * part.volume, sums.volume + part.volume};
+      }
 
     std::array<double, 2> plain{}, unexplained{};
-    for (const auto &[cell, integral] : integrals)
+    for (const auto &[cell, sums] : cells)
     {
-      const double volume = volume_of(place_of({cell, {cell[0] + 1, cell[1] + 1, cell[2] + 1}}));
+      const auto [integral, volume] = sums;
       const double sample = value_at_centre(cell), mean = integral / volume;
       const bool is_below = (std::abs(sample - median) > std::abs(mean - median) ? sample : mean) < median;
       const double weight = is_below ? -volume : volume;
@@ -238,7 +307,10 @@ private:
   }
 
   const Integrand &integrand;
-  Grid grid; ///< With one cell on each axis that is not integrated over.
+  const Grid &grid;
+  const CellSet &set;
+  Box whole;
+  Box start; ///< The same, with one cell on each axis that is not integrated over.
   std::vector<Interval> variables;
   std::vector<std::pair<int, Surveyor>> axes;
   std::vector<Part> parts;
@@ -246,8 +318,8 @@ private:
 };
 } // namespace
 
-SamplingError sampling_error(const Integrand &integrand, const Grid &grid, double effort)
+SamplingError sampling_error(const Integrand &integrand, const SampledCells &cells, double effort)
 {
-  return Quadrature(integrand, grid).run(effort);
+  return Quadrature(integrand, cells).run(effort);
 }
 } // namespace relaxrd::internal

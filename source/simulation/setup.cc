@@ -142,7 +142,7 @@ std::unique_ptr<Engine> make_engine(const Settings &settings, const Communicator
   const std::shared_ptr<const Region> region =
       make_region(settings, model.periodic_axes(settings.grid.dim), ranks);
   const Partition partition(settings.grid, ranks, region ? &region->cells() : nullptr);
-  check_memory(settings, partition);
+  check_memory(settings, partition, region.get());
   auto engine = std::make_unique<Engine>(std::move(model), partition, settings.scheme, settings.time.stepping,
                                          std::move(start_mpi), region);
   load_maps(settings.maps, engine->space);
@@ -239,6 +239,10 @@ Facts choices_made(const Settings &settings, const Engine &engine)
               {"integrator", describe_integrators(settings, engine.stepper)},
               {"step", stepping.step ? fmt::format("{:.6g}", *stepping.step)
                                      : fmt::format("to a tolerance of {}", stepping.tolerance)}};
+  if (const Region *region = engine.space.region.get())
+    facts.emplace_back("cells_in_region",
+                       fmt::format("{} of {}, with {} cut by its edge", region->cells().size(),
+                                   settings.grid.size(), region->cut_volumes().size()));
   for (int s = 0; s < engine.space.model.size(); ++s)
   {
     const Interval bounds = engine.space.bounds.interval(s);

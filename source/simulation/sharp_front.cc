@@ -1,3 +1,4 @@
+#include <relaxrd/internal/simulation/clearances.h>
 #include <relaxrd/internal/simulation/sharp_front.h>
 #include <relaxrd/internal/space/geometry/quadrature.h>
 
@@ -99,13 +100,21 @@ double locate_sharp_front(const Discretization &space, int s, std::span<const do
       return j >= near.begin[0] && j < near.end[0] ? values[row + j - near.begin[0]] : 0;
     };
     const auto is_wet = [&](Index j) { return std::abs(value(j)) > threshold; };
+    const auto are_joined = [&, cell = near.cell(row)](Index one, Index other) {
+      for (Index j = std::min(one, other); space.region && j < std::max(one, other); ++j)
+        if (!is_joined_to_next(*space.region, {j, cell[1], cell[2]}, 0))
+          return false;
+      return true;
+    };
     for (Index j = last; j >= std::max<Index>(last - longest_trail, 1); --j)
-      if (is_wet(j - 1) != is_wet(j))
+      if (is_wet(j - 1) != is_wet(j) && are_joined(j - 1, j))
       {
         const Index outward = is_wet(j) ? -1 : 1, wet = is_wet(j) ? j : j - 1;
         front = std::max(front, wet + outward * front_beyond([&](int k) {
-                                        const double u = value(wet - outward * k);
-                                        return is_wet(wet - outward * k) ? pressure(u) : 0;
+                                        const Index behind = wet - outward * k;
+                                        return is_wet(behind) && are_joined(behind, wet)
+                                                   ? pressure(value(behind))
+                                                   : 0;
                                       }));
         break;
       }

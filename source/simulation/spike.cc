@@ -14,7 +14,8 @@ constexpr double twin_share = 0.5;
 
 constexpr Index reach = foot_distance + 1, side = 2 * reach + 1;
 
-/// The values round a peak, on all ranks, by their offsets from it. Beyond a wall they are mirrored.
+/// The values round a peak, on all ranks, by their offsets from it. Beyond a wall they are mirrored. Outside
+/// a region they are below all others.
 class Surroundings
 {
 public:
@@ -28,6 +29,19 @@ public:
         values[box.offset(offset)] = field[entry];
     });
     space.ranks().sum(std::span(values).first(box.size()));
+    for_each_cell(box, [&](const Cell &offset) {
+      if (!space.partition.inside().contains(cell_at(offset)))
+        values[box.offset(offset)] = -infinity;
+    });
+  }
+
+  /// Whether the region leaves room for a foot along an axis. If not, it makes any peak narrow.
+  bool has_room(int axis) const
+  {
+    Cell down{}, up{};
+    down[axis] = -foot_distance;
+    up[axis] = foot_distance;
+    return std::max((*this)[down], (*this)[up]) > -infinity;
   }
 
   Cell cell_at(const Cell &offset) const
@@ -93,7 +107,9 @@ std::optional<Spike> find_spike(const Discretization &space, const double *field
   const bool is_on_axis = space.grid().is_axis(0) && (*peak)[0] == 0;
   for (int first = 0; first < space.grid().dim; ++first)
     for (int second = first == 0 && is_on_axis ? 0 : first + 1; second < space.grid().dim; ++second)
-      if (const Cell foot = near.highest_on_ring(first, second); near[foot] < foot_share * height)
+      if (const Cell foot = near.highest_on_ring(first, second);
+          near.has_room(first) && near.has_room(second) && near[foot] > -infinity &&
+          near[foot] < foot_share * height)
         return Spike{*peak, near.cell_at(foot)};
   return {};
 }

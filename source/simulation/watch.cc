@@ -1,4 +1,5 @@
 #include <relaxrd/internal/grid/names.h>
+#include <relaxrd/internal/simulation/domain.h>
 #include <relaxrd/internal/simulation/measurements.h>
 #include <relaxrd/internal/simulation/roughness.h>
 #include <relaxrd/internal/simulation/setup.h>
@@ -66,7 +67,8 @@ void Watch::inspect()
       found.rough = stepper.time();
 
     for (int face = 0; face < 2 * settings.grid.dim; ++face)
-      if (settings.species[s].boundary[face].is_default && found.reached[face] == infinity)
+      if (settings.species[s].boundary[face].is_default && found.reached[face] == infinity &&
+          (!engine.space.region || engine.space.region->has_wall(face)))
       {
         if (found.was_empty[face] && largest_near_face(s, face, 1) > present * size)
           found.reached[face] = stepper.time();
@@ -80,9 +82,8 @@ void Watch::inspect()
 std::vector<std::string> Watch::warnings() const
 {
   std::vector<std::string> texts = settings.warnings;
-  if (const Region *region = engine.space.region.get())
-    texts.insert(texts.end(), region->warnings().begin(), region->warnings().end());
-  for (const std::vector<std::string> &more : {about_data, engine.warnings()})
+  for (const std::vector<std::string> &more :
+       {region_warnings(settings, engine.space.region.get()), about_data, engine.warnings()})
     texts.insert(texts.end(), more.begin(), more.end());
   for (std::size_t s = 0; s < findings.size(); ++s)
   {

@@ -64,6 +64,40 @@ BOOST_AUTO_TEST_CASE(holes_and_ambiguities_are_named)
     CHECK_CONTAINS(message_of<InputError>([text = text] { read_text(text); }), cause);
 }
 
+BOOST_AUTO_TEST_CASE(holes_may_lie_outside_a_region_only)
+{
+  const std::array<CellSet::Run, 2> runs{{{{1, 0, 0}, 2}, {{0, 1, 0}, 3}}};
+  const CellSet inside(small.box(), runs);
+  const auto read_inside = [&](std::string_view text) {
+    std::vector<double> field(inside.size());
+    read_initial_field(Folder().write("data.csv", text), "u", Partition(small, {}, &inside), field);
+    return field;
+  };
+  for (const char *text :
+       {"nan,-2,3\n4,5,0.25\n", "x,y,u\n.5,.5,\n1.5,.5,-2\n2.5,.5,3\n.5,1.5,4\n1.5,1.5,5\n2.5,1.5,0.25\n"})
+    BOOST_TEST(distance(read_inside(text), {wanted.begin() + 1, wanted.end()}) == 0, text);
+
+  for (const auto &[text, cause] :
+       {std::pair{"1,2,3\n4,nan,6\n", "x = 1.5, y = 1.5 is missing"},
+        {"1,,3\n4,5,6\n", "line 1, column 2"},
+        {"inf,2,3\n4,5,6\n", "not a finite number"},
+        {"1 1 1 1 1 1\n1 1 1 nan 1 1\n1 1 1 1 1 1\n1 1 1 1 1 1\n", "x = 1.75, y = 0.75 is missing"}})
+    CHECK_CONTAINS(message_of<InputError>([&, text = text] { read_inside(text); }), cause);
+}
+
+BOOST_AUTO_TEST_CASE(a_whole_field_keeps_the_points_of_its_file)
+{
+  const auto read_whole = [](std::string_view text) {
+    return read_whole_field(Folder().write("data.csv", text), "u", {1, {0}, {1}, {2, 1, 1}}, {});
+  };
+  const GridData even = read_whole("x,u\n2,9\n1.5,8\n1,7\n0.5,\n0,5\n-0.5,4\n");
+  BOOST_TEST((even.grid == Grid{1, {-0.25}, {1.25}, {3, 1, 1}}));
+  BOOST_TEST((even.values[0] == 5 && std::isnan(even.values[1]) && even.values[2] == 7));
+  BOOST_TEST(distance(read_whole("x,u\n0,0\n0.25,1\n1,4\n").values, {0, 1, 2, 3, 4}) < 1e-14);
+  BOOST_TEST(read_whole("1\n2\n3\n4\n5\n").grid.cells[0] == 5);
+  CHECK_CONTAINS(message_of<InputError>([&] { read_whole("x,u\n0,0\n0.1,1\n"); }), "does not cover");
+}
+
 BOOST_AUTO_TEST_CASE(our_own_files_come_back_exactly_and_resample_to_other_grids)
 {
   const Folder folder;

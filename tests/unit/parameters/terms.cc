@@ -22,7 +22,7 @@ struct Case
     folder.write("unsorted.csv", "# A comment\n0 0\n2 1\n1 3\n");
   }
 
-  /// Each key is `NAME = VALUE`.
+  /// Each key is `NAME = VALUE` or `SECTION/NAME = VALUE`.
   Values values(const Keys &assignments) const
   {
     Values result = read_parameter_file(folder.write(
@@ -32,8 +32,8 @@ struct Case
         "subsection Time\nset End = 1\nend\n"));
     for (const std::string &assignment : assignments)
       for (const Key &key : keys())
-        if (assignment.starts_with(key.name + " = "))
-          result.set(key, {assignment.substr(key.name.size() + 3), "here", folder.path});
+        if (assignment.starts_with(key.name + " = ") || assignment.starts_with(key.path() + " = "))
+          result.set(key, {assignment.substr(assignment.find(" = ") + 3), "here", folder.path});
     return result;
   }
 
@@ -213,6 +213,49 @@ BOOST_AUTO_TEST_CASE(a_mistake_names_its_key_and_cause)
     CHECK_CONTAINS(message, "/" + assignments.back().substr(0, assignments.back().find(" = ")));
     CHECK_CONTAINS(message, cause);
   }
+}
+
+BOOST_AUTO_TEST_CASE(a_region_is_a_condition_on_the_place)
+{
+  const Keys names{"Maps = wet = file: wet.png", "Tables = rain = file: rain.csv", "Constants = c = 2",
+                   "Definitions = r = c*x + wet, late = t > 1, mean = cell_mean(x), noise = rand()"};
+  const auto with = [&](const std::string &condition) {
+    Keys assignments = names;
+    assignments.push_back("Domain/Region = " + condition);
+    return read(assignments);
+  };
+  BOOST_TEST(value(with("r + rain(y) == 27").region.value()) == 1);
+  for (const auto &[condition, cause] : {std::pair{"x < t", "a region is fixed"},
+                                         {"u > 0", "a region is fixed"},
+                                         {"late", "depends on t"},
+                                         {"cell_mean(x) > 0", "cell_mean is not allowed"},
+                                         {"mean > 0", "depends on cell_mean"},
+                                         {"rand() > 0.5", "only in initial values"},
+                                         {"noise > 0.5", "random numbers"}})
+  {
+    const std::string message = message_of<InputError>([&, text = condition] { with(text); });
+    CHECK_CONTAINS(message, "Domain/Region");
+    CHECK_CONTAINS(message, cause);
+  }
+}
+
+BOOST_AUTO_TEST_CASE(the_edge_of_a_region_has_the_law_of_all_unless_it_has_its_own)
+{
+  const Settings as_all = read({"Domain/Region = x < y", "All = dirichlet: 3; periodic"});
+  BOOST_TEST(value(as_all.species[0].edge.laws.at(0).datum) == 3);
+  BOOST_TEST(as_all.species[1].edge.laws.empty());
+  const Settings own =
+      read({"Domain/Region = x < y", "All = dirichlet: 3", "Boundary/Region = flux: v; outflow"});
+  BOOST_TEST(value(own.species[0].edge.laws.at(0).datum) == 11);
+  BOOST_TEST((own.species[1].edge.laws.at(0).kind == BoundaryKind::outflow));
+
+  CHECK_CONTAINS(message_of<InputError>([&] {
+                   read({"Domain/Region = x < y", "Boundary/Region = periodic"});
+                 }),
+                 "cannot be periodic");
+  CHECK_CONTAINS(message_of<InputError>([&] { read({"Boundary/Region = outflow"}); }), "Give Domain/Region");
+  CHECK_CONTAINS(message_of<InputError>([] { find_key("Time", "region"); }), "Domain or Boundary");
+  CHECK_CONTAINS(message_of<InputError>([] { find_key("Boundary", "Regoin"); }), "Boundary/Region");
 }
 
 BOOST_AUTO_TEST_SUITE_END()

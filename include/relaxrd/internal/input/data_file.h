@@ -8,12 +8,29 @@ namespace relaxrd::internal
 {
 /**
  * Sets a field from a CSV table, a plain matrix, an HDF5 dataset or a greyscale PNG, resampled if the file's
- * grid differs. `path` may end in `#NAME`, to choose a column or dataset other than `species`.
+ * grid differs. `path` may end in `#NAME`, to choose a column or dataset other than `species`. The file may
+ * have holes outside the partition's region.
  *
  * Collective; only the root reads. Throws an InputError that names the file and the place in it.
  */
 void read_initial_field(const std::filesystem::path &path, const std::string &species,
                         const Partition &partition, std::span<double> field);
+
+/// Values at the centres of all cells of a grid.
+struct GridData
+{
+  Grid grid;
+  std::vector<double> values;
+};
+
+/**
+ * The same kinds of file at their own resolution, over the domain of `grid`, with NaN at holes. Data of more
+ * than 2^24 values there, and more than the grid has, are averaged down to that.
+ *
+ * Collective; only the root reads, and every rank gets all. Throws an InputError as above.
+ */
+GridData read_whole_field(const std::filesystem::path &path, const std::string &name, const Grid &grid,
+                          const Communicator &ranks);
 
 /**
  * The first column of a text file, which must increase, and the second. Of more columns the one titled `name`

@@ -29,6 +29,9 @@ std::optional<Numeral> read_numeral(std::string_view field);
 /// Whether a field stands in a number's place, though it may be `nan`, `N/A`, `#REF!` or `1.2.3`.
 bool is_meant_as_number(std::string_view field);
 
+/// Whether a field says that there is no number, as `nan` and `N/A` do.
+bool marks_a_hole(std::string_view field);
+
 /// Whether a column's title, such as `X (mm)`, gives this name, apart from letter case and a unit.
 bool is_title_of(std::string_view title, std::string_view name);
 } // namespace relaxrd::internal

@@ -9,7 +9,12 @@ namespace relaxrd::internal
  *
  * Each axis is treated alone: copied if its points are the cell centres, averaged over each cell where they
  * are at least twice as dense, and else interpolated linearly. No value leaves the range of those that it is
- * made of. Only a few planes are held at a time. Refuses coordinates that do not cover the domain.
+ * made of. Holes are left out, and a cell that has nothing else is NaN. Only a few planes are held at a time.
+ * Refuses coordinates that do not cover the domain.
  */
 std::unique_ptr<SampleStream> resample(Samples samples, const Grid &grid);
+
+/// A grid over the domain of `grid` that loses nothing of the samples, unless it would then have more than
+/// `most_cells`. Evenly spaced points are its centres. Refuses coordinates that do not cover the domain.
+Grid own_grid(const std::vector<SampleAxis> &axes, const Grid &grid, Index most_cells);
 } // namespace relaxrd::internal

@@ -11,6 +11,9 @@
 /// What the readers of all data files deliver. Their errors name the place, and leave the file to the caller.
 namespace relaxrd::internal
 {
+/// Points that are nearer than this, in spacings, are one whose coordinates were rounded.
+inline constexpr double same_point = 1e-3;
+
 /// One direction in which a file lists its values.
 struct SampleAxis
 {
@@ -20,7 +23,7 @@ struct SampleAxis
   bool descending = false;
 };
 
-/// Finite values, in the order of the file.
+/// Values in the order of the file. They are finite, or NaN at a hole if holes are allowed.
 class SampleStream
 {
 public:
@@ -41,6 +44,7 @@ struct Wanted
 {
   std::string name;
   bool is_explicit = false; ///< If not, a file's only field serves under any name.
+  bool may_have_holes = false;
 };
 
 /// Refuses `size` values on one axis, or `total` in all, if that is past the limits and larger than the grid.

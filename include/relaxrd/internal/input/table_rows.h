@@ -45,6 +45,10 @@ public:
   /// The number in a column of this row, counted from 0.
   double value(std::size_t column);
 
+  /// The same, but NaN at a hole if `may_be_hole`. An empty field is a hole only under a header: in a plain
+  /// matrix, empty rows and columns could not be told from margins.
+  double value(std::size_t column, bool may_be_hole);
+
   /// Refuses the numbers read so far if their decimal marks might all separate thousands.
   void check_marks() const;
 

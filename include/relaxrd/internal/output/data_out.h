@@ -1,10 +1,11 @@
 #pragma once
 
-#include <relaxrd/internal/output/records.h>
+#include <relaxrd/internal/output/nodes.h>
 
 #include <filesystem>
 
-/// The formats that deal.II writes, on the mesh of nodes.h. Each rank that owns cells writes its own file.
+/// The formats that deal.II writes, on the mesh of nodes.h. Each rank that has a part of it writes its own
+/// file.
 namespace relaxrd::internal
 {
 /// Writes .vtu files, in pieces of bounded size, and on several ranks the .pvtu that joins them.
@@ -15,7 +16,7 @@ public:
   std::string write(const std::filesystem::path &directory, const Snapshot &snapshot);
 
 private:
-  std::string mesh(const Partition &partition, std::size_t piece, const std::vector<Box> &cubes);
+  std::string mesh(const Partition &partition, std::size_t piece, const std::vector<Cube> &cubes);
 
   // Compressing the mesh is nine tenths of the work, so the first pieces are kept, as memory allows.
   std::vector<std::string> kept_meshes;

@@ -5,17 +5,28 @@
 /**
  * The mesh on which viewers show a snapshot.
  *
- * Its nodes are the cell centres, numbered as the cells are, and a layer on each wall, numbered -1 and
- * `cells`, which repeats the nearest cell's value. So the mesh covers the domain and alters no value.
+ * Its nodes are the cell centres, numbered as the cells are, and a layer on the walls that repeats the
+ * nearest cell's value. At the edge of a region that layer lies on the faces of its outermost cells. So the
+ * mesh covers the cells that have values, and alters none of these.
  */
 namespace relaxrd::internal
 {
-double node_coordinate(const Grid &grid, int axis, Index node);
+/// A part of the mesh. It has as many nodes on each axis, because a deal.II patch has.
+struct Cube
+{
+  double coordinate(const Grid &grid, int axis, Index node) const;
 
-/// Calls visit() for batches of small cubes of nodes that cover this rank's part of the mesh. Neighbouring
-/// cubes share a face. They are cubes because a deal.II patch has the same subdivision on every axis.
+  Box nodes;
+  Box cells; ///< Whose values it shows. Its other nodes lie on the faces of this box.
+};
+
+/// Whether a rank's part of the mesh is not empty. It may not be even if the rank holds no cell of the
+/// region.
+bool has_mesh(const Partition &partition, int rank);
+
+/// Calls visit() for batches of small cubes that cover this rank's part of the mesh.
 void for_each_batch_of_cubes(const Partition &partition,
-                             const std::function<void(const std::vector<Box> &)> &visit);
+                             const std::function<void(const std::vector<Cube> &)> &visit);
 
 /// A snapshot's values on this rank's nodes, which reach one cell into the ranks above.
 class NodeValues
@@ -24,8 +35,8 @@ public:
   /// Collective.
   explicit NodeValues(const Snapshot &snapshot);
 
-  /// Appends the values on a cube of nodes, x fastest.
-  void append(std::size_t species, const Box &nodes, std::vector<float> &values) const;
+  /// Appends the values on the nodes of a cube, x fastest.
+  void append(std::size_t species, const Cube &cube, std::vector<float> &values) const;
 
 private:
   /// All species on a box, one after another.

@@ -45,6 +45,7 @@ struct BoundarySettings
 {
   std::vector<LawSettings> laws; ///< The first whose condition is met holds. If none is, there is no flux.
   bool is_default = true;        ///< Neither this face nor `All` was set.
+  std::string origin = {};       ///< Of the wall's own key, if that was set.
 };
 
 /// The terms are those of model/model.h.

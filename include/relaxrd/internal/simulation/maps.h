@@ -1,6 +1,7 @@
 #pragma once
 
 #include <relaxrd/internal/parameters/settings.h>
+#include <relaxrd/internal/region/formula_shape.h>
 #include <relaxrd/internal/space/discretization.h>
 
 /// Functions of place from files. They are the last of a model's given fields. All calls are collective.
@@ -8,6 +9,9 @@ namespace relaxrd::internal
 {
 /// Reads them onto the grid. Throws an InputError that opens with the map's origin.
 void load_maps(const std::vector<NamedFile> &maps, Discretization &space);
+
+/// Those that Domain/Region uses, at their files' own resolution. Throws likewise.
+std::vector<SampledMap> read_maps_of_region(const Settings &settings, const Communicator &ranks);
 
 /// Settings::identity, with a hash of each loaded map that does not depend on the ranks.
 std::map<std::string, std::string> identity_with_maps(const Settings &settings, const Discretization &space);

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <relaxrd/internal/expression/survey.h>
+#include <relaxrd/internal/grid/cell_set.h>
 #include <relaxrd/internal/grid/grid.h>
 
 namespace relaxrd::internal
@@ -9,11 +10,20 @@ namespace relaxrd::internal
 struct Integrand
 {
   Expression formula;
-  std::vector<Interval> variables; ///< A point for each slot, but for the axes that are integrated over.
+  std::vector<Interval> variables; ///< A point for each slot, but for the axes that are integrated over. An
+                                   ///< axis may be fixed at either face.
 
   /// If set, 1 / (formula + this) is integrated. If not, the formula's departure from its median is, so that
   /// an offset hides nothing.
   std::optional<double> reciprocal_shift = {};
+};
+
+/// The cells to integrate over: those of a box that are also in a set.
+struct SampledCells
+{
+  const Grid &grid;
+  const CellSet &set;
+  Box box = grid.box();
 };
 
 struct SamplingError
@@ -28,7 +38,7 @@ struct SamplingError
  * in which the formula is steep, however narrow its features, and those are integrated adaptively. What lies
  * above the median and what lies below are judged apart, so that a source and a sink do not cancel.
  *
- * It evaluates about `effort` nodes at most.
+ * What the formula does in other cells has no say. It evaluates about `effort` nodes at most.
  */
-SamplingError sampling_error(const Integrand &integrand, const Grid &grid, double effort);
+SamplingError sampling_error(const Integrand &integrand, const SampledCells &cells, double effort);
 } // namespace relaxrd::internal

@@ -1,0 +1,74 @@
+#include <relaxrd/internal/grid/names.h>
+#include <relaxrd/internal/input/holes.h>
+
+#include <cmath>
+
+namespace relaxrd::internal
+{
+namespace
+{
+class HoleGuard : public SampleStream
+{
+public:
+  HoleGuard(const CellSet &cells, const Grid &grid, std::vector<SampleAxis> axes,
+            std::unique_ptr<SampleStream> source)
+    : cells(cells), grid(grid), axes(std::move(axes)), source(std::move(source))
+  {}
+
+  void read(std::span<double> values) override
+  {
+    source->read(values);
+    for (const double value : values)
+    {
+      if (std::isnan(value))
+        check(place_of(n_read));
+      ++n_read;
+    }
+  }
+
+private:
+  Place place_of(Index number) const
+  {
+    Place place{};
+    for (const SampleAxis &along : axes)
+    {
+      const Index i = number % along.size, from_below = along.descending ? along.size - 1 - i : i;
+      place[along.axis] =
+          along.positions.empty()
+              ? grid.lower[along.axis] + (from_below + 0.5) * grid.length(along.axis) / along.size
+              : along.positions[i];
+      number /= along.size;
+    }
+    return place;
+  }
+
+  void check(const Place &hole) const
+  {
+    Box around{{0, 0, 0}, {1, 1, 1}};
+    for (int a = 0; a < grid.dim; ++a)
+    {
+      const double j = std::clamp<double>((hole[a] - grid.centre(a, 0)) / grid.spacing(a), -1, grid.cells[a]);
+      around = around.with(a, std::floor(j + same_point), std::ceil(j - same_point) + 1);
+    }
+    if (cells.count(around) < around.size())
+      return;
+    std::string place;
+    for (int a = 0; a < grid.dim; ++a)
+      place += fmt::format("{}{} = {:.6g}", a == 0 ? "" : ", ", axis_names[a], hole[a]);
+    refuse("the value at {} is missing. Only those outside Domain/Region may be.", place);
+  }
+
+  const CellSet &cells;
+  Grid grid;
+  std::vector<SampleAxis> axes;
+  std::unique_ptr<SampleStream> source;
+  Index n_read = 0;
+};
+} // namespace
+
+Samples refusing_holes_among(const CellSet &cells, const Grid &grid, Samples samples)
+{
+  samples.stream = std::make_unique<HoleGuard>(cells, grid, samples.axes, std::move(samples.stream));
+  return samples;
+}
+} // namespace relaxrd::internal
