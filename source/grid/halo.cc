@@ -1,78 +1,35 @@
-#include <relaxrd/exceptions.h>
 #include <relaxrd/internal/grid/halo.h>
-
-#include <deal.II/base/index_set.h>
-#include <deal.II/base/partitioner.h>
-
-#include <fmt/core.h>
 
 namespace relaxrd::internal
 {
-struct Halo::Transfer
-{
-  dealii::Utilities::MPI::Partitioner partitioner;
-  std::vector<double> sent, received;
-  std::vector<unsigned int> places; ///< Of each copy among the received values, which are sorted by number.
-  std::vector<MPI_Request> requests;
-};
-
 Halo::Halo(const Partition &partition, const Periodicity &periodic, int depth, int n_fields)
+  : ghosts(partition, lay_out(partition, periodic, depth), n_fields)
+{}
+
+std::vector<Index> Halo::lay_out(const Partition &partition, const Periodicity &periodic, int depth)
 {
-  const Communicator &ranks = partition.communicator();
-  if (ranks.size() == 1)
-    return;
-
-  using Number = dealii::types::global_dof_index;
   const Grid &grid = partition.grid();
-  if (static_cast<std::uint64_t>(grid.size()) > std::numeric_limits<Number>::max())
-    throw InputError(
-        fmt::format("Domain/Cells: {} cells need a deal.II built with 64-bit indices.", grid.size()));
-
   const Box &owned = partition.owned();
-  std::vector<Number> numbers;
+  std::vector<Index> numbers;
   for (int face = 0; face < 2 * grid.dim && !owned.empty(); ++face)
   {
     const int axis = face / 2;
     const Index n = grid.cells[axis], first = face % 2 ? owned.end[axis] : owned.begin[axis] - depth;
     if (owned.extent(axis) == n || (!periodic[axis] && (first < 0 || first >= n)))
       continue;
-    boxes[face] = owned.with(axis, first, first + depth);
+    const Box box = owned.with(axis, first, first + depth);
     offsets[face] = std::ssize(numbers);
-    for_each_cell(boxes[face], [&](Cell cell) {
-      cell[axis] = (cell[axis] + n) % n;
-      numbers.push_back(partition.number(cell));
+    std::vector<CellSet::Run> runs;
+    for_each_cell(box, [&](const Cell &cell) {
+      Cell source = cell;
+      source[axis] = (cell[axis] + n) % n;
+      if (!partition.inside().contains(source))
+        return;
+      numbers.push_back(partition.number(source));
+      runs.push_back({cell, 1});
     });
+    sets[face] = CellSet(box, runs);
   }
-  n_cells = std::ssize(numbers);
-  copies.resize(n_cells * n_fields);
-
-  std::vector<Number> sorted = numbers;
-  std::sort(sorted.begin(), sorted.end());
-  sorted.erase(std::unique(sorted.begin(), sorted.end()), sorted.end());
-  dealii::IndexSet mine(grid.size()), wanted(grid.size());
-  mine.add_range(partition.first_number(ranks.rank()), partition.first_number(ranks.rank() + 1));
-  wanted.add_indices(sorted.begin(), sorted.end());
-
-  transfer = std::make_unique<Transfer>();
-  transfer->partitioner.reinit(mine, wanted, ranks.handle());
-  transfer->sent.resize(transfer->partitioner.n_import_indices());
-  transfer->received.resize(sorted.size());
-  for (const Number number : numbers)
-    transfer->places.push_back(std::lower_bound(sorted.begin(), sorted.end(), number) - sorted.begin());
-}
-
-Halo::~Halo() = default;
-
-void Halo::exchange(int field, const double *owned_values)
-{
-  if (!transfer)
-    return;
-  auto &[partitioner, sent, received, places, requests] = *transfer;
-  partitioner.export_to_ghosted_array_start<double>(
-      0, dealii::ArrayView<const double>(owned_values, partitioner.locally_owned_size()),
-      dealii::make_array_view(sent), dealii::make_array_view(received), requests);
-  partitioner.export_to_ghosted_array_finish<double>(dealii::make_array_view(received), requests);
-  for (Index i = 0; i < n_cells; ++i)
-    copies[field * n_cells + i] = received[places[i]];
+  return numbers;
 }
 } // namespace relaxrd::internal

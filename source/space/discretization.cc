@@ -1,4 +1,5 @@
 #include <relaxrd/exceptions.h>
+#include <relaxrd/internal/grid/names.h>
 #include <relaxrd/internal/space/discretization.h>
 #include <relaxrd/internal/space/geometry/cell_means.h>
 
@@ -16,6 +17,33 @@ Model with_rates(Model model)
   return model;
 }
 
+/// With a law for each wall that the region has, and none for the others.
+Model confined(Model model, const Region *region)
+{
+  for (Species &species : model.species)
+  {
+    species.edge.resize(region ? std::max(region->n_walls() - first_edge_wall, 0) : 0);
+    for (int wall = 0; wall < species.n_walls() && region; ++wall)
+      if (!region->has_wall(wall) && (wall >= first_edge_wall || species.law(wall).kind != BoundaryKind::periodic))
+        (wall < first_edge_wall ? species.boundary[wall] : species.edge[wall - first_edge_wall]) = {};
+  }
+  return model;
+}
+
+std::shared_ptr<const Region> checked(std::shared_ptr<const Region> region, const Model &model, const SchemeOptions &options)
+{
+  if (!region)
+    return region;
+  if (options.relaxation_time > 0)
+    throw InputError("Scheme/Relaxation time above 0 needs a domain that is a whole box. Set it to 0, or do without the region.");
+  for (const Species &species : model.species)
+    for (int axis = 0; axis < region->grid().dim && species.is_mobile(); ++axis)
+      if (region->periodic()[axis] && species.boundary[2 * axis].kind != BoundaryKind::periodic)
+        throw InputError(fmt::format("Boundary/{} of {}: with a region, an axis is periodic for all species that move, or for none.",
+                                     face_names[2 * axis], species.name));
+  return region;
+}
+
 std::vector<bool> species_in_fluxes(const Model &model)
 {
   std::vector<bool> found(model.size());
@@ -31,18 +59,18 @@ std::vector<bool> species_in_fluxes(const Model &model)
 } // namespace
 
 Discretization::Discretization(Model equations, const Partition &partition, const SchemeOptions &options,
-                               std::shared_ptr<const Region> region)
-  : region(std::move(region)), totals(equations.conserved_totals(partition.grid().dim)),
-    model(with_rates(std::move(equations))), reactions(model.reactions()),
+                               std::shared_ptr<const Region> shape)
+  : region(checked(std::move(shape), equations, options)), totals(confined(equations, region.get()).conserved_totals(partition.grid().dim)),
+    model(with_rates(confined(std::move(equations), region.get()))), reactions(model.reactions()),
     is_in_flux(species_in_fluxes(model)), partition(partition), n_points(partition.stored().size()),
-    scheme(options), closures(choose_closures(model, totals, grid(), scheme)), radii(partition, scheme.depth),
+    scheme(options), closures(fit_closures(choose_closures(model, totals, grid(), scheme), region.get(), scheme)), radii(partition, scheme.depth),
     tiling(partition, model.periodic_axes(grid().dim), scheme.depth,
            spare_field() + 1 + (scheme.relaxation_time > 0 ? grid().dim : 0), model.size()),
-    fields(model.n_fields()), signs_of_fields(fields.size()), media(model.size()),
+    rim(*this), fields(model.n_fields()), signs_of_fields(fields.size()), media(model.size()),
     greatest_speeds(model.size()), bounds(*this)
 {
   for (const auto &faces : closures)
-    volumes.emplace_back(partition, faces);
+    volumes.emplace_back(partition, faces, region.get());
   for (Buffer &field : fields)
     field.resize(n_points);
 }
@@ -68,6 +96,7 @@ void Discretization::update_media()
   for (int k = 0; k < model.n_fields(); ++k)
   {
     tiling.exchange(halo_of_field(k), fields[k].data());
+    rim.exchange(halo_of_field(k), fields[k].data());
     signs_of_fields[k].lower = range_of(fields[k].data()).least < 0 ? -infinity : 0;
   }
   for (int s = 0; s < model.size(); ++s)

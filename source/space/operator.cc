@@ -48,7 +48,8 @@ public:
 
   void run(double t)
   {
-    if (is_uniform())
+    const RimPatch *const patch = space.rim.patch(tile);
+    if (!patch && is_uniform())
       return update_uniform(t);
 
     state.load(tile, t, u);
@@ -64,6 +65,8 @@ public:
     for (Index j = begin; j < end; j += thickness)
       update_slab({tile, tile.box.with(last_axis, j, std::min(j + thickness, end)),
                    (j - begin) * tiling.stride()[last_axis]});
+    if (patch)
+      op.rim.evaluate(*patch, t, u, update);
   }
 
 private:
@@ -72,7 +75,7 @@ private:
   Upcoming upcoming(const double *values, int s, const Cell &first) const
   {
     const Box &owned = space.partition.owned();
-    if (space.n_points < most_cached_points || !owned.contains(first))
+    if (space.n_points < most_cached_points || space.region || !owned.contains(first))
       return {};
     return {values + s * space.n_points + owned.offset(first), owned.stride(1), owned.stride(2)};
   }
@@ -93,7 +96,7 @@ private:
     for (int s = 0; s < space.model.size(); ++s)
     {
       const Strided inside{field(s) + tiling.field_offset(tile.box), tiling.field_stride()};
-      if (!(space.is_in_flux[s] ? tiling.is_uniform(tile, s, field(s))
+      if (!(space.is_in_flux[s] || space.region ? tiling.is_uniform(tile, s, field(s))
                                 : all_equal(extents(tile.box), inside, *inside.first)))
         return false;
     }
@@ -131,6 +134,7 @@ private:
     if (!request.base)
       clear(tiling.faces(slab.box, axis), flux);
     op.walls.seal(s, slab, axis, state.at_walls, flux);
+    space.rim.shut(slab, axis, tiling.faces(slab.box, axis), 0, flux);
   }
 
   void update_slab(const Slab &slab)
@@ -144,7 +148,6 @@ private:
       {
         ++next_mobile;
         parts.n_axes = last_axis + 1;
-        parts.weights = space.capacities[s].reciprocals(tiling.field_offset(slab.box));
       }
       for (int axis = 0; axis < parts.n_axes; ++axis)
       {
@@ -160,7 +163,21 @@ private:
 
   void apply(const RateParts &parts, int s, const Box &box) const
   {
-    apply_update(parts, update, s * space.n_points + tiling.field_offset(box), tiling.field_stride());
+    tiling.for_each_part(box, [&](const Box &part, Index entry) {
+      RateParts own = parts;
+      own.count = extents(part);
+      Index shift = 0;
+      for (int axis = 0; axis < 3; ++axis)
+        shift += (part.begin[axis] - box.begin[axis]) * parts.stride[axis];
+      for (int axis = 0; axis < parts.n_axes; ++axis)
+      {
+        own.flux[axis] += shift;
+        own.factor[axis] += part.begin[axis] - box.begin[axis];
+      }
+      own.source = parts.source ? parts.source + shift : nullptr;
+      own.weights = space.capacities[s].reciprocals(entry);
+      apply_update(own, update, s * space.n_points + entry, tiling.field_stride());
+    });
   }
 
   const Operator &op;
@@ -174,7 +191,7 @@ private:
   TileState &state;
 };
 
-Operator::Operator(Discretization &space) : walls(space), space(space), movers(space.model.size())
+Operator::Operator(Discretization &space) : walls(space), space(space), rim(space), movers(space.model.size())
 {
   terms.push_back(std::make_unique<Diffusion>(space, claims));
   terms.push_back(std::make_unique<Convection>(space, claims));
@@ -215,12 +232,19 @@ bool Operator::has_fixed_rates() const
   return std::ranges::all_of(terms, &OperatorTerm::has_fixed_rates);
 }
 
+void Operator::exchange_rim(const double *u) const
+{
+  for (int s = 0; s < space.model.size(); ++s)
+    space.rim.exchange(s, u + s * space.n_points);
+}
+
 template <typename Work>
 void Operator::for_each_tile(const double *u, const Work &work) const
 {
   for (int s = 0; s < space.model.size(); ++s)
     if (space.is_in_flux[s])
       space.tiling.exchange(s, u + s * space.n_points);
+  exchange_rim(u);
 
   const std::vector<Tile> &tiles = space.tiling.tiles();
   for_each_task(std::ssize(tiles), space.n_points * space.model.size(), [&](Index k) {
@@ -235,7 +259,7 @@ void Operator::evaluate(double t, const double *u, const Update &update) const
       u, [&](const Tile &tile, Scratch &scratch) { TileWork(*this, scratch, tile, u, update).run(t); });
 }
 
-void Operator::linearize(double t, const double *u, Accuracy margins, const RateVisitor &visit) const
+void Operator::linearize(double t, const double *u, Accuracy margins, const RateVisitor &visit, const RimOperator::RateVisitor &visit_rim) const
 {
   for_each_tile(u, [&](const Tile &tile, Scratch &scratch) {
     if (!scratch.rates)
@@ -253,8 +277,25 @@ void Operator::linearize(double t, const double *u, Accuracy margins, const Rate
         FaceRates rates{arrays[0], arrays[1], arrays[2], arrays[3], arrays[4]};
         for (const OperatorTerm *term : movers[s][axis])
           term->add_rates(scratch.state, s, axis, rates);
+        for (double *const values : {rates.conductance, rates.spreading, rates.forward, rates.backward})
+          space.rim.shut(scratch.state.whole(), axis, space.tiling.faces(tile.box, axis),
+                         values == rates.spreading ? FaceRates::shut : 0, values);
         visit(scratch.state, s, axis, rates);
       }
+    if (const RimPatch *patch = space.rim.patch(tile))
+      rim.linearize(*patch, t, u, margins, visit_rim);
   });
+}
+
+void Operator::bound_wall_stiffness(double t, const double *u, Accuracy margins, std::span<WallState> states,
+                                    std::span<WallStiffness> result) const
+{
+  walls.bound_stiffness(t, u, margins, states, result);
+  if (!rim.has_open_walls())
+    return;
+  exchange_rim(u);
+  for (const Tile &tile : space.tiling.tiles())
+    if (const RimPatch *patch = space.rim.patch(tile))
+      rim.bound_stiffness(*patch, t, u, margins, result);
 }
 } // namespace relaxrd::internal

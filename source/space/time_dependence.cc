@@ -33,12 +33,13 @@ TimeDependence::TimeDependence(const Discretization &space)
     add(Role::source, s, -1, species.reaction);
     for (const Function *function : species.flux_functions())
       add(Role::coefficient, s, -1, *function);
-    for (int face = 0; face < 2 * space.grid().dim && species.is_mobile(); ++face)
-    {
-      add(Role::source, s, face, species.boundary[face].datum);
-      if (species.boundary[face].is_mixed())
-        add(Role::coefficient, s, face, species.boundary[face].choice);
-    }
+    for (int wall = 0; wall < species.n_walls() && species.is_mobile(); ++wall)
+      if (wall < 2 * space.grid().dim || wall >= first_edge_wall)
+      {
+        add(Role::source, s, wall, species.law(wall).datum);
+        if (species.law(wall).is_mixed())
+          add(Role::coefficient, s, wall, species.law(wall).choice);
+      }
   }
 }
 
@@ -61,17 +62,26 @@ void TimeDependence::update_media()
   }
 }
 
-void TimeDependence::add(Role role, int s, int face, const Function &function)
+void TimeDependence::add(Role role, int s, int wall, const Function &function)
 {
   if (!function.expression() || !function.depends_on(slot::time))
     return;
   Box cells = space.grid().box();
   for (int axis = 0; axis < 3; ++axis)
-    if (!function.depends_on(axis) || (face >= 0 && axis == face / 2))
+    if (!function.depends_on(axis) || (wall >= 0 && axis == wall / 2))
       cells = cells.with(axis, 0, 1);
   Surveyor surveyor(*function.expression(), slot::time);
   const bool has_switches = surveyor.has_switches();
-  drivers.push_back({role, s, face, cells, std::move(surveyor), has_switches});
+  drivers.push_back({role, s, wall, cells, std::move(surveyor), has_switches});
+}
+
+// Outside the region a formula may do what it likes.
+bool TimeDependence::is_used_in(const Driver &driver, Box cells) const
+{
+  for (int axis = 0; axis < 3; ++axis)
+    if (driver.cells.extent(axis) == 1)
+      cells = cells.with(axis, 0, space.grid().cells[axis]);
+  return space.partition.inside().count(cells) > 0;
 }
 
 void TimeDependence::set_species(std::span<const Range> values)
@@ -91,16 +101,22 @@ void TimeDependence::set_place(const Driver &driver, const Box &cells)
   const Grid &grid = space.grid();
   for (int axis = 0; axis < grid.dim; ++axis)
     variables[axis] = {grid.centre(axis, cells.begin[axis]), grid.centre(axis, cells.end[axis] - 1)};
-  if (const int axis = driver.face / 2; driver.face >= 0)
-    variables[axis] = Interval::point(driver.face % 2 ? grid.upper[axis] : grid.lower[axis]);
+  if (const int axis = driver.wall / 2; driver.is_on_face())
+    variables[axis] = Interval::point(driver.wall % 2 ? grid.upper[axis] : grid.lower[axis]);
 }
 
 double TimeDependence::effect(const Driver &driver, double duration) const
 {
-  if (driver.face < 0)
+  if (driver.wall < 0)
     return duration;
-  const BoundaryLaw &law = space.model.species[driver.species].boundary[driver.face];
-  const double length = space.grid().length(driver.face / 2), h = space.grid().spacing(driver.face / 2);
+  const BoundaryLaw &law = space.model.species[driver.species].law(driver.wall);
+  double length = 0, h = infinity;
+  for (int axis = 0; axis < space.grid().dim; ++axis)
+    if (!driver.is_on_face() || axis == driver.wall / 2)
+    {
+      length = std::max(length, space.grid().length(axis));
+      h = std::min(h, space.grid().spacing(axis));
+    }
   const double gain = duration / least_capacities[driver.species];
 
   // The other laws have no datum.
@@ -170,7 +186,7 @@ bool TimeDependence::is_resolved(Driver &driver, const Box &cells, Accuracy accu
   const double dt = variables[slot::time].width();
   const Survey &survey = cells.size() > 1 ? driver.surveyor.survey(variables, dt)
                                           : driver.surveyor.survey_between_ends(variables);
-  if (--budget < 0 || is_negligible(driver, survey.value, survey.hidden, dt, accuracy))
+  if (--budget < 0 || is_negligible(driver, survey.value, survey.hidden, dt, accuracy) || !is_used_in(driver, cells))
     return true;
   if (cells.size() == 1)
     return false;

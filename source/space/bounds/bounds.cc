@@ -20,6 +20,10 @@ const Bound &bound_of(const Species &species, int side)
 /// species by as little on its way through the domain.
 constexpr double spurious_divergence = 1e-4;
 
+/// The rim is of order 2, so such a flow may fail to balance in one of its cells by some h^2 of what crosses a
+/// face, or by some h if it is known on a mesh. A flow that runs into a closed edge fails by all of it.
+constexpr double rim_imbalance = 0.1;
+
 /// The fastest relative growth or decay of a species that may be due to that.
 double spurious_compression(const Discretization &space, int s)
 {
@@ -74,11 +78,25 @@ void Bounds::check(const double *u) const
   }
 }
 
+const double *Bounds::without_rim_noise(int s, const double *u, const double *rate) const
+{
+  if (!space.region || !space.model.species[s].is_carried())
+    return rate;
+  calmed_rate.assign(rate, rate + space.n_points);
+  const double pace = rim_imbalance * space.greatest_speeds[s] / space.grid().smallest_spacing();
+  space.rim.for_each_entry([&](Index i) {
+    const double noise = pace * std::abs(u[i]);
+    calmed_rate[i] -= std::clamp(rate[i], -noise, noise);
+  });
+  return calmed_rate.data();
+}
+
 std::array<double, 2> Bounds::push(int s, const double *u, const double *rate) const
 {
   const Interval bounds = interval(s);
   if (bounds.lower == -infinity && bounds.upper == infinity)
     return {};
+  rate = without_rim_noise(s, u, rate);
   const Range local = sum_over_chunks(
       space.n_points, [&](Index i, Index n) { return rates_on_bounds(n, bounds, u + i, rate + i); });
   std::array speeds{-local.least, local.most};

@@ -61,12 +61,19 @@ std::vector<int> upstream_first(const Model &model)
   return order;
 }
 
+/// That of the grid or, if that is outside, of the region's cells in their order.
+Cell middle_cell(const Discretization &space)
+{
+  const Cell &cells = space.grid().cells, middle{cells[0] / 2, cells[1] / 2, cells[2] / 2};
+  const CellSet &inside = space.partition.inside();
+  return inside.contains(middle) ? middle : inside.cell(inside.size() / 2);
+}
+
 /// Collective.
 double value_in_middle(const Discretization &space, const Buffer &field)
 {
-  const Cell &cells = space.grid().cells, middle{cells[0] / 2, cells[1] / 2, cells[2] / 2};
-  const Box &owned = space.partition.owned();
-  return space.ranks().max(owned.contains(middle) ? field[owned.offset(middle)] : -infinity);
+  const Index entry = space.partition.stored().offset(middle_cell(space));
+  return space.ranks().max(entry >= 0 ? field[entry] : -infinity);
 }
 
 bool is_polynomial(const Expression &expression)
@@ -163,7 +170,7 @@ Levels::Levels(const Discretization &space)
     own_reactions.emplace_back(may_hide_one ? std::vector{reaction} : std::vector<Function>());
   }
   for (int axis = 0; axis < space.grid().dim; ++axis)
-    probe_values[axis] = space.grid().centre(axis, space.grid().cells[axis] / 2);
+    probe_values[axis] = space.grid().centre(axis, middle_cell(space)[axis]);
   for (const double &value : probe_values)
     probe_inputs.push_back(&value);
 }

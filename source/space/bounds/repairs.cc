@@ -132,10 +132,9 @@ void Repairs::redistribute(int s, const Step &step, Repair &repair) const
   const double *const old = step.u + s * space.n_points;
   double *const u = step.u_new + s * space.n_points;
   const Volumes &volumes = space.volumes[s];
-  Sums sums = volumes.sum_over_segments([&](const Cell &cell, Index i, Index n) {
+  Sums sums = volumes.sum_over_segments([&](Index i, Index n, const double *factors, double across) {
     const auto [added, can_fall, can_rise, squared] =
-        clip_row(space.capacities[s], volumes.factors(0, cell[0]), i, n, bounds, old, u).values;
-    const double across = volumes.across(cell);
+        clip_row(space.capacities[s], factors, i, n, bounds, old, u).values;
     return Sums{{across * added, across * can_fall, across * can_rise, squared}};
   });
   repair.squares += sums.values[3];

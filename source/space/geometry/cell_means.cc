@@ -61,7 +61,7 @@ class Averager
 {
 public:
   Averager(const Function &function, const Batch &batch, const Grid &grid, int n_slots,
-           const std::vector<Buffer> &fields, const Box &owned, std::span<double> means)
+           const std::vector<Buffer> &fields, const CellSet &owned, std::span<double> means)
     : batch(batch), grid(grid), fields(fields), owned(owned), means(means), variables(n_slots),
       inputs(n_slots), values(n_slots + 1, std::ssize(lattice_rule(0).weights))
   {
@@ -93,16 +93,14 @@ public:
   /// owned.
   void descend(const Box &cells)
   {
-    const Box mine = intersection(cells, owned);
-    if (mine.empty())
+    if (owned.count(cells) == 0)
       return;
     for (const int k : used_fields)
       variables[field_slot(k)] =
           cells.size() == 1 ? Interval::point(fields[k][owned.offset(cells.begin)]) : Interval();
     const Part part = examined(place_of(cells));
     if (part.steep_axes == 0 || cells.size() == 1)
-      return for_each_cell(mine,
-                           [&](const Cell &cell) { means[owned.offset(cell)] = cell_mean(cell, part); });
+      return owned.for_each_cell(cells, [&](const Cell &cell, Index entry) { means[entry] = cell_mean(cell, part); });
 
     const Cell sides{cells.extent(0), cells.extent(1), cells.extent(2)};
     const int axis = std::ranges::max_element(sides) - sides.begin();
@@ -279,7 +277,7 @@ private:
   const Batch &batch;
   const Grid &grid;
   const std::vector<Buffer> &fields;
-  Box owned;
+  const CellSet &owned;
   std::span<double> means;
 
   std::vector<int> axes, used_fields; ///< Those that the formula depends on.
@@ -309,6 +307,25 @@ std::vector<Box> tiles_over(const Box &box, const Box &whole)
   });
   return tiles;
 }
+
+/// Whether a cell may reach out of the region, where a formula need not exist.
+bool is_at_edge(const Partition &partition, const Cell &cell)
+{
+  const Box near = intersection(partition.grid().box(), {{cell[0] - 1, cell[1] - 1, cell[2] - 1}, {cell[0] + 2, cell[1] + 2, cell[2] + 2}});
+  return partition.inside().count(near) < near.size();
+}
+
+double value_at_centre(const Batch &batch, const Partition &partition, int n_slots,
+                       const std::vector<Buffer> &fields, Index entry)
+{
+  Points point(n_slots, 1);
+  point.place(partition.grid(), partition.stored(), entry, 1, batch);
+  for (std::size_t k = 0; k < fields.size(); ++k)
+    point.set(n_slots - fields.size() + k, fields[k].data() + entry);
+  double value = 0, *const output = &value;
+  point.evaluate(batch, &output);
+  return value;
+}
 } // namespace
 
 void find_cell_means(const Function &function, const Partition &partition, int n_slots,
@@ -328,24 +345,27 @@ void find_cell_means(const Function &function, const Partition &partition, int n
       whole = whole.with(axis, 0, 1);
     }
 
+  const CellSet cells = layer == owned ? partition.stored() : CellSet(layer);
   partition.communicator().together([&] {
-    std::vector<double> found(layer.size());
+    std::vector<double> found(cells.size());
     const Batch batch({function});
     const std::vector<Box> tiles = tiles_over(layer, whole);
     const PerThread<Averager> averagers;
-    for_each_task(std::ssize(tiles), cell_cost * layer.size(), [&](Index task) {
-      averagers.get(function, batch, grid, n_slots, fields, layer, std::span(found)).descend(tiles[task]);
+    for_each_task(std::ssize(tiles), cell_cost * cells.size(), [&](Index task) {
+      averagers.get(function, batch, grid, n_slots, fields, cells, std::span(found)).descend(tiles[task]);
     });
 
-    for_each_cell(owned, [&](const Cell &cell) {
+    partition.stored().for_each_cell(owned, [&](const Cell &cell, Index entry) {
       Cell source{};
       for (int axis = 0; axis < 3; ++axis)
         source[axis] = changes_along(axis) ? cell[axis] : 0;
-      const double mean = found[layer.offset(source)];
+      double mean = found[cells.offset(source)];
+      if (!std::isfinite(mean) && is_at_edge(partition, cell))
+        mean = value_at_centre(batch, partition, n_slots, fields, entry);
       if (!std::isfinite(mean))
         throw InputError(fmt::format("{} has no finite mean over the cell at {}.", function.origin(),
                                      grid.describe(cell)));
-      means[owned.offset(cell)] = mean;
+      means[entry] = mean;
     });
   });
 }

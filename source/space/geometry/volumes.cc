@@ -24,9 +24,22 @@ RadialFactors::RadialFactors(const Partition &partition, int depth)
   }
 }
 
-Volumes::Volumes(const Partition &partition, const std::array<Closure, 6> &closures)
-  : owned(partition.owned())
+double relative_volume(const Grid &grid, const ControlVolume &volume)
 {
+  // Against its volume, a whole cell has openings of 2 along each axis, and so has one that a plane cuts
+  // through its centre. The tip of a wedge of 60 degrees has this many.
+  constexpr double most_openness = 4;
+  Place open{};
+  for (const Opening &opening : volume.openings)
+    open[opening.axis] += opening.share;
+  return std::max(volume.share, std::ranges::max(open) / most_openness) *
+         radial_factor(grid, 0, volume.cell[0] + 0.5 + volume.middle[0]);
+}
+
+Volumes::Volumes(const Partition &partition, const std::array<Closure, 6> &closures, const Region *region)
+  : partition(partition), first_cell(partition.owned().begin)
+{
+  const Box &owned = partition.owned();
   const Grid &grid = partition.grid();
   for (int axis = 0; axis < grid.dim; ++axis)
     unit_volume *= grid.spacing(axis);
@@ -44,5 +57,15 @@ Volumes::Volumes(const Partition &partition, const std::array<Closure, 6> &closu
       by_axis[axis].push_back(radial_factor(grid, axis, j + 0.5) *
                               (1 + correction(0, j) + correction(1, grid.cells[axis] - 1 - j)));
   }
+
+  if (!region)
+    return;
+  const CellSet &stored = partition.stored();
+  Buffer values(stored.size());
+  stored.for_each_cell(owned, [&](const Cell &cell, Index entry) { values[entry] = relative(cell); });
+  for (const ControlVolume &volume : region->cut_volumes())
+    if (const Index entry = stored.offset(volume.cell); entry >= 0)
+      values[entry] = relative_volume(grid, volume);
+  by_entry = std::move(values);
 }
 } // namespace relaxrd::internal

@@ -16,6 +16,12 @@ void include(Range &range, double value)
 
 /// Stands for the skew where nothing damps, since ranges hold no infinity.
 constexpr double undamped = 1e300;
+
+void include_skew(Range &skew, double square, double damping)
+{
+  if (square > std::max(skew.most, 0.0) * std::max(damping, 0.0))
+    skew = {0, damping > 0 ? std::min(square / damping, undamped) : undamped};
+}
 } // namespace
 
 FaceSurvey::FaceSurvey(Discretization &space, const Operator &op)
@@ -34,14 +40,14 @@ void FaceSurvey::visit(TileState &state, int s, int axis, const FaceRates &rates
   const Index step = space.tiling.stride()[axis];
   const Capacity &capacity = space.capacities[s];
   const bool is_carried = space.model.species[s].is_carried(axis);
-  const double *const areas =
-      space.grid().radial_power(axis) > 0 ? space.radii.at_cells(box.begin[0]) : nullptr;
+  const bool is_radial = space.grid().radial_power(axis) > 0;
   const double uniform_weight = 1 / capacity.range().most;
   std::array<Range, n_quantities> part;
-  for_each_row(box, [&](const Cell &first) {
+  space.partition.stored().for_each_segment(box, [&](const Cell &first, Index entry, Index length) {
     const Index row = space.tiling.offset(state.tile(), first);
-    const double *const weights = capacity.reciprocals(space.partition.owned().offset(first));
-    for (Index j = 0, i = row; j < box.extent(0); ++j, ++i)
+    const double *const weights = capacity.reciprocals(entry);
+    const double *const areas = is_radial ? space.radii.at_cells(first[0]) : nullptr;
+    for (Index j = 0, i = row; j < length; ++j, ++i)
     {
       const double weight = weights ? weights[j] : uniform_weight;
       if (rates.diffusivity)
@@ -63,15 +69,53 @@ void FaceSurvey::visit(TileState &state, int s, int axis, const FaceRates &rates
                    rates.conductance[i + step] * rates.slopes[i] + rates.spreading[i + step]);
       include(part[speed], weight * pace);
       include(part[total_damping], damping);
-      if (const double square = weight * pace * pace;
-          square > std::max(part[skewness].most, 0.0) * std::max(damping, 0.0))
-        part[skewness] = {0, damping > 0 ? std::min(square / damping, undamped) : undamped};
+      include_skew(part[skewness], weight * pace * pace, damping);
     }
   });
 
   const std::lock_guard lock(mutex);
   for (int quantity = 0; quantity < n_quantities; ++quantity)
     found(s, axis, static_cast<Quantity>(quantity)) += part[quantity];
+}
+
+void FaceSurvey::visit_rim(const RimPatch &patch, int s, const RimRates &rates)
+{
+  const Arrays &sums = flows.get(2, space.rim.largest());
+  double *const out = sums[0], *const in = sums[1];
+  std::copy_n(rates.wall_outflow, patch.n_nodes(), out);
+  std::fill_n(in, patch.n_nodes(), 0.0);
+  const auto weight_of = [&](int node) { return node < patch.n_own() ? 1 / space.capacities[s][patch.sources[node]] : 0; };
+  std::array<std::array<Range, n_quantities>, 3> parts;
+  for (int axis = 0; axis < space.grid().dim; ++axis)
+  {
+    std::array<Range, n_quantities> &part = parts[axis];
+    const double density = 1 / space.grid().spacing(axis);
+    for (Index k = patch.first_links[axis]; k < patch.first_links[axis + 1]; ++k)
+    {
+      const RimPatch::Link &link = patch.links[k];
+      const double weight = std::max(weight_of(link.below), weight_of(link.above)), pace = std::max(rates.forward[k], rates.backward[k]);
+      include(part[diffusivity], rates.conductance[k]);
+      include(part[effective_diffusivity], weight * rates.conductance[k]);
+      const double damping = rates.conductance[k] * std::min(rates.slopes[link.below], rates.slopes[link.above]) + rates.spreading[k];
+      include(part[speed], weight * pace);
+      include(part[total_damping], damping);
+      include_skew(part[skewness], weight * pace * pace, damping);
+      for (const auto &[from, to, rate] : {std::tuple{link.below, link.above, rates.forward[k]}, {link.above, link.below, rates.backward[k]}})
+      {
+        out[from] += link.area * density * rate;
+        in[to] += link.area * density * rate;
+      }
+    }
+    include(part[diffusivity], rates.wall_diffusivity.most);
+    include(part[effective_diffusivity], rates.wall_diffusivity.most / space.capacities[s].range().least);
+  }
+  for (int node = 0; node < patch.n_own(); ++node)
+    include(parts[0][rim_pace], weight_of(node) * std::max(out[node], in[node]) / rates.volumes[node]);
+
+  const std::lock_guard lock(mutex);
+  for (int axis = 0; axis < space.grid().dim; ++axis)
+    for (int quantity = 0; quantity < n_quantities; ++quantity)
+      found(s, axis, static_cast<Quantity>(quantity)) += parts[axis][quantity];
 }
 
 bool FaceSurvey::update(double t, const double *u, Accuracy margins)
@@ -82,7 +126,7 @@ bool FaceSurvey::update(double t, const double *u, Accuracy margins)
   std::ranges::fill(ranges, Range());
   op.linearize(t, u, margins, [this](TileState &state, int s, int axis, const FaceRates &rates) {
     visit(state, s, axis, rates);
-  });
+  }, [this](const RimPatch &patch, int s, const RimRates &rates) { visit_rim(patch, s, rates); });
   join(space.ranks(), ranges, reduced);
 
   most_transport = most_skew = 0;
@@ -107,7 +151,7 @@ bool FaceSurvey::update(double t, const double *u, Accuracy margins)
       if (is_complete && !space.model.is_steady(species.diffusivity(axis)) && values.least <= values.most)
         space.medium(s, axis).observe(values, effective);
     }
-    most_transport = std::max(most_transport, transport);
+    most_transport = std::max({most_transport, transport, found(s, 0, rim_pace).magnitude()});
     most_skew = std::max(most_skew, skew < undamped ? skew : infinity);
   }
   return true;

@@ -13,6 +13,9 @@ constexpr double margin_share = 1e-3;
 /// within this many times dE/du over h.
 constexpr double transfer_factor = 4;
 
+/// On the rim the volume is counted already. A linear extrapolation by a whole cell doubles a node's own share.
+constexpr double rim_transfer_factor = 2;
+
 template <typename Visit>
 void for_each_range(std::span<WallStiffness> walls, const Visit &visit)
 {
@@ -22,6 +25,8 @@ void for_each_range(std::span<WallStiffness> walls, const Visit &visit)
     visit(wall.slopes);
     std::ranges::for_each(wall.transfer, visit);
     std::ranges::for_each(wall.robin, visit);
+    visit(wall.rim_transfer);
+    visit(wall.rim_robin);
   }
 }
 } // namespace
@@ -42,7 +47,7 @@ FluxStiffness::FluxStiffness(Discretization &space, const Operator &op)
           return apply(formula::Op::divide,
                        {space.model.species[s].drift_mobility, space.model.species[s].capacity});
         }),
-    survey(space, op), space(space), walls(op.walls), radii(space.model.size()), least_radii(radii),
+    survey(space, op), space(space), op(op), radii(space.model.size()), least_radii(radii),
     drift_radii(radii), margins(radii), at_walls(space.model.size())
 {
   for (int face = 0; face < 2 * space.grid().dim; ++face)
@@ -66,17 +71,20 @@ void FluxStiffness::update_radii()
   }
 }
 
+double FluxStiffness::with_robin(int s, double diffusivity, const Range &transfer, const Range &robin) const
+{
+  return transfer.magnitude() + (robin.magnitude() > 0 ? robin.magnitude() * diffusivity * slopes.span(s, s).magnitude() : 0);
+}
+
 double FluxStiffness::transfer(int s, int face) const
 {
-  const double robin = at_walls[s].robin[face].magnitude();
-  return at_walls[s].transfer[face].magnitude() +
-         (robin > 0 ? robin * space.medium(s, face / 2).range().most * slopes.span(s, s).magnitude() : 0);
+  return with_robin(s, space.medium(s, face / 2).range().most, at_walls[s].transfer[face], at_walls[s].robin[face]);
 }
 
 void FluxStiffness::survey_walls(double t, const double *u, Accuracy accuracy)
 {
   std::ranges::fill(at_walls, WallStiffness());
-  walls.bound_stiffness(t, u, accuracy, states, at_walls);
+  op.bound_wall_stiffness(t, u, accuracy, states, at_walls);
   joined.clear();
   for_each_range(at_walls, [&](const Range &range) { joined.push_back(range); });
   join(space.ranks(), joined, reduced);
@@ -101,7 +109,7 @@ Stiffness FluxStiffness::estimate(double t, const double *u, Accuracy accuracy, 
   {
     result.diffusion =
         std::max(result.diffusion, radii[s] * std::max(wall_slopes(s).magnitude(), least_slope));
-    double sum = 0;
+    double sum = rim_transfer_factor * with_robin(s, space.greatest_diffusivity(s), at_walls[s].rim_transfer, at_walls[s].rim_robin);
     for (int axis = 0; axis < space.grid().dim; ++axis)
       sum += transfer_factor * std::max(transfer(s, 2 * axis), transfer(s, 2 * axis + 1)) /
              space.grid().spacing(axis);

@@ -33,7 +33,7 @@ public:
     for (Index i = 0; i < block.size(); ++i)
     {
       const Index local = block.first() + i, first_row = local * n;
-      const Cell cell = space.partition.owned().cell(local);
+      const Cell cell = space.partition.stored().cell(local);
       const Index point = space.partition.first_number(space.ranks().rank()) + local;
       for (int s = 0; s < n; ++s)
       {
@@ -57,9 +57,8 @@ public:
           const double slope = finite_or_zero(block.outputs[e][i]) * units[k] / units[s];
           entry(row, point, k) -= gamma * slope * rows.row_scale[row] * rows.column_scale[first_row + k];
         }
-        for (int face = 0; face < 2 * grid.dim && space.model.species[s].is_mobile(); ++face)
-          if (const std::optional<Index> next = neighbour(cell, s, face))
-            entry(row, *next, s);
+        if (space.model.species[s].is_mobile())
+          add_neighbours(row, cell, s);
       }
     }
   }
@@ -67,10 +66,33 @@ public:
   /// Adds to the rows of one tile, whose entries must all exist.
   void add_faces(const TileState &state, int s, int axis, const FaceRates &rates)
   {
-    for_each_cell(state.tile().box, [&](const Cell &cell) {
+    space.partition.stored().for_each_cell(state.tile().box, [&](const Cell &cell, Index local) {
       for (const int face : {2 * axis, 2 * axis + 1})
-        add_face(state, cell, s, face, rates);
+        add_face(state, cell, local, s, face, rates);
     });
+  }
+
+  /// The same for a tile's part of the rim. A link that is skew counts as if it were not.
+  void add_rim(const RimPatch &patch, int s, const RimRates &rates)
+  {
+    const auto across = [&](int node) { return patch.volumes[node] / rates.volumes[node] / space.capacities[s].range().least; };
+    for (int axis = 0; axis < grid.dim; ++axis)
+      for (Index k = patch.first_links[axis]; k < patch.first_links[axis + 1]; ++k)
+      {
+        const RimPatch::Link &link = patch.links[k];
+        for (const int side : {0, 1})
+          if (const int node = side ? link.below : link.above, other = side ? link.above : link.below; node < patch.n_own())
+            couple(patch.sources[node], patch.numbers[other], s,
+                   passage(s, axis, side, link.area * across(node), 1, {rates.conductance[k], rates.spreading[k], rates.forward[k], rates.backward[k]}),
+                   rates.slopes[node], rates.slopes[other]);
+      }
+    for (int node = 0; node < patch.n_own(); ++node)
+    {
+      const Index row = patch.sources[node] * n + s;
+      entry(row, patch.numbers[node], s) +=
+          across(node) * (finite_or_zero(rates.wall_conductance[node]) * h * h / unit_diffusivity(s) +
+                          gamma * finite_or_zero(rates.wall_outflow[node] + rates.wall_transfer[node]) * rows.column_scale[row]);
+    }
   }
 
   void finish()
@@ -80,6 +102,18 @@ public:
   }
 
 private:
+  /// The FaceRates of one face.
+  struct Rates
+  {
+    double conductance, spreading, forward, backward;
+  };
+
+  /// What a face takes from a cell: for a unit of either side's unknown, and of the u of each.
+  struct Passage
+  {
+    double conductance, leaving, coming;
+  };
+
   /// The D / c by which the changes in p are scaled.
   double unit_diffusivity(int s) const
   {
@@ -103,6 +137,17 @@ private:
     return space.partition.number(cell);
   }
 
+  void add_neighbours(Index row, const Cell &cell, int s)
+  {
+    if (const ControlVolume *cut = space.region ? space.region->find_cut(cell) : nullptr)
+      for (const Opening &opening : cut->openings)
+        entry(row, space.partition.number(space.region->wrapped(beyond(cell, opening))), s);
+    else
+      for (int face = 0; face < 2 * grid.dim; ++face)
+        if (const std::optional<Index> next = neighbour(cell, s, face))
+          entry(row, *next, s);
+  }
+
   /// Only the last row can gain an entry.
   double &entry(Index row, Index point, int s)
   {
@@ -115,36 +160,49 @@ private:
     return rows.values.emplace_back();
   }
 
-  void add_face(const TileState &state, const Cell &cell, int s, int face, const FaceRates &rates)
+  /// `across` is the face's size over the least capacity, but for the `radial` factor that the speeds have.
+  Passage passage(int s, int axis, int side, double across, double radial, const Rates &rates) const
+  {
+    const double spacing = grid.spacing(axis), weight = gamma * across / spacing;
+    const double spreading = std::max(finite_or_zero(rates.spreading), 0.0) * radial / spacing;
+    return {finite_or_zero(rates.conductance) * radial * across * std::pow(h / spacing, 2) / unit_diffusivity(s),
+            weight * (spreading + finite_or_zero(side ? rates.forward : rates.backward)),
+            weight * (spreading + finite_or_zero(side ? rates.backward : rates.forward))};
+  }
+
+  /// Counts a passage of a cell, and enters it unless it leads to a wall. The slopes are those of p.
+  void couple(Index local, std::optional<Index> next, int s, const Passage &face, double slope, double next_slope)
+  {
+    const Index row = local * n + s, point = space.partition.first_number(space.ranks().rank()) + local;
+    const double holds = rows.row_scale[row];
+    numbers[row] = std::max({numbers[row], face.coming / holds,
+                             face.conductance / holds * gamma * unit_diffusivity(s) * finite_or_zero(slope) / h / h});
+    if (!next)
+      return;
+    entry(row, point, s) += face.conductance + face.leaving * rows.column_scale[row];
+    entry(row, *next, s) -= face.conductance + face.coming * column_scale(s, next_slope);
+  }
+
+  void add_face(const TileState &state, const Cell &cell, Index local, int s, int face, const FaceRates &rates)
   {
     const int axis = face / 2, side = face % 2;
     const Index step = space.tiling.stride()[axis], here = space.tiling.offset(state.tile(), cell),
                 at = here + side * step;
-    const Index local = space.partition.owned().offset(cell), row = local * n + s;
-    const Index point = space.partition.first_number(space.ranks().rank()) + local;
-    const double spacing = grid.spacing(axis), radial = radial_factor(grid, axis, cell[axis] + side);
+    if (space.region && rates.spreading[at] == FaceRates::shut)
+      return;
+    const double radial = radial_factor(grid, axis, cell[axis] + side);
     const double across = space.volumes[s].relative(cell) / *space.volumes[s].factors(axis, cell[axis]) /
                           space.capacities[s].range().least;
-
-    // What the face takes from the cell: for a unit of either side's unknown, and of the u of each.
-    const double conductance = finite_or_zero(rates.conductance[at]) * radial * across *
-                               std::pow(h / spacing, 2) / unit_diffusivity(s);
-    const double spreading = std::max(finite_or_zero(rates.spreading[at]), 0.0) * radial / spacing;
-    const double weight = gamma * across / spacing;
-    const double leaving = weight * (spreading + finite_or_zero((side ? rates.forward : rates.backward)[at]));
-    const double coming = weight * (spreading + finite_or_zero((side ? rates.backward : rates.forward)[at]));
-    const double holds = rows.row_scale[row];
-    numbers[row] = std::max(
-        {numbers[row], coming / holds,
-         conductance / holds * gamma * unit_diffusivity(s) * finite_or_zero(rates.slopes[here]) / h / h});
-
-    if (const std::optional<Index> next = neighbour(cell, s, face))
-    {
-      entry(row, point, s) += conductance + leaving * rows.column_scale[row];
-      entry(row, *next, s) -=
-          conductance + coming * column_scale(s, rates.slopes[side ? here + step : here - step]);
+    const Passage found = passage(s, axis, side, across, radial,
+                                  {rates.conductance[at], rates.spreading[at], rates.forward[at], rates.backward[at]});
+    const std::optional<Index> next = neighbour(cell, s, face);
+    couple(local, next, s, found, rates.slopes[here], rates.slopes[side ? here + step : here - step]);
+    if (next)
       return;
-    }
+
+    const auto [conductance, leaving, coming] = found;
+    const Index row = local * n + s, point = space.partition.first_number(space.ranks().rank()) + local;
+    const double weight = gamma * across / grid.spacing(axis);
     const WallState &wall = state.at_walls[face];
     const Index i = state.tile().box.with(axis, cell[axis], cell[axis] + 1).offset(cell);
     if (wall.kind(s, i) == BoundaryKind::dirichlet)
@@ -182,7 +240,7 @@ void assemble_low_order_matrix(const Discretization &space, const Operator &op, 
   std::ranges::transform(units, margins.begin(), [](double unit) { return Reaction::clearance * unit; });
   op.linearize(t, u, margins, [&](const TileState &state, int s, int axis, const FaceRates &rates) {
     assembler.add_faces(state, s, axis, rates);
-  });
+  }, [&](const RimPatch &patch, int s, const RimRates &rates) { assembler.add_rim(patch, s, rates); });
   assembler.finish();
 }
 } // namespace relaxrd::internal

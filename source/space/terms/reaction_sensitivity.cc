@@ -136,7 +136,7 @@ void ReactionSensitivity::rate_noise(double t, const double *u, double relaxatio
   });
   space.ranks().sum(noise);
   for (double &value : noise)
-    value = std::sqrt(value / space.grid().size());
+    value = std::sqrt(value / space.partition.inside().size());
 }
 
 // Growth is the lesser of the reaction's slope in its own species, and of the rate J g / g at which the

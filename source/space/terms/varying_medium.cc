@@ -41,11 +41,6 @@ double surprise(double mean, double expected)
   return std::clamp((share - mild_surprise) / (stark_surprise - mild_surprise), 0.0, 1.0);
 }
 
-double harmonic(double a, double b)
-{
-  return a > 0 && b > 0 ? 2 * a * (b / (a + b)) : 0;
-}
-
 /// D as the flux takes it. Only a species can pass through a pole of D, and go on.
 auto cleaner(const Medium &medium, bool passes_poles)
 {

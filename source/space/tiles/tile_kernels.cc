@@ -27,6 +27,8 @@ void copy_clamped(const Cell &count, const Strided &from, Interval bounds, doubl
           store(clamp(load(source + i), lower, upper), target + i);
         store(clamp(load(source + n - width), lower, upper), target + n - width);
       }
+      else if (step == 0)
+        std::fill_n(target, n, bounds.clamp(*source));
       else if (step == -1 && n % ghost_width == 0)
         for (Index i = 0; i < n; i += ghost_width)
         {

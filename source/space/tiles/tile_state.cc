@@ -23,7 +23,7 @@ void TileState::load(const Tile &tile, double t, const double *state, Accuracy m
   for (int s = 0; s < space.model.size(); ++s)
   {
     const Interval bounds = space.bounds.interval(s).narrowed(margins.empty() ? 0 : margins[s]);
-    if (space.is_in_flux[s])
+    if (space.is_in_flux[s] || space.region)
       space.tiling.gather(tile, s, state + s * space.n_points, bounds, u[s]);
     else
       space.tiling.gather_inside(tile.box, state + s * space.n_points, bounds, u[s]);
@@ -57,6 +57,9 @@ void TileState::set_coordinates(int axis, double *values) const
     else if (row != first_row)
       std::copy_n(first_row, box.extent(0), row);
   });
+  for (const Tile::Piece &piece : current->pieces)
+    if (piece.is_outside())
+      std::fill_n(values + piece.to, piece.count[0], centre(current->anchor[axis]));
 }
 
 const Inputs &TileState::inputs_for(const Batch &batch)

@@ -2,6 +2,7 @@
 #include <relaxrd/internal/space/walls/closure.h>
 
 #include <cassert>
+#include <optional>
 
 namespace relaxrd::internal
 {
@@ -38,10 +39,12 @@ std::vector<Index> cut_axis(const Box &box, int axis, Index preferred)
 
 Tiling::Tiling(const Partition &partition, const Periodicity &periodic, int depth, int n_fields,
                int n_species)
-  : owned(partition.owned()), n_cells(partition.grid().cells), periodic(periodic),
+  : stored(partition.stored()), n_cells(partition.grid().cells), periodic(periodic),
     halo(partition, periodic, depth, n_fields)
 {
   const Grid &grid = partition.grid();
+  const Box &owned = partition.owned();
+  std::array<std::vector<Index>, 3> cuts;
   const Cell preferred = preferred_extents(grid.dim, depth, n_species);
   Box layout;
   Cell largest{1, 1, 1}, pad{};
@@ -62,16 +65,27 @@ Tiling::Tiling(const Partition &partition, const Periodicity &periodic, int dept
                         largest[0] * (grid.dim > 2 ? largest[1] : 0)});
 
   for_each_cell(layout, [&](const Cell &place) {
-    Tile tile{std::ssize(all), {}, {}};
+    Box box;
     for (int axis = 0; axis < 3; ++axis)
-      tile.box = tile.box.with(axis, cuts[axis][place[axis]], cuts[axis][place[axis] + 1]);
-    const auto &[begin, end] = tile.box;
-    add_pieces(tile, 0, begin[0] - depth, end[0] + depth);
-    for (int axis = 1; axis < grid.dim; ++axis)
-      for (const Index first : {begin[axis] - depth, end[axis]})
-        add_pieces(tile, axis, first, first + depth);
-    all.push_back(std::move(tile));
+      box = box.with(axis, cuts[axis][place[axis]], cuts[axis][place[axis] + 1]);
+    add_tile(box, grid.dim, depth, !partition.inside().is_full());
   });
+}
+
+void Tiling::add_tile(const Box &box, int dim, int depth, bool has_region)
+{
+  std::optional<Cell> anchor;
+  stored.for_each_segment(box, [&](const Cell &first, Index, Index) { anchor = anchor.value_or(first); });
+  if (!anchor)
+    return;
+  Tile &tile = all.emplace_back(Tile{std::ssize(all), box, {}, *anchor});
+  const auto add = [&](int axis, Index first, Index last) {
+    has_region ? add_rows(tile, axis, first, last) : add_pieces(tile, axis, first, last);
+  };
+  add(0, box.begin[0] - depth, box.end[0] + depth);
+  for (int axis = 1; axis < dim; ++axis)
+    for (const Index first : {box.begin[axis] - depth, box.end[axis]})
+      add(axis, first, first + depth);
 }
 
 Index Tiling::source_of(int axis, Index j) const
@@ -80,30 +94,45 @@ Index Tiling::source_of(int axis, Index j) const
   return j >= 0 && j < n ? j : periodic[axis] ? (j % n + n) % n : mirrored(j, n);
 }
 
+/// That of one cell, which may be a ghost cell along an axis.
+Tile::Piece Tiling::piece_at(const Tile &tile, int axis, Cell cell) const
+{
+  const Index j = cell[axis], period = 2 * n_cells[axis], to = offset(tile, cell);
+  const int face = 2 * axis + (j < stored.box().begin[axis] ? 0 : 1);
+  const bool is_remote = halo.cells(face).box().contains(cell);
+  if (!is_remote)
+    cell[axis] = source_of(axis, j);
+  const bool is_mirrored = !periodic[axis] && (j % period + period) % period >= n_cells[axis];
+
+  const CellSet &from = is_remote ? halo.cells(face) : stored;
+  Tile::Piece piece{is_remote ? face : -1, from.offset(cell), {1, from.box().stride(1), from.box().stride(2)}, to,
+                    {1, 1, 1}, is_mirrored ? axis : -1};
+  piece.from_stride[axis] *= is_mirrored ? -1 : 1;
+  return piece.from >= 0 ? piece : Tile::Piece{-1, stored.offset(tile.anchor), {}, to, {1, 1, 1}, -1};
+}
+
+/// Adds the layers [first, last) across an axis row by row, since a region's rows differ in length.
+void Tiling::add_rows(Tile &tile, int axis, Index first, Index last) const
+{
+  const Box layers = tile.box.with(axis, first, last);
+  for_each_cell(layers, [&](const Cell &cell) {
+    const Tile::Piece piece = piece_at(tile, axis, cell);
+    Tile::Piece *previous = cell[0] > layers.begin[0] ? &tile.pieces.back() : nullptr;
+    if (previous && previous->halo_face == piece.halo_face && previous->from_stride[0] == piece.from_stride[0] &&
+        previous->from + previous->count[0] * piece.from_stride[0] == piece.from)
+      ++previous->count[0];
+    else
+      tile.pieces.push_back(piece);
+  });
+}
+
 /// Adds the layers [first, last) across an axis, joining those whose sources follow one another.
 void Tiling::add_pieces(Tile &tile, int axis, Index first, Index last) const
 {
-  const Index period = 2 * n_cells[axis];
   for (Index j = first; j < last; ++j)
   {
-    Cell cell = tile.box.begin;
-    cell[axis] = j;
-    const Index to = offset(tile, cell);
-
-    const int face = 2 * axis + (j < owned.begin[axis] ? 0 : 1);
-    const bool is_remote = halo.box(face).contains(cell);
-    if (!is_remote)
-      cell[axis] = source_of(axis, j);
-    const bool is_mirrored = !periodic[axis] && (j % period + period) % period >= n_cells[axis];
-
-    const Box &from = is_remote ? halo.box(face) : owned;
-    Tile::Piece piece{is_remote ? face : -1,
-                      from.offset(cell),
-                      {1, from.stride(1), from.stride(2)},
-                      to,
-                      extents(tile.box.with(axis, 0, 1)),
-                      is_mirrored ? axis : -1};
-    piece.from_stride[axis] *= is_mirrored ? -1 : 1;
+    Tile::Piece piece = piece_at(tile, axis, tile.box.with(axis, j, j + 1).begin);
+    piece.count = extents(tile.box.with(axis, 0, 1));
 
     Tile::Piece *previous = j > first ? &tile.pieces.back() : nullptr;
     if (previous && previous->halo_face == piece.halo_face &&
@@ -113,11 +142,6 @@ void Tiling::add_pieces(Tile &tile, int axis, Index first, Index last) const
     else
       tile.pieces.push_back(piece);
   }
-}
-
-const Tile &Tiling::tile_of(const Cell &cell) const
-{
-  return all[place_among(cuts, cell)];
 }
 
 Index Tiling::offset(const Tile &tile, const Cell &cell) const
@@ -168,13 +192,13 @@ void Tiling::gather(const Tile &tile, int field, const double *values, Interval 
 
 void Tiling::gather_inside(const Box &box, const double *values, Interval bounds, double *array) const
 {
-  assert(intersection(box, owned).size() == box.size());
+  assert(stored.is_full() && stored.count(box) == box.size());
   copy_clamped(extents(box), {values + field_offset(box), field_stride()}, bounds, array, strides);
 }
 
 bool Tiling::is_uniform(const Tile &tile, int field, const double *values) const
 {
-  const double value = values[field_offset(tile.box)];
+  const double value = values[stored.offset(tile.anchor)];
   return std::all_of(tile.pieces.begin(), tile.pieces.end(), [&](const Tile::Piece &piece) {
     return all_equal(piece.count, source(piece, field, values), value);
   });

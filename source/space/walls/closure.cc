@@ -1,5 +1,6 @@
 #include <relaxrd/exceptions.h>
 #include <relaxrd/internal/grid/names.h>
+#include <relaxrd/internal/region/stencil.h>
 #include <relaxrd/internal/space/walls/closure.h>
 
 #include <fmt/core.h>
@@ -183,6 +184,30 @@ std::vector<std::array<Closure, 6>> choose_closures(const Model &model,
     for (int face = 0; face < 2 * grid.dim; ++face)
       closures[s][face].corrections = closures[partner][face].corrections;
   }
+  return closures;
+}
+
+std::vector<std::array<Closure, 6>> fit_closures(std::vector<std::array<Closure, 6>> closures, const Region *region,
+                                                 const Scheme &scheme)
+{
+  if (!region)
+    return closures;
+  const Box whole = region->grid().box();
+  std::array<bool, 6> is_active{};
+  bool is_disturbed = false;
+  for (int face = 0; face < 2 * region->grid().dim; ++face)
+  {
+    is_active[face] = region->has_wall(face) && std::ranges::any_of(closures, [=](const auto &of_species) {
+                        return of_species[face].kind != Closure::Kind::passive;
+                      });
+    const Index n = whole.end[face / 2], reach = std::min<Index>(scheme.depth + most_wall_cells, n);
+    const Index first = face % 2 ? n - reach : 0;
+    is_disturbed = is_disturbed || (is_active[face] && !is_plain(*region, whole.with(face / 2, first, first + reach)));
+  }
+  for (std::array<Closure, 6> &of_species : closures)
+    for (int face = 0; face < 6; ++face)
+      if (is_disturbed || !is_active[face])
+        of_species[face] = {.ghosts = {}, .is_left_to_rim = is_active[face]};
   return closures;
 }
 } // namespace relaxrd::internal

@@ -1,6 +1,6 @@
-#include <relaxrd/exceptions.h>
 #include <relaxrd/internal/model/convective_flux.h>
 #include <relaxrd/internal/space/walls/continuation.h>
+#include <relaxrd/internal/space/walls/law_rules.h>
 #include <relaxrd/internal/space/walls/wall_laws.h>
 #include <relaxrd/internal/space/walls/wall_limiter.h>
 
@@ -13,22 +13,9 @@ namespace
 using enum BoundaryKind;
 using Line = std::array<double, most_wall_cells>;
 
-/// Data such as sin(pi x) miss a bound by this share of their size, where p may not exist.
-constexpr double round_off = 1e-14;
-
 /// A wall's value differs from its cell's by at most this many times the cell's distance from a bound. A
 /// parabola that touches the bound at the wall needs 1, and a steep layer more.
 constexpr double most_room = 4;
-
-std::vector<BoundaryLaw> plain_laws(const Model &model, int face)
-{
-  std::vector<BoundaryLaw> laws(model.size());
-  for (int s = 0; s < model.size(); ++s)
-    if (const BoundaryLaw &law = model.species[s].boundary[face];
-        model.species[s].is_mobile() && !law.is_no_flux())
-      laws[s] = law;
-  return laws;
-}
 
 Line read_line(const double *first, Index inward, int n_cells, Interval bounds)
 {
@@ -78,29 +65,6 @@ WallLaws::group(const std::function<std::optional<Function>(int s, const Boundar
   return {species, Batch(functions)};
 }
 
-// A callable or a mixed law may only seem to be part of a cycle, so those are given as many rounds as any
-// chain could need.
-int WallLaws::count_rounds() const
-{
-  const std::vector<int> &given = dirichlet_data.species;
-  const auto is_sure = [&](int s) { return laws[s].datum.expression() && !laws[s].is_mixed(); };
-  std::vector<int> rounds(laws.size()), sure_rounds(laws.size());
-  for (std::size_t sweep = 0; sweep <= given.size(); ++sweep)
-    for (const int s : given)
-    {
-      rounds[s] = std::max(rounds[s], 1);
-      for (const int k : space.model.species_in(laws[s].datum))
-      {
-        rounds[s] = std::max(rounds[s], rounds[k] + 1);
-        if (is_sure(s) && (sure_rounds[s] = std::max(sure_rounds[s], sure_rounds[k] + 1)) > std::ssize(given))
-          throw InputError(laws[s].datum.origin() +
-                           ": the Dirichlet data of this face use each other in a cycle, which fixes none of "
-                           "them. Give one of the species a flux law.");
-      }
-    }
-  return std::min<int>(std::ranges::max(rounds), std::ssize(given));
-}
-
 WallLaws::WallLaws(const Discretization &space, int face)
   : space(space), face(face), laws(plain_laws(space.model, face)), partners(space.model.size()),
     n_cells(std::min<Index>(std::max(space.scheme.wall_degree, 3), space.grid().cells[face / 2])),
@@ -120,7 +84,7 @@ WallLaws::WallLaws(const Discretization &space, int face)
   transfers = group([&](int s, const BoundaryLaw &law) {
     return only_if(sets_rate(law), law.datum.derivative(slot::species(s)));
   });
-  n_rounds = count_rounds();
+  n_rounds = dirichlet_rounds(model, laws);
 
   std::vector<bool> is_used(model.n_slots());
   const auto use = [&](const Function *function) {
@@ -175,11 +139,10 @@ void WallLaws::apply_dirichlet(const WallPatch &patch, WallState &state) const
   for (const int s : dirichlet_data.species)
   {
     const Interval bounds = space.bounds.interval(s);
-    const double *const data = state.data[s], miss = round_off * range(patch.size(), data).magnitude();
+    const double *const data = state.data[s], size = range(patch.size(), data).magnitude();
     for (Index i = 0; i < patch.size(); ++i)
       if (state.kind(s, i) == dirichlet)
-        state.values[s][i] =
-            std::abs(data[i] - bounds.clamp(data[i])) <= miss ? bounds.clamp(data[i]) : data[i];
+        state.values[s][i] = without_round_off(data[i], bounds, size);
   }
 }
 

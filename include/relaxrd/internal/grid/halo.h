@@ -1,8 +1,6 @@
 #pragma once
 
-#include <relaxrd/internal/grid/partition.h>
-
-#include <memory>
+#include <relaxrd/internal/grid/ghosts.h>
 
 namespace relaxrd::internal
 {
@@ -15,27 +13,23 @@ class Halo
 public:
   /// Collective. `depth` is at most Partition::least_thickness.
   Halo(const Partition &partition, const Periodicity &periodic, int depth, int n_fields);
-  ~Halo();
 
   /// The cells beyond a face, numbered on from this rank's even across a periodic face. May be empty.
-  const Box &box(int face) const { return boxes[face]; }
+  const CellSet &cells(int face) const { return sets[face]; }
 
-  /// The values on box(face), as of the last exchange.
-  const double *values(int field, int face) const { return copies.data() + field * n_cells + offsets[face]; }
+  /// The values on those, as of the last exchange.
+  const double *values(int field, int face) const { return ghosts.values(field) + offsets[face]; }
 
-  /// Fetches the copies of one field, and sends this rank's values of it. Collective.
-  void exchange(int field, const double *owned_values);
-
-  /// Values that this rank receives in one exchange.
-  Index size() const { return n_cells; }
+  /// See Ghosts.
+  void exchange(int field, const double *owned_values) { ghosts.exchange(field, owned_values); }
+  Index size() const { return ghosts.size(); }
 
 private:
-  struct Transfer;
+  /// Sets the cells and their offsets, and gives their numbers.
+  std::vector<Index> lay_out(const Partition &partition, const Periodicity &periodic, int depth);
 
-  std::array<Box, 6> boxes;
+  std::array<CellSet, 6> sets;
   std::array<Index, 6> offsets{};
-  Index n_cells = 0;
-  std::vector<double> copies;
-  std::unique_ptr<Transfer> transfer; ///< Null on one rank.
+  Ghosts ghosts;
 };
 } // namespace relaxrd::internal

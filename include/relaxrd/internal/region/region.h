@@ -73,7 +73,8 @@ public:
   /// A cell that is numbered on across periodic faces, back in the grid.
   Cell wrapped(Cell cell) const;
 
-  /// Whether a wall bounds some control volume.
+  /// Whether a wall bounds some control volume. None from n_walls() on does.
+  int n_walls() const { return static_cast<int>(touched_walls.size()); }
   bool has_wall(int wall) const { return wall < std::ssize(touched_walls) && touched_walls[wall]; }
 
   /// About parts that the grid does not resolve.

@@ -3,6 +3,7 @@
 #include <relaxrd/internal/region/region.h>
 #include <relaxrd/internal/space/bounds/bounds.h>
 #include <relaxrd/internal/space/geometry/capacity.h>
+#include <relaxrd/internal/space/rim/rim.h>
 #include <relaxrd/internal/space/terms/medium.h>
 
 namespace relaxrd::internal
@@ -11,9 +12,9 @@ namespace relaxrd::internal
 struct Discretization
 {
   /// Collective. Throws an InputError for a problem that contradicts itself. Given fields start at 0.
-  /// If there is a `region`, the partition must have been made with its cells.
+  /// If the domain has a `shape`, the partition must have been made with its cells.
   Discretization(Model equations, const Partition &partition, const SchemeOptions &options,
-                 std::shared_ptr<const Region> region = {});
+                 std::shared_ptr<const Region> shape = {});
   Discretization(const Discretization &) = delete;
   Discretization &operator=(const Discretization &) = delete;
 
@@ -68,6 +69,7 @@ struct Discretization
   const RadialFactors radii;
   std::vector<Volumes> volumes;
   Tiling tiling;
+  Rim rim;
   std::vector<Buffer> fields;
   std::vector<Interval>
       signs_of_fields; ///< From 0 up for one that is nowhere negative, and else all numbers.

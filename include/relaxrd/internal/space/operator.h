@@ -1,5 +1,6 @@
 #pragma once
 
+#include <relaxrd/internal/space/rim/rim_operator.h>
 #include <relaxrd/internal/space/terms/term.h>
 
 namespace relaxrd::internal
@@ -24,9 +25,14 @@ public:
   /// Collective.
   void evaluate(double t, const double *u, const Update &update) const;
 
-  /// Visits each tile, mobile species and axis, for values `margins` clear of their bounds. Threads share the
-  /// tiles. Collective.
-  void linearize(double t, const double *u, Accuracy margins, const RateVisitor &visit) const;
+  /// Visits each tile, mobile species and axis, and then the tile's part of the rim, for values `margins` clear
+  /// of their bounds. Threads share the tiles. Collective.
+  void linearize(double t, const double *u, Accuracy margins, const RateVisitor &visit,
+                 const RimOperator::RateVisitor &visit_rim) const;
+
+  /// This rank's part of what the laws of all walls add to the stiffness. Collective.
+  void bound_wall_stiffness(double t, const double *u, Accuracy margins, std::span<WallState> states,
+                            std::span<WallStiffness> result) const;
 
   /// Whether those rates change only with the media.
   bool has_fixed_rates() const;
@@ -40,10 +46,13 @@ private:
   struct Scratch;
   class TileWork;
 
+  void exchange_rim(const double *u) const;
+
   template <typename Work>
   void for_each_tile(const double *u, const Work &work) const;
 
   Discretization &space;
+  RimOperator rim;
   Claims claims;
   std::vector<std::unique_ptr<OperatorTerm>> terms;
   std::vector<const OperatorTerm *> active,

@@ -32,15 +32,18 @@ private:
   /// A formula that depends on t.
   struct Driver
   {
+    bool is_on_face() const { return wall >= 0 && wall < first_edge_wall; }
+
     Role role;
     int species;
-    int face;  ///< -1 within the domain.
+    int wall;  ///< -1 within the domain.
     Box cells; ///< At which it is used; only the first on an axis that it does not depend on.
     Surveyor surveyor;
     bool has_switches;
   };
 
-  void add(Role role, int s, int face, const Function &function);
+  void add(Role role, int s, int wall, const Function &function);
+  bool is_used_in(const Driver &driver, Box cells) const;
   void set_species(std::span<const Range> values);
   void set_place(const Driver &driver, const Box &cells);
 

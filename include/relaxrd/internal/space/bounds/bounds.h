@@ -50,7 +50,11 @@ private:
   template <typename... Moment>
   void find_limits(int s, Moment... moment);
 
+  /// A species' rate, less what a flow along the rim may push by without any true divergence.
+  const double *without_rim_noise(int s, const double *u, const double *rate) const;
+
   const Discretization &space;
   std::vector<State> states;
+  mutable std::vector<double> calmed_rate;
 };
 } // namespace relaxrd::internal

@@ -2,6 +2,7 @@
 
 #include <relaxrd/internal/grid/buffer.h>
 #include <relaxrd/internal/grid/threads.h>
+#include <relaxrd/internal/region/region.h>
 #include <relaxrd/internal/space/walls/closure.h>
 
 namespace relaxrd::internal
@@ -24,26 +25,38 @@ private:
   Buffer cells, faces;
 };
 
+/// What a control volume holds, against a whole cell of radial factor 1. The tip of a sharp corner counts for a
+/// little more than it is, so that its openings do not empty it faster than a step allows.
+double relative_volume(const Grid &grid, const ControlVolume &volume);
+
 /// The volumes of a species' cells: the measure in which the scheme conserves it, and is of high order.
 class Volumes
 {
 public:
-  Volumes(const Partition &partition, const std::array<Closure, 6> &closures);
+  /// `region` may be null.
+  Volumes(const Partition &partition, const std::array<Closure, 6> &closures, const Region *region);
 
-  /// A cell's volume is unit() times its factors on the three axes. These are for this rank's cells.
+  /// A whole cell's volume is unit() times its factors on the three axes. These are for this rank's cells.
   double unit() const { return unit_volume; }
-  const double *factors(int axis, Index j) const { return by_axis[axis].data() + (j - owned.begin[axis]); }
-  double relative(const Cell &cell) const { return *factors(0, cell[0]) * across(cell); }
-  double across(const Cell &cell) const { return *factors(1, cell[1]) * *factors(2, cell[2]); }
+  const double *factors(int axis, Index j) const { return by_axis[axis].data() + (j - first_cell[axis]); }
 
-  /// Adds up work(first cell, offset, length) over segments of this rank's rows, on all threads.
+  /// Any cell's volume over unit().
+  double relative(const Cell &cell) const
+  {
+    return by_entry.empty() ? *factors(0, cell[0]) * across(cell) : by_entry[partition.stored().offset(cell)];
+  }
+
+  /// Adds up work(offset, length, factors, common factor) over segments of a field, on all threads. The
+  /// products of the factors are the relative volumes.
   template <typename Work>
   auto sum_over_segments(const Work &work) const
   {
-    return sum_over_chunks(owned.size(), [&](Index first, Index count) {
-      decltype(work(Cell{}, first, count)) sum{};
-      for_each_segment(owned, first, count, [&](const Cell &cell, Index offset, Index length) {
-        sum += work(cell, offset, length);
+    return sum_over_chunks(partition.stored().size(), [&](Index first, Index count) {
+      if (!by_entry.empty())
+        return work(first, count, by_entry.data() + first, 1.0);
+      decltype(work(first, count, nullptr, 1.0)) sum{};
+      partition.stored().for_each_segment(first, count, [&](const Cell &cell, Index offset, Index length) {
+        sum += work(offset, length, factors(0, cell[0]), across(cell));
       });
       return sum;
     });
@@ -53,18 +66,21 @@ public:
   template <typename Value>
   double integrate(const Value &value) const
   {
-    return unit_volume * sum_over_segments([&](const Cell &cell, Index offset, Index length) {
-             const double *factor = factors(0, cell[0]);
+    return unit_volume * sum_over_segments([&](Index offset, Index length, const double *factor, double common) {
              double sum = 0;
              for (Index i = 0; i < length; ++i)
                sum += factor[i] * value(offset + i);
-             return sum * across(cell);
+             return sum * common;
            });
   }
 
 private:
-  Box owned;
+  double across(const Cell &cell) const { return *factors(1, cell[1]) * *factors(2, cell[2]); }
+
+  Partition partition;
+  Cell first_cell;
   double unit_volume = 1;
   std::array<Buffer, 3> by_axis;
+  Buffer by_entry; ///< Relative volumes; empty without a region.
 };
 } // namespace relaxrd::internal

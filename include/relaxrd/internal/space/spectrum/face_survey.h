@@ -34,10 +34,12 @@ private:
     total_damping,
     diffusivity,
     effective_diffusivity,
+    rim_pace, ///< The share of a cell that the flow replaces in unit time. It counts for the first axis.
     n_quantities
   };
 
   void visit(TileState &state, int s, int axis, const FaceRates &rates);
+  void visit_rim(const RimPatch &patch, int s, const RimRates &rates);
   Range &found(int s, int axis, Quantity quantity)
   {
     return ranges[(3 * s + axis) * n_quantities + quantity];
@@ -49,6 +51,7 @@ private:
   std::mutex mutex;
   std::vector<Range> ranges, dampings;
   std::vector<double> reduced;
+  PerThread<Arrays> flows; ///< Out of the nodes of a patch, and into them.
   double most_transport = 0, most_skew = 0;
 };
 } // namespace relaxrd::internal

@@ -31,11 +31,12 @@ public:
   FaceSurvey survey;
 
 private:
+  double with_robin(int s, double diffusivity, const Range &transfer, const Range &robin) const;
   void update_radii();
   void survey_walls(double t, const double *u, Accuracy accuracy);
 
   const Discretization &space;
-  const Walls &walls;
+  const Operator &op;
   std::vector<WallState> states;
   std::vector<double> radii, least_radii, drift_radii, margins;
   std::vector<WallStiffness> at_walls;

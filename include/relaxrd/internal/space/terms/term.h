@@ -25,6 +25,9 @@ struct FluxRequest
  */
 struct FaceRates
 {
+  /// The spreading of a face that the rim has taken, which then has no other rates.
+  static constexpr double shut = infinity;
+
   double *conductance, *spreading;     ///< At faces.
   double *forward, *backward;          ///< At faces, times the radial factor.
   double *slopes;                      ///< dp/du at cells, with ghost cells.

@@ -18,11 +18,16 @@ struct Tile
     Index to;
     Cell count;
     int mirrored_axis; ///< -1 if it is no mirror image.
+
+    bool is_outside() const { return from_stride[0] == 0; }
   };
 
   Index number;
   Box box;
   std::vector<Piece> pieces; ///< They cover the box, and the ghost cells beyond its faces.
+
+  /// Its first cell in the region. Cells outside the region repeat that, in pieces whose strides are 0.
+  Cell anchor;
 };
 
 /// A box of a tile that spans it on all axes but the last.
@@ -46,7 +51,7 @@ void for_each_point(const Sweep &sweep, const Visit &visit)
 /**
  * This rank's cells cut into tiles, and the layout that the arrays of all tiles share: the tile's first cell
  * at offset 0, with `depth` ghost cells before and after it on each axis. Ghost cells outside the domain wrap
- * round on periodic axes, and mirror on the others.
+ * round on periodic axes, and mirror on the others. There are no tiles wholly outside the region.
  */
 class Tiling
 {
@@ -55,7 +60,6 @@ public:
   Tiling(const Partition &partition, const Periodicity &periodic, int depth, int n_fields, int n_species);
 
   const std::vector<Tile> &tiles() const { return all; }
-  const Tile &tile_of(const Cell &cell) const;
 
   /// The cell whose value a ghost cell has, by their places on an axis.
   Index source_of(int axis, Index j) const;
@@ -72,9 +76,20 @@ public:
   Sweep cells(const Box &box, int axis, Index extra = 0) const;
   Sweep faces(const Box &box, int axis) const;
 
-  /// Where a box begins in a field of this rank, and that field's strides.
-  Index field_offset(const Box &box) const { return owned.offset(box.begin); }
-  Cell field_stride() const { return {1, owned.stride(1), owned.stride(2)}; }
+  /// Where a box begins in a field of this rank, and that field's strides within a box of whole rows.
+  Index field_offset(const Box &box) const { return stored.offset(box.begin); }
+  Cell field_stride() const { return {1, stored.box().stride(1), stored.box().stride(2)}; }
+
+  /// Calls visit(part, field offset) for parts that cover a box's cells in the region, each with those strides.
+  template <typename Visit>
+  void for_each_part(const Box &box, const Visit &visit) const
+  {
+    if (stored.is_full())
+      return visit(box, stored.box().offset(box.begin));
+    stored.for_each_segment(box, [&](const Cell &first, Index offset, Index length) {
+      visit(Box{first, {first[0] + length, first[1] + 1, first[2] + 1}}, offset);
+    });
+  }
 
   /// Collective. Must precede gather() and is_uniform().
   void exchange(int field, const double *values) { halo.exchange(field, values); }
@@ -84,21 +99,23 @@ public:
   void gather(const Tile &tile, int field, const double *values, Interval bounds, double *array,
               int odd_axis = -1) const;
 
-  /// Fills an array for a box within a tile, without ghost cells.
+  /// Fills an array for a box within a tile, without ghost cells. There must be no region.
   void gather_inside(const Box &box, const double *values, Interval bounds, double *array) const;
 
   /// Whether gather() would give one value everywhere.
   bool is_uniform(const Tile &tile, int field, const double *values) const;
 
 private:
+  void add_tile(const Box &box, int dim, int depth, bool has_region);
   void add_pieces(Tile &tile, int axis, Index first, Index last) const;
+  void add_rows(Tile &tile, int axis, Index first, Index last) const;
+  Tile::Piece piece_at(const Tile &tile, int axis, Cell cell) const;
   Strided source(const Tile::Piece &piece, int field, const double *values) const;
 
-  Box owned;
+  CellSet stored;
   Cell n_cells;
   Periodicity periodic;
   Halo halo;
-  std::array<std::vector<Index>, 3> cuts;
   std::vector<Tile> all;
   Cell strides;
   Index origin, array_size, face_size;

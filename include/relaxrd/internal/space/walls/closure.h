@@ -2,6 +2,7 @@
 
 #include <relaxrd/internal/grid/halo.h>
 #include <relaxrd/internal/model/model.h>
+#include <relaxrd/internal/region/region.h>
 #include <relaxrd/internal/space/scheme.h>
 #include <relaxrd/internal/space/walls/polynomials.h>
 
@@ -24,6 +25,7 @@ struct Closure
   std::vector<WallWeights> ghosts; ///< From the wall outwards. A mirror has no use for the weights.
   std::vector<WallWeights> slope_ghosts = {}; ///< If it is mixed, these are by slope, and those by value.
   std::vector<double> corrections = {};       ///< Of the first cells' volumes.
+  bool is_left_to_rim = false; ///< If so it is passive, and the wall counts as a part of the region's edge.
 
   bool is_polynomial() const { return kind >= Kind::value; }
 
@@ -35,6 +37,11 @@ struct Closure
 std::vector<std::array<Closure, 6>> choose_closures(const Model &model,
                                                     const std::vector<std::vector<double>> &totals,
                                                     const Grid &grid, const Scheme &scheme);
+
+/// Those closures where there is a region. They need whole layers of plain cells. If one lacks these, all are
+/// left to the rim, since their corrections cross in the corners.
+std::vector<std::array<Closure, 6>> fit_closures(std::vector<std::array<Closure, 6>> closures, const Region *region,
+                                                 const Scheme &scheme);
 
 /// The cell among n that cell j mirrors, however far outside it is.
 inline Index mirrored(Index j, Index n)

@@ -40,6 +40,7 @@ struct WallStiffness
   Range values, slopes;          ///< Of its Dirichlet data, and of dp/du at them.
   std::array<Range, 6> transfer; ///< Of dE/du of its flux law on each face.
   std::array<Range, 6> robin;    ///< The same of its Neumann law.
+  Range rim_transfer, rim_robin; ///< Those two on the rim, times the area of a cell's walls over its volume.
 };
 
 /// The boundary laws of all species on one face.
@@ -71,7 +72,6 @@ private:
   };
 
   Group group(const std::function<std::optional<Function>(int s, const BoundaryLaw &law)> &pick) const;
-  int count_rounds() const;
   void extrapolate(const WallPatch &patch, const double *field, Interval bounds, double *values) const;
   void apply_dirichlet(const WallPatch &patch, WallState &state) const;
   void apply_neumann(int s, const WallPatch &patch, const double *field, WallState &state) const;

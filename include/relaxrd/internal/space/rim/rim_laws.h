@@ -1,0 +1,33 @@
+#pragma once
+
+#include <relaxrd/internal/space/rim/rim_state.h>
+
+namespace relaxrd::internal
+{
+/// The boundary laws of all species on the pieces of one wall that bound the rim.
+class RimLaws
+{
+public:
+  /// Throws an InputError if Dirichlet data depend on each other in a cycle.
+  RimLaws(const Model &model, int wall);
+
+  /// Sets the state's kinds, data and outer values.
+  void evaluate(RimState &state, const RimPatch::WallRange &range) const;
+
+  /// After that: how a species' flux or Neumann datum answers its own value, at the points of the wall.
+  void find_responses(RimState &state, const RimPatch::WallRange &range, int s, double *responses) const;
+
+private:
+  struct Compiled
+  {
+    Batch choice, datum, response;
+  };
+
+  void apply_dirichlet(RimState &state, const RimPatch::WallRange &range, int s) const;
+  static void apply_neumann(RimState &state, const RimPatch::WallRange &range, int s);
+
+  std::vector<BoundaryLaw> laws;
+  std::vector<Compiled> compiled;
+  int n_rounds;
+};
+} // namespace relaxrd::internal

@@ -1,0 +1,57 @@
+#pragma once
+
+#include <relaxrd/internal/space/rim/rim_state.h>
+
+namespace relaxrd::internal
+{
+/// What one species gains in each node of a patch. Only the sums of the patch's own nodes are complete.
+struct RimBalance
+{
+  double *inflows; ///< Start at 0.
+  double *volumes; ///< That take them up. They start as the patch has them.
+};
+
+/// The FaceRates of one species on a patch. All arrays but the volumes start at 0.
+struct RimRates
+{
+  double *conductance, *spreading, *forward, *backward; ///< At links, without their areas.
+  double *slopes;                                       ///< dp/du at nodes.
+
+  /// At nodes: what their walls take for a unit of p, and for a unit of u by the flow and by the laws.
+  double *wall_conductance, *wall_outflow, *wall_transfer;
+
+  double *volumes;        ///< As in a RimBalance.
+  Range wall_diffusivity; ///< Between nodes and Dirichlet data.
+};
+
+/// The part of an OperatorTerm that works on the rim, one species at a time. Threads share it.
+class RimTerm
+{
+public:
+  virtual ~RimTerm() = default;
+
+  /// Through the links, and through the walls whose laws do not prescribe the whole flux.
+  virtual void add_inflows(RimState &state, const RimBalance &balance) const = 0;
+
+  virtual void add_rates(RimState &state, RimRates &rates) const = 0;
+};
+
+/// Each is null if the species has no such term.
+std::unique_ptr<RimTerm> make_rim_diffusion(const Discretization &space, int s);
+std::unique_ptr<RimTerm> make_rim_convection(const Discretization &space, int s);
+std::unique_ptr<RimTerm> make_rim_drift(const Discretization &space, int s);
+
+/// Adds flux(number of the link) across an axis to the inflows of the links' ends.
+template <typename Flux>
+void add_link_fluxes(const RimState &state, int axis, double *inflows, const Flux &flux)
+{
+  const RimPatch &patch = state.patch();
+  for (Index k = patch.first_links[axis]; k < patch.first_links[axis + 1]; ++k)
+  {
+    const RimPatch::Link &link = patch.links[k];
+    const double amount = link.area * state.densities[axis] * flux(k);
+    inflows[link.below] -= amount;
+    inflows[link.above] += amount;
+  }
+}
+} // namespace relaxrd::internal

@@ -1,0 +1,81 @@
+#include <relaxrd/internal/space/rim/rim_laws.h>
+#include <relaxrd/internal/space/walls/law_rules.h>
+
+namespace relaxrd::internal
+{
+namespace
+{
+using enum BoundaryKind;
+
+void evaluate_on(RimState &state, const RimPatch::WallRange &range, const Batch &batch, double *output)
+{
+  batch.evaluate(2 * range.first, 2 * (range.end - range.first), state.at_walls(batch), &output);
+}
+} // namespace
+
+RimLaws::RimLaws(const Model &model, int wall) : laws(plain_laws(model, wall)), n_rounds(dirichlet_rounds(model, laws))
+{
+  for (int s = 0; s < model.size(); ++s)
+    compiled.push_back({Batch({laws[s].is_mixed() ? laws[s].choice : Expression(static_cast<int>(laws[s].kind))}),
+                        Batch({laws[s].datum}), Batch({laws[s].datum.derivative(slot::species(s))})});
+}
+
+void RimLaws::apply_dirichlet(RimState &state, const RimPatch::WallRange &range, int s) const
+{
+  evaluate_on(state, range, compiled[s].datum, state.data[s]);
+  const Interval bounds = state.space.bounds.interval(s);
+  const double *const data = state.data[s];
+  const double size = internal::range(2 * (range.end - range.first), data + 2 * range.first).magnitude();
+  double *const values = state.outer(s);
+  for (Index i = range.first; i < range.end; ++i)
+    if (state.kind(s, i) == dirichlet)
+    {
+      // The foot may lie where another law holds.
+      const Index middle = 2 * i, foot = state.kinds[s][middle + 1] == state.kinds[s][middle] ? middle + 1 : middle;
+      values[middle] = without_round_off(data[middle], bounds, size);
+      values[middle + 1] = without_round_off(data[foot], bounds, size);
+    }
+}
+
+// A flow that comes in through such a wall brings the value that the slope implies.
+void RimLaws::apply_neumann(RimState &state, const RimPatch::WallRange &range, int s)
+{
+  const Profile &u = state.profile(slot::species(s));
+  double *const values = state.outer(s);
+  for (Index i = range.first; i < range.end; ++i)
+    if (const BoundaryKind kind = state.kind(s, i); kind == neumann || kind == outflow)
+    {
+      const RimPatch::WallPiece &piece = state.patch().pieces[i];
+      double depth = 0;
+      for (int axis = 0; axis < 3; ++axis)
+        depth += piece.middle[axis] / state.densities[axis] * piece.direction[axis];
+      Place along = piece.middle;
+      for (int axis = 0; axis < 3; ++axis)
+        along[axis] -= depth * piece.direction[axis] * state.densities[axis];
+      values[2 * i] = state.space.bounds.interval(s).clamp(u.extrapolated(piece.node, along) +
+                                                           (kind == neumann ? depth * state.datum(s, i) : 0));
+    }
+}
+
+void RimLaws::evaluate(RimState &state, const RimPatch::WallRange &range) const
+{
+  const int n = std::ssize(laws);
+  for (int s = 0; s < n; ++s)
+    evaluate_on(state, range, compiled[s].choice, state.kinds[s]);
+  for (int round = 0; round < n_rounds; ++round)
+    for (int s = 0; s < n; ++s)
+      if (laws[s].may_be(dirichlet))
+        apply_dirichlet(state, range, s);
+  for (int s = 0; s < n; ++s)
+    if (laws[s].is_mixed() || laws[s].kind != dirichlet)
+      evaluate_on(state, range, compiled[s].datum, state.data[s]);
+  for (int s = 0; s < n; ++s)
+    if (state.space.model.species[s].is_carried() && (laws[s].may_be(neumann) || laws[s].may_be(outflow)))
+      apply_neumann(state, range, s);
+}
+
+void RimLaws::find_responses(RimState &state, const RimPatch::WallRange &range, int s, double *responses) const
+{
+  evaluate_on(state, range, compiled[s].response, responses);
+}
+} // namespace relaxrd::internal

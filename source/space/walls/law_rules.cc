@@ -1,0 +1,41 @@
+#include <relaxrd/exceptions.h>
+#include <relaxrd/internal/space/walls/law_rules.h>
+
+namespace relaxrd::internal
+{
+std::vector<BoundaryLaw> plain_laws(const Model &model, int wall)
+{
+  std::vector<BoundaryLaw> laws(model.size());
+  for (int s = 0; s < model.size(); ++s)
+    if (const BoundaryLaw &law = model.species[s].law(wall);
+        model.species[s].is_mobile() && !law.is_no_flux())
+      laws[s] = law;
+  return laws;
+}
+
+// A callable or a mixed law may only seem to be part of a cycle, so those are given as many rounds as any
+// chain could need.
+int dirichlet_rounds(const Model &model, const std::vector<BoundaryLaw> &laws)
+{
+  std::vector<int> given;
+  for (int s = 0; s < model.size(); ++s)
+    if (laws[s].may_be(BoundaryKind::dirichlet))
+      given.push_back(s);
+  const auto is_sure = [&](int s) { return laws[s].datum.expression() && !laws[s].is_mixed(); };
+  std::vector<int> rounds(laws.size()), sure_rounds(laws.size());
+  for (std::size_t sweep = 0; sweep <= given.size(); ++sweep)
+    for (const int s : given)
+    {
+      rounds[s] = std::max(rounds[s], 1);
+      for (const int k : model.species_in(laws[s].datum))
+      {
+        rounds[s] = std::max(rounds[s], rounds[k] + 1);
+        if (is_sure(s) && (sure_rounds[s] = std::max(sure_rounds[s], sure_rounds[k] + 1)) > std::ssize(given))
+          throw InputError(laws[s].datum.origin() +
+                           ": the Dirichlet data of this face use each other in a cycle, which fixes none of "
+                           "them. Give one of the species a flux law.");
+      }
+    }
+  return std::min<int>(std::ranges::max(rounds), std::ssize(given));
+}
+} // namespace relaxrd::internal
