@@ -33,22 +33,29 @@ double interpolate(const SampledMap &map, const Place &index, int n_axes, Index 
   const int axis = n_axes - 1;
   const Index below = index[axis], stride = map.grid.box().stride(axis);
   const double share = index[axis] - below, first = interpolate(map, index, axis, offset + below * stride);
-  return share == 0 ? first
-                    : first + share * (interpolate(map, index, axis, offset + (below + 1) * stride) - first);
+  if (share == 0)
+    return first;
+  const double second = interpolate(map, index, axis, offset + (below + 1) * stride);
+  return !std::isnan(second - first) ? first + share * (second - first) : share < 0.5 ? first : second;
 }
 
-/// A multilinear function has its extremes at the corners of its pieces.
+/// A multilinear function has its extremes at the corners of its pieces. Next to a hole, only the knots bound
+/// it.
 Range range_of(const SampledMap &map, const Place &lower, const Place &upper)
 {
   const Place from = index_in(map.grid, lower), to = index_in(map.grid, upper);
   Box knots;
   for (int axis = 0; axis < 3; ++axis)
     knots = knots.with(axis, std::floor(from[axis]), std::ceil(to[axis]) + 1);
+  bool has_hole = false;
+  for_each_cell(knots, [&](const Cell &knot) {
+    has_hole = has_hole || std::isnan(map.values[map.grid.box().offset(knot)]);
+  });
   Range range{{}, false, false};
   for_each_cell(knots, [&](const Cell &knot) {
     Place index{};
     for (int axis = 0; axis < 3; ++axis)
-      index[axis] = std::clamp<double>(knot[axis], from[axis], to[axis]);
+      index[axis] = has_hole ? knot[axis] : std::clamp<double>(knot[axis], from[axis], to[axis]);
     if (const double value = interpolate(map, index, map.grid.dim); std::isnan(value))
       range.may_be_nan = true;
     else

@@ -150,6 +150,11 @@ BOOST_AUTO_TEST_CASE(a_map_places_the_edge_within_a_cell)
                        Keys{"Maps = wet = file: " + folder.write("wet.csv", matrix).string(),
                             "Region = wet > 0.5", "Initial value = 1", "End = 1"});
   CHECK_NEAR(strip["u_mass"], 0.435, 1e-6);
+
+  const Solution sea(cube(1, "0", "1", 5) +
+                     Keys{"Maps = depth = file: " + folder.write("depth.csv", "nan\n2\n3\n1\nnan\n").string(),
+                          "Region = depth > 0", "Initial value = depth", "End = 1"});
+  CHECK_NEAR(sea["u_mass"], 1.2, 1e-6);
 }
 
 BOOST_AUTO_TEST_CASE(the_memory_estimate_counts_the_region_alone)

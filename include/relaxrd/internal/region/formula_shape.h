@@ -6,7 +6,7 @@
 namespace relaxrd::internal
 {
 /// Values at the centres of all cells of a grid of their own. They are multilinear between the centres, and
-/// constant beyond the outermost.
+/// constant beyond the outermost. A NaN is a hole, which fills its own cell and no more.
 struct SampledMap
 {
   int slot; ///< By which a formula knows it.
