@@ -4,6 +4,7 @@ project(relaxrd VERSION 1.0.0 LANGUAGES C CXX
 
 option(RELAXRD_BUILD_TESTS "Build the tests and benchmarks" ${PROJECT_IS_TOP_LEVEL})
 option(RELAXRD_WERROR "Treat warnings as errors" ${PROJECT_IS_TOP_LEVEL})
+option(RELAXRD_USE_EPETRA "Use Trilinos' Epetra and ML, if deal.II has them" ON)
 
 if(PROJECT_IS_TOP_LEVEL)
   if(NOT CMAKE_BUILD_TYPE)
@@ -13,6 +14,7 @@ if(PROJECT_IS_TOP_LEVEL)
 endif()
 
 include(cmake/dependencies.cmake)
+include(cmake/features.cmake)
 include(cmake/layers.cmake)
 
 # The layers, lowest first. Each is source/NAME with headers in include/relaxrd/internal/NAME.
@@ -22,7 +24,7 @@ relaxrd_layer(reconstruction LINKS hwy::hwy)
 relaxrd_layer(grid           LINKS relaxrd::deal.II)
 relaxrd_layer(region         USES expression grid)
 relaxrd_layer(model          USES expression grid)
-relaxrd_layer(time           USES expression grid LINKS hwy::hwy)
+relaxrd_layer(time           USES expression grid LINKS hwy::hwy WITHOUT ${relaxrd_unbuilt_methods})
 relaxrd_layer(space          USES reconstruction region model time LINKS hwy::hwy)
 relaxrd_layer(input          USES text grid LINKS PNG::PNG)
 relaxrd_layer(picture        USES text LINKS PkgConfig::cairo PNG::PNG)
@@ -30,6 +32,10 @@ relaxrd_layer(output         USES grid picture LINKS ZLIB::ZLIB nlohmann_json::n
 relaxrd_layer(parameters     USES text expression grid input)
 relaxrd_layer(simulation     USES space input output parameters)
 relaxrd_layer(embedding      USES simulation)
+
+# Boost's headers may be bundled with deal.II, which this layer does not link.
+target_include_directories(relaxrd_text_objects SYSTEM PRIVATE
+  $<TARGET_PROPERTY:relaxrd::deal.II,INTERFACE_INCLUDE_DIRECTORIES>)
 
 relaxrd_library()
 

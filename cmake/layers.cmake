@@ -12,14 +12,24 @@ function(relaxrd_compile_options target)
   # The kernels keep vectors in arrays, which needs a width that is known at compile time.
   target_compile_definitions(${target} PRIVATE
     "HWY_DISABLED_TARGETS=(HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV|HWY_SSSE3)")
+  if(relaxrd_no_epetra)
+    target_compile_definitions(${target} PRIVATE RELAXRD_NO_EPETRA)
+  endif()
   target_link_libraries(${target} PRIVATE fmt::fmt)
+  # From 12.2 on, <fmt/core.h> declares fmt::format only on request.
+  if(fmt_VERSION VERSION_GREATER_EQUAL 12)
+    target_compile_definitions(${target} PRIVATE FMT_DEPRECATED_HEAVY_CORE)
+  endif()
   set_target_properties(${target} PROPERTIES CXX_EXTENSIONS OFF POSITION_INDEPENDENT_CODE ON)
 endfunction()
 
-# relaxrd_layer(NAME [USES lower layers] [LINKS outside libraries]) makes the target relaxrd_NAME.
+# relaxrd_layer(NAME [USES lower layers] [LINKS outside libraries] [WITHOUT files]) makes the target relaxrd_NAME.
 function(relaxrd_layer name)
-  cmake_parse_arguments(layer "" "" "USES;LINKS" ${ARGN})
+  cmake_parse_arguments(layer "" "" "USES;LINKS;WITHOUT" ${ARGN})
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${relaxrd_SOURCE_DIR}/source/${name}/*.cc)
+  foreach(file ${layer_WITHOUT})
+    list(REMOVE_ITEM sources ${relaxrd_SOURCE_DIR}/source/${name}/${file})
+  endforeach()
   add_library(relaxrd_${name}_objects OBJECT ${sources})
   relaxrd_compile_options(relaxrd_${name}_objects)
   list(TRANSFORM layer_USES PREPEND relaxrd_)

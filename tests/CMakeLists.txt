@@ -19,13 +19,29 @@ function(relaxrd_test_program folder)
   relaxrd_test_options(test_${folder})
 endfunction()
 
+# All tests but those of the lower layers use every optional part, and more of deal.II than the library does.
+set(lacking "")
+foreach(feature WITH_P4EST WITH_MUPARSER WITH_SUNDIALS WITH_UMFPACK TRILINOS_WITH_SACADO)
+  if(NOT DEAL_II_${feature})
+    list(APPEND lacking DEAL_II_${feature})
+  endif()
+endforeach()
+if(relaxrd_no_epetra)
+  list(APPEND lacking "Epetra and ML")
+endif()
+
+add_subdirectory(unit)
+if(lacking)
+  list(JOIN lacking ", " lacking)
+  message(STATUS "relaxrd: only the lower layers are tested, for want of ${lacking}")
+  return()
+endif()
+
 add_library(relaxrd_test_support STATIC support/solution.cc support/program.cc)
 target_link_libraries(relaxrd_test_support PUBLIC relaxrd hwy::hwy PRIVATE nlohmann_json::nlohmann_json)
 target_compile_definitions(relaxrd_test_support PRIVATE RELAXRD_PROGRAM="$<TARGET_FILE:relaxrd_program>")
 relaxrd_test_options(relaxrd_test_support)
 add_dependencies(relaxrd_test_support relaxrd_program)
-
-add_subdirectory(unit)
 
 # Whole problems against exact answers, and the program as users meet it. Each file is a suite, and a test of ctest.
 foreach(folder regression program)

@@ -2,7 +2,9 @@
 
 #include <deal.II/base/array_view.h>
 
+#ifdef DEAL_II_TRILINOS_WITH_SACADO
 #include <Sacado_Fad_SimpleFad.hpp>
+#endif
 
 #include <functional>
 #include <string>
@@ -35,7 +37,7 @@ struct Site
  *
  * Callables of the species are differentiated by Sacado, so they must be generic, and call `sqrt` rather than
  * `std::sqrt`. Several threads may call them at once. Expressions run on vector instructions, and are much
- * faster.
+ * faster. If deal.II has no Sacado, only callables of the site compile.
  */
 class Formula
 {
@@ -49,6 +51,11 @@ public:
                                                     !std::is_arithmetic_v<F> && !std::is_same_v<F, Formula>>>
   Formula(F f)
   {
+#ifndef DEAL_II_TRILINOS_WITH_SACADO
+    static_assert(!std::disjunction_v<std::is_invocable<F, dealii::ArrayView<const double>, Site>,
+                                      std::is_invocable<F, double>>,
+                  "A callable of the species needs a deal.II with Trilinos' Sacado. Write an expression.");
+#endif
     if constexpr (std::is_invocable_v<F, dealii::ArrayView<const double>, Site>)
       set(Form::of_all, f);
     else if constexpr (std::is_invocable_v<F, double>)
@@ -64,8 +71,12 @@ public:
 private:
   friend class internal::FormulaCompiler;
 
+#ifdef DEAL_II_TRILINOS_WITH_SACADO
   // Sacado's other types build expression templates, which dangle when a lambda returns them.
   using Dual = Sacado::Fad::SimpleFad<double>;
+#else
+  using Dual = double;
+#endif
 
   template <typename Number>
   using Callable = std::function<Number(const dealii::ArrayView<const Number> &, const Site &)>;

@@ -89,9 +89,13 @@ private:
   {
     if (derivative < 0)
       return formula.value(u, at);
+#ifdef DEAL_II_TRILINOS_WITH_SACADO
     boost::container::small_vector<Dual, 8> duals(u.begin(), u.end());
     duals[derivative].diff(0, 1);
     return formula.dual({duals.data(), duals.size()}, at).dx(0);
+#else
+    return 0; // Every callable is then of the site alone.
+#endif
   }
 
   std::size_t n_species, n_fields;

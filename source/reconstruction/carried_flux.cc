@@ -33,7 +33,7 @@ struct Span
 
 HWY_INLINE Vec minmod(Vec a, Vec b)
 {
-  return hn::Max(hn::Min(a, b), hn::Min(hn::Max(a, b), splat(0)));
+  return maximum(minimum(a, b), minimum(maximum(a, b), splat(0)));
 }
 
 /// The sum of weight[k] (v(k) + sign v(-1 - k)), over the cells on both sides of a face.
@@ -59,15 +59,15 @@ HWY_INLINE Span monotone_span(const Value &v)
   const Vec arch = splat(0.5) * (after - curvature((v(2) - v(1)) - after));
   const Vec bend = hn::MulAdd(splat(4. / 3), curvature(before - (v(-1) - v(-2))), splat(0.5) * before);
   const Vec ramp = splat(steepest) * before;
-  return {hn::Min(hn::Max(hn::Min(after, arch), hn::Min(ramp, bend)), zero),
-          hn::Max(hn::Min(hn::Max(after, arch), hn::Max(ramp, bend)), zero)};
+  return {minimum(maximum(minimum(after, arch), minimum(ramp, bend)), zero),
+          maximum(minimum(maximum(after, arch), maximum(ramp, bend)), zero)};
 }
 
 /// At a face with the speed b. Where that changes sign within the stencil, both parts of the flux get a
 /// share, which leaves room for the full order.
 HWY_INLINE Vec speed_bound(Vec b, const double *at_cells, std::ptrdiff_t step)
 {
-  return hn::Max(hn::Abs(b), splat(0.5) * hn::Abs(load(at_cells + step) - load(at_cells - 2 * step)));
+  return maximum(hn::Abs(b), splat(0.5) * hn::Abs(load(at_cells + step) - load(at_cells - 2 * step)));
 }
 
 /// The two parts of the flux at one face, as functions of the cell whose values they take.
@@ -86,8 +86,8 @@ struct Split
       // q = (rising q + slack u) + (falling q - slack u), of which the first grows with u and the second
       // falls.
       const Vec tiny = splat(1e-150), huge = splat(1e150);
-      const Vec most = hn::Min(hn::Max(load(c.fastest + i), tiny), huge),
-                least = hn::Min(hn::Max(hn::Neg(load(c.slowest + i)), tiny), huge);
+      const Vec most = minimum(maximum(load(c.fastest + i), tiny), huge),
+                least = minimum(maximum(hn::Neg(load(c.slowest + i)), tiny), huge);
       const Vec share = splat(1) / (most + least), rising = most * share, falling = least * share;
       q_up = up * rising + down * falling;
       q_down = down * rising + up * falling;
@@ -135,7 +135,7 @@ struct Split
 template <bool is_linear>
 HWY_INLINE Vec limit_carried(const Split<is_linear> &split, Vec excess, Vec low, Interval bounds, Mask wanted)
 {
-  const Vec limit = split.monotone_limit(), least = hn::Min(limit, splat(0)), most = hn::Max(limit, splat(0));
+  const Vec limit = split.monotone_limit(), least = minimum(limit, splat(0)), most = maximum(limit, splat(0));
   if (HWY_LIKELY(none(hn::And(wanted, hn::Or(excess<least, excess> most)))))
     return excess;
 
@@ -145,11 +145,11 @@ HWY_INLINE Vec limit_carried(const Split<is_linear> &split, Vec excess, Vec low,
   const Vec noise = splat(round_off) * hn::Abs(low), below = split.u_at(-1), above = split.u_at(0);
   const auto room_from = [&](Vec giver, Vec taker) RELAXRD_INLINE {
     return splat(steepest) * (split.forward + split.backward) *
-           hn::Min(room(giver, taker, {bounds.lower, bounds.upper}), splat(1e150));
+           minimum(room(giver, taker, {bounds.lower, bounds.upper}), splat(1e150));
   };
-  const Vec lower = hn::Max(up.lower + down.lower - noise, least - room_from(above, below)),
-            upper = hn::Min(up.upper + down.upper + noise, most + room_from(below, above));
-  return clamp(excess, hn::Min(lower, least), hn::Max(upper, most));
+  const Vec lower = maximum(up.lower + down.lower - noise, least - room_from(above, below)),
+            upper = minimum(up.upper + down.upper + noise, most + room_from(below, above));
+  return clamp(excess, minimum(lower, least), maximum(upper, most));
 }
 
 HWY_INLINE Vec central_product(const double *b, const double *q, std::ptrdiff_t step)
@@ -168,7 +168,7 @@ HWY_INLINE bool is_plainly_monotone(Vec flux, Vec b, Vec size, const double *u, 
   const Vec before = hn::IfThenElse(rises, below - load(u - 2 * step), load(u + step) - above);
   const Vec limit = size * minmod(above - below, splat(steepest) * before);
   const Vec excess = flux - b * hn::IfThenElse(rises, below, above);
-  return none(hn::And(wanted, hn::Or(clamp(excess, hn::Min(limit, zero), hn::Max(limit, zero)) != excess,
+  return none(hn::And(wanted, hn::Or(clamp(excess, minimum(limit, zero), maximum(limit, zero)) != excess,
                                      size != hn::Abs(b))));
 }
 

@@ -21,13 +21,13 @@ template <typename... More>
 HWY_INLINE Vec agreement(Vec first, More... more)
 {
   Vec least = first, most = first;
-  ((least = hn::Min(least, more), most = hn::Max(most, more)), ...);
-  return hn::Max(hn::Max(least, hn::Neg(most)), splat(0));
+  ((least = minimum(least, more), most = maximum(most, more)), ...);
+  return maximum(maximum(least, hn::Neg(most)), splat(0));
 }
 
 HWY_INLINE Vec room(Vec low, Vec high, const Limits &limits)
 {
-  return hn::Max(hn::Min(low - splat(limits.floor), splat(limits.ceiling) - high), splat(0));
+  return maximum(minimum(low - splat(limits.floor), splat(limits.ceiling) - high), splat(0));
 }
 
 /// The allowance for the face below w[0].
@@ -44,8 +44,8 @@ HWY_INLINE Vec smooth_allowance(const double *w, std::ptrdiff_t step, const Limi
   const Vec curvature = agreement(second[1], second[2]);
   const Vec twist = agreement(second[1] - second[0], second[2] - second[1], second[3] - second[2]);
   const Vec noise = splat(limiter_noise) * agreement(value[2], value[3]);
-  return hn::Min(hn::MulAdd(splat(0.2), curvature, hn::MulAdd(splat(0.125), twist, noise)),
-                 room(hn::Min(value[2], value[3]), hn::Max(value[2], value[3]), limits));
+  return minimum(hn::MulAdd(splat(0.2), curvature, hn::MulAdd(splat(0.125), twist, noise)),
+                 room(minimum(value[2], value[3]), maximum(value[2], value[3]), limits));
 }
 
 /// Limits `excess`, a flux less the three-point flux `low`. `a` is the coefficient that both contain.

@@ -97,7 +97,7 @@ void harmonic_mean(const Sweep &faces, const double *a, double *mean)
 {
   for_each_vector(faces, [=, step = faces.step](std::ptrdiff_t i, Mask) RELAXRD_INLINE {
     const Vec below = load(a + i - step), above = load(a + i);
-    const Vec least = hn::Min(below, above), most = hn::Max(below, above);
+    const Vec least = minimum(below, above), most = maximum(below, above);
     store(hn::IfThenElseZero(least > splat(0), least * ((most + most) / (least + most))), mean + i);
   });
 }
@@ -121,16 +121,16 @@ bool find_roughness(const Sweep &faces, const double *a, bool is_coefficient, do
     for (int k = 0; k < 7; ++k)
     {
       rise[k] = load(a + i + (k - 3) * step) - load(a + i + (k - 4) * step);
-      steepest_rise = hn::Max(steepest_rise, hn::Abs(rise[k]));
+      steepest_rise = maximum(steepest_rise, hn::Abs(rise[k]));
     }
     for (int k = 0; k < 4; ++k)
-      fourth = hn::Max(fourth, hn::Abs((rise[k + 3] - rise[k]) - splat(3) * (rise[k + 2] - rise[k + 1])));
+      fourth = maximum(fourth, hn::Abs((rise[k + 3] - rise[k]) - splat(3) * (rise[k + 2] - rise[k + 1])));
     const Vec sum = hn::Abs(load(a + i - step) + load(a + i)) + splat(1e-300);
     const Vec result =
-        hn::Max(ramp(fourth / (steepest_rise + splat(harmless) * sum), smooth, rough),
+        maximum(ramp(fourth / (steepest_rise + splat(harmless) * sum), smooth, rough),
                 is_coefficient ? ramp(hn::Abs(rise[3]) / sum, mild_contrast, stark_contrast) : splat(0));
     store(result, roughness + i);
-    most = hn::Max(most, hn::IfThenElseZero(wanted, result));
+    most = maximum(most, hn::IfThenElseZero(wanted, result));
   });
   return !(largest(most) <= 0);
 }

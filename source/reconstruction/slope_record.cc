@@ -9,14 +9,14 @@
 HWY_BEFORE_NAMESPACE();
 namespace relaxrd::internal::HWY_NAMESPACE
 {
-// Unlike Min and Max, these keep `known` on every CPU if `value` is NaN.
+// These keep `known` if `value` is NaN.
 HWY_INLINE Vec lesser(Vec known, Vec value)
 {
-  return hn::IfThenElse(value < known, value, known);
+  return minimum(value, known);
 }
 HWY_INLINE Vec greater(Vec known, Vec value)
 {
-  return hn::IfThenElse(value > known, value, known);
+  return maximum(value, known);
 }
 
 HWY_INLINE void widen(const SlopeRecord &r, std::ptrdiff_t i, Vec value)
@@ -73,12 +73,12 @@ void join_records(const SlopeRecord &record, const Sweep &middles, double *slowe
       middles, [=, r = record, step = middles.step](std::ptrdiff_t i, Mask) RELAXRD_INLINE {
         const auto sum = [&](const double *v)
                              RELAXRD_INLINE { return load(v + step) + (load(v) + load(v + 2 * step)); };
-        store(hn::Min(load(r.least + i + step), hn::Min(load(r.least + i), load(r.least + i + 2 * step))),
+        store(minimum(load(r.least + i + step), minimum(load(r.least + i), load(r.least + i + 2 * step))),
               slowest + i);
-        store(hn::Max(load(r.most + i + step), hn::Max(load(r.most + i), load(r.most + i + 2 * step))),
+        store(maximum(load(r.most + i + step), maximum(load(r.most + i), load(r.most + i + 2 * step))),
               fastest + i);
         const Vec rise = sum(r.rise + i), fall = sum(r.fall + i);
-        store(hn::Min(greater(splat(0), hn::Min(rise, fall) / (splat(full_turn) * (rise + fall))), splat(1)),
+        store(minimum(greater(splat(0), minimum(rise, fall) / (splat(full_turn) * (rise + fall))), splat(1)),
               inflection + i);
       });
 }

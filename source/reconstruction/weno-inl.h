@@ -25,7 +25,7 @@ struct Weno
   {
     Vec size = splat(1e-300);
     for (int i = 0; i < 2 * k - 1; ++i)
-      size = hn::Max(size, hn::Abs(window[i]));
+      size = maximum(size, hn::Abs(window[i]));
     const Vec scale = splat(1) / size;
     for (int i = 0; i < 2 * k - 1; ++i)
       window[i] = window[i] * scale;

@@ -54,10 +54,27 @@ HWY_INLINE double total(Vec v)
   return hn::GetLane(hn::SumOfLanes(Tag(), v));
 }
 
+/// Highway's Min and Max give their second argument if either is NaN, but only in x86 vector code.
+inline constexpr bool is_x86_vector = HWY_ARCH_X86 && HWY_TARGET != HWY_SCALAR && HWY_TARGET != HWY_EMU128;
+
+/// `b` if either is NaN, on every CPU.
+template <typename V>
+HWY_INLINE V minimum(V a, V b)
+{
+  return is_x86_vector ? hn::Min(a, b) : hn::IfThenElse(a < b, a, b);
+}
+
+/// `b` if either is NaN, on every CPU.
+template <typename V>
+HWY_INLINE V maximum(V a, V b)
+{
+  return is_x86_vector ? hn::Max(a, b) : hn::IfThenElse(a > b, a, b);
+}
+
 /// A NaN in `v` stays.
 HWY_INLINE Vec clamp(Vec v, Vec lower, Vec upper)
 {
-  return hn::Min(upper, hn::Max(lower, v));
+  return minimum(upper, maximum(lower, v));
 }
 
 /// Access to a whole vector of an array.

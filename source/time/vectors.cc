@@ -53,8 +53,8 @@ Range span_of(Index n, const Terms &terms)
   Vec least = splat(infinity), most = splat(-infinity), poison = splat(0);
   for_each_sum(n, terms, [&](Index, auto access, Vec value) RELAXRD_INLINE {
     const Mask counts = hn::And(access.mask(), hn::Abs(value) < splat(infinity));
-    least = hn::Min(least, hn::IfThenElse(counts, value, splat(infinity)));
-    most = hn::Max(most, hn::IfThenElse(counts, value, splat(-infinity)));
+    least = minimum(least, hn::IfThenElse(counts, value, splat(infinity)));
+    most = maximum(most, hn::IfThenElse(counts, value, splat(-infinity)));
     poison = hn::Or(poison, hn::IfThenZeroElse(counts, value));
   });
   return {smallest(least), largest(most), total(poison) == 0};

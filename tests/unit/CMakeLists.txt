@@ -4,6 +4,10 @@ foreach(layer text expression reconstruction picture grid region time)
   add_test(NAME unit.${layer} COMMAND test_${layer})
 endforeach()
 
+if(lacking)
+  return()
+endif()
+
 foreach(layer expression_parity space input output parameters embedding)
   relaxrd_test_program(${layer} relaxrd_test_support)
   add_test(NAME unit.${layer} COMMAND test_${layer})

@@ -19,8 +19,8 @@ Clipping clip(Index n, const double *volumes, Interval bounds, const double *u_o
     const Vec moved = hn::Abs(value - access.load(u_old + i));
     added = hn::MulAdd(volume, change, added);
     squares = hn::MulAdd(change, change, squares);
-    can_fall = hn::MulAdd(volume, hn::Min(value - lower, moved), can_fall);
-    can_rise = hn::MulAdd(volume, hn::Min(upper - value, moved), can_rise);
+    can_fall = hn::MulAdd(volume, minimum(value - lower, moved), can_fall);
+    can_rise = hn::MulAdd(volume, minimum(upper - value, moved), can_rise);
     access.store(value, u + i);
   });
   return {total(added), total(squares), total(can_fall), total(can_rise)};
@@ -31,7 +31,7 @@ void add_shares(Index n, double fraction, Interval bounds, const double *u_old, 
   const Vec bound = splat(fraction < 0 ? bounds.lower : bounds.upper);
   for_each_vector(n, [&](Index i, auto access) RELAXRD_INLINE {
     const Vec value = access.load(u + i);
-    const Vec share = hn::Min(hn::Abs(value - bound), hn::Abs(value - access.load(u_old + i)));
+    const Vec share = minimum(hn::Abs(value - bound), hn::Abs(value - access.load(u_old + i)));
     access.store(clamp(hn::MulAdd(splat(fraction), share, value), splat(bounds.lower), splat(bounds.upper)),
                  u + i);
   });
@@ -100,8 +100,8 @@ Range rates_on_bounds(Index n, Interval bounds, const double *u, const double *r
   Vec least = splat(0), most = splat(0);
   for_each_vector(n, [&](Index i, auto access) RELAXRD_INLINE {
     const Vec value = access.load(u + i), speed = access.load(rate + i);
-    least = hn::Min(least, hn::IfThenElseZero(value <= splat(bounds.lower), speed));
-    most = hn::Max(most, hn::IfThenElseZero(value >= splat(bounds.upper), speed));
+    least = minimum(least, hn::IfThenElseZero(value <= splat(bounds.lower), speed));
+    most = maximum(most, hn::IfThenElseZero(value >= splat(bounds.upper), speed));
   });
   return {smallest(least), largest(most)};
 }

@@ -139,7 +139,7 @@ bool newton_step(const PointMatrices &matrices, const PointEquations &equations)
     // keeps the totals that g conserves.
     const Mask has_converged = hn::AndNot(has_halted, change * change <= last_change);
     const Mask goes_on = hn::AndNot(has_converged, is_active);
-    access.store(hn::IfThenElseZero(goes_on, hn::IfThenElse(has_halted, splat(1), hn::Max(change, splat(1)))),
+    access.store(hn::IfThenElseZero(goes_on, hn::IfThenElse(has_halted, splat(1), maximum(change, splat(1)))),
                  equations.changes + i);
     all_converged = all_converged && none(goes_on);
   });

@@ -33,7 +33,7 @@ void copy_clamped(const Cell &count, const Strided &from, Interval bounds, doubl
         for (Index i = 0; i < n; i += ghost_width)
         {
           const auto mirrored = hn::Reverse(ghosts, hn::LoadU(ghosts, source - i - (ghost_width - 1)));
-          hn::StoreU(hn::Min(hn::Set(ghosts, bounds.upper), hn::Max(hn::Set(ghosts, bounds.lower), mirrored)),
+          hn::StoreU(minimum(hn::Set(ghosts, bounds.upper), maximum(hn::Set(ghosts, bounds.lower), mirrored)),
                      ghosts, target + i);
         }
       else

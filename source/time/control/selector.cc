@@ -39,6 +39,13 @@ constexpr double stiff_reaction = 2;
 /// is half forgotten after 200 steps.
 constexpr double least_correction = 1e-3, most_correction = 30, memory = 0.98;
 
+#ifdef RELAXRD_NO_EPETRA
+constexpr auto needs_of_implicit =
+    "needs Trilinos' Epetra and ML, and this relaxrd was built without them. Use imex, stabilized or auto";
+#else
+constexpr auto needs_of_implicit = "needs MPI to be running, and fewer than 2^31 unknowns";
+#endif
+
 constexpr int number(Integrator integrator)
 {
   return static_cast<int>(integrator);
@@ -67,10 +74,9 @@ Selector::Selector(Workspace &work, const StepOptions &options)
                                                        : Integrator::stabilized;
   is_automatic = is_automatic && !is_split;
   if (!methods[number(choice)])
-    throw InputError(fmt::format("Time/Integrator: {} {}.", name(choice),
-                                 is_split
-                                     ? "cannot serve a Relaxation time above 0. Use rk1, rk2, rk3 or auto"
-                                     : "needs MPI to be running, and fewer than 2^31 unknowns"));
+    throw InputError(fmt::format(
+        "Time/Integrator: {} {}.", name(choice),
+        is_split ? "cannot serve a Relaxation time above 0. Use rk1, rk2, rk3 or auto" : needs_of_implicit));
 }
 
 void Selector::choose_for(double dt, const Stiffness &stiffness)

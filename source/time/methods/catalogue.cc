@@ -32,13 +32,20 @@ constexpr CatalogueEntry candidate(Integrator integrator)
   return {integrator, true, make, Kind::vectors};
 }
 
+#ifdef RELAXRD_NO_EPETRA
+constexpr CatalogueEntry implicit{
+    Integrator::implicit, true, [](Workspace &) { return std::unique_ptr<Method>(); }, [](int) { return 0; }};
+#else
+constexpr CatalogueEntry implicit = candidate<Implicit>(Integrator::implicit);
+#endif
+
 constexpr std::array entries{runge_kutta<tableaux::euler, &tableaux::ars111>(Integrator::rk1, false),
                              runge_kutta<tableaux::heun, &tableaux::ars222>(Integrator::rk2, false),
                              runge_kutta<tableaux::shu_osher, &tableaux::ars443>(Integrator::rk3, false),
                              runge_kutta<tableaux::three_eighths, nullptr>(Integrator::rk4, true),
                              candidate<Chebyshev>(Integrator::stabilized),
                              candidate<ImexChebyshev>(Integrator::imex),
-                             candidate<Implicit>(Integrator::implicit)};
+                             implicit};
 } // namespace
 
 std::span<const CatalogueEntry> catalogue()

@@ -112,13 +112,16 @@ private:
 
   double root_mean_square(const Vector &v) const { return v.l2_norm() / std::sqrt(owned.size()); }
 
+  /// Gives the columns as deal.II's indices, which may be wider than ours.
   template <typename F>
   void for_each_row(F &&f) const
   {
+    std::vector<dealii::types::global_dof_index> columns;
     for (Index row = 0; row < work.size(); ++row)
     {
       const Index start = rows.starts[row];
-      f(first_row() + row, rows.starts[row + 1] - start, &rows.columns[start], &rows.values[start]);
+      columns.assign(rows.columns.begin() + start, rows.columns.begin() + rows.starts[row + 1]);
+      f(first_row() + row, columns.size(), columns.data(), &rows.values[start]);
     }
   }
 

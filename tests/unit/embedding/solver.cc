@@ -4,6 +4,7 @@
 #include "support/mpi_fixture.h"
 
 #include <relaxrd/internal/embedding/triangulation.h>
+#include <relaxrd/internal/grid/deal_ii_versions.h>
 #include <relaxrd/solver.h>
 
 #include <deal.II/base/function_parser.h>
@@ -64,7 +65,7 @@ struct Host
     if constexpr (std::is_same_v<VectorType, Serial>)
       u.reinit(dofs.n_dofs());
     else
-      u.reinit(dofs.locally_owned_dofs(), mesh.get_communicator());
+      u.reinit(dofs.locally_owned_dofs(), relaxrd::internal::communicator_of(mesh));
     visit(expression, [&](auto index, double value) { u(index) = value; });
     u.compress(VectorOperation::insert);
     return u;
@@ -76,7 +77,7 @@ struct Host
     double largest = 0;
     visit(expression,
           [&](auto index, double value) { largest = std::max(largest, std::abs(u(index) - value)); });
-    return Utilities::MPI::max(largest, mesh.get_communicator());
+    return Utilities::MPI::max(largest, relaxrd::internal::communicator_of(mesh));
   }
 
   Mesh mesh;

@@ -2,6 +2,7 @@
 
 #include <relaxrd/exceptions.h>
 #include <relaxrd/internal/text/lines.h>
+#include <relaxrd/internal/text/numbers.h>
 #include <relaxrd/internal/text/spelling.h>
 #include <relaxrd/internal/text/strings.h>
 
@@ -87,4 +88,25 @@ BOOST_AUTO_TEST_CASE(text_stays_text)
   BOOST_TEST(escaped_markup("<a b=\"&\">") == "&#60;a b=&#34;&#38;&#34;&#62;");
   BOOST_TEST(excerpt("\033[2J") == "' [2J'");
   BOOST_TEST(base64("foob") == "Zm9vYg==");
+}
+
+BOOST_AUTO_TEST_CASE(both_ways_of_reading_a_double_agree)
+{
+  for (const std::string_view text : {"0",       "-0.1",
+                                      "1.5e-3x", "2.",
+                                      ".5",      "1e",
+                                      "1e+",     "1e+5",
+                                      "1,5",     "1.2.3",
+                                      "0x10",    "+1",
+                                      " 1",      "-",
+                                      "",        "e5",
+                                      "1e999",   "1e-999",
+                                      "5e-324",  "0e-999",
+                                      "-inf",    "9007199254740993"})
+  {
+    double wanted = 7, value = 7;
+    const auto [wanted_end, wanted_error] = read_double(text, wanted);
+    const auto [end, error] = read_double_by_strtod(text, value);
+    BOOST_TEST((value == wanted && end == wanted_end && error == wanted_error), "'" << text << "'");
+  }
 }

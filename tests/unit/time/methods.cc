@@ -1,6 +1,7 @@
 // The integrators on a system that is no PDE.
 #include "support/checks.h"
 
+#include <relaxrd/exceptions.h>
 #include <relaxrd/internal/time/methods/stiff_part.h>
 #include <relaxrd/internal/time/methods/tableaux.h>
 #include <relaxrd/internal/time/stepper.h>
@@ -96,4 +97,16 @@ BOOST_AUTO_TEST_CASE(the_automatic_choice_follows_the_stiffness)
     BOOST_TEST((stepper.integrator() == expected));
     BOOST_TEST(stepper.counts().steps < 500);
   }
+}
+
+BOOST_AUTO_TEST_CASE(an_integrator_that_cannot_serve_is_refused_by_name)
+{
+  Pursuit system(1);
+  const std::string message =
+      message_of<InputError>([&] { Stepper(system, {.integrator = Integrator::implicit}); });
+#ifdef RELAXRD_NO_EPETRA
+  CHECK_CONTAINS(message, "implicit needs Trilinos' Epetra and ML");
+#else
+  CHECK_CONTAINS(message, "implicit needs MPI");
+#endif
 }
