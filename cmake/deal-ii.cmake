@@ -1,6 +1,6 @@
 # deal.II as an ordinary imported target, relaxrd::deal.II. Its own set-up macro keeps the include
 # directories private and overrides the optimisation level.
-find_package(deal.II 9.4 REQUIRED HINTS ${DEAL_II_DIR} $ENV{DEAL_II_DIR})
+find_package(deal.II 9.4 REQUIRED HINTS ${DEAL_II_DIR} $ENV{DEAL_II_DIR} ${relaxrd_deal_ii_hint})
 
 # Stops unless deal.II has a feature.
 function(relaxrd_need feature purpose)

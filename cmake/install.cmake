@@ -7,7 +7,8 @@ install(TARGETS relaxrd_program)
 install(TARGETS relaxrd EXPORT relaxrd-targets)
 install(EXPORT relaxrd-targets NAMESPACE relaxrd:: DESTINATION ${package_dir})
 write_basic_package_version_file(relaxrd-config-version.cmake COMPATIBILITY AnyNewerVersion)
-install(FILES cmake/relaxrd-config.cmake cmake/dependencies.cmake cmake/deal-ii.cmake
+configure_file(cmake/relaxrd-config.cmake.in relaxrd-config.cmake @ONLY)
+install(FILES cmake/dependencies.cmake cmake/deal-ii.cmake ${PROJECT_BINARY_DIR}/relaxrd-config.cmake
   ${PROJECT_BINARY_DIR}/relaxrd-config-version.cmake DESTINATION ${package_dir})
 install(DIRECTORY include/relaxrd TYPE INCLUDE PATTERN internal EXCLUDE)
 install(DIRECTORY prm DESTINATION ${CMAKE_INSTALL_DATADIR}/relaxrd)

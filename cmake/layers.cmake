@@ -10,8 +10,12 @@ function(relaxrd_compile_options target)
   target_include_directories(${target} PRIVATE ${relaxrd_SOURCE_DIR}/include ${relaxrd_SOURCE_DIR}/source)
   target_compile_definitions(${target} PRIVATE RELAXRD_VERSION="${relaxrd_VERSION}")
   # The kernels keep vectors in arrays, which needs a width that is known at compile time.
-  target_compile_definitions(${target} PRIVATE
-    "HWY_DISABLED_TARGETS=(HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV|HWY_SSSE3)")
+  set(disabled "HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV|HWY_SSSE3")
+  # Highway 1.0.3 fails to compile where the flags ask for the latest AVX-512.
+  if(hwy_VERSION VERSION_LESS 1.0.4 AND "${CMAKE_CXX_FLAGS} ${DEAL_II_CXX_FLAGS}" MATCHES "-march=")
+    string(APPEND disabled "|HWY_AVX3_DL")
+  endif()
+  target_compile_definitions(${target} PRIVATE "HWY_DISABLED_TARGETS=(${disabled})")
   if(relaxrd_no_epetra)
     target_compile_definitions(${target} PRIVATE RELAXRD_NO_EPETRA)
   endif()

@@ -102,8 +102,9 @@ BOOST_AUTO_TEST_CASE(the_automatic_choice_follows_the_stiffness)
 BOOST_AUTO_TEST_CASE(an_integrator_that_cannot_serve_is_refused_by_name)
 {
   Pursuit system(1);
-  const std::string message =
-      message_of<InputError>([&] { Stepper(system, {.integrator = Integrator::implicit}); });
+  StepOptions options;
+  options.integrator = Integrator::implicit;
+  const std::string message = message_of<InputError>([&] { Stepper(system, options); });
 #ifdef RELAXRD_NO_EPETRA
   CHECK_CONTAINS(message, "implicit needs Trilinos' Epetra and ML");
 #else
