@@ -43,21 +43,21 @@ double double_difference(const double *u, Index stride, bool has_below, bool has
   return (u[has_above ? stride : 0] - u[has_below ? -stride : 0]) * (has_below && has_above ? 1 : 2);
 }
 
-struct Profile
+struct Features
 {
   double front = -infinity; ///< In cells from the first centre.
   double slope = 0;
 };
 
-Profile find_profile(Discretization &space, const double *field, double threshold,
-                     std::optional<double> level)
+Features find_features(Discretization &space, const double *field, double threshold,
+                       std::optional<double> level)
 {
   const Grid &grid = space.grid();
   const auto is_behind = [&](double u) { return level ? u > *level : std::abs(u) > threshold; };
   const Cell &stride = space.tiling.stride();
   const std::array scale{0.5 / grid.spacing(0), 0.5 / grid.spacing(1), 0.5 / grid.spacing(2)};
   const Clearances clear(space);
-  Profile found;
+  Features found;
   visit_tiles(space, field, [&](const Tile &tile, const double *values) {
     space.partition.stored().for_each_segment(tile.box, [&](const Cell &first, Index i, Index length) {
       const double *u = values + space.tiling.offset(tile, first);
@@ -179,15 +179,15 @@ std::vector<double> history_row(const Settings &settings, Engine &engine)
     }
 
     const double threshold = support_share * engine.stepper.scales().size(s);
-    const Profile profile = find_profile(space, u, threshold, settings.output.front_level);
+    const Features features = find_features(space, u, threshold, settings.output.front_level);
     const double cells = settings.output.front_level
-                             ? profile.front
-                             : locate_sharp_front(space, s, engine.field(s), threshold, profile.front);
+                             ? features.front
+                             : locate_sharp_front(space, s, engine.field(s), threshold, features.front);
     const double front = space.grid().lower[0] + (cells + 0.5) * space.grid().spacing(0);
     const double support =
         space.volumes[s].integrate([&](Index i) { return std::abs(u[i]) > threshold ? 1.0 : 0.0; });
     row.insert(row.end(),
-               {space.ranks().sum(support), std::isfinite(front) ? front : missing, profile.slope});
+               {space.ranks().sum(support), std::isfinite(front) ? front : missing, features.slope});
     for (const std::array<double, 3> &point : settings.output.probes)
       row.push_back(probe(space, s, engine.field(s), point));
   }
