@@ -7,12 +7,15 @@
 namespace relaxrd::internal
 {
 /// What a quantity may be within a box. Unlike an Interval, it knows of NaN.
-struct Range
+struct Outcomes
 {
   Interval numbers;
   bool may_be_number = true;
   bool may_be_nan = false;
 };
+
+/// The layer `time` has a struct Range, and a program may not define two.
+using Range = Outcomes;
 
 /// Whether a formula is neither 0 nor NaN for all or none of the values of its variables, by their slots.
 /// `scratch` is overwritten.
