@@ -2,6 +2,7 @@
 # Installs what is missing (on Debian), builds in build/, and then does what it is asked.
 set -euo pipefail
 root=$(cd "$(dirname "$0")" && pwd)
+cores=$(nproc 2> /dev/null || getconf _NPROCESSORS_ONLN)
 
 usage() {
   cat << END
@@ -35,8 +36,9 @@ build() {
     libcairo2-dev libpng-dev zlib1g-dev fonts-dejavu-core
   [ -f "$root/build/build.ninja" ] || [ -f "$root/build/Makefile" ] || cmake -S "$root" -B "$root/build" -G Ninja >&2
   # A file that includes deal.II takes over a gigabyte to compile.
-  local jobs
-  jobs=$(awk -v cores="$(nproc)" '/MemAvailable/ { n = int($2 / 1500000); print (n < 1 ? 1 : n < cores ? n : cores) }' /proc/meminfo)
+  local jobs=2
+  [ ! -r /proc/meminfo ] ||
+    jobs=$(awk -v cores="$cores" '/MemAvailable/ { n = int($2 / 1500000); print (n < 1 ? 1 : n < cores ? n : cores) }' /proc/meminfo)
   cmake --build "$root/build" --parallel "$jobs" --target "$1" >&2
 }
 
@@ -48,7 +50,7 @@ case $command in
   test)
     install openmpi-bin chromium python3-h5py python3-numpy
     build all
-    ctest --test-dir "$root/build" --parallel "$(nproc)" --output-on-failure "$@"
+    ctest --test-dir "$root/build" --parallel "$cores" --output-on-failure "$@"
     ;;
   benchmark) install openmpi-bin; build benchmark; cd "$root/build"; ./benchmark "$@" ;;
   figures) build paper_figures; "$root/build/paper_figures" "$root/doc/images" ;;

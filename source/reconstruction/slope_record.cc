@@ -1,5 +1,7 @@
 #include <relaxrd/internal/reconstruction/slope_record.h>
 
+#include <cmath>
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "reconstruction/slope_record.cc"
 #include <hwy/foreach_target.h>
