@@ -174,20 +174,22 @@ BOOST_AUTO_TEST_CASE(the_spiral_sweeps_round_the_rim_of_its_dish)
                   "examples/petri-dish-spiral");
   std::array<std::vector<double>, 4> arrivals;
   std::array<double, 4> last{1, 1, 1, 1};
-  for (int k = 80; k < 280; ++k)
+  for (int k = 40; k < 140; ++k)
     for (int p = 0; p < 4; ++p)
-      if (const double u = spiral.advance(0.05 * k)[fmt::format("u_probe{}", p + 1)];
+      if (const double u = spiral.advance(0.1 * k)[fmt::format("u_probe{}", p + 1)];
           std::exchange(last[p], u) < 0.5 && u >= 0.5)
-        arrivals[p].push_back(0.05 * k);
+        arrivals[p].push_back(0.1 * k);
   for (const std::vector<double> &times : arrivals)
     BOOST_TEST_REQUIRE(times.size() >= 2U);
   const double period = arrivals[0][1] - arrivals[0][0];
-  for (int p = 1; p < 4; ++p)
+  double turns = 0;
+  for (int p = 0; p < 4; ++p)
   {
     CHECK_NEAR(arrivals[p][1] - arrivals[p][0], period, 0.1 * period);
-    // Neighbours, unlike those on a ring wave, are a quarter of a turn apart.
-    CHECK_NEAR(std::abs(std::remainder((arrivals[p][1] - arrivals[p - 1][1]) / period, 1)), 0.25, 0.15);
+    turns += std::remainder((arrivals[(p + 1) % 4][1] - arrivals[p][1]) / period, 1);
   }
+  // Round the rim, the delays of a spiral add up to one period, and those of a ring wave to none.
+  CHECK_NEAR(std::abs(turns), 1, 1e-9);
 }
 
 BOOST_AUTO_TEST_CASE(the_weed_fills_the_lake_and_spares_the_pond)
