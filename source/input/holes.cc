@@ -55,7 +55,7 @@ private:
     std::string place;
     for (int a = 0; a < grid.dim; ++a)
       place += fmt::format("{}{} = {:.6g}", a == 0 ? "" : ", ", axis_names[a], hole[a]);
-    refuse("the value at {} is missing. Only those outside Domain/Region may be.", place);
+    refuse("the value at {} is missing, and the cells there lie in Domain/Region. Fill it in.", place);
   }
 
   const CellSet &cells;

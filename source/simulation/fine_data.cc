@@ -109,34 +109,12 @@ bool has_jumping_potential(Engine &engine, int s, Interval times)
   return false;
 }
 
-/// The cells that lie wholly in the domain. Outside it a formula may be anything.
-CellSet plain_cells(const Discretization &space)
-{
-  const CellSet &inside = space.partition.inside();
-  if (!space.region)
-    return inside;
-  std::vector<CellSet::Run> runs;
-  const std::vector<ControlVolume> &cut = space.region->cut_volumes();
-  auto next = cut.begin();
-  inside.for_each_segment(inside.box(), [&](Cell first, Index, Index length) {
-    const Box row{first, {first[0] + length, first[1] + 1, first[2] + 1}};
-    for (; next != cut.end() && row.contains(next->cell); ++next)
-    {
-      runs.push_back({first, next->cell[0] - first[0]});
-      first[0] = next->cell[0] + 1;
-    }
-    runs.push_back({first, row.end[0] - first[0]});
-  });
-  std::erase_if(runs, [](const CellSet::Run &run) { return run.length == 0; });
-  return {inside.box(), runs};
-}
-
 class Inspector
 {
 public:
   Inspector(const Engine &engine, Interval times)
-    : space(engine.space), plain(plain_cells(space)), times(times),
-      variables(typical_variables(engine, times.lower))
+    : space(engine.space), plain(space.region ? plain_cells(*space.region) : space.partition.inside()),
+      times(times), variables(typical_variables(engine, times.lower))
   {}
 
   void initial_value(const Function &function)
@@ -239,7 +217,7 @@ private:
   }
 
   const Discretization &space;
-  CellSet plain;
+  CellSet plain; ///< Outside the region a formula may be anything.
   Interval times;
   std::vector<Interval> variables;
 };

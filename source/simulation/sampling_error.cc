@@ -122,19 +122,6 @@ private:
     return box;
   }
 
-  /// The median one, in storage order, of the `count` cells of a box that are in the set.
-  Cell typical_cell(const Box &box, Index count) const
-  {
-    Cell typical{};
-    Index rest = count / 2;
-    set.for_each_segment(box, [&](const Cell &first, Index, Index length) {
-      if (rest >= 0 && rest < length)
-        typical = {first[0] + rest, first[1], first[2]};
-      rest -= length;
-    });
-    return typical;
-  }
-
   double transformed(double value) const
   {
     return integrand.reciprocal_shift ? 1 / (std::max(value, 0.0) + *integrand.reciprocal_shift) : value;
@@ -165,7 +152,7 @@ private:
     if (part.filling == 0)
       return {part.cells, part.place, false, 0};
     part.value = part.filling < 1 && !part.is_within_cell
-                     ? value_at_centre(typical_cell(box, count))
+                     ? value_at_centre(median_cell(set, box))
                      : value_at([&](int axis) { return part.place[axis].middle(); });
     for (const auto &[axis, surveyor] : axes)
       variables[axis] = part.place[axis];

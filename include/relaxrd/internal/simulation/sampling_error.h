@@ -1,8 +1,7 @@
 #pragma once
 
 #include <relaxrd/internal/expression/survey.h>
-#include <relaxrd/internal/grid/cell_set.h>
-#include <relaxrd/internal/grid/grid.h>
+#include <relaxrd/internal/simulation/sampled_cells.h>
 
 namespace relaxrd::internal
 {
@@ -16,14 +15,6 @@ struct Integrand
   /// If set, 1 / (formula + this) is integrated. If not, the formula's departure from its median is, so that
   /// an offset hides nothing.
   std::optional<double> reciprocal_shift = {};
-};
-
-/// The cells to integrate over: those of a box that are also in a set.
-struct SampledCells
-{
-  const Grid &grid;
-  const CellSet &set;
-  Box box = grid.box();
 };
 
 struct SamplingError
