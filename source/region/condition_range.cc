@@ -75,6 +75,12 @@ Range replacing_nan(const Range &a, double number)
   return a.may_be_nan ? either({a.numbers, a.may_be_number}, {Interval::point(number)}) : a;
 }
 
+Range square(const Range &a)
+{
+  const double least = a.numbers.least_magnitude(), most = a.numbers.magnitude();
+  return {{least * least, most * most}, a.may_be_number, a.may_be_nan};
+}
+
 Range apply(Op op, const Range &a, const Range &b, const Range &c)
 {
   // NaN is not 0, so it counts as true.
@@ -103,7 +109,7 @@ Range apply(Op op, const Range &a, const Range &b, const Range &c)
 Shape::Overlap judge_condition(const Expression &condition, std::span<const Range> variables,
                                std::vector<Range> &scratch)
 {
-  static constexpr Range unused{{0, 0}}, two{{2, 2}};
+  static constexpr Range unused{{0, 0}};
   const std::vector<formula::Node> &nodes = condition.nodes();
   scratch.resize(nodes.size());
   for (std::size_t place = 0; place < nodes.size(); ++place)
@@ -117,7 +123,7 @@ Shape::Overlap judge_condition(const Expression &condition, std::span<const Rang
     else if (node.op == Op::variable)
       scratch[place] = variables[node.slot];
     else if (node.op == Op::multiply && node.args[0] == node.args[1])
-      scratch[place] = apply(Op::power, operand(0), two, unused);
+      scratch[place] = square(operand(0));
     else
       scratch[place] = apply(node.op, operand(0), operand(1), operand(2));
   }

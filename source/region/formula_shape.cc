@@ -15,35 +15,56 @@ constexpr int first_parts = 8;
 /// The halvings after that. They leave 2^-45 of a segment, which is itself a small part of a cell.
 constexpr int halvings = 42;
 
-/// A point in units of a map's spacings, from its first centre, and no further out than the centres.
-Place index_in(const Grid &grid, const Place &point)
+/// A map between its centres.
+class Interpolant
 {
-  Place index{};
-  for (int axis = 0; axis < grid.dim; ++axis)
-    index[axis] =
-        std::clamp((point[axis] - grid.lower[axis]) / grid.spacing(axis) - 0.5, 0.0, grid.cells[axis] - 1.0);
-  return index;
-}
+public:
+  explicit Interpolant(SampledMap sampled) : map(std::move(sampled))
+  {
+    for (int axis = 0; axis < map.grid.dim; ++axis)
+    {
+      density[axis] = 1 / map.grid.spacing(axis);
+      strides[axis] = map.grid.box().stride(axis);
+    }
+  }
 
-/// Along the axes below `n_axes`. It is exact at the centres, and where the map is level.
-double interpolate(const SampledMap &map, const Place &index, int n_axes, Index offset = 0)
-{
-  if (n_axes == 0)
-    return map.values[offset];
-  const int axis = n_axes - 1;
-  const Index below = index[axis], stride = map.grid.box().stride(axis);
-  const double share = index[axis] - below, first = interpolate(map, index, axis, offset + below * stride);
-  if (share == 0)
-    return first;
-  const double second = interpolate(map, index, axis, offset + (below + 1) * stride);
-  return !std::isnan(second - first) ? first + share * (second - first) : share < 0.5 ? first : second;
-}
+  int slot() const { return map.slot; }
+  double operator()(const Place &point) const { return at(index_of(point)); }
+  Range range(const Place &lower, const Place &upper) const;
 
-/// A multilinear function has its extremes at the corners of its pieces. Next to a hole, only the knots bound
-/// it.
-Range range_of(const SampledMap &map, const Place &lower, const Place &upper)
+private:
+  /// In spacings from the first centre, and no further out than the centres.
+  Place index_of(const Place &point) const
+  {
+    Place index{};
+    for (int axis = 0; axis < map.grid.dim; ++axis)
+      index[axis] = std::clamp((point[axis] - map.grid.lower[axis]) * density[axis] - 0.5, 0.0, map.grid.cells[axis] - 1.0);
+    return index;
+  }
+
+  /// Along the axes up to one. It is exact at the centres, and where the map is level.
+  template <int axis = 2>
+  double at(const Place &index, Index offset = 0) const
+  {
+    if constexpr (axis < 0)
+      return map.values[offset];
+    else
+    {
+      const Index below = index[axis], start = offset + below * strides[axis];
+      const double share = index[axis] - below, first = at<axis - 1>(index, start);
+      return share == 0 ? first : first + share * (at<axis - 1>(index, start + strides[axis]) - first);
+    }
+  }
+
+  SampledMap map;
+  Place density{};
+  Cell strides{};
+};
+
+/// A multilinear function has its extremes at the corners of its pieces.
+Range Interpolant::range(const Place &lower, const Place &upper) const
 {
-  const Place from = index_in(map.grid, lower), to = index_in(map.grid, upper);
+  const Place from = index_of(lower), to = index_of(upper);
   Box knots;
   for (int axis = 0; axis < 3; ++axis)
     knots = knots.with(axis, std::floor(from[axis]), std::ceil(to[axis]) + 1);
@@ -56,7 +77,7 @@ Range range_of(const SampledMap &map, const Place &lower, const Place &upper)
     Place index{};
     for (int axis = 0; axis < 3; ++axis)
       index[axis] = has_hole ? knot[axis] : std::clamp<double>(knot[axis], from[axis], to[axis]);
-    if (const double value = interpolate(map, index, map.grid.dim); std::isnan(value))
+    if (const double value = at(index); std::isnan(value))
       range.may_be_nan = true;
     else
       range = {range.may_be_number ? hull(range.numbers, Interval::point(value)) : Interval::point(value),
@@ -69,9 +90,11 @@ class FormulaShape final : public Shape
 {
 public:
   FormulaShape(const Expression &condition, int dim, std::vector<SampledMap> all_maps)
-    : condition(condition), program({condition}), dim(dim), maps(std::move(all_maps))
+    : condition(condition), program({condition}), dim(dim)
   {
-    std::erase_if(maps, [&](const SampledMap &map) { return !condition.depends_on(map.slot); });
+    for (SampledMap &map : all_maps)
+      if (condition.depends_on(map.slot))
+        maps.emplace_back(std::move(map));
     for (const int slot : condition.slots())
       n_slots = std::max(n_slots, slot + 1);
   }
@@ -82,8 +105,8 @@ public:
     work.variables.assign(n_slots, {Interval::point(0)});
     for (int axis = 0; axis < dim; ++axis)
       work.variables[axis].numbers = {lower[axis], upper[axis]};
-    for (const SampledMap &map : maps)
-      work.variables[map.slot] = range_of(map, lower, upper);
+    for (const Interpolant &map : maps)
+ work.variables[map.slot()] = map.range(lower, upper);
     return judge_condition(condition, work.variables, work.ranges);
   }
 
@@ -143,7 +166,7 @@ private:
     for (int axis = 0; axis < 3; ++axis)
       work.inputs[axis] = work.row(axis);
     for (std::size_t k = 0; k < maps.size(); ++k)
-      work.inputs[maps[k].slot] = work.row(3 + k);
+      work.inputs[maps[k].slot()] = work.row(3 + k);
     return work;
   }
 
@@ -152,10 +175,7 @@ private:
   {
     for (std::size_t k = 0; k < maps.size(); ++k)
       for (Index i = 0; i < work.n; ++i)
-      {
-        const Place index = index_in(maps[k].grid, {work.row(0)[i], work.row(1)[i], work.row(2)[i]});
-        work.row(3 + k)[i] = interpolate(maps[k], index, maps[k].grid.dim);
-      }
+      work.row(3 + k)[i] = maps[k]({work.row(0)[i], work.row(1)[i], work.row(2)[i]});
     double *const values = work.row(3 + maps.size());
     program.evaluate(work.n, work.inputs.data(), &values);
     return values;
@@ -182,8 +202,8 @@ private:
   Program program;
   int dim;
   int n_slots = 3;
-  std::vector<SampledMap> maps;
-  PerThread<Scratch> scratch;
+  std::vector<Interpolant> maps;
+ PerThread<Scratch> scratch;
 };
 } // namespace
 

@@ -18,11 +18,20 @@ constexpr double least_side = 0.25;
 /// In spacings. A part that is just one cell thick is resolved.
 constexpr double least_thickness = 0.95;
 
+std::vector<Wall> large_sides(const CutCell &cell)
+{
+  std::vector<Wall> sides;
+  for (const Fragment &fragment : cell.fragments)
+    for (const Wall &wall : fragment.walls)
+      if (wall.is_edge() && wall.extent >= least_side)
+        sides.push_back(wall);
+  return sides;
+}
+
 /// Whether two walls are the sides of a thin part. The second is in a cell `step` away.
 bool enclose_thin_part(const Setting &setting, const Wall &a, const Wall &b, const Cell &step)
 {
-  if (!a.is_edge() || !b.is_edge() || std::min(a.extent, b.extent) < least_side ||
-      dot(unit(a.vector), unit(b.vector)) > facing_cosine)
+  if (dot(a.vector, b.vector) >= 0 || dot(unit(a.vector), unit(b.vector)) > facing_cosine)
     return false;
   const Place way = as_place(step) + b.area.middle() - a.area.middle();
   const Place normal = unit(scaled(unit(a.vector) - unit(b.vector), setting.spacing));
@@ -35,14 +44,14 @@ bool enclose_thin_part(const Setting &setting, const Wall &a, const Wall &b, con
 bool has_thin_part(const Cover &cover, const CutCell &cell)
 {
   bool is_thin = cell.hides_part;
-  for (const Fragment &fragment : cell.fragments)
-    for (const Wall &wall : fragment.walls)
-      for_each_near(cover.setting, cell.cell, [&](const Cell &other, const Cell &step) {
-        if (const Index k = cover.find(other); k >= 0)
-          for (const Fragment &near : cover.cells[k].fragments)
-            for (const Wall &opposite : near.walls)
-              is_thin = is_thin || enclose_thin_part(cover.setting, wall, opposite, step);
-      });
+  if (const std::vector<Wall> sides = large_sides(cell); !sides.empty())
+    for_each_near(cover.setting, cell.cell, [&](const Cell &other, const Cell &step) {
+      // Each pair of cells is looked at once.
+      if (const Index k = step >= Cell{} ? cover.find(other) : -1; k >= 0)
+        for (const Wall &opposite : large_sides(cover.cells[k]))
+          for (const Wall &side : sides)
+            is_thin = is_thin || enclose_thin_part(cover.setting, side, opposite, step);
+    });
   return is_thin;
 }
 

@@ -1,5 +1,7 @@
 #include <relaxrd/internal/region/cutting/lattice.h>
 
+#include <bit>
+
 namespace relaxrd::internal::cutting
 {
 void Numbering::clear()
@@ -14,8 +16,8 @@ std::size_t Numbering::slot_of(std::uint64_t key) const
 {
   // Fibonacci hashing: the high bits of the product depend on all of the key.
   constexpr std::uint64_t golden = 0x9e3779b97f4a7c15;
-  const std::size_t mask = slots.size() - 1;
-  std::size_t slot = (key * golden >> 40) & mask;
+  const std::uint64_t mask = slots.size() - 1;
+  std::size_t slot = key * golden >> std::countl_zero(mask);
   while (slots[slot] >= 0 && keys[slots[slot]] != key)
     slot = (slot + 1) & mask;
   return slot;

@@ -1,5 +1,8 @@
 #include <relaxrd/internal/region/cutting/stages.h>
 
+#include <bitset>
+#include <map>
+
 namespace relaxrd::internal::cutting
 {
 namespace
@@ -78,13 +81,13 @@ public:
         }
   }
 
-  std::vector<Link> links() const
+  bool needs_patches() const { return !match(); }
+
+  /// The patches are by cell.
+  std::vector<Link> links(const std::vector<std::vector<Patch>> &patches) const
   {
-    std::vector<Link> result;
-    if (views[0].empty() || views[1].empty())
-      return result;
-    if (!match(result))
-      result = intersect();
+    const std::optional<std::vector<Link>> matched = match();
+    std::vector<Link> result = matched ? *matched : intersect(patches[sides[0]], patches[sides[1]]);
     std::erase_if(result,
                   [&](const Link &link) { return link.area.size <= setting.snap || is_pinched(link); });
     for (Link &link : result)
@@ -108,47 +111,45 @@ private:
   }
 
   /// Mostly one side sees all of the face, or both see the same, as far as they are accurate.
-  bool match(std::vector<Link> &result) const
-  {
+  std::optional<std::vector<Link>> match() const
+{
+std::vector<Link> result;
     for (const View &a : views[0])
       for (const View &b : views[1])
         if (a.area.size == 1 || b.area.size == 1)
           result.push_back(link(a.fragment, b.fragment, a.area.size == 1 ? b.area : a.area));
-    if (!result.empty())
-      return true;
+    if (!result.empty() || views[0].empty() || views[1].empty())
+ return result;
     const double tolerance = setting.fineness.flatness;
+    // The centroid of a sliver is less sure than its area. That matters only if there are several.
+    const double reach = views[0].size() == 1 ? std::sqrt(tolerance) : tolerance;
     for (const View &a : views[0])
     {
       const auto is_same = [&](const View &b) {
-        return std::abs(a.area.size - b.area.size) < tolerance &&
-               norm(a.area.middle() - b.area.middle()) < tolerance;
+        return std::abs(a.area.size - b.area.size) < tolerance && norm(a.area.first - b.area.first) < tolerance &&
+               norm(a.area.middle() - b.area.middle()) < reach;
       };
       const auto b = std::ranges::find_if(views[1], is_same);
-      if (b == views[1].end())
-        return false;
+      if (b == views[1].end() || views[0].size() != views[1].size())
+ return std::nullopt;
       const Moments mean{(a.area.size + b->area.size) / 2, 0.5 * (a.area.first + b->area.first)};
       result.push_back(link(a.fragment, b->fragment, mean));
     }
-    return views[0].size() == views[1].size();
+    return result;
   }
 
-  std::vector<Link> intersect() const
+  std::vector<Link> intersect(const std::vector<Patch> &below, const std::vector<Patch> &above) const
   {
-    std::array<std::vector<Patch>, 2> patches;
-    for (int side = 0; side < 2; ++side)
-    {
-      patches[side] = cover.patches(cell(side));
-      std::erase_if(patches[side], [&](const Patch &patch) { return patch.face != face(side); });
-    }
-    const int n_above = std::ssize(cell(1).fragments);
+    std::map<std::array<int, 2>, Moments> areas;
+    for (const Patch &a : below)
+      if (a.face == face(0))
+        for (const Patch &b : above)
+          if (b.face == face(1) && !lie_apart(a, b))
+            areas[{a.fragment, b.fragment}] += common_part(setting, a, b, axis);
     std::vector<Link> result;
-    for (int below = 0; below < std::ssize(cell(0).fragments); ++below)
-      for (int above = 0; above < n_above; ++above)
-        result.push_back(link(below, above, {}));
-    for (const Patch &a : patches[0])
-      for (const Patch &b : patches[1])
-        if (!lie_apart(a, b))
-          result[a.fragment * n_above + b.fragment].area += common_part(setting, a, b, axis);
+    result.reserve(areas.size());
+    for (const auto &[fragments, area] : areas)
+      result.push_back(link(fragments[0], fragments[1], area));
     return result;
   }
 
@@ -170,19 +171,46 @@ private:
   int axis;
   std::array<std::vector<View>, 2> views;
 };
+
+/// Calls f(axis, the cell above) for the upper faces of a cut cell that lead to another.
+template <typename F>
+void for_each_face(const Cover &cover, Index below, const F &f)
+{
+  for (int axis = 0; axis < cover.setting.dim; ++axis)
+  {
+    const std::optional<Cell> other = cover.setting.neighbour(cover.cells[below].cell, 2 * axis + 1);
+    if (const Index above = other ? cover.find(*other) : -1; above >= 0)
+      f(axis, above);
+  }
+}
+
+/// By cell, for those faces that need them. They are many, so cells are cut again rather than keep them all.
+std::vector<std::vector<Patch>> find_patches(const Cover &cover)
+{
+  const Index n = std::ssize(cover.cells);
+  std::vector<std::bitset<6>> needs(n);
+  for (Index below = 0; below < n; ++below)
+    for_each_face(cover, below, [&](int axis, Index above) {
+      needs[below][2 * axis + 1] = needs[above][2 * axis] = Face(cover, below, above, axis).needs_patches();
+    });
+  std::vector<std::vector<Patch>> patches(n);
+  for_each_cut(n, [&](Index k) {
+    if (needs[k].any())
+      std::ranges::copy_if(cover.patches(cover.cells[k]), std::back_inserter(patches[k]),
+                           [&](const Patch &patch) { return needs[k][patch.face]; });
+  });
+  return patches;
+}
 } // namespace
 
 std::vector<Link> link_fragments(const Cover &cover)
 {
+  const std::vector<std::vector<Patch>> patches = find_patches(cover);
   std::vector<std::vector<Link>> by_cell(cover.cells.size());
-  for_each_cut(std::ssize(by_cell), [&](Index k) {
-    for (int axis = 0; axis < cover.setting.dim; ++axis)
-    {
-      const std::optional<Cell> other = cover.setting.neighbour(cover.cells[k].cell, 2 * axis + 1);
-      if (const Index above = other ? cover.find(*other) : -1; above >= 0)
-        for (const Link &link : Face(cover, k, above, axis).links())
-          by_cell[k].push_back(link);
-    }
+  for_each_cut(std::ssize(by_cell), [&](Index below) {
+    for_each_face(cover, below, [&](int axis, Index above) {
+      std::ranges::copy(Face(cover, below, above, axis).links(patches), std::back_inserter(by_cell[below]));
+    });
   });
   std::vector<Link> links;
   for (const std::vector<Link> &some : by_cell)

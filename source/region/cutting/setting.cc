@@ -9,7 +9,7 @@ namespace
 /// For each dimension. The cost grows with the blocks along the edge: not at all in 1D, twofold for each
 /// level in 2D, and fourfold in 3D.
 constexpr std::array<Fineness, 3> finenesses{
-    {{6, 6, 19, 1e-9, 1e-8}, {3, 8, 19, 2e-5, 1e-4}, {1, 4, 4, 4e-3, 2e-3}}};
+    {{6, 6, 19, 1e-9, 1e-8, 2000000}, {3, 8, 19, 2e-5, 1e-4, 2000000}, {1, 4, 4, 4e-3, 2e-3, 600000}}};
 
 /// A coordinate comes from a few sums and products, and a formula adds some more.
 constexpr double relative_rounding = 16 * std::numeric_limits<double>::epsilon();

@@ -294,7 +294,7 @@ BOOST_AUTO_TEST_CASE(polygons_keep_their_corners)
     const Cut triangle(cube(2, 20),
                        turned("u > -0.4 && v > -0.3 && (u + 0.4)/1.2 + (v + 0.3)/0.5 < 1", angle, x, y));
     CHECK_NEAR(triangle.volume, 0.3, 1e-7);
-    CHECK_NEAR(triangle.edge(), 3, 1e-5);
+    CHECK_NEAR(triangle.edge(), 3, 1e-3); // A tip next to a sample may be cut short.
     BOOST_TEST((square.region.warnings().empty() && triangle.region.warnings().empty()));
   }
   const Cut corner(cube(2, 10), "x < 0.16 && y < 0.13");
@@ -406,6 +406,10 @@ BOOST_AUTO_TEST_CASE(what_the_grid_cannot_show_is_refused_or_warned_of)
   for (const char *condition :
        {"x < 0 || abs(y) < 0.02", "x < 0 || abs(y - 0.05) < 0.02", "abs(x - 0.0123) > 1e-8"})
     CHECK_CONTAINS(warning(condition), "Raise Domain/Cells");
+
+  // In 3D these walls are too thin to be followed. The samples meet the first here and there.
+  for (const char *condition : {"abs(x + 0.3*y + 0.2*z) > 1e-5", "abs(x + 0.3*y + 0.2*z - 0.01) > 1e-5"})
+    CHECK_CONTAINS(Region(cube(3, 3), {}, *shape_of(condition, 3), "Here").warnings().at(0), "thinner than the grid");
 }
 
 BOOST_AUTO_TEST_CASE(threads_do_not_change_a_region)

@@ -2,7 +2,7 @@
 
 #include <relaxrd/internal/region/cutting/lattice.h>
 
-#include <bit>
+
 
 namespace relaxrd::internal::cutting
 {
@@ -85,9 +85,10 @@ private:
   {
     if (n_inner == 0 || first_column > n_outer)
       return;
-    const int n_steps = n_inner - 1 + n_outer - first_column;
+    static constexpr std::array count_bits{0, 1, 1, 2, 1, 2, 2, 3};
+ const int n_steps = n_inner - 1 + n_outer - first_column;
     for (unsigned downs = 0; downs < 1U << n_steps; ++downs)
-      if (std::popcount(downs) == n_inner - 1)
+      if (count_bits[downs] == n_inner - 1)
       {
         Corners corners{};
         Place outwards{};

@@ -37,8 +37,9 @@ public:
 
 private:
   void classify(const Box &box);
-  void cut(const std::vector<Index> &places, bool searches);
-  void search_near_thin_parts();
+  Effort afford() const;
+  void cut(const std::vector<Index> &places, const Effort &effort);
+  void search(Index n_blocks);
   void drop_uncut();
   void add_rim();
 

@@ -13,14 +13,15 @@ public:
   {}
 
   /// The same arguments always give the same fragments, in the same order.
-  CutCell cut(const Cell &new_cell, bool searches, std::vector<Patch> *patches = nullptr);
+  CutCell cut(const Cell &cell, const Effort &effort, std::vector<Patch> *patches = nullptr);
 
 private:
   enum class Verdict
   {
     settled,
     bent,
-    blind ///< The samples show no edge, but there may be one.
+ 
+ blind ///< The samples show no edge, but there may be one.
   };
 
   /// A part of the edge in a block, all of whose pieces face one way.
@@ -32,10 +33,13 @@ private:
 
   void split(const Block &block);
   void sample();
-  bool settle_level(int level);
+  void settle_level(int level);
+  void give_up(std::vector<Block> &list, bool is_corner);
+  bool misses_part(Index sheet) const;
   Verdict judge(const Block &block);
   bool trace_edge(const Block &block);
   bool is_flat() const;
+bool hides_more(const Block &block) const;
   bool finds_other_side(const Place &corner, double width, bool is_inside, int &budget) const;
   double width_of(const Block &block) const { return static_cast<double>(block.width) / lattice.width(); }
 
@@ -43,7 +47,7 @@ private:
   Pattern pattern;
   Lattice lattice;
   Collector collector;
-  Cell cell{};
+  CutCell result{};
   std::vector<Block> blocks, bent, blind; ///< Of the level at hand.
   std::vector<Sheet> pieces;              ///< Of the edge in the block at hand.
   std::array<Layer, 2> layers{};          ///< The same, as the two sides of a thin wall or channel.

@@ -115,19 +115,28 @@ struct Patch
   std::array<Point, 4> corners; ///< Anticlockwise.
 };
 
+/// How hard a cell is looked at.
+struct Effort
+{
+  Index most_blocks = 0; ///< Of one level.
+  bool searches = false; ///< Whether it starts with the finer lattice.
+};
+
 /// A cell that the edge passes through, or that lies next to such a cell or to the outside.
 struct CutCell
 {
   Cell cell;
-  std::vector<Fragment> fragments;
-  bool is_searched = false; ///< Whether it was cut with the finer lattice.
-  bool hides_part = false;  ///< Whether it holds a wall or a channel too thin to be found.
+  Effort effort{};
+  std::vector<Fragment> fragments{};
+  Index n_refined = 0;     ///< The blocks that it took, beyond those of the first level.
+  bool is_rough = false;   ///< Whether the effort was too small to make the edge flat.
+  bool hides_part = false; ///< Whether it holds a wall or a channel too thin to be followed.
 };
 
 /// Adds a piece to the nearly flat wall that it continues, or else as a new one.
 void add_wall(std::vector<Wall> &walls, const Wall &piece, const Place &spacing);
 
-/// Adds a piece to the part of the edge whose normal is nearest, if their cosine is above `least_cosine`.
+/// Adds a piece to the part of the edge whose normal is nearest, if their cosine is above `least_cosine` and 0.
 /// Unless `any_label`, the two must have the same number.
 bool join_nearest(std::vector<Wall> &walls, const Wall &piece, double least_cosine, bool any_label);
 } // namespace relaxrd::internal::cutting

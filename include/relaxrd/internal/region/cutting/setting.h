@@ -14,6 +14,7 @@ struct Fineness
   int last_level;     ///< It rounds corners off.
   double flatness;    ///< In spacings: how far from a plane the edge may be within a block.
   double debris;      ///< A fragment with a smaller volume may be a chip off a sharp corner.
+  Index all_blocks;   ///< The refined ones of a whole grid that take some seconds.
 };
 
 /**
