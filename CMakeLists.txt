@@ -31,7 +31,7 @@ relaxrd_layer(picture        USES text LINKS PkgConfig::cairo PNG::PNG)
 relaxrd_layer(output         USES grid picture LINKS ZLIB::ZLIB nlohmann_json::nlohmann_json)
 relaxrd_layer(parameters     USES text expression grid input)
 relaxrd_layer(simulation     USES space input output parameters)
-relaxrd_layer(embedding      USES simulation)
+relaxrd_layer(embedding      USES simulation LINKS hwy::hwy)
 
 # Boost's headers may be bundled with deal.II, which this layer does not link.
 target_include_directories(relaxrd_text_objects SYSTEM PRIVATE

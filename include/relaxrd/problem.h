@@ -44,7 +44,7 @@ struct Species
   Bound lower_bound{Bound::Kind::automatic};
   Bound upper_bound;
 
-  /// For x min, x max, y min, y max, z min and z max, as deal.II numbers a cell's faces.
+  /// For the sides x min, x max, y min, y max, z min and z max of the mesh's bounding box.
   std::array<BoundaryLaw, 6> boundary;
 
   Formula capacity = 1;                       ///< c > 0
@@ -53,6 +53,12 @@ struct Species
   Formula drift_potential = 0;                ///< psi. The species moves down it.
   std::optional<Formula> drift_mobility = {}; ///< m. If empty, the species itself.
   std::vector<Formula> diffusivities = {};    ///< D for each axis, in the place of `diffusivity`; or none.
+
+  /// For the faces of the mesh that lie on no side of its bounding box. It cannot be periodic.
+  BoundaryLaw edge = {};
+
+  /// For the faces with a boundary id, in the place of `boundary` and `edge`. The mesh must have that id.
+  std::map<unsigned int, BoundaryLaw> boundary_by_id = {};
 };
 
 /// The equations, and how to solve them. It begins as the heat equation in a closed box.
@@ -89,6 +95,9 @@ struct Problem
   std::vector<Definition> definitions = {};
   std::vector<Map> maps = {};
   std::vector<Table> tables = {};
+
+  /// Of the grid that the solver lays over the mesh. If empty, that of the mesh's finest nodes.
+  std::optional<double> spacing = {};
 };
 
 /// Declares, within the handler's current subsection, the keys of a parameter file that make up a Problem.

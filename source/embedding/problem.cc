@@ -1,11 +1,12 @@
 #include <relaxrd/internal/embedding/host_model.h>
 #include <relaxrd/internal/expression/lookup_table.h>
 #include <relaxrd/internal/grid/names.h>
-#include <relaxrd/internal/parameters/handler.h>
 #include <relaxrd/internal/parameters/interpreter.h>
 #include <relaxrd/internal/parameters/syntax.h>
 
 #include <boost/container/small_vector.hpp>
+
+#include <numeric>
 
 namespace relaxrd
 {
@@ -143,8 +144,8 @@ Vocabulary make_vocabulary(const Problem &problem, int dim)
 class SpeciesCompiler
 {
 public:
-  SpeciesCompiler(const Problem &problem, int dim, const Vocabulary &words, int s)
-    : given(problem.species[s]), dim(dim), own(s), is_relaxed(problem.scheme.relaxation_time > 0),
+  SpeciesCompiler(const Problem &problem, const Layout &layout, const Vocabulary &words, int s)
+    : given(problem.species[s]), layout(layout), dim(layout.grid().dim), own(s), is_relaxed(problem.scheme.relaxation_time > 0),
       words(words), of_everything(words.of_everything()), compiler(problem, s)
   {}
 
@@ -159,8 +160,8 @@ public:
                     given.lower_bound,
                     given.upper_bound};
     for (int face = 0; face < 2 * dim; ++face)
-      species.boundary[face] =
-          law(given.boundary[face], {}, origin(fmt::format("The law on {}", face_names[face])));
+      species.boundary[face] = side_law(face);
+    species.edge = edge_laws();
     species.capacity = compiler(given.capacity, words, words.of_place(), origin("Capacity"), Denied::nothing);
     species.velocity = per_axis(given.velocity, "Velocity");
     species.convective_flux = per_axis(given.convective_flux, "Convective flux");
@@ -235,7 +236,67 @@ private:
                   rest.value_or(BoundaryLaw{BoundaryKind::no_flux, {Expression(), name}}));
   }
 
+  /// That of the faces with a label, if the species has one for their id.
+  std::optional<BoundaryLaw> law_by_id(unsigned int label) const
+  {
+    const std::optional<unsigned int> id = layout.id_of(label);
+    if (!id || !given.boundary_by_id.contains(*id))
+      return {};
+    return law(given.boundary_by_id.at(*id), {}, origin(fmt::format("The law on the boundary id {}", *id)));
+  }
+
+  /// A function of the place on a side, which tells whether the faces there have a label.
+  Function has_label(int side, unsigned int label, const std::string &name) const
+  {
+    std::vector<int> axes(dim);
+    std::iota(axes.begin(), axes.end(), 0);
+    return {[label, axes, label_at = layout.label_finder(side)](const double *const *inputs, Index i, int slot) {
+              Place place{};
+              for (const int axis : axes)
+                place[axis] = inputs[axis][i];
+              return slot < 0 && label_at(place) == label ? 1.0 : 0.0;
+            },
+            axes, name};
+  }
+
+  BoundaryLaw side_law(int side) const
+  {
+    const std::string name = origin(fmt::format("The law on {}", face_names[side]));
+    const BoundaryLaw usual = law(given.boundary[side], {}, name);
+    const std::set<unsigned int> labels = layout.labels_on(side);
+    if (labels.empty())
+      return {usual.kind == BoundaryKind::periodic ? usual.kind : BoundaryKind::no_flux, {Expression(), name}};
+
+    std::optional<BoundaryLaw> all;
+    if (!std::ranges::all_of(labels, [&](unsigned int label) { return law_by_id(label).has_value(); }))
+      all = usual;
+    for (const unsigned int label : labels)
+      if (const std::optional<BoundaryLaw> part = law_by_id(label); part && all)
+      {
+        if ((part->kind == BoundaryKind::periodic) != (all->kind == BoundaryKind::periodic))
+          refuse("{}: a periodic law holds on a whole side, but the boundary id {} has a part of it.", name,
+                 *layout.id_of(label));
+        if (part->kind != BoundaryKind::periodic)
+          all = either(has_label(side, label, name), *part, *all);
+      }
+      else if (part)
+        all = part;
+    return *all;
+  }
+
+  std::vector<BoundaryLaw> edge_laws() const
+  {
+    const BoundaryLaw usual = law(given.edge, {}, origin("The law on the edge"));
+    const std::set<unsigned int> labels = layout.labels_on(first_edge_wall);
+    std::vector<BoundaryLaw> laws(labels.empty() ? 0 : layout.n_labels());
+    for (const unsigned int label : labels)
+      if (laws[label] = law_by_id(label).value_or(usual); laws[label].kind == BoundaryKind::periodic)
+        refuse("{}: only the sides of the mesh's bounding box can be periodic.", laws[label].datum.origin());
+    return laws;
+  }
+
   const relaxrd::Species &given;
+  const Layout &layout;
   int dim, own;
   bool is_relaxed;
   const Vocabulary &words;
@@ -252,91 +313,42 @@ void check_mobilities(const Problem &problem)
         refuse("Drift mobility of {}: it has no effect without a drift potential. Give that too.", s.name);
 }
 
-std::vector<relaxrd::Formula> texts_of(const std::vector<Formula> &formulas)
-{
-  std::vector<relaxrd::Formula> texts;
-  std::ranges::transform(formulas, std::back_inserter(texts), &Formula::text);
-  return texts;
-}
-
-relaxrd::BoundaryLaw public_law(const BoundarySettings &face)
-{
-  std::vector<relaxrd::BoundaryLaw> laws;
-  for (const auto &[kind, datum, condition] : face.laws)
-  {
-    laws.push_back({kind, takes_datum(kind) ? datum.text : "0"});
-    if (condition)
-      laws.back().condition.emplace(condition->text);
-  }
-  if (laws.empty())
-    return {};
-  relaxrd::BoundaryLaw first = laws.front();
-  first.elsewhere.assign(laws.begin() + 1, laws.end());
-  return first;
-}
-
-relaxrd::Species public_species(const SpeciesSettings &s, bool has_mobility)
-{
-  relaxrd::Species species{s.name, 1, s.nonlinearity.text, s.reaction.text, s.lower_bound, s.upper_bound, {}};
-  if (s.diffusivities.size() == 1)
-    species.diffusivity = s.diffusivities[0].text;
-  else
-    species.diffusivities = texts_of(s.diffusivities);
-  std::ranges::transform(s.boundary, species.boundary.begin(), public_law);
-  species.capacity = s.capacity.text;
-  species.velocity = texts_of(s.velocity);
-  species.convective_flux = texts_of(s.convective_flux);
-  species.drift_potential = s.drift_potential.text;
-  if (has_mobility)
-    species.drift_mobility.emplace(s.drift_mobility.text);
-  return species;
-}
 } // namespace
 
-Model make_model(const Problem &problem, int dim, const Communicator &ranks)
+Model make_model(const Problem &problem, const Layout &layout, const Communicator &ranks)
 {
   Model model{{}, static_cast<int>(problem.fields.size() + problem.maps.size())};
   ranks.together([&] {
-    const Vocabulary words = blaming("Problem", [&] { return make_vocabulary(problem, dim); });
+    const Vocabulary words = blaming("Problem", [&] { return make_vocabulary(problem, layout.grid().dim); });
     check_mobilities(problem);
     for (int s = 0; s < std::ssize(problem.species); ++s)
-      model.species.push_back(SpeciesCompiler(problem, dim, words, s).compile());
+      model.species.push_back(SpeciesCompiler(problem, layout, words, s).compile());
     for (const Formula &mean : words.cell_means())
       model.cell_means.emplace_back(mean.expression, mean.origin);
     model.tables = words.tables();
   });
   return model;
 }
+
+std::set<unsigned int> ids_with_laws(const Problem &problem)
+{
+  std::set<unsigned int> ids;
+  for (const relaxrd::Species &species : problem.species)
+    for (const auto &[id, law] : species.boundary_by_id)
+      ids.insert(id);
+  return ids;
+}
+
+std::string idle_law_warning(const Problem &problem, const Layout &layout)
+{
+  for (const relaxrd::Species &species : problem.species)
+    for (int side = 0; side < 2 * layout.grid().dim; ++side)
+      if (species.boundary[side].kind != BoundaryKind::no_flux && species.edge.kind == BoundaryKind::no_flux &&
+          layout.labels_on(side).empty())
+        return fmt::format("The law of {} on {} holds nowhere: no face of the mesh lies on that side of its "
+                           "bounding box. Set Species::edge, or a law by boundary id.",
+                           species.name, face_names[side]);
+  return {};
+}
 } // namespace internal
-
-void declare_parameters(dealii::ParameterHandler &handler)
-{
-  internal::declare_keys(handler, internal::Key::embedded);
-}
-
-Problem parse_parameters(const dealii::ParameterHandler &handler, int dim, double spacing,
-                         const std::vector<std::string> &fields)
-{
-  if (dim < 1 || dim > 3 || !(spacing > 0))
-    internal::refuse("parse_parameters() needs a dimension from 1 to 3, and a positive spacing.");
-  const internal::Values values = internal::values_in(handler, internal::Key::embedded);
-  const internal::Interpreter file(values, dim, fields);
-  const internal::Grid cell{.dim = dim, .upper = {spacing, spacing, spacing}};
-
-  Problem problem{{},
-                  fields,
-                  {file.constants.begin(), file.constants.end()},
-                  Geometry::cartesian,
-                  internal::read_scheme(file, cell),
-                  internal::read_stepping(file, cell)};
-  for (const internal::SpeciesSettings &s : internal::read_species(file, cell))
-    problem.species.push_back(internal::public_species(s, file.is_given("Equation/Drift mobility")));
-  for (const auto &[name, text] : file.definitions)
-    problem.definitions.push_back({name, text});
-  for (const internal::NamedFile &map : file.maps)
-    problem.maps.push_back({map.name, map.path});
-  for (const internal::NamedFile &table : file.tables)
-    problem.tables.push_back({table.name, {}, table.path});
-  return problem;
-}
 } // namespace relaxrd

@@ -1,6 +1,4 @@
 #include <relaxrd/internal/embedding/triangulation.h>
-#include <relaxrd/internal/grid/names.h>
-#include <relaxrd/internal/text/refuse.h>
 
 #include <deal.II/grid/grid_generator.h>
 #include <deal.II/grid/tria_accessor.h>
@@ -12,8 +10,6 @@ namespace
 {
 /// Of a cell's width. Meshes read from text files have few digits.
 constexpr double slack = 1e-5;
-
-constexpr std::string_view refusal = "relaxrd needs a uniform Cartesian mesh, but";
 
 template <typename Iterator>
 bool lies_on(const Grid &grid, const Iterator &cell)
@@ -29,10 +25,10 @@ bool lies_on(const Grid &grid, const Iterator &cell)
 } // namespace
 
 template <int dim>
-Grid grid_of(const dealii::Triangulation<dim> &mesh, const Communicator &ranks)
+std::optional<Grid> grid_of(const dealii::Triangulation<dim> &mesh, const Communicator &ranks)
 {
   if (mesh.n_global_active_cells() == 0 || !mesh.all_reference_cells_are_hyper_cube())
-    refuse("{} this one {}.", refusal, mesh.n_global_active_cells() == 0 ? "is empty" : "has simplices");
+    return {};
 
   // For each axis, the maxima of: -lower end, upper end, -width, width.
   std::array<std::array<double, 4>, dim> extremes;
@@ -56,23 +52,17 @@ Grid grid_of(const dealii::Triangulation<dim> &mesh, const Communicator &ranks)
     ranks.max(extremes[axis]);
     const double narrowest = -extremes[axis][2], widest = extremes[axis][3];
     if (widest - narrowest > 2 * slack * widest)
-      refuse("{} this one's cells are from {:.6g} to {:.6g} wide in {}. Refine it globally, and do not grade "
-             "or curve it.",
-             refusal, narrowest, widest, axis_names[axis]);
+      return {};
     grid.lower[axis] = -extremes[axis][0];
     grid.upper[axis] = extremes[axis][1];
     grid.cells[axis] = std::llround(2 * grid.length(axis) / (narrowest + widest));
   }
 
-  ranks.together([&] {
-    for (const auto &cell : mesh.active_cell_iterators())
-      if (cell->is_locally_owned() && !lies_on(grid, cell))
-        refuse("{} this one's cells are not boxes along the axes, as near {}.", refusal,
-               grid.describe(cell_at(grid, cell->center())));
-  });
-  if (grid.size() != static_cast<Index>(mesh.n_global_active_cells()))
-    refuse("{} this one does not fill a box: it has {} of {} cells.", refusal, mesh.n_global_active_cells(),
-           grid.size());
+  bool fits = grid.size() == static_cast<Index>(mesh.n_global_active_cells());
+  for (const auto &cell : mesh.active_cell_iterators())
+    fits = fits && (!cell->is_locally_owned() || lies_on(grid, cell));
+  if (ranks.any(!fits))
+    return {};
   return grid;
 }
 
@@ -89,9 +79,9 @@ void make_triangulation(const Grid &grid, dealii::Triangulation<dim> &mesh)
   dealii::GridGenerator::subdivided_hyper_rectangle(mesh, cells, lower, upper, true);
 }
 
-template Grid grid_of(const dealii::Triangulation<1> &, const Communicator &);
-template Grid grid_of(const dealii::Triangulation<2> &, const Communicator &);
-template Grid grid_of(const dealii::Triangulation<3> &, const Communicator &);
+template std::optional<Grid> grid_of(const dealii::Triangulation<1> &, const Communicator &);
+template std::optional<Grid> grid_of(const dealii::Triangulation<2> &, const Communicator &);
+template std::optional<Grid> grid_of(const dealii::Triangulation<3> &, const Communicator &);
 template void make_triangulation(const Grid &, dealii::Triangulation<1> &);
 template void make_triangulation(const Grid &, dealii::Triangulation<2> &);
 template void make_triangulation(const Grid &, dealii::Triangulation<3> &);

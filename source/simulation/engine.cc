@@ -43,6 +43,20 @@ void Engine::start(double t)
   has_started = true;
 }
 
+void Engine::start_anew(double t)
+{
+  has_started = false;
+  start(t);
+}
+
+void Engine::start_after(double t, const double *before)
+{
+  has_started = true;
+  start(t);
+  if (auto *const relaxing = dynamic_cast<HyperbolicSystem *>(system.get()))
+    relaxing->follow(before, stepper.state().data());
+}
+
 // The check comes first, so that the caller has seen and stored the state that it is about, and a run that is
 // resumed from that state ends in the same way.
 void Engine::step(double target)

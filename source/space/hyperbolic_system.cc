@@ -2,6 +2,7 @@
 #include <relaxrd/internal/grid/denormals.h>
 #include <relaxrd/internal/grid/names.h>
 #include <relaxrd/internal/space/hyperbolic_system.h>
+#include <relaxrd/internal/space/replacement.h>
 #include <relaxrd/internal/space/terms/diffusive_flux.h>
 
 #include <fmt/core.h>
@@ -93,9 +94,30 @@ HyperbolicSystem::HyperbolicSystem(Discretization &space)
 void HyperbolicSystem::initialize(double t, double *state)
 {
   ParabolicSystem::initialize(t, state);
+  equilibrate(state);
+}
+
+void HyperbolicSystem::equilibrate(double *state)
+{
   relax_w(infinity, state, state);
   for (int s = 0; s < space.model.size(); ++s)
     relax_v(s, infinity, state, state);
+}
+
+void HyperbolicSystem::follow(const double *before, double *state)
+{
+  if (!space.ranks().any(!std::equal(state, state + w_field(0), before)))
+    return;
+  Buffer old_rest(before, before + layout.size()), new_rest(state, state + layout.size());
+  equilibrate(old_rest.data());
+  equilibrate(new_rest.data());
+  const Index n = space.n_points;
+  for (int s = 0; s < space.model.size(); ++s)
+  {
+    const double kept = is_replaced(space, before + s * n, state + s * n) ? 0 : 1;
+    for (int f = space.model.size() + s; f < layout.fields; f += space.model.size())
+      combine(n, shifted({{1, new_rest.data()}, {-kept, old_rest.data()}, {kept, before}}, f * n), state + f * n);
+  }
 }
 
 System::Parts HyperbolicSystem::parts()

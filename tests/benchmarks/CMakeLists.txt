@@ -10,7 +10,7 @@ if(CMAKE_SYSTEM_PROCESSOR STREQUAL "x86_64")
   target_compile_options(relaxrd_peers PRIVATE -mprefer-vector-width=512)
 endif()
 
-add_executable(benchmark main.cc expressions.cc integrators.cc operator_cost.cc peers.cc scaling.cc)
+add_executable(benchmark main.cc expressions.cc integrators.cc operator_cost.cc peers.cc scaling.cc transfer.cc)
 target_link_libraries(benchmark PRIVATE relaxrd_peers relaxrd_test_support ${cvode_library})
 relaxrd_test_options(benchmark)
 set_target_properties(benchmark PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})

@@ -4,7 +4,7 @@
 
 #include <fmt/core.h>
 
-/// Each benchmark prints tables in Markdown; doc/performance.md holds them.
+/// Each benchmark prints tables in Markdown; doc/performance.md and doc/embedding.md hold them.
 namespace relaxrd::benchmarks
 {
 using namespace testing;
@@ -15,6 +15,7 @@ void expressions();
 void integrators();
 void automatic_choice();
 void scaling();
+void transfer();
 
 /// The least time that work() takes, of as many tries as fit a budget of seconds.
 template <typename Work>

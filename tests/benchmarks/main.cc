@@ -10,10 +10,11 @@ int main(int argc, char **argv)
                                               {"expressions", expressions},
                                               {"integrators", integrators},
                                               {"auto", automatic_choice},
-                                              {"scaling", scaling}};
+                                              {"scaling", scaling},
+{"transfer", transfer}};
   if (argc != 2 || !all.contains(argv[1]))
   {
-    fmt::print(stderr, "Usage: benchmark peers | operator | expressions | integrators | auto | scaling\n");
+    fmt::print(stderr, "Usage: benchmark peers | operator | expressions | integrators | auto | scaling | transfer\n");
     return 2;
   }
   std::setvbuf(stdout, nullptr, _IOLBF, 0);

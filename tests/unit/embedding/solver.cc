@@ -367,28 +367,3 @@ BOOST_AUTO_TEST_CASE(unfit_terms_are_refused_by_name)
                  }),
                  "x max of u: this formula cannot depend on the species");
 }
-
-BOOST_AUTO_TEST_CASE(unfit_meshes_and_elements_are_refused_with_the_reason)
-{
-  const auto refusal = [](const auto &make, int degree = 0) {
-    Triangulation<2> mesh;
-    make(mesh);
-    DoFHandler<2> dofs(mesh);
-    dofs.distribute_dofs(FE_DGQ<2>(degree));
-    return message_of<InputError>([&] { const Solver<2> refused(dofs, Problem()); });
-  };
-  const auto square = [](Triangulation<2> &mesh) { GridGenerator::subdivided_hyper_cube(mesh, 4); };
-  CHECK_CONTAINS(refusal(square, 1), "FE_DGQ(0)");
-  CHECK_CONTAINS(refusal([](auto &mesh) { GridGenerator::hyper_L(mesh); }), "does not fill a box");
-  CHECK_CONTAINS(refusal([&](auto &mesh) {
-                   square(mesh);
-                   GridTools::rotate(0.3, mesh);
-                 }),
-                 "not boxes along the axes");
-  CHECK_CONTAINS(refusal([&](auto &mesh) {
-                   square(mesh);
-                   mesh.begin_active()->set_refine_flag();
-                   mesh.execute_coarsening_and_refinement();
-                 }),
-                 "from 0.125 to 0.25 wide");
-}

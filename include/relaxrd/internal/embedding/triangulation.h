@@ -7,10 +7,9 @@
 
 namespace relaxrd::internal
 {
-/// The grid that a mesh's active cells make up. Throws an InputError with the reason if they make none.
-/// Collective.
+/// The grid that a mesh's active cells make up, if they do. Collective.
 template <int dim>
-Grid grid_of(const dealii::Triangulation<dim> &mesh, const Communicator &ranks);
+std::optional<Grid> grid_of(const dealii::Triangulation<dim> &mesh, const Communicator &ranks);
 
 /// Fills an empty mesh with a grid's cells. Boundary indicators are the numbers of the faces.
 template <int dim>

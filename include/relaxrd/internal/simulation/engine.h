@@ -25,6 +25,11 @@ public:
   /// Takes up the fields as they now are. Throws an InputError if they do not suit the model.
   void start(double t);
 
+  /// The same for a state with no past, and for one whose species a host has changed from those of the whole
+  /// state `before`. The other fields then follow them.
+  void start_anew(double t);
+  void start_after(double t, const double *before);
+
   /// The same for evaluations by another integrator, whose stages may stray past a fixed bound.
   void prepare_operator(double t);
 

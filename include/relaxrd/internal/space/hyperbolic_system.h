@@ -19,6 +19,10 @@ public:
   /// Sets w and v to their equilibrium.
   void initialize(double t, double *state) override;
 
+  /// For a state in which only the species differ from `before`. Their w and v stay as far from equilibrium as
+  /// they were, unless a species has been replaced as a whole.
+  void follow(const double *before, double *state);
+
   Parts parts() override;
   Stiffness stiffness(double t, const double *state, Accuracy accuracy, bool with_reaction) override;
 
@@ -56,6 +60,8 @@ private:
 
   void transport(int s, const Tile &tile, const double *state, const Update &update) const;
   void find_fluxes(int s, const Tile &tile, int axis, Scratch &scratch) const;
+
+  void equilibrate(double *state);
 
   /// The implicit solves. Each keeps epsilon / (epsilon + gamma) of the right-hand side.
   void relax_w(double gamma, const double *right, double *state);

@@ -1,0 +1,57 @@
+#pragma once
+
+#include <relaxrd/internal/embedding/interpolation.h>
+#include <relaxrd/internal/embedding/sampling.h>
+
+namespace relaxrd::internal
+{
+/**
+ * The unknowns of one scalar element on a rank's cells. First come the free ones that it owns, then those of
+ * its own that hang on others, and then those of other ranks.
+ */
+struct Nodes
+{
+  std::vector<Place> places;           ///< Of the free ones, which are sorted by them.
+  std::vector<SparseMap::Row> hanging; ///< The constraints.
+  std::optional<Exchange> exchange;
+  std::vector<Index> of_cells; ///< For each cell, that of each shape function.
+};
+
+/// The two linear maps between the nodes of a host's element and a grid. Collective.
+class Transfer
+{
+public:
+  /// If the mesh `is_grid`, values are only moved. `sampling` must outlive this.
+  Transfer(const Discretization &space, const Sampling &sampling, const ShapeValues &shapes, Nodes nodes, bool is_grid);
+
+  bool is_grid() const { return only_moves; }
+
+  /// Of the nodes.
+  Index n_free() const { return std::ssize(places); }
+  Index n_owned() const { return n_free() + constraints.size(); }
+  Index size() const { return exchange.size(); }
+  const Place &place(Index node) const { return places[node]; }
+
+  /// Sets the nodes that hang, from the free ones. There must be room for size() values.
+  void constrain(double *values) const;
+
+  /// The host's function at the grid's centres. Of the `values`, only the free ones need be set.
+  void to_grid(double *values, Buffer &field) const;
+
+  /// The grid's function at the free nodes. The `field` grows to hold other ranks' values.
+  void to_nodes(Buffer &field, double *values) const { interpolation.apply(field, values); }
+
+  /// About parts of the mesh that the grid misses; may be empty.
+  const std::string &warning() const { return doubt; }
+
+private:
+  const Sampling &sampling;
+  bool only_moves;
+  std::vector<Place> places;
+  Exchange exchange;
+  bool has_constraints; ///< On any rank.
+  SparseMap constraints, samples;
+  Interpolation interpolation;
+  std::string doubt;
+};
+} // namespace relaxrd::internal

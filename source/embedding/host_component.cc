@@ -1,0 +1,269 @@
+#include <relaxrd/internal/embedding/host_component.h>
+#include <relaxrd/internal/text/refuse.h>
+
+#include <deal.II/dofs/dof_accessor.h>
+#include <deal.II/dofs/dof_tools.h>
+#include <deal.II/fe/fe_poly.h>
+#include <deal.II/fe/fe_values.h>
+#include <deal.II/lac/affine_constraints.h>
+
+#include <unordered_map>
+
+namespace relaxrd::internal
+{
+using dealii::FiniteElement;
+using Dof = dealii::types::global_dof_index;
+
+namespace
+{
+/// A shape function is 1 at its own node and 0 at the others to this, even at a high degree.
+constexpr double nodal_slack = 1e-8;
+
+/// A regular mesh has fewer kinds of spot than this. On others it does not pay to look for equal ones.
+constexpr std::size_t most_kinds_of_spot = 4096;
+
+/// The innermost element that a component belongs to.
+template <int dim>
+const FiniteElement<dim> &element_of(const FiniteElement<dim> &element, unsigned int component)
+{
+  const FiniteElement<dim> &base = element.base_element(element.component_to_base_index(component).first);
+  return &base == &element ? element : element_of(base, element.component_to_base_index(component).second);
+}
+
+template <int dim>
+bool is_nodal(const FiniteElement<dim> &element)
+{
+  if (element.n_components() == 1 && element.n_dofs_per_cell() == 1)
+    return true;
+  if (!dynamic_cast<const dealii::FE_Poly<dim> *>(&element) || !element.has_support_points())
+    return false;
+  const std::vector<dealii::Point<dim>> &nodes = element.get_unit_support_points();
+  for (unsigned int i = 0; i < nodes.size(); ++i)
+    for (unsigned int j = 0; j < nodes.size(); ++j)
+      if (std::abs(element.shape_value(i, nodes[j]) - (i == j)) > nodal_slack)
+        return false;
+  return true;
+}
+
+template <int dim>
+dealii::AffineConstraints<double> hanging_nodes(const dealii::DoFHandler<dim> &dof_handler)
+{
+  const dealii::IndexSet relevant = dealii::DoFTools::extract_locally_relevant_dofs(dof_handler);
+#if DEAL_II_VERSION_GTE(9, 6, 0)
+  dealii::AffineConstraints<double> constraints(dof_handler.locally_owned_dofs(), relevant);
+#else
+  dealii::AffineConstraints<double> constraints(relevant);
+#endif
+  if (dof_handler.get_triangulation().n_global_levels() > 1)
+    dealii::DoFTools::make_hanging_node_constraints(dof_handler, constraints);
+  constraints.close();
+  return constraints;
+}
+
+/// Sorts along x within rows, as a grid is stored. Single precision hides the round-off in a row's places.
+bool comes_before(const Place &a, const Place &b)
+{
+  const auto key = [](const Place &x) { return std::tuple<float, float, double>(x[2], x[1], x[0]); };
+  return key(a) < key(b);
+}
+
+/// Numbers the unknowns that a rank meets as nodes, in the order in which it asks for them.
+class Numbering
+{
+public:
+  Index operator()(Dof dof)
+  {
+    const auto [entry, is_new] = numbers.try_emplace(dof, std::ssize(dofs));
+    if (is_new)
+      dofs.push_back(dof);
+    return entry->second;
+  }
+
+  /// For the nodes after the first `n_owned`. Collective.
+  Exchange make_exchange(const dealii::IndexSet &owned, Index n_owned, const Communicator &ranks) const
+  {
+    Dofs sorted(dofs.begin() + n_owned, dofs.end());
+    std::ranges::sort(sorted);
+    dealii::IndexSet foreign(owned.size());
+    foreign.add_indices(sorted.begin(), sorted.end());
+    foreign.compress();
+    std::vector<Exchange::Wish> wishes;
+    if (ranks.size() > 1)
+    {
+      const std::vector<unsigned int> owners =
+          dealii::Utilities::MPI::compute_index_owner(owned, foreign, ranks.handle());
+      for (auto dof = dofs.begin() + n_owned; dof != dofs.end(); ++dof)
+        wishes.push_back({static_cast<int>(owners[foreign.index_within_set(*dof)]), static_cast<Index>(*dof)});
+    }
+    return {ranks, n_owned, wishes, [&](Index dof) { return numbers.at(dof); }};
+  }
+
+private:
+  std::unordered_map<Dof, Index> numbers;
+  Dofs dofs;
+};
+} // namespace
+
+template <int dim>
+HostComponent<dim>::HostComponent(const dealii::DoFHandler<dim> &dof_handler, unsigned int component)
+  : dof_handler(dof_handler), component(component)
+{
+  if (!dof_handler.has_active_dofs() || dof_handler.get_fe_collection().size() != 1)
+    refuse("The DoFHandler must have its unknowns distributed, for one finite element.");
+  const FiniteElement<dim> &element = dof_handler.get_fe();
+  if (component >= element.n_components())
+    refuse("{} has no component {}.", element.get_name(), component);
+  if (const FiniteElement<dim> &own = element_of(element, component); is_nodal(own))
+    scalar = &own;
+  for (unsigned int j = 0; scalar && j < scalar->n_dofs_per_cell(); ++j)
+    shapes.push_back(element.component_to_system_index(component, j));
+  for (unsigned int i = 0; !scalar && i < element.n_dofs_per_cell(); ++i)
+    if (element.get_nonzero_components(i)[component])
+      shapes.push_back(i);
+}
+
+template <int dim>
+std::string HostComponent<dim>::name() const
+{
+  return element_of(dof_handler.get_fe(), component).get_name();
+}
+
+template <int dim>
+int HostComponent<dim>::degree() const
+{
+  return element_of(dof_handler.get_fe(), component).degree;
+}
+
+template <int dim>
+bool HostComponent<dim>::is_like(const HostComponent &other) const
+{
+  return name() == other.name() && scalar->get_unit_support_points() == other.scalar->get_unit_support_points();
+}
+
+template <int dim>
+Dofs HostComponent<dim>::dofs_of_cells(const HostMesh<dim> &mesh) const
+{
+  Dofs all, of_cell(dof_handler.get_fe().n_dofs_per_cell());
+  all.reserve(mesh.cells().size() * shapes.size());
+  for (const auto &cell : mesh.cells())
+  {
+    typename dealii::DoFHandler<dim>::active_cell_iterator(&cell->get_triangulation(), cell->level(),
+                                                           cell->index(), &dof_handler)
+        ->get_dof_indices(of_cell);
+    for (const unsigned int i : shapes)
+      all.push_back(of_cell[i]);
+  }
+  return all;
+}
+
+template <int dim>
+ShapeValues HostComponent<dim>::shape_values(const HostMesh<dim> &mesh, const std::vector<Spot> &spots) const
+{
+  if (!scalar)
+    return mapped_shape_values(mesh, spots);
+  ShapeValues values{n_shapes(), {}, {}};
+  std::map<Place, Index> known;
+  for (const Spot &spot : spots)
+  {
+    const auto same = known.find(spot.reference);
+    values.starts.push_back(same != known.end() ? same->second : std::ssize(values.table));
+    if (same != known.end())
+      continue;
+    if (known.size() < most_kinds_of_spot)
+      known.emplace(spot.reference, values.starts.back());
+    for (Index j = 0; j < n_shapes(); ++j)
+      values.table.push_back(n_shapes() == 1 ? 1 : scalar->shape_value(j, to_point<dim>(spot.reference)));
+  }
+  return values;
+}
+
+// These may depend on the cell, as those of Raviart and Thomas do.
+template <int dim>
+ShapeValues HostComponent<dim>::mapped_shape_values(const HostMesh<dim> &mesh, const std::vector<Spot> &spots) const
+{
+  std::vector<std::vector<Index>> in_cells(mesh.cells().size());
+  for (Index k = 0; k < std::ssize(spots); ++k)
+    in_cells[spots[k].host_cell].push_back(k);
+
+  ShapeValues values{n_shapes(), {}, std::vector<Index>(spots.size())};
+  std::optional<dealii::FEValues<dim>> at_spots;
+  for (std::size_t c = 0; c < in_cells.size(); ++c)
+  {
+    std::vector<dealii::Point<dim>> points;
+    for (const Index k : in_cells[c])
+      points.push_back(to_point<dim>(spots[k].reference));
+    if (points.empty())
+      continue;
+    if (!at_spots || at_spots->get_quadrature().get_points() != points)
+      at_spots.emplace(mesh.mapping(), dof_handler.get_fe(),
+                       dealii::Quadrature<dim>(points, std::vector<double>(points.size(), 1)), dealii::update_values);
+    at_spots->reinit(mesh.cells()[c]);
+    for (std::size_t q = 0; q < points.size(); ++q)
+    {
+      values.starts[in_cells[c][q]] = std::ssize(values.table);
+      for (const unsigned int i : shapes)
+        values.table.push_back(at_spots->shape_value_component(i, q, component));
+    }
+  }
+  return values;
+}
+
+template <int dim>
+std::vector<Place> HostComponent<dim>::places_of_cells(const HostMesh<dim> &mesh) const
+{
+  const std::vector<dealii::Point<dim>> units =
+      n_shapes() == 1 ? std::vector{mesh.unit_centre()} : scalar->get_unit_support_points();
+  dealii::FEValues<dim> at_nodes(mesh.mapping(), *scalar,
+                                 dealii::Quadrature<dim>(units, std::vector<double>(units.size(), 1)),
+                                 dealii::update_quadrature_points);
+  std::vector<Place> places;
+  for (const auto &cell : mesh.cells())
+  {
+    at_nodes.reinit(cell);
+    std::ranges::transform(at_nodes.get_quadrature_points(), std::back_inserter(places), to_place<dim>);
+  }
+  return places;
+}
+
+template <int dim>
+Nodes HostComponent<dim>::nodes(const HostMesh<dim> &mesh, const Communicator &ranks,
+                                std::vector<Index> &origins) const
+{
+  const Dofs dofs = dofs_of_cells(mesh);
+  const std::vector<Place> places = places_of_cells(mesh);
+  const dealii::IndexSet &owned = dof_handler.locally_owned_dofs();
+  const dealii::AffineConstraints<double> constraints =
+      scalar->n_dofs_per_face() > 0 ? hanging_nodes(dof_handler) : dealii::AffineConstraints<double>();
+
+  origins.clear();
+  std::vector<bool> is_met(owned.n_elements());
+  for (Index k = 0; k < std::ssize(dofs); ++k)
+    if (owned.is_element(dofs[k]) && !is_met[owned.index_within_set(dofs[k])])
+    {
+      is_met[owned.index_within_set(dofs[k])] = true;
+      origins.push_back(k);
+    }
+  const auto hanging = std::stable_partition(origins.begin(), origins.end(),
+                                             [&](Index k) { return !constraints.is_constrained(dofs[k]); });
+  std::stable_sort(origins.begin(), hanging, [&](Index a, Index b) { return comes_before(places[a], places[b]); });
+
+  Nodes nodes;
+  Numbering number;
+  for (const Index k : origins)
+    number(dofs[k]);
+  std::transform(origins.begin(), hanging, std::back_inserter(nodes.places), [&](Index k) { return places[k]; });
+  for (auto k = hanging; k != origins.end(); ++k)
+  {
+    SparseMap::Row &row = nodes.hanging.emplace_back();
+    for (const auto &[dof, weight] : *constraints.get_constraint_entries(dofs[*k]))
+      row.push_back({number(dof), weight});
+  }
+  std::ranges::transform(dofs, std::back_inserter(nodes.of_cells), std::ref(number));
+  nodes.exchange = number.make_exchange(owned, std::ssize(origins), ranks);
+  return nodes;
+}
+
+template class HostComponent<1>;
+template class HostComponent<2>;
+template class HostComponent<3>;
+} // namespace relaxrd::internal

@@ -1,0 +1,243 @@
+#include <relaxrd/internal/embedding/host_mesh.h>
+#include <relaxrd/internal/embedding/triangulation.h>
+#include <relaxrd/internal/text/refuse.h>
+
+#include <deal.II/grid/tria_accessor.h>
+#include <deal.II/grid/tria_iterator.h>
+
+#include <utility>
+
+namespace relaxrd::internal
+{
+using dealii::Point;
+
+namespace
+{
+/// Of a cell's width. A centre may lie this far outside all cells: in a gap at a hanging node of a curved mesh,
+/// or between a bent face and its flat pieces. Elsewhere only round-off takes it outside.
+constexpr double gap_reach = 0.3, round_off_reach = 1e-6;
+
+/// A face is sent as its corners and its id.
+constexpr int numbers_a_face = 10;
+
+template <typename CellIterator>
+bool may_border_gap(const CellIterator &cell)
+{
+  for (const unsigned int f : cell->face_indices())
+    if (cell->at_boundary(f) || cell->neighbor(f)->level() != cell->level() || cell->neighbor(f)->has_children())
+      return true;
+  return false;
+}
+
+/// The cells of a grid whose centres lie in a box that is widened by a share of itself.
+template <int dim>
+Box cells_in(const Grid &grid, const dealii::BoundingBox<dim> &box, double margin)
+{
+  Box cells = grid.box();
+  for (int axis = 0; axis < dim; ++axis)
+  {
+    const auto position = [&](double x) { return (x - grid.lower[axis]) / grid.spacing(axis) - 0.5; };
+    const double more = margin * box.side_length(axis);
+    cells = cells.with(axis, std::ceil(position(box.lower_bound(axis) - more)),
+                       std::floor(position(box.upper_bound(axis) + more)) + 1);
+  }
+  return cells;
+}
+
+template <int dim>
+const dealii::Mapping<dim> &checked_mapping(const dealii::Triangulation<dim> &mesh, const dealii::Mapping<dim> *given)
+{
+  const std::vector<dealii::ReferenceCell> &kinds = mesh.get_reference_cells();
+  if (kinds.size() != 1 || !(kinds[0].is_hyper_cube() || kinds[0].is_simplex()))
+    refuse("The mesh must have only quadrilaterals or hexahedra, or only triangles or tetrahedra.");
+  if (given && !given->is_compatible_with(kinds[0]))
+    refuse("The mapping is not made for cells of the mesh's kind.");
+  return given ? *given : dealii::get_default_linear_mapping(mesh);
+}
+} // namespace
+
+template <int dim>
+HostMesh<dim>::HostMesh(const dealii::Triangulation<dim> &mesh, const dealii::Mapping<dim> *mapping,
+                        const Communicator &ranks)
+  : ranks(ranks), is_curved(mapping != nullptr), has_simplices(!mesh.all_reference_cells_are_hyper_cube()),
+    map(checked_mapping(mesh, mapping))
+{
+  for (const auto &cell : mesh.active_cell_iterators())
+    if (cell->is_locally_owned())
+      owned.push_back(cell);
+}
+
+template <int dim>
+Point<dim> HostMesh<dim>::unit_vertex(unsigned int v) const
+{
+  Point<dim> vertex;
+  for (unsigned int axis = 0; axis < dim; ++axis)
+    vertex[axis] = has_simplices ? v == axis + 1 : v >> axis & 1;
+  return vertex;
+}
+
+template <int dim>
+Point<dim> HostMesh<dim>::unit_centre() const
+{
+  const double x = has_simplices ? 1.0 / (dim + 1) : 0.5;
+  return to_point<dim>({x, x, x});
+}
+
+template <int dim>
+dealii::BoundingBox<dim> HostMesh<dim>::box_of(const CellIterator &cell) const
+{
+  return is_curved ? map.get_bounding_box(cell) : cell->bounding_box();
+}
+
+template <int dim>
+double HostMesh<dim>::distance_outside(const Point<dim> &unit) const
+{
+  double most = 0, sum = 0;
+  for (int axis = 0; axis < dim; ++axis)
+  {
+    most = std::max({most, -unit[axis], unit[axis] - 1});
+    sum += unit[axis];
+  }
+  // An inversion that has failed gives no finite point.
+  return !std::isfinite(sum) ? HUGE_VAL : has_simplices ? std::max(most, sum - 1) : most;
+}
+
+// A cell's widths are those of its bounding box, shrunk until the box has the volume of the cell, or of the
+// parallelepiped that a simplex spans.
+template <int dim>
+MeshSizes HostMesh<dim>::sizes(int least_degree, int most_degree) const
+{
+  constexpr double simplices_in_box = dim == 3 ? 6 : dim;
+  MeshSizes all{dim, {HUGE_VAL, HUGE_VAL, HUGE_VAL}, {}, 0, 0};
+  for (const CellIterator &cell : owned)
+  {
+    const dealii::BoundingBox<dim> box = box_of(cell);
+    // A mapping may move the vertices. The cell then fills as much of its box as it did before.
+    const double moved = map.preserves_vertex_locations() ? 1 : box.volume() / cell->bounding_box().volume(),
+                 volume = moved * std::abs(cell->measure()),
+                 spanned = volume * (has_simplices ? simplices_in_box : 1),
+                 shrinkage = std::pow(std::min(spanned / box.volume(), 1.0), 1.0 / dim);
+    for (int axis = 0; axis < dim; ++axis)
+    {
+      all.finest[axis] = std::min(all.finest[axis], shrinkage * box.side_length(axis) / most_degree);
+      all.widest[axis] = std::max(all.widest[axis], shrinkage * box.side_length(axis) / least_degree);
+    }
+    all.volume += volume;
+  }
+  for (double &width : all.finest)
+    width = ranks.min(width);
+  ranks.max(all.widest);
+  all.volume = ranks.sum(all.volume);
+  all.n_nodes = ranks.sum(owned.size()) * std::pow(most_degree, dim) / (has_simplices ? simplices_in_box : 1);
+  return all;
+}
+
+template <int dim>
+void HostMesh<dim>::add_face(const CellIterator &cell, unsigned int f, int n, std::vector<double> &numbers) const
+{
+  // The face's corners as vertices of the cell. Those of a quadrilateral come in two rows.
+  std::array<unsigned int, 4> corners{};
+  const unsigned int n_corners = dim == 3 && !has_simplices ? 4 : dim;
+  for (unsigned int k = 0; k < n_corners; ++k)
+    while (cell->vertex_index(corners[k]) != cell->face(f)->vertex_index(k))
+      ++corners[k];
+
+  const auto point = [&](int i, int j) {
+    if (!is_curved)
+      return to_place(cell->vertex(corners[i + 2 * j]));
+    const Point<dim> origin = unit_vertex(corners[0]);
+    return to_place(map.transform_unit_to_real_cell(cell, origin + (unit_vertex(corners[1]) - origin) * i / n +
+                                                              (unit_vertex(corners[2]) - origin) * j / n));
+  };
+  const auto add = [&](const Place &a, const Place &b, const Place &c) {
+    for (const Place &corner : {a, b, c})
+      numbers.insert(numbers.end(), corner.begin(), corner.end());
+    numbers.push_back(cell->face(f)->boundary_id());
+  };
+  if (dim == 1)
+    return add(point(0, 0), {}, {});
+  for (int j = 0; j < (dim == 3 ? n : 1); ++j)
+    for (int i = 0; i < (n_corners == 3 ? n - j : n); ++i)
+    {
+      const Place right = point(i + 1, j), above = dim == 3 ? point(i, j + 1) : Place{};
+      add(point(i, j), right, above);
+      if (n_corners == 4 || (n_corners == 3 && i + j + 1 < n))
+        add(right, point(i + 1, j + 1), above);
+    }
+}
+
+// The pieces halve in number with each level of the mesh, so that those of neighbouring faces match.
+template <int dim>
+std::vector<Face> HostMesh<dim>::faces(double spacing) const
+{
+  double most_pieces = 1;
+  for (const CellIterator &cell : owned)
+    if (is_curved && dim > 1 && cell->at_boundary())
+      for (int axis = 0; axis < dim; ++axis)
+        most_pieces = std::max(most_pieces, std::ldexp(box_of(cell).side_length(axis) / spacing, cell->level()));
+  const int finest_level = std::ceil(std::log2(ranks.max(most_pieces)));
+
+  std::vector<double> numbers;
+  for (const CellIterator &cell : owned)
+    for (const unsigned int f : cell->face_indices())
+      if (cell->at_boundary(f))
+        add_face(cell, f, 1 << std::max(finest_level - cell->level(), 0), numbers);
+  numbers = join_lists(ranks, numbers);
+
+  std::vector<Face> all(numbers.size() / numbers_a_face);
+  const double *next = numbers.data();
+  for (Face &face : all)
+  {
+    for (Place &corner : face.corners)
+      for (double &x : corner)
+        x = *next++;
+    face.label = static_cast<unsigned int>(*next++);
+  }
+  return all;
+}
+
+template <int dim>
+std::vector<Spot> HostMesh<dim>::spots(const Partition &partition) const
+{
+  const Grid &grid = partition.grid();
+  std::vector<Spot> found;
+  std::vector<Index> numbers;
+  std::vector<Point<dim>> points, units;
+  for (Index k = 0; k < std::ssize(owned); ++k)
+  {
+    const double reach = may_border_gap(owned[k]) ? gap_reach : round_off_reach;
+    numbers.clear();
+    points.clear();
+    // A curved cell may bulge out of the box round its support points.
+    partition.inside().for_each_cell(cells_in(grid, box_of(owned[k]), is_curved ? gap_reach : reach),
+                                     [&](const Cell &cell, Index) {
+                                       numbers.push_back(partition.number(cell));
+                                       points.push_back(to_point<dim>(grid.centre(cell)));
+                                     });
+    units.resize(points.size());
+    if (!points.empty())
+      map.transform_points_real_to_unit_cell(owned[k], dealii::make_array_view(std::as_const(points)),
+                                             dealii::make_array_view(units));
+    for (std::size_t i = 0; i < points.size(); ++i)
+      if (const double distance = distance_outside(units[i]); distance <= reach)
+        for (double &x : found.emplace_back(Spot{numbers[i], k, to_place(points[i]), to_place(units[i]), distance})
+                             .reference)
+          x = without_noise(x);
+  }
+  return found;
+}
+
+template <int dim>
+std::vector<Spot> HostMesh<dim>::centres(const Partition &partition) const
+{
+  std::vector<Spot> found;
+  for (const CellIterator &cell : owned)
+    found.push_back({partition.number(cell_at(partition.grid(), cell->center())), std::ssize(found),
+                     to_place(cell->center()), to_place(unit_centre()), 0});
+  return found;
+}
+
+template class HostMesh<1>;
+template class HostMesh<2>;
+template class HostMesh<3>;
+} // namespace relaxrd::internal

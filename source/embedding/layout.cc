@@ -1,0 +1,209 @@
+#include <relaxrd/internal/embedding/layout.h>
+#include <relaxrd/internal/embedding/mesh_shape.h>
+#include <relaxrd/internal/grid/names.h>
+#include <relaxrd/internal/text/refuse.h>
+
+#include <cmath>
+
+namespace relaxrd::internal
+{
+namespace
+{
+/// Of a spacing. Meshes read from text files have few digits.
+constexpr double slack = 1e-4;
+
+/// A chosen grid has at most so many cells for each node of the mesh, which then costs about as much as the
+/// host's own matrix. A small grid is cheap whatever the mesh.
+constexpr double most_cells_a_node = 32, cheap_cells = 1 << 16;
+
+/// Cubic interpolation needs this many cells along an axis, and the maps number cells with 32 bits.
+constexpr double least_cells = 4, most_cells = 2e9;
+
+/// Opposite sides are no periodic pair if their areas differ by this share.
+constexpr double periodic_mismatch = 1e-3;
+
+double side_coordinate(const Grid &grid, int side)
+{
+  return (side % 2 ? grid.upper : grid.lower)[side / 2];
+}
+
+bool lies_at(const Grid &grid, const Place &corner, int side)
+{
+  return std::abs(corner[side / 2] - side_coordinate(grid, side)) <= slack * grid.spacing(side / 2);
+}
+
+/// The side of the box that a face lies on, or else `first_edge_wall`.
+int wall_of(const Grid &grid, const Face &face)
+{
+  for (int side = 0; side < 2 * grid.dim; ++side)
+    if (std::all_of(face.corners.begin(), face.corners.begin() + grid.dim,
+                    [&](const Place &corner) { return lies_at(grid, corner, side); }))
+      return side;
+  return first_edge_wall;
+}
+
+/// With the corners that are next to a side of the box put on it.
+Face snapped(const Grid &grid, Face face)
+{
+  for (int k = 0; k < grid.dim; ++k)
+    for (int side = 0; side < 2 * grid.dim; ++side)
+      if (lies_at(grid, face.corners[k], side))
+        face.corners[k][side / 2] = side_coordinate(grid, side);
+  return face;
+}
+
+void widen(Grid &grid, int side)
+{
+  const int axis = side / 2;
+  const double h = grid.spacing(axis), least = grid.radial_power(axis) > 0 ? 0 : -HUGE_VAL;
+  if (side % 2 == 1)
+    grid.upper[axis] += h;
+  else if (grid.lower[axis] > least)
+    grid.lower[axis] = std::max(grid.lower[axis] - h, least);
+  else
+    return;
+  ++grid.cells[axis];
+}
+} // namespace
+
+Spacing::Spacing(const MeshSizes &mesh, std::optional<double> given)
+{
+  if (given && !(*given > 0 && std::isfinite(*given)))
+    refuse("Problem::spacing must be positive and finite, not {}.", *given);
+  double n_cells = mesh.volume, factor = 1;
+  for (int axis = 0; axis < mesh.dim; ++axis)
+    n_cells /= mesh.finest[axis];
+  if (!given && !(n_cells > 0 && std::isfinite(n_cells)))
+    refuse("The mesh has a cell without volume.");
+  // Whole powers of 2 keep the grid in line with a mesh that was refined from a regular one.
+  while (!given && n_cells / std::pow(factor, mesh.dim) > std::max(most_cells_a_node * mesh.n_nodes, cheap_cells))
+    factor *= 2;
+  for (int axis = 0; axis < mesh.dim; ++axis)
+    along[axis] = given.value_or(factor * mesh.finest[axis]);
+  if (factor > 1)
+    warning = fmt::format("The grid is {} times as coarse as the mesh's finest cells, which would take {:.3g} "
+                          "cells. What only they resolve is lost. Set Problem::spacing to choose for yourself.",
+                          factor, n_cells);
+}
+
+Grid Layout::grid_round(const std::vector<Face> &faces, int dim, const Place &spacing, Geometry geometry)
+{
+  Grid grid{.dim = dim, .geometry = geometry};
+  double n_cells = 1;
+  for (int axis = 0; axis < dim; ++axis)
+  {
+    double &lower = grid.lower[axis] = HUGE_VAL, &upper = grid.upper[axis] = -HUGE_VAL;
+    for (const Face &face : faces)
+      for (int k = 0; k < dim; ++k)
+      {
+        lower = std::min(lower, face.corners[k][axis]);
+        upper = std::max(upper, face.corners[k][axis]);
+      }
+    const double count = std::max(std::ceil(grid.length(axis) / spacing[axis] * (1 - slack)), least_cells);
+    if (n_cells *= count; !(n_cells <= most_cells))
+      refuse("A spacing of {:.3g} would take over {:g} cells. Set a wider Problem::spacing.", spacing[axis],
+             most_cells);
+    grid.cells[axis] = static_cast<Index>(count);
+    if (grid.radial_power(axis) > 0 && std::abs(lower) <= slack * grid.spacing(axis))
+      lower = 0;
+  }
+
+  std::array<bool, first_edge_wall + 1> is_wall{};
+  for (const Face &face : faces)
+    is_wall[wall_of(grid, face)] = true;
+  for (int side = 0; side < 2 * dim; ++side)
+    if (!is_wall[side] && !(grid.radial_power(side / 2) > 0 && grid.lower[0] < 0))
+      widen(grid, side);
+  return grid;
+}
+
+Layout::Layout(const Grid &grid, const std::vector<Face> &faces, const std::set<unsigned int> &ids_with_laws, bool is_grid)
+  : whole(grid), ids(ids_with_laws.begin(), ids_with_laws.end())
+{
+  if (grid.radial_power(0) > 0 && (grid.dim + grid.radial_power(0) > 3 || grid.lower[0] < 0))
+    refuse("Cylindrical geometry has one or two dimensions, and spherical geometry one; x is a radius, from "
+           "0 up.");
+  std::set<unsigned int> missing = ids_with_laws;
+  for (const Face &face : faces)
+  {
+    missing.erase(face.label);
+    const auto id = std::ranges::find(ids, face.label);
+    walls[wall_of(grid, face)].emplace_back(snapped(grid, face)).label = id == ids.end() ? 0 : id - ids.begin() + 1;
+  }
+  if (!missing.empty())
+    refuse("There is a law for the boundary id {}, but no face of the mesh has that id.", *missing.begin());
+  if (is_grid && !walls[first_edge_wall].empty())
+  {
+    doubts.push_back(fmt::format("The mesh has a slit near {}, which the grid ignores.",
+                                 describe(walls[first_edge_wall].front().middle(grid.dim), grid.dim)));
+    walls[first_edge_wall].clear();
+  }
+  if (grid.dim == 1 && !walls[first_edge_wall].empty())
+    refuse("A mesh in one dimension must be in one piece.");
+  for (int side = 0; side < 2 * grid.dim; ++side)
+    if (labels_on(side).size() > 1)
+      label_cells(side);
+}
+
+void Layout::label_cells(int side)
+{
+  const FaceTree tree(walls[side], whole.dim);
+  std::set<unsigned int> unseen = labels_on(side);
+  Place reach{};
+  for (int axis = 0; axis < whole.dim; ++axis)
+    reach[axis] = whole.spacing(axis);
+  for_each_cell(layer(side), [&](const Cell &cell) {
+    Place place = whole.centre(cell);
+    place[side / 2] = side_coordinate(whole, side);
+    const std::optional<unsigned int> label = tree.label_near(place, reach);
+    cell_labels[side].push_back(label.value_or(0));
+    if (label)
+      unseen.erase(*label);
+  });
+  for (const unsigned int label : unseen)
+    doubts.push_back(fmt::format("On {}, the faces {} are narrower than the grid's cells, and their law is lost. "
+                                 "Set a finer Problem::spacing.",
+                                 face_names[side],
+                                 label > 0 ? fmt::format("with the id {}", ids[label - 1]) : "of the side's own law"));
+}
+
+std::optional<unsigned int> Layout::id_of(int label) const
+{
+  return label > 0 ? std::optional(ids[label - 1]) : std::nullopt;
+}
+
+std::set<unsigned int> Layout::labels_on(int wall) const
+{
+  std::set<unsigned int> labels;
+  for (const Face &face : walls[wall])
+    labels.insert(face.label);
+  return labels;
+}
+
+std::function<unsigned int(const Place &)> Layout::label_finder(int side) const
+{
+  return [grid = whole, cells = layer(side), labels = cell_labels[side]](const Place &place) {
+    Cell cell{};
+    for (int axis = 0; axis < grid.dim; ++axis)
+      cell[axis] = std::clamp<Index>((place[axis] - grid.lower[axis]) / grid.spacing(axis), 0, cells.end[axis] - 1);
+    return labels[cells.offset(cell)];
+  };
+}
+
+std::shared_ptr<const Region> Layout::make_region(const Periodicity &periodic) const
+{
+  if (walls[first_edge_wall].empty())
+    return nullptr;
+  std::vector<Face> on_box;
+  std::array<double, first_edge_wall> areas{};
+  for (int side = 0; side < 2 * whole.dim; ++side)
+    for (const Face &face : walls[side])
+      areas[side] += std::abs(on_box.emplace_back(face).normal(whole.dim)[side / 2]);
+  for (int side = 0; side < 2 * whole.dim; side += 2)
+    if (periodic[side / 2] && !(std::abs(areas[side] - areas[side + 1]) < periodic_mismatch * areas[side]))
+      refuse("The laws on {} and {} are periodic, but the mesh does not have matching faces there.",
+             face_names[side], face_names[side + 1]);
+  return std::make_shared<const Region>(whole, periodic, MeshShape(whole, on_box, walls[first_edge_wall]),
+                                        "The mesh");
+}
+} // namespace relaxrd::internal

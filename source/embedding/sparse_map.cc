@@ -1,0 +1,184 @@
+#include <relaxrd/internal/embedding/sparse_map.h>
+#include <relaxrd/internal/grid/threads.h>
+
+#include <string_view>
+#include <unordered_map>
+#include <unordered_set>
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "embedding/sparse_map.cc"
+#include <hwy/foreach_target.h>
+
+#include "simd/lanes-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace relaxrd::internal::HWY_NAMESPACE
+{
+constexpr int block_rows = SparseMap::block_rows, n_vectors = block_rows / width;
+
+// Two sums side by side hide the time that each product waits for the last.
+HWY_INLINE void add_diagonals(int n_terms, const std::int32_t *columns, const double *weights,
+                              const double *values, double *result)
+{
+  Vec even[n_vectors], odd[n_vectors];
+  for (int v = 0; v < n_vectors; ++v)
+    even[v] = odd[v] = splat(0);
+  const auto add = [&](int k, Vec *sums) RELAXRD_INLINE {
+    HWY_UNROLL(8)
+    for (int v = 0; v < n_vectors; ++v)
+      sums[v] =
+          hn::MulAdd(load(weights + k * block_rows + v * width), load(values + columns[k] + v * width), sums[v]);
+  };
+  int k = 0;
+  for (; k + 1 < n_terms; k += 2)
+  {
+    add(k, even);
+    add(k + 1, odd);
+  }
+  if (k < n_terms)
+    add(k, even);
+  for (int v = 0; v < n_vectors; ++v)
+    store(even[v] + odd[v], result + v * width);
+}
+
+HWY_INLINE void add_scattered(int n_terms, const std::int32_t *columns, const double *weights,
+                              const double *values, double *result)
+{
+  double sums[block_rows] = {};
+  for (int k = 0; k < n_terms; ++k, columns += block_rows, weights += block_rows)
+  {
+    HWY_UNROLL(8)
+    for (int row = 0; row < block_rows; ++row)
+      sums[row] += weights[row] * values[columns[row]];
+  }
+  std::copy_n(sums, block_rows, result);
+}
+
+void apply_blocks(Index n_rows, const SparseMap::Block *block, const std::int32_t *columns,
+                  const double *weights, const double *values, double *result)
+{
+  for (Index first = 0; first < n_rows; first += block_rows, ++block)
+  {
+    double spare[block_rows];
+    double *const sums = first + block_rows <= n_rows ? result + first : spare;
+    if (block->has_diagonals)
+      add_diagonals(block->n_terms, columns + block->columns, weights + block->weights, values, sums);
+    else
+      add_scattered(block->n_terms, columns + block->columns, weights + block->weights, values, sums);
+    if (sums == spare)
+      std::copy_n(spare, n_rows - first, result + first);
+  }
+}
+} // namespace relaxrd::internal::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace relaxrd::internal
+{
+HWY_EXPORT(apply_blocks);
+
+class SparseMap::Builder
+{
+public:
+  Builder(SparseMap &map, Index n_columns) : map(map), n_columns(n_columns) {}
+
+  void add(const std::array<Row, block_rows> &rows)
+  {
+    const bool has_diagonals = lay_diagonals(rows);
+    if (!has_diagonals)
+      lay_scattered(rows);
+    map.blocks.push_back(
+        {std::ssize(map.columns), store_weights(), static_cast<int>(weights.size() / block_rows), has_diagonals});
+    map.columns.insert(map.columns.end(), columns.begin(), columns.end());
+  }
+
+private:
+  std::size_t hash() const
+  {
+    return std::hash<std::string_view>()(
+        {reinterpret_cast<const char *>(weights.data()), weights.size() * sizeof(double)});
+  }
+
+  /// False if that would not pay: the diagonals are mostly empty, and no other block has their weights.
+  bool lay_diagonals(const std::array<Row, block_rows> &rows)
+  {
+    columns.clear();
+    for (int r = 0; r < block_rows; ++r)
+      for (const Entry &entry : rows[r])
+        columns.push_back(entry.column - r);
+    const std::size_t n_entries = columns.size();
+    std::ranges::sort(columns);
+    columns.erase(std::unique(columns.begin(), columns.end()), columns.end());
+    if (n_entries <= block_rows || columns.front() < 0 || columns.back() + block_rows > n_columns)
+      return false;
+
+    weights.assign(columns.size() * block_rows, 0);
+    for (int r = 0; r < block_rows; ++r)
+      for (const Entry &entry : rows[r])
+        weights[(std::ranges::lower_bound(columns, entry.column - r) - columns.begin()) * block_rows + r] +=
+            entry.weight;
+    return weights.size() <= 2 * n_entries || !tried.insert(hash()).second;
+  }
+
+  void lay_scattered(const std::array<Row, block_rows> &rows)
+  {
+    const std::size_t n_terms = std::ranges::max_element(rows, {}, &Row::size)->size();
+    columns.clear();
+    weights.clear();
+    for (std::size_t k = 0; k < n_terms; ++k)
+      for (const Row &row : rows)
+      {
+        // The gaps are filled with a column that the row has anyway.
+        columns.push_back(row.empty() ? 0 : row[std::min(k, row.size() - 1)].column);
+        weights.push_back(k < row.size() ? row[k].weight : 0);
+      }
+  }
+
+  Index store_weights()
+  {
+    const Index end = std::ssize(map.weights), known = stored.try_emplace(hash(), end).first->second;
+    if (known + std::ssize(weights) <= end &&
+        std::equal(weights.begin(), weights.end(), map.weights.begin() + known))
+      return known;
+    map.weights.insert(map.weights.end(), weights.begin(), weights.end());
+    return end;
+  }
+
+  SparseMap &map;
+  Index n_columns;
+  std::vector<std::int32_t> columns; ///< Of the block in hand.
+  std::vector<double> weights;
+  std::unordered_set<std::size_t> tried;         ///< The hashes of sparse diagonals.
+  std::unordered_map<std::size_t, Index> stored; ///< Where the weights with some hash begin.
+};
+
+SparseMap::SparseMap(Index n_rows, Index n_columns, const std::function<void(Index, Row &)> &fill)
+  : n_rows(n_rows)
+{
+  Builder builder(*this, n_columns);
+  std::array<Row, block_rows> rows;
+  for (Index first = 0; first < n_rows; first += block_rows)
+  {
+    for (int r = 0; r < block_rows; ++r)
+    {
+      rows[r].clear();
+      if (first + r < n_rows)
+        fill(first + r, rows[r]);
+      std::erase_if(rows[r], [](const Entry &entry) { return entry.weight == 0; });
+    }
+    builder.add(rows);
+  }
+  columns.shrink_to_fit();
+  weights.shrink_to_fit();
+}
+
+// Chunks begin on whole blocks.
+void SparseMap::apply(const double *values, double *result) const
+{
+  for_each_chunk(n_rows, [&](Index first, Index count) {
+    HWY_DYNAMIC_DISPATCH(apply_blocks)
+    (count, blocks.data() + first / block_rows, columns.data(), weights.data(), values, result + first);
+  });
+}
+} // namespace relaxrd::internal
+#endif

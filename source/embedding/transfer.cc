@@ -1,0 +1,40 @@
+#include <relaxrd/internal/embedding/face_tree.h>
+#include <relaxrd/internal/embedding/transfer.h>
+
+#include <fmt/core.h>
+
+namespace relaxrd::internal
+{
+Transfer::Transfer(const Discretization &space, const Sampling &sampling, const ShapeValues &shapes, Nodes nodes, bool is_grid)
+  : sampling(sampling), only_moves(is_grid), places(std::move(nodes.places)), exchange(std::move(*nodes.exchange)),
+    has_constraints(space.ranks().any(!nodes.hanging.empty())),
+    constraints(std::ssize(nodes.hanging), size(), [&](Index k, SparseMap::Row &row) { row = nodes.hanging[k]; }),
+    samples(sampling.make_map(size(), shapes, [&](Index k) { return nodes.of_cells[k]; })),
+    interpolation(space, places, is_grid)
+{
+  if (const std::optional<Place> &stray = interpolation.stray_place())
+    doubt = fmt::format("Near {} the mesh is thinner than the grid, and takes its values from elsewhere. Set a "
+                        "finer Problem::spacing.",
+                        describe(*stray, space.grid().dim));
+  doubt = space.ranks().first(doubt);
+}
+
+void Transfer::constrain(double *values) const
+{
+  if (!has_constraints)
+    return;
+  // What was there has no weight, but need not be finite.
+  std::fill_n(values + n_free(), constraints.size(), 0);
+  exchange.fetch(values);
+  Buffer hanging(constraints.size());
+  constraints.apply(values, hanging.data());
+  std::ranges::copy(hanging, values + n_free());
+}
+
+void Transfer::to_grid(double *values, Buffer &field) const
+{
+  constrain(values);
+  exchange.fetch(values);
+  sampling.apply(samples, values, field);
+}
+} // namespace relaxrd::internal
