@@ -28,10 +28,10 @@ struct Statistics
  * Solves a Problem on a host code's mesh and vectors. It prints nothing, and shares nothing with other
  * solvers.
  *
- * The mesh is serial, shared or distributed, and may be adaptively refined, unstructured or curved. Each species
- * is a component of FE_Q, FE_DGQ or FE_SimplexP. The solver lays a uniform grid over the mesh, keeps its own
- * state on that, and takes up what the host changes between calls. If the cells are equal boxes that fill a box,
- * and the species have one unknown a cell, the mesh itself is the grid.
+ * The mesh is serial, shared or distributed, and may be adaptively refined, unstructured or curved. Each
+ * species is a component of FE_Q, FE_DGQ or FE_SimplexP. The solver lays a uniform grid over the mesh, keeps
+ * its own state on that, and takes up what the host changes between calls. If the cells are equal boxes that
+ * fill a box, and the species have one unknown a cell, the mesh itself is the grid.
  *
  * `VectorType` is `Vector<double>`, `LinearAlgebra::distributed::Vector<double>` or
  * `TrilinosWrappers::MPI::Vector`. Every call is collective on the mesh's communicator, and throws an
@@ -47,9 +47,10 @@ public:
          unsigned int first_component = 0);
 
   /// The same for curved cells. The mapping must outlive the solver.
-  Solver(const dealii::Mapping<dim> &mapping, const dealii::DoFHandler<dim> &dof_handler, const Problem &problem,
-         unsigned int first_component = 0);
-  Solver(const dealii::Mapping<dim> &&, const dealii::DoFHandler<dim> &, const Problem &, unsigned int = 0) = delete;
+  Solver(const dealii::Mapping<dim> &mapping, const dealii::DoFHandler<dim> &dof_handler,
+         const Problem &problem, unsigned int first_component = 0);
+  Solver(const dealii::Mapping<dim> &&, const dealii::DoFHandler<dim> &, const Problem &,
+         unsigned int = 0) = delete;
 
   Solver(Solver &&) noexcept;
   Solver &operator=(Solver &&) noexcept;

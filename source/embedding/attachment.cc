@@ -59,8 +59,10 @@ Layout Attachment<dim>::lay_grid(const Problem &problem, const std::vector<HostC
   const Spacing spacing(sizes, problem.spacing);
   widest = sizes.widest;
   about_spacing = spacing.warning;
-  const std::vector<Face> faces = mesh->faces(*std::min_element(spacing.along.begin(), spacing.along.begin() + dim));
-  return {Layout::grid_round(faces, dim, spacing.along, problem.geometry), faces, ids_with_laws(problem), false};
+  const std::vector<Face> faces =
+      mesh->faces(*std::min_element(spacing.along.begin(), spacing.along.begin() + dim));
+  return {Layout::grid_round(faces, dim, spacing.along, problem.geometry), faces, ids_with_laws(problem),
+          false};
 }
 
 // Neighbours with the same element share their maps.
@@ -102,9 +104,10 @@ void Attachment<dim>::check_resolution() const
 {
   for (int axis = 0; axis < dim; ++axis)
     if (const double h = core->space().grid().spacing(axis); widest[axis] > like_spacing * h)
-      refuse("rate() needs a grid that is nowhere finer than the mesh's nodes, but its spacing is {:.4g}, and "
-             "theirs up to {:.4g}. Set a wider Problem::spacing, or use advance().",
-             h, widest[axis]);
+      refuse(
+          "rate() needs a grid that is nowhere finer than the mesh's nodes, but its spacing is {:.4g}, and "
+          "theirs up to {:.4g}. Set a wider Problem::spacing, or use advance().",
+          h, widest[axis]);
 }
 
 template <int dim>
@@ -119,16 +122,17 @@ void Attachment<dim>::set_field(const std::string &name, const dealii::Function<
         refuse("The field '{}' is not finite at {}.", name, describe(spot.place, dim));
   });
   if (!function_map)
-    function_map = sampling->make_map(std::ssize(values),
-                                      [](Index spot, SparseMap::Row &row) { row.push_back({spot, 1}); });
+    function_map = sampling->make_map(std::ssize(values), [](Index spot, SparseMap::Row &row) {
+      row.push_back({spot, 1});
+    });
   Buffer field;
   sampling->apply(*function_map, values.data(), field);
   core->set_field(k, field);
 }
 
 template <int dim>
-Buffer Attachment<dim>::sample(const std::string &name, const dealii::DoFHandler<dim> &field_dofs, unsigned int component,
-                               const Fetch &fetch)
+Buffer Attachment<dim>::sample(const std::string &name, const dealii::DoFHandler<dim> &field_dofs,
+                               unsigned int component, const Fetch &fetch)
 {
   const HostComponent<dim> part(field_dofs, component);
   const Dofs dofs = part.dofs_of_cells(*mesh);
@@ -143,16 +147,17 @@ Buffer Attachment<dim>::sample(const std::string &name, const dealii::DoFHandler
 
   const auto [entry, is_new] = field_maps.try_emplace({field_dofs.get_fe().get_name(), component});
   if (is_new)
-    entry->second = sampling->make_map(std::ssize(values), part.shape_values(*mesh, sampling->spots()),
-                                       std::identity());
+    entry->second =
+        sampling->make_map(std::ssize(values), part.shape_values(*mesh, sampling->spots()), std::identity());
   Buffer field;
   sampling->apply(entry->second, values.data(), field);
   return field;
 }
 
 template <int dim>
-void Attachment<dim>::set_fields(const std::vector<std::string> &names, const dealii::DoFHandler<dim> &field_dofs,
-                                 unsigned int first_component, const Fetch &fetch)
+void Attachment<dim>::set_fields(const std::vector<std::string> &names,
+                                 const dealii::DoFHandler<dim> &field_dofs, unsigned int first_component,
+                                 const Fetch &fetch)
 {
   check_mesh();
   std::map<std::size_t, Buffer> fields;

@@ -214,8 +214,8 @@ void Coupling::inherit(Coupling &old, const Write &write)
     for (Engine *one : {old.engine.get(), engine.get()})
       one->space.update_media();
 
-  kept = {Buffer(old.kept.n_fields * space().n_points), old.kept.n_fields, old.kept.has_started, old.kept.time,
-          old.numbers()};
+  kept = {Buffer(old.kept.n_fields * space().n_points), old.kept.n_fields, old.kept.has_started,
+          old.kept.time, old.numbers()};
   for (int f = 0; f < kept.n_fields; ++f)
   {
     double *const field = kept.values.data() + f * space().n_points;

@@ -19,7 +19,8 @@ void swap_lists(const Communicator &ranks, const std::vector<std::vector<T>> &ou
       MPI_Irecv(in[r].data(), in[r].size(), type, r, exchange_tag, ranks.handle(), &requests.emplace_back());
   for (int r = 0; r < ranks.size(); ++r)
     if (!out[r].empty())
-      MPI_Isend(out[r].data(), out[r].size(), type, r, exchange_tag, ranks.handle(), &requests.emplace_back());
+      MPI_Isend(out[r].data(), out[r].size(), type, r, exchange_tag, ranks.handle(),
+                &requests.emplace_back());
   MPI_Waitall(requests.size(), requests.data(), MPI_STATUSES_IGNORE);
 }
 

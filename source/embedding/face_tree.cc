@@ -210,7 +210,8 @@ std::optional<FaceTree::Hit> FaceTree::first_hit(const Place &from, const Place 
   const Place way = to - from;
   std::optional<Hit> first;
   search(meets_segment(from, way), [&](const Face &face) {
-    if (const Meeting at = meet(face, dim, from, way); at.is_hit(graze) && (!first || at.share < first->share))
+    if (const Meeting at = meet(face, dim, from, way);
+        at.is_hit(graze) && (!first || at.share < first->share))
       first = Hit{std::clamp(at.share, 0.0, 1.0), face.label};
     return false;
   });

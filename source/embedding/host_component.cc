@@ -93,7 +93,8 @@ public:
       const std::vector<unsigned int> owners =
           dealii::Utilities::MPI::compute_index_owner(owned, foreign, ranks.handle());
       for (auto dof = dofs.begin() + n_owned; dof != dofs.end(); ++dof)
-        wishes.push_back({static_cast<int>(owners[foreign.index_within_set(*dof)]), static_cast<Index>(*dof)});
+        wishes.push_back(
+            {static_cast<int>(owners[foreign.index_within_set(*dof)]), static_cast<Index>(*dof)});
     }
     return {ranks, n_owned, wishes, [&](Index dof) { return numbers.at(dof); }};
   }
@@ -137,7 +138,8 @@ int HostComponent<dim>::degree() const
 template <int dim>
 bool HostComponent<dim>::is_like(const HostComponent &other) const
 {
-  return name() == other.name() && scalar->get_unit_support_points() == other.scalar->get_unit_support_points();
+  return name() == other.name() &&
+         scalar->get_unit_support_points() == other.scalar->get_unit_support_points();
 }
 
 template <int dim>
@@ -179,7 +181,8 @@ ShapeValues HostComponent<dim>::shape_values(const HostMesh<dim> &mesh, const st
 
 // These may depend on the cell, as those of Raviart and Thomas do.
 template <int dim>
-ShapeValues HostComponent<dim>::mapped_shape_values(const HostMesh<dim> &mesh, const std::vector<Spot> &spots) const
+ShapeValues HostComponent<dim>::mapped_shape_values(const HostMesh<dim> &mesh,
+                                                    const std::vector<Spot> &spots) const
 {
   std::vector<std::vector<Index>> in_cells(mesh.cells().size());
   for (Index k = 0; k < std::ssize(spots); ++k)
@@ -196,7 +199,8 @@ ShapeValues HostComponent<dim>::mapped_shape_values(const HostMesh<dim> &mesh, c
       continue;
     if (!at_spots || at_spots->get_quadrature().get_points() != points)
       at_spots.emplace(mesh.mapping(), dof_handler.get_fe(),
-                       dealii::Quadrature<dim>(points, std::vector<double>(points.size(), 1)), dealii::update_values);
+                       dealii::Quadrature<dim>(points, std::vector<double>(points.size(), 1)),
+                       dealii::update_values);
     at_spots->reinit(mesh.cells()[c]);
     for (std::size_t q = 0; q < points.size(); ++q)
     {
@@ -245,13 +249,15 @@ Nodes HostComponent<dim>::nodes(const HostMesh<dim> &mesh, const Communicator &r
     }
   const auto hanging = std::stable_partition(origins.begin(), origins.end(),
                                              [&](Index k) { return !constraints.is_constrained(dofs[k]); });
-  std::stable_sort(origins.begin(), hanging, [&](Index a, Index b) { return comes_before(places[a], places[b]); });
+  std::stable_sort(origins.begin(), hanging,
+                   [&](Index a, Index b) { return comes_before(places[a], places[b]); });
 
   Nodes nodes;
   Numbering number;
   for (const Index k : origins)
     number(dofs[k]);
-  std::transform(origins.begin(), hanging, std::back_inserter(nodes.places), [&](Index k) { return places[k]; });
+  std::transform(origins.begin(), hanging, std::back_inserter(nodes.places),
+                 [&](Index k) { return places[k]; });
   for (auto k = hanging; k != origins.end(); ++k)
   {
     SparseMap::Row &row = nodes.hanging.emplace_back();

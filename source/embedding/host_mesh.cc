@@ -13,8 +13,8 @@ using dealii::Point;
 
 namespace
 {
-/// Of a cell's width. A centre may lie this far outside all cells: in a gap at a hanging node of a curved mesh,
-/// or between a bent face and its flat pieces. Elsewhere only round-off takes it outside.
+/// Of a cell's width. A centre may lie this far outside all cells: in a gap at a hanging node of a curved
+/// mesh, or between a bent face and its flat pieces. Elsewhere only round-off takes it outside.
 constexpr double gap_reach = 0.3, round_off_reach = 1e-6;
 
 /// A face is sent as its corners and its id.
@@ -24,7 +24,8 @@ template <typename CellIterator>
 bool may_border_gap(const CellIterator &cell)
 {
   for (const unsigned int f : cell->face_indices())
-    if (cell->at_boundary(f) || cell->neighbor(f)->level() != cell->level() || cell->neighbor(f)->has_children())
+    if (cell->at_boundary(f) || cell->neighbor(f)->level() != cell->level() ||
+        cell->neighbor(f)->has_children())
       return true;
   return false;
 }
@@ -45,7 +46,8 @@ Box cells_in(const Grid &grid, const dealii::BoundingBox<dim> &box, double margi
 }
 
 template <int dim>
-const dealii::Mapping<dim> &checked_mapping(const dealii::Triangulation<dim> &mesh, const dealii::Mapping<dim> *given)
+const dealii::Mapping<dim> &checked_mapping(const dealii::Triangulation<dim> &mesh,
+                                            const dealii::Mapping<dim> *given)
 {
   const std::vector<dealii::ReferenceCell> &kinds = mesh.get_reference_cells();
   if (kinds.size() != 1 || !(kinds[0].is_hyper_cube() || kinds[0].is_simplex()))
@@ -133,7 +135,8 @@ MeshSizes HostMesh<dim>::sizes(int least_degree, int most_degree) const
 }
 
 template <int dim>
-void HostMesh<dim>::add_face(const CellIterator &cell, unsigned int f, int n, std::vector<double> &numbers) const
+void HostMesh<dim>::add_face(const CellIterator &cell, unsigned int f, int n,
+                             std::vector<double> &numbers) const
 {
   // The face's corners as vertices of the cell. Those of a quadrilateral come in two rows.
   std::array<unsigned int, 4> corners{};
@@ -146,7 +149,8 @@ void HostMesh<dim>::add_face(const CellIterator &cell, unsigned int f, int n, st
     if (!is_curved)
       return to_place(cell->vertex(corners[i + 2 * j]));
     const Point<dim> origin = unit_vertex(corners[0]);
-    return to_place(map.transform_unit_to_real_cell(cell, origin + (unit_vertex(corners[1]) - origin) * i / n +
+    return to_place(map.transform_unit_to_real_cell(cell, origin +
+                                                              (unit_vertex(corners[1]) - origin) * i / n +
                                                               (unit_vertex(corners[2]) - origin) * j / n));
   };
   const auto add = [&](const Place &a, const Place &b, const Place &c) {
@@ -174,7 +178,8 @@ std::vector<Face> HostMesh<dim>::faces(double spacing) const
   for (const CellIterator &cell : owned)
     if (is_curved && dim > 1 && cell->at_boundary())
       for (int axis = 0; axis < dim; ++axis)
-        most_pieces = std::max(most_pieces, std::ldexp(box_of(cell).side_length(axis) / spacing, cell->level()));
+        most_pieces =
+            std::max(most_pieces, std::ldexp(box_of(cell).side_length(axis) / spacing, cell->level()));
   const int finest_level = std::ceil(std::log2(ranks.max(most_pieces)));
 
   std::vector<double> numbers;
@@ -220,8 +225,9 @@ std::vector<Spot> HostMesh<dim>::spots(const Partition &partition) const
                                              dealii::make_array_view(units));
     for (std::size_t i = 0; i < points.size(); ++i)
       if (const double distance = distance_outside(units[i]); distance <= reach)
-        for (double &x : found.emplace_back(Spot{numbers[i], k, to_place(points[i]), to_place(units[i]), distance})
-                             .reference)
+        for (double &x :
+             found.emplace_back(Spot{numbers[i], k, to_place(points[i]), to_place(units[i]), distance})
+                 .reference)
           x = without_noise(x);
   }
   return found;

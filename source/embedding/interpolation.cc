@@ -14,7 +14,8 @@ constexpr Index most_points = 4;
 class Stencils
 {
 public:
-  Stencils(const Discretization &space, bool are_centres) : partition(space.partition), region(space.region.get()), are_centres(are_centres)
+  Stencils(const Discretization &space, bool are_centres)
+    : partition(space.partition), region(space.region.get()), are_centres(are_centres)
   {
     for (int axis = 0; axis < grid.dim; ++axis)
       wraps[axis] = std::ranges::all_of(space.model.species, [&](const Species &species) {
@@ -54,7 +55,8 @@ private:
     for (int axis = 0; axis < grid.dim; ++axis)
     {
       const double x = position(place, axis);
-      const Index n = std::min(most_points, grid.cells[axis]), centred = static_cast<Index>(std::floor(x)) - 1,
+      const Index n = std::min(most_points, grid.cells[axis]),
+                  centred = static_cast<Index>(std::floor(x)) - 1,
                   first = wraps[axis] ? centred : std::clamp<Index>(centred, 0, grid.cells[axis] - n);
       box = box.with(axis, first, first + n);
       for (Index i = 0; i < n; ++i)
@@ -88,7 +90,8 @@ private:
         box = box.with(axis, position(place, axis) - reach, position(place, axis) + reach);
       region->cells().for_each_cell(box, [&](const Cell &cell, Index) {
         const Place centre = grid.centre(cell);
-        if (const double distance = std::hypot(centre[0] - place[0], centre[1] - place[1], centre[2] - place[2]);
+        if (const double distance =
+                std::hypot(centre[0] - place[0], centre[1] - place[1], centre[2] - place[2]);
             distance < least)
         {
           least = distance;

@@ -76,14 +76,16 @@ Spacing::Spacing(const MeshSizes &mesh, std::optional<double> given)
   if (!given && !(n_cells > 0 && std::isfinite(n_cells)))
     refuse("The mesh has a cell without volume.");
   // Whole powers of 2 keep the grid in line with a mesh that was refined from a regular one.
-  while (!given && n_cells / std::pow(factor, mesh.dim) > std::max(most_cells_a_node * mesh.n_nodes, cheap_cells))
+  while (!given &&
+         n_cells / std::pow(factor, mesh.dim) > std::max(most_cells_a_node * mesh.n_nodes, cheap_cells))
     factor *= 2;
   for (int axis = 0; axis < mesh.dim; ++axis)
     along[axis] = given.value_or(factor * mesh.finest[axis]);
   if (factor > 1)
-    warning = fmt::format("The grid is {} times as coarse as the mesh's finest cells, which would take {:.3g} "
-                          "cells. What only they resolve is lost. Set Problem::spacing to choose for yourself.",
-                          factor, n_cells);
+    warning =
+        fmt::format("The grid is {} times as coarse as the mesh's finest cells, which would take {:.3g} "
+                    "cells. What only they resolve is lost. Set Problem::spacing to choose for yourself.",
+                    factor, n_cells);
 }
 
 Grid Layout::grid_round(const std::vector<Face> &faces, int dim, const Place &spacing, Geometry geometry)
@@ -117,7 +119,8 @@ Grid Layout::grid_round(const std::vector<Face> &faces, int dim, const Place &sp
   return grid;
 }
 
-Layout::Layout(const Grid &grid, const std::vector<Face> &faces, const std::set<unsigned int> &ids_with_laws, bool is_grid)
+Layout::Layout(const Grid &grid, const std::vector<Face> &faces, const std::set<unsigned int> &ids_with_laws,
+               bool is_grid)
   : whole(grid), ids(ids_with_laws.begin(), ids_with_laws.end())
 {
   if (grid.radial_power(0) > 0 && (grid.dim + grid.radial_power(0) > 3 || grid.lower[0] < 0))
@@ -128,7 +131,8 @@ Layout::Layout(const Grid &grid, const std::vector<Face> &faces, const std::set<
   {
     missing.erase(face.label);
     const auto id = std::ranges::find(ids, face.label);
-    walls[wall_of(grid, face)].emplace_back(snapped(grid, face)).label = id == ids.end() ? 0 : id - ids.begin() + 1;
+    walls[wall_of(grid, face)].emplace_back(snapped(grid, face)).label =
+        id == ids.end() ? 0 : id - ids.begin() + 1;
   }
   if (!missing.empty())
     refuse("There is a law for the boundary id {}, but no face of the mesh has that id.", *missing.begin());
@@ -161,10 +165,11 @@ void Layout::label_cells(int side)
       unseen.erase(*label);
   });
   for (const unsigned int label : unseen)
-    doubts.push_back(fmt::format("On {}, the faces {} are narrower than the grid's cells, and their law is lost. "
-                                 "Set a finer Problem::spacing.",
-                                 face_names[side],
-                                 label > 0 ? fmt::format("with the id {}", ids[label - 1]) : "of the side's own law"));
+    doubts.push_back(
+        fmt::format("On {}, the faces {} are narrower than the grid's cells, and their law is lost. "
+                    "Set a finer Problem::spacing.",
+                    face_names[side],
+                    label > 0 ? fmt::format("with the id {}", ids[label - 1]) : "of the side's own law"));
 }
 
 std::optional<unsigned int> Layout::id_of(int label) const
@@ -185,7 +190,8 @@ std::function<unsigned int(const Place &)> Layout::label_finder(int side) const
   return [grid = whole, cells = layer(side), labels = cell_labels[side]](const Place &place) {
     Cell cell{};
     for (int axis = 0; axis < grid.dim; ++axis)
-      cell[axis] = std::clamp<Index>((place[axis] - grid.lower[axis]) / grid.spacing(axis), 0, cells.end[axis] - 1);
+      cell[axis] =
+          std::clamp<Index>((place[axis] - grid.lower[axis]) / grid.spacing(axis), 0, cells.end[axis] - 1);
     return labels[cells.offset(cell)];
   };
 }

@@ -25,13 +25,14 @@ Interval bounds_kept_by(const Range &range, const Discretization &space, int s)
 }
 
 Link::Link(const Discretization &space, int s, std::shared_ptr<const Transfer> maps)
-  : space(space), s(s), transfer(std::move(maps)), given(transfer->size()), last(given),
-    excess(given), at_nodes(given), taken(space.n_points), at_cells(taken)
+  : space(space), s(s), transfer(std::move(maps)), given(transfer->size()), last(given), excess(given),
+    at_nodes(given), taken(space.n_points), at_cells(taken)
 {}
 
 Comparison Link::compare_with_last()
 {
-  const Comparison mine = compare(transfer->n_free(), last.data(), given.data(), yardstick(), at_nodes.data());
+  const Comparison mine =
+      compare(transfer->n_free(), last.data(), given.data(), yardstick(), at_nodes.data());
   std::array<double, 5> all{-mine.range.least, mine.range.most, 1.0 * !mine.range.all_finite,
                             1.0 * mine.has_changed, 1.0 * mine.is_drastic};
   space.ranks().max(all);
@@ -120,11 +121,13 @@ void Link::evaluate(const double *field, double base, const Interval &bounds)
 {
   add_within(space.n_points, {field, -base}, 0, {field}, {}, at_cells.data());
   transfer->to_nodes(at_cells, last.data());
-  add_with_excess(transfer->n_free(), {last.data(), base}, 0, {last.data()}, bounds, excess.data(), last.data());
+  add_with_excess(transfer->n_free(), {last.data(), base}, 0, {last.data()}, bounds, excess.data(),
+                  last.data());
 }
 
 // With I for the interpolation, the result is I(end) + left (given - I(begin)). One pass of I gives that.
-std::span<const double> Link::give(const double *begin, const double *end, const Range &end_range, double left)
+std::span<const double> Link::give(const double *begin, const double *end, const Range &end_range,
+                                   double left)
 {
   held = end_range;
   restored.reset();
@@ -141,8 +144,8 @@ std::span<const double> Link::give(const double *begin, const double *end, const
 
   add_within(space.n_points, {end, -base}, -left, {begin, -old_base}, {}, at_cells.data());
   transfer->to_nodes(at_cells, last.data());
-  add_with_excess(transfer->n_free(), {last.data(), base}, left, {given.data(), -old_base}, bounds, excess.data(),
-                  last.data());
+  add_with_excess(transfer->n_free(), {last.data(), base}, left, {given.data(), -old_base}, bounds,
+                  excess.data(), last.data());
   return owned(last);
 }
 

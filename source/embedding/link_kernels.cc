@@ -36,13 +36,15 @@ void add_within(Index n, Shifted a, double factor, Shifted b, Interval bounds, d
   });
 }
 
-void add_with_excess(Index n, Shifted a, double factor, Shifted b, Interval bounds, double *excess, double *result)
+void add_with_excess(Index n, Shifted a, double factor, Shifted b, Interval bounds, double *excess,
+                     double *result)
 {
   const Vec lower = splat(bounds.lower), upper = splat(bounds.upper);
   for_each_vector(n, [&](Index i, auto access) RELAXRD_INLINE {
     const Vec cut = access.load(b.values + i), whole = cut + access.load(excess + i),
               old = hn::IfThenElse(clamp(whole, lower, upper) == cut, whole, cut),
-              sum = hn::MulAdd(splat(factor), old + splat(b.shift), access.load(a.values + i) + splat(a.shift)),
+              sum =
+                  hn::MulAdd(splat(factor), old + splat(b.shift), access.load(a.values + i) + splat(a.shift)),
               value = clamp(sum, lower, upper);
     access.store(sum - value, excess + i);
     access.store(value, result + i);
@@ -58,7 +60,8 @@ HWY_EXPORT(compare);
 HWY_EXPORT(add_within);
 HWY_EXPORT(add_with_excess);
 
-Comparison compare(Index n, const double *before, const double *now, const Yardstick &yardstick, double *change)
+Comparison compare(Index n, const double *before, const double *now, const Yardstick &yardstick,
+                   double *change)
 {
   return sum_over_chunks(n, [&](Index i, Index count) {
     return HWY_DYNAMIC_DISPATCH(compare)(count, before + i, now + i, yardstick, change + i);

@@ -45,7 +45,8 @@ Place moved(Place place, double factor, const Place &way, int dim)
 }
 } // namespace
 
-MeshShape::MeshShape(const Grid &grid, const std::vector<Face> &box_faces, const std::vector<Face> &edge_faces)
+MeshShape::MeshShape(const Grid &grid, const std::vector<Face> &box_faces,
+                     const std::vector<Face> &edge_faces)
   : grid(grid), on_box(box_faces, grid.dim), edge(edge_faces, grid.dim), nudge(nudge_for(grid))
 {
   for (const Face &face : edge_faces)
@@ -59,9 +60,10 @@ void MeshShape::check_sides(const Face &face) const
   // A face that is doubled is met twice. One next to a crack is met once, whatever lies on its sides.
   const Place from = moved(middle, -step, normal, grid.dim), to = moved(middle, step, normal, grid.dim);
   if (edge.count_hits(from, to) > 1 && encloses(from) && encloses(to))
-    refuse("The mesh lies on both sides of its boundary near {}. A grid cannot see a slit without width; give "
-           "it the width of a few cells, or join the parts of the mesh.",
-           describe(middle, grid.dim));
+    refuse(
+        "The mesh lies on both sides of its boundary near {}. A grid cannot see a slit without width; give "
+        "it the width of a few cells, or join the parts of the mesh.",
+        describe(middle, grid.dim));
 }
 
 Place MeshShape::nudged(Place place) const
@@ -101,7 +103,8 @@ Shape::Overlap MeshShape::overlap(const Place &lower, const Place &upper) const
 
 void MeshShape::contains(std::span<const Place> points, std::span<char> answers) const
 {
-  std::ranges::transform(points, answers.begin(), [&](const Place &point) { return encloses(nudged(point)); });
+  std::ranges::transform(points, answers.begin(),
+                         [&](const Place &point) { return encloses(nudged(point)); });
 }
 
 void MeshShape::cross(std::span<const Segment> segments, std::span<Crossing> crossings) const

@@ -1,7 +1,7 @@
 // A Problem from the keys in a host's ParameterHandler.
-#include <relaxrd/internal/parameters/syntax.h>
 #include <relaxrd/internal/parameters/handler.h>
 #include <relaxrd/internal/parameters/interpreter.h>
+#include <relaxrd/internal/parameters/syntax.h>
 #include <relaxrd/problem.h>
 
 namespace relaxrd

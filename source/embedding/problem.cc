@@ -145,8 +145,9 @@ class SpeciesCompiler
 {
 public:
   SpeciesCompiler(const Problem &problem, const Layout &layout, const Vocabulary &words, int s)
-    : given(problem.species[s]), layout(layout), dim(layout.grid().dim), own(s), is_relaxed(problem.scheme.relaxation_time > 0),
-      words(words), of_everything(words.of_everything()), compiler(problem, s)
+    : given(problem.species[s]), layout(layout), dim(layout.grid().dim), own(s),
+      is_relaxed(problem.scheme.relaxation_time > 0), words(words), of_everything(words.of_everything()),
+      compiler(problem, s)
   {}
 
   Species compile() const
@@ -250,13 +251,14 @@ private:
   {
     std::vector<int> axes(dim);
     std::iota(axes.begin(), axes.end(), 0);
-    return {[label, axes, label_at = layout.label_finder(side)](const double *const *inputs, Index i, int slot) {
-              Place place{};
-              for (const int axis : axes)
-                place[axis] = inputs[axis][i];
-              return slot < 0 && label_at(place) == label ? 1.0 : 0.0;
-            },
-            axes, name};
+    return {
+        [label, axes, label_at = layout.label_finder(side)](const double *const *inputs, Index i, int slot) {
+          Place place{};
+          for (const int axis : axes)
+            place[axis] = inputs[axis][i];
+          return slot < 0 && label_at(place) == label ? 1.0 : 0.0;
+        },
+        axes, name};
   }
 
   BoundaryLaw side_law(int side) const
@@ -265,7 +267,8 @@ private:
     const BoundaryLaw usual = law(given.boundary[side], {}, name);
     const std::set<unsigned int> labels = layout.labels_on(side);
     if (labels.empty())
-      return {usual.kind == BoundaryKind::periodic ? usual.kind : BoundaryKind::no_flux, {Expression(), name}};
+      return {usual.kind == BoundaryKind::periodic ? usual.kind : BoundaryKind::no_flux,
+              {Expression(), name}};
 
     std::optional<BoundaryLaw> all;
     if (!std::ranges::all_of(labels, [&](unsigned int label) { return law_by_id(label).has_value(); }))
@@ -343,8 +346,8 @@ std::string idle_law_warning(const Problem &problem, const Layout &layout)
 {
   for (const relaxrd::Species &species : problem.species)
     for (int side = 0; side < 2 * layout.grid().dim; ++side)
-      if (species.boundary[side].kind != BoundaryKind::no_flux && species.edge.kind == BoundaryKind::no_flux &&
-          layout.labels_on(side).empty())
+      if (species.boundary[side].kind != BoundaryKind::no_flux &&
+          species.edge.kind == BoundaryKind::no_flux && layout.labels_on(side).empty())
         return fmt::format("The law of {} on {} holds nowhere: no face of the mesh lies on that side of its "
                            "bounding box. Set Species::edge, or a law by boundary id.",
                            species.name, face_names[side]);

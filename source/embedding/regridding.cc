@@ -11,8 +11,8 @@ constexpr double dust = 1e-14;
 bool have_same_cells(const Partition &a, const Partition &b)
 {
   bool are_same = a.grid() == b.grid() && a.stored().size() == b.stored().size();
-  a.stored().for_each_cell(a.owned(),
-                           [&](const Cell &cell, Index) { are_same = are_same && b.stored().contains(cell); });
+  a.stored().for_each_cell(
+      a.owned(), [&](const Cell &cell, Index) { are_same = are_same && b.stored().contains(cell); });
   return !a.communicator().any(!are_same);
 }
 
@@ -29,8 +29,8 @@ Regridding::Regridding(const Discretization &from, const Discretization &to)
   if (has_same_cells)
     return;
   std::vector<Place> centres;
-  to.partition.stored().for_each_cell(to.partition.owned(),
-                                      [&](const Cell &cell, Index) { centres.push_back(to.grid().centre(cell)); });
+  to.partition.stored().for_each_cell(
+      to.partition.owned(), [&](const Cell &cell, Index) { centres.push_back(to.grid().centre(cell)); });
   interpolation.emplace(from, centres);
 }
 
@@ -71,11 +71,14 @@ Interval Regridding::move_species(int s, const double *old, double *result, bool
   if (span.width() == 0)
     return bounds;
   const double base = base_of(range);
-  const auto room = [&](Index i) { return (result[i] - span.least) / span.width() * (span.most - result[i]); };
+  const auto room = [&](Index i) {
+    return (result[i] - span.least) / span.width() * (span.most - result[i]);
+  };
   const double wanted = total(from, s, has_capacities, [&](Index i) { return old[i] - base; }),
                missing = wanted - total(to, s, has_capacities, [&](Index i) { return result[i] - base; }),
                all_room = total(to, s, has_capacities, room);
-  if (all_room > 0 && std::abs(missing) > dust * total(to, s, has_capacities, [&](Index i) { return std::abs(result[i]); }))
+  if (all_room > 0 &&
+      std::abs(missing) > dust * total(to, s, has_capacities, [&](Index i) { return std::abs(result[i]); }))
     for (Index i = 0; i < to.n_points; ++i)
       result[i] = bounds.clamp(result[i] + std::clamp(missing / all_room, -1.0, 1.0) * room(i));
   return bounds;

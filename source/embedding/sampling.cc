@@ -34,9 +34,10 @@ Sampling::Sampling(const Partition &partition, std::vector<Spot> candidates)
   slots.exchange().fetch(counts.data());
   partition.communicator().together([&] {
     if (const Index slot = std::ranges::find(counts, 0) - counts.begin(); slot < partition.stored().size())
-      refuse("No cell of the mesh holds {}, though its boundary encloses that place. Is a cell twisted, or is "
-             "there a wide gap at a hanging node?",
-             partition.grid().describe(partition.stored().cell(slot)));
+      refuse(
+          "No cell of the mesh holds {}, though its boundary encloses that place. Is a cell twisted, or is "
+          "there a wide gap at a hanging node?",
+          partition.grid().describe(partition.stored().cell(slot)));
   });
 }
 
@@ -51,11 +52,13 @@ SparseMap Sampling::make_map(Index n_columns, const Weigh &weigh) const
           }};
 }
 
-SparseMap Sampling::make_map(Index n_columns, const ShapeValues &shapes, const std::function<Index(Index)> &column_of) const
+SparseMap Sampling::make_map(Index n_columns, const ShapeValues &shapes,
+                             const std::function<Index(Index)> &column_of) const
 {
   return make_map(n_columns, [&](Index spot, SparseMap::Row &row) {
     for (Index i = 0; i < shapes.n_shapes; ++i)
-      row.push_back({column_of(chosen[spot].host_cell * shapes.n_shapes + i), shapes.table[shapes.starts[spot] + i]});
+      row.push_back(
+          {column_of(chosen[spot].host_cell * shapes.n_shapes + i), shapes.table[shapes.starts[spot] + i]});
   });
 }
 

@@ -3,8 +3,8 @@
 //   the signature, the version, the length of the body, the body, and the CRC-32 of the body
 //
 // The body has a text that names the grid and the species; the grid's corners; the number of fields; whether
-// the engine has started; the time; the count of the engine's numbers, each with its name; and then the fields
-// and what was last seen of each species, at the cells of the region with x fastest.
+// the engine has started; the time; the count of the engine's numbers, each with its name; and then the
+// fields and what was last seen of each species, at the cells of the region with x fastest.
 #include <relaxrd/internal/embedding/saved_state.h>
 #include <relaxrd/internal/grid/names.h>
 #include <relaxrd/internal/text/refuse.h>
@@ -116,7 +116,8 @@ std::string identity(const Discretization &space)
         !space.partition.inside().contains({cell[0] + 1, cell[1], cell[2]}))
       cells.word(grid.box().offset(cell));
   });
-  return fmt::format("{}, with {} in the shape {:08x}", text, space.partition.inside().size(), checksum(cells.bytes));
+  return fmt::format("{}, with {} in the shape {:08x}", text, space.partition.inside().size(),
+                     checksum(cells.bytes));
 }
 
 void write_field(const Partition &partition, const double *field, Writer &out)
@@ -125,7 +126,8 @@ void write_field(const Partition &partition, const double *field, Writer &out)
   {
     const std::vector<double> values = partition.gather({field, field + partition.stored().size()}, piece);
     if (partition.communicator().is_root())
-      partition.inside().for_each_cell(piece, [&](const Cell &cell, Index) { out.real(values[piece.offset(cell)]); });
+      partition.inside().for_each_cell(
+          piece, [&](const Cell &cell, Index) { out.real(values[piece.offset(cell)]); });
   }
 }
 
@@ -135,7 +137,8 @@ void read_field(const Partition &partition, Reader &in, double *field)
   {
     std::vector<double> values(partition.communicator().is_root() ? piece.size() : 0);
     if (partition.communicator().is_root())
-      partition.inside().for_each_cell(piece, [&](const Cell &cell, Index) { values[piece.offset(cell)] = in.real(); });
+      partition.inside().for_each_cell(
+          piece, [&](const Cell &cell, Index) { values[piece.offset(cell)] = in.real(); });
     partition.scatter(values, piece, {field, field + partition.stored().size()});
   }
 }
@@ -149,8 +152,8 @@ KeptState read_preamble(Reader &in, const Discretization &space)
   for (int axis = 0; axis < grid.dim; ++axis)
     for (const double end : {grid.lower[axis], grid.upper[axis]})
       if (const double saved = in.real(); !(std::abs(saved - end) <= slack * grid.spacing(axis)))
-        refuse("The saved state is of a grid that ends at {} = {}, but the solver's ends at {}.", axis_names[axis],
-               saved, end);
+        refuse("The saved state is of a grid that ends at {} = {}, but the solver's ends at {}.",
+               axis_names[axis], saved, end);
 
   const std::uint64_t n_fields = in.word();
   KeptState kept{{}, static_cast<int>(n_fields), in.word() != 0, in.real()};

@@ -51,8 +51,8 @@ class Solver<dim>::Implementation
 public:
   using Attachment = internal::Attachment<dim>;
 
-  Implementation(const dealii::Mapping<dim> *mapping, const DoFHandler<dim> &dof_handler, const Problem &problem,
-                 unsigned int first_component)
+  Implementation(const dealii::Mapping<dim> *mapping, const DoFHandler<dim> &dof_handler,
+                 const Problem &problem, unsigned int first_component)
     : mapping(mapping), dof_handler(dof_handler), problem(checked(problem)), first_component(first_component),
       communicator(internal::communicator_of(dof_handler)), ranks(communicator.handle), host(attach())
   {}
@@ -70,7 +70,8 @@ public:
                       (std::is_same_v<VectorType, dealii::Vector<double>> ||
                        vector.locally_owned_elements() == dof_handler.locally_owned_dofs());
     if (ranks.any(!fits))
-      refuse("The vector must have the DoFHandler's {} entries, owned by the same ranks.", dof_handler.n_dofs());
+      refuse("The vector must have the DoFHandler's {} entries, owned by the same ranks.",
+             dof_handler.n_dofs());
   }
 
   template <typename VectorType>
@@ -84,7 +85,9 @@ public:
   internal::Coupling::Write writer(const Attachment &to, VectorType &u) const
   {
     check(to, u);
-    return [&](int s, std::span<const double> values) { internal::write_entries(to.entries(s), values, ranks, u); };
+    return [&](int s, std::span<const double> values) {
+      internal::write_entries(to.entries(s), values, ranks, u);
+    };
   }
 
   const dealii::Mapping<dim> *const mapping;
@@ -241,10 +244,10 @@ Statistics Solver<dim>::statistics() const
   template void Solver<dim>::advance(VectorType &, double, double);                                          \
   template void Solver<dim>::set_field(const std::string &, const DoFHandler<dim> &, const VectorType &,     \
                                        unsigned int);                                                        \
-  template void Solver<dim>::set_fields(const std::vector<std::string> &, const DoFHandler<dim> &, \
-                                        const VectorType &, unsigned int); \
-  template void Solver<dim>::prepare_for_coarsening_and_refinement(const VectorType &); \
-  template void Solver<dim>::interpolate(VectorType &); \
+  template void Solver<dim>::set_fields(const std::vector<std::string> &, const DoFHandler<dim> &,           \
+                                        const VectorType &, unsigned int);                                   \
+  template void Solver<dim>::prepare_for_coarsening_and_refinement(const VectorType &);                      \
+  template void Solver<dim>::interpolate(VectorType &);                                                      \
   template void Solver<dim>::rate(double, const VectorType &, VectorType &);                                 \
   template double Solver<dim>::spectral_radius(double, const VectorType &);
 

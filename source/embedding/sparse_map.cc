@@ -26,8 +26,8 @@ HWY_INLINE void add_diagonals(int n_terms, const std::int32_t *columns, const do
   const auto add = [&](int k, Vec *sums) RELAXRD_INLINE {
     HWY_UNROLL(8)
     for (int v = 0; v < n_vectors; ++v)
-      sums[v] =
-          hn::MulAdd(load(weights + k * block_rows + v * width), load(values + columns[k] + v * width), sums[v]);
+      sums[v] = hn::MulAdd(load(weights + k * block_rows + v * width), load(values + columns[k] + v * width),
+                           sums[v]);
   };
   int k = 0;
   for (; k + 1 < n_terms; k += 2)
@@ -87,8 +87,8 @@ public:
     const bool has_diagonals = lay_diagonals(rows);
     if (!has_diagonals)
       lay_scattered(rows);
-    map.blocks.push_back(
-        {std::ssize(map.columns), store_weights(), static_cast<int>(weights.size() / block_rows), has_diagonals});
+    map.blocks.push_back({std::ssize(map.columns), store_weights(),
+                          static_cast<int>(weights.size() / block_rows), has_diagonals});
     map.columns.insert(map.columns.end(), columns.begin(), columns.end());
   }
 

@@ -5,17 +5,20 @@
 
 namespace relaxrd::internal
 {
-Transfer::Transfer(const Discretization &space, const Sampling &sampling, const ShapeValues &shapes, Nodes nodes, bool is_grid)
-  : sampling(sampling), only_moves(is_grid), places(std::move(nodes.places)), exchange(std::move(*nodes.exchange)),
-    has_constraints(space.ranks().any(!nodes.hanging.empty())),
-    constraints(std::ssize(nodes.hanging), size(), [&](Index k, SparseMap::Row &row) { row = nodes.hanging[k]; }),
+Transfer::Transfer(const Discretization &space, const Sampling &sampling, const ShapeValues &shapes,
+                   Nodes nodes, bool is_grid)
+  : sampling(sampling), only_moves(is_grid), places(std::move(nodes.places)),
+    exchange(std::move(*nodes.exchange)), has_constraints(space.ranks().any(!nodes.hanging.empty())),
+    constraints(std::ssize(nodes.hanging), size(),
+                [&](Index k, SparseMap::Row &row) { row = nodes.hanging[k]; }),
     samples(sampling.make_map(size(), shapes, [&](Index k) { return nodes.of_cells[k]; })),
     interpolation(space, places, is_grid)
 {
   if (const std::optional<Place> &stray = interpolation.stray_place())
-    doubt = fmt::format("Near {} the mesh is thinner than the grid, and takes its values from elsewhere. Set a "
-                        "finer Problem::spacing.",
-                        describe(*stray, space.grid().dim));
+    doubt =
+        fmt::format("Near {} the mesh is thinner than the grid, and takes its values from elsewhere. Set a "
+                    "finer Problem::spacing.",
+                    describe(*stray, space.grid().dim));
   doubt = space.ranks().first(doubt);
 }
 

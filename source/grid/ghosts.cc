@@ -17,7 +17,7 @@ struct Ghosts::Transfer
 };
 
 Ghosts::Ghosts(const Partition &partition, const std::vector<Index> &numbers, int n_fields)
- : n_cells(std::ssize(numbers)), copies(n_cells * n_fields)
+  : n_cells(std::ssize(numbers)), copies(n_cells * n_fields)
 {
   const Communicator &ranks = partition.communicator();
   if (ranks.size() == 1)
@@ -26,8 +26,7 @@ Ghosts::Ghosts(const Partition &partition, const std::vector<Index> &numbers, in
   using Number = dealii::types::global_dof_index;
   const Index n_all = partition.inside().size();
   if (static_cast<std::uint64_t>(n_all) > std::numeric_limits<Number>::max())
-    throw InputError(
-        fmt::format("Domain/Cells: {} cells need a deal.II built with 64-bit indices.", n_all));
+    throw InputError(fmt::format("Domain/Cells: {} cells need a deal.II built with 64-bit indices.", n_all));
 
   std::vector<Number> sorted(numbers.begin(), numbers.end());
   std::sort(sorted.begin(), sorted.end());

@@ -61,7 +61,7 @@ bool may_be_indefinite(Op op, Interval a, Interval b, Interval c)
   }
 }
 
-Range either(const Range &a, const Range &b)
+Outcomes either(const Outcomes &a, const Outcomes &b)
 {
   const Interval numbers = !a.may_be_number   ? b.numbers
                            : !b.may_be_number ? a.numbers
@@ -70,18 +70,18 @@ Range either(const Range &a, const Range &b)
 }
 
 /// With a number in the place of NaN.
-Range replacing_nan(const Range &a, double number)
+Outcomes replacing_nan(const Outcomes &a, double number)
 {
   return a.may_be_nan ? either({a.numbers, a.may_be_number}, {Interval::point(number)}) : a;
 }
 
-Range square(const Range &a)
+Outcomes square(const Outcomes &a)
 {
   const double least = a.numbers.least_magnitude(), most = a.numbers.magnitude();
   return {{least * least, most * most}, a.may_be_number, a.may_be_nan};
 }
 
-Range apply(Op op, const Range &a, const Range &b, const Range &c)
+Outcomes apply(Op op, const Outcomes &a, const Outcomes &b, const Outcomes &c)
 {
   // NaN is not 0, so it counts as true.
   if (op == Op::logical_and || op == Op::logical_or)
@@ -92,34 +92,35 @@ Range apply(Op op, const Range &a, const Range &b, const Range &c)
     return !test.contains(0) ? b : test.is_point() ? c : either(b, c);
   }
   const Interval valid = domain(op, b.numbers), x = a.numbers;
-  const Range result{formula::enclose(op, x, b.numbers, c.numbers),
-                     a.may_be_number && b.may_be_number && c.may_be_number && x.upper >= valid.lower &&
-                         x.lower <= valid.upper,
-                     a.may_be_nan || b.may_be_nan || c.may_be_nan || x.lower < valid.lower ||
-                         x.upper > valid.upper || may_be_indefinite(op, x, b.numbers, c.numbers)};
+  const Outcomes result{formula::enclose(op, x, b.numbers, c.numbers),
+                        a.may_be_number && b.may_be_number && c.may_be_number && x.upper >= valid.lower &&
+                            x.lower <= valid.upper,
+                        a.may_be_nan || b.may_be_nan || c.may_be_nan || x.lower < valid.lower ||
+                            x.upper > valid.upper || may_be_indefinite(op, x, b.numbers, c.numbers)};
   if (formula::is_boolean(op))
     return replacing_nan(result, op == Op::not_equal);
   // A negative number has some powers, NaN to the power 0 is 1, and so is 1 to the power NaN.
   const bool has_plain_exponent = !b.may_be_nan && b.numbers.is_point() && b.numbers.lower != 0;
   const bool may_heal = op == Op::power ? !has_plain_exponent : op == Op::chain || op == Op::lookup;
-  return may_heal && result.may_be_nan ? Range{{}, true, true} : result;
+  return may_heal && result.may_be_nan ? Outcomes{{}, true, true} : result;
 }
 } // namespace
 
-Shape::Overlap judge_condition(const Expression &condition, std::span<const Range> variables,
-                               std::vector<Range> &scratch)
+Shape::Overlap judge_condition(const Expression &condition, std::span<const Outcomes> variables,
+                               std::vector<Outcomes> &scratch)
 {
-  static constexpr Range unused{{0, 0}};
+  static constexpr Outcomes unused{{0, 0}};
   const std::vector<formula::Node> &nodes = condition.nodes();
   scratch.resize(nodes.size());
   for (std::size_t place = 0; place < nodes.size(); ++place)
   {
     const formula::Node &node = nodes[place];
-    const auto operand = [&](int k) -> const Range & {
+    const auto operand = [&](int k) -> const Outcomes & {
       return k < arity(node.op) ? scratch[node.args[k]] : unused;
     };
     if (node.op == Op::constant)
-      scratch[place] = std::isnan(node.value) ? Range{{}, false, true} : Range{Interval::point(node.value)};
+      scratch[place] =
+          std::isnan(node.value) ? Outcomes{{}, false, true} : Outcomes{Interval::point(node.value)};
     else if (node.op == Op::variable)
       scratch[place] = variables[node.slot];
     else if (node.op == Op::multiply && node.args[0] == node.args[1])

@@ -69,8 +69,7 @@ Region::Region(const Grid &grid, const Periodicity &periodic, const Shape &shape
   inside = find_centres(cover);
   if (inside.empty())
     refuse("{}: the region is empty: no cell's centre lies in it. Check that it lies within the domain's "
-           "box; if "
-           "it is small or thin, raise Domain/Cells.",
+           "box; if it is small or thin, raise Domain/Cells.",
            origin);
   const std::vector<Link> links = link_fragments(cover);
   wall_up_faces(cover, links);

@@ -30,7 +30,7 @@ public:
 
   int slot() const { return map.slot; }
   double operator()(const Place &point) const { return at(index_of(point)); }
-  Range range(const Place &lower, const Place &upper) const;
+  Outcomes range(const Place &lower, const Place &upper) const;
 
 private:
   /// In spacings from the first centre, and no further out than the centres.
@@ -38,7 +38,8 @@ private:
   {
     Place index{};
     for (int axis = 0; axis < map.grid.dim; ++axis)
-      index[axis] = std::clamp((point[axis] - map.grid.lower[axis]) * density[axis] - 0.5, 0.0, map.grid.cells[axis] - 1.0);
+      index[axis] = std::clamp((point[axis] - map.grid.lower[axis]) * density[axis] - 0.5, 0.0,
+                               map.grid.cells[axis] - 1.0);
     return index;
   }
 
@@ -62,7 +63,7 @@ private:
 };
 
 /// A multilinear function has its extremes at the corners of its pieces.
-Range Interpolant::range(const Place &lower, const Place &upper) const
+Outcomes Interpolant::range(const Place &lower, const Place &upper) const
 {
   const Place from = index_of(lower), to = index_of(upper);
   Box knots;
@@ -72,7 +73,7 @@ Range Interpolant::range(const Place &lower, const Place &upper) const
   for_each_cell(knots, [&](const Cell &knot) {
     has_hole = has_hole || std::isnan(map.values[map.grid.box().offset(knot)]);
   });
-  Range range{{}, false, false};
+  Outcomes range{{}, false, false};
   for_each_cell(knots, [&](const Cell &knot) {
     Place index{};
     for (int axis = 0; axis < 3; ++axis)
@@ -106,7 +107,7 @@ public:
     for (int axis = 0; axis < dim; ++axis)
       work.variables[axis].numbers = {lower[axis], upper[axis]};
     for (const Interpolant &map : maps)
- work.variables[map.slot()] = map.range(lower, upper);
+      work.variables[map.slot()] = map.range(lower, upper);
     return judge_condition(condition, work.variables, work.ranges);
   }
 
@@ -152,7 +153,7 @@ private:
     std::vector<double> rows; ///< For n points: the three coordinates, the maps, and the result.
     std::vector<const double *> inputs;
     std::vector<double> lines, shares; ///< Of segments: their starts and ways, and how far they are inside.
-    std::vector<Range> variables, ranges;
+    std::vector<Outcomes> variables, ranges;
   };
 
   static bool holds(double value) { return std::abs(value) > 0; }
@@ -175,7 +176,7 @@ private:
   {
     for (std::size_t k = 0; k < maps.size(); ++k)
       for (Index i = 0; i < work.n; ++i)
-      work.row(3 + k)[i] = maps[k]({work.row(0)[i], work.row(1)[i], work.row(2)[i]});
+        work.row(3 + k)[i] = maps[k]({work.row(0)[i], work.row(1)[i], work.row(2)[i]});
     double *const values = work.row(3 + maps.size());
     program.evaluate(work.n, work.inputs.data(), &values);
     return values;
@@ -203,7 +204,7 @@ private:
   int dim;
   int n_slots = 3;
   std::vector<Interpolant> maps;
- PerThread<Scratch> scratch;
+  PerThread<Scratch> scratch;
 };
 } // namespace
 

@@ -16,6 +16,23 @@ Facet facet_on_box(const Grid &grid, int face)
 }
 } // namespace
 
+CellSet Region::plain_cells() const
+{
+  std::vector<CellSet::Run> runs;
+  auto next = cut.begin();
+  inside.for_each_segment(inside.box(), [&](Cell first, Index, Index length) {
+    const Box row{first, {first[0] + length, first[1] + 1, first[2] + 1}};
+    for (; next != cut.end() && row.contains(next->cell); ++next)
+    {
+      runs.push_back({first, next->cell[0] - first[0]});
+      first[0] = next->cell[0] + 1;
+    }
+    runs.push_back({first, row.end[0] - first[0]});
+  });
+  std::erase_if(runs, [](const CellSet::Run &run) { return run.length == 0; });
+  return {inside.box(), runs};
+}
+
 const ControlVolume *Region::find_cut(const Cell &cell) const
 {
   if (!whole.box().contains(cell))

@@ -87,8 +87,10 @@ bool is_plain(const Region &region, const Box &box)
   const std::vector<ControlVolume> &cut = region.cut_volumes();
   const Box whole = region.grid().box();
   for_each_row(is_whole ? box : Box(), [&](const Cell &first) {
-    const auto next = std::ranges::lower_bound(cut, whole.offset(first), {}, [&](const ControlVolume &volume) { return whole.offset(volume.cell); });
-    is_whole = is_whole && (next == cut.end() || whole.offset(next->cell) >= whole.offset(first) + box.extent(0));
+    const auto next = std::ranges::lower_bound(
+        cut, whole.offset(first), {}, [&](const ControlVolume &volume) { return whole.offset(volume.cell); });
+    is_whole =
+        is_whole && (next == cut.end() || whole.offset(next->cell) >= whole.offset(first) + box.extent(0));
   });
   return is_whole;
 }

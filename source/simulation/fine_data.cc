@@ -113,7 +113,7 @@ class Inspector
 {
 public:
   Inspector(const Engine &engine, Interval times)
-    : space(engine.space), plain(space.region ? plain_cells(*space.region) : space.partition.inside()),
+    : space(engine.space), plain(space.region ? space.region->plain_cells() : space.partition.inside()),
       times(times), variables(typical_variables(engine, times.lower))
   {}
 

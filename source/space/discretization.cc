@@ -24,23 +24,27 @@ Model confined(Model model, const Region *region)
   {
     species.edge.resize(region ? std::max(region->n_walls() - first_edge_wall, 0) : 0);
     for (int wall = 0; wall < species.n_walls() && region; ++wall)
-      if (!region->has_wall(wall) && (wall >= first_edge_wall || species.law(wall).kind != BoundaryKind::periodic))
+      if (!region->has_wall(wall) &&
+          (wall >= first_edge_wall || species.law(wall).kind != BoundaryKind::periodic))
         (wall < first_edge_wall ? species.boundary[wall] : species.edge[wall - first_edge_wall]) = {};
   }
   return model;
 }
 
-std::shared_ptr<const Region> checked(std::shared_ptr<const Region> region, const Model &model, const SchemeOptions &options)
+std::shared_ptr<const Region> checked(std::shared_ptr<const Region> region, const Model &model,
+                                      const SchemeOptions &options)
 {
   if (!region)
     return region;
   if (options.relaxation_time > 0)
-    throw InputError("Scheme/Relaxation time above 0 needs a domain that is a whole box. Set it to 0, or do without the region.");
+    throw InputError("Scheme/Relaxation time above 0 needs a domain that is a whole box. Set it to 0, or do "
+                     "without the region.");
   for (const Species &species : model.species)
     for (int axis = 0; axis < region->grid().dim && species.is_mobile(); ++axis)
       if (region->periodic()[axis] && species.boundary[2 * axis].kind != BoundaryKind::periodic)
-        throw InputError(fmt::format("Boundary/{} of {}: with a region, an axis is periodic for all species that move, or for none.",
-                                     face_names[2 * axis], species.name));
+        throw InputError(fmt::format(
+            "Boundary/{} of {}: with a region, an axis is periodic for all species that move, or for none.",
+            face_names[2 * axis], species.name));
   return region;
 }
 
@@ -60,10 +64,13 @@ std::vector<bool> species_in_fluxes(const Model &model)
 
 Discretization::Discretization(Model equations, const Partition &partition, const SchemeOptions &options,
                                std::shared_ptr<const Region> shape)
-  : region(checked(std::move(shape), equations, options)), totals(confined(equations, region.get()).conserved_totals(partition.grid().dim)),
+  : region(checked(std::move(shape), equations, options)),
+    totals(confined(equations, region.get()).conserved_totals(partition.grid().dim)),
     model(with_rates(confined(std::move(equations), region.get()))), reactions(model.reactions()),
     is_in_flux(species_in_fluxes(model)), partition(partition), n_points(partition.stored().size()),
-    scheme(options), closures(fit_closures(choose_closures(model, totals, grid(), scheme), region.get(), scheme)), radii(partition, scheme.depth),
+    scheme(options),
+    closures(fit_closures(choose_closures(model, totals, grid(), scheme), region.get(), scheme)),
+    radii(partition, scheme.depth),
     tiling(partition, model.periodic_axes(grid().dim), scheme.depth,
            spare_field() + 1 + (scheme.relaxation_time > 0 ? grid().dim : 0), model.size()),
     rim(*this), fields(model.n_fields()), signs_of_fields(fields.size()), media(model.size()),

@@ -116,7 +116,8 @@ void HyperbolicSystem::follow(const double *before, double *state)
   {
     const double kept = is_replaced(space, before + s * n, state + s * n) ? 0 : 1;
     for (int f = space.model.size() + s; f < layout.fields; f += space.model.size())
-      combine(n, shifted({{1, new_rest.data()}, {-kept, old_rest.data()}, {kept, before}}, f * n), state + f * n);
+      combine(n, shifted({{1, new_rest.data()}, {-kept, old_rest.data()}, {kept, before}}, f * n),
+              state + f * n);
   }
 }
 

@@ -97,7 +97,7 @@ private:
     {
       const Strided inside{field(s) + tiling.field_offset(tile.box), tiling.field_stride()};
       if (!(space.is_in_flux[s] || space.region ? tiling.is_uniform(tile, s, field(s))
-                                : all_equal(extents(tile.box), inside, *inside.first)))
+                                                : all_equal(extents(tile.box), inside, *inside.first)))
         return false;
     }
     return true;
@@ -259,7 +259,8 @@ void Operator::evaluate(double t, const double *u, const Update &update) const
       u, [&](const Tile &tile, Scratch &scratch) { TileWork(*this, scratch, tile, u, update).run(t); });
 }
 
-void Operator::linearize(double t, const double *u, Accuracy margins, const RateVisitor &visit, const RimOperator::RateVisitor &visit_rim) const
+void Operator::linearize(double t, const double *u, Accuracy margins, const RateVisitor &visit,
+                         const RimOperator::RateVisitor &visit_rim) const
 {
   for_each_tile(u, [&](const Tile &tile, Scratch &scratch) {
     if (!scratch.rates)

@@ -186,7 +186,8 @@ bool TimeDependence::is_resolved(Driver &driver, const Box &cells, Accuracy accu
   const double dt = variables[slot::time].width();
   const Survey &survey = cells.size() > 1 ? driver.surveyor.survey(variables, dt)
                                           : driver.surveyor.survey_between_ends(variables);
-  if (--budget < 0 || is_negligible(driver, survey.value, survey.hidden, dt, accuracy) || !is_used_in(driver, cells))
+  if (--budget < 0 || is_negligible(driver, survey.value, survey.hidden, dt, accuracy) ||
+      !is_used_in(driver, cells))
     return true;
   if (cells.size() == 1)
     return false;

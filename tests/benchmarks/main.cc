@@ -11,10 +11,11 @@ int main(int argc, char **argv)
                                               {"integrators", integrators},
                                               {"auto", automatic_choice},
                                               {"scaling", scaling},
-{"transfer", transfer}};
+                                              {"transfer", transfer}};
   if (argc != 2 || !all.contains(argv[1]))
   {
-    fmt::print(stderr, "Usage: benchmark peers | operator | expressions | integrators | auto | scaling | transfer\n");
+    fmt::print(stderr,
+               "Usage: benchmark peers | operator | expressions | integrators | auto | scaling | transfer\n");
     return 2;
   }
   std::setvbuf(stdout, nullptr, _IOLBF, 0);

@@ -53,9 +53,10 @@ void print_row(const std::string &name, dealii::Triangulation<dim> &mesh, int de
   internal::Attachment<dim> twin(dofs, nullptr, problem, 0, {});
   const internal::Discretization &space = twin.coupling().space();
   internal::Engine engine(space.model, space.partition, problem.scheme, problem.stepping, {}, space.region);
-  space.partition.stored().for_each_cell(space.grid().box(), [&](const internal::Cell &cell, internal::Index i) {
-    engine.field(0)[i] = initial.value(internal::to_point<dim>(space.grid().centre(cell)));
-  });
+  space.partition.stored().for_each_cell(
+      space.grid().box(), [&](const internal::Cell &cell, internal::Index i) {
+        engine.field(0)[i] = initial.value(internal::to_point<dim>(space.grid().centre(cell)));
+      });
   internal::Buffer result(engine.space.n_points);
 
   double evaluation = HUGE_VAL, bare = HUGE_VAL, unchanged = HUGE_VAL, changed = HUGE_VAL;
@@ -76,7 +77,8 @@ void print_row(const std::string &name, dealii::Triangulation<dim> &mesh, int de
     });
   }
   fmt::print("| {} | {} | {} | {:.2f} | {:.1f} | {:.1f} |\n", name, dofs.n_dofs(), engine.space.n_points,
-             1e9 * evaluation / engine.space.n_points, (unchanged - bare) / evaluation, (changed - bare) / evaluation);
+             1e9 * evaluation / engine.space.n_points, (unchanged - bare) / evaluation,
+             (changed - bare) / evaluation);
 }
 
 template <int dim>
@@ -95,11 +97,17 @@ void print_rows(const std::string &name, void (*make)(dealii::Triangulation<dim>
 void transfer()
 {
   using namespace dealii::GridGenerator;
-  print_header({"Mesh", "Unknowns", "Cells of the grid", "Evaluation, ns a cell", "u as it was left", "u changed"});
-  print_rows<2>("square", [](auto &mesh) { hyper_cube(mesh); }, 8);
-  print_rows<2>("square", [](auto &mesh) { hyper_cube(mesh); }, 10);
-  print_rows<2>("L", [](auto &mesh) { hyper_L(mesh); }, 7);
-  print_rows<2>("disc", [](auto &mesh) { hyper_ball_balanced(mesh); }, 6);
-  print_rows<3>("cube", [](auto &mesh) { hyper_cube(mesh); }, 6);
+  print_header(
+      {"Mesh", "Unknowns", "Cells of the grid", "Evaluation, ns a cell", "u as it was left", "u changed"});
+  print_rows<2>(
+      "square", [](auto &mesh) { hyper_cube(mesh); }, 8);
+  print_rows<2>(
+      "square", [](auto &mesh) { hyper_cube(mesh); }, 10);
+  print_rows<2>(
+      "L", [](auto &mesh) { hyper_L(mesh); }, 7);
+  print_rows<2>(
+      "disc", [](auto &mesh) { hyper_ball_balanced(mesh); }, 6);
+  print_rows<3>(
+      "cube", [](auto &mesh) { hyper_cube(mesh); }, 6);
 }
 } // namespace relaxrd::benchmarks

@@ -1,5 +1,5 @@
-// Stokes flow round a cylinder, on a mesh that adapts. The cylinder sheds a gel, which the flow carries, which
-// grows by itself, and which thickens the fluid:
+// Stokes flow round a cylinder, on a mesh that adapts. The cylinder sheds a gel, which the flow carries,
+// which grows by itself, and which thickens the fluid:
 //
 //   -div((1 + 4 u) grad v) + grad p = 0,  div v = 0     the host's finite elements,
 //   u_t + div(v u) = Lap u / 100 + u (1 - u)            relaxrd.
@@ -70,10 +70,11 @@ double solve_flow(const Mapping<2> &mapping, const DoFHandler<2> &dofs, Vector<d
     for (const unsigned int q : values.quadrature_point_indices())
       for (const unsigned int i : values.dof_indices())
         for (const unsigned int j : values.dof_indices())
-          local(i, j) += ((1 + 4 * u[q]) * scalar_product(values[v].gradient(i, q), values[v].gradient(j, q)) -
-                          values[v].divergence(i, q) * values[p].value(j, q) -
-                          values[p].value(i, q) * values[v].divergence(j, q)) *
-                         values.JxW(q);
+          local(i, j) +=
+              ((1 + 4 * u[q]) * scalar_product(values[v].gradient(i, q), values[v].gradient(j, q)) -
+               values[v].divergence(i, q) * values[p].value(j, q) -
+               values[p].value(i, q) * values[v].divergence(j, q)) *
+              values.JxW(q);
     for (const auto &face : cell->face_iterators())
       if (face->boundary_id() == inlet)
       {
@@ -93,7 +94,8 @@ double solve_flow(const Mapping<2> &mapping, const DoFHandler<2> &dofs, Vector<d
 }
 
 // Refines the mesh where the gel bends, by one level at most, and coarsens it elsewhere.
-void adapt(const Mapping<2> &mapping, Triangulation<2> &mesh, const DoFHandler<2> &dofs, const Vector<double> &gel)
+void adapt(const Mapping<2> &mapping, Triangulation<2> &mesh, const DoFHandler<2> &dofs,
+           const Vector<double> &gel)
 {
   Vector<float> errors(mesh.n_active_cells());
   KellyErrorEstimator<2>::estimate(mapping, dofs, QGauss<1>(3), {}, gel, errors);

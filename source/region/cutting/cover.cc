@@ -7,8 +7,8 @@ namespace relaxrd::internal::cutting
 {
 namespace
 {
-/// The range of the blocks of one level in one cell, and the step within it. The least are enough for smooth edges and their corners,
-/// and the most for a wall 1/1000 of a cell thick in 2D, or 1/30 in 3D.
+/// The range of the blocks of one level in one cell, and the step within it. The least are enough for smooth
+/// edges and their corners, and the most for a wall 1/1000 of a cell thick in 2D, or 1/30 in 3D.
 constexpr Index least_blocks = 64, most_blocks = 4096, effort_ratio = 4;
 
 /// The cells that are cut on trial, to foresee the work.
@@ -57,7 +57,8 @@ bool is_cracked(const Setting &setting, const Fragment &fragment)
   for (const Wall &wall : fragment.walls)
     gap = gap + wall.vector;
   for (int axis = 0; axis < setting.dim; ++axis)
-    gap[axis] = gap[axis] / setting.face_area[axis] + fragment.traces[2 * axis + 1].size - fragment.traces[2 * axis].size;
+    gap[axis] = gap[axis] / setting.face_area[axis] + fragment.traces[2 * axis + 1].size -
+                fragment.traces[2 * axis].size;
   return norm(gap) > crack_width * setting.fineness.flatness;
 }
 } // namespace
@@ -71,8 +72,8 @@ Cover::Cover(const Setting &setting) : setting(setting), states(setting.grid.siz
   std::vector<Index> all(cells.size());
   std::iota(all.begin(), all.end(), 0);
   const Effort effort = afford();
- cut(all, effort);
- search(effort.most_blocks);
+  cut(all, effort);
+  search(effort.most_blocks);
   drop_uncut();
   add_rim();
   std::ranges::sort(cells, {}, by_offset);
@@ -169,7 +170,8 @@ void Cover::search(Index n_blocks)
     for (const CutCell &cell : cells)
       if (count_bulky(setting, cell) > 1)
         for_each_near(setting, cell.cell, suspect);
-      else if (std::ranges::any_of(cell.fragments, [&](const Fragment &one) { return is_cracked(setting, one); }))
+      else if (std::ranges::any_of(cell.fragments,
+                                   [&](const Fragment &one) { return is_cracked(setting, one); }))
         suspect(cell.cell, {});
     cut(suspects, {n_blocks, true});
     is_new = !suspects.empty();

@@ -5,12 +5,12 @@ namespace relaxrd::internal::cutting
 namespace
 {
 
-
 /// Blind blocks are searched while they could be this many sheets through the cell. If there are more, the
 /// shape cannot tell where its edge is.
 constexpr Index most_blind_sheets = 3;
 
-/// Blocks that remain doubtful may hold a thin wall, and not just a corner, if they are this share of a sheet.
+/// Blocks that remain doubtful may hold a thin wall, and not just a corner, if they are this share of a
+/// sheet.
 constexpr double least_hidden_sheet = 0.25;
 
 /// So many of them are then looked into.
@@ -96,12 +96,12 @@ void Cutter::settle_level(int level)
 {
   sample();
   blind.clear();
-  
+
   for (const Block &block : blocks)
     if (const Verdict verdict = judge(block); verdict == Verdict::settled)
       collector.add_block(block, pieces, false);
     else
-    (verdict == Verdict::blind ? blind : bent).push_back(block);
+      (verdict == Verdict::blind ? blind : bent).push_back(block);
 
   const Index sheet = Index(1) << (level * (setting.dim - 1));
   if (std::ssize(blind) > most_blind_sheets * sheet)
@@ -174,7 +174,9 @@ bool Cutter::hides_more(const Block &block) const
     const int n = count_inside(lattice, block, eighth);
     const Place corner = lattice.place(block.vertices[eighth.vertices[0]]) + snap * setting.diagonal;
     int budget = probe_budget;
-    return (n == 0 || n == std::ssize(eighth.vertices)) && setting.overlap(result.cell, corner, half - 2 * snap) == Shape::Overlap::unknown && finds_other_side(corner, half - 2 * snap, n > 0, budget);
+    return (n == 0 || n == std::ssize(eighth.vertices)) &&
+           setting.overlap(result.cell, corner, half - 2 * snap) == Shape::Overlap::unknown &&
+           finds_other_side(corner, half - 2 * snap, n > 0, budget);
   });
 }
 
@@ -243,7 +245,8 @@ bool Cutter::finds_other_side(const Place &corner, double width, bool is_inside,
   for (const Pattern::Eighth &eighth : pattern.eighths)
   {
     const Place half = corner + width / 2 * as_place(eighth.corner);
-    if (const Shape::Overlap overlap = setting.overlap(result.cell, half, width / 2); overlap == Shape::Overlap::unknown)
+    if (const Shape::Overlap overlap = setting.overlap(result.cell, half, width / 2);
+        overlap == Shape::Overlap::unknown)
       doubtful.push_back(half);
     else if ((overlap == Shape::Overlap::inside) != is_inside)
       return true;
@@ -251,7 +254,9 @@ bool Cutter::finds_other_side(const Place &corner, double width, bool is_inside,
   const auto is_across = [&](const Place &half) {
     return setting.contains(setting.locate(result.cell, half + width / 4 * setting.diagonal)) != is_inside;
   };
-  const auto leads_across = [&](const Place &half) { return finds_other_side(half, width / 2, is_inside, budget); };
+  const auto leads_across = [&](const Place &half) {
+    return finds_other_side(half, width / 2, is_inside, budget);
+  };
   return std::ranges::any_of(doubtful, is_across) || std::ranges::any_of(doubtful, leads_across);
 }
 } // namespace relaxrd::internal::cutting

@@ -19,7 +19,8 @@ bool join(std::vector<Wall> &walls, const Wall &piece, double least_cosine, cons
   const Place normal = unit(piece.vector);
   Wall *best = nullptr;
   for (Wall &wall : walls)
-    if (const double along = dot(normal, wall.vector); along > 0 && along > least_cosine * norm(wall.vector) && admits(wall))
+    if (const double along = dot(normal, wall.vector);
+        along > 0 && along > least_cosine * norm(wall.vector) && admits(wall))
     {
       least_cosine = along / norm(wall.vector);
       best = &wall;

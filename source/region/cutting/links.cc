@@ -112,26 +112,27 @@ private:
 
   /// Mostly one side sees all of the face, or both see the same, as far as they are accurate.
   std::optional<std::vector<Link>> match() const
-{
-std::vector<Link> result;
+  {
+    std::vector<Link> result;
     for (const View &a : views[0])
       for (const View &b : views[1])
         if (a.area.size == 1 || b.area.size == 1)
           result.push_back(link(a.fragment, b.fragment, a.area.size == 1 ? b.area : a.area));
     if (!result.empty() || views[0].empty() || views[1].empty())
- return result;
+      return result;
     const double tolerance = setting.fineness.flatness;
     // The centroid of a sliver is less sure than its area. That matters only if there are several.
     const double reach = views[0].size() == 1 ? std::sqrt(tolerance) : tolerance;
     for (const View &a : views[0])
     {
       const auto is_same = [&](const View &b) {
-        return std::abs(a.area.size - b.area.size) < tolerance && norm(a.area.first - b.area.first) < tolerance &&
+        return std::abs(a.area.size - b.area.size) < tolerance &&
+               norm(a.area.first - b.area.first) < tolerance &&
                norm(a.area.middle() - b.area.middle()) < reach;
       };
       const auto b = std::ranges::find_if(views[1], is_same);
       if (b == views[1].end() || views[0].size() != views[1].size())
- return std::nullopt;
+        return std::nullopt;
       const Moments mean{(a.area.size + b->area.size) / 2, 0.5 * (a.area.first + b->area.first)};
       result.push_back(link(a.fragment, b->fragment, mean));
     }

@@ -20,8 +20,8 @@ const Bound &bound_of(const Species &species, int side)
 /// species by as little on its way through the domain.
 constexpr double spurious_divergence = 1e-4;
 
-/// The rim is of order 2, so such a flow may fail to balance in one of its cells by some h^2 of what crosses a
-/// face, or by some h if it is known on a mesh. A flow that runs into a closed edge fails by all of it.
+/// The rim is of order 2, so such a flow may fail to balance in one of its cells by some h^2 of what crosses
+/// a face, or by some h if it is known on a mesh. A flow that runs into a closed edge fails by all of it.
 constexpr double rim_imbalance = 0.1;
 
 /// The fastest relative growth or decay of a species that may be due to that.

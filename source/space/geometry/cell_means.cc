@@ -100,7 +100,8 @@ public:
           cells.size() == 1 ? Interval::point(fields[k][owned.offset(cells.begin)]) : Interval();
     const Part part = examined(place_of(cells));
     if (part.steep_axes == 0 || cells.size() == 1)
-      return owned.for_each_cell(cells, [&](const Cell &cell, Index entry) { means[entry] = cell_mean(cell, part); });
+      return owned.for_each_cell(
+          cells, [&](const Cell &cell, Index entry) { means[entry] = cell_mean(cell, part); });
 
     const Cell sides{cells.extent(0), cells.extent(1), cells.extent(2)};
     const int axis = std::ranges::max_element(sides) - sides.begin();
@@ -311,7 +312,8 @@ std::vector<Box> tiles_over(const Box &box, const Box &whole)
 /// Whether a cell may reach out of the region, where a formula need not exist.
 bool is_at_edge(const Partition &partition, const Cell &cell)
 {
-  const Box near = intersection(partition.grid().box(), {{cell[0] - 1, cell[1] - 1, cell[2] - 1}, {cell[0] + 2, cell[1] + 2, cell[2] + 2}});
+  const Box near = intersection(partition.grid().box(), {{cell[0] - 1, cell[1] - 1, cell[2] - 1},
+                                                         {cell[0] + 2, cell[1] + 2, cell[2] + 2}});
   return partition.inside().count(near) < near.size();
 }
 

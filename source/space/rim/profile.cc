@@ -82,8 +82,8 @@ double Profile::between(const RimPatch::Link &link) const
   if (aside == Place{})
     return mean;
   const Interval span = hull(room(link.below, link.above), room(link.above, link.below));
-  return within(mean + (dot(gradients[link.below], aside) + dot(gradients[link.above], aside)) / 2, span.lower,
-                span.upper);
+  return within(mean + (dot(gradients[link.below], aside) + dot(gradients[link.above], aside)) / 2,
+                span.lower, span.upper);
 }
 
 double Profile::from_end(const RimPatch::Link &link, bool is_above, double steepness) const
@@ -103,7 +103,8 @@ double Profile::from_end(const RimPatch::Link &link, bool is_above, double steep
 
 double Profile::extrapolated(int hub, const Place &offset) const
 {
-  const double own = values[hub], change = dot(gradients[hub], offset), factor = most_steepness * reach(offset);
+  const double own = values[hub], change = dot(gradients[hub], offset),
+               factor = most_steepness * reach(offset);
   return bounds.clamp(own + (is_limited ? within(change, -factor * (ranges[hub].upper - own),
                                                  factor * (own - ranges[hub].lower))
                                         : change));

@@ -2,33 +2,15 @@
 
 namespace relaxrd::internal
 {
-namespace
-{
-CellSet plain_cells(const Region &region)
-{
-  std::vector<CellSet::Run> runs;
-  auto cut = region.cut_volumes().begin();
-  region.cells().for_each_segment(region.grid().box(), [&](Cell first, Index, Index length) {
-    const Box segment{first, {first[0] + length, first[1] + 1, first[2] + 1}};
-    for (; cut != region.cut_volumes().end() && segment.contains(cut->cell); ++cut)
-    {
-      runs.push_back({first, cut->cell[0] - first[0]});
-      first[0] = cut->cell[0] + 1;
-    }
-    runs.push_back({first, segment.end[0] - first[0]});
-  });
-  return {region.grid().box(), runs};
-}
-} // namespace
-
 Rim::Rim(const Discretization &space) : n_points(space.n_points)
 {
   if (!space.region)
     return;
-  const CellSet plain = plain_cells(*space.region);
+  const CellSet plain = space.region->plain_cells();
   const std::vector<Tile> &tiles = space.tiling.tiles();
   patches.resize(tiles.size());
-  for_each_task(std::ssize(tiles), n_points, [&](Index k) { patches[k] = build_rim_patch(space, plain, tiles[k]); });
+  for_each_task(std::ssize(tiles), n_points,
+                [&](Index k) { patches[k] = build_rim_patch(space, plain, tiles[k]); });
 
   const Index first = space.partition.first_number(space.ranks().rank());
   std::vector<Index> remote;
@@ -43,7 +25,8 @@ Rim::Rim(const Discretization &space) : n_points(space.n_points)
       if (!is_local)
         remote.push_back(number);
     }
-    most_points = std::max({most_points, some->n_nodes(), std::ssize(some->links), 2 * std::ssize(some->pieces)});
+    most_points =
+        std::max({most_points, some->n_nodes(), std::ssize(some->links), 2 * std::ssize(some->pieces)});
   }
   ghosts.emplace(space.partition, remote, space.spare_field());
 }
@@ -54,7 +37,8 @@ void Rim::exchange(int field, const double *values)
     ghosts->exchange(field, values);
 }
 
-void Rim::gather(const RimPatch &patch, int field, const double *values, Interval bounds, double *at_nodes) const
+void Rim::gather(const RimPatch &patch, int field, const double *values, Interval bounds,
+                 double *at_nodes) const
 {
   const double *const copies = ghosts->values(field);
   for (const Index source : patch.sources)
@@ -69,7 +53,8 @@ void Rim::shut(const Slab &slab, int axis, const Sweep &faces, double value, dou
   const std::vector<int> &offsets = own->shut_faces[axis];
   const Index end = slab.offset + faces.count[0] + (faces.count[1] - 1) * faces.stride[1] +
                     (faces.count[2] - 1) * faces.stride[2];
-  for (auto face = std::ranges::lower_bound(offsets, slab.offset); face != offsets.end() && *face < end; ++face)
+  for (auto face = std::ranges::lower_bound(offsets, slab.offset); face != offsets.end() && *face < end;
+       ++face)
     values[*face - slab.offset] = value;
 }
 } // namespace relaxrd::internal

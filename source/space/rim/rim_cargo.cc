@@ -30,13 +30,17 @@ double finite_or_zero(double value)
 }
 } // namespace
 
-RimCargo::RimCargo(const Discretization &space, int s, const std::vector<CarriedFlux> &fluxes) : space(space), s(s)
+RimCargo::RimCargo(const Discretization &space, int s, const std::vector<CarriedFlux> &fluxes)
+  : space(space), s(s)
 {
   for (int axis = 0; axis < std::ssize(fluxes); ++axis)
   {
     const Function &q = fluxes[axis].cargo;
-    Part &part = parts.emplace_back(Part{Batch({q}), Batch({q.derivative(slot::species(s))}),
-                                         q.expression() && q.expression()->slot() == slot::species(s), {}, {s}});
+    Part &part = parts.emplace_back(Part{Batch({q}),
+                                         Batch({q.derivative(slot::species(s))}),
+                                         q.expression() && q.expression()->slot() == slot::species(s),
+                                         {},
+                                         {s}});
     if (const std::optional<Function> &wave_speed = fluxes[axis].wave_speed)
     {
       part.wave_speed.emplace(std::vector{*wave_speed});
@@ -78,7 +82,8 @@ bool RimCargo::meets_walls(const RimState &state) const
   return false;
 }
 
-const Inputs &RimCargo::inputs_at(RimState &state, const Passage &passage, const Part &part, double share) const
+const Inputs &RimCargo::inputs_at(RimState &state, const Passage &passage, const Part &part,
+                                  double share) const
 {
   for (const Batch *batch : {&part.q, part.wave_speed ? &*part.wave_speed : &part.slope})
     passage.is_wall ? state.at_walls(*batch) : state.at_links(*batch);
@@ -112,7 +117,8 @@ void RimCargo::find_extremes(RimState &state, const Passage &passage, Batch Part
     const double *const *speeds = state.spare.data() + first_speed;
     for (const Part &part : passage.parts)
     {
-      (part.*function).evaluate(first, passage.count, inputs_at(state, passage, part, 1.0 * step / n_parts), &sample);
+      (part.*function)
+          .evaluate(first, passage.count, inputs_at(state, passage, part, 1.0 * step / n_parts), &sample);
       for (Index i = first; i < end; ++i)
         sum[i] += (*speeds)[i] != 0 ? (*speeds)[i] * sample[i] : 0;
       ++speeds;
@@ -128,7 +134,8 @@ void RimCargo::find_extremes(RimState &state, const Passage &passage, Batch Part
 
 void RimCargo::find_system_fluxes(RimState &state, const Passage &passage) const
 {
-  double *const sample = state.spare[samples], *const flux = state.spare[least_values], *const fastest = state.spare[most_values];
+  double *const sample = state.spare[samples], *const flux = state.spare[least_values],
+                *const fastest = state.spare[most_values];
   double *const waves = state.spare[sums];
   const Index first = passage.first, end = first + passage.count;
   std::fill(flux + first, flux + end, 0.0);
@@ -178,7 +185,8 @@ void RimCargo::cross_links(RimState &state, int axis, double *inflows) const
 {
   const Passage passage = links_along(state, axis);
   if (is_linear)
-    return add_link_fluxes(state, axis, inflows, [&](Index k) { return state.spare[first_speed][k] * passage.near[k]; });
+    return add_link_fluxes(state, axis, inflows,
+                           [&](Index k) { return state.spare[first_speed][k] * passage.near[k]; });
   find_fluxes(state, passage);
   add_link_fluxes(state, axis, inflows, [&](Index k) { return state.spare[least_values][k]; });
 }
@@ -207,6 +215,7 @@ void RimCargo::add_wall_rates(RimState &state, RimRates &rates) const
   find_wave_speeds(state, walls(state));
   for (Index i = 0; i < std::ssize(state.patch().pieces); ++i)
     if (const RimPatch::WallPiece &piece = state.patch().pieces[i]; !state.is_sealed(s, i))
-      rates.wall_outflow[piece.node] += piece.area * std::max(finite_or_zero(state.spare[most_values][2 * i]), 0.0);
+      rates.wall_outflow[piece.node] +=
+          piece.area * std::max(finite_or_zero(state.spare[most_values][2 * i]), 0.0);
 }
 } // namespace relaxrd::internal

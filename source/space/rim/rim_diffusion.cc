@@ -14,7 +14,7 @@ enum SpareArray
   wall_slopes,
   partials,
   link_diffusivities,
-  node_diffusivities,                        ///< For each axis, as are the next two.
+  node_diffusivities, ///< For each axis, as are the next two.
   wall_diffusivities = node_diffusivities + 3,
   moved_places = wall_diffusivities + 3,
   n_arrays = moved_places + 3
@@ -126,7 +126,8 @@ private:
   }
 
   /// The inflow that a slope along the wall drives, if D differs between the axes.
-  double sideways(const RimState &state, const RimPatch::WallPiece &piece, const Place &d, const Place &gradient) const
+  double sideways(const RimState &state, const RimPatch::WallPiece &piece, const Place &d,
+                  const Place &gradient) const
   {
     if (diffusivities.size() == 1)
       return 0;
@@ -145,8 +146,9 @@ private:
 
   bool has_law(const RimState &state, BoundaryKind kind) const
   {
-    return std::ranges::any_of(state.patch().walls,
-                               [&](const RimPatch::WallRange &range) { return species.law(range.wall).may_be(kind); });
+    return std::ranges::any_of(state.patch().walls, [&](const RimPatch::WallRange &range) {
+      return species.law(range.wall).may_be(kind);
+    });
   }
 
   template <typename Visit>
@@ -166,7 +168,8 @@ private:
     for (int medium = 0; medium < std::ssize(diffusivities); ++medium)
     {
       double *const d = state.spare[node_diffusivities + medium];
-      const Index first = patch.first_links[medium], end = patch.first_links[diffusivities.size() > 1 ? medium + 1 : 3];
+      const Index first = patch.first_links[medium],
+                  end = patch.first_links[diffusivities.size() > 1 ? medium + 1 : 3];
       diffusivities[medium].evaluate(0, patch.n_nodes(), state.at_nodes(), &d);
       if (const std::optional<double> uniform = species.diffusivities[medium].constant())
         std::fill(result + first, result + end, *uniform);
@@ -219,7 +222,8 @@ private:
       });
       paths.means[medium].find(state.at_nodes(), paths.list);
       const PathMeans::Path *path = paths.list.data();
-      for_each_piece(state, dirichlet, [&](Index i, const RimPatch::WallPiece &) { result[i] = path++->mean; });
+      for_each_piece(state, dirichlet,
+                     [&](Index i, const RimPatch::WallPiece &) { result[i] = path++->mean; });
     }
   }
 
@@ -239,7 +243,8 @@ private:
   void slow_down(RimState &state, double *volumes) const
   {
     const auto weights = [&](int node) {
-      return diffusivities.size() > 1 ? at(state, node_diffusivities, node) : Place{1, 1.0 * (dim > 1), 1.0 * (dim > 2)};
+      return diffusivities.size() > 1 ? at(state, node_diffusivities, node)
+                                      : Place{1, 1.0 * (dim > 1), 1.0 * (dim > 2)};
     };
     double *const sums = state.spare[partials];
     for_each_piece(state, dirichlet, [&](Index, const RimPatch::WallPiece &piece) { sums[piece.node] = 0; });
@@ -249,7 +254,8 @@ private:
       for (int axis = 0; axis < 3; ++axis)
         w[axis] *= state.densities[axis] * state.densities[axis];
       if (const double allowed = fastest_rate * (w[0] + w[1] + w[2]); allowed > 0)
-        volumes[piece.node] = std::max(volumes[piece.node], (sums[piece.node] + dot(w, state.patch().openness[piece.node])) / allowed);
+        volumes[piece.node] = std::max(
+            volumes[piece.node], (sums[piece.node] + dot(w, state.patch().openness[piece.node])) / allowed);
     });
   }
 
@@ -259,7 +265,8 @@ private:
     const RimPatch &patch = state.patch();
     const Index n = 2 * std::ssize(patch.pieces);
     const double step = probing_step * space.grid().smallest_spacing();
-    double *const slopes = state.spare[wall_slopes], *const here = state.spare[wall_potentials], *const there = state.spare[partials];
+    double *const slopes = state.spare[wall_slopes], *const here = state.spare[wall_potentials],
+                  *const there = state.spare[partials];
     std::fill_n(slopes, n, 0.0);
     if (!space.model.uses_place(species.nonlinearity))
       return;
@@ -283,7 +290,8 @@ private:
       if (const int field = space.model.field_slot(k); potential.depends_on(field))
       {
         for (Index i = 0; i < n; ++i)
-          state.spare[moved_places][i] = on_wall[field][i] - step * outward_slope(state, field, patch.pieces[i / 2]);
+          state.spare[moved_places][i] =
+              on_wall[field][i] - step * outward_slope(state, field, patch.pieces[i / 2]);
         state.copy_of(on_wall)[field] = state.spare[moved_places];
         add_change(moved);
       }
@@ -305,16 +313,20 @@ private:
       const int k = of_species.first;
       of_species.second.evaluate(0, n, state.at_walls(of_species.second), &partial);
       for_each_piece(state, neumann, [&](Index i, const RimPatch::WallPiece &piece) {
-        if (const double own = state.kind(k, i) == neumann ? state.datum(k, i) : outward_slope(state, slot::species(k), piece); own != 0)
+        if (const double own = state.kind(k, i) == neumann ? state.datum(k, i)
+                                                           : outward_slope(state, slot::species(k), piece);
+            own != 0)
           slopes[2 * i] += partial[2 * i] * own;
       });
     }
     for (int medium = 0; medium < std::ssize(diffusivities); ++medium)
-      diffusivities[medium].evaluate(0, n, state.at_walls(diffusivities[medium]), state.spare.data() + wall_diffusivities + medium);
+      diffusivities[medium].evaluate(0, n, state.at_walls(diffusivities[medium]),
+                                     state.spare.data() + wall_diffusivities + medium);
     for_each_piece(state, neumann, [&](Index i, const RimPatch::WallPiece &piece) {
       const Place d = at(state, wall_diffusivities, 2 * i);
-      inflows[piece.node] += (slopes[2 * i] != 0 ? piece.area * std::max(across(piece, d), 0.0) * slopes[2 * i] : 0) +
-                             sideways(state, piece, d, state.spare_profile.gradient(piece));
+      inflows[piece.node] +=
+          (slopes[2 * i] != 0 ? piece.area * std::max(across(piece, d), 0.0) * slopes[2 * i] : 0) +
+          sideways(state, piece, d, state.spare_profile.gradient(piece));
     });
   }
 

@@ -13,11 +13,13 @@ void evaluate_on(RimState &state, const RimPatch::WallRange &range, const Batch 
 }
 } // namespace
 
-RimLaws::RimLaws(const Model &model, int wall) : laws(plain_laws(model, wall)), n_rounds(dirichlet_rounds(model, laws))
+RimLaws::RimLaws(const Model &model, int wall)
+  : laws(plain_laws(model, wall)), n_rounds(dirichlet_rounds(model, laws))
 {
   for (int s = 0; s < model.size(); ++s)
-    compiled.push_back({Batch({laws[s].is_mixed() ? laws[s].choice : Expression(static_cast<int>(laws[s].kind))}),
-                        Batch({laws[s].datum}), Batch({laws[s].datum.derivative(slot::species(s))})});
+    compiled.push_back(
+        {Batch({laws[s].is_mixed() ? laws[s].choice : Expression(static_cast<int>(laws[s].kind))}),
+         Batch({laws[s].datum}), Batch({laws[s].datum.derivative(slot::species(s))})});
 }
 
 void RimLaws::apply_dirichlet(RimState &state, const RimPatch::WallRange &range, int s) const
@@ -31,7 +33,8 @@ void RimLaws::apply_dirichlet(RimState &state, const RimPatch::WallRange &range,
     if (state.kind(s, i) == dirichlet)
     {
       // The foot may lie where another law holds.
-      const Index middle = 2 * i, foot = state.kinds[s][middle + 1] == state.kinds[s][middle] ? middle + 1 : middle;
+      const Index middle = 2 * i,
+                  foot = state.kinds[s][middle + 1] == state.kinds[s][middle] ? middle + 1 : middle;
       values[middle] = without_round_off(data[middle], bounds, size);
       values[middle + 1] = without_round_off(data[foot], bounds, size);
     }
@@ -74,7 +77,8 @@ void RimLaws::evaluate(RimState &state, const RimPatch::WallRange &range) const
       apply_neumann(state, range, s);
 }
 
-void RimLaws::find_responses(RimState &state, const RimPatch::WallRange &range, int s, double *responses) const
+void RimLaws::find_responses(RimState &state, const RimPatch::WallRange &range, int s,
+                             double *responses) const
 {
   evaluate_on(state, range, compiled[s].response, responses);
 }

@@ -28,8 +28,8 @@ RimOperator::RimOperator(const Discretization &space) : space(space)
     if (!species.is_mobile())
       continue;
     is_open = is_open || !model.is_enclosed(s, space.grid().dim);
-    Mover &mover = movers.emplace_back(
-        Mover{s, Batch({species.diffuses() ? species.nonlinearity.derivative(slot::species(s)) : Function()}), {}});
+    Mover &mover = movers.emplace_back(Mover{
+        s, Batch({species.diffuses() ? species.nonlinearity.derivative(slot::species(s)) : Function()}), {}});
     for (const auto make : {make_rim_diffusion, make_rim_convection, make_rim_drift})
       if (std::unique_ptr<RimTerm> term = make(space, s))
         mover.terms.push_back(std::move(term));
@@ -38,7 +38,8 @@ RimOperator::RimOperator(const Discretization &space) : space(space)
 
 RimOperator::~RimOperator() = default;
 
-RimOperator::Scratch &RimOperator::load(const RimPatch &patch, double t, const double *u, Accuracy margins) const
+RimOperator::Scratch &RimOperator::load(const RimPatch &patch, double t, const double *u,
+                                        Accuracy margins) const
 {
   Scratch &scratch = scratches.get(space);
   scratch.state.load(patch, t, u, margins);

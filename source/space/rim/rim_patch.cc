@@ -143,15 +143,17 @@ private:
         found_facets.push_back({node, facet});
   }
 
-  /// Appends the place at an offset in spacings from a cell's centre, within the box, and gives its radial factor.
+  /// Appends the place at an offset in spacings from a cell's centre, within the box, and gives its radial
+  /// factor.
   double add_place(std::array<std::vector<double>, 3> &places, const Cell &cell, const Place &offset) const
   {
     for (int axis = 0; axis < grid.dim; ++axis)
     {
       const double place = cell[axis] + 0.5 + offset[axis], n = grid.cells[axis];
       const double laps = region.periodic()[axis] && (place < 0 || place > n) ? std::floor(place / n) : 0;
-      places[axis].push_back(std::clamp(grid.centre(axis, cell[axis]) + (offset[axis] - laps * n) * grid.spacing(axis),
-                                        grid.lower[axis], grid.upper[axis]));
+      places[axis].push_back(
+          std::clamp(grid.centre(axis, cell[axis]) + (offset[axis] - laps * n) * grid.spacing(axis),
+                     grid.lower[axis], grid.upper[axis]));
     }
     return std::max(radial_factor(grid, 0, cell[0] + 0.5 + offset[0]), 0.0);
   }
@@ -169,8 +171,9 @@ private:
       Cell plain_step{};
       plain_step[opening.axis] = 1;
       const double area = opening.share * add_place(patch.link_places, region.wrapped(below), opening.middle);
-      const RimPatch::Link &link = patch.links.emplace_back(RimPatch::Link{
-          node_of(below), node_of(above), area, opening.step != plain_step, difference(above, below), opening.middle});
+      const RimPatch::Link &link = patch.links.emplace_back(
+          RimPatch::Link{node_of(below), node_of(above), area, opening.step != plain_step,
+                         difference(above, below), opening.middle});
       ++patch.first_links[opening.axis + 1];
       for (const int node : {link.below, link.above})
       {
@@ -183,13 +186,15 @@ private:
     std::partial_sum(patch.first_links.begin(), patch.first_links.end(), patch.first_links.begin());
   }
 
-  /// Adds the neighbours by which a polynomial of some degree round a node gives a gradient, and gives their end.
+  /// Adds the neighbours by which a polynomial of some degree round a node gives a gradient, and gives their
+  /// end.
   int add_fit(int node, int degree, const Place &at)
   {
     const Cell cell = cells[node], home = region.wrapped(cell);
     const std::vector<Cell> around = cells_around(region, home, degree);
     std::vector<Place> samples(around.size());
-    std::ranges::transform(around, samples.begin(), [&](const Cell &other) { return difference(other, home); });
+    std::ranges::transform(around, samples.begin(),
+                           [&](const Cell &other) { return difference(other, home); });
     const std::vector<FitWeights> weights = fit_polynomial(samples, grid.dim, degree, at);
     for (std::size_t k = 0; k < around.size(); ++k)
     {
@@ -205,7 +210,8 @@ private:
   bool needs_slopes(int wall) const
   {
     return std::ranges::any_of(space.model.species, [&](const Species &s) {
-      return s.is_mobile() && (s.law(wall).may_be(BoundaryKind::neumann) || (s.drifts() && !s.law(wall).is_no_flux()));
+      return s.is_mobile() &&
+             (s.law(wall).may_be(BoundaryKind::neumann) || (s.drifts() && !s.law(wall).is_no_flux()));
     });
   }
 
@@ -215,8 +221,10 @@ private:
     for (const auto &[node, facet] : found_facets)
     {
       const double length = std::sqrt(dot(facet.normal, facet.normal));
-      RimPatch::WallPiece piece{node, facet.area, facet.normal, scaled(facet.normal, length > 0 ? 1 / length : 0),
-                                {}, {}, facet.distance, 0, 0};
+      RimPatch::WallPiece piece{
+          node, facet.area, facet.normal,   scaled(facet.normal, length > 0 ? 1 / length : 0),
+          {},   {},         facet.distance, 0,
+          0};
       for (int axis = 0; axis < grid.dim; ++axis)
       {
         piece.area /= grid.spacing(axis);

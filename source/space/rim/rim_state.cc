@@ -13,12 +13,14 @@ Arrays for_each_variable(const Discretization &space)
 } // namespace
 
 RimState::RimState(const Discretization &space)
-  : space(space), densities{1 / space.grid().spacing(0), 1 / space.grid().spacing(1), 1 / space.grid().spacing(2)},
+  : space(space), densities{1 / space.grid().spacing(0), 1 / space.grid().spacing(1),
+                            1 / space.grid().spacing(2)},
     kinds(space.model.size(), space.rim.largest()), data(space.model.size(), space.rim.largest()),
     spare(n_spare, space.rim.largest()), spare_profile(space.rim.largest(), space.scheme.limiter),
     node_values(for_each_variable(space)), link_values(for_each_variable(space)),
-    inner_values(for_each_variable(space)), wall_values(for_each_variable(space)), bounds(space.spare_field()),
-    profiles(bounds.size(), spare_profile), progress(bounds.size()), node_inputs(space.model.n_slots())
+    inner_values(for_each_variable(space)), wall_values(for_each_variable(space)),
+    bounds(space.spare_field()), profiles(bounds.size(), spare_profile), progress(bounds.size()),
+    node_inputs(space.model.n_slots())
 {
   node_inputs[slot::time] = &now;
   link_inputs = wall_inputs = copied = node_inputs;
@@ -44,8 +46,10 @@ void RimState::load(const RimPatch &nodes, double t, const double *state, Accura
   const int n = space.model.size();
   for (int k = 0; k < std::ssize(bounds); ++k)
   {
-    bounds[k] = k < n ? space.bounds.interval(k).narrowed(margins.empty() ? 0 : margins[k]) : space.signs_of_fields[k - n];
-    space.rim.gather(nodes, k, k < n ? state + k * space.n_points : space.fields[k - n].data(), bounds[k], node_values[k]);
+    bounds[k] = k < n ? space.bounds.interval(k).narrowed(margins.empty() ? 0 : margins[k])
+                      : space.signs_of_fields[k - n];
+    space.rim.gather(nodes, k, k < n ? state + k * space.n_points : space.fields[k - n].data(), bounds[k],
+                     node_values[k]);
   }
 }
 
@@ -61,8 +65,9 @@ const Inputs &RimState::at_links(const Batch &batch)
 {
   for (int k = 0; k < std::ssize(bounds); ++k)
     if (batch.depends_on(slot::species(k)) && !std::exchange(progress[k].is_at_links, true))
-      std::ranges::transform(current->links, link_values[k],
-                             [&found = profile(slot::species(k))](const RimPatch::Link &link) { return found.between(link); });
+      std::ranges::transform(
+          current->links, link_values[k],
+          [&found = profile(slot::species(k))](const RimPatch::Link &link) { return found.between(link); });
   return link_inputs;
 }
 

@@ -20,7 +20,8 @@ public:
   void add_rates(RimState &state, RimRates &rates) const override
   {
     for_each_passage(
-        state, [&](int axis) { cargo.add_link_rates(state, axis, rates); }, [&] { cargo.add_wall_rates(state, rates); });
+        state, [&](int axis) { cargo.add_link_rates(state, axis, rates); },
+        [&] { cargo.add_wall_rates(state, rates); });
   }
 
 protected:
@@ -97,7 +98,8 @@ public:
   RimDrift(const Discretization &space, int s)
     : RimTransport(space, s, {CarriedFlux{.cargo = space.model.species[s].drift_mobility}}),
       potential({species.drift_potential}),
-      spreading({apply(formula::Op::chain, {species.drift_mobility, species.drift_potential.derivative(slot::species(s))})})
+      spreading({apply(formula::Op::chain,
+                       {species.drift_mobility, species.drift_potential.derivative(slot::species(s))})})
   {}
 
   void add_rates(RimState &state, RimRates &rates) const override
@@ -151,8 +153,8 @@ private:
     return true;
   }
 
-  // The cells give the slope. Where the laws put a species elsewhere than the cells do, as at an inlet to a dry
-  // domain, psi also changes by that over the last half cell.
+  // The cells give the slope. Where the laws put a species elsewhere than the cells do, as at an inlet to a
+  // dry domain, psi also changes by that over the last half cell.
   void find_wall_speeds(RimState &state) const override
   {
     const Index n = 2 * std::ssize(state.patch().pieces);
@@ -167,7 +169,8 @@ private:
     {
       const RimPatch::WallPiece &piece = state.patch().pieces[i / 2];
       const double way = std::max(piece.distance, space.grid().smallest_spacing() / 2);
-      result[i] = (result[i] - by_laws[i]) / way - state.slope(state.spare_profile.gradient(piece), piece.normal);
+      result[i] =
+          (result[i] - by_laws[i]) / way - state.slope(state.spare_profile.gradient(piece), piece.normal);
     }
   }
 
@@ -182,7 +185,8 @@ std::unique_ptr<RimTerm> make_rim_convection(const Discretization &space, int s)
   for (int axis = 0; axis < space.grid().dim; ++axis)
   {
     const bool moves = space.model.species[s].is_convected(axis);
-    fluxes.push_back(moves ? convective_flux(space.model, s, axis) : CarriedFlux{{}, Expression::variable(slot::species(s))});
+    fluxes.push_back(moves ? convective_flux(space.model, s, axis)
+                           : CarriedFlux{{}, Expression::variable(slot::species(s))});
     is_convected = is_convected || moves;
   }
   return is_convected ? std::make_unique<RimConvection>(space, s, fluxes) : nullptr;

@@ -84,7 +84,9 @@ void FaceSurvey::visit_rim(const RimPatch &patch, int s, const RimRates &rates)
   double *const out = sums[0], *const in = sums[1];
   std::copy_n(rates.wall_outflow, patch.n_nodes(), out);
   std::fill_n(in, patch.n_nodes(), 0.0);
-  const auto weight_of = [&](int node) { return node < patch.n_own() ? 1 / space.capacities[s][patch.sources[node]] : 0; };
+  const auto weight_of = [&](int node) {
+    return node < patch.n_own() ? 1 / space.capacities[s][patch.sources[node]] : 0;
+  };
   std::array<std::array<Range, n_quantities>, 3> parts;
   for (int axis = 0; axis < space.grid().dim; ++axis)
   {
@@ -93,14 +95,18 @@ void FaceSurvey::visit_rim(const RimPatch &patch, int s, const RimRates &rates)
     for (Index k = patch.first_links[axis]; k < patch.first_links[axis + 1]; ++k)
     {
       const RimPatch::Link &link = patch.links[k];
-      const double weight = std::max(weight_of(link.below), weight_of(link.above)), pace = std::max(rates.forward[k], rates.backward[k]);
+      const double weight = std::max(weight_of(link.below), weight_of(link.above)),
+                   pace = std::max(rates.forward[k], rates.backward[k]);
       include(part[diffusivity], rates.conductance[k]);
       include(part[effective_diffusivity], weight * rates.conductance[k]);
-      const double damping = rates.conductance[k] * std::min(rates.slopes[link.below], rates.slopes[link.above]) + rates.spreading[k];
+      const double damping =
+          rates.conductance[k] * std::min(rates.slopes[link.below], rates.slopes[link.above]) +
+          rates.spreading[k];
       include(part[speed], weight * pace);
       include(part[total_damping], damping);
       include_skew(part[skewness], weight * pace * pace, damping);
-      for (const auto &[from, to, rate] : {std::tuple{link.below, link.above, rates.forward[k]}, {link.above, link.below, rates.backward[k]}})
+      for (const auto &[from, to, rate] : {std::tuple{link.below, link.above, rates.forward[k]},
+                                           {link.above, link.below, rates.backward[k]}})
       {
         out[from] += link.area * density * rate;
         in[to] += link.area * density * rate;
@@ -124,9 +130,10 @@ bool FaceSurvey::update(double t, const double *u, Accuracy margins)
     return false;
   is_current = op.has_fixed_rates();
   std::ranges::fill(ranges, Range());
-  op.linearize(t, u, margins, [this](TileState &state, int s, int axis, const FaceRates &rates) {
-    visit(state, s, axis, rates);
-  }, [this](const RimPatch &patch, int s, const RimRates &rates) { visit_rim(patch, s, rates); });
+  op.linearize(
+      t, u, margins,
+      [this](TileState &state, int s, int axis, const FaceRates &rates) { visit(state, s, axis, rates); },
+      [this](const RimPatch &patch, int s, const RimRates &rates) { visit_rim(patch, s, rates); });
   join(space.ranks(), ranges, reduced);
 
   most_transport = most_skew = 0;

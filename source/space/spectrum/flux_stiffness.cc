@@ -13,7 +13,8 @@ constexpr double margin_share = 1e-3;
 /// within this many times dE/du over h.
 constexpr double transfer_factor = 4;
 
-/// On the rim the volume is counted already. A linear extrapolation by a whole cell doubles a node's own share.
+/// On the rim the volume is counted already. A linear extrapolation by a whole cell doubles a node's own
+/// share.
 constexpr double rim_transfer_factor = 2;
 
 template <typename Visit>
@@ -73,12 +74,14 @@ void FluxStiffness::update_radii()
 
 double FluxStiffness::with_robin(int s, double diffusivity, const Range &transfer, const Range &robin) const
 {
-  return transfer.magnitude() + (robin.magnitude() > 0 ? robin.magnitude() * diffusivity * slopes.span(s, s).magnitude() : 0);
+  return transfer.magnitude() +
+         (robin.magnitude() > 0 ? robin.magnitude() * diffusivity * slopes.span(s, s).magnitude() : 0);
 }
 
 double FluxStiffness::transfer(int s, int face) const
 {
-  return with_robin(s, space.medium(s, face / 2).range().most, at_walls[s].transfer[face], at_walls[s].robin[face]);
+  return with_robin(s, space.medium(s, face / 2).range().most, at_walls[s].transfer[face],
+                    at_walls[s].robin[face]);
 }
 
 void FluxStiffness::survey_walls(double t, const double *u, Accuracy accuracy)
@@ -109,7 +112,8 @@ Stiffness FluxStiffness::estimate(double t, const double *u, Accuracy accuracy, 
   {
     result.diffusion =
         std::max(result.diffusion, radii[s] * std::max(wall_slopes(s).magnitude(), least_slope));
-    double sum = rim_transfer_factor * with_robin(s, space.greatest_diffusivity(s), at_walls[s].rim_transfer, at_walls[s].rim_robin);
+    double sum = rim_transfer_factor * with_robin(s, space.greatest_diffusivity(s), at_walls[s].rim_transfer,
+                                                  at_walls[s].rim_robin);
     for (int axis = 0; axis < space.grid().dim; ++axis)
       sum += transfer_factor * std::max(transfer(s, 2 * axis), transfer(s, 2 * axis + 1)) /
              space.grid().spacing(axis);

@@ -75,15 +75,19 @@ public:
   /// The same for a tile's part of the rim. A link that is skew counts as if it were not.
   void add_rim(const RimPatch &patch, int s, const RimRates &rates)
   {
-    const auto across = [&](int node) { return patch.volumes[node] / rates.volumes[node] / space.capacities[s].range().least; };
+    const auto across = [&](int node) {
+      return patch.volumes[node] / rates.volumes[node] / space.capacities[s].range().least;
+    };
     for (int axis = 0; axis < grid.dim; ++axis)
       for (Index k = patch.first_links[axis]; k < patch.first_links[axis + 1]; ++k)
       {
         const RimPatch::Link &link = patch.links[k];
         for (const int side : {0, 1})
-          if (const int node = side ? link.below : link.above, other = side ? link.above : link.below; node < patch.n_own())
+          if (const int node = side ? link.below : link.above, other = side ? link.above : link.below;
+              node < patch.n_own())
             couple(patch.sources[node], patch.numbers[other], s,
-                   passage(s, axis, side, link.area * across(node), 1, {rates.conductance[k], rates.spreading[k], rates.forward[k], rates.backward[k]}),
+                   passage(s, axis, side, link.area * across(node), 1,
+                           {rates.conductance[k], rates.spreading[k], rates.forward[k], rates.backward[k]}),
                    rates.slopes[node], rates.slopes[other]);
       }
     for (int node = 0; node < patch.n_own(); ++node)
@@ -91,7 +95,8 @@ public:
       const Index row = patch.sources[node] * n + s;
       entry(row, patch.numbers[node], s) +=
           across(node) * (finite_or_zero(rates.wall_conductance[node]) * h * h / unit_diffusivity(s) +
-                          gamma * finite_or_zero(rates.wall_outflow[node] + rates.wall_transfer[node]) * rows.column_scale[row]);
+                          gamma * finite_or_zero(rates.wall_outflow[node] + rates.wall_transfer[node]) *
+                              rows.column_scale[row]);
     }
   }
 
@@ -165,25 +170,29 @@ private:
   {
     const double spacing = grid.spacing(axis), weight = gamma * across / spacing;
     const double spreading = std::max(finite_or_zero(rates.spreading), 0.0) * radial / spacing;
-    return {finite_or_zero(rates.conductance) * radial * across * std::pow(h / spacing, 2) / unit_diffusivity(s),
+    return {finite_or_zero(rates.conductance) * radial * across * std::pow(h / spacing, 2) /
+                unit_diffusivity(s),
             weight * (spreading + finite_or_zero(side ? rates.forward : rates.backward)),
             weight * (spreading + finite_or_zero(side ? rates.backward : rates.forward))};
   }
 
   /// Counts a passage of a cell, and enters it unless it leads to a wall. The slopes are those of p.
-  void couple(Index local, std::optional<Index> next, int s, const Passage &face, double slope, double next_slope)
+  void couple(Index local, std::optional<Index> next, int s, const Passage &face, double slope,
+              double next_slope)
   {
     const Index row = local * n + s, point = space.partition.first_number(space.ranks().rank()) + local;
     const double holds = rows.row_scale[row];
-    numbers[row] = std::max({numbers[row], face.coming / holds,
-                             face.conductance / holds * gamma * unit_diffusivity(s) * finite_or_zero(slope) / h / h});
+    numbers[row] =
+        std::max({numbers[row], face.coming / holds,
+                  face.conductance / holds * gamma * unit_diffusivity(s) * finite_or_zero(slope) / h / h});
     if (!next)
       return;
     entry(row, point, s) += face.conductance + face.leaving * rows.column_scale[row];
     entry(row, *next, s) -= face.conductance + face.coming * column_scale(s, next_slope);
   }
 
-  void add_face(const TileState &state, const Cell &cell, Index local, int s, int face, const FaceRates &rates)
+  void add_face(const TileState &state, const Cell &cell, Index local, int s, int face,
+                const FaceRates &rates)
   {
     const int axis = face / 2, side = face % 2;
     const Index step = space.tiling.stride()[axis], here = space.tiling.offset(state.tile(), cell),
@@ -193,8 +202,9 @@ private:
     const double radial = radial_factor(grid, axis, cell[axis] + side);
     const double across = space.volumes[s].relative(cell) / *space.volumes[s].factors(axis, cell[axis]) /
                           space.capacities[s].range().least;
-    const Passage found = passage(s, axis, side, across, radial,
-                                  {rates.conductance[at], rates.spreading[at], rates.forward[at], rates.backward[at]});
+    const Passage found =
+        passage(s, axis, side, across, radial,
+                {rates.conductance[at], rates.spreading[at], rates.forward[at], rates.backward[at]});
     const std::optional<Index> next = neighbour(cell, s, face);
     couple(local, next, s, found, rates.slopes[here], rates.slopes[side ? here + step : here - step]);
     if (next)
@@ -238,9 +248,12 @@ void assemble_low_order_matrix(const Discretization &space, const Operator &op, 
 
   std::vector<double> margins(units.size());
   std::ranges::transform(units, margins.begin(), [](double unit) { return Reaction::clearance * unit; });
-  op.linearize(t, u, margins, [&](const TileState &state, int s, int axis, const FaceRates &rates) {
-    assembler.add_faces(state, s, axis, rates);
-  }, [&](const RimPatch &patch, int s, const RimRates &rates) { assembler.add_rim(patch, s, rates); });
+  op.linearize(
+      t, u, margins,
+      [&](const TileState &state, int s, int axis, const FaceRates &rates) {
+        assembler.add_faces(state, s, axis, rates);
+      },
+      [&](const RimPatch &patch, int s, const RimRates &rates) { assembler.add_rim(patch, s, rates); });
   assembler.finish();
 }
 } // namespace relaxrd::internal

@@ -105,8 +105,12 @@ Tile::Piece Tiling::piece_at(const Tile &tile, int axis, Cell cell) const
   const bool is_mirrored = !periodic[axis] && (j % period + period) % period >= n_cells[axis];
 
   const CellSet &from = is_remote ? halo.cells(face) : stored;
-  Tile::Piece piece{is_remote ? face : -1, from.offset(cell), {1, from.box().stride(1), from.box().stride(2)}, to,
-                    {1, 1, 1}, is_mirrored ? axis : -1};
+  Tile::Piece piece{is_remote ? face : -1,
+                    from.offset(cell),
+                    {1, from.box().stride(1), from.box().stride(2)},
+                    to,
+                    {1, 1, 1},
+                    is_mirrored ? axis : -1};
   piece.from_stride[axis] *= is_mirrored ? -1 : 1;
   return piece.from >= 0 ? piece : Tile::Piece{-1, stored.offset(tile.anchor), {}, to, {1, 1, 1}, -1};
 }
@@ -118,7 +122,8 @@ void Tiling::add_rows(Tile &tile, int axis, Index first, Index last) const
   for_each_cell(layers, [&](const Cell &cell) {
     const Tile::Piece piece = piece_at(tile, axis, cell);
     Tile::Piece *previous = cell[0] > layers.begin[0] ? &tile.pieces.back() : nullptr;
-    if (previous && previous->halo_face == piece.halo_face && previous->from_stride[0] == piece.from_stride[0] &&
+    if (previous && previous->halo_face == piece.halo_face &&
+        previous->from_stride[0] == piece.from_stride[0] &&
         previous->from + previous->count[0] * piece.from_stride[0] == piece.from)
       ++previous->count[0];
     else

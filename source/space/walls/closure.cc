@@ -187,8 +187,8 @@ std::vector<std::array<Closure, 6>> choose_closures(const Model &model,
   return closures;
 }
 
-std::vector<std::array<Closure, 6>> fit_closures(std::vector<std::array<Closure, 6>> closures, const Region *region,
-                                                 const Scheme &scheme)
+std::vector<std::array<Closure, 6>> fit_closures(std::vector<std::array<Closure, 6>> closures,
+                                                 const Region *region, const Scheme &scheme)
 {
   if (!region)
     return closures;
@@ -202,7 +202,8 @@ std::vector<std::array<Closure, 6>> fit_closures(std::vector<std::array<Closure,
                       });
     const Index n = whole.end[face / 2], reach = std::min<Index>(scheme.depth + most_wall_cells, n);
     const Index first = face % 2 ? n - reach : 0;
-    is_disturbed = is_disturbed || (is_active[face] && !is_plain(*region, whole.with(face / 2, first, first + reach)));
+    is_disturbed =
+        is_disturbed || (is_active[face] && !is_plain(*region, whole.with(face / 2, first, first + reach)));
   }
   for (std::array<Closure, 6> &of_species : closures)
     for (int face = 0; face < 6; ++face)

@@ -86,9 +86,15 @@ struct FeHost
     return u;
   }
 
-  double error(const Values &u, const std::string &expression) const { return distance(u, values(expression)); }
+  double error(const Values &u, const std::string &expression) const
+  {
+    return distance(u, values(expression));
+  }
 
-  static double distance(Values a, const Values &b) { return (a -= b).linfty_norm(); }
+  static double distance(Values a, const Values &b)
+  {
+    return (a -= b).linfty_norm();
+  }
 
   Solver<dim> solver(const Problem &problem, unsigned int first_component = 0) const
   {

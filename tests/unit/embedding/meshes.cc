@@ -21,8 +21,8 @@ namespace
 /// A solution of the heat equation that suits no wall of any mesh.
 std::string wave(int dim, const std::string &t)
 {
-  return "2 + exp(-" + std::to_string(4 * dim) + "*" + t + ")*cos(2*x + 0.3)" + (dim > 1 ? "*cos(2*y - 0.4)" : "") +
-         (dim > 2 ? "*cos(2*z + 0.5)" : "");
+  return "2 + exp(-" + std::to_string(4 * dim) + "*" + t + ")*cos(2*x + 0.3)" +
+         (dim > 1 ? "*cos(2*y - 0.4)" : "") + (dim > 2 ? "*cos(2*z + 0.5)" : "");
 }
 
 Problem held_at(const std::string &datum)
@@ -94,7 +94,8 @@ void mark(Triangulation<dim> &mesh, const std::string &condition, types::boundar
 
 bool warns_of(const Statistics &statistics, std::string_view part)
 {
-  return std::ranges::any_of(statistics.warnings, [&](const std::string &text) { return bool(contains(text, part)); });
+  return std::ranges::any_of(statistics.warnings,
+                             [&](const std::string &text) { return bool(contains(text, part)); });
 }
 } // namespace
 
@@ -222,7 +223,8 @@ BOOST_AUTO_TEST_CASE(a_vector_field_carries_a_wave_through_periodic_sides)
 
   const FESystem<2> stokes(FE_Q<2>(1), 1, FESystem<2>(FE_Q<2>(2), 2), 1);
   const FE_RaviartThomas<2> darcy(0);
-  for (const auto &[element, flow] : {std::pair<const FiniteElement<2> *, std::string>{&stokes, "9; 1; -0.5"}, {&darcy, ""}})
+  for (const auto &[element, flow] :
+       {std::pair<const FiniteElement<2> *, std::string>{&stokes, "9; 1; -0.5"}, {&darcy, ""}})
   {
     DoFHandler<2> dofs(*host.mesh);
     dofs.distribute_dofs(*element);
@@ -244,7 +246,8 @@ BOOST_AUTO_TEST_CASE(species_of_different_elements_share_a_vector_with_the_hosts
   host.adapt("x < 0.4");
   Problem problem;
   problem.fields = {"f", "g"};
-  problem.species = {{"u", 0, {}, "f", {}, {}, {}}, {"v", 0, {}, "g", {}, {}, {}}, {"w", 0, {}, "f - g", {}, {}, {}}};
+  problem.species = {
+      {"u", 0, {}, "f", {}, {}, {}}, {"v", 0, {}, "g", {}, {}, {}}, {"w", 0, {}, "f - g", {}, {}, {}}};
   Solver<2> solver = host.solver(problem, 1);
   Values u = host.values("sin(9*x); x*y; y^2; x");
   u.update_ghost_values();
@@ -278,7 +281,8 @@ BOOST_AUTO_TEST_CASE(every_kind_of_vector_gives_the_same)
   {
     largest = std::max(largest, std::abs(u[dof] - whole[dof]));
 #ifndef RELAXRD_NO_EPETRA
-    largest = std::max({largest, std::abs(u[dof] - plain[dof]), std::abs(u[dof] - std::as_const(ghosted)[dof])});
+    largest =
+        std::max({largest, std::abs(u[dof] - plain[dof]), std::abs(u[dof] - std::as_const(ghosted)[dof])});
 #endif
   }
   BOOST_TEST(largest < 1e-12);
@@ -335,7 +339,9 @@ BOOST_AUTO_TEST_CASE(what_the_grid_misses_gets_a_warning)
 
 BOOST_AUTO_TEST_CASE(unfit_meshes_elements_and_laws_are_refused_with_the_reason)
 {
-  const auto refusal = [](const FeHost<2> &host, const std::function<void(Problem &)> &change = [](Problem &) {}) {
+  const auto refusal = [](
+                           const FeHost<2> &host,
+                           const std::function<void(Problem &)> &change = [](Problem &) {}) {
     Problem problem;
     change(problem);
     return message_of<InputError>([&] { host.solver(problem); });
@@ -345,8 +351,10 @@ BOOST_AUTO_TEST_CASE(unfit_meshes_elements_and_laws_are_refused_with_the_reason)
   CHECK_CONTAINS(refusal({[](auto &mesh) { GridGenerator::hyper_cube_slit(mesh); }, 2, FE_Q<2>(1)}), "slit");
 
   const FeHost<2> host(l_shape<2>, 2, FE_Q<2>(1));
-  CHECK_CONTAINS(refusal(host, [](Problem &p) { p.species[0].boundary_by_id[3] = {}; }), "boundary id 3, but no");
-  CHECK_CONTAINS(refusal(host, [](Problem &p) { p.species[0].edge.kind = BoundaryKind::periodic; }), "only the sides");
+  CHECK_CONTAINS(refusal(host, [](Problem &p) { p.species[0].boundary_by_id[3] = {}; }),
+                 "boundary id 3, but no");
+  CHECK_CONTAINS(refusal(host, [](Problem &p) { p.species[0].edge.kind = BoundaryKind::periodic; }),
+                 "only the sides");
   CHECK_CONTAINS(refusal(host, [](Problem &p) { p.species[0].boundary.fill({BoundaryKind::periodic}); }),
                  "matching faces");
   CHECK_CONTAINS(refusal(host, [](Problem &p) { p.species.emplace_back().name = "v"; }), "no component 1");

@@ -1,9 +1,9 @@
-// What a solver keeps between calls, over a change of mesh and in a checkpoint. Run on one rank, and on several.
+// What a solver keeps between calls, over a change of mesh and in a checkpoint. Run on one rank, and on
+// several.
 #include "fe_host.h"
 
 #include <boost/archive/text_iarchive.hpp>
 #include <boost/archive/text_oarchive.hpp>
-
 
 #include <fstream>
 
@@ -75,7 +75,8 @@ BOOST_AUTO_TEST_CASE(a_call_of_no_length_leaves_rough_values_alone)
   FeHost<2> host(l_shape<2>, 2, FE_Q<2>(2));
   host.adapt("x > 0.3");
   Solver<2> solver = host.solver(fisher());
-  for (const std::string rough : {"sin(99*x*y + 31*x) > 0", "1 + sin(77*x - 131*y^2)", "x^2 + y^2 < 0.01 ? -1e-3 : 1"})
+  for (const std::string rough :
+       {"sin(99*x*y + 31*x) > 0", "1 + sin(77*x - 131*y^2)", "x^2 + y^2 < 0.01 ? -1e-3 : 1"})
   {
     Values u = host.values(rough);
     solver.advance(u, 0, 0);
@@ -137,8 +138,9 @@ BOOST_AUTO_TEST_CASE(the_bounds_hold_at_the_nodes)
   problem.species[0].upper_bound = {Bound::Kind::fixed, 1};
   const Values u = advanced(host, problem, host.values("abs(x - 0.5) < 0.3"), 0, 1e-3);
   BOOST_TEST(std::all_of(u.begin(), u.end(), [](double value) { return value >= 0 && value <= 1; }));
-  CHECK_CONTAINS(message_of<InputError>([&] { advanced(host, problem, host.values("x + y < 0.01 ? 1.5 : 0"), 0, 1); }),
-                 "Upper bound of u is 1, but the host's values reach 1.5");
+  CHECK_CONTAINS(
+      message_of<InputError>([&] { advanced(host, problem, host.values("x + y < 0.01 ? 1.5 : 0"), 0, 1); }),
+      "Upper bound of u is 1, but the host's values reach 1.5");
 }
 
 BOOST_AUTO_TEST_CASE(failures_and_the_operator_leave_the_state_alone)
@@ -311,7 +313,9 @@ BOOST_AUTO_TEST_CASE(a_damaged_or_foreign_state_is_refused)
   Values u = host.values(bump);
   solver.advance(u, 0, 0.01);
   const std::string good = Utilities::MPI::broadcast(MPI_COMM_WORLD, saved(solver));
-  const auto refusal = [&](const std::string &bytes) { return message_of<InputError>([&] { load(solver, bytes); }); };
+  const auto refusal = [&](const std::string &bytes) {
+    return message_of<InputError>([&] { load(solver, bytes); });
+  };
 
   CHECK_CONTAINS(refusal(""), "not the saved state");
   for (std::size_t k = 0; k < good.size(); k += k < 64 ? 1 : 37)

@@ -409,7 +409,8 @@ BOOST_AUTO_TEST_CASE(what_the_grid_cannot_show_is_refused_or_warned_of)
 
   // In 3D these walls are too thin to be followed. The samples meet the first here and there.
   for (const char *condition : {"abs(x + 0.3*y + 0.2*z) > 1e-5", "abs(x + 0.3*y + 0.2*z - 0.01) > 1e-5"})
-    CHECK_CONTAINS(Region(cube(3, 3), {}, *shape_of(condition, 3), "Here").warnings().at(0), "thinner than the grid");
+    CHECK_CONTAINS(Region(cube(3, 3), {}, *shape_of(condition, 3), "Here").warnings().at(0),
+                   "thinner than the grid");
 }
 
 BOOST_AUTO_TEST_CASE(threads_do_not_change_a_region)

@@ -20,8 +20,8 @@ public:
   using Fetch = std::function<void(const Dofs &, std::vector<double> &)>;
 
   /// The mapping may be null. Throws an InputError.
-  Attachment(const dealii::DoFHandler<dim> &dof_handler, const dealii::Mapping<dim> *mapping, const Problem &problem,
-             unsigned int first_component, const Communicator &ranks);
+  Attachment(const dealii::DoFHandler<dim> &dof_handler, const dealii::Mapping<dim> *mapping,
+             const Problem &problem, unsigned int first_component, const Communicator &ranks);
   Attachment(const Attachment &) = delete;
   Attachment &operator=(const Attachment &) = delete;
 
@@ -43,7 +43,8 @@ public:
 private:
   Layout lay_grid(const Problem &problem, const std::vector<HostComponent<dim>> &species, bool has_mapping);
   void link(const std::vector<HostComponent<dim>> &species);
-  Buffer sample(const std::string &name, const dealii::DoFHandler<dim> &field_dofs, unsigned int component, const Fetch &fetch);
+  Buffer sample(const std::string &name, const dealii::DoFHandler<dim> &field_dofs, unsigned int component,
+                const Fetch &fetch);
 
   const dealii::DoFHandler<dim> &dof_handler;
   Communicator ranks;

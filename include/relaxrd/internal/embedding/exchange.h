@@ -16,7 +16,8 @@ public:
     Index key;
   };
 
-  /// There is a copy for each wish, in their order. `place_of` finds one of this rank's own values by its key.
+  /// There is a copy for each wish, in their order. `place_of` finds one of this rank's own values by its
+  /// key.
   Exchange(const Communicator &ranks, Index n_own, std::span<const Wish> wishes,
            const std::function<Index(Index key)> &place_of);
 

@@ -16,7 +16,8 @@ public:
   using CellIterator = typename dealii::Triangulation<dim>::cell_iterator;
 
   /// Without a mapping, the cells' edges are straight. Throws an InputError for cells that cannot serve.
-  HostMesh(const dealii::Triangulation<dim> &mesh, const dealii::Mapping<dim> *mapping, const Communicator &ranks);
+  HostMesh(const dealii::Triangulation<dim> &mesh, const dealii::Mapping<dim> *mapping,
+           const Communicator &ranks);
 
   /// Those that this rank owns.
   const std::vector<CellIterator> &cells() const { return owned; }

@@ -39,7 +39,8 @@ void put(const std::vector<Place> &places, std::span<const double> values, doubl
   });
 }
 
-inline void read_entries(const Entries &entries, const dealii::Vector<double> &vector, std::span<double> values)
+inline void read_entries(const Entries &entries, const dealii::Vector<double> &vector,
+                         std::span<double> values)
 {
   pick(entries.global, vector.begin(), values);
 }
@@ -59,7 +60,8 @@ inline void write_entries(const Entries &entries, std::span<const double> values
     vector[i] = is_written[i] > 0 ? all[i] : vector[i];
 }
 
-inline void read_entries(const Entries &entries, const dealii::LinearAlgebra::distributed::Vector<double> &vector,
+inline void read_entries(const Entries &entries,
+                         const dealii::LinearAlgebra::distributed::Vector<double> &vector,
                          std::span<double> values)
 {
   pick(entries.local, vector.begin(), values);
@@ -81,7 +83,8 @@ inline void read_entries(const Entries &entries, const dealii::TrilinosWrappers:
                          std::span<double> values)
 {
   if (vector.has_ghost_elements())
-    vector.extract_subvector_to(entries.global.begin(), entries.global.begin() + std::ssize(values), values.begin());
+    vector.extract_subvector_to(entries.global.begin(), entries.global.begin() + std::ssize(values),
+                                values.begin());
   else
     pick(entries.local, vector.begin(), values);
 }

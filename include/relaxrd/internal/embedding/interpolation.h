@@ -6,7 +6,8 @@
 
 namespace relaxrd::internal
 {
-/// Gives a field's values at fixed places: by cubics along each axis, or by a fit next to the edge. Collective.
+/// Gives a field's values at fixed places: by cubics along each axis, or by a fit next to the edge.
+/// Collective.
 class Interpolation
 {
 public:

@@ -63,8 +63,8 @@ private:
 
   Buffer given, last; ///< The host's values in this call, and after the last.
   Range given_range;
-  Buffer excess;          ///< By which `last` lay past the bounds, before it was cut off at them.
-  bool is_gentle = false; ///< Whether the host's values follow on from those.
+  Buffer excess;                  ///< By which `last` lay past the bounds, before it was cut off at them.
+  bool is_gentle = false;         ///< Whether the host's values follow on from those.
   Range held;                     ///< Of the field after the last call.
   std::optional<Buffer> restored; ///< See last_seen().
   Buffer at_nodes, taken, at_cells;

@@ -35,7 +35,8 @@ struct Comparison
 };
 
 /// Sets change = now - before.
-Comparison compare(Index n, const double *before, const double *now, const Yardstick &yardstick, double *change);
+Comparison compare(Index n, const double *before, const double *now, const Yardstick &yardstick,
+                   double *change);
 
 /// An array with a constant added to it.
 struct Shifted

@@ -8,8 +8,8 @@ namespace relaxrd::internal
 /**
  * The inside of a mesh's boundary. It goes on beyond those faces that lie on a grid's box.
  *
- * Faces often lie exactly on the lines of the grid. So every place is nudged a little, always the same way and
- * along no axis, and is then plainly on one side.
+ * Faces often lie exactly on the lines of the grid. So every place is nudged a little, always the same way
+ * and along no axis, and is then plainly on one side.
  */
 class MeshShape : public Shape
 {

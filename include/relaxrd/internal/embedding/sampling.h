@@ -41,7 +41,8 @@ public:
   SparseMap make_map(Index n_columns, const Weigh &weigh) const;
 
   /// That of an element. Its unknowns are counted cell by cell, and `column_of` gives their columns.
-  SparseMap make_map(Index n_columns, const ShapeValues &shapes, const std::function<Index(Index)> &column_of) const;
+  SparseMap make_map(Index n_columns, const ShapeValues &shapes,
+                     const std::function<Index(Index)> &column_of) const;
 
   /// Applies such a map. The `field` grows as needed, and then begins with this rank's values.
   void apply(const SparseMap &map, const double *values, Buffer &field) const;

@@ -22,7 +22,8 @@ class Transfer
 {
 public:
   /// If the mesh `is_grid`, values are only moved. `sampling` must outlive this.
-  Transfer(const Discretization &space, const Sampling &sampling, const ShapeValues &shapes, Nodes nodes, bool is_grid);
+  Transfer(const Discretization &space, const Sampling &sampling, const ShapeValues &shapes, Nodes nodes,
+           bool is_grid);
 
   bool is_grid() const { return only_moves; }
 

@@ -14,11 +14,8 @@ struct Outcomes
   bool may_be_nan = false;
 };
 
-/// The layer `time` has a struct Range, and a program may not define two.
-using Range = Outcomes;
-
 /// Whether a formula is neither 0 nor NaN for all or none of the values of its variables, by their slots.
 /// `scratch` is overwritten.
-Shape::Overlap judge_condition(const Expression &condition, std::span<const Range> variables,
-                               std::vector<Range> &scratch);
+Shape::Overlap judge_condition(const Expression &condition, std::span<const Outcomes> variables,
+                               std::vector<Outcomes> &scratch);
 } // namespace relaxrd::internal

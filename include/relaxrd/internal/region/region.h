@@ -61,6 +61,9 @@ public:
   const Periodicity &periodic() const { return wraps; }
   const CellSet &cells() const { return inside; }
 
+  /// Those of cells() that are not cut. It is made anew for each call.
+  CellSet plain_cells() const;
+
   /// In the storage order of their cells.
   const std::vector<ControlVolume> &cut_volumes() const { return cut; }
 

@@ -1,6 +1,7 @@
 #pragma once
 
-#include <relaxrd/internal/region/region.h>
+#include <relaxrd/internal/grid/cell_set.h>
+#include <relaxrd/internal/grid/grid.h>
 
 namespace relaxrd::internal
 {
@@ -11,9 +12,6 @@ struct SampledCells
   const CellSet &set;
   Box box = grid.box();
 };
-
-/// The cells that lie wholly in a region.
-CellSet plain_cells(const Region &region);
 
 /// The middle one, in storage order, of a set's cells in a box. There must be some.
 Cell median_cell(const CellSet &set, const Box &box);

@@ -19,8 +19,8 @@ public:
   /// Sets w and v to their equilibrium.
   void initialize(double t, double *state) override;
 
-  /// For a state in which only the species differ from `before`. Their w and v stay as far from equilibrium as
-  /// they were, unless a species has been replaced as a whole.
+  /// For a state in which only the species differ from `before`. Their w and v stay as far from equilibrium
+  /// as they were, unless a species has been replaced as a whole.
   void follow(const double *before, double *state);
 
   Parts parts() override;

@@ -25,8 +25,8 @@ public:
   /// Collective.
   void evaluate(double t, const double *u, const Update &update) const;
 
-  /// Visits each tile, mobile species and axis, and then the tile's part of the rim, for values `margins` clear
-  /// of their bounds. Threads share the tiles. Collective.
+  /// Visits each tile, mobile species and axis, and then the tile's part of the rim, for values `margins`
+  /// clear of their bounds. Threads share the tiles. Collective.
   void linearize(double t, const double *u, Accuracy margins, const RateVisitor &visit,
                  const RimOperator::RateVisitor &visit_rim) const;
 

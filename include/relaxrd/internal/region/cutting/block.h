@@ -2,8 +2,6 @@
 
 #include <relaxrd/internal/region/cutting/lattice.h>
 
-
-
 namespace relaxrd::internal::cutting
 {
 /// A cube of a lattice, with its 3^dim corners and midpoints.
@@ -86,7 +84,7 @@ private:
     if (n_inner == 0 || first_column > n_outer)
       return;
     static constexpr std::array count_bits{0, 1, 1, 2, 1, 2, 2, 3};
- const int n_steps = n_inner - 1 + n_outer - first_column;
+    const int n_steps = n_inner - 1 + n_outer - first_column;
     for (unsigned downs = 0; downs < 1U << n_steps; ++downs)
       if (count_bits[downs] == n_inner - 1)
       {

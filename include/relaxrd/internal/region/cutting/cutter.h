@@ -20,8 +20,8 @@ private:
   {
     settled,
     bent,
- 
- blind ///< The samples show no edge, but there may be one.
+
+    blind ///< The samples show no edge, but there may be one.
   };
 
   /// A part of the edge in a block, all of whose pieces face one way.
@@ -39,7 +39,7 @@ private:
   Verdict judge(const Block &block);
   bool trace_edge(const Block &block);
   bool is_flat() const;
-bool hides_more(const Block &block) const;
+  bool hides_more(const Block &block) const;
   bool finds_other_side(const Place &corner, double width, bool is_inside, int &budget) const;
   double width_of(const Block &block) const { return static_cast<double>(block.width) / lattice.width(); }
 

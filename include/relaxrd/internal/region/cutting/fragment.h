@@ -136,7 +136,7 @@ struct CutCell
 /// Adds a piece to the nearly flat wall that it continues, or else as a new one.
 void add_wall(std::vector<Wall> &walls, const Wall &piece, const Place &spacing);
 
-/// Adds a piece to the part of the edge whose normal is nearest, if their cosine is above `least_cosine` and 0.
-/// Unless `any_label`, the two must have the same number.
+/// Adds a piece to the part of the edge whose normal is nearest, if their cosine is above `least_cosine` and
+/// 0. Unless `any_label`, the two must have the same number.
 bool join_nearest(std::vector<Wall> &walls, const Wall &piece, double least_cosine, bool any_label);
 } // namespace relaxrd::internal::cutting

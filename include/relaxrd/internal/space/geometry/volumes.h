@@ -25,8 +25,8 @@ private:
   Buffer cells, faces;
 };
 
-/// What a control volume holds, against a whole cell of radial factor 1. The tip of a sharp corner counts for a
-/// little more than it is, so that its openings do not empty it faster than a step allows.
+/// What a control volume holds, against a whole cell of radial factor 1. The tip of a sharp corner counts for
+/// a little more than it is, so that its openings do not empty it faster than a step allows.
 double relative_volume(const Grid &grid, const ControlVolume &volume);
 
 /// The volumes of a species' cells: the measure in which the scheme conserves it, and is of high order.
@@ -66,7 +66,8 @@ public:
   template <typename Value>
   double integrate(const Value &value) const
   {
-    return unit_volume * sum_over_segments([&](Index offset, Index length, const double *factor, double common) {
+    return unit_volume *
+           sum_over_segments([&](Index offset, Index length, const double *factor, double common) {
              double sum = 0;
              for (Index i = 0; i < length; ++i)
                sum += factor[i] * value(offset + i);

@@ -7,8 +7,8 @@ namespace relaxrd::internal
 {
 /**
  * A quantity at the nodes of a patch, and what it does between them. Each result is exact for a linear
- * function. The limiter keeps a node that is higher than all its neighbours from gaining, and one that is lower
- * from losing.
+ * function. The limiter keeps a node that is higher than all its neighbours from gaining, and one that is
+ * lower from losing.
  */
 class Profile
 {

@@ -10,9 +10,9 @@ namespace relaxrd::internal
 struct Discretization;
 
 /**
- * The layer along a region's edge in which the stencils of high order do not fit: all faces within their depth
- * of a cell that is cut or outside. There the tiles' fluxes are shut off, and finite volumes of order 2 take
- * over. doc/method.md gives the reasons. Without a region it is empty.
+ * The layer along a region's edge in which the stencils of high order do not fit: all faces within their
+ * depth of a cell that is cut or outside. There the tiles' fluxes are shut off, and finite volumes of order 2
+ * take over. doc/method.md gives the reasons. Without a region it is empty.
  */
 class Rim
 {
@@ -21,14 +21,18 @@ public:
   explicit Rim(const Discretization &space);
 
   /// Null if the tile has no face on the rim.
-  const RimPatch *patch(const Tile &tile) const { return patches.empty() ? nullptr : patches[tile.number].get(); }
+  const RimPatch *patch(const Tile &tile) const
+  {
+    return patches.empty() ? nullptr : patches[tile.number].get();
+  }
 
   /// The most nodes, links or wall points of any patch.
   Index largest() const { return most_points; }
 
   /// Fields are numbered as the halos are. Collective. Must precede gather().
   void exchange(int field, const double *values);
-  void gather(const RimPatch &patch, int field, const double *values, Interval bounds, double *at_nodes) const;
+  void gather(const RimPatch &patch, int field, const double *values, Interval bounds,
+              double *at_nodes) const;
 
   /// Sets a slab's values at the faces that the rim has taken. The array begins at the slab.
   void shut(const Slab &slab, int axis, const Sweep &faces, double value, double *values) const;
@@ -48,6 +52,8 @@ private:
   std::optional<Ghosts> ghosts;
 };
 
-/// That of a tile, without its sources; null if there is none. `plain` are the region's cells that are not cut.
-std::unique_ptr<RimPatch> build_rim_patch(const Discretization &space, const CellSet &plain, const Tile &tile);
+/// That of a tile, without its sources; null if there is none. `plain` are the region's cells that are not
+/// cut.
+std::unique_ptr<RimPatch> build_rim_patch(const Discretization &space, const CellSet &plain,
+                                          const Tile &tile);
 } // namespace relaxrd::internal

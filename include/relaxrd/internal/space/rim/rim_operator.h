@@ -22,7 +22,8 @@ public:
   void evaluate(const RimPatch &patch, double t, const double *u, const Update &update) const;
 
   /// Visits each mobile species.
-  void linearize(const RimPatch &patch, double t, const double *u, Accuracy margins, const RateVisitor &visit) const;
+  void linearize(const RimPatch &patch, double t, const double *u, Accuracy margins,
+                 const RateVisitor &visit) const;
 
   /// As WallLaws::bound_stiffness().
   void bound_stiffness(const RimPatch &patch, double t, const double *u, Accuracy margins,

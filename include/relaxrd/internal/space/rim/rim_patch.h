@@ -73,7 +73,8 @@ struct RimPatch
   std::vector<Index> sources; ///< An entry of a field or, from that field's size on, of the rim's ghosts.
   std::array<std::vector<double>, 3> places;
   std::vector<Place> outwards; ///< The mean normal of its facets; 0 if it has none.
-  std::array<std::vector<std::pair<int, Index>>, 3> laps; ///< Nodes that lie beyond periodic faces, and how many.
+  std::array<std::vector<std::pair<int, Index>>, 3>
+      laps; ///< Nodes that lie beyond periodic faces, and how many.
 
   /// Of its own nodes.
   std::vector<double> volumes;
@@ -87,7 +88,8 @@ struct RimPatch
   std::array<Index, 4> first_links{};
   std::array<std::vector<double>, 3> link_places;
 
-  /// Of the walls that some species may cross. Piece i has the points 2 i at its middle, and 2 i + 1 at its foot.
+  /// Of the walls that some species may cross. Piece i has the points 2 i at its middle, and 2 i + 1 at its
+  /// foot.
   std::vector<WallPiece> pieces;
   std::vector<WallRange> walls;
   std::array<std::vector<double>, 3> wall_places;

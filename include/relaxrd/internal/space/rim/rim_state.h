@@ -45,7 +45,8 @@ public:
   /// A true slope along a direction, from a gradient in spacings.
   double slope(const Place &gradient, const Place &direction) const
   {
-    return dot(gradient, {direction[0] * densities[0], direction[1] * densities[1], direction[2] * densities[2]});
+    return dot(gradient,
+               {direction[0] * densities[0], direction[1] * densities[1], direction[2] * densities[2]});
   }
 
   const Discretization &space;

@@ -17,8 +17,8 @@ struct Claims
 
 /**
  * The species on one tile at one time, and what its walls are told: all that a term starts from. Ghost cells
- * outside the domain, and cells outside the region, repeat cells inside, coordinates and all, so no function is asked for a value
- * outside. One thread's.
+ * outside the domain, and cells outside the region, repeat cells inside, coordinates and all, so no function
+ * is asked for a value outside. One thread's.
  */
 class TileState
 {

@@ -80,7 +80,8 @@ public:
   Index field_offset(const Box &box) const { return stored.offset(box.begin); }
   Cell field_stride() const { return {1, stored.box().stride(1), stored.box().stride(2)}; }
 
-  /// Calls visit(part, field offset) for parts that cover a box's cells in the region, each with those strides.
+  /// Calls visit(part, field offset) for parts that cover a box's cells in the region, each with those
+  /// strides.
   template <typename Visit>
   void for_each_part(const Box &box, const Visit &visit) const
   {

@@ -40,8 +40,8 @@ std::vector<std::array<Closure, 6>> choose_closures(const Model &model,
 
 /// Those closures where there is a region. They need whole layers of plain cells. If one lacks these, all are
 /// left to the rim, since their corrections cross in the corners.
-std::vector<std::array<Closure, 6>> fit_closures(std::vector<std::array<Closure, 6>> closures, const Region *region,
-                                                 const Scheme &scheme);
+std::vector<std::array<Closure, 6>> fit_closures(std::vector<std::array<Closure, 6>> closures,
+                                                 const Region *region, const Scheme &scheme);
 
 /// The cell among n that cell j mirrors, however far outside it is.
 inline Index mirrored(Index j, Index n)
