@@ -77,6 +77,18 @@ void operator_cost()
                ratio(256, "All = no flux"), ratio(1024, "All = no flux"));
   }
 
+  // The last is the disc of the second row, in a box of sixteen times the area.
+  print_header({"Region", "ns a cell", "against the box"});
+  const std::string disc = "Region = (x - pi)^2 + (y - pi)^2 < 9.5";
+  const auto print_region = [&](const std::string &name, int dim, int n, const Keys &keys) {
+    const double ours = nanoseconds_per_point(dim, n, keys);
+    fmt::print("| {} | {:.2f} | {:.1f} |\n", name, ours, ours / nanoseconds_per_point(dim, n));
+  };
+  print_region("disc, 256^2", 2, 256, {disc});
+  print_region("disc, 1024^2", 2, 1024, {disc});
+  print_region("ball, 128^3", 3, 128, {disc + " - (z - pi)^2"});
+  print_region("disc in a corner of 4096^2", 2, 1024, {disc, "Upper corner = 8*pi, 8*pi", "Cells = 4096, 4096"});
+
   double operations = 0;
   const double seconds = least_seconds([&] { operations = arithmetic_burst(); }),
                peak = operations / seconds / 1e9;

@@ -20,8 +20,9 @@ void check_agreement(const Keys &keys, double within = 1e-11)
   const internal::Box &owned = spread.engine->space.partition.owned();
   for (int s = 0; s < std::ssize(spread.settings.species); ++s)
   {
-    std::vector<double> part(owned.size());
-    copy_overlap(alone.settings.grid.box(), alone.values(s).data(), owned, part.data());
+    std::vector<double> part;
+    alone.engine->space.partition.stored().for_each_cell(
+        owned, [&](const internal::Cell &, internal::Index i) { part.push_back(alone.engine->field(s)[i]); });
     BOOST_TEST(distance(spread.values(s), part) <= within, keys.back()
                                                                << ": " << distance(spread.values(s), part));
   }
@@ -54,6 +55,18 @@ BOOST_AUTO_TEST_CASE(all_features_agree)
                     Keys{feature == "Reaction = x - 1" ? "Nonlinearity = u" : "Nonlinearity = u^2", feature});
   check_agreement(front(2, 40) + Keys{"Species = u, v", "Nonlinearity = u*(1 + v); v", "Reaction = -u*v; u",
                                       "Diffusivity = 1; 0"});
+}
+
+BOOST_AUTO_TEST_CASE(regions_agree)
+{
+  const std::string holed = "Region = (x - 0.9)^2 + (y - 0.8)^2 > 0.2 && x + y < 3.1";
+  for (const std::string feature : {"All = periodic", "All = dirichlet: t*x", "Boundary/Region = neumann: 1 - u",
+                                    "Velocity = 1 + y, x", "Drift potential = x*y - u/9", "Integrator = imex"})
+    check_agreement(front(2, 30) + Keys{holed, feature});
+  check_agreement(front(3, 14) + Keys{"Region = x^2 + y^2 + z^2 < 3"});
+  // Some ranks have no cell.
+  check_agreement(front(2, 40) + Keys{"Region = x^2 + y^2 < 0.7"});
+  check_agreement(front(2, 24) + Keys{holed, "Tolerance = 1e-5", "Integrator = implicit"}, 1e-4);
 }
 
 BOOST_AUTO_TEST_CASE(the_implicit_method_agrees_to_its_tolerance)

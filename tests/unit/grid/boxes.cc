@@ -26,6 +26,31 @@ BOOST_AUTO_TEST_CASE(pieces_cover_a_box_in_storage_order)
   }
 }
 
+BOOST_AUTO_TEST_CASE(a_set_of_cells_agrees_with_a_plain_list)
+{
+  const Box box{{2, -1, 5}, {9, 4, 8}}, window{{4, 0, 0}, {20, 3, 7}};
+  std::vector<Cell> list;
+  std::vector<CellSet::Run> runs;
+  for_each_cell(box, [&](const Cell &cell) {
+    if (cell[1] != 2 && (cell[0] * cell[0] + cell[1] * cell[2]) % 5 < 3)
+      runs.push_back({list.emplace_back(cell), 1});
+  });
+  const CellSet set(box, runs);
+  BOOST_TEST(set.size() == std::ssize(list));
+  for_each_cell(box, [&](const Cell &cell) {
+    const auto found = std::ranges::find(list, cell);
+    BOOST_TEST(set.offset(cell) == (found == list.end() ? -1 : found - list.begin()));
+  });
+
+  std::vector<Cell> seen;
+  set.for_each_cell(window, [&](const Cell &cell, Index offset) {
+    BOOST_TEST((set.cell(offset) == seen.emplace_back(cell)));
+  });
+  std::erase_if(list, [&](const Cell &cell) { return !window.contains(cell); });
+  BOOST_TEST((seen == list));
+  BOOST_TEST((set.count(window) == std::ssize(list) && set.within(window).size() == std::ssize(list)));
+}
+
 BOOST_AUTO_TEST_CASE(a_symmetric_domain_has_exactly_symmetric_centres)
 {
   const Grid grid{1, {-0.7}, {0.7}, {33, 1, 1}};

@@ -25,6 +25,20 @@ std::vector<double> rate_of(const Solution &problem, const std::vector<double> &
   return rate;
 }
 
+/// The power method, by the mean growth of its later iterations. The problem must be linear.
+double measured_radius(const Solution &problem, std::vector<double> u, int n_iterations)
+{
+  double log_growth = 0;
+  for (int iteration = 0; iteration < n_iterations; ++iteration)
+  {
+    u = rate_of(problem, u);
+    const double size = range(std::ssize(u), u.data()).magnitude();
+    combine(std::ssize(u), {{1 / size, u.data()}}, u.data());
+    log_growth += 2 * iteration < n_iterations ? 0 : 2 * std::log(size) / n_iterations;
+  }
+  return std::exp(log_growth);
+}
+
 const Keys bump{"Initial value = max(0, 1 - 9*(x^2 + y^2))", "Nonlinearity = u^2", "Reaction = 0.1 - sqrt(u)",
                 "End = 1e-3"};
 
@@ -67,22 +81,33 @@ BOOST_AUTO_TEST_CASE(the_estimated_radius_bounds_the_spectrum_closely)
         std::vector<double> u(40);
         std::generate(u.begin(), u.end(), [&] { return std::normal_distribution<double>()(random); });
         const double estimate = problem.engine->system->stiffness(0, u.data(), std::array{0.0}, true).total();
-
-        // The power method, by the mean growth of its later iterations.
-        double log_growth = 0;
-        for (int iteration = 0; iteration < 600; ++iteration)
-        {
-          u = rate_of(problem, u);
-          const double size = range(40, u.data()).magnitude();
-          combine(40, {{1 / size, u.data()}}, u.data());
-          log_growth += iteration < 300 ? 0 : std::log(size) / 300;
-        }
+        const double radius = measured_radius(problem, u, 600);
         BOOST_TEST_CONTEXT(reconstruction << ", " << law << ", " << place.back())
         {
-          BOOST_TEST(std::exp(log_growth) <= 1.001 * estimate);
-          BOOST_TEST((reconstruction != "auto" || std::exp(log_growth) > 0.5 * estimate));
+          BOOST_TEST(radius <= 1.001 * estimate);
+          BOOST_TEST((reconstruction != "auto" || radius > 0.5 * estimate));
         }
       }
+}
+
+BOOST_AUTO_TEST_CASE(no_cut_cell_outruns_the_estimated_radius)
+{
+  std::mt19937 random(5);
+  const auto between = [&](double a, double b) { return std::uniform_real_distribution(a, b)(random); };
+  for (const std::string law : {"no flux", "dirichlet: 0", "flux: -30*u"})
+    for (const std::string variant : {"Diffusivity = 1", "Diffusivity = diag(1, 0.02)", "Cells = 9, 25",
+                                      "Geometry = cylindrical", "Gradient order = 2", "Capacity = 1 + 9*(x > y)"})
+    {
+      const std::string region = fmt::format("Region = sin({}*x + {}) + sin({}*y + {}*x) > {}", between(4, 12),
+                                             between(0, 6), between(4, 12), between(-9, 9), between(-1, 0.3));
+      const Solution problem(cube(2, "0", "1", 16) +
+                             Keys{region, variant, "Initial value = 0", "All = " + law, "End = 1", "Limiter = false"});
+      std::vector<double> u = problem.values();
+      std::generate(u.begin(), u.end(), [&] { return std::normal_distribution<double>()(random); });
+      const double estimate = problem.engine->system->stiffness(0, u.data(), std::array{0.0}, true).total();
+      const double radius = measured_radius(problem, u, 200);
+      BOOST_TEST(radius <= estimate, law << ", " << variant << ", " << region << ": " << radius / estimate);
+    }
 }
 
 BOOST_AUTO_TEST_CASE(skipping_uniform_tiles_changes_no_bit)
@@ -196,7 +221,8 @@ BOOST_AUTO_TEST_CASE(any_closed_problem_keeps_its_mass_and_sign)
 BOOST_AUTO_TEST_CASE(steps_allocate_nothing)
 {
   for (const std::string integrator : {"rk4", "stabilized", "imex"})
-    for (const Keys &flow : {Keys(), Keys{"Velocity = y*t, u", "Drift potential = x*y", "Capacity = 1 + x"}})
+    for (const Keys &flow : {Keys(), Keys{"Velocity = y*t, u", "Drift potential = x*y", "Capacity = 1 + x"},
+                             Keys{"Velocity = y*t, u", "Region = x^2 + y^2 < 0.7", "Boundary/Region = neumann: -u"}})
     {
       Solution problem(cube(2, "0", "1", 30) + bump + flow +
                        Keys{"Integrator = " + integrator, "x min = dirichlet: t"});
