@@ -210,6 +210,6 @@ std::shared_ptr<const Region> Layout::make_region(const Periodicity &periodic) c
       refuse("The laws on {} and {} are periodic, but the mesh does not have matching faces there.",
              face_names[side], face_names[side + 1]);
   return std::make_shared<const Region>(whole, periodic, MeshShape(whole, on_box, walls[first_edge_wall]),
-                                        "The mesh");
+                                        "The mesh", "set a finer Problem::spacing");
 }
 } // namespace relaxrd::internal

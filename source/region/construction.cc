@@ -61,7 +61,8 @@ std::vector<bool> find_walls(const Cover &cover, const std::vector<ControlVolume
 }
 } // namespace
 
-Region::Region(const Grid &grid, const Periodicity &periodic, const Shape &shape, const std::string &origin)
+Region::Region(const Grid &grid, const Periodicity &periodic, const Shape &shape, const std::string &origin,
+               std::string_view remedy)
   : whole(grid), wraps(periodic)
 {
   const Setting setting(grid, periodic, shape);
@@ -69,14 +70,15 @@ Region::Region(const Grid &grid, const Periodicity &periodic, const Shape &shape
   inside = find_centres(cover);
   if (inside.empty())
     refuse("{}: the region is empty: no cell's centre lies in it. Check that it lies within the domain's "
-           "box; if it is small or thin, raise Domain/Cells.",
-           origin);
+           "box; if it is small or thin, {}.",
+           origin, remedy);
   const std::vector<Link> links = link_fragments(cover);
   wall_up_faces(cover, links);
   const Owners owners = find_owners(cover, links);
   cut = make_volumes(cover, links, owners);
   touched_walls = find_walls(cover, cut);
   std::erase_if(cut, [&](const ControlVolume &volume) { return is_plain(volume, grid.dim); });
-  doubts = find_doubts(cover, owners, origin);
+  for (const std::string &doubt : find_doubts(cover, owners))
+    doubts.push_back(fmt::format("{}: {} To resolve it, {}.", origin, doubt, remedy));
 }
 } // namespace relaxrd::internal

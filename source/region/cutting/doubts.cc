@@ -61,7 +61,7 @@ bool is_far(const Owner &owner)
 }
 } // namespace
 
-std::vector<std::string> find_doubts(const Cover &cover, const Owners &owners, const std::string &origin)
+std::vector<std::string> find_doubts(const Cover &cover, const Owners &owners)
 {
   std::optional<Cell> lost, thin;
   for (std::size_t k = 0; k < cover.cells.size(); ++k)
@@ -77,14 +77,12 @@ std::vector<std::string> find_doubts(const Cover &cover, const Owners &owners, c
   std::vector<std::string> doubts;
   if (lost)
     doubts.push_back(
-        fmt::format("{}: a piece near {} is thinner than the grid. It holds no cell's centre, and is "
-                    "left out. Raise Domain/Cells.",
-                    origin, grid.describe(*lost)));
+        fmt::format("a piece near {} is thinner than the grid. It holds no cell's centre, and is left out.",
+                    grid.describe(*lost)));
   if (thin)
     doubts.push_back(
-        fmt::format("{}: a part or a gap near {} is thinner than the grid, so the solution may be "
-                    "wrong there. Raise Domain/Cells.",
-                    origin, grid.describe(*thin)));
+        fmt::format("a part or a gap near {} is thinner than the grid, so the solution may be wrong there.",
+                    grid.describe(*thin)));
   return doubts;
 }
 } // namespace relaxrd::internal::cutting

@@ -405,7 +405,7 @@ BOOST_AUTO_TEST_CASE(what_the_grid_cannot_show_is_refused_or_warned_of)
                  "Here: a piece near x = 0.55, y = 0.55");
   for (const char *condition :
        {"x < 0 || abs(y) < 0.02", "x < 0 || abs(y - 0.05) < 0.02", "abs(x - 0.0123) > 1e-8"})
-    CHECK_CONTAINS(warning(condition), "Raise Domain/Cells");
+    CHECK_CONTAINS(warning(condition), "raise Domain/Cells");
 
   // In 3D these walls are too thin to be followed. The samples meet the first here and there.
   for (const char *condition : {"abs(x + 0.3*y + 0.2*z) > 1e-5", "abs(x + 0.3*y + 0.2*z - 0.01) > 1e-5"})

@@ -54,8 +54,10 @@ struct ControlVolume
 class Region
 {
 public:
-  /// `origin` opens messages. Throws an InputError if no centre lies in the shape. Not collective.
-  Region(const Grid &grid, const Periodicity &periodic, const Shape &shape, const std::string &origin);
+  /// Messages open with `origin`, and ask for a finer grid by `remedy`. Throws an InputError if no centre
+  /// lies in the shape. Not collective.
+  Region(const Grid &grid, const Periodicity &periodic, const Shape &shape, const std::string &origin,
+         std::string_view remedy = "raise Domain/Cells");
 
   const Grid &grid() const { return whole; }
   const Periodicity &periodic() const { return wraps; }

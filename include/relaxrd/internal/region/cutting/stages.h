@@ -46,5 +46,5 @@ std::vector<ControlVolume> make_volumes(const Cover &cover, const std::vector<Li
 void add_facets(const Setting &setting, ControlVolume &volume, std::vector<Wall> walls);
 
 /// About parts that the grid does not resolve.
-std::vector<std::string> find_doubts(const Cover &cover, const Owners &owners, const std::string &origin);
+std::vector<std::string> find_doubts(const Cover &cover, const Owners &owners);
 } // namespace relaxrd::internal::cutting
