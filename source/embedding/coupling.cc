@@ -82,7 +82,7 @@ void Coupling::check_fields() const
 
 const double *Coupling::kept_field(int s) const
 {
-  return kept.n_fields > 0 ? kept.values.data() + s * space().n_points : nullptr;
+  return kept.values.data() + s * space().n_points;
 }
 
 std::vector<const double *> Coupling::take(const Read &read)
@@ -91,7 +91,7 @@ std::vector<const double *> Coupling::take(const Read &read)
   for (int s = 0; s < std::ssize(links); ++s)
   {
     read(s, links[s].incoming());
-    begins.push_back(links[s].take(kept_field(s)));
+    begins.push_back(links[s].take(kept.n_fields > 0 ? std::optional(kept_field(s)) : std::nullopt));
     std::copy_n(begins[s], space().n_points, engine->field(s).begin());
   }
   for (int f = std::ssize(links); f < kept.n_fields; ++f)
@@ -156,7 +156,7 @@ void Coupling::prepare_operator(const Read &read, double t)
   for (int s = 0; s < std::ssize(links); ++s)
   {
     read(s, links[s].incoming());
-    std::copy_n(links[s].take(nullptr), space().n_points, engine->field(s).begin());
+    std::copy_n(links[s].take(std::nullopt), space().n_points, engine->field(s).begin());
   }
   engine->prepare_operator(t);
 }

@@ -65,7 +65,7 @@ void Link::sample(const Buffer &values, double base, Buffer &field)
   add_within(space.n_points, {field.data(), base}, 0, {field.data()}, {}, field.data());
 }
 
-const double *Link::take(const double *kept)
+const double *Link::take(std::optional<const double *> kept)
 {
   if (transfer->is_grid())
   {
@@ -76,18 +76,18 @@ const double *Link::take(const double *kept)
   given_range = change.range;
   is_gentle = kept && !restored && !change.is_drastic;
   if (is_gentle && !change.has_changed)
-    return kept;
+    return *kept;
   // Between its nodes an element of high degree overshoots, and a change may exceed the grid's value.
   const Interval bounds = bounds_kept_by(given_range, space, s);
   if (is_gentle)
   {
     transfer->to_grid(at_nodes.data(), taken);
-    add_within(space.n_points, {taken.data()}, 1, {kept}, bounds, taken.data());
+    add_within(space.n_points, {taken.data()}, 1, {*kept}, bounds, taken.data());
     return taken.data();
   }
   sample(given, base_of(given_range), taken);
   if (kept)
-    merge_drastic_change(kept);
+    merge_drastic_change(*kept);
   add_within(space.n_points, {taken.data()}, 0, {taken.data()}, bounds, taken.data());
   return taken.data();
 }

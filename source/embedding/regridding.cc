@@ -31,7 +31,7 @@ Regridding::Regridding(const Discretization &from, const Discretization &to)
   std::vector<Place> centres;
   to.partition.stored().for_each_cell(
       to.partition.owned(), [&](const Cell &cell, Index) { centres.push_back(to.grid().centre(cell)); });
-  interpolation.emplace(from, centres);
+  interpolator.emplace(from, centres);
 }
 
 void Regridding::move(const double *old, const Range &range, const Interval &bounds, double *result)
@@ -42,7 +42,7 @@ void Regridding::move(const double *old, const Range &range, const Interval &bou
     return;
   }
   add_within(from.n_points, {old, -base_of(range)}, 0, {old}, {}, scratch.data());
-  interpolation->apply(scratch, result);
+  interpolator->apply(scratch, result);
   add_within(to.n_points, {result, base_of(range)}, 0, {result}, bounds, result);
 }
 

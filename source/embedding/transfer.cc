@@ -12,9 +12,9 @@ Transfer::Transfer(const Discretization &space, const Sampling &sampling, const 
     constraints(std::ssize(nodes.hanging), size(),
                 [&](Index k, SparseMap::Row &row) { row = nodes.hanging[k]; }),
     samples(sampling.make_map(size(), shapes, [&](Index k) { return nodes.of_cells[k]; })),
-    interpolation(space, places, is_grid)
+    interpolator(space, places, is_grid)
 {
-  if (const std::optional<Place> &stray = interpolation.stray_place())
+  if (const std::optional<Place> &stray = interpolator.stray_place())
     doubt =
         fmt::format("Near {} the mesh is thinner than the grid, and takes its values from elsewhere. Set a "
                     "finer Problem::spacing.",

@@ -87,7 +87,8 @@ void operator_cost()
   print_region("disc, 256^2", 2, 256, {disc});
   print_region("disc, 1024^2", 2, 1024, {disc});
   print_region("ball, 128^3", 3, 128, {disc + " - (z - pi)^2"});
-  print_region("disc in a corner of 4096^2", 2, 1024, {disc, "Upper corner = 8*pi, 8*pi", "Cells = 4096, 4096"});
+  print_region("disc in a corner of 4096^2", 2, 1024,
+               {disc, "Upper corner = 8*pi, 8*pi", "Cells = 4096, 4096"});
 
   double operations = 0;
   const double seconds = least_seconds([&] { operations = arithmetic_burst(); }),

@@ -60,8 +60,9 @@ BOOST_AUTO_TEST_CASE(all_features_agree)
 BOOST_AUTO_TEST_CASE(regions_agree)
 {
   const std::string holed = "Region = (x - 0.9)^2 + (y - 0.8)^2 > 0.2 && x + y < 3.1";
-  for (const std::string feature : {"All = periodic", "All = dirichlet: t*x", "Boundary/Region = neumann: 1 - u",
-                                    "Velocity = 1 + y, x", "Drift potential = x*y - u/9", "Integrator = imex"})
+  for (const std::string feature :
+       {"All = periodic", "All = dirichlet: t*x", "Boundary/Region = neumann: 1 - u", "Velocity = 1 + y, x",
+        "Drift potential = x*y + u/9", "Integrator = imex"})
     check_agreement(front(2, 30) + Keys{holed, feature});
   check_agreement(front(3, 14) + Keys{"Region = x^2 + y^2 + z^2 < 3"});
   // Some ranks have no cell.

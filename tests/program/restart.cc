@@ -67,9 +67,11 @@ BOOST_AUTO_TEST_CASE(resuming_to_a_later_end_changes_no_bit)
 
 BOOST_AUTO_TEST_CASE(threads_change_no_bit)
 {
-  for (const std::string variant : {"Integrator = auto", "Integrator = imex", "Region = sin(9*x) + sin(7*y) < 1.5"})
+  for (const std::string variant :
+       {"Integrator = auto", "Integrator = imex", "Region = sin(9*x) + sin(7*y) < 1.5"})
   {
-    const Keys large = colony + Keys{"Cells = 260, 200", "End = 0.01", "Interval = 0.001", "Tolerance = 1e-4", variant};
+    const Keys large =
+        colony + Keys{"Cells = 260, 200", "End = 0.01", "Interval = 0.001", "Tolerance = 1e-4", variant};
     BOOST_TEST(
         (results_of_one_go(large, {"--threads", "1"}) == results_of_one_go(large, {"--threads", "3"})));
   }

@@ -31,23 +31,29 @@ Keys made_up(const std::string &more = {})
                                "Reaction = Ut - L", "End = 0.2"};
 }
 
-/// Checks the largest error, and its order from a quarter as many cells on each axis. The edge cuts each grid
-/// differently, so one halving is too noisy. Reports a row of a table.
+/// Checks the largest error, and the orders from about a quarter as many cells on each axis. That error lies
+/// in the cell that is worst cut, so it takes four coarse grids to meet as many cuts as the fine one has.
+/// Reports a row of a table.
 void check_order(const std::string &label, const Keys &problem, double most_error, double least_order = 1.7)
 {
   const Keys accurate = Keys{"Tolerance = 1e-7"} + problem;
   Solution fine(accurate);
   const internal::Grid &grid = fine.settings.grid;
-  std::string fewer = "Cells = ";
-  for (int axis = 0; axis < grid.dim; ++axis)
-    fewer += fmt::format("{}{}", axis > 0 ? ", " : "", grid.cells[axis] / 4);
-  Solution coarse(accurate + Keys{fewer});
-  const auto order = [&](const std::string &norm) { return std::log2(coarse[norm] / fine[norm]) / 2; };
-  coarse.finish();
   const double error = fine.finish()["u_linf"];
-  BOOST_TEST_MESSAGE(fmt::format("| {} | {} | {:.1e} | {:.1f} | {:.1f} |", label, grid.cells[0], error,
-                                 order("u_linf"), order("u_l1")));
-  BOOST_TEST(order("u_linf") > least_order, label << ": order " << order("u_linf"));
+  double order = 0, mean_order = 0;
+  for (int more = 0; more < 4; ++more)
+  {
+    std::string fewer = "Cells = ";
+    for (int axis = 0; axis < grid.dim; ++axis)
+      fewer += fmt::format("{}{}", axis > 0 ? ", " : "", grid.cells[axis] / 4 + more);
+    Solution coarse(accurate + Keys{fewer});
+    const double ratio = std::log(coarse.finish().settings.grid.spacing(1) / grid.spacing(1));
+    order = std::max(order, std::log(coarse["u_linf"] / error) / ratio);
+    mean_order += std::log(coarse["u_l1"] / fine["u_l1"]) / ratio / 4;
+  }
+  BOOST_TEST_MESSAGE(
+      fmt::format("| {} | {} | {:.1e} | {:.1f} | {:.1f} |", label, grid.cells[1], error, order, mean_order));
+  BOOST_TEST(std::min(order, mean_order) > least_order, label << ": orders " << order << ", " << mean_order);
   BOOST_TEST(error < most_error, label << ": error " << error);
 }
 
@@ -161,7 +167,7 @@ BOOST_AUTO_TEST_CASE(the_usual_order_holds_away_from_the_edge)
 
 BOOST_AUTO_TEST_CASE(a_dish_and_an_l_have_their_eigenvalues)
 {
-  CHECK_NEAR(decay_rate(ball(2, 60) + Keys{"Initial value = x", "Probes = 0.5, 0"}, 1, 2),
+  CHECK_NEAR(decay_rate(ball(2, 100) + Keys{"Initial value = x", "Probes = 0.5, 0"}, 1, 2),
              1.841184 * 1.841184, 4e-3);
   CHECK_NEAR(decay_rate(cube(2, "-1", "1", 96) + Keys{"Region = x < 0 || y < 0", "All = dirichlet: 0",
                                                       "Initial value = 1", "Probes = -0.4, -0.4"},

@@ -251,8 +251,12 @@ bool Cutter::finds_other_side(const Place &corner, double width, bool is_inside,
     else if ((overlap == Shape::Overlap::inside) != is_inside)
       return true;
   }
+  // The search tends to a cube that the other side enters by one corner.
   const auto is_across = [&](const Place &half) {
-    return setting.contains(setting.locate(result.cell, half + width / 4 * setting.diagonal)) != is_inside;
+    return std::ranges::any_of(pattern.eighths, [&](const Pattern::Eighth &eighth) {
+      return setting.contains(setting.locate(result.cell, half + width / 2 * as_place(eighth.corner))) !=
+             is_inside;
+    });
   };
   const auto leads_across = [&](const Place &half) {
     return finds_other_side(half, width / 2, is_inside, budget);

@@ -193,7 +193,7 @@ BOOST_AUTO_TEST_CASE(remeshing_under_the_same_grid_loses_nothing)
   {
     FeHost<2> host(problem.scheme.relaxation_time > 0 ? unit_box<2> : l_shape<2>, 3, FE_Q<2>(1));
     problem.spacing = 1.0 / 16;
-    problem.stepping.step = 1e-3;
+    problem.stepping.step = 5e-4;
     Solver<2> solver = host.solver(problem);
     Values u = host.values("1 + cos(pi*x)*y/2");
     solver.advance(u, 0, 0.05);
@@ -205,7 +205,7 @@ BOOST_AUTO_TEST_CASE(remeshing_under_the_same_grid_loses_nothing)
       solver.interpolate(u);
       BOOST_TEST(host.distance(u, host.constrained(u)) < 1e-14);
     }
-    BOOST_TEST(solver.statistics().steps == 50);
+    BOOST_TEST(solver.statistics().steps == 100);
 
     // The other solver comes to the same mesh only at the end.
     FeHost<2> calm(problem.scheme.relaxation_time > 0 ? unit_box<2> : l_shape<2>, 3, FE_Q<2>(1));

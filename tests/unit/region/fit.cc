@@ -23,8 +23,9 @@ FitWeights fitted(const std::vector<Place> &samples, int degree, const Place &at
 
 BOOST_AUTO_TEST_CASE(a_one_sided_fit_is_exact_for_a_quadratic)
 {
-  const FitWeights found = fitted({{1, 0}, {2, 0}, {0, 1}, {0, 2}, {1, 1}, {1, -1}}, 2, {-0.5, 0.25},
-                                  [](const Place &x) { return x[0] - 2 * x[1] + 3 * x[0] * x[1] + x[1] * x[1]; });
+  const FitWeights found =
+      fitted({{1, 0}, {2, 0}, {0, 1}, {0, 2}, {1, 1}, {1, -1}}, 2, {-0.5, 0.25},
+             [](const Place &x) { return x[0] - 2 * x[1] + 3 * x[0] * x[1] + x[1] * x[1]; });
   CHECK_NEAR(found.value, -1.3125, 1e-12);
   CHECK_NEAR(found.gradient[0], 1.75, 1e-12);
   CHECK_NEAR(found.gradient[1], -3, 1e-12);

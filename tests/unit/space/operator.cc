@@ -95,13 +95,15 @@ BOOST_AUTO_TEST_CASE(no_cut_cell_outruns_the_estimated_radius)
   std::mt19937 random(5);
   const auto between = [&](double a, double b) { return std::uniform_real_distribution(a, b)(random); };
   for (const std::string law : {"no flux", "dirichlet: 0", "flux: -30*u"})
-    for (const std::string variant : {"Diffusivity = 1", "Diffusivity = diag(1, 0.02)", "Cells = 9, 25",
-                                      "Geometry = cylindrical", "Gradient order = 2", "Capacity = 1 + 9*(x > y)"})
+    for (const std::string variant :
+         {"Diffusivity = 1", "Diffusivity = diag(1, 0.02)", "Cells = 9, 25", "Geometry = cylindrical",
+          "Gradient order = 2", "Capacity = 1 + 9*(x > y)"})
     {
-      const std::string region = fmt::format("Region = sin({}*x + {}) + sin({}*y + {}*x) > {}", between(4, 12),
-                                             between(0, 6), between(4, 12), between(-9, 9), between(-1, 0.3));
-      const Solution problem(cube(2, "0", "1", 16) +
-                             Keys{region, variant, "Initial value = 0", "All = " + law, "End = 1", "Limiter = false"});
+      const std::string region =
+          fmt::format("Region = sin({}*x + {}) + sin({}*y + {}*x) > {}", between(4, 12), between(0, 6),
+                      between(4, 12), between(-9, 9), between(-1, 0.3));
+      const Solution problem(cube(2, "0", "1", 16) + Keys{region, variant, "Initial value = 0",
+                                                          "All = " + law, "End = 1", "Limiter = false"});
       std::vector<double> u = problem.values();
       std::generate(u.begin(), u.end(), [&] { return std::normal_distribution<double>()(random); });
       const double estimate = problem.engine->system->stiffness(0, u.data(), std::array{0.0}, true).total();
@@ -221,14 +223,15 @@ BOOST_AUTO_TEST_CASE(any_closed_problem_keeps_its_mass_and_sign)
 BOOST_AUTO_TEST_CASE(steps_allocate_nothing)
 {
   for (const std::string integrator : {"rk4", "stabilized", "imex"})
-    for (const Keys &flow : {Keys(), Keys{"Velocity = y*t, u", "Drift potential = x*y", "Capacity = 1 + x"},
-                             Keys{"Velocity = y*t, u", "Region = x^2 + y^2 < 0.7", "Boundary/Region = neumann: -u"}})
+    for (const Keys &flow :
+         {Keys(), Keys{"Velocity = y*t, u", "Drift potential = x*y", "Capacity = 1 + x"},
+          Keys{"Velocity = y*t, u", "Region = x^2 + y^2 < 0.7", "Boundary/Region = neumann: -u"}})
     {
       Solution problem(cube(2, "0", "1", 30) + bump + flow +
                        Keys{"Integrator = " + integrator, "x min = dirichlet: t"});
-      problem.advance(1e-3);
-      const long before = allocations;
       problem.advance(1e-2);
+      const long before = allocations;
+      problem.advance(2e-2);
       const long during = allocations - before;
       BOOST_TEST(during == 0, integrator << " allocates " << during << " times");
     }

@@ -25,9 +25,9 @@ public:
   /// Where the host's values of the free nodes go.
   std::span<double> incoming() { return {given.data(), static_cast<std::size_t>(transfer->n_free())}; }
 
-  /// The field for those values: `kept` with their changes, or all anew if that is null. It lasts until the
-  /// next call. Throws an InputError if they are not finite.
-  const double *take(const double *kept);
+  /// The field for those values: `kept` with their changes, or all anew without one. It lasts until the
+  /// next call. Throws an InputError if they are not finite. On a rank without cells, any field may be null.
+  const double *take(std::optional<const double *> kept);
 
   /// After take(), and Bounds::adopt(): throws an InputError if they lie past a fixed bound.
   void check_bounds() const;

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <relaxrd/internal/embedding/interpolation.h>
+#include <relaxrd/internal/embedding/interpolator.h>
 
 namespace relaxrd::internal
 {
@@ -24,7 +24,7 @@ private:
 
   const Discretization &from, &to;
   bool has_same_cells;
-  std::optional<Interpolation> interpolation; ///< Unless so.
+  std::optional<Interpolator> interpolator; ///< Unless so.
   Buffer scratch;
 };
 } // namespace relaxrd::internal

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <relaxrd/internal/embedding/interpolation.h>
+#include <relaxrd/internal/embedding/interpolator.h>
 #include <relaxrd/internal/embedding/sampling.h>
 
 namespace relaxrd::internal
@@ -40,7 +40,7 @@ public:
   void to_grid(double *values, Buffer &field) const;
 
   /// The grid's function at the free nodes. The `field` grows to hold other ranks' values.
-  void to_nodes(Buffer &field, double *values) const { interpolation.apply(field, values); }
+  void to_nodes(Buffer &field, double *values) const { interpolator.apply(field, values); }
 
   /// About parts of the mesh that the grid misses; may be empty.
   const std::string &warning() const { return doubt; }
@@ -52,7 +52,7 @@ private:
   Exchange exchange;
   bool has_constraints; ///< On any rank.
   SparseMap constraints, samples;
-  Interpolation interpolation;
+  Interpolator interpolator;
   std::string doubt;
 };
 } // namespace relaxrd::internal

@@ -8,11 +8,11 @@ namespace relaxrd::internal
 {
 /// Gives a field's values at fixed places: by cubics along each axis, or by a fit next to the edge.
 /// Collective.
-class Interpolation
+class Interpolator
 {
 public:
   /// Each rank has `places` of its own, anywhere in the grid. If they `are_centres`, values are only moved.
-  Interpolation(const Discretization &space, std::span<const Place> places, bool are_centres = false);
+  Interpolator(const Discretization &space, std::span<const Place> places, bool are_centres = false);
 
   /// The `field` begins with this rank's values. It grows to hold those of other ranks.
   void apply(Buffer &field, double *result) const;

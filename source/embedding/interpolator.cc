@@ -1,4 +1,4 @@
-#include <relaxrd/internal/embedding/interpolation.h>
+#include <relaxrd/internal/embedding/interpolator.h>
 #include <relaxrd/internal/region/stencil.h>
 
 #include <unordered_set>
@@ -127,7 +127,7 @@ std::vector<Index> cells_needed(const Discretization &space, std::span<const Pla
 }
 } // namespace
 
-Interpolation::Interpolation(const Discretization &space, std::span<const Place> places, bool are_centres)
+Interpolator::Interpolator(const Discretization &space, std::span<const Place> places, bool are_centres)
   : slots(space.partition, cells_needed(space, places, are_centres))
 {
   const Stencils stencils(space, are_centres);
@@ -139,7 +139,7 @@ Interpolation::Interpolation(const Discretization &space, std::span<const Place>
   });
 }
 
-void Interpolation::apply(Buffer &field, double *result) const
+void Interpolator::apply(Buffer &field, double *result) const
 {
   make_room(field, slots.exchange().size());
   slots.exchange().fetch(field.data());
