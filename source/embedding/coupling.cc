@@ -80,26 +80,32 @@ void Coupling::check_fields() const
     refuse("The field '{}' has no values yet. Call set_field() first.", field_names[unset - is_set.begin()]);
 }
 
-const double *Coupling::kept_field(int s) const
+const double *Coupling::field_of(const KeptState &state, int f) const
 {
-  return kept.values.data() + s * space().n_points;
+  return state.values.data() + f * space().n_points;
 }
 
-std::vector<const double *> Coupling::take(const Read &read)
+void Coupling::read_all(const Read &read)
+{
+  for (int s = 0; s < std::ssize(links); ++s)
+    read(s, links[s].incoming());
+}
+
+std::vector<const double *> Coupling::take(const KeptState &from)
 {
   std::vector<const double *> begins;
   for (int s = 0; s < std::ssize(links); ++s)
   {
-    read(s, links[s].incoming());
-    begins.push_back(links[s].take(kept.n_fields > 0 ? std::optional(kept_field(s)) : std::nullopt));
+    const std::optional field = from.n_fields > 0 ? std::optional(field_of(from, s)) : std::nullopt;
+    begins.push_back(&from == &earlier ? links[s].take_again(field.value_or(nullptr)) : links[s].take(field));
     std::copy_n(begins[s], space().n_points, engine->field(s).begin());
   }
-  for (int f = std::ssize(links); f < kept.n_fields; ++f)
-    std::copy_n(kept_field(f), space().n_points, engine->field(f).begin());
+  for (int f = std::ssize(links); f < from.n_fields; ++f)
+    std::copy_n(field_of(from, f), space().n_points, engine->field(f).begin());
   return begins;
 }
 
-void Coupling::start(double t)
+void Coupling::start(const KeptState &from, double t)
 {
   check_fields();
   if (!kept.numbers.empty())
@@ -108,8 +114,8 @@ void Coupling::start(double t)
     engine->resume(t, archive);
     kept.numbers.clear();
   }
-  if (kept.has_started)
-    engine->start_after(t, kept.values.data());
+  if (from.has_started)
+    engine->start_after(t, from.values.data());
   else
     engine->start_anew(t);
   for (const Link &link : links)
@@ -126,8 +132,12 @@ void Coupling::keep_state(bool has_started)
 
 void Coupling::advance(const Read &read, const Write &write, double t, double dt)
 {
-  const std::vector<const double *> begins = take(read);
-  start(t);
+  read_all(read);
+  const bool is_repeated =
+      t == earlier_time && !space().ranks().any(!std::ranges::all_of(links, &Link::is_as_before));
+  const KeptState &from = is_repeated ? earlier : kept;
+  const std::vector<const double *> begins = take(from);
+  start(from, t);
   if (!about_data && dt > 0)
     about_data = fine_data_warnings(*engine, {t, t + dt});
 
@@ -146,6 +156,9 @@ void Coupling::advance(const Read &read, const Write &write, double t, double dt
                              fading[s] < fully_faded ? std::exp(-fading[s]) : 0));
     else
       links[s].keep(begins[s]);
+  if (!is_repeated)
+    std::swap(earlier, kept);
+  earlier_time = t;
   kept.time = t + dt;
   keep_state(true);
 }
@@ -153,11 +166,9 @@ void Coupling::advance(const Read &read, const Write &write, double t, double dt
 void Coupling::prepare_operator(const Read &read, double t)
 {
   check_fields();
+  read_all(read);
   for (int s = 0; s < std::ssize(links); ++s)
-  {
-    read(s, links[s].incoming());
     std::copy_n(links[s].take(std::nullopt), space().n_points, engine->field(s).begin());
-  }
   engine->prepare_operator(t);
 }
 
@@ -182,9 +193,10 @@ double Coupling::spectral_radius(const Read &read, double t)
 
 void Coupling::catch_up(const Read &read)
 {
-  const std::vector<const double *> begins = take(read);
+  read_all(read);
+  const std::vector<const double *> begins = take(kept);
   if (kept.n_fields > std::ssize(links))
-    start(kept.time);
+    start(kept, kept.time);
   for (int s = 0; s < std::ssize(links); ++s)
     if (!space().range_of(begins[s]).all_finite)
       refuse("The state is not finite for {}.", space().model.species[s].name);
@@ -220,9 +232,10 @@ void Coupling::inherit(Coupling &old, const Write &write)
   {
     double *const field = kept.values.data() + f * space().n_points;
     if (f < std::ssize(links))
-      write(f, links[f].give(field, regridding.move_species(f, old.kept_field(f), field, has_capacities)));
+      write(f, links[f].give(field,
+                             regridding.move_species(f, old.field_of(old.kept, f), field, has_capacities)));
     else
-      regridding.move_relaxed(f, old.kept_field(f), field);
+      regridding.move_relaxed(f, old.field_of(old.kept, f), field);
   }
 }
 
@@ -239,8 +252,9 @@ void Coupling::load(const std::string &bytes)
 {
   SavedState saved = from_bytes(bytes, space());
   kept = std::move(saved.kept);
+  earlier_time.reset();
   for (int s = 0; s < std::ssize(saved.last_seen); ++s)
-    links[s].restore(kept_field(s), std::move(saved.last_seen[s]));
+    links[s].restore(field_of(kept, s), std::move(saved.last_seen[s]));
 }
 
 Coupling::Work Coupling::work() const

@@ -83,12 +83,14 @@ auto meets_box(const Place &lower, const Place &upper)
 
 auto meets_segment(const Place &from, const Place &way)
 {
+  const Place inverse{1 / way[0], 1 / way[1], 1 / way[2]};
   return [=](const Place &lower, const Place &upper) {
     double enters = 0, leaves = 1;
     for (int axis = 0; axis < 3; ++axis)
       if (way[axis] != 0)
       {
-        const double a = (lower[axis] - from[axis]) / way[axis], b = (upper[axis] - from[axis]) / way[axis];
+        const double a = (lower[axis] - from[axis]) * inverse[axis],
+                     b = (upper[axis] - from[axis]) * inverse[axis];
         enters = std::max(enters, std::min(a, b));
         leaves = std::min(leaves, std::max(a, b));
       }

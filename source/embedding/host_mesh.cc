@@ -45,6 +45,29 @@ Box cells_in(const Grid &grid, const dealii::BoundingBox<dim> &box, double margi
   return cells;
 }
 
+/// Where a point is in a simplex's reference cell. deal.II's own search fails once the coordinates are large.
+template <int dim, typename CellIterator>
+Point<dim> in_unit_simplex(const dealii::Mapping<dim> *curved, const CellIterator &cell,
+                           const Point<dim> &point)
+{
+  // Each gains a digit or so, unless the cell is bent nearly flat.
+  constexpr int most_steps = 40;
+  dealii::Tensor<2, dim> sides;
+  for (int i = 0; i < dim; ++i)
+    for (int k = 0; k < dim; ++k)
+      sides[i][k] = cell->vertex(k + 1)[i] - cell->vertex(0)[i];
+  const dealii::Tensor<2, dim> inverse = dealii::invert(sides);
+  Point<dim> unit(inverse * (point - cell->vertex(0)));
+  for (int k = 0; curved && k < most_steps; ++k)
+  {
+    const dealii::Tensor<1, dim> step = inverse * (point - curved->transform_unit_to_real_cell(cell, unit));
+    unit += step;
+    if (step.norm() < 0.1 * round_off_reach)
+      return unit;
+  }
+  return curved ? to_point<dim>({HUGE_VAL, HUGE_VAL, HUGE_VAL}) : unit;
+}
+
 template <int dim>
 const dealii::Mapping<dim> &checked_mapping(const dealii::Triangulation<dim> &mesh,
                                             const dealii::Mapping<dim> *given)
@@ -220,9 +243,12 @@ std::vector<Spot> HostMesh<dim>::spots(const Partition &partition) const
                                        points.push_back(to_point<dim>(grid.centre(cell)));
                                      });
     units.resize(points.size());
-    if (!points.empty())
+    if (!points.empty() && (is_curved || !has_simplices))
       map.transform_points_real_to_unit_cell(owned[k], dealii::make_array_view(std::as_const(points)),
                                              dealii::make_array_view(units));
+    for (std::size_t i = 0; has_simplices && i < points.size(); ++i)
+      if (!is_curved || !std::isfinite(units[i][0]))
+        units[i] = in_unit_simplex(is_curved ? &map : nullptr, owned[k], points[i]);
     for (std::size_t i = 0; i < points.size(); ++i)
       if (const double distance = distance_outside(units[i]); distance <= reach)
         for (double &x :

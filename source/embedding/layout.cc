@@ -22,6 +22,9 @@ constexpr double least_cells = 4, most_cells = 2e9;
 /// Opposite sides are no periodic pair if their areas differ by this share.
 constexpr double periodic_mismatch = 1e-3;
 
+/// A law's part of a side may be too wide or too narrow by this share.
+constexpr double harmless_miss = 0.01;
+
 double side_coordinate(const Grid &grid, int side)
 {
   return (side % 2 ? grid.upper : grid.lower)[side / 2];
@@ -52,6 +55,22 @@ Face snapped(const Grid &grid, Face face)
   return face;
 }
 
+/// The share by which the faces with a label grow along an axis, if each cell's face has one label.
+double width_miss(const Grid &grid, const std::vector<Face> &faces, unsigned int label, int axis)
+{
+  std::array<double, 2> own{HUGE_VAL, -HUGE_VAL}, all = own;
+  for (const Face &face : faces)
+    for (int k = 0; k < grid.dim; ++k)
+    {
+      const double x = (face.corners[k][axis] - grid.lower[axis]) / grid.spacing(axis);
+      all = {std::min(all[0], x), std::max(all[1], x)};
+      if (face.label == label)
+        own = {std::min(own[0], x), std::max(own[1], x)};
+    }
+  const auto seen = [&](int end) { return own[end] == all[end] ? own[end] : std::round(own[end]); };
+  return (seen(1) - seen(0)) / (own[1] - own[0]) - 1;
+}
+
 void widen(Grid &grid, int side)
 {
   const int axis = side / 2;
@@ -75,12 +94,23 @@ Spacing::Spacing(const MeshSizes &mesh, std::optional<double> given)
     n_cells /= mesh.finest[axis];
   if (!given && !(n_cells > 0 && std::isfinite(n_cells)))
     refuse("The mesh has a cell without volume.");
-  // Whole powers of 2 keep the grid in line with a mesh that was refined from a regular one.
-  while (!given &&
-         n_cells / std::pow(factor, mesh.dim) > std::max(most_cells_a_node * mesh.n_nodes, cheap_cells))
-    factor *= 2;
   for (int axis = 0; axis < mesh.dim; ++axis)
-    along[axis] = given.value_or(factor * mesh.finest[axis]);
+    along[axis] = given.value_or(mesh.finest[axis]);
+  // Those axes give way along which the mesh is graded most. Whole powers of 2 keep the grid in line with a
+  // mesh that was refined from a regular one.
+  for (double left = n_cells; !given && left > std::max(most_cells_a_node * mesh.n_nodes, cheap_cells);)
+  {
+    double most = 0;
+    for (int axis = 0; axis < mesh.dim; ++axis)
+      most = std::max(most, mesh.widest[axis] / along[axis]);
+    for (int axis = 0; axis < mesh.dim; ++axis)
+      if (2 * mesh.widest[axis] / along[axis] > most)
+      {
+        along[axis] *= 2;
+        left /= 2;
+        factor = std::max(factor, along[axis] / mesh.finest[axis]);
+      }
+  }
   if (factor > 1)
     warning =
         fmt::format("The grid is {} times as coarse as the mesh's finest cells, which would take {:.3g} "
@@ -164,6 +194,14 @@ void Layout::label_cells(int side)
     if (label)
       unseen.erase(*label);
   });
+  for (const unsigned int label : labels_on(side))
+    for (int axis = 0; axis < whole.dim && label > 0 && !unseen.contains(label); ++axis)
+      if (const double miss = axis == side / 2 ? 0 : width_miss(whole, walls[side], label, axis);
+          std::abs(miss) > harmless_miss)
+        doubts.push_back(
+            fmt::format("On {}, the faces with the id {} end within the grid's cells, which changes "
+                        "their width by {:+.0f} %. Set a Problem::spacing that fits them.",
+                        face_names[side], ids[label - 1], 100 * miss));
   for (const unsigned int label : unseen)
     doubts.push_back(
         fmt::format("On {}, the faces {} are narrower than the grid's cells, and their law is lost. "

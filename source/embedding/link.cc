@@ -3,8 +3,16 @@
 #include <relaxrd/internal/space/replacement.h>
 #include <relaxrd/internal/text/refuse.h>
 
+#include <numeric>
+
 namespace relaxrd::internal
 {
+namespace
+{
+/// A change counts as a scaling and a shift if those explain this share of its variance.
+constexpr double least_explained = 0.9;
+} // namespace
+
 double base_of(const Range &range)
 {
   return std::clamp(0.0, range.least, range.most);
@@ -25,14 +33,14 @@ Interval bounds_kept_by(const Range &range, const Discretization &space, int s)
 }
 
 Link::Link(const Discretization &space, int s, std::shared_ptr<const Transfer> maps)
-  : space(space), s(s), transfer(std::move(maps)), given(transfer->size()), last(given), excess(given),
-    at_nodes(given), taken(space.n_points), at_cells(taken)
+  : space(space), s(s), transfer(std::move(maps)), given(transfer->size()), last(given), before(given),
+    excess(given), at_nodes(given), taken(space.n_points), at_cells(taken)
 {}
 
 Comparison Link::compare_with_last()
 {
-  const Comparison mine =
-      compare(transfer->n_free(), last.data(), given.data(), yardstick(), at_nodes.data());
+  const Comparison mine = compare(transfer->n_free(), last.data(), given.data(), yardstick(),
+                                  std::midpoint(held.least, held.most), at_nodes.data());
   std::array<double, 5> all{-mine.range.least, mine.range.most, 1.0 * !mine.range.all_finite,
                             1.0 * mine.has_changed, 1.0 * mine.is_drastic};
   space.ranks().max(all);
@@ -43,7 +51,7 @@ Comparison Link::compare_with_last()
           refuse("The state is not finite for {} at {}.", space.model.species[s].name,
                  describe(transfer->place(k), space.grid().dim));
     });
-  return {{-all[0], all[1]}, all[3] > 0, all[4] > 0};
+  return {{-all[0], all[1]}, all[3] > 0, all[4] > 0, mine.sums};
 }
 
 void Link::check_bounds() const
@@ -65,8 +73,35 @@ void Link::sample(const Buffer &values, double base, Buffer &field)
   add_within(space.n_points, {field.data(), base}, 0, {field.data()}, {}, field.data());
 }
 
+// If the host has mostly scaled its values, as by a decay, what only the grid knows of them must be scaled
+// too. Takes that part out of the change in `at_nodes`, and returns its slope.
+double Link::split_off_scaling(const Comparison &change)
+{
+  std::array<double, 6> sums{1.0 * transfer->n_free()};
+  std::ranges::copy(change.sums, sums.begin() + 1);
+  space.ranks().sum(sums);
+  const auto [n, x, y, xx, xy, yy] = sums;
+  const double spread = xx - x * x / n, shared = xy - x * y / n, slope = shared / spread;
+  if (!(spread > 0 && std::abs(slope) <= 1 && slope * shared > least_explained * (yy - y * y / n)))
+    return 0;
+  add_within(transfer->n_free(), {at_nodes.data()}, -slope, {last.data()}, {}, at_nodes.data());
+  return slope;
+}
+
+bool Link::is_as_before() const
+{
+  return can_repeat && std::equal(given.begin(), given.begin() + transfer->n_free(), before.begin());
+}
+
+const double *Link::take_again(const double *kept)
+{
+  is_gentle = false;
+  return took_kept ? kept : taken.data();
+}
+
 const double *Link::take(std::optional<const double *> kept)
 {
+  can_repeat = took_kept = false;
   if (transfer->is_grid())
   {
     transfer->to_grid(given.data(), taken);
@@ -75,14 +110,16 @@ const double *Link::take(std::optional<const double *> kept)
   const Comparison change = compare_with_last();
   given_range = change.range;
   is_gentle = kept && !restored && !change.is_drastic;
-  if (is_gentle && !change.has_changed)
+  took_kept = is_gentle && !change.has_changed;
+  if (kept && took_kept)
     return *kept;
   // Between its nodes an element of high degree overshoots, and a change may exceed the grid's value.
   const Interval bounds = bounds_kept_by(given_range, space, s);
-  if (is_gentle)
+  if (kept && is_gentle)
   {
+    const double slope = split_off_scaling(change);
     transfer->to_grid(at_nodes.data(), taken);
-    add_within(space.n_points, {taken.data()}, 1, {*kept}, bounds, taken.data());
+    add_within(space.n_points, {taken.data()}, 1 + slope, {*kept}, bounds, taken.data());
     return taken.data();
   }
   sample(given, base_of(given_range), taken);
@@ -131,6 +168,8 @@ std::span<const double> Link::give(const double *begin, const double *end, const
 {
   held = end_range;
   restored.reset();
+  before.swap(given);
+  can_repeat = true;
   if (transfer->is_grid())
     return interpolate(end);
 
@@ -144,7 +183,7 @@ std::span<const double> Link::give(const double *begin, const double *end, const
 
   add_within(space.n_points, {end, -base}, -left, {begin, -old_base}, {}, at_cells.data());
   transfer->to_nodes(at_cells, last.data());
-  add_with_excess(transfer->n_free(), {last.data(), base}, left, {given.data(), -old_base}, bounds,
+  add_with_excess(transfer->n_free(), {last.data(), base}, left, {before.data(), -old_base}, bounds,
                   excess.data(), last.data());
   return owned(last);
 }
@@ -162,6 +201,7 @@ void Link::keep(const double *field)
   if (!is_gentle && !transfer->is_grid())
     evaluate(field, base_of(given_range), bounds_kept_by(given_range, space, s));
   restored.reset();
+  can_repeat = false;
   last = given;
 }
 

@@ -10,10 +10,12 @@
 HWY_BEFORE_NAMESPACE();
 namespace relaxrd::internal::HWY_NAMESPACE
 {
-Comparison compare(Index n, const double *before, const double *now, Yardstick yardstick, double *change)
+Comparison compare(Index n, const double *before, const double *now, Yardstick yardstick, double centre,
+                   double *change)
 {
   const Vec zero = splat(0), span = splat(yardstick.width), floor = splat(yardstick.floor);
   Vec least = splat(infinity), most = splat(-infinity), poison = zero, moved = zero, drastic = zero;
+  Vec x = zero, y = zero, xx = zero, xy = zero, yy = zero;
   for_each_vector(n, [&](Index i, auto access) RELAXRD_INLINE {
     const Vec old = access.load(before + i), value = access.load(now + i), step = value - old;
     access.store(step, change + i);
@@ -23,8 +25,17 @@ Comparison compare(Index n, const double *before, const double *now, Yardstick y
     moved = hn::Max(moved, hn::Abs(step));
     const Vec scale = hn::IfThenElse(step < zero, hn::Min(span, old - floor), span);
     drastic = hn::Max(drastic, hn::NegMulAdd(splat(Yardstick::gentle_share), scale, hn::Abs(step)));
+    const Vec offset = hn::IfThenElseZero(access.mask(), old - splat(centre));
+    x += offset;
+    y += step;
+    xx = hn::MulAdd(offset, offset, xx);
+    xy = hn::MulAdd(offset, step, xy);
+    yy = hn::MulAdd(step, step, yy);
   });
-  return {{smallest(least), largest(most), total(poison) == 0}, largest(moved) > 0, largest(drastic) > 0};
+  return {{smallest(least), largest(most), total(poison) == 0},
+          largest(moved) > 0,
+          largest(drastic) > 0,
+          {total(x), total(y), total(xx), total(xy), total(yy)}};
 }
 
 void add_within(Index n, Shifted a, double factor, Shifted b, Interval bounds, double *result)
@@ -61,10 +72,10 @@ HWY_EXPORT(add_within);
 HWY_EXPORT(add_with_excess);
 
 Comparison compare(Index n, const double *before, const double *now, const Yardstick &yardstick,
-                   double *change)
+                   double centre, double *change)
 {
   return sum_over_chunks(n, [&](Index i, Index count) {
-    return HWY_DYNAMIC_DISPATCH(compare)(count, before + i, now + i, yardstick, change + i);
+    return HWY_DYNAMIC_DISPATCH(compare)(count, before + i, now + i, yardstick, centre, change + i);
   });
 }
 

@@ -79,8 +79,13 @@ Place MeshShape::nudged(Place place) const
 bool MeshShape::encloses(const Place &place) const
 {
   int lead = 0;
-  for (const Place &direction : directions)
+  for (Place direction : directions)
   {
+    // A ray that leads away from the middle of the box passes few faces.
+    double outwards = 0;
+    for (int axis = 0; axis < grid.dim; ++axis)
+      outwards += direction[axis] * (2 * place[axis] - grid.lower[axis] - grid.upper[axis]);
+    direction = moved({}, outwards < 0 ? -1 : 1, direction, grid.dim);
     // The ray ends well outside the box.
     double length = HUGE_VAL;
     for (int axis = 0; axis < grid.dim; ++axis)

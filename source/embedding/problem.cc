@@ -266,6 +266,9 @@ private:
     const std::string name = origin(fmt::format("The law on {}", face_names[side]));
     const BoundaryLaw usual = law(given.boundary[side], {}, name);
     const std::set<unsigned int> labels = layout.labels_on(side);
+    // An id may well run on along the axis, which is no wall.
+    if (layout.grid().is_axis(side) && !labels.empty())
+      return usual;
     if (labels.empty())
       return {usual.kind == BoundaryKind::periodic ? usual.kind : BoundaryKind::no_flux,
               {Expression(), name}};

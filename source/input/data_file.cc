@@ -66,9 +66,9 @@ public:
     return blaming(chosen.path.string(), [&] { return own_grid(samples.axes, grid, most_cells); });
   }
 
-  void refuse_holes_in(const Partition &partition)
+  void refuse_holes_in(const Partition &partition, const std::function<bool(const Place &)> &is_inside)
   {
-    samples = refusing_holes_among(partition.inside(), partition.grid(), std::move(samples));
+    samples = refusing_holes_among(partition.inside(), partition.grid(), std::move(samples), is_inside);
   }
 
   /// Gives, for each axis of the file from the fastest, the grid's axis: '0' to '2', or 'a' to 'c' if it
@@ -203,15 +203,15 @@ std::ifstream ChosenData::open() const
 }
 
 void read_initial_field(const fs::path &path, const std::string &species, const Partition &partition,
-                        std::span<double> field)
+                        std::span<double> field, const std::function<bool(const Place &)> &is_inside)
 {
   const Communicator &ranks = partition.communicator();
-  const bool may_have_holes = !partition.inside().is_full();
+  const bool may_have_holes = !partition.inside().is_full() || is_inside;
   std::optional<DataFile> file;
   ranks.on_root([&] {
     file.emplace(path, species, partition.grid(), may_have_holes);
     if (may_have_holes)
-      file->refuse_holes_in(partition);
+      file->refuse_holes_in(partition, is_inside);
   });
   for_each_piece(file, partition.grid(), ranks, [&](const Box &box, const std::vector<double> &values) {
     partition.scatter(values, box, field);

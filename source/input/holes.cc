@@ -7,20 +7,34 @@ namespace relaxrd::internal
 {
 namespace
 {
+/// Whether resampling takes the means of several samples along an axis.
+bool is_averaged(const SampleAxis &along, const Grid &grid)
+{
+  const std::vector<double> &at = along.positions;
+  const double gap =
+      at.size() > 1 ? std::abs(at.back() - at[0]) / (along.size - 1) : grid.length(along.axis) / along.size;
+  return gap < 0.5 * (1 + same_point) * grid.spacing(along.axis);
+}
+
 class HoleGuard : public SampleStream
 {
 public:
   HoleGuard(const CellSet &cells, const Grid &grid, std::vector<SampleAxis> axes,
-            std::unique_ptr<SampleStream> source)
-    : cells(cells), grid(grid), axes(std::move(axes)), source(std::move(source))
+            std::unique_ptr<SampleStream> source, std::function<bool(const Place &)> is_inside)
+    : cells(cells), grid(grid), axes(std::move(axes)), source(std::move(source)),
+      is_inside(std::move(is_inside)),
+      is_dense(
+          std::ranges::all_of(this->axes, [&](const SampleAxis &along) { return is_averaged(along, grid); }))
   {}
 
   void read(std::span<double> values) override
   {
     source->read(values);
-    for (const double value : values)
+    for (double &value : values)
     {
-      if (std::isnan(value))
+      if (is_inside && (is_dense || std::isnan(value)) && !is_inside(place_of(n_read)))
+        value = std::nan("");
+      else if (std::isnan(value))
         check(place_of(n_read));
       ++n_read;
     }
@@ -62,13 +76,17 @@ private:
   Grid grid;
   std::vector<SampleAxis> axes;
   std::unique_ptr<SampleStream> source;
+  std::function<bool(const Place &)> is_inside;
+  bool is_dense;
   Index n_read = 0;
 };
 } // namespace
 
-Samples refusing_holes_among(const CellSet &cells, const Grid &grid, Samples samples)
+Samples refusing_holes_among(const CellSet &cells, const Grid &grid, Samples samples,
+                             std::function<bool(const Place &)> is_inside)
 {
-  samples.stream = std::make_unique<HoleGuard>(cells, grid, samples.axes, std::move(samples.stream));
+  samples.stream =
+      std::make_unique<HoleGuard>(cells, grid, samples.axes, std::move(samples.stream), std::move(is_inside));
   return samples;
 }
 } // namespace relaxrd::internal

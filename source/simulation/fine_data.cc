@@ -1,5 +1,6 @@
 #include <relaxrd/internal/expression/graph.h>
 #include <relaxrd/internal/expression/structure.h>
+#include <relaxrd/internal/simulation/edge_sampling.h>
 #include <relaxrd/internal/simulation/fine_data.h>
 #include <relaxrd/internal/simulation/roughness.h>
 #include <relaxrd/internal/simulation/sampling_error.h>
@@ -12,6 +13,10 @@ namespace
 {
 /// A miss above this share of the integral is worth a warning.
 constexpr double tolerated_miss = 0.01;
+
+/// On a region's edge no law can be made to end on a face. One that spans twenty cells misses by less than
+/// this.
+constexpr double tolerated_on_edge = 0.05;
 
 /// Nodes that are evaluated for one formula at most: some hundredths of a second.
 constexpr double effort = 1e6;
@@ -136,6 +141,28 @@ public:
     report(function, "its integral", lasting_miss(std::move(integrand), {space.grid(), plain}, times));
   }
 
+  /// The areas of a divided law's parts, and the integral of its data.
+  void edge_law(const BoundaryLaw &law, int wall)
+  {
+    std::vector<double> values(variables.size());
+    std::ranges::transform(variables, values.begin(),
+                           [](const Interval &one) { return std::isfinite(one.lower) ? one.lower : 0; });
+    values[slot::time] = std::lerp(times.lower, times.upper, generic);
+    const auto miss = [&](const Function &function, std::optional<double> wanted) {
+      return has_shape(function)
+                 ? std::abs(edge_miss(*space.region, wall, *function.expression(), values, wanted))
+                 : 0;
+    };
+    double most = miss(law.datum, {});
+    for (const BoundaryKind kind : {BoundaryKind::dirichlet, BoundaryKind::outflow})
+      if (law.is_mixed() && law.may_be(kind))
+        most = std::max(most, miss(law.choice, static_cast<int>(kind)));
+    if (most > tolerated_on_edge)
+      warnings.push_back(fmt::format("{} varies within a cell, and the grid misses its integral along the "
+                                     "edge by {:.0f} %. Raise Domain/Cells.",
+                                     law.datum.origin(), 100 * most));
+  }
+
   void capacity(const Function &function)
   {
     if (has_shape(function))
@@ -238,6 +265,8 @@ std::vector<std::string> fine_data_warnings(Engine &engine, Interval times,
     inspect.source(written_reaction(species), -1);
     for (int face = 0; face < 2 * engine.space.grid().dim && species.is_mobile(); ++face)
       inspect.source(species.boundary[face].datum, face);
+    for (int wall = first_edge_wall; wall < species.n_walls() && species.is_mobile(); ++wall)
+      inspect.edge_law(species.law(wall), wall);
     if (has_jumping_potential(engine, s, times))
       inspect.warnings.push_back(
           fmt::format("{} jumps between two cells, and what crosses there is not right on any grid that has "

@@ -1,4 +1,5 @@
 #include <relaxrd/internal/input/data_file.h>
+#include <relaxrd/internal/simulation/domain.h>
 #include <relaxrd/internal/simulation/maps.h>
 #include <relaxrd/internal/text/refuse.h>
 
@@ -59,13 +60,20 @@ std::vector<SampledMap> read_maps_of_region(const Settings &settings, const Comm
   return sampled;
 }
 
-void load_maps(const std::vector<NamedFile> &maps, Discretization &space)
+void load_maps(const std::vector<NamedFile> &maps, Discretization &space, const Settings *settings)
 {
+  const std::unique_ptr<Shape> shape = settings ? read_shape(*settings, space.ranks()) : nullptr;
+  const std::function<bool(const Place &)> is_inside = [&](const Place &place) {
+    char answer = 0;
+    shape->contains({&place, 1}, {&answer, 1});
+    return answer != 0;
+  };
   std::size_t k = space.model.n_given_fields - maps.size();
   for (const NamedFile &map : maps)
     blaming(map.origin, [&] {
+      const bool shapes = shape && settings->region->expression.depends_on(space.model.field_slot(k));
       Buffer &field = space.fields[k++];
-      read_initial_field(map.path, map.name, space.partition, field);
+      read_initial_field(map.path, map.name, space.partition, field, shapes ? is_inside : nullptr);
       if (!space.range_of(field.data()).all_finite)
         refuse("{}: on the grid, some values are not finite.", map.path.string());
     });

@@ -145,7 +145,7 @@ std::unique_ptr<Engine> make_engine(const Settings &settings, const Communicator
   check_memory(settings, partition, region.get());
   auto engine = std::make_unique<Engine>(std::move(model), partition, settings.scheme, settings.time.stepping,
                                          std::move(start_mpi), region);
-  load_maps(settings.maps, engine->space);
+  load_maps(settings.maps, engine->space, &settings);
   return engine;
 }
 

@@ -37,8 +37,8 @@ std::shared_ptr<const Region> checked(std::shared_ptr<const Region> region, cons
   if (!region)
     return region;
   if (options.relaxation_time > 0)
-    throw InputError("Scheme/Relaxation time above 0 needs a domain that is a whole box. Set it to 0, or do "
-                     "without the region.");
+    throw InputError("Scheme/Relaxation time above 0 needs a domain that is a whole box, and not a region or "
+                     "a mesh of another shape.");
   for (const Species &species : model.species)
     for (int axis = 0; axis < region->grid().dim && species.is_mobile(); ++axis)
       if (region->periodic()[axis] && species.boundary[2 * axis].kind != BoundaryKind::periodic)

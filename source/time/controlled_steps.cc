@@ -19,6 +19,9 @@ constexpr double least_motion = 10;
 /// Where a limiter is at work, a flow's steps may be unstable down to this share of their limit.
 constexpr double surely_stable = 0.1;
 
+/// Below this product of step and radius, or 30 Chebyshev stages, light damping serves a slight tilt.
+constexpr double long_for_tilt = 600;
+
 /// No step aims at a smaller relative error, which would be round-off.
 constexpr double finest_aim = 1e-14;
 } // namespace
@@ -125,7 +128,11 @@ void Stepper::take_controlled_step(const Leg &leg)
       fail(outcome, dt, leg);
     }
     if (!controller.is_retrying())
+    {
+      if (dt * limits.stiffness.diffusion > long_for_tilt)
+        stumbles = std::min(stumbles + 1, most_stumbles);
       update_stiffness(leg, true);
+    }
     controller.reject(dt, outcome.error, method);
   }
 }

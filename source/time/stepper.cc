@@ -83,6 +83,8 @@ void Stepper::update_stiffness(const Leg &leg, bool with_reaction)
 {
   const Stiffness known = limits.stiffness;
   limits.stiffness = system.stiffness(leg.window.clamp(t), u.data(), norm.accuracy(), with_reaction);
+  if (!options.step)
+    limits.stiffness.tilt *= 1.0 * stumbles / most_stumbles;
   if (with_reaction)
   {
     reaction_check_due = work.evaluations + reaction_check_interval;
@@ -221,6 +223,7 @@ void Stepper::exchange(Archive &archive)
   archive("bound on the pace", limits.stiffness.most_pace);
   archive("pace", limits.pace);
   archive("pace holds up to", pace_holds_up_to);
+  archive("long steps that failed", stumbles);
   controller.exchange(archive);
   selector.exchange(archive);
   norm.exchange(archive);

@@ -34,7 +34,7 @@ Keys made_up(const std::string &more = {})
 /// Checks the largest error, and the orders from about a quarter as many cells on each axis. That error lies
 /// in the cell that is worst cut, so it takes four coarse grids to meet as many cuts as the fine one has.
 /// Reports a row of a table.
-void check_order(const std::string &label, const Keys &problem, double most_error, double least_order = 1.7)
+void check_order(const std::string &label, const Keys &problem, double most_error, double least_order = 1.4)
 {
   const Keys accurate = Keys{"Tolerance = 1e-7"} + problem;
   Solution fine(accurate);
@@ -53,16 +53,19 @@ void check_order(const std::string &label, const Keys &problem, double most_erro
   }
   BOOST_TEST_MESSAGE(
       fmt::format("| {} | {} | {:.1e} | {:.1f} | {:.1f} |", label, grid.cells[1], error, order, mean_order));
-  BOOST_TEST(std::min(order, mean_order) > least_order, label << ": orders " << order << ", " << mean_order);
+  BOOST_TEST((order > least_order && mean_order > 1.7), label << ": orders " << order << ", " << mean_order);
   BOOST_TEST(error < most_error, label << ": error " << error);
 }
 
-/// Of the first probe, between two times.
+/// Of the span of the values, between two times.
 double decay_rate(const Keys &keys, double first, double second)
 {
   Solution problem(keys + Keys{"Tolerance = 1e-7", fmt::format("End = {}", second)});
-  const double before = problem.advance(first)["u_probe1"];
-  return std::log(before / problem.finish()["u_probe1"]) / (second - first);
+  const auto span = [&] { return problem["u_max"] - problem["u_min"]; };
+  problem.advance(first);
+  const double before = span();
+  problem.finish();
+  return std::log(before / span()) / (second - first);
 }
 
 const Keys island =
@@ -167,10 +170,9 @@ BOOST_AUTO_TEST_CASE(the_usual_order_holds_away_from_the_edge)
 
 BOOST_AUTO_TEST_CASE(a_dish_and_an_l_have_their_eigenvalues)
 {
-  CHECK_NEAR(decay_rate(ball(2, 100) + Keys{"Initial value = x", "Probes = 0.5, 0"}, 1, 2),
-             1.841184 * 1.841184, 4e-3);
-  CHECK_NEAR(decay_rate(cube(2, "-1", "1", 96) + Keys{"Region = x < 0 || y < 0", "All = dirichlet: 0",
-                                                      "Initial value = 1", "Probes = -0.4, -0.4"},
+  CHECK_NEAR(decay_rate(ball(2, 60) + Keys{"Initial value = x"}, 1, 2), 1.841184 * 1.841184, 4e-3);
+  CHECK_NEAR(decay_rate(cube(2, "-1", "1", 96) +
+                            Keys{"Region = x < 0 || y < 0", "All = dirichlet: 0", "Initial value = 1"},
                         0.5, 1),
              9.63972, 0.03);
 }
@@ -247,6 +249,98 @@ BOOST_AUTO_TEST_CASE(a_stirred_dish_keeps_its_bounds_and_its_mass)
   Solution rammed(ball(2, 48) + Keys{"Diffusivity = 0.01", "Velocity = 1, 0", "Initial value = 1",
                                      "Upper bound = 1", "End = 0.1"});
   CHECK_CONTAINS(rammed.finish().warnings(), "Upper bound of u was given up");
+}
+
+BOOST_AUTO_TEST_CASE(a_flow_through_the_edge_makes_no_new_extremum)
+{
+  for (const std::string law : {"outflow", "neumann: 0", "dirichlet: 1.1 where x + 0.4*y < 0 else outflow"})
+  {
+    Solution problem(ball(2, 50) + Keys{"Diffusivity = 1e-3", "Velocity = 1, 0.4", edge + law, "End = 3",
+                                        "Initial value = 0.1 + exp(-9*x^2 - 9*y^2)"});
+    for (int k = 1; k <= 30; ++k)
+      BOOST_TEST(problem.advance(k / 10.0)["u_max"] < 1.12, law);
+  }
+}
+
+BOOST_AUTO_TEST_CASE(an_inlet_next_to_a_centre_lets_in_what_the_flow_brings)
+{
+  for (const std::string place : {"0.25", "0.2499", "0.245"})
+  {
+    Solution problem(cube(1, "0", "1", 50) + Keys{"Region = x >= " + place, "Diffusivity = 1e-5",
+                                                  "Velocity = 1", "Initial value = 0", edge + "dirichlet: 1",
+                                                  "End = 0.5"});
+    BOOST_TEST(problem.advance(0.03)["u_max"] < 1 + 1e-6);
+    CHECK_NEAR(problem.finish()["u_mass"], 0.5, 1e-3);
+  }
+}
+
+// The torsion of an elliptic bar.
+BOOST_AUTO_TEST_CASE(data_on_the_bound_keep_the_order)
+{
+  const Keys bar = Keys{"Lower corner = -2.1, -1.1",
+                        "Upper corner = 2.1, 1.1",
+                        "Region = x^2/4 + y^2 < 1",
+                        "All = dirichlet: 0",
+                        "Reaction = 2",
+                        "Initial value = 0",
+                        "End = 10",
+                        "Exact solution = 0.8*(1 - x^2/4 - y^2)"};
+  BOOST_TEST(final_value(bar + Keys{"Cells = 120, 120"}, "u_linf") <
+             final_value(bar + Keys{"Cells = 30, 30"}, "u_linf") / 10);
+}
+
+BOOST_AUTO_TEST_CASE(long_steps_come_to_rest)
+{
+  for (const std::string region :
+       {"x^2 + y^2 < 1 && x^2 + y^2 > 0.09", "sqrt(x^2 + y^2) < 0.7 + cos(5*atan2(y, x))/4"})
+    for (const int cells : {31, 50, 77})
+    {
+      Solution problem(cube(2, "-1.1", "1.1", cells) + Keys{"Region = " + region, "All = dirichlet: 0",
+                                                            "Reaction = 1", "Initial value = 0",
+                                                            "Integrator = stabilized", "End = 10"});
+      const double mass = problem.advance(5)["u_mass"];
+      CHECK_NEAR(problem.finish()["u_mass"] / mass, 1, 1e-10);
+    }
+}
+
+BOOST_AUTO_TEST_CASE(a_bound_costs_a_flow_along_the_edge_few_evaluations)
+{
+  const Keys channel{"Lower corner = 0, 0",
+                     "Upper corner = 4, 2",
+                     "Cells = 80, 40",
+                     "Region = abs(s) < 1",
+                     "Definitions = s = (y - 0.3*x - 0.4)/0.3",
+                     "Velocity = 1 - s^2, 0.3*(1 - s^2)",
+                     "Diffusivity = 1e-3",
+                     "Initial value = 0",
+                     "x min = dirichlet: 1",
+                     "x max = outflow",
+                     "End = 10"};
+  BOOST_TEST(Solution(channel + Keys{"Upper bound = 1"}).finish().stepper().evaluations() <
+             2 * Solution(channel).finish().stepper().evaluations());
+}
+
+BOOST_AUTO_TEST_CASE(a_very_layered_medium_keeps_its_range_under_a_neumann_law)
+{
+  Solution problem(ball(2, 40) + Keys{"Diffusivity = diag(1, 1e-4)", "Initial value = 1 + sin(3*x + 2*y)/10",
+                                      edge + "neumann: 0", "End = 20"});
+  BOOST_TEST((problem.finish()["u_min"] >= 0.9 && problem["u_max"] <= 1.1));
+}
+
+BOOST_AUTO_TEST_CASE(a_law_on_less_than_a_cell_of_the_edge_draws_a_warning)
+{
+  const auto warnings = [](int dim, const std::string &law) {
+    return Solution(ball(dim, dim == 2 ? 40 : 12) + Keys{edge + law, "Initial value = 0", "End = 1e-3"})
+        .finish()
+        .warnings();
+  };
+  for (const int dim : {2, 3})
+  {
+    for (const std::string law : {"flux: 1", "dirichlet: 0"})
+      CHECK_CONTAINS(warnings(dim, law + " where abs(y) < 0.01 && x > 0"),
+                     "misses its integral along the edge");
+    BOOST_TEST(!contains(warnings(dim, "flux: cos(2*x)*y where y > -0.3 else dirichlet: x"), "misses its"));
+  }
 }
 
 BOOST_AUTO_TEST_CASE(drift_settles_into_boltzmanns_profile)

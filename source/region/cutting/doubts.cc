@@ -18,6 +18,9 @@ constexpr double least_side = 0.25;
 /// In spacings. A part that is just one cell thick is resolved.
 constexpr double least_thickness = 0.95;
 
+/// In faces. A disc or a ball that is one cell wide has an edge of pi.
+constexpr double least_edge = 3;
+
 std::vector<Wall> large_sides(const CutCell &cell)
 {
   std::vector<Wall> sides;
@@ -55,6 +58,44 @@ bool has_thin_part(const Cover &cover, const CutCell &cell)
   return is_thin;
 }
 
+/// A cell of an island or a piece whose sides are too small to be found facing each other.
+std::optional<Cell> find_speck(const Cover &cover)
+{
+  std::vector<bool> is_seen(cover.cells.size());
+  const auto has_edge = [&](Index k) {
+    return std::ranges::any_of(cover.cells[k].fragments, [](const Fragment &fragment) {
+      return std::ranges::any_of(fragment.walls, &Wall::is_edge);
+    });
+  };
+  for (Index first = 0; first < std::ssize(is_seen) && cover.setting.dim > 1; ++first)
+  {
+    std::vector<Index> group;
+    const auto add = [&](const Cell &cell, const Cell &) {
+      if (const Index k = cover.find(cell); k >= 0 && !is_seen[k] && has_edge(k))
+      {
+        is_seen[k] = true;
+        group.push_back(k);
+      }
+    };
+    if (!is_seen[first])
+      add(cover.cells[first].cell, {});
+    Wall sum{};
+    for (std::size_t next = 0; next < group.size(); ++next)
+    {
+      const CutCell &cell = cover.cells[group[next]];
+      for (const Fragment &fragment : cell.fragments)
+        for (const Wall &wall : fragment.walls)
+          if (wall.is_edge())
+            sum.absorb(wall);
+      for_each_near(cover.setting, cell.cell, add);
+    }
+    // An edge that only cuts off a corner of the box is not closed.
+    if (sum.extent > cover.setting.grazing && sum.extent < least_edge && norm(sum.vector) < sum.area.size / 2)
+      return cover.cells[first].cell;
+  }
+  return {};
+}
+
 bool is_far(const Owner &owner)
 {
   return std::ranges::any_of(owner.shift, [](Index steps) { return std::abs(steps) > longest_tip; });
@@ -73,6 +114,8 @@ std::vector<std::string> find_doubts(const Cover &cover, const Owners &owners)
     if (!thin && (std::ranges::any_of(owners[k], is_far) || has_thin_part(cover, cell)))
       thin = cell.cell;
   }
+  if (!thin && !lost)
+    thin = find_speck(cover);
   const Grid &grid = cover.setting.grid;
   std::vector<std::string> doubts;
   if (lost)

@@ -78,12 +78,17 @@ void Bounds::check(const double *u) const
   }
 }
 
+double Bounds::rim_noise(int s) const
+{
+  return rim_imbalance * space.greatest_speeds[s] / space.grid().smallest_spacing();
+}
+
 const double *Bounds::without_rim_noise(int s, const double *u, const double *rate) const
 {
   if (!space.region || !space.model.species[s].is_carried())
     return rate;
   calmed_rate.assign(rate, rate + space.n_points);
-  const double pace = rim_imbalance * space.greatest_speeds[s] / space.grid().smallest_spacing();
+  const double pace = rim_noise(s);
   space.rim.for_each_entry([&](Index i) {
     const double noise = pace * std::abs(u[i]);
     calmed_rate[i] -= std::clamp(rate[i], -noise, noise);

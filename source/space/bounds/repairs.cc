@@ -132,12 +132,20 @@ void Repairs::redistribute(int s, const Step &step, Repair &repair) const
   const double *const old = step.u + s * space.n_points;
   double *const u = step.u_new + s * space.n_points;
   const Volumes &volumes = space.volumes[s];
+  // What a flow fails to balance on the rim is an error in space, which no shorter step mends.
+  double excused = 0;
+  if (space.region && space.model.species[s].is_carried())
+    space.rim.for_each_entry([&](Index i) {
+      const double excess = std::abs(u[i] - bounds.clamp(u[i]));
+      const double rest = std::max(excess - step.dt * space.bounds.rim_noise(s) * std::abs(old[i]), 0.0);
+      excused += excess * excess - rest * rest;
+    });
   Sums sums = volumes.sum_over_segments([&](Index i, Index n, const double *factors, double across) {
     const auto [added, can_fall, can_rise, squared] =
         clip_row(space.capacities[s], factors, i, n, bounds, old, u).values;
     return Sums{{across * added, across * can_fall, across * can_rise, squared}};
   });
-  repair.squares += sums.values[3];
+  repair.squares += std::max(sums.values[3] - excused, 0.0);
   space.ranks().sum(sums.values);
 
   const double added = sums.values[0], room = sums.values[added > 0 ? 1 : 2];

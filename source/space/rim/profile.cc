@@ -27,8 +27,10 @@ double within(double value, double least, double most)
 }
 } // namespace
 
-void Profile::load(const RimPatch &nodes, const double *node_values, Interval value_bounds)
+void Profile::load(const RimPatch &nodes, const double *node_values, Interval value_bounds,
+                   std::optional<int> s)
 {
+  species = s;
   patch = &nodes;
   values = node_values;
   bounds = value_bounds;
@@ -50,13 +52,13 @@ void Profile::load(const RimPatch &nodes, const double *node_values, Interval va
   }
 }
 
-Interval Profile::room(int node, int other) const
+Interval Profile::room(int node, int other, const Interval &limits) const
 {
   const Place &outward = patch->outwards[node];
   if (outward == Place{})
     return ranges[node];
   const double rise = agreement(dot(gradients[node], outward), dot(gradients[other], outward));
-  return hull(ranges[node], Interval::point(bounds.clamp(values[node] + rise)));
+  return hull(ranges[node], Interval::point(limits.clamp(values[node] + rise)));
 }
 
 double Profile::skew_fall(const RimPatch::Link &link, int axis) const
@@ -68,7 +70,12 @@ double Profile::skew_fall(const RimPatch::Link &link, int axis) const
       (below - above) + (dot(gradients[link.below], aside) + dot(gradients[link.above], aside)) / 2;
   if (!is_limited)
     return whole;
-  const Interval lower = room(link.below, link.above), upper = room(link.above, link.below);
+  // Next to Dirichlet data on a bound, a node is all but on the bound, and still passes a flux along the
+  // wall.
+  const auto room_of = [&](int node, int other) {
+    return room(node, other, is_held(node) ? Interval() : bounds);
+  };
+  const Interval lower = room_of(link.below, link.above), upper = room_of(link.above, link.below);
   return within(whole, -most_steepness * std::min(lower.upper - below, above - upper.lower),
                 most_steepness * std::min(below - lower.lower, upper.upper - above));
 }
@@ -81,7 +88,7 @@ double Profile::between(const RimPatch::Link &link) const
   const double mean = (values[link.below] + values[link.above]) / 2;
   if (aside == Place{})
     return mean;
-  const Interval span = hull(room(link.below, link.above), room(link.above, link.below));
+  const Interval span = hull(room(link.below, link.above, bounds), room(link.above, link.below, bounds));
   return within(mean + (dot(gradients[link.below], aside) + dot(gradients[link.above], aside)) / 2,
                 span.lower, span.upper);
 }
@@ -95,7 +102,8 @@ double Profile::from_end(const RimPatch::Link &link, bool is_above, double steep
   const double own = values[node], change = dot(gradients[node], offset);
   if (!is_limited)
     return own + change;
-  const Interval behind = room(node, other), ahead = hull(room(other, node), Interval::point(own));
+  // Room beyond the edge would let an extremum at an inlet feed on itself.
+  const Interval behind = ranges[node], ahead = hull(room(other, node, bounds), Interval::point(own));
   const double factor = steepness * reach(offset), share = std::min(factor, 1.0);
   return own + within(change, -std::min(factor * (behind.upper - own), share * (own - ahead.lower)),
                       std::min(factor * (own - behind.lower), share * (ahead.upper - own)));

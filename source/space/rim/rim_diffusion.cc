@@ -22,8 +22,8 @@ enum SpareArray
 static_assert(n_arrays <= RimState::n_spare);
 
 /// A centre may lie as near to Dirichlet data as it likes, and would follow them faster than any step. So its
-/// volume grows until its rate is this many times the sum of D / h^2. That keeps the spectrum within the
-/// interior's, and makes the cell lag by a time of order h^2.
+/// diffusion is slowed until its rate is this many times the sum of D / h^2. That keeps the spectrum within
+/// the interior's, and makes the cell lag by a time of order h^2.
 constexpr double fastest_rate = 5;
 
 /// Of a spacing. Over so short a way a difference gives a slope to as many digits as the grid can use, and
@@ -53,20 +53,20 @@ public:
     potential.evaluate(0, patch.n_nodes(), state.at_nodes(), state.spare.data() + node_potentials);
     const Limits &limits = space.bounds.limits(s);
     Profile &p = state.spare_profile;
-    p.load(patch, state.spare[node_potentials], {limits.floor, std::max(limits.floor, limits.ceiling)});
+    p.load(patch, state.spare[node_potentials], {limits.floor, std::max(limits.floor, limits.ceiling)}, s);
     const double *const d = state.spare[link_diffusivities];
     find_diffusivities(state);
     for (int axis = 0; axis < dim; ++axis)
-      add_link_fluxes(state, axis, balance.inflows,
+      add_link_fluxes(state, axis, balance.diffused,
                       [&](Index k) { return d[k] * state.densities[axis] * p.fall(patch.links[k], axis); });
 
+    if (has_law(state, neumann))
+      add_neumann_inflows(state, balance.diffused);
     if (has_law(state, dirichlet))
     {
-      add_dirichlet_inflows(state, balance.inflows);
-      slow_down(state, balance.volumes);
+      add_dirichlet_inflows(state, balance.diffused);
+      slow_down(state, balance.paces);
     }
-    if (has_law(state, neumann))
-      add_neumann_inflows(state, balance.inflows);
   }
 
   void add_rates(RimState &state, RimRates &rates) const override
@@ -83,7 +83,7 @@ public:
       rates.wall_conductance[piece.node] += d * nearness(piece);
       rates.wall_diffusivity += {d, d};
     });
-    slow_down(state, rates.volumes);
+    slow_down(state, rates.paces);
   }
 
 private:
@@ -125,9 +125,9 @@ private:
     return piece.area * dot(piece.normal, piece.direction) / piece.distance;
   }
 
-  /// The inflow that a slope along the wall drives, if D differs between the axes.
+  /// The inflow that a slope along the wall drives, if D differs between the axes. It keeps p within `room`.
   double sideways(const RimState &state, const RimPatch::WallPiece &piece, const Place &d,
-                  const Place &gradient) const
+                  const Place &gradient, const Interval &room) const
   {
     if (diffusivities.size() == 1)
       return 0;
@@ -138,10 +138,9 @@ private:
     if (!space.scheme.limiter)
       return piece.area * inflow;
     const Profile &p = state.spare_profile;
-    const Limits &limits = space.bounds.limits(s);
     const double most = most_sideways * std::ranges::max(d) / space.grid().smallest_spacing();
-    return piece.area * std::min(std::max(inflow, -most * std::max(p[piece.node] - limits.floor, 0.0)),
-                                 most * std::max(limits.ceiling - p[piece.node], 0.0));
+    return piece.area * std::min(std::max(inflow, -most * std::max(p[piece.node] - room.lower, 0.0)),
+                                 most * std::max(room.upper - p[piece.node], 0.0));
   }
 
   bool has_law(const RimState &state, BoundaryKind kind) const
@@ -230,17 +229,26 @@ private:
   void add_dirichlet_inflows(RimState &state, double *inflows) const
   {
     const Profile &p = state.spare_profile;
+    const Limits &limits = space.bounds.limits(s);
     double *const given = state.spare[wall_potentials];
     potential.evaluate(0, 2 * std::ssize(state.patch().pieces), state.at_walls(potential), &given);
     find_dirichlet_diffusivities(state);
     for_each_piece(state, dirichlet, [&](Index i, const RimPatch::WallPiece &piece) {
       const Place d = at(state, wall_diffusivities, i);
-      inflows[piece.node] += across(piece, d) * nearness(piece) * (given[2 * i + 1] - p[piece.node]) +
-                             sideways(state, piece, d, p.gradient(piece.node));
+      inflows[piece.node] +=
+          across(piece, d) * nearness(piece) * (given[2 * i + 1] - p[piece.node]) +
+          sideways(state, piece, d, p.gradient(piece.node), {limits.floor, limits.ceiling});
+    });
+    // The wall makes up for what a node on a bound passes on.
+    for_each_piece(state, dirichlet, [&](Index i, const RimPatch::WallPiece &piece) {
+      double &inflow = inflows[piece.node];
+      if (space.scheme.limiter && space.bounds.interval(s).contains(state.outer(s)[2 * i + 1]) &&
+          (inflow < 0 ? p[piece.node] <= limits.floor : p[piece.node] >= limits.ceiling))
+        inflow = 0;
     });
   }
 
-  void slow_down(RimState &state, double *volumes) const
+  void slow_down(RimState &state, double *paces) const
   {
     const auto weights = [&](int node) {
       return diffusivities.size() > 1 ? at(state, node_diffusivities, node)
@@ -254,8 +262,9 @@ private:
       for (int axis = 0; axis < 3; ++axis)
         w[axis] *= state.densities[axis] * state.densities[axis];
       if (const double allowed = fastest_rate * (w[0] + w[1] + w[2]); allowed > 0)
-        volumes[piece.node] = std::max(
-            volumes[piece.node], (sums[piece.node] + dot(w, state.patch().openness[piece.node])) / allowed);
+        paces[piece.node] = std::min(allowed * state.patch().volumes[piece.node] /
+                                         (sums[piece.node] + dot(w, state.patch().openness[piece.node])),
+                                     1.0);
     });
   }
 
@@ -307,6 +316,8 @@ private:
   {
     const Index n = 2 * std::ssize(state.patch().pieces);
     double *const slopes = state.spare[wall_slopes], *const partial = state.spare[partials];
+    const Profile &p = state.spare_profile;
+    const Limits &limits = space.bounds.limits(s);
     find_slopes_of_place(state);
     for (const std::pair<int, Batch> &of_species : partial_slopes)
     {
@@ -324,9 +335,12 @@ private:
                                      state.spare.data() + wall_diffusivities + medium);
     for_each_piece(state, neumann, [&](Index i, const RimPatch::WallPiece &piece) {
       const Place d = at(state, wall_diffusivities, 2 * i);
+      const double beyond = p[piece.node] + slopes[2 * i] * space.grid().smallest_spacing();
+      const Interval room = hull(p.range(piece.node),
+                                 Interval::point(std::min(std::max(beyond, limits.floor), limits.ceiling)));
       inflows[piece.node] +=
           (slopes[2 * i] != 0 ? piece.area * std::max(across(piece, d), 0.0) * slopes[2 * i] : 0) +
-          sideways(state, piece, d, state.spare_profile.gradient(piece));
+          sideways(state, piece, d, p.gradient(piece), room);
     });
   }
 

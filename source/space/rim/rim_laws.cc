@@ -55,8 +55,9 @@ void RimLaws::apply_neumann(RimState &state, const RimPatch::WallRange &range, i
       Place along = piece.middle;
       for (int axis = 0; axis < 3; ++axis)
         along[axis] -= depth * piece.direction[axis] * state.densities[axis];
-      values[2 * i] = state.space.bounds.interval(s).clamp(u.extrapolated(piece.node, along) +
-                                                           (kind == neumann ? depth * state.datum(s, i) : 0));
+      const double beside = u.range(piece.node).clamp(u.extrapolated(piece.node, along));
+      values[2 * i] =
+          state.space.bounds.interval(s).clamp(beside + (kind == neumann ? depth * state.datum(s, i) : 0));
     }
 }
 

@@ -52,22 +52,24 @@ void RimOperator::evaluate(const RimPatch &patch, double t, const double *u, con
 {
   Scratch &scratch = load(patch, t, u, {});
   RimState &state = scratch.state;
-  const RimBalance balance{scratch.arrays[0], scratch.arrays[1]};
+  const RimBalance balance{scratch.arrays[0], scratch.arrays[1], scratch.arrays[2]};
   for (const Mover &mover : movers)
   {
     const int s = mover.s;
-    std::fill_n(balance.inflows, patch.n_nodes(), 0.0);
-    std::ranges::copy(patch.volumes, balance.volumes);
+    std::fill_n(balance.carried, patch.n_nodes(), 0.0);
+    std::fill_n(balance.diffused, patch.n_nodes(), 0.0);
+    std::fill_n(balance.paces, patch.n_own(), 1.0);
     for (const std::unique_ptr<RimTerm> &term : mover.terms)
       term->add_inflows(state, balance);
     for (Index i = 0; i < std::ssize(patch.pieces); ++i)
       if (state.kind(s, i) == BoundaryKind::flux)
-        balance.inflows[patch.pieces[i].node] += patch.pieces[i].area * state.datum(s, i);
+        balance.diffused[patch.pieces[i].node] += patch.pieces[i].area * state.datum(s, i);
 
     for (Index node = 0; node < patch.n_own(); ++node)
     {
       const Index entry = patch.sources[node];
-      const double rate = balance.inflows[node] / (balance.volumes[node] * space.capacities[s][entry]);
+      const double rate = (balance.carried[node] + balance.paces[node] * balance.diffused[node]) /
+                          (patch.volumes[node] * space.capacities[s][entry]);
       update.result[s * space.n_points + entry] += update.rate_factor * rate;
       if (update.rate)
         update.rate[s * space.n_points + entry] += rate;
@@ -99,7 +101,7 @@ void RimOperator::linearize(const RimPatch &patch, double t, const double *u, Ac
     for (int k = 0; k < n_rate_arrays; ++k)
       std::fill_n(a[k], std::max(patch.n_nodes(), std::ssize(patch.links)), 0.0);
     RimRates rates{a[0], a[1], a[2], a[3], a[4], a[5], a[6], a[7], a[8], {}};
-    std::ranges::copy(patch.volumes, rates.volumes);
+    std::fill_n(rates.paces, patch.n_own(), 1.0);
     for (const std::unique_ptr<RimTerm> &term : mover.terms)
       term->add_rates(scratch.state, rates);
 

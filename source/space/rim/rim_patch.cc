@@ -4,6 +4,7 @@
 
 #include <boost/container_hash/hash.hpp>
 
+#include <map>
 #include <numeric>
 #include <unordered_map>
 
@@ -20,6 +21,33 @@ Place scaled(const Place &vector, double factor)
 {
   return {factor * vector[0], factor * vector[1], factor * vector[2]};
 }
+
+/// Tells where Dirichlet data hold at all times.
+class DirichletPlaces
+{
+public:
+  explicit DirichletPlaces(const Model &model) : model(model), inputs(model.n_slots()) {}
+
+  bool has_dirichlet(int s, const Facet &facet, Place place)
+  {
+    const BoundaryLaw &law = model.species[s].law(facet.wall);
+    if (!law.is_mixed() || !law.may_be(BoundaryKind::dirichlet))
+      return law.kind == BoundaryKind::dirichlet;
+    if (std::ranges::any_of(law.choice.slots(), [](int used) { return used >= slot::time; }))
+      return false;
+    for (int axis = 0; axis < 3; ++axis)
+      inputs[axis] = &(place[axis] += facet.middle[axis]);
+    const Batch &choice = choices.try_emplace({s, facet.wall}, std::vector{law.choice}).first->second;
+    double kind = 0;
+    choice.evaluate(0, 1, inputs, std::array{&kind}.data());
+    return kind == static_cast<int>(BoundaryKind::dirichlet);
+  }
+
+private:
+  const Model &model;
+  Inputs inputs;
+  std::map<std::pair<int, int>, Batch> choices; ///< For a species and a wall.
+};
 
 class PatchBuilder
 {
@@ -282,8 +310,17 @@ private:
       }
     }
     patch.outwards.resize(cells.size());
+    patch.is_held.assign(space.model.size(), std::vector<char>(cells.size()));
+    DirichletPlaces places(space.model);
     for (const int node : hub_nodes)
-      patch.outwards[node] = outward(region.wrapped(cells[node]));
+    {
+      const Cell home = region.wrapped(cells[node]);
+      patch.outwards[node] = outward(home);
+      for (const Facet &facet : region.control_volume(home).facets)
+        for (int s = 0; s < space.model.size(); ++s)
+          if (places.has_dirichlet(s, facet, grid.centre(home)))
+            patch.is_held[s][node] = true;
+    }
   }
 
   const Discretization &space;

@@ -57,7 +57,8 @@ const Profile &RimState::profile(int place)
 {
   const int k = place - slot::species(0);
   if (!std::exchange(progress[k].has_profile, true))
-    profiles[k].load(*current, node_values[k], bounds[k]);
+    profiles[k].load(*current, node_values[k], bounds[k],
+                     k < space.model.size() ? std::optional(k) : std::nullopt);
   return profiles[k];
 }
 

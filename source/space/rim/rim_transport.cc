@@ -13,8 +13,8 @@ public:
   void add_inflows(RimState &state, const RimBalance &balance) const override
   {
     for_each_passage(
-        state, [&](int axis) { cargo.cross_links(state, axis, balance.inflows); },
-        [&] { cargo.cross_walls(state, balance.inflows); });
+        state, [&](int axis) { cargo.cross_links(state, axis, balance.carried); },
+        [&] { cargo.cross_walls(state, balance.carried); });
   }
 
   void add_rates(RimState &state, RimRates &rates) const override

@@ -116,7 +116,7 @@ void FaceSurvey::visit_rim(const RimPatch &patch, int s, const RimRates &rates)
     include(part[effective_diffusivity], rates.wall_diffusivity.most / space.capacities[s].range().least);
   }
   for (int node = 0; node < patch.n_own(); ++node)
-    include(parts[0][rim_pace], weight_of(node) * std::max(out[node], in[node]) / rates.volumes[node]);
+    include(parts[0][rim_pace], weight_of(node) * std::max(out[node], in[node]) / patch.volumes[node]);
 
   const std::lock_guard lock(mutex);
   for (int axis = 0; axis < space.grid().dim; ++axis)

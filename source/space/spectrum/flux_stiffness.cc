@@ -5,6 +5,9 @@ namespace relaxrd::internal
 {
 namespace
 {
+/// See Stiffness::tilt. Curved shapes show 0.02 to 0.04, and more if D differs between the axes.
+constexpr double rim_tilt = 0.075;
+
 /// Where p is steeper than it was taken for, values rattle by about the margin at which it was taken. That
 /// must not look like error, so the margin is this share of the accuracy.
 constexpr double margin_share = 1e-3;
@@ -106,7 +109,8 @@ Stiffness FluxStiffness::estimate(double t, const double *u, Accuracy accuracy, 
 
   Stiffness result{.diffusion = Derivatives::radius({{slopes, radii}, {pulls, drift_radii}}),
                    .transport = survey.transport(),
-                   .skew = survey.skew()};
+                   .skew = survey.skew(),
+                   .tilt = space.region ? rim_tilt : 0};
   double most_transfer = 0;
   for (int s = 0; s < space.model.size(); ++s)
   {

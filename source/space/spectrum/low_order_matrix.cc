@@ -75,9 +75,7 @@ public:
   /// The same for a tile's part of the rim. A link that is skew counts as if it were not.
   void add_rim(const RimPatch &patch, int s, const RimRates &rates)
   {
-    const auto across = [&](int node) {
-      return patch.volumes[node] / rates.volumes[node] / space.capacities[s].range().least;
-    };
+    const double across = 1 / space.capacities[s].range().least;
     for (int axis = 0; axis < grid.dim; ++axis)
       for (Index k = patch.first_links[axis]; k < patch.first_links[axis + 1]; ++k)
       {
@@ -86,17 +84,19 @@ public:
           if (const int node = side ? link.below : link.above, other = side ? link.above : link.below;
               node < patch.n_own())
             couple(patch.sources[node], patch.numbers[other], s,
-                   passage(s, axis, side, link.area * across(node), 1,
-                           {rates.conductance[k], rates.spreading[k], rates.forward[k], rates.backward[k]}),
+                   passage(s, axis, side, link.area * across, 1,
+                           {rates.paces[node] * rates.conductance[k], rates.spreading[k], rates.forward[k],
+                            rates.backward[k]}),
                    rates.slopes[node], rates.slopes[other]);
       }
     for (int node = 0; node < patch.n_own(); ++node)
     {
       const Index row = patch.sources[node] * n + s;
+      const double pace = rates.paces[node];
       entry(row, patch.numbers[node], s) +=
-          across(node) * (finite_or_zero(rates.wall_conductance[node]) * h * h / unit_diffusivity(s) +
-                          gamma * finite_or_zero(rates.wall_outflow[node] + rates.wall_transfer[node]) *
-                              rows.column_scale[row]);
+          across * (pace * finite_or_zero(rates.wall_conductance[node]) * h * h / unit_diffusivity(s) +
+                    gamma * finite_or_zero(rates.wall_outflow[node] + pace * rates.wall_transfer[node]) *
+                        rows.column_scale[row]);
     }
   }
 

@@ -159,7 +159,10 @@ Terms ImexChebyshev::error(const Step &step)
 
 Stiffness ImexChebyshev::explicit_part(const Stiffness &stiffness) const
 {
-  return {.diffusion = stiffness.diffusion, .transport = stiffness.transport, .skew = stiffness.skew};
+  return {.diffusion = stiffness.diffusion,
+          .transport = stiffness.transport,
+          .skew = stiffness.skew,
+          .tilt = stiffness.tilt};
 }
 
 double ImexChebyshev::cost(double dt, const Stiffness &stiffness) const

@@ -41,16 +41,17 @@ public:
   Ellipse(double dt, const Stiffness &stiffness, double most_bluntness)
   {
     const double courant = dt * stiffness.transport;
-    if (!(courant > 0))
-      return;
+    const double for_flow = courant > 0 ? std::min(skew_margin * dt * stiffness.skew / 2,
+                                                   courant <= small_courant ? courant : infinity)
+                                        : 0;
     const double wanted =
-        std::min(skew_margin * dt * stiffness.skew / 2, courant <= small_courant ? courant : most_bluntness);
+        std::min(std::max(for_flow, skew_margin * dt * stiffness.skew_of_diffusion() / 2), most_bluntness);
     const double bluntness = std::max(wanted, light_bluntness);
     // The bluntness is q coth(q) - 1, and this is a little more than its inverse.
     exponent = wanted > light_bluntness ? std::sqrt(bluntness * (bluntness + 3)) : 0;
-    const double height = Stiffness::upwind_height * courant;
-    usable =
-        1 - std::min(most_tip, height * height / (2 * bluntness * radius_margin * dt * stiffness.total()));
+    if (const double height = Stiffness::upwind_height * courant; height > 0)
+      usable =
+          1 - std::min(most_tip, height * height / (2 * bluntness * radius_margin * dt * stiffness.total()));
   }
 
   /// The fewest stages, from `least` up, that cover a part of the negative axis.
@@ -96,13 +97,12 @@ double StageRule::longest_stable_step(const Stiffness &stiffness) const
   const auto covered_as_for = [&](double dt) {
     return Ellipse(dt, stiffness, most_bluntness).longest_cover() / (radius_margin * stiffness.total());
   };
-  if (stiffness.transport == 0)
-    return covered_as_for(0);
-  const double dt =
-      std::min(covered_as_for(0),
-               std::max(brief_step(stiffness), 2 * most_bluntness / (skew_margin * stiffness.skew)));
+  const auto damped_enough = [&](double skew) { return 2 * most_bluntness / (skew_margin * skew); };
+  double dt = std::min(covered_as_for(0), damped_enough(stiffness.skew_of_diffusion()));
+  if (stiffness.transport > 0)
+    dt = std::min(dt, std::max(brief_step(stiffness), damped_enough(stiffness.skew)));
   // A step that is shorter still needs no more damping.
-  return std::min(dt, covered_as_for(dt));
+  return dt < infinity ? std::min(dt, covered_as_for(dt)) : dt;
 }
 
 double StageRule::longest_useful_step(const Stiffness &stiffness) const

@@ -12,6 +12,8 @@
 #include <deal.II/lac/trilinos_vector.h>
 #endif
 
+#include <fmt/core.h>
+
 using namespace relaxrd;
 using namespace dealii;
 using namespace relaxrd::testing;
@@ -51,7 +53,8 @@ void check_order(const std::string &name, FeHost<dim> &&host, double order, doub
   const double coarse = wave_error(host);
   host.adapt("1");
   const double fine = wave_error(host);
-  BOOST_TEST_MESSAGE(name << ": " << coarse << ", " << fine << ", order " << std::log2(coarse / fine));
+  BOOST_TEST_MESSAGE(
+      fmt::format("| {} | {} | {:.1e} | {:.1f} |", name, host.dofs.n_dofs(), fine, std::log2(coarse / fine)));
   BOOST_TEST(std::log2(coarse / fine) > order, name << " has order " << std::log2(coarse / fine));
   BOOST_TEST(fine < most_error, name << " has the error " << fine);
 }
@@ -116,21 +119,23 @@ BOOST_AUTO_TEST_CASE(elements_keep_their_order_in_a_box)
 
 BOOST_AUTO_TEST_CASE(hanging_nodes_keep_the_order_and_their_constraints)
 {
-  check_order("Q1", adapted<2>({unit_box<2>, 3, FE_Q<2>(1)}, "x + y < 0.8"), 1.8, 3e-3);
-  check_order("Q2", adapted<2>({unit_box<2>, 3, FE_Q<2>(2)}, "x + y < 0.8"), 2.8, 1e-5);
-  check_order("DGQ0", adapted<2>({unit_box<2>, 4, FE_DGQ<2>(0)}, "x + y < 0.8"), 1.7, 1e-3);
-  check_order("Q2 in 3D", adapted<3>({unit_box<3>, 1, FE_Q<3>(2)}, "x + y + z < 1"), 2.5, 1e-3);
+  check_order("Q1, hanging nodes", adapted<2>({unit_box<2>, 3, FE_Q<2>(1)}, "x + y < 0.8"), 1.8, 3e-3);
+  check_order("Q2, hanging nodes", adapted<2>({unit_box<2>, 3, FE_Q<2>(2)}, "x + y < 0.8"), 2.8, 1e-5);
+  check_order("DGQ0, two levels", adapted<2>({unit_box<2>, 4, FE_DGQ<2>(0)}, "x + y < 0.8"), 1.7, 1e-3);
+  check_order("Q2 in 3D, hanging nodes", adapted<3>({unit_box<3>, 1, FE_Q<3>(2)}, "x + y + z < 1"), 2.5,
+              1e-3);
 }
 
 BOOST_AUTO_TEST_CASE(the_edge_is_of_second_order)
 {
   const MappingQ<2> curved(2);
   const MappingQ<3> curved_in_3d(2);
-  check_order("L", adapted<2>({l_shape<2>, 3, FE_Q<2>(1)}, "x^2 + y^2 < 0.2"), 1.7, 3e-3);
-  check_order<2>("turned square", {turned_square, 4, FE_Q<2>(2)}, 1.5, 1e-3);
-  check_order<2>("polygon", {unit_ball<2>, 2, FE_Q<2>(1)}, 1.7, 5e-3);
-  check_order("disc", mapped<2>({unit_ball<2>, 1, FE_Q<2>(2)}, curved), 1.7, 3e-3);
-  check_order<3>("L in 3D", {l_shape<3>, 2, FE_Q<3>(1)}, 1.6, 2e-2);
+  check_order("Q1 on an L, hanging nodes", adapted<2>({l_shape<2>, 3, FE_Q<2>(1)}, "x^2 + y^2 < 0.2"), 1.7,
+              3e-3);
+  check_order<2>("Q2 on a turned square", {turned_square, 4, FE_Q<2>(2)}, 1.5, 1e-3);
+  check_order<2>("Q1 on a polygon", {unit_ball<2>, 2, FE_Q<2>(1)}, 1.7, 5e-3);
+  check_order("Q2 on a mapped disc", mapped<2>({unit_ball<2>, 1, FE_Q<2>(2)}, curved), 1.7, 3e-3);
+  check_order<3>("Q1 on an L in 3D", {l_shape<3>, 2, FE_Q<3>(1)}, 1.6, 2e-2);
   BOOST_TEST(wave_error(mapped(adapted<3>({unit_ball<3>, 0, FE_Q<3>(2)}, "x > 0"), curved_in_3d)) < 5e-2);
 }
 
@@ -206,7 +211,7 @@ BOOST_AUTO_TEST_CASE(an_axis_and_a_radius_serve)
   const FeHost<2> host([](auto &mesh) { GridGenerator::half_hyper_ball(mesh); }, 4, FE_Q<2>(1));
   Problem problem;
   problem.geometry = Geometry::cylindrical;
-  problem.species[0].edge = {BoundaryKind::dirichlet, "x^2 + y^2 + 6*t"};
+  problem.species[0].boundary_by_id[0] = {BoundaryKind::dirichlet, "x^2 + y^2 + 6*t"};
   Values u = host.values("x^2 + y^2");
   host.solver(problem).advance(u, 0, 0.5);
   BOOST_TEST(host.error(u, "x^2 + y^2 + 3") < 2e-3);
@@ -324,6 +329,32 @@ BOOST_AUTO_TEST_CASE(the_spacing_follows_the_finest_nodes_within_reason)
   BOOST_TEST(warns_of(capped.statistics(), "as coarse as the mesh's finest cells"));
 }
 
+BOOST_AUTO_TEST_CASE(only_the_graded_axis_of_a_boundary_layer_is_coarsened)
+{
+  const FeHost<2> host(unit_box<2>, 5, FE_Q<2>(1));
+  GridTools::transform(
+      [](const Point<2> &at) { return Point<2>(at[0], std::expm1(12 * at[1]) / std::expm1(12)); },
+      *host.mesh);
+  Values u = host.values("cos(2*pi*x)");
+  host.solver(Problem()).advance(u, 0, 1e-4);
+  BOOST_TEST(host.error(u, "exp(-4e-4*pi^2)*cos(2*pi*x)") < 0.01);
+}
+
+BOOST_AUTO_TEST_CASE(triangles_may_be_kilometres_wide)
+{
+  const FeHost<2> host(
+      [](auto &mesh) {
+        simplices(mesh, 16);
+        GridTools::rotate(0.3, mesh);
+        GridTools::scale(3e4, mesh);
+      },
+      0, FE_SimplexP<2>(1));
+  Problem problem = held_at("x");
+  Values u = host.values("x");
+  host.solver(problem).advance(u, 0, 1e7);
+  BOOST_TEST(host.error(u, "x") < 1);
+}
+
 BOOST_AUTO_TEST_CASE(what_the_grid_misses_gets_a_warning)
 {
   Problem problem;
@@ -335,6 +366,8 @@ BOOST_AUTO_TEST_CASE(what_the_grid_misses_gets_a_warning)
   problem.species[0].boundary_by_id[8] = {BoundaryKind::dirichlet, 1};
   problem.spacing = 0.25;
   BOOST_TEST(warns_of(host.solver(problem).statistics(), "id 8 are narrower"));
+  problem.spacing = 0.05;
+  BOOST_TEST(warns_of(host.solver(problem).statistics(), "changes their width by +60 %"));
 }
 
 BOOST_AUTO_TEST_CASE(unfit_meshes_elements_and_laws_are_refused_with_the_reason)

@@ -102,6 +102,45 @@ BOOST_AUTO_TEST_CASE(a_host_that_changes_a_little_at_each_call_gets_no_blur)
   BOOST_TEST(host.error(u, "exp(-0.5 - 0.01*pi^2)*cos(pi*x)*cos(pi*y)") < 2e-3);
 }
 
+BOOST_AUTO_TEST_CASE(what_the_host_scales_down_leaves_no_trace)
+{
+  const FeHost<2> host(unit_ball<2>, 2, FE_Q<2>(1));
+  Problem problem;
+  problem.species[0].diffusivity = 1e-3;
+  problem.stepping = {Integrator::rk2, 1e-3};
+  Solver<2> solver = host.solver(problem);
+  Values u = host.values("exp(-9*x^2 - 9*y^2)");
+  const Values unscaled = advanced(host, problem, u, 0, 0.1);
+  for (int k = 0; k < 100; ++k)
+  {
+    solver.advance(u, k * 1e-3, 1e-3);
+    u *= 0.9;
+  }
+  u /= std::pow(0.9, 100);
+  BOOST_TEST(host.distance(u, unscaled) < 1e-3);
+}
+
+BOOST_AUTO_TEST_CASE(a_step_that_the_host_repeats_begins_as_it_did)
+{
+  for (Problem problem : {fisher(), telegraph()})
+  {
+    const FeHost<2> host(unit_box<2>, 4, FE_Q<2>(1));
+    problem.stepping.step = 5e-4;
+    Solver<2> iterating = host.solver(problem), plain = host.solver(problem);
+    Values u = host.values(bump), v = u;
+    for (int k = 0; k < 4; ++k)
+    {
+      const Values old = u;
+      for (const double dt : {0.03, 0.02, 0.01})
+        iterating.advance(u = old, k * 0.01, dt);
+      plain.advance(v, k * 0.01, 0.01);
+      for (Values *values : {&u, &v})
+        values->add(k % 2 * 0.01);
+    }
+    BOOST_TEST(host.distance(u, v) < 1e-12);
+  }
+}
+
 BOOST_AUTO_TEST_CASE(what_the_host_overwrites_leaves_no_trace)
 {
   const FeHost<2> host(unit_box<2>, 5, FE_Q<2>(1));

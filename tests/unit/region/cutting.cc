@@ -403,8 +403,8 @@ BOOST_AUTO_TEST_CASE(what_the_grid_cannot_show_is_refused_or_warned_of)
   };
   CHECK_CONTAINS(warning("x < 0 || (x - 0.52)^2 + (y - 0.52)^2 < 1e-4"),
                  "Here: a piece near x = 0.55, y = 0.55");
-  for (const char *condition :
-       {"x < 0 || abs(y) < 0.02", "x < 0 || abs(y - 0.05) < 0.02", "abs(x - 0.0123) > 1e-8"})
+  for (const char *condition : {"x < 0 || abs(y) < 0.02", "x < 0 || abs(y - 0.05) < 0.02",
+                                "abs(x - 0.0123) > 1e-8", "(x - 0.02)^2 + (y - 0.03)^2 > 1e-5"})
     CHECK_CONTAINS(warning(condition), "raise Domain/Cells");
 
   // In 3D these walls are too thin to be followed. The samples meet the first here and there.

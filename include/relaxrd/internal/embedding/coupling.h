@@ -58,19 +58,26 @@ public:
   std::vector<std::string> warnings() const;
 
 private:
-  const double *kept_field(int s) const;
+  const double *field_of(const KeptState &state, int f) const;
   Archive::Numbers numbers();
   void check_fields() const;
 
-  /// Puts the kept state with the host's changes into the engine. Returns where the species begin.
-  std::vector<const double *> take(const Read &read);
-  void start(double t);
+  void read_all(const Read &read);
+
+  /// Puts a state with the host's changes into the engine. Returns where the species begin.
+  std::vector<const double *> take(const KeptState &from);
+  void start(const KeptState &from, double t);
   void keep_state(bool has_started);
   void prepare_operator(const Read &read, double t);
 
   std::unique_ptr<Engine> engine;
   std::vector<Link> links;
   KeptState kept;
+
+  /// What the last step began from, and when. A host that repeats the step, from the same values, gets that
+  /// again.
+  KeptState earlier;
+  std::optional<double> earlier_time;
 
   std::vector<std::string> field_names;
   std::vector<bool> is_set;

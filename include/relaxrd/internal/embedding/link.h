@@ -29,6 +29,12 @@ public:
   /// next call. Throws an InputError if they are not finite. On a rank without cells, any field may be null.
   const double *take(std::optional<const double *> kept);
 
+  /// Whether those values are, on this rank, the ones that the last give() began with.
+  bool is_as_before() const;
+
+  /// In the place of take(), if that is so on all ranks: what it gave then, for the same `kept`.
+  const double *take_again(const double *kept);
+
   /// After take(), and Bounds::adopt(): throws an InputError if they lie past a fixed bound.
   void check_bounds() const;
 
@@ -52,6 +58,7 @@ public:
 private:
   Yardstick yardstick() const { return {held.width(), held.least >= 0 ? 0 : -infinity}; }
   Comparison compare_with_last();
+  double split_off_scaling(const Comparison &change);
   void sample(const Buffer &values, double base, Buffer &field);
   void merge_drastic_change(const double *kept);
   void evaluate(const double *field, double base, const Interval &bounds);
@@ -63,6 +70,9 @@ private:
 
   Buffer given, last; ///< The host's values in this call, and after the last.
   Range given_range;
+  Buffer before;                  ///< Those that the last step began with,
+  bool can_repeat = false;        ///< unless take() has been called since.
+  bool took_kept = false;         ///< Whether take() gave its argument.
   Buffer excess;                  ///< By which `last` lay past the bounds, before it was cut off at them.
   bool is_gentle = false;         ///< Whether the host's values follow on from those.
   Range held;                     ///< Of the field after the last call.

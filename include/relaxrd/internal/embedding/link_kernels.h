@@ -25,18 +25,22 @@ struct Comparison
   Range range; ///< Of the new values. It means nothing unless all are finite.
   bool has_changed = false, is_drastic = false;
 
+  /// Of x, y, x^2, x y and y^2, where x is an old value less a centre, and y its change.
+  std::array<double, 5> sums{};
+
   Comparison &operator+=(const Comparison &other)
   {
     range += other.range;
     has_changed = has_changed || other.has_changed;
     is_drastic = is_drastic || other.is_drastic;
+    std::ranges::transform(sums, other.sums, sums.begin(), std::plus());
     return *this;
   }
 };
 
 /// Sets change = now - before.
 Comparison compare(Index n, const double *before, const double *now, const Yardstick &yardstick,
-                   double *change);
+                   double centre, double *change);
 
 /// An array with a constant added to it.
 struct Shifted

@@ -3,18 +3,20 @@
 #include <relaxrd/internal/grid/partition.h>
 
 #include <filesystem>
+#include <functional>
 
 namespace relaxrd::internal
 {
 /**
  * Sets a field from a CSV table, a plain matrix, an HDF5 dataset or a greyscale PNG, resampled if the file's
  * grid differs. `path` may end in `#NAME`, to choose a column or dataset other than `species`. The file may
- * have holes outside the partition's region.
+ * have holes outside the partition's region. With `is_inside`, means leave out the values at which it fails.
  *
  * Collective; only the root reads. Throws an InputError that names the file and the place in it.
  */
 void read_initial_field(const std::filesystem::path &path, const std::string &species,
-                        const Partition &partition, std::span<double> field);
+                        const Partition &partition, std::span<double> field,
+                        const std::function<bool(const Place &)> &is_inside = {});
 
 /// Values at the centres of all cells of a grid.
 struct GridData

@@ -7,8 +7,9 @@
 /// Functions of place from files. They are the last of a model's given fields. All calls are collective.
 namespace relaxrd::internal
 {
-/// Reads them onto the grid. Throws an InputError that opens with the map's origin.
-void load_maps(const std::vector<NamedFile> &maps, Discretization &space);
+/// Reads them onto the grid. Throws an InputError that opens with the map's origin. A map that shapes
+/// the region of `settings` is averaged over the region alone.
+void load_maps(const std::vector<NamedFile> &maps, Discretization &space, const Settings *settings = nullptr);
 
 /// Those that Domain/Region uses, at their files' own resolution. Throws likewise.
 std::vector<SampledMap> read_maps_of_region(const Settings &settings, const Communicator &ranks);

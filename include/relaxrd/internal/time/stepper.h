@@ -129,6 +129,10 @@ private:
   std::int64_t reaction_check_due = 0; ///< In evaluations.
   double pace_holds_up_to = 0;         ///< The longest step for which the pace need not be found again.
 
+  /// Damping for all of Stiffness::tilt is dear, and seldom needed. So each long step that fails adds a part.
+  static constexpr int most_stumbles = 3;
+  int stumbles = 0;
+
   /// Of fixed steps.
   int suspect_steps = 0;
   double worst_relative_error = 0;

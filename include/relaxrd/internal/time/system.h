@@ -44,9 +44,15 @@ struct Stiffness
   /// The largest sum of speed^2 / diffusivity, which may be infinite. Eigenvalues have Im^2 <= skew |Re|.
   double skew = 0;
 
+  /// Diffusion on a region's rim is not quite symmetric. Its eigenvalues have |Im| <= tilt |Re|.
+  double tilt = 0;
+
   /// In units of `transport`. No upwind difference has a larger modulus than that of order 1 at the sawtooth,
   /// or a larger imaginary part than that of order 7.
   static constexpr double upwind_modulus = 2, upwind_height = 1.75;
+
+  /// That of the parabola which holds those.
+  double skew_of_diffusion() const { return tilt * tilt * diffusion; }
 
   double without_transport() const { return diffusion + reaction; }
 

@@ -38,6 +38,9 @@ public:
 
   void exchange(Archive &archive);
 
+  /// The relative rate by which a flow may fail to balance in a cell of a region's rim.
+  double rim_noise(int s) const;
+
 private:
   struct State
   {

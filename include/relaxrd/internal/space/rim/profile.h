@@ -3,6 +3,8 @@
 #include <relaxrd/internal/expression/interval.h>
 #include <relaxrd/internal/space/rim/rim_patch.h>
 
+#include <optional>
+
 namespace relaxrd::internal
 {
 /**
@@ -16,7 +18,9 @@ public:
   Profile(Index capacity, bool is_limited) : gradients(capacity), ranges(capacity), is_limited(is_limited) {}
 
   /// Takes values that lie within `bounds`, and finds the gradients at the hubs. Both must outlive its use.
-  void load(const RimPatch &nodes, const double *node_values, Interval value_bounds);
+  /// `s` is the species whose laws they follow, if any.
+  void load(const RimPatch &nodes, const double *node_values, Interval value_bounds,
+            std::optional<int> s = {});
 
   double operator[](int node) const { return values[node]; }
   const Place &gradient(int hub) const { return gradients[hub]; }
@@ -46,11 +50,14 @@ private:
 
   /// The range of a node and its neighbours. A node at the edge has none on one side, and is no extremum for
   /// that: the range grows by the slope towards the edge, as far as the `other` end of a link agrees on it.
-  Interval room(int node, int other) const;
+  Interval room(int node, int other, const Interval &limits) const;
+
+  bool is_held(int node) const { return species && patch->is_held[*species][node]; }
 
   const RimPatch *patch = nullptr;
   const double *values = nullptr;
   Interval bounds;
+  std::optional<int> species;
   std::vector<Place> gradients;
   std::vector<Interval> ranges;
   bool is_limited;

@@ -76,6 +76,9 @@ struct RimPatch
   std::array<std::vector<std::pair<int, Index>>, 3>
       laps; ///< Nodes that lie beyond periodic faces, and how many.
 
+  /// For each species and hub: whether Dirichlet data hold on some of its facets, and do so at all times.
+  std::vector<std::vector<char>> is_held;
+
   /// Of its own nodes.
   std::vector<double> volumes;
   std::vector<Place> openness; ///< The areas of its links on each axis.

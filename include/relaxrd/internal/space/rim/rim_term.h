@@ -7,11 +7,11 @@ namespace relaxrd::internal
 /// What one species gains in each node of a patch. Only the sums of the patch's own nodes are complete.
 struct RimBalance
 {
-  double *inflows; ///< Start at 0.
-  double *volumes; ///< That take them up. They start as the patch has them.
+  double *carried, *diffused; ///< Start at 0. What a flux law brings counts as diffused.
+  double *paces;              ///< The share of the latter that a node takes up. They start at 1.
 };
 
-/// The FaceRates of one species on a patch. All arrays but the volumes start at 0.
+/// The FaceRates of one species on a patch. All arrays but the paces start at 0.
 struct RimRates
 {
   double *conductance, *spreading, *forward, *backward; ///< At links, without their areas.
@@ -20,7 +20,7 @@ struct RimRates
   /// At nodes: what their walls take for a unit of p, and for a unit of u by the flow and by the laws.
   double *wall_conductance, *wall_outflow, *wall_transfer;
 
-  double *volumes;        ///< As in a RimBalance.
+  double *paces;          ///< As in a RimBalance.
   Range wall_diffusivity; ///< Between nodes and Dirichlet data.
 };
 
