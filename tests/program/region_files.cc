@@ -113,6 +113,24 @@ BOOST_AUTO_TEST_CASE(a_checkpoint_knows_what_a_map_holds_outside_the_region)
   CHECK_CONTAINS(ProgramRun(folder, {"--resume"}).error, "the shape in the map wet");
 }
 
+BOOST_AUTO_TEST_CASE(a_map_that_shapes_the_region_is_averaged_over_it_alone)
+{
+  constexpr int n = 160;
+  std::string text = "x,y,depth\n";
+  for (int k = 0; k < n * n; ++k)
+  {
+    const int row = k / n;
+    const double x = (k % n + 0.5) * 2.2 / n - 1.1, y = (row + 0.5) * 2.2 / n - 1.1,
+                 depth = 1 - x * x - y * y;
+    text += fmt::format("{},{},{}\n", x, y, depth > 0 ? depth : -9999);
+  }
+  const Folder folder;
+  folder.write("depth.csv", text);
+  write_case(folder, cube(2, "-1.1", "1.1", 40) + Keys{"Maps = depth = file: depth.csv", "Region = depth > 0",
+                                                       "Initial value = depth", "End = 0.01"});
+  CHECK_NEAR(ProgramRun(folder).history().at("u_mass").back(), std::acos(0), 5e-3);
+}
+
 BOOST_AUTO_TEST_CASE(a_snapshot_starts_another_run)
 {
   const Folder folder;
