@@ -72,7 +72,7 @@ template <int dim>
 const dealii::Mapping<dim> &checked_mapping(const dealii::Triangulation<dim> &mesh,
                                             const dealii::Mapping<dim> *given)
 {
-  const std::vector<dealii::ReferenceCell> &kinds = mesh.get_reference_cells();
+  const auto &kinds = mesh.get_reference_cells();
   if (kinds.size() != 1 || !(kinds[0].is_hyper_cube() || kinds[0].is_simplex()))
     refuse("The mesh must have only quadrilaterals or hexahedra, or only triangles or tetrahedra.");
   if (given && !given->is_compatible_with(kinds[0]))

@@ -53,7 +53,10 @@ private:
     {
       const Index below = index[axis], start = offset + below * strides[axis];
       const double share = index[axis] - below, first = at<axis - 1>(index, start);
-      return share == 0 ? first : first + share * (at<axis - 1>(index, start + strides[axis]) - first);
+      if (share == 0)
+        return first;
+      const double second = at<axis - 1>(index, start + strides[axis]);
+      return !std::isnan(second - first) ? first + share * (second - first) : share < 0.5 ? first : second;
     }
   }
 
@@ -62,7 +65,8 @@ private:
   Cell strides{};
 };
 
-/// A multilinear function has its extremes at the corners of its pieces.
+/// A multilinear function has its extremes at the corners of its pieces. Next to a hole, only the knots bound
+/// it.
 Outcomes Interpolant::range(const Place &lower, const Place &upper) const
 {
   const Place from = index_of(lower), to = index_of(upper);

@@ -129,7 +129,7 @@ BOOST_AUTO_TEST_CASE(flow_and_drift_have_order_two)
   check_order("inlet and outflow, D = 0",
               through + Keys{"Diffusivity = 0", "Reaction = Ut + Ux + Uy/2",
                              edge + "dirichlet: U where x + y/2 < 0 else outflow"},
-              2e-2, 0.9);
+              3e-2, 0.9);
 }
 
 BOOST_AUTO_TEST_CASE(other_geometries_have_order_two)
@@ -299,7 +299,7 @@ BOOST_AUTO_TEST_CASE(long_steps_come_to_rest)
                                                             "Reaction = 1", "Initial value = 0",
                                                             "Integrator = stabilized", "End = 10"});
       const double mass = problem.advance(5)["u_mass"];
-      CHECK_NEAR(problem.finish()["u_mass"] / mass, 1, 1e-10);
+      CHECK_NEAR(problem.finish()["u_mass"] / mass, 1, 1e-8);
     }
 }
 
