@@ -264,7 +264,7 @@ private:
   BoundaryLaw side_law(int side) const
   {
     const std::string name = origin(fmt::format("The law on {}", face_names[side]));
-    const BoundaryLaw usual = law(given.boundary[side], {}, name);
+    BoundaryLaw usual = law(given.boundary[side], {}, name);
     const std::set<unsigned int> labels = layout.labels_on(side);
     // An id may well run on along the axis, which is no wall.
     if (layout.grid().is_axis(side) && !labels.empty())

@@ -210,7 +210,7 @@ Grid own_grid(const std::vector<SampleAxis> &axes, const Grid &grid, Index most_
   const auto fineness = [&](int a) { return own.cells[a] > 1 ? 1.0 * own.cells[a] / grid.cells[a] : 0; };
   while (1.0 * own.cells[0] * own.cells[1] * own.cells[2] > most_cells)
   {
-    Index &cells = own.cells[std::ranges::max({0, 1, 2}, {}, fineness)];
+    Index &cells = own.cells[std::ranges::max(std::array{0, 1, 2}, {}, fineness)];
     cells = (cells + 1) / 2;
   }
   return own;

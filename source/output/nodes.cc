@@ -65,7 +65,7 @@ void for_each_part(const Cube &element, const CellSet &inside, const std::functi
     return cells.with(axis, cells.begin[axis] + k, cells.begin[axis] + k + 1);
   };
   // The most uneven halves give the fewest parts.
-  const int axis = std::ranges::max({0, 1, 2}, {}, [&](int a) {
+  const int axis = std::ranges::max(std::array{0, 1, 2}, {}, [&](int a) {
     return cells.extent(a) > 1 ? std::abs(count - 2 * inside.count(half(a, 0))) : -1;
   });
   for (const int k : {0, 1})

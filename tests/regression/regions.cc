@@ -23,11 +23,10 @@ Keys ball(int dim, int cells)
 /// A smooth U with no symmetry and its derivatives, from which sources are made that it solves.
 Keys made_up(const std::string &more = {})
 {
-  return solved_by("U") + Keys{"Definitions = S = sin(2*x + 1 - t), C = cos(2*x + 1 - t), E = exp(y/2), U = "
-                               "2 + S*E, Ut = -C*E, "
-                               "Ux = 2*C*E, Uy = S*E/2, Uxx = -4*S*E, Uyy = S*E/4, Un = x*Ux + y*Uy, L = Uxx "
-                               "+ Uyy, G = Ux^2 + Uy^2" +
-                                   (more.empty() ? "" : ", " + more),
+  const std::string parts = "S = sin(2*x + 1 - t), C = cos(2*x + 1 - t), E = exp(y/2), U = 2 + S*E, ",
+                    slopes = "Ut = -C*E, Ux = 2*C*E, Uy = S*E/2, Un = x*Ux + y*Uy, G = Ux^2 + Uy^2, ",
+                    bends = "Uxx = -4*S*E, Uyy = S*E/4, L = Uxx + Uyy";
+  return solved_by("U") + Keys{"Definitions = " + parts + slopes + bends + (more.empty() ? "" : ", " + more),
                                "Reaction = Ut - L", "End = 0.2"};
 }
 

@@ -114,7 +114,7 @@ void Cover::classify(const Box &box)
     cells.push_back({box.begin});
     return;
   }
-  const int axis = std::ranges::max({0, 1, 2}, {}, [&](int a) { return box.extent(a); });
+  const int axis = std::ranges::max(std::array{0, 1, 2}, {}, [&](int a) { return box.extent(a); });
   const Index middle = box.begin[axis] + box.extent(axis) / 2;
   classify(box.with(axis, box.begin[axis], middle));
   classify(box.with(axis, middle, box.end[axis]));

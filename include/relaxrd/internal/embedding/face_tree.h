@@ -31,7 +31,7 @@ public:
     unsigned int label;
   };
 
-  FaceTree(std::vector<Face> faces, int dim);
+  FaceTree(std::vector<Face> list, int dim);
 
   /// False only if no face meets a box.
   bool may_meet(const Place &lower, const Place &upper) const;

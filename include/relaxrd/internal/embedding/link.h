@@ -20,7 +20,7 @@ Interval bounds_kept_by(const Range &range, const Discretization &space, int s);
 class Link
 {
 public:
-  Link(const Discretization &space, int s, std::shared_ptr<const Transfer> transfer);
+  Link(const Discretization &space, int s, std::shared_ptr<const Transfer> maps);
 
   /// Where the host's values of the free nodes go.
   std::span<double> incoming() { return {given.data(), static_cast<std::size_t>(transfer->n_free())}; }

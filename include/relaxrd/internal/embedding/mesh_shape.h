@@ -14,8 +14,8 @@ namespace relaxrd::internal
 class MeshShape : public Shape
 {
 public:
-  /// The faces `on_box` and those of the `edge` close the mesh. Throws an InputError if it has a slit.
-  MeshShape(const Grid &grid, const std::vector<Face> &on_box, const std::vector<Face> &edge);
+  /// The faces on the box and those of the edge close the mesh. Throws an InputError if it has a slit.
+  MeshShape(const Grid &grid, const std::vector<Face> &box_faces, const std::vector<Face> &edge_faces);
 
   Overlap overlap(const Place &lower, const Place &upper) const override;
   void contains(std::span<const Place> points, std::span<char> answers) const override;
