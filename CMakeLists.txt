@@ -11,6 +11,7 @@ if(PROJECT_IS_TOP_LEVEL)
     set(CMAKE_BUILD_TYPE Release CACHE STRING "Debug or Release" FORCE)
   endif()
   set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+  include(cmake/linker.cmake)
 endif()
 
 include(cmake/dependencies.cmake)

@@ -43,6 +43,7 @@ Coupling::Coupling(const Problem &problem, const Layout &layout, const Communica
       warn(warning);
 
   std::vector<NamedFile> maps;
+  maps.reserve(problem.maps.size());
   for (const Problem::Map &map : problem.maps)
     maps.push_back({map.name, map.file, "The map " + map.name});
   load_maps(maps, engine->space);

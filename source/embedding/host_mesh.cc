@@ -263,6 +263,7 @@ template <int dim>
 std::vector<Spot> HostMesh<dim>::centres(const Partition &partition) const
 {
   std::vector<Spot> found;
+  found.reserve(owned.size());
   for (const CellIterator &cell : owned)
     found.push_back({partition.number(cell_at(partition.grid(), cell->center())), std::ssize(found),
                      to_place(cell->center()), to_place(unit_centre()), 0});

@@ -123,6 +123,7 @@ std::shared_ptr<const LookupTable> make_table(const Problem::Table &table)
 Vocabulary make_vocabulary(const Problem &problem, int dim)
 {
   std::vector<std::string> names;
+  names.reserve(problem.species.size());
   for (const relaxrd::Species &species : problem.species)
     names.push_back(species.name);
   Vocabulary words(dim, {problem.constants.begin(), problem.constants.end()});
@@ -134,6 +135,7 @@ Vocabulary make_vocabulary(const Problem &problem, int dim)
   for (const Problem::Table &table : problem.tables)
     words.add_table(table.name, blaming("the table " + table.name, [&] { return make_table(table); }));
   std::vector<Definition> definitions;
+  definitions.reserve(problem.definitions.size());
   for (const auto &[name, expression] : problem.definitions)
     definitions.push_back({name, expression});
   blaming("definitions", [&] { words.define(definitions, 0, "Problem: definitions"); });

@@ -25,6 +25,7 @@ BoundaryLaw either(const Function &condition, const BoundaryLaw &law, const Boun
 std::vector<const Function *> Species::flux_functions() const
 {
   std::vector<const Function *> functions;
+  functions.reserve(diffusivities.size());
   for (const Function &diffusivity : diffusivities)
     functions.push_back(&diffusivity);
   if (diffuses())

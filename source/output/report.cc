@@ -90,6 +90,7 @@ Figure history_figure(const History &history)
       {"error", {"l1", "l2", "linf"}}};
   const auto column = [&](std::size_t c) {
     std::vector<double> values;
+    values.reserve(history.rows.size());
     for (const std::vector<double> &row : history.rows)
       values.push_back(row[c]);
     return values;

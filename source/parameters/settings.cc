@@ -178,6 +178,7 @@ template <typename Describe>
 std::string initial_values(const Settings &settings, const Describe &describe)
 {
   std::vector<std::string> entries;
+  entries.reserve(settings.species.size());
   for (const SpeciesSettings &s : settings.species)
     entries.push_back(s.initial_file ? "file: " + describe(*s.initial_file).string() : s.initial_value.text);
   return fmt::format("{}", fmt::join(entries, "; "));

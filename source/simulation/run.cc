@@ -14,6 +14,7 @@ namespace
 std::vector<std::string> names_of_species(const Settings &settings)
 {
   std::vector<std::string> names;
+  names.reserve(settings.species.size());
   for (const SpeciesSettings &species : settings.species)
     names.push_back(species.name);
   return names;

@@ -12,6 +12,9 @@
 
 namespace relaxrd::testing
 {
+/// Marks a long case whose paths shorter ones take too. The sanitized run leaves it out.
+inline const boost::unit_test::label sweep("sweep");
+
 inline boost::test_tools::predicate_result contains(std::string_view text, std::string_view part)
 {
   boost::test_tools::predicate_result result(text.find(part) != std::string_view::npos);

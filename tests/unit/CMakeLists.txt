@@ -12,3 +12,6 @@ foreach(layer expression_parity space input output parameters embedding)
   relaxrd_test_program(${layer} relaxrd_test_support)
   add_test(NAME unit.${layer} COMMAND test_${layer})
 endforeach()
+
+# The longest of the sanitized run starts first.
+set_tests_properties(unit.space PROPERTIES COST 1)

@@ -301,7 +301,7 @@ BOOST_AUTO_TEST_CASE(polygons_keep_their_corners)
   BOOST_TEST(corner.region.find_cut({5, 5, 0})->facets.size() == 2);
 }
 
-BOOST_AUTO_TEST_CASE(solids_have_their_volumes_and_areas)
+BOOST_AUTO_TEST_CASE(solids_have_their_volumes_and_areas, *sweep)
 {
   const Cut ball(cube(3, 30), "x^2 + y^2 + z^2 < 1");
   CHECK_NEAR(ball.volume / (4 * pi / 3), 1, 3e-4);
@@ -323,7 +323,7 @@ BOOST_AUTO_TEST_CASE(solids_have_their_volumes_and_areas)
   }
 }
 
-BOOST_AUTO_TEST_CASE(separate_pieces_stay_separate)
+BOOST_AUTO_TEST_CASE(separate_pieces_stay_separate, *sweep)
 {
   for (const double gap : {0.02, 1e-3, 2e-4})
     for (const double angle : {0.0, 0.3, 2.0})

@@ -90,7 +90,7 @@ BOOST_AUTO_TEST_CASE(the_estimated_radius_bounds_the_spectrum_closely)
       }
 }
 
-BOOST_AUTO_TEST_CASE(no_cut_cell_outruns_the_estimated_radius)
+BOOST_AUTO_TEST_CASE(no_cut_cell_outruns_the_estimated_radius, *sweep)
 {
   std::mt19937 random(5);
   const auto between = [&](double a, double b) { return std::uniform_real_distribution(a, b)(random); };
