@@ -9,7 +9,7 @@ usage() {
 ./quickstart.sh run FILE [FLAGS]   run a parameter file
 ./quickstart.sh build              leave the program in build/relaxrd
 ./quickstart.sh test               run all tests
-./quickstart.sh benchmark NAME     run peers, operator, expressions, integrators, auto, scaling or transfer
+./quickstart.sh benchmark NAME     run peers, operator, expressions, integrators, auto, scaling, transfer or accuracy
 ./quickstart.sh figures            redraw the paper's figures in doc/images
 ./quickstart.sh install PACKAGES   install those Debian packages that are missing
 END
@@ -48,11 +48,11 @@ case $command in
   run) build relaxrd_program; exec "$root/build/relaxrd" "$@" ;;
   build) build relaxrd_program ;;
   test)
-    install openmpi-bin chromium python3-h5py python3-numpy
+    install libfftw3-dev openmpi-bin chromium python3-h5py python3-numpy
     build all
     ctest --test-dir "$root/build" --parallel "$cores" --output-on-failure "$@"
     ;;
-  benchmark) install openmpi-bin; build benchmark; cd "$root/build"; ./benchmark "$@" ;;
+  benchmark) install libfftw3-dev openmpi-bin; build benchmark; cd "$root/build"; ./benchmark "$@" ;;
   figures) build paper_figures; "$root/build/paper_figures" "$root/doc/images" ;;
   install) install "$@" ;;
   -h | --help) usage ;;

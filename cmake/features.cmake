@@ -23,8 +23,8 @@ elseif(DEAL_II_VERSION VERSION_GREATER_EQUAL 9.8 AND NOT (DEAL_II_TRILINOS_WITH_
   set(relaxrd_no_epetra "deal.II's Trilinos lacks Epetra or ML")
 endif()
 if(relaxrd_no_epetra)
-  set(relaxrd_unbuilt_methods methods/implicit.cc methods/newton_krylov.cc)
-  message(STATUS "relaxrd: no `Integrator = implicit`, and no Trilinos vectors in Solver, since ${relaxrd_no_epetra}")
+  set(relaxrd_unbuilt_methods linear/shared_multigrid.cc)
+  message(STATUS "relaxrd: ranks do not share the multigrid, and Solver takes no Trilinos vectors, since ${relaxrd_no_epetra}")
 endif()
 
 if(NOT DEAL_II_TRILINOS_WITH_SACADO)

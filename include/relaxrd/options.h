@@ -38,7 +38,8 @@ enum class Integrator
   rk4,
   stabilized, ///< Runge-Kutta-Chebyshev: long steps over diffusion.
   imex,       ///< The same, with the reaction implicit.
-  implicit    ///< L-stable, by Newton-Krylov with algebraic multigrid.
+  implicit,   ///< L-stable, by Newton's method.
+  stabilized4 ///< Long steps over diffusion, of order 4.
 };
 
 /// The discretisation in space. An empty optional is chosen by the library.

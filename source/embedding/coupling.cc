@@ -36,7 +36,7 @@ Coupling::Coupling(const Problem &problem, const Layout &layout, const Communica
   ranks.together([&] { region = layout.make_region(model.periodic_axes(layout.grid().dim)); });
   engine = std::make_unique<Engine>(std::move(model),
                                     Partition(layout.grid(), ranks, region ? &region->cells() : nullptr),
-                                    problem.scheme, problem.stepping, nullptr, region);
+                                    problem.scheme, problem.stepping, region);
   warn(idle_law_warning(problem, layout));
   if (region)
     for (const std::string &warning : region->warnings())

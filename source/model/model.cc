@@ -52,6 +52,27 @@ bool Model::diffuses_alone(int s) const
                              [&](int used) { return used == slot::species(s); });
 }
 
+bool Model::terms_use_time() const
+{
+  return std::ranges::any_of(species, [](const Species &one) {
+    return one.reaction.depends_on(slot::time) ||
+           std::ranges::any_of(one.flux_functions(),
+                               [](const Function *f) { return f->depends_on(slot::time); });
+  });
+}
+
+bool Model::hides_time() const
+{
+  return std::ranges::any_of(species, [](const Species &one) {
+    std::vector<const Function *> functions = one.flux_functions();
+    functions.push_back(&one.reaction);
+    for (int wall = 0; wall < one.n_walls(); ++wall)
+      functions.insert(functions.end(), {&one.law(wall).datum, &one.law(wall).choice});
+    return std::ranges::any_of(
+        functions, [](const Function *f) { return !f->expression() && f->depends_on(slot::time); });
+  });
+}
+
 bool Model::has_reaction() const
 {
   return std::any_of(species.begin(), species.end(), [](const Species &s) { return !s.reaction.is_zero(); });

@@ -177,4 +177,9 @@ void Recorder::finish(const Description &description, const Summary &summary, co
                  report_html(self.directory, description, summary, history));
     });
 }
+
+std::string note_on_earlier_run(const fs::path &folder)
+{
+  return fmt::format("An earlier run's files were moved to {}.", folder.string());
+}
 } // namespace relaxrd::internal

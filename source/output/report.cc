@@ -117,6 +117,15 @@ Figure history_figure(const History &history)
 }
 } // namespace
 
+std::string describe(const AccuracyReached &accuracy)
+{
+  if (!std::isfinite(accuracy.error))
+    return fmt::format("An error of {:g} was asked for, but the runs allow no estimate.", accuracy.wanted);
+  return fmt::format("The estimated error at the end is {:.2g} of the solution's size: {:.2g} in space and "
+                     "{:.2g} in time. {:g} was asked for.",
+                     accuracy.error, accuracy.in_space, accuracy.in_time, accuracy.wanted);
+}
+
 std::string report_html(const std::filesystem::path &directory, const Description &description,
                         const Summary &summary, const History &history)
 {
@@ -129,6 +138,8 @@ std::string report_html(const std::filesystem::path &directory, const Descriptio
       "{:.3g} s of solving by relaxrd {}.</p>\n",
       summary.status, summary.time, summary.steps, summary.rejected_steps, summary.evaluations,
       summary.solve_seconds, RELAXRD_VERSION);
+  if (summary.accuracy)
+    html += fmt::format("<p id=\"accuracy\">{}</p>\n", as_text(describe(*summary.accuracy)));
   std::vector<std::string> notes = summary.warnings;
   if (!summary.message.empty())
     notes.insert(notes.begin(), summary.message);

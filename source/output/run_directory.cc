@@ -143,4 +143,22 @@ void RunDirectory::rewind(std::size_t n_snapshots) const
       remove(name);
   }
 }
+
+void RunDirectory::clear() const
+{
+  for (const std::string &name : entries())
+    if (file_names::is_output(name) || file_names::is_temporary(name))
+      remove(name);
+}
+
+void RunDirectory::hand_over(const RunDirectory &heir) const
+{
+  std::error_code error;
+  for (const std::string &name : entries())
+    if (file_names::is_output(name))
+    {
+      fs::rename(directory / name, heir.directory / name, error);
+      check(error, "move", directory / name);
+    }
+}
 } // namespace relaxrd::internal

@@ -13,8 +13,9 @@ std::string proper_choice(const Key &key, const std::string &text)
     return "true";
   if (key.choices.front() == "true" && (word == "no" || word == "off"))
     return "false";
-  return word == "stabilised" && key.name == "Integrator" ? "stabilized"
-                                                          : key.choices[choose(text, key.choices)];
+  if (key.name == "Integrator" && (word == "stabilised" || word == "stabilised4"))
+    return word.ends_with('4') ? "stabilized4" : "stabilized";
+  return key.choices[choose(text, key.choices)];
 }
 } // namespace
 

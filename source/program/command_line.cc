@@ -1,5 +1,6 @@
 #include "program/command_line.h"
 
+#include <relaxrd/internal/text/numbers.h>
 #include <relaxrd/internal/text/refuse.h>
 #include <relaxrd/internal/text/spelling.h>
 #include <relaxrd/internal/text/strings.h>
@@ -15,6 +16,7 @@ const char *const usage = R"(relaxrd solves u_t = div(D grad p(u)) + g(u) for th
 
   relaxrd FILE [FLAGS]                   run it
   relaxrd --check FILE [FLAGS]           validate it, and print the choices made and the memory needed
+  relaxrd --accuracy E FILE [FLAGS]      choose Cells and Tolerance so that the error at the end is below E
   relaxrd --convergence N FILE [FLAGS]   run N grids, each twice as fine, and print errors and orders
   relaxrd --print-parameters [markdown]  print every key with its default and description
   relaxrd --help | --version
@@ -27,7 +29,7 @@ Flags:
   --resume                   go on from the checkpoint in the output directory
   --quiet                    print only warnings and errors
 
-Exit status: 0 done; 1 the run failed or was interrupted; 2 bad input, with nothing run or written.
+Exit status: 0 done; 1 the run failed, was interrupted or fell short of E; 2 bad input, with nothing run or written.
 )";
 
 namespace
@@ -41,10 +43,24 @@ int whole_number(const std::string &flag, const std::string &text, int least, in
   return value;
 }
 
+double relative_error(const std::string &flag, const std::string &text)
+{
+  // Below this, round-off hides the differences between runs.
+  constexpr double least = 1e-12;
+  double value = 0;
+  const auto [end, error] = read_double(text, value);
+  if (error != std::errc() || end != text.data() + text.size() || !(value >= least && value < 1))
+    refuse("{} needs an error relative to the solution's size, such as 1e-4: a number below 1, and for "
+           "round-off no less than {}. It cannot be {}.",
+           flag, least, excerpt(text));
+  return value;
+}
+
 [[noreturn]] void refuse_flag(const std::string &flag)
 {
-  const auto guess = nearest(flag, {"--set", "--output", "--threads", "--resume", "--quiet", "--check",
-                                    "--convergence", "--print-parameters", "--help", "--version"});
+  const auto guess =
+      nearest(flag, {"--set", "--output", "--threads", "--resume", "--quiet", "--check", "--accuracy",
+                     "--convergence", "--print-parameters", "--help", "--version"});
   refuse("There is no flag {}. {}", excerpt(flag),
          guess ? "Did you mean " + *guess + '?' : "See relaxrd --help.");
 }
@@ -54,6 +70,7 @@ CommandLine::CommandLine(const std::vector<std::string> &arguments)
 {
   using enum Action;
   const std::map<std::string, Action> actions{{"--check", check},
+                                              {"--accuracy", accuracy},
                                               {"--convergence", convergence},
                                               {"--print-parameters", print_parameters},
                                               {"--help", help},
@@ -82,9 +99,10 @@ CommandLine::CommandLine(const std::vector<std::string> &arguments)
     else if (actions.contains(flag))
     {
       if (action != run && action != help && actions.at(flag) != help)
-        refuse("Give only one of --check, --convergence, --print-parameters and --version.");
+        refuse("Give only one of --check, --accuracy, --convergence, --print-parameters and --version.");
       action = action == help ? help : actions.at(flag);
       n_grids = action == convergence ? whole_number(flag, value(), 2, 20) : 0;
+      wanted_error = action == accuracy ? relative_error(flag, value()) : 0;
     }
     else if (flag == "--set")
       overrides.push_back(value());
@@ -100,10 +118,13 @@ CommandLine::CommandLine(const std::vector<std::string> &arguments)
       refuse_flag(argument);
   }
 
-  if (file.empty() && (action == run || action == check || action == convergence))
+  if (file.empty() && (action == run || action == check || action == accuracy || action == convergence))
     refuse("Give a parameter file, as in: relaxrd prm/examples/barenblatt-2d.prm. See relaxrd --help.");
   if (action == convergence && (resume || output))
     refuse("--convergence reads and writes no results, so it takes neither --resume nor --output.");
+  if (action == accuracy && resume)
+    refuse("--accuracy makes several runs from the start, so it cannot --resume. To take its result further, "
+           "resume the parameters.prm that it left, without --accuracy.");
   if (action == print_parameters && ((!file.empty() && file != "markdown") || !overrides.empty()))
     refuse("--print-parameters prints the defaults, and takes no argument but 'markdown'.");
 }

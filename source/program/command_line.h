@@ -13,6 +13,7 @@ struct CommandLine
     run,
     check,
     convergence,
+    accuracy,
     print_parameters,
     help,
     version
@@ -27,6 +28,7 @@ struct CommandLine
   std::optional<std::string> output;
   std::optional<int> threads;
   int n_grids = 0;
+  double wanted_error = 0;
   bool resume = false;
   bool quiet = false;
 };

@@ -1,7 +1,9 @@
 #include "program/commands.h"
 
+#include <relaxrd/internal/output/report.h>
 #include <relaxrd/internal/parameters/handler.h>
 #include <relaxrd/internal/parameters/readers.h>
+#include <relaxrd/internal/simulation/accuracy.h>
 #include <relaxrd/internal/simulation/convergence.h>
 #include <relaxrd/internal/simulation/memory.h>
 #include <relaxrd/internal/simulation/setup.h>
@@ -51,6 +53,17 @@ void check(const Run &run, Console &console)
       fmt::format("{} is valid.\n{}\n{}", settings.title, table(describe(settings).problem), table(choices)));
 }
 
+void print_result(const Settings &settings, const Summary &summary, Console &console)
+{
+  const bool has_report = std::ranges::count(settings.output.formats, "png") > 0;
+  console.note(fmt::format("{}\nReached {} at t = {:.8g}, in {} steps and {:.3g} s. Results are in {}{}",
+                           table(summary.choices), summary.status, summary.time, summary.steps,
+                           summary.solve_seconds, settings.output.directory.string(),
+                           has_report ? "; open report.html there." : ""));
+  if (summary.accuracy)
+    console.note(describe(*summary.accuracy));
+}
+
 void execute(Run &run, Console &console)
 {
   const Settings &settings = run.settings();
@@ -65,10 +78,17 @@ void execute(Run &run, Console &console)
   if (summary.status == "interrupted")
     throw RunError(fmt::format("Interrupted at t = {:.8g}. A checkpoint is in {}; add --resume to go on.",
                                summary.time, directory));
-  const bool has_report = std::ranges::count(settings.output.formats, "png") > 0;
-  console.note(fmt::format("{}\nReached {} at t = {:.8g}, in {} steps and {:.3g} s. Results are in {}{}",
-                           table(summary.choices), summary.status, summary.time, summary.steps,
-                           summary.solve_seconds, directory, has_report ? "; open report.html there." : ""));
+  print_result(settings, summary, console);
+}
+
+void seek_accuracy(const Values &values, double wanted, const Surroundings &around, Console &console)
+{
+  const Settings settings = read_settings_together(values, around.ranks);
+  const Summary summary = reach_accuracy(
+      values, {wanted}, around, [&] { console.begin_trial(settings.time.start, settings.time.end); });
+  if (!summary.message.empty())
+    throw RunError(summary.message);
+  print_result(settings, summary, console);
 }
 
 void print_convergence(Values values, int n_grids, const Surroundings &around, Console &console)
@@ -118,9 +138,7 @@ void obey(const CommandLine &command, const Process &process, Console &console)
     console.be_quiet();
   if (command.threads)
     Process::limit_threads(*command.threads);
-  const Surroundings around{process.ranks(),
-                            Process::start_mpi,
-                            Process::is_interrupted,
+  const Surroundings around{process.ranks(), Process::is_interrupted,
                             [&](double time, double step) { console.show_progress(time, step); },
                             [&](const std::string &line) { console.note(line); },
                             [&](const std::string &line) { console.warn(line); }};
@@ -129,6 +147,11 @@ void obey(const CommandLine &command, const Process &process, Console &console)
   {
     Process::catch_signals();
     return print_convergence(values, command.n_grids, around, console);
+  }
+  if (command.action == Action::accuracy)
+  {
+    Process::catch_signals();
+    return seek_accuracy(values, command.wanted_error, around, console);
   }
 
   Run run(values, around, command.resume);

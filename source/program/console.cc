@@ -59,13 +59,21 @@ void Console::begin_progress(double start, double end, double time)
   shown_at = Clock::now();
 }
 
+void Console::begin_trial(double start, double end)
+{
+  begin_progress(start, end, start);
+  shows_tenths = false;
+  speed = 0;
+}
+
 void Console::show_progress(double time, double step)
 {
   if (is_quiet || !is_root)
     return;
   const double share = (time - start_time) / span,
                seconds = std::chrono::duration<double>(Clock::now() - shown_at).count();
-  const bool passes_a_tenth = std::floor(10 * share + 1e-9) > std::floor(10 * shown_share + 1e-9);
+  const bool passes_a_tenth =
+      shows_tenths && std::floor(10 * share + 1e-9) > std::floor(10 * shown_share + 1e-9);
   if (is_terminal ? seconds < 0.1 : seconds < 30 && !passes_a_tenth)
     return;
 

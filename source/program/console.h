@@ -23,6 +23,9 @@ public:
 
   /// The run goes from `start` to `end`, and is now at `time`.
   void begin_progress(double start, double end, double time);
+
+  /// The same for one of many runs from the start. Off a terminal, it shows only if it takes long.
+  void begin_trial(double start, double end);
   void show_progress(double time, double step);
 
 private:
@@ -31,7 +34,7 @@ private:
   void write(std::FILE *stream, const std::string &text);
 
   const bool is_root, is_terminal;
-  bool is_quiet = false, shows_progress_line = false;
+  bool is_quiet = false, shows_progress_line = false, shows_tenths = true;
 
   double start_time = 0, span = 1;
   double shown_share = 0, speed = 0; ///< The share of the run that a second covers, of late.

@@ -18,12 +18,6 @@ void note_signal(int signal)
   if (++interruptions >= 3 && signal == SIGINT)
     std::_Exit(1);
 }
-
-void initialize_mpi()
-{
-  int provided = 0;
-  MPI_Init_thread(nullptr, nullptr, MPI_THREAD_FUNNELED, &provided);
-}
 } // namespace
 
 Process::Process()
@@ -33,7 +27,8 @@ Process::Process()
   std::signal(SIGPIPE, SIG_IGN);
   if (!std::getenv("OMPI_COMM_WORLD_SIZE") && !std::getenv("PMI_SIZE") && !std::getenv("PMIX_RANK"))
     return;
-  initialize_mpi();
+  int provided = 0;
+  MPI_Init_thread(nullptr, nullptr, MPI_THREAD_FUNNELED, &provided);
   world = internal::Communicator(MPI_COMM_WORLD);
   if (world.size() > 1)
     limit_threads(1);
@@ -45,15 +40,6 @@ Process::~Process()
   MPI_Initialized(&is_running);
   if (is_running != 0)
     MPI_Finalize();
-}
-
-void Process::start_mpi()
-{
-  // Open MPI then starts no daemon, and looks for no network.
-  setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
-  setenv("OMPI_MCA_pml", "ob1", 0);
-  setenv("OMPI_MCA_btl", "self", 0);
-  initialize_mpi();
 }
 
 void Process::limit_threads(int n)

@@ -16,9 +16,6 @@ public:
 
   const internal::Communicator &ranks() const { return world; }
 
-  /// Starts MPI for this process alone.
-  static void start_mpi();
-
   static void limit_threads(int n);
 
   /// From now on SIGINT and SIGTERM only ask the run to stop.

@@ -4,6 +4,10 @@
 // downhill, which makes no new extremum. At a smooth extremum or inflection the three-point flux vanishes
 // and the true one does not, so an allowance is added wherever higher differences agree in sign. Across a
 // monotone front it is too small to turn the flux round, and it shrinks to nothing as a cell nears a bound.
+//
+// On a coarse grid, the flat floor between two spots has no such agreement. It cannot be told from a narrow
+// plateau, which a maximum principle must keep. Where the equation has none, a further allowance follows the
+// variation on the calmer side of the face. That is still 0 on the flat side of a front.
 #if defined(RELAXRD_RECONSTRUCTION_LIMITER) == defined(HWY_TARGET_TOGGLE)
 #ifdef RELAXRD_RECONSTRUCTION_LIMITER
 #undef RELAXRD_RECONSTRUCTION_LIMITER
@@ -30,9 +34,21 @@ HWY_INLINE Vec room(Vec low, Vec high, const Limits &limits)
   return maximum(minimum(low - splat(limits.floor), splat(limits.ceiling) - high), splat(0));
 }
 
+/// The sum of the three differences from w[0] on.
+HWY_INLINE Vec variation(const double *w, std::ptrdiff_t step)
+{
+  Vec sum = splat(0);
+  for (int k = 0; k < 3; ++k)
+    sum = sum + hn::Abs(load(w + (k + 1) * step) - load(w + k * step));
+  return sum;
+}
+
 /// The allowance for the face below w[0].
 HWY_INLINE Vec smooth_allowance(const double *w, std::ptrdiff_t step, const Limits &limits)
 {
+  // The excess is -1/12 of a third difference, less higher ones, which `twist_share` and `valley_share` leave
+  // room for. With `curvature_share`, an extremum still decays: the slack and that add up to less than 1.
+  constexpr double curvature_share = 0.2, twist_share = 0.125, valley_share = 0.1;
   Vec value[6], first[5], second[4];
   for (int k = 0; k < 6; ++k)
     value[k] = load(w + (k - 3) * step);
@@ -43,8 +59,10 @@ HWY_INLINE Vec smooth_allowance(const double *w, std::ptrdiff_t step, const Limi
 
   const Vec curvature = agreement(second[1], second[2]);
   const Vec twist = agreement(second[1] - second[0], second[2] - second[1], second[3] - second[2]);
-  const Vec noise = splat(limiter_noise) * agreement(value[2], value[3]);
-  return minimum(hn::MulAdd(splat(0.2), curvature, hn::MulAdd(splat(0.125), twist, noise)),
+  Vec least = splat(limiter_noise) * agreement(value[2], value[3]);
+  if (!limits.is_strict)
+    least = hn::MulAdd(splat(valley_share), minimum(variation(w, step), variation(w - step, -step)), least);
+  return minimum(hn::MulAdd(splat(curvature_share), curvature, hn::MulAdd(splat(twist_share), twist, least)),
                  room(minimum(value[2], value[3]), maximum(value[2], value[3]), limits));
 }
 

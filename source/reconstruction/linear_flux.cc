@@ -37,25 +37,94 @@ void central_flux(const Sweep &faces, int order, const double *v, double *flux)
   });
 }
 
-template <int radius, bool limited>
-void compact_sweep(const Sweep &faces, const double *w, Limits limits, double *flux)
+/// The three-point flux through the faces below w[0] and on, and the excess of the compact one over that, in
+/// units of the limiter's slack.
+template <int radius>
+struct CompactFlux
 {
-  for_each_vector(faces, [=, step = faces.step](std::ptrdiff_t i, Mask wanted) RELAXRD_INLINE {
+  HWY_INLINE CompactFlux(const double *w, std::ptrdiff_t step) : low(load(w - step) - load(w))
+  {
     constexpr auto weight = compact_weights[radius - 1];
-    const Vec low = load(w + i - step) - load(w + i);
-    Vec excess = splat(weight[0] - 1) * low;
+    excess = splat((weight[0] - 1) / limiter_slack) * low;
     for (int k = 1; k < radius; ++k)
-      excess = hn::MulAdd(splat(weight[k]), load(w + i - (k + 1) * step) - load(w + i + k * step), excess);
-    if constexpr (limited && radius > 1)
-      excess = limit_excess(excess, low, splat(1), w + i, step, limits, wanted);
-    store(low + excess, flux + i);
+      excess =
+          hn::MulAdd(splat(weight[k] / limiter_slack), load(w - (k + 1) * step) - load(w + k * step), excess);
+  }
+
+  HWY_INLINE Mask is_past_slack() const { return hn::Abs(excess) > hn::Abs(low); }
+  HWY_INLINE Vec value() const { return hn::MulAdd(splat(limiter_slack), excess, low); }
+
+  Vec low, excess;
+};
+
+/// The faces of a sweep along x, and values to fetch on the way.
+struct Row
+{
+  const double *w, *ahead;
+  double *flux;
+  std::ptrdiff_t n, step;
+};
+
+/// Sets a row's fluxes from face i on, until the limiter is needed. Gives the first face that is not done.
+template <int radius, bool limited>
+HWY_INLINE std::ptrdiff_t run_freely(const Row &row, std::ptrdiff_t i)
+{
+  const auto [w, ahead, flux, n, step] = row;
+  for (; i + 2 * width <= n; i += 2 * width)
+  {
+    for (std::ptrdiff_t k = 0; k < 2 * width; k += line_length)
+      __builtin_prefetch(ahead + i + k, 0, 2);
+    const CompactFlux<radius> first(w + i, step), second(w + i + width, step);
+    if (limited && HWY_UNLIKELY(!none(hn::Or(first.is_past_slack(), second.is_past_slack()))))
+      return i;
+    store(first.value(), flux + i);
+    store(second.value(), flux + i + width);
+  }
+  for (; i < n; i += width)
+  {
+    const CompactFlux<radius> face(w + i, step);
+    if (limited && HWY_UNLIKELY(!none(hn::And(face.is_past_slack(), Tail{n - i}.mask()))))
+      return i;
+    store(face.value(), flux + i);
+  }
+  return n;
+}
+
+/// The same, until a pair of vectors has done without it. Inlined, it would take the other loop's registers.
+template <int radius>
+HWY_NOINLINE std::ptrdiff_t run_limited(const Row &row, std::ptrdiff_t i, const Limits limits)
+{
+  const auto [w, ahead, flux, n, step] = row;
+  for (int calm = 0; i < n && calm < 2; i += width)
+  {
+    CompactFlux<radius> face(w + i, step);
+    calm = none(face.is_past_slack()) ? calm + 1 : 0;
+    if (calm == 0)
+    {
+      const Vec most =
+          hn::MulAdd(splat(1 / limiter_slack), smooth_allowance(w + i, step, limits), hn::Abs(face.low));
+      face.excess = clamp(face.excess, hn::Neg(most), most);
+    }
+    store(face.value(), flux + i);
+  }
+  return i;
+}
+
+template <int radius, bool limited>
+void compact_sweep(const Sweep &faces, const double *w, const Limits &limits, double *flux)
+{
+  const std::ptrdiff_t n = faces.count[0], step = faces.step;
+  for_each_row(faces, [&](std::ptrdiff_t offset, const double *ahead) RELAXRD_INLINE {
+    const auto row = [&] { return Row{w + offset, ahead ? ahead : w + offset, flux + offset, n, step}; };
+    for (std::ptrdiff_t i = 0; (i = run_freely<radius, limited>(row(), i)) < n;)
+      i = run_limited<radius>(row(), i, limits);
   });
 }
 
 void compact_flux(const Sweep &faces, int order, const double *w, const Limits *limits, double *flux)
 {
   with_constant<1, 4>(order / 2, [&](auto radius) {
-    if (limits)
+    if (limits && radius > 1)
       compact_sweep<radius, true>(faces, w, *limits, flux);
     else
       compact_sweep<radius, false>(faces, w, {}, flux);

@@ -16,26 +16,34 @@ namespace relaxrd::internal::HWY_NAMESPACE
 {
 static_assert(width <= overrun);
 
-/// Calls body(offset, wanted lanes) for each vector of a sweep.
+/// Values in a cache line.
+inline constexpr std::ptrdiff_t line_length = 8;
+
+/// Calls body(offset, upcoming values or null) for each row of a sweep.
 template <typename Body>
-HWY_INLINE void for_each_vector(const Sweep &sweep, Body &&body)
+HWY_INLINE void for_each_row(const Sweep &sweep, Body &&body)
 {
-  const auto [n, rows, planes] = sweep.count;
-  assert(n >= 0 && sweep.stride[0] == 1 && (rows == 1 || n <= sweep.stride[1]));
+  const std::ptrdiff_t rows = sweep.count[1], planes = sweep.count[2];
+  assert(sweep.count[0] >= 0 && sweep.stride[0] == 1 && (rows == 1 || sweep.count[0] <= sweep.stride[1]));
   const std::ptrdiff_t row_stride = sweep.stride[1], plane_stride = sweep.stride[2];
   const Upcoming upcoming = sweep.upcoming;
   for (std::ptrdiff_t k = 0; k < planes; ++k)
     for (std::ptrdiff_t j = 0; j < rows; ++j)
-    {
-      const std::ptrdiff_t row = j * row_stride + k * plane_stride;
-      const double *const ahead =
-          upcoming.first ? upcoming.first + j * upcoming.row_stride + k * upcoming.plane_stride : nullptr;
-      for_each_vector(n, [&](std::ptrdiff_t i, auto access) RELAXRD_INLINE {
-        if (ahead)
-          __builtin_prefetch(ahead + i, 0, 2);
-        body(row + i, access.mask());
-      });
-    }
+      body(j * row_stride + k * plane_stride,
+           upcoming.first ? upcoming.first + j * upcoming.row_stride + k * upcoming.plane_stride : nullptr);
+}
+
+/// Calls body(offset, wanted lanes) for each vector of a sweep.
+template <typename Body>
+HWY_INLINE void for_each_vector(const Sweep &sweep, Body &&body)
+{
+  for_each_row(sweep, [&, n = sweep.count[0]](std::ptrdiff_t row, const double *ahead) RELAXRD_INLINE {
+    for_each_vector(n, [&](std::ptrdiff_t i, auto access) RELAXRD_INLINE {
+      if (ahead)
+        __builtin_prefetch(ahead + i, 0, 2);
+      body(row + i, access.mask());
+    });
+  });
 }
 
 /// The same for a body that reads more places than there are registers for their addresses. Compilers set

@@ -1,5 +1,6 @@
 #include <relaxrd/exceptions.h>
 #include <relaxrd/internal/simulation/engine.h>
+#include <relaxrd/internal/simulation/room.h>
 #include <relaxrd/internal/space/hyperbolic_system.h>
 
 #include <fmt/core.h>
@@ -7,12 +8,11 @@
 namespace relaxrd::internal
 {
 Engine::Engine(Model model, const Partition &partition, const SchemeOptions &scheme,
-               const StepOptions &stepping, std::function<void()> start_mpi,
-               std::shared_ptr<const Region> region)
+               const StepOptions &stepping, std::shared_ptr<const Region> region)
   : space(std::move(model), partition, scheme, std::move(region)),
     system(scheme.relaxation_time > 0 ? std::make_unique<HyperbolicSystem>(space)
                                       : std::make_unique<ParabolicSystem>(space)),
-    stepper(*system, stepping, std::move(start_mpi))
+    stepper(*system, stepping, [this](double bytes) { return has_room(bytes, space.ranks()); })
 {}
 
 void Engine::update_media()

@@ -82,7 +82,8 @@ Features find_features(Discretization &space, const double *field, double thresh
 
 double probe(const Discretization &space, int s, std::span<const double> field, const Place &point)
 {
-  const double part = own_part(stencil_at(space, point, probe_cells), space.partition, field);
+  const double part =
+      own_part(stencil_at(space.grid(), space.region.get(), point, probe_cells), space.partition, field);
   return space.bounds.interval(s).clamp(space.ranks().sum(part));
 }
 } // namespace
@@ -96,15 +97,15 @@ double own_part(const Stencil &stencil, const Partition &partition, std::span<co
   return sum;
 }
 
-Stencil stencil_at(const Discretization &space, const Place &point, Index most_cells)
+Stencil stencil_at(const Grid &grid, const Region *region, const Place &point, Index most_cells)
 {
-  const auto along = [&](int axis) { return Interpolation(space.grid(), axis, point[axis], most_cells); };
+  const auto along = [&](int axis) { return Interpolation(grid, axis, point[axis], most_cells); };
   const std::array axes{along(0), along(1), along(2)};
   Box box;
   for (int axis = 0; axis < 3; ++axis)
     box = box.with(axis, axes[axis].first, axes[axis].first + std::ssize(axes[axis].weights));
-  if (space.region && !is_plain(*space.region, box))
-    return fitted_stencil(*space.region, point);
+  if (region && !is_plain(*region, box))
+    return fitted_stencil(*region, point);
 
   Stencil stencil;
   for_each_cell(box, [&](const Cell &cell) {

@@ -1,31 +1,16 @@
 #include <relaxrd/internal/expression/structure.h>
 #include <relaxrd/internal/grid/slots.h>
 #include <relaxrd/internal/simulation/memory.h>
+#include <relaxrd/internal/simulation/room.h>
 #include <relaxrd/internal/text/refuse.h>
 #include <relaxrd/internal/time/methods/catalogue.h>
 
-#include <sys/resource.h>
-#include <unistd.h>
-
 #include <cmath>
-#include <fstream>
 
 namespace relaxrd::internal
 {
 namespace
 {
-double memory_allowed()
-{
-  double bytes = static_cast<double>(sysconf(_SC_PHYS_PAGES)) * sysconf(_SC_PAGESIZE);
-  for (const char *file : {"/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"})
-    if (double limit = 0; std::ifstream(file) >> limit)
-      bytes = std::min(bytes, limit);
-  for (const auto resource : {RLIMIT_AS, RLIMIT_DATA})
-    if (rlimit limit{}; getrlimit(resource, &limit) == 0)
-      bytes = std::min<double>(bytes, limit.rlim_cur);
-  return bytes;
-}
-
 /// For each species. A relaxation time brings w and v, an IMEX pair's ten states, and two vectors for
 /// scratch.
 double species_vectors(const Settings &settings)

@@ -26,13 +26,13 @@ double seconds_since(std::chrono::steady_clock::time_point start)
 }
 } // namespace
 
-Run::Run(const Values &values, Surroundings surroundings, bool resumes)
+Run::Run(const Values &values, Surroundings surroundings, bool resumes,
+         const std::optional<std::filesystem::path> &elsewhere)
   : values(values), around(std::move(surroundings)), setup(read_settings_together(values, around.ranks)),
-    species(names_of_species(setup)), resumes(resumes),
-    core(make_engine(setup, around.ranks, around.start_mpi)),
-    identity(identity_with_maps(setup, core->space)),
-    recorder(setup.output.directory, setup.output.formats, core->space.partition, species),
-    watch(setup, *core), stop_rules(make_stop_rules(setup.time)), history{history_columns(setup), {}}
+    species(names_of_species(setup)), resumes(resumes), directory(elsewhere.value_or(setup.output.directory)),
+    core(make_engine(setup, around.ranks)), identity(identity_with_maps(setup, core->space)),
+    recorder(directory, setup.output.formats, core->space.partition, species), watch(setup, *core),
+    stop_rules(make_stop_rules(setup.time)), history{history_columns(setup), {}}
 {
   if (resumes)
     load_checkpoint();
@@ -44,7 +44,7 @@ Run::Run(const Values &values, Surroundings surroundings, bool resumes)
 
 std::filesystem::path Run::checkpoint_path() const
 {
-  return setup.output.directory / file_names::checkpoint;
+  return directory / file_names::checkpoint;
 }
 
 void Run::exchange(Archive &archive)
@@ -96,7 +96,8 @@ void Run::save_checkpoint()
 void Run::writing(const std::function<void()> &work)
 {
   earlier_seconds += seconds_since(std::exchange(solving_since, Clock::now()));
-  work();
+  if (writes)
+    work();
   solving_since = Clock::now();
 }
 
@@ -105,15 +106,8 @@ void Run::open_directory()
   const std::string text = print_values(values_used(values, setup));
   if (resumes)
     return recorder.resume(text, history);
-
-  std::vector<std::filesystem::path> inputs = values.files;
-  for (const SpeciesSettings &s : setup.species)
-    if (s.initial_file)
-      inputs.push_back(*s.initial_file);
-  for (const std::vector<NamedFile> *files : {&setup.maps, &setup.tables})
-    std::ranges::transform(*files, std::back_inserter(inputs), &NamedFile::path);
-  if (const std::optional<std::filesystem::path> earlier = recorder.start(text, inputs))
-    around.on_note(fmt::format("An earlier run's files were moved to {}.", earlier->string()));
+  if (const std::optional<std::filesystem::path> earlier = recorder.start(text, input_files(values, setup)))
+    around.on_note(note_on_earlier_run(*earlier));
 }
 
 void Run::take_snapshot()
@@ -156,12 +150,15 @@ std::string Run::advance()
       return "end time";
     }
 
-    std::array wishes{around.is_interrupted() ? 1.0 : 0.0, seconds_since(last_checkpoint)};
-    around.ranks.max(wishes);
-    if (wishes[0] > 0)
-      return "interrupted";
-    if (wishes[1] >= setup.output.checkpoint_interval)
-      save_checkpoint();
+    if (stepper.is_resumable())
+    {
+      std::array wishes{around.is_interrupted() ? 1.0 : 0.0, seconds_since(last_checkpoint)};
+      around.ranks.max(wishes);
+      if (wishes[0] > 0)
+        return "interrupted";
+      if (wishes[1] >= setup.output.checkpoint_interval)
+        save_checkpoint();
+    }
 
     core->step(*next);
     for (const auto &rule : stop_rules)
@@ -178,6 +175,12 @@ std::string Run::advance()
 Summary Run::execute()
 {
   open_directory();
+  writes = true;
+  return solve();
+}
+
+Summary Run::solve()
+{
   solving_since = last_checkpoint = Clock::now();
   std::string status = "failed", message;
   const auto attempt = [&](const std::function<void()> &work) {
@@ -195,7 +198,8 @@ Summary Run::execute()
   attempt([&] { status = advance(); });
   attempt([&] { save_checkpoint(); });
   announce_warnings();
-  attempt([&] { recorder.finish(describe(setup), summarize(status, message), history); });
+  if (writes)
+    attempt([&] { recorder.finish(describe(setup), summarize(status, message), history); });
   return summarize(status, message);
 }
 

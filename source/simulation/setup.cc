@@ -123,7 +123,7 @@ std::string describe_integrators(const Settings &settings, const Stepper &steppe
     return fmt::format("{}", fmt::join(used, ", "));
   if (used.empty() && settings.time.stepping.integrator == Integrator::automatic &&
       settings.scheme.relaxation_time == 0)
-    return "the cheapest of rk4, stabilized, imex and implicit, as the run goes";
+    return "the cheapest of rk4, stabilized, stabilized4, imex and implicit, as the run goes";
   return used.empty() ? std::string(name(stepper.integrator())) : used[0].substr(0, used[0].find(' '));
 }
 } // namespace
@@ -135,16 +135,15 @@ Settings read_settings_together(const Values &values, const Communicator &ranks,
   return settings;
 }
 
-std::unique_ptr<Engine> make_engine(const Settings &settings, const Communicator &ranks,
-                                    std::function<void()> start_mpi)
+std::unique_ptr<Engine> make_engine(const Settings &settings, const Communicator &ranks)
 {
   Model model = make_model(settings);
   const std::shared_ptr<const Region> region =
       make_region(settings, model.periodic_axes(settings.grid.dim), ranks);
   const Partition partition(settings.grid, ranks, region ? &region->cells() : nullptr);
   check_memory(settings, partition, region.get());
-  auto engine = std::make_unique<Engine>(std::move(model), partition, settings.scheme, settings.time.stepping,
-                                         std::move(start_mpi), region);
+  auto engine =
+      std::make_unique<Engine>(std::move(model), partition, settings.scheme, settings.time.stepping, region);
   load_maps(settings.maps, engine->space, &settings);
   return engine;
 }
@@ -188,6 +187,22 @@ std::vector<std::string> fine_data_warnings(const Settings &settings, Engine &en
   return fine_data_warnings(engine, {settings.time.start, settings.time.end}, initial_values);
 }
 
+std::vector<std::filesystem::path> input_files(const Values &values, const Settings &settings)
+{
+  std::vector<std::filesystem::path> inputs = values.files;
+  for (const SpeciesSettings &s : settings.species)
+    if (s.initial_file)
+      inputs.push_back(*s.initial_file);
+  for (const std::vector<NamedFile> *files : {&settings.maps, &settings.tables})
+    std::ranges::transform(*files, std::back_inserter(inputs), &NamedFile::path);
+  return inputs;
+}
+
+std::string describe_cells(const Grid &grid)
+{
+  return fmt::format("{}", fmt::join(grid.cells.begin(), grid.cells.begin() + grid.dim, " x "));
+}
+
 Description describe(const Settings &settings)
 {
   const Grid &grid = settings.grid;
@@ -216,9 +231,8 @@ Description describe(const Settings &settings)
     facts.emplace_back("maps", join_files(settings.maps, false));
   if (!settings.tables.empty())
     facts.emplace_back("tables", join_files(settings.tables, false));
-  facts.emplace_back("domain",
-                     fmt::format("{}, {}, {} cells", fmt::join(ranges, " x "), name(grid.geometry),
-                                 fmt::join(grid.cells.begin(), grid.cells.begin() + grid.dim, " x ")));
+  facts.emplace_back("domain", fmt::format("{}, {}, {} cells", fmt::join(ranges, " x "), name(grid.geometry),
+                                           describe_cells(grid)));
   if (settings.region)
     facts.emplace_back("region", settings.region->text);
   facts.emplace_back("time", fmt::format("{:.8g} to {:.8g}", settings.time.start, settings.time.end));

@@ -60,6 +60,13 @@ std::vector<bool> species_in_fluxes(const Model &model)
   }
   return found;
 }
+
+Scope whole_scope(const Tiling &tiling, Index n_points)
+{
+  Scope scope{std::vector<const Tile *>(tiling.tiles().size()), PointSet(n_points)};
+  std::ranges::transform(tiling.tiles(), scope.tiles.begin(), [](const Tile &tile) { return &tile; });
+  return scope;
+}
 } // namespace
 
 Discretization::Discretization(Model equations, const Partition &partition, const SchemeOptions &options,
@@ -73,8 +80,8 @@ Discretization::Discretization(Model equations, const Partition &partition, cons
     radii(partition, scheme.depth),
     tiling(partition, model.periodic_axes(grid().dim), scheme.depth,
            spare_field() + 1 + (scheme.relaxation_time > 0 ? grid().dim : 0), model.size()),
-    rim(*this), fields(model.n_fields()), signs_of_fields(fields.size()), media(model.size()),
-    greatest_speeds(model.size()), bounds(*this)
+    everywhere(whole_scope(tiling, n_points)), rim(*this), fields(model.n_fields()),
+    signs_of_fields(fields.size()), media(model.size()), greatest_speeds(model.size()), bounds(*this)
 {
   for (const auto &faces : closures)
     volumes.emplace_back(partition, faces, region.get());
@@ -131,7 +138,7 @@ double Discretization::greatest_diffusivity(int s) const
 
 Range Discretization::range_of(const double *field) const
 {
-  const Range local = range(n_points, field);
+  const Range local = range(active(), field);
   std::array ends{-local.least, local.most, local.all_finite ? 0.0 : 1.0};
   ranks().max(ends);
   return {-ends[0], ends[1], ends[2] == 0};

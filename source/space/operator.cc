@@ -9,8 +9,9 @@ namespace relaxrd::internal
 {
 namespace
 {
-/// The values of a slab's array; a few of these fit the first-level cache together.
-constexpr Index slab_size = 832;
+/// The values of a slab's array. Two or three of these fit the first-level cache, and thinner slabs cost
+/// calls.
+constexpr Index slab_size = 1664;
 
 /// A state of fewer points stays in the second-level cache.
 constexpr Index most_cached_points = 100000;
@@ -20,6 +21,16 @@ constexpr int n_rate_arrays = 5;
 void clear(const Sweep &sweep, double *values)
 {
   for_each_point(sweep, [=](Index i) { values[i] = 0; });
+}
+
+/// Whether the FaceRates are the same wherever the state is, so that one cell can stand for a resting part.
+bool rates_follow_from_state(const Discretization &space)
+{
+  const auto uses_place = [&](const Function *f) { return space.model.uses_place(*f); };
+  return space.grid().radial_power(0) == 0 &&
+         std::ranges::none_of(space.model.species, [&](const Species &one) {
+           return uses_place(&one.capacity) || std::ranges::any_of(one.flux_functions(), uses_place);
+         });
 }
 } // namespace
 
@@ -191,13 +202,16 @@ private:
   TileState &state;
 };
 
-Operator::Operator(Discretization &space) : walls(space), space(space), rim(space), movers(space.model.size())
+Operator::Operator(Discretization &space)
+  : walls(space), space(space), rim(space), movers(space.model.size()),
+    has_local_rates(rates_follow_from_state(space))
 {
   terms.push_back(std::make_unique<Diffusion>(space, claims));
   terms.push_back(std::make_unique<Convection>(space, claims));
   terms.push_back(std::make_unique<Drift>(space, claims));
   terms.push_back(std::make_unique<Source>(space, claims));
 
+  has_divisible_tiles = !space.region && std::ranges::none_of(terms, &OperatorTerm::keeps_values_by_tile);
   skips_uniform_tiles = std::ranges::all_of(terms, &OperatorTerm::keeps_uniform_state);
   for (int s = 0; s < space.model.size(); ++s)
     if (space.model.species[s].is_mobile())
@@ -232,6 +246,16 @@ bool Operator::has_fixed_rates() const
   return std::ranges::all_of(terms, &OperatorTerm::has_fixed_rates);
 }
 
+// Beyond the stencil's depth, no flux knows of a wall.
+bool Operator::can_narrow(const Tile &tile, const Box &part) const
+{
+  return has_divisible_tiles && std::ranges::all_of(walls.patches(tile), [&](const WallPatch &patch) {
+           const int axis = patch.face / 2;
+           const Index gap = patch.face % 2 ? tile.box.end[axis] - part.end[axis] : part.begin[axis];
+           return gap >= space.scheme.depth;
+         });
+}
+
 void Operator::exchange_rim(const double *u) const
 {
   for (int s = 0; s < space.model.size(); ++s)
@@ -239,53 +263,54 @@ void Operator::exchange_rim(const double *u) const
 }
 
 template <typename Work>
-void Operator::for_each_tile(const double *u, const Work &work) const
+void Operator::for_each_tile(const Scope &scope, const double *u, const Work &work) const
 {
   for (int s = 0; s < space.model.size(); ++s)
     if (space.is_in_flux[s])
       space.tiling.exchange(s, u + s * space.n_points);
   exchange_rim(u);
 
-  const std::vector<Tile> &tiles = space.tiling.tiles();
-  for_each_task(std::ssize(tiles), space.n_points * space.model.size(), [&](Index k) {
+  for_each_task(std::ssize(scope.tiles), scope.points.size() * space.model.size(), [&](Index k) {
     const FlushDenormals guard;
-    work(tiles[k], scratches.get(*this));
+    work(*scope.tiles[k], scratches.get(*this));
   });
 }
 
 void Operator::evaluate(double t, const double *u, const Update &update) const
 {
-  for_each_tile(
-      u, [&](const Tile &tile, Scratch &scratch) { TileWork(*this, scratch, tile, u, update).run(t); });
+  for_each_tile(*space.scope, u, [&](const Tile &tile, Scratch &scratch) {
+    TileWork(*this, scratch, tile, u, update).run(t);
+  });
 }
 
 void Operator::linearize(double t, const double *u, Accuracy margins, const RateVisitor &visit,
                          const RimOperator::RateVisitor &visit_rim) const
 {
-  for_each_tile(u, [&](const Tile &tile, Scratch &scratch) {
-    if (!scratch.rates)
-      scratch.rates.emplace(space.tiling.make_arrays(n_rate_arrays));
-    const Arrays &arrays = *scratch.rates;
-    scratch.state.load(tile, t, u, margins);
-    for (const OperatorTerm *term : active)
-      term->prepare(scratch.state);
-    for (const int s : mobile)
-      for (int axis = 0; axis < space.grid().dim; ++axis)
-      {
-        const Sweep cells = space.tiling.cells(tile.box, axis, 1);
-        for (int k = 0; k < n_rate_arrays; ++k)
-          clear(cells, arrays[k] - cells.step);
-        FaceRates rates{arrays[0], arrays[1], arrays[2], arrays[3], arrays[4]};
-        for (const OperatorTerm *term : movers[s][axis])
-          term->add_rates(scratch.state, s, axis, rates);
-        for (double *const values : {rates.conductance, rates.spreading, rates.forward, rates.backward})
-          space.rim.shut(scratch.state.whole(), axis, space.tiling.faces(tile.box, axis),
-                         values == rates.spreading ? FaceRates::shut : 0, values);
-        visit(scratch.state, s, axis, rates);
-      }
-    if (const RimPatch *patch = space.rim.patch(tile))
-      rim.linearize(*patch, t, u, margins, visit_rim);
-  });
+  for_each_tile(
+      has_local_rates ? *space.scope : space.everywhere, u, [&](const Tile &tile, Scratch &scratch) {
+        if (!scratch.rates)
+          scratch.rates.emplace(space.tiling.make_arrays(n_rate_arrays));
+        const Arrays &arrays = *scratch.rates;
+        scratch.state.load(tile, t, u, margins);
+        for (const OperatorTerm *term : active)
+          term->prepare(scratch.state);
+        for (const int s : mobile)
+          for (int axis = 0; axis < space.grid().dim; ++axis)
+          {
+            const Sweep cells = space.tiling.cells(tile.box, axis, 1);
+            for (int k = 0; k < n_rate_arrays; ++k)
+              clear(cells, arrays[k] - cells.step);
+            FaceRates rates{arrays[0], arrays[1], arrays[2], arrays[3], arrays[4]};
+            for (const OperatorTerm *term : movers[s][axis])
+              term->add_rates(scratch.state, s, axis, rates);
+            for (double *const values : {rates.conductance, rates.spreading, rates.forward, rates.backward})
+              space.rim.shut(scratch.state.whole(), axis, space.tiling.faces(tile.box, axis),
+                             values == rates.spreading ? FaceRates::shut : 0, values);
+            visit(scratch.state, s, axis, rates);
+          }
+        if (const RimPatch *patch = space.rim.patch(tile))
+          rim.linearize(*patch, t, u, margins, visit_rim);
+      });
 }
 
 void Operator::bound_wall_stiffness(double t, const double *u, Accuracy margins, std::span<WallState> states,

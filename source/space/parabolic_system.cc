@@ -1,7 +1,7 @@
 #include <relaxrd/internal/expression/structure.h>
 #include <relaxrd/internal/grid/denormals.h>
+#include <relaxrd/internal/space/jacobians/linearizer.h>
 #include <relaxrd/internal/space/parabolic_system.h>
-#include <relaxrd/internal/space/spectrum/low_order_matrix.h>
 
 #include <fmt/core.h>
 
@@ -54,14 +54,22 @@ ParabolicSystem::ParabolicSystem(Discretization &space)
                                         .has_jumps = space.scheme.reconstruction >= Reconstruction::eno2 &&
                                                      space.scheme.reconstruction <= Reconstruction::eno6},
     op(space), fluxes(space, op), reaction(space, levels), well_posedness(space, fluxes),
-    repairs(space, layout, levels,
+    repairs(space, levels,
             [this](double t, const double *u) {
               free_rate.resize(layout.size());
               evaluate_freely(t, u, {free_rate.data()});
               return free_rate.data();
             }),
-    time_dependence(space), sensitivity(space, reaction, levels)
-{}
+    time_dependence(space), sensitivity(space, reaction, levels),
+    linearization(std::make_unique<Linearizer>(space, op, fluxes, reaction))
+{
+  layout.is_foreseeable = !space.model.hides_time();
+  // Fast diffusion leaves nothing at rest, and its last drop is taken from all cells.
+  if (!space.model.terms_use_time() && !repairs.can_drain() && space.scheme.relaxation_time == 0)
+    windows.emplace(space, op);
+}
+
+ParabolicSystem::~ParabolicSystem() = default;
 
 void ParabolicSystem::update_media()
 {
@@ -72,7 +80,13 @@ void ParabolicSystem::update_media()
 
 System::Parts ParabolicSystem::parts()
 {
-  return {&reaction, this, &repairs, time_dependence.is_empty() ? nullptr : &time_dependence, &sensitivity};
+  return {&reaction,
+          linearization.get(),
+          &repairs,
+          time_dependence.is_empty() ? nullptr : &time_dependence,
+          &sensitivity,
+          nullptr,
+          windows ? &*windows : nullptr};
 }
 
 void ParabolicSystem::evaluate(double t, const double *u, const Update &update)
@@ -84,7 +98,7 @@ void ParabolicSystem::evaluate(double t, const double *u, const Update &update)
   Update with_rate = update;
   with_rate.rate = update.rate ? update.rate : free_rate.data();
   evaluate_freely(t, u, with_rate);
-  for_each_chunk(space.n_points, [&](Index first, Index count) {
+  space.active().for_each_chunk([&](Index first, Index count) {
     const FlushDenormals guard;
     levels.hold(t, first, count, u, {with_rate.rate + first, space.n_points},
                 {update.result + first, space.n_points}, update.rate_factor);
@@ -102,19 +116,6 @@ Stiffness ParabolicSystem::stiffness(double t, const double *u, Accuracy accurac
     result.most_pace = sensitivity.most_pace();
   }
   return result;
-}
-
-void ParabolicSystem::approximate_jacobian(double t, double gamma, const double *u, Accuracy units,
-                                           SparseRows &rows)
-{
-  assemble_low_order_matrix(space, op, fluxes, reaction, t, gamma, u, units, rows);
-}
-
-void ParabolicSystem::restore_totals(const double *u_old, double *u_new)
-{
-  if (!totals)
-    totals.emplace(space);
-  totals->restore(u_old, u_new);
 }
 
 std::string ParabolicSystem::describe(Index entry) const

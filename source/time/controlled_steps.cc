@@ -45,9 +45,8 @@ double Stepper::motion(double dt) const
   for (int f = 0; f < shape.controlled_fields; ++f)
   {
     const double unit = std::max(norm.detail_accuracy()[f], std::numeric_limits<double>::min());
-    const Moments sums = moments(
-        shape.local_points,
-        {{std::min(dt / unit, std::numeric_limits<double>::max()), rate.data() + f * shape.local_points}});
+    const Moments sums = moments(work.points(), {{std::min(dt / unit, std::numeric_limits<double>::max()),
+                                                  rate.data() + f * shape.local_points}});
     most = std::max(most, std::sqrt(shape.ranks.sum(sums.squares) / shape.global_points));
   }
   return most;

@@ -15,12 +15,31 @@ constexpr int reaction_check_interval = 24;
 
 /// A push past a constraint that moves a field by less than this share of its size in a step is round-off.
 constexpr double least_push = 1e-12;
+
+/// Outside a step, the system must serve any caller on all points.
+class Engagement
+{
+public:
+  explicit Engagement(Activity *activity) : activity(activity) { engage(true); }
+  Engagement(const Engagement &) = delete;
+  Engagement &operator=(const Engagement &) = delete;
+  ~Engagement() { engage(false); }
+
+private:
+  void engage(bool is_engaged) const
+  {
+    if (activity)
+      activity->engage(is_engaged);
+  }
+
+  Activity *activity;
+};
 } // namespace
 
-Stepper::Stepper(System &system, const StepOptions &options, std::function<void()> start_mpi)
-  : system(system), shape(system.shape()), options(options), work(system, tally.solver, std::move(start_mpi)),
-    constraints(work.parts.constraints), selector(work, options),
-    norm(shape, work.parts.sensitivity, options.tolerance),
+Stepper::Stepper(System &system, const StepOptions &options, RoomCheck has_room)
+  : system(system), shape(system.shape()), options(options), work(system, tally.solver, options.tolerance),
+    constraints(work.parts.constraints), activity(work.parts.activity),
+    selector(work, options, std::move(has_room)), norm(shape, work.parts.sensitivity, options.tolerance),
     break_points(work.parts.forcing, options.break_times), u(shape.size()), rate(shape.size()),
     u_new(shape.size()), rate_new(shape.size()), limits{options.tolerance},
     worst_errors(shape.controlled_fields), new_ranges(shape.controlled_fields), repairs(new_ranges.size()),
@@ -33,6 +52,7 @@ void Stepper::start(double time)
   t_rest = 0;
   last_switch = std::min(last_switch, t);
   rate_is_current = false;
+  work.is_continued = false;
   reaction_check_due = 0;
   break_points.reset();
   if (!measure(u))
@@ -48,11 +68,60 @@ void Stepper::step(double target)
   const Leg &leg = break_points.leg(t, target);
   if (leg.window.lower > leg.begin)
     last_switch = leg.begin;
+  rejected_before = tally.rejected;
+  const Engagement engagement(activity);
   prepare(leg);
-  if (options.step)
-    take_fixed_step(leg);
-  else
-    take_controlled_step(leg);
+  for (const std::int64_t before = tally.steps; tally.steps == before;)
+    try
+    {
+      options.step ? take_fixed_step(leg) : take_controlled_step(leg);
+    }
+    catch (const std::bad_alloc &)
+    {
+      // Other ranks would know nothing of it.
+      if (shape.ranks.size() > 1 || !selector.fall_back())
+        throw;
+    }
+
+  // A field that has died away lets a few steps span a leg. What it might have regained there must be
+  // counted.
+  bool has_remnant = false;
+  for (int f = 0; f < shape.controlled_fields; ++f)
+    has_remnant = has_remnant || norm.ranges()[f].magnitude() < norm.size(f);
+  if (has_remnant && t >= leg.end && shape.has_reaction)
+  {
+    update_stiffness(leg, true);
+    reaction_check_due = 0;
+  }
+}
+
+// A step leaves the other points alone, so there its vectors must already hold what it would have written.
+void Stepper::confine()
+{
+  if (!activity)
+    return;
+  if (!selector.method().can_be_confined())
+    return activity->release();
+  const PointSet &dropped = activity->confine(u.data(), rate.data());
+  if (!work.is_confined())
+    return;
+  work.resting_state.resize(u.size());
+  work.combine(dropped, {{1, u.data()}}, u_new.data());
+  work.combine(dropped, {{1, u.data()}}, work.resting_state.data());
+  work.combine(dropped, {}, rate_new.data());
+}
+
+// Work that was in vain is not counted, or the choice of points would sway that of the steps.
+template <typename Compute>
+bool Stepper::within_points(const Compute &compute)
+{
+  for (const std::int64_t evaluations = work.evaluations;; work.evaluations = evaluations)
+  {
+    if (!compute())
+      return false;
+    if (!activity || !selector.method().can_be_confined() || activity->has_contained(u.data(), u_new.data()))
+      return true;
+  }
 }
 
 void Stepper::prepare(const Leg &leg)
@@ -60,16 +129,20 @@ void Stepper::prepare(const Leg &leg)
   const double time = leg.window.clamp(t);
   if (!rate_is_current)
   {
+    if (activity)
+      activity->release();
     work.evaluate(time, u.data(), {rate.data()});
     if (shape.ranks.any(!internal::range(shape.size(), rate.data()).all_finite))
       throw RunError(fmt::format("At t = {:.8g} the rate of change is not finite for {}. {}", t,
                                  locate_non_finite(system, rate), system.explain_failure(time, u.data())));
     rate_is_current = true;
   }
+  confine();
   norm.prepare(selector.method());
   if (constraints)
     constraints->prepare(time, norm.ranges(), norm.accuracy());
-  if (constraints && constraints->settle(time, u.data(), rate.data(), u_new.data()))
+  if (constraints &&
+      within_points([&] { return constraints->settle(time, u.data(), rate.data(), u_new.data()); }))
   {
     u.swap(u_new);
     measure(u);
@@ -105,7 +178,7 @@ bool Stepper::measure(const Buffer &values)
   bool all_finite = true;
   for (int f = 0; f < shape.fields; ++f)
   {
-    const Range local = internal::range(n, values.data() + f * n);
+    const Range local = internal::range(work.points(), values.data() + f * n);
     all_finite = all_finite && local.all_finite;
     if (f < shape.controlled_fields)
     {
@@ -122,9 +195,13 @@ bool Stepper::measure(const Buffer &values)
 
 Stepper::Outcome Stepper::attempt_with_constraints(double dt, const Leg &leg)
 {
+  // A formula need not be defined past the target, so a step that has failed does not look there again.
+  Method &method = selector.method();
+  const bool may_look_ahead =
+      method.latest_stage() > 1 && shape.is_foreseeable && tally.rejected == rejected_before;
   const Step step{t,
                   dt,
-                  leg.window,
+                  may_look_ahead ? break_points.window_until(t + method.latest_stage() * dt) : leg.window,
                   u.data(),
                   rate.data(),
                   u_new.data(),
@@ -132,12 +209,18 @@ Stepper::Outcome Stepper::attempt_with_constraints(double dt, const Leg &leg)
                   limits.stiffness,
                   norm.accuracy(),
                   norm.detail_accuracy()};
-  Method &method = selector.method();
   is_repaired = false;
-  if (!method.advance(step))
+  if (!method.can_be_confined())
+    confine();
+  if (!within_points([&] { return method.advance(step); }))
     return {Outcome::Kind::not_converged};
   if (!measure(u_new))
-    return {Outcome::Kind::not_finite};
+  {
+    if (step.window.upper == leg.window.upper)
+      return {Outcome::Kind::not_finite};
+    ++tally.rejected;
+    return attempt_with_constraints(dt, leg);
+  }
 
   std::fill(repairs.begin(), repairs.end(), Repair());
   is_repaired = constraints && constraints->enforce(step, new_ranges, repairs);
@@ -146,7 +229,7 @@ Stepper::Outcome Stepper::attempt_with_constraints(double dt, const Leg &leg)
   const double time_scale =
       options.step ? infinity
                    : std::min({1 / limits.stiffness.total(), remaining(leg), break_points.time_scale()});
-  const ErrorNorm::Errors errors = norm.measure(step, method, new_ranges, repairs, time_scale);
+  const ErrorNorm::Errors errors = norm.measure(step, work.points(), method, new_ranges, repairs, time_scale);
   imbalance = errors.imbalance;
   limits.is_noisy = errors.is_noisy;
   return {std::isfinite(errors.error) ? Outcome::Kind::completed : Outcome::Kind::not_finite, errors.error};
@@ -168,13 +251,26 @@ Stepper::Outcome Stepper::attempt(double dt, const Leg &leg)
     if (outcome.kind != Outcome::Kind::completed || !is_repaired)
       return outcome;
 
-    // A long step that went astray says nothing of the equation, but the state before it does.
-    const bool is_trusted = outcome.error <= 1 || options.step;
+    // A long step that went astray says nothing of the equation, but the state before it does. One that
+    // barely moved has not gone astray, though it fails against a species whose scale vanishes as it nears
+    // its bound.
+    const auto has_barely_moved = [&] {
+      bool has_moved = false;
+      for (int f = 0; f < shape.controlled_fields && !has_moved; ++f)
+        has_moved = largest_magnitude(shape.local_points,
+                                      shifted({{1, u_new.data()}, {-1, u.data()}}, f * shape.local_points)) >
+                    least_push * norm.peak(f);
+      return !shape.ranks.any(has_moved);
+    };
+    const bool is_trusted = outcome.error <= 1 || options.step || has_barely_moved();
     if (!(is_trusted ? release_constraints(leg.window.clamp(t + dt), u_new, rate_new, dt)
                      : release_constraints(leg.window.clamp(t), u, rate, dt)))
       return {outcome.kind, std::max(outcome.error, imbalance)};
     ++tally.rejected;
+    if (activity)
+      activity->release();
     work.evaluate(leg.window.clamp(t), u.data(), {rate.data()});
+    confine();
   }
 }
 
@@ -195,6 +291,7 @@ void Stepper::accept(double dt, const Leg &leg)
   }
   ++tally.steps;
   ++tally.steps_by_integrator[static_cast<int>(selector.current())];
+  work.is_continued = !has_arrived && tally.steps % selector.method().span() != 0;
 }
 
 bool Stepper::is_undisturbed_until(double end)
@@ -228,6 +325,8 @@ void Stepper::exchange(Archive &archive)
   selector.exchange(archive);
   norm.exchange(archive);
   break_points.exchange(archive);
+  if (activity)
+    activity->exchange(archive);
 
   // Decisions depend on the count, so the rate that a resumed run must compute again is left out of it.
   std::int64_t evaluations = work.evaluations - (rate_is_current ? 1 : 0);

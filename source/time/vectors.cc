@@ -102,5 +102,25 @@ double largest_magnitude(Index n, const Terms &terms)
 {
   return range(n, terms).magnitude();
 }
+
+void combine(const PointSet &points, const Terms &terms, double *result)
+{
+  points.for_each_chunk([&](Index first, Index count) {
+    HWY_DYNAMIC_DISPATCH(combine)(count, shifted(terms, first), result + first);
+  });
+}
+
+Range range(const PointSet &points, const double *values)
+{
+  return points.sum_over_chunks([&](Index first, Index count) {
+    return HWY_DYNAMIC_DISPATCH(span_of)(count, Terms{{1, values + first}});
+  });
+}
+
+Moments moments(const PointSet &points, const Terms &terms)
+{
+  return points.sum_over_chunks(
+      [&](Index first, Index count) { return HWY_DYNAMIC_DISPATCH(moments)(count, shifted(terms, first)); });
+}
 } // namespace relaxrd::internal
 #endif

@@ -57,6 +57,13 @@ BOOST_AUTO_TEST_CASE(all_features_agree)
                                       "Diffusivity = 1; 0"});
 }
 
+BOOST_AUTO_TEST_CASE(a_front_enters_ranks_that_rest)
+{
+  for (const std::string law : {"no flux", "periodic"})
+    check_agreement(front(2, 8) + Keys{"Upper corner = 2.4, 9", "Cells = 64, 240", "End = 0.3",
+                                       "Tolerance = 1e-4", "Velocity = 0, 12", "All = " + law});
+}
+
 BOOST_AUTO_TEST_CASE(regions_agree)
 {
   const std::string holed = "Region = (x - 0.9)^2 + (y - 0.8)^2 > 0.2 && x + y < 3.1";
@@ -73,6 +80,10 @@ BOOST_AUTO_TEST_CASE(regions_agree)
 BOOST_AUTO_TEST_CASE(the_implicit_method_agrees_to_its_tolerance)
 {
   check_agreement(front(2, 24) + Keys{"Tolerance = 1e-5", "Integrator = implicit"}, 1e-4);
+  // Large enough for the ranks to share the multigrid.
+  check_agreement(front(2, 128) + Keys{"Tolerance = 1e-4", "End = 0.002", "Integrator = implicit"}, 1e-3);
+  check_agreement(
+      front(1, 40) + Keys{"Tolerance = 1e-5", "All = flux: 1e9*(0.5 - u)", "Integrator = implicit"}, 1e-4);
   check_agreement(front(1, 12) + Keys{"Tolerance = 1e-5", "All = periodic", "Integrator = implicit"}, 1e-4);
   check_agreement(front(1, 25) + Keys{"Tolerance = 1e-5", "Species = u, v", "Nonlinearity = u^2; v",
                                       "Integrator = implicit"},

@@ -53,6 +53,15 @@ BOOST_AUTO_TEST_CASE(a_map_is_recognised_on_any_number_of_ranks)
   BOOST_TEST(resumed.status == 0, resumed.error);
 }
 
+BOOST_AUTO_TEST_CASE(a_search_for_an_accuracy_ends_alike_on_any_number_of_ranks)
+{
+  const Folder folder;
+  write_case(folder, colony + Keys{"All = periodic", "Initial value = 2 + sin(pi*x/3)*cos(pi*y/3 + 1)",
+                                   "End = 0.02", "Formats = none"});
+  const double alone = ProgramRun(folder, {"--accuracy=1e-3"}).figure("estimated_error");
+  CHECK_NEAR(ProgramRun(folder, {"--accuracy=1e-3"}, 2).figure("estimated_error") / alone, 1, 1e-3);
+}
+
 BOOST_AUTO_TEST_CASE(an_error_on_one_rank_ends_all_with_one_message)
 {
   for (const auto &[key, status] : {std::pair{"Initial value = sqrt(2.9 - y)", 2},

@@ -53,6 +53,7 @@ BOOST_AUTO_TEST_CASE(resuming_to_a_later_end_changes_no_bit)
 {
   for (const Keys &more :
        {Keys{"Integrator = auto"}, Keys{"Integrator = imex"}, Keys{"Relaxation time = 0.01"},
+        Keys{"Upper corner = 3, 15", "Cells = 61, 150", "Reaction = u*(1 - u)"},
         Keys{"Cells = 24, 20",
              "Reaction = 4*(mod(t, 0.15) < 0.05)*(x > 0) + exp(-((t - 0.31)/0.01)^2) - sqrt(u)"},
         Keys{"Cells = 20, 20", "Tolerance = 1e-4", "Integrator = implicit"}})
@@ -68,10 +69,11 @@ BOOST_AUTO_TEST_CASE(resuming_to_a_later_end_changes_no_bit)
 BOOST_AUTO_TEST_CASE(threads_change_no_bit)
 {
   for (const std::string variant :
-       {"Integrator = auto", "Integrator = imex", "Region = sin(9*x) + sin(7*y) < 1.5"})
+       {"Integrator = auto", "Integrator = imex", "Region = sin(9*x) + sin(7*y) < 1.5",
+        "Initial value = max(0, 6.5 - x^2 - y^2)"})
   {
-    const Keys large =
-        colony + Keys{"Cells = 260, 200", "End = 0.01", "Interval = 0.001", "Tolerance = 1e-4", variant};
+    const Keys large = colony + Keys{"Cells = 260, 200", "End = 0.01",           "Interval = 0.001",
+                                     "Tolerance = 1e-4", "Reaction = u*(1 - u)", variant};
     BOOST_TEST(
         (results_of_one_go(large, {"--threads", "1"}) == results_of_one_go(large, {"--threads", "3"})));
   }

@@ -40,7 +40,7 @@ BOOST_AUTO_TEST_CASE(every_kind_of_pulse_delivers_its_dose)
 
 BOOST_AUTO_TEST_CASE(every_integrator_sees_a_pulse_through_a_wall)
 {
-  for (const std::string integrator : {"auto", "rk3", "stabilized", "imex", "implicit"})
+  for (const std::string integrator : {"auto", "rk3", "stabilized", "stabilized4", "imex", "implicit"})
     for (const std::string pulse : {"100*(abs(t - 33.3) < 0.005)", "100*exp(-pi*((t - 33.3)/0.01)^2)"})
     {
       const Keys keys{"Initial value = 1", "x min = flux: " + pulse, "Integrator = " + integrator,

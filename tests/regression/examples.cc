@@ -157,4 +157,11 @@ BOOST_AUTO_TEST_CASE(the_benchmarks_reach_their_accuracy)
   BOOST_TEST(std::sqrt(squares) / 36 < 2e-3);
 }
 
+BOOST_AUTO_TEST_CASE(a_tight_tolerance_still_takes_long_steps)
+{
+  Solution tight({"Cells = 64, 64", "Tolerance = 1e-10"}, "benchmarks/turing");
+  // The stable step of rk4 would take 20,000.
+  BOOST_TEST(tight.finish().stepper().counts().steps < 7000);
+}
+
 BOOST_AUTO_TEST_SUITE_END()

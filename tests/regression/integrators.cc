@@ -24,7 +24,8 @@ BOOST_AUTO_TEST_CASE(each_integrator_has_its_order)
                                           {"rk4", 4},
                                           {"stabilized", 2},
                                           {"imex", 2},
-                                          {"implicit", 2}})
+                                          {"implicit", 2},
+                                          {"stabilized4", 4}})
   {
     const Keys method = driven + Keys{fmt::format("Integrator = {}", integrator), "Tolerance = 1e-9"};
     const double measured = std::log2(final_value(method + Keys{"Step = 1/128"}, "u_linf") /
@@ -32,6 +33,33 @@ BOOST_AUTO_TEST_CASE(each_integrator_has_its_order)
     BOOST_TEST_MESSAGE(fmt::format("{}: order {:.2f}", integrator, measured));
     CHECK_NEAR(measured, order, 0.25);
   }
+}
+
+BOOST_AUTO_TEST_CASE(long_steps_carry_no_round_off_into_an_unstable_state)
+{
+  const Keys line = cube(1, "0", "150", 2400) + Keys{"End = 50"};
+  Solution offset(line + Keys{"Reaction = 4*u*(1 - u)*(u - 0.5)", "Initial value = 0.5 + 0.1*exp(-x^2)"}),
+      plain(line + Keys{"Reaction = 4*u*(0.25 - u^2)", "Initial value = 0.1*exp(-x^2)"});
+  BOOST_TEST(offset.finish()["u_min"] > 0.5 - 1e-9);
+  CHECK_NEAR(offset["u_mass"], plain.finish()["u_mass"] + 75, 0.01);
+}
+
+BOOST_AUTO_TEST_CASE(output_times_cost_little_with_a_wall_that_follows_t)
+{
+  const Keys ramp = cube(1, "0", "1", 100) + solved_by("t + x^2/2") +
+                    Keys{"All = dirichlet: t + x^2/2", "Integrator = stabilized4", "End = 0.2"};
+  Solution solution(ramp);
+  for (int k = 1; k <= 10; ++k)
+    solution.advance(0.02 * k);
+  BOOST_TEST(solution["u_linf"] < 1e-10);
+  BOOST_TEST(solution.stepper().counts().rejected == 0);
+}
+
+BOOST_AUTO_TEST_CASE(a_formula_need_not_be_defined_past_the_end)
+{
+  const Keys fading = cube(1, "0", "1", 20) + Keys{"Initial value = 1", "Reaction = (1 - t)^4.5",
+                                                   "Integrator = stabilized4", "End = 1"};
+  CHECK_NEAR(final_value(fading, "u_mass"), 1 + 1 / 5.5, 1e-5);
 }
 
 BOOST_AUTO_TEST_CASE(the_error_follows_the_tolerance)
@@ -50,7 +78,7 @@ BOOST_AUTO_TEST_CASE(long_steps_keep_mass_and_sign)
 {
   Solution short_steps(barenblatt(2, 640) + Keys{"Integrator = rk3"});
   short_steps.finish();
-  for (const std::string integrator : {"stabilized", "imex", "implicit"})
+  for (const std::string integrator : {"stabilized", "stabilized4", "imex", "implicit"})
     BOOST_TEST_CONTEXT(integrator)
     {
       Solution front(barenblatt(2, 640) + Keys{"Integrator = " + integrator});
@@ -129,7 +157,7 @@ BOOST_AUTO_TEST_CASE(failures_name_their_time_and_cause)
   const auto failure = [](const Keys &keys) {
     return message_of<RunError>([&] { Solution(keys).finish(); });
   };
-  for (const std::string integrator : {"auto", "rk3", "stabilized", "imex", "implicit"})
+  for (const std::string integrator : {"auto", "rk3", "stabilized", "stabilized4", "imex", "implicit"})
   {
     const std::string message = failure(cube(1, "0", "1", 8) + Keys{"Initial value = 1", "Reaction = u^2",
                                                                     "End = 2", "Integrator = " + integrator});

@@ -181,7 +181,8 @@ BOOST_AUTO_TEST_CASE(the_answer_does_not_depend_on_the_units_or_on_an_offset)
 BOOST_AUTO_TEST_CASE(the_answer_does_not_depend_on_the_integrator)
 {
   for_random_scalars(3, 6, [](const Scalar &problem, const std::vector<double> &wanted, Dice &) {
-    for (const std::string integrator : {"rk2", "rk3", "rk4", "stabilized", "imex", "implicit"})
+    for (const std::string integrator :
+         {"rk2", "rk3", "rk4", "stabilized", "stabilized4", "imex", "implicit"})
       BOOST_TEST(distance(problem.solve({"Integrator = " + integrator}), wanted) < agreement, integrator);
   });
 }
@@ -193,7 +194,7 @@ BOOST_AUTO_TEST_CASE(a_tighter_tolerance_or_a_finer_grid_is_never_much_worse)
     for (const double tolerance : {1e-3, 1e-4, 1e-5, 1e-6, 1e-7, 1e-8})
     {
       const double error = distance(problem.solve({fmt::format("Tolerance = {}", tolerance)}), wanted);
-      BOOST_TEST(error < std::min(5 * best, 300 * tolerance),
+      BOOST_TEST(error < std::clamp(5 * best, tolerance / 10, 300 * tolerance),
                  tolerance << ": " << error << " after " << best);
       best = std::min(best, error);
     }

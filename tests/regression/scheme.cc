@@ -122,6 +122,33 @@ BOOST_AUTO_TEST_CASE(a_jump_stays_monotone_away_from_any_bound)
   }
 }
 
+BOOST_AUTO_TEST_CASE(the_limiter_spares_the_valleys_of_a_coarse_pattern)
+{
+  const Keys coarse{"Cells = 36, 36", "Tolerance = 1e-5"};
+  BOOST_TEST(distance(Solution(coarse, "benchmarks/turing").finish().values(),
+                      Solution(coarse + Keys{"Limiter = false"}, "benchmarks/turing").finish().values()) <
+             1e-4);
+}
+
+BOOST_AUTO_TEST_CASE(a_species_that_another_drives_has_no_wiggles_at_jumps_either)
+{
+  Solution problem(cube(1, "0", "60", 60) + Keys{"Species = u, v", "Reaction = v*(1.5 - u); 0", "End = 2",
+                                                 "Initial value = 1 + (abs(x - 30) < 6); 0"});
+  while (problem.stepper().time() < 2)
+  {
+    problem.advance(problem.stepper().time() + 0.05);
+    BOOST_TEST(problem["u_min"] > 1 - 1e-6);
+    BOOST_TEST(problem["u_max"] < 2 + 1e-6);
+  }
+}
+
+BOOST_AUTO_TEST_CASE(a_species_that_another_only_consumes_keeps_its_maximum)
+{
+  const Keys slug = cube(1, "0", "30", 30) + Keys{"Species = u, v", "Reaction = -1e-3*u*v", "End = 0.1",
+                                                  "Initial value = abs(x - 15.5) < 1.5; 1"};
+  BOOST_TEST(final_value(slug, "u_max") < 1 + 1e-4);
+}
+
 BOOST_AUTO_TEST_CASE(units_change_nothing)
 {
   for (const std::string reconstruction : {"auto", "weno5", "eno4"})
@@ -163,6 +190,18 @@ BOOST_AUTO_TEST_CASE(a_source_that_crosses_zero_is_followed)
                                Keys{"Reaction = cos(t)", "End = 5", "Integrator = " + integrator},
                            "u_linf") < (integrator == "rk1" ? 1e-2 : 2e-4),
                integrator);
+}
+
+BOOST_AUTO_TEST_CASE(a_uniform_species_may_be_driven_through_zero)
+{
+  for (const std::string tolerance : {"1e-4", "3e-5", "1e-6"})
+  {
+    const Keys lorenz =
+        cube(1, "0", "1", 4) + Keys{"Species = u, v, w", "Initial value = 1; 1; 20", "End = 1",
+                                    "Reaction = 10*(v - u); u*(28 - w) - v; u*v - 8/3*w",
+                                    "Tolerance = " + tolerance};
+    CHECK_NEAR(final_value(lorenz, "u_mass"), final_value(lorenz + Keys{"Limiter = false"}, "u_mass"), 0.05);
+  }
 }
 
 BOOST_AUTO_TEST_CASE(a_sharp_front_is_located_within_a_cell)

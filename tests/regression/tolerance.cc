@@ -75,7 +75,8 @@ BOOST_AUTO_TEST_CASE(a_trough_is_followed_or_its_loss_is_named)
              5e-3);
 
   const Keys winter = seasons + Keys{"Reaction = u*sign(t - 100)", "End = 200"};
-  CHECK_CONTAINS(Solution(winter).finish().warnings(), "Tolerance");
+  for (const std::string integrator : {"auto", "stabilized4", "implicit"})
+    CHECK_CONTAINS(Solution(winter + Keys{"Integrator = " + integrator}).finish().warnings(), "Tolerance");
   Solution tight(winter + Keys{"Tolerance = 1e-10"});
   CHECK_NEAR(tight.finish()["u_max"], 1, 1e-5);
   BOOST_TEST(tight.warnings().empty());

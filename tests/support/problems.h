@@ -39,7 +39,8 @@ inline Keys barenblatt(int m, int cells)
 
 inline const Keys all_reconstructions{"auto", "constant", "eno2",  "eno3",  "eno4",
                                       "eno5", "eno6",     "weno3", "weno5", "weno7"};
-inline const Keys all_integrators{"auto", "rk1", "rk2", "rk3", "rk4", "stabilized", "imex", "implicit"};
+inline const Keys all_integrators{"auto",       "rk1",  "rk2",      "rk3",        "rk4",
+                                  "stabilized", "imex", "implicit", "stabilized4"};
 
 inline double final_value(const Keys &keys, const std::string &column)
 {

@@ -4,21 +4,9 @@
 #include <relaxrd/internal/parameters/readers.h>
 #include <relaxrd/internal/simulation/setup.h>
 
-#include <cstdlib>
-
 namespace relaxrd::testing
 {
 using namespace internal;
-
-namespace
-{
-void start_mpi()
-{
-  setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
-  MPI_Init(nullptr, nullptr);
-  std::atexit([] { MPI_Finalize(); });
-}
-} // namespace
 
 std::string with_section(const std::string &assignment)
 {
@@ -55,7 +43,7 @@ Values values_of(const Keys &keys, const std::string &name)
 
 Solution::Solution(const Keys &keys, const std::string &name, bool alone)
   : settings(read_settings(values_of(keys, name))),
-    engine(make_engine(settings, alone ? Communicator() : Communicator(MPI_COMM_WORLD), start_mpi))
+    engine(make_engine(settings, alone ? Communicator() : Communicator(MPI_COMM_WORLD)))
 {
   start_from_initial_values(settings, *engine);
 }

@@ -1,4 +1,5 @@
 #include <relaxrd/exceptions.h>
+#include <relaxrd/internal/expression/survey.h>
 #include <relaxrd/internal/space/bounds/bound_kernels.h>
 #include <relaxrd/internal/space/bounds/potential_at.h>
 
@@ -34,6 +35,25 @@ double spurious_compression(const Discretization &space, int s)
     longest = std::max(longest, space.grid().length(axis));
   return spurious_divergence * space.greatest_speeds[s] / longest;
 }
+
+/// Whether a species' reaction depends on another, and may be a source as well as a sink. Nothing then keeps
+/// its extrema from growing. Of a callable that is not known.
+bool is_driven_both_ways(const Discretization &space, int s)
+{
+  const Model &model = space.model;
+  const Function &reaction = model.species[s].reaction;
+  if (!reaction.expression() ||
+      std::ranges::none_of(model.species_in(reaction), [s](int k) { return k != s; }))
+    return false;
+  std::vector<Interval> variables(model.n_slots());
+  for (int axis = 0; axis < space.grid().dim; ++axis)
+    variables[axis] = {space.grid().lower[axis], space.grid().upper[axis]};
+  for (int k = 0; k < model.size(); ++k)
+    variables[slot::species(k)] = space.bounds.interval(k);
+  std::ranges::copy(space.signs_of_fields, variables.begin() + model.field_slot(0));
+  const Interval rates = enclose(*reaction.expression(), variables);
+  return rates.lower < 0 && rates.upper > 0;
+}
 } // namespace
 
 Bounds::Bounds(const Discretization &space) : space(space), states(space.model.size()) {}
@@ -42,7 +62,8 @@ template <typename... Moment>
 void Bounds::find_limits(int s, Moment... moment)
 {
   states[s].limits = {potential_at(space, s, interval(s).lower, moment...).value_or(-infinity),
-                      potential_at(space, s, interval(s).upper, moment...).value_or(infinity)};
+                      potential_at(space, s, interval(s).upper, moment...).value_or(infinity),
+                      !is_driven_both_ways(space, s)};
 }
 
 void Bounds::adopt(double t, const double *u)
@@ -102,8 +123,8 @@ std::array<double, 2> Bounds::push(int s, const double *u, const double *rate) c
   if (bounds.lower == -infinity && bounds.upper == infinity)
     return {};
   rate = without_rim_noise(s, u, rate);
-  const Range local = sum_over_chunks(
-      space.n_points, [&](Index i, Index n) { return rates_on_bounds(n, bounds, u + i, rate + i); });
+  const Range local = space.active().sum_over_chunks(
+      [&](Index i, Index n) { return rates_on_bounds(n, bounds, u + i, rate + i); });
   std::array speeds{-local.least, local.most};
   space.ranks().max(speeds);
   for (const int side : {0, 1})
@@ -127,6 +148,8 @@ bool Bounds::release(int s, double t, const double *u, const double *rate, doubl
       (side ? state.limits.ceiling : state.limits.floor) = none;
       state.released_at[side] = t;
     }
+  for (int k = 0; k < space.model.size(); ++k)
+    states[k].limits.is_strict = !is_driven_both_ways(space, k);
   return true;
 }
 
@@ -159,8 +182,8 @@ void Bounds::exchange(Archive &archive)
     archive("upper bound", s, bounds.upper);
     archive("lower bound released at", s, states[s].released_at[0]);
     archive("upper bound released at", s, states[s].released_at[1]);
-    if (archive.is_loading())
-      find_limits(s);
   }
+  for (int s = 0; s < space.model.size() && space.scheme.limiter && archive.is_loading(); ++s)
+    find_limits(s);
 }
 } // namespace relaxrd::internal

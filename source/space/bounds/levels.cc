@@ -327,7 +327,7 @@ bool Levels::move_onto_levels(const Step &step, bool is_settling, std::span<doub
                                values(0, step.time(0), step.u), step.rate + field + start,
                                values(1, step.time(1), step.u_new), offsets);
       };
-      list.cover(0, space.n_points, select, [&] {
+      list.cover(space.active(), select, [&] {
         list.load(step.time(1), step.u_new);
         list.evaluate(level->value, scratch.later.data());
         const Band band(scratch, *level, s, half_width, space.model.size(), step.time(0), step.u);
@@ -363,9 +363,10 @@ void Levels::capture(const Step &step, std::span<double> squares) const
 }
 
 // This is no part of a step, or the estimate of a species that is far finer than the band would see it.
-bool Levels::settle(double t, const double *u, const double *rate, double *settled, Index size) const
+bool Levels::settle(double t, const double *u, const double *rate, double *settled) const
 {
-  combine(size, {{1, u}}, settled);
+  for (int s = 0; s < space.model.size(); ++s)
+    combine(space.active(), {{1, u + s * space.n_points}}, settled + s * space.n_points);
   const Step still{t, 0, {}, u, rate, settled, nullptr, {}, {}, {}};
   return space.ranks().any(move_onto_levels(still, true, {}));
 }

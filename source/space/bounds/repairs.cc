@@ -63,8 +63,8 @@ bool is_within(const Range &range, Interval bounds)
 }
 } // namespace
 
-Repairs::Repairs(Discretization &space, const System::Shape &shape, Levels &levels, FreeRate free_rate)
-  : space(space), levels(levels), shape(shape), free_rate(std::move(free_rate)), list(space, n_trials),
+Repairs::Repairs(Discretization &space, Levels &levels, FreeRate free_rate)
+  : space(space), levels(levels), free_rate(std::move(free_rate)), list(space, n_trials),
     squares(space.model.size()), drains(squares.size()), highest(squares)
 {
   for (int s = 0; s < space.model.size(); ++s)
@@ -98,7 +98,7 @@ bool Repairs::undo_reaction(int s, const Step &step)
     return select_outside(n, bounds, u + first, offsets);
   };
   bool has_moved = false;
-  list.cover(0, space.n_points, select, [&] {
+  list.cover(space.active(), select, [&] {
     list.load(step.time(0), step.u);
     for (Index k = 0; k < list.size(); ++k)
       list.values(s)[k] = bounds.clamp(u[list.cell(k)]);
@@ -140,17 +140,18 @@ void Repairs::redistribute(int s, const Step &step, Repair &repair) const
       const double rest = std::max(excess - step.dt * space.bounds.rim_noise(s) * std::abs(old[i]), 0.0);
       excused += excess * excess - rest * rest;
     });
-  Sums sums = volumes.sum_over_segments([&](Index i, Index n, const double *factors, double across) {
-    const auto [added, can_fall, can_rise, squared] =
-        clip_row(space.capacities[s], factors, i, n, bounds, old, u).values;
-    return Sums{{across * added, across * can_fall, across * can_rise, squared}};
-  });
+  Sums sums =
+      volumes.sum_over_segments(space.active(), [&](Index i, Index n, const double *factors, double across) {
+        const auto [added, can_fall, can_rise, squared] =
+            clip_row(space.capacities[s], factors, i, n, bounds, old, u).values;
+        return Sums{{across * added, across * can_fall, across * can_rise, squared}};
+      });
   repair.squares += std::max(sums.values[3] - excused, 0.0);
   space.ranks().sum(sums.values);
 
   const double added = sums.values[0], room = sums.values[added > 0 ? 1 : 2];
   if (room > 0 && std::abs(added) > epsilon / 2 * room)
-    for_each_chunk(space.n_points, [&](Index i, Index n) {
+    space.active().for_each_chunk([&](Index i, Index n) {
       add_shares(n, std::clamp(-added / room, -1.0, 1.0), bounds, old + i, u + i);
     });
   // What an open wall let out too much of belongs to no total.

@@ -22,6 +22,8 @@ public:
       stored.resize(space.tiling.tiles().size());
   }
 
+  bool is_stored() const { return !stored.empty(); }
+
   void forget()
   {
     for (Stored &of_tile : stored)
@@ -121,6 +123,11 @@ Convection::~Convection() = default;
 bool Convection::keeps_uniform_state() const
 {
   return std::ranges::all_of(streams, &Stream::is_local);
+}
+
+bool Convection::keeps_values_by_tile() const
+{
+  return std::ranges::any_of(streams, &Stream::is_stored);
 }
 
 bool Convection::has_fixed_rates() const

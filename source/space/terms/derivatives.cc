@@ -27,7 +27,9 @@ Derivatives::Derivatives(const Discretization &space, const Jacobian::OfSpecies 
   : jacobian(space.model, function, factor), batch(on_second_slots(space.model, jacobian)),
     is_constant(std::ranges::all_of(jacobian.derivatives,
                                     [](const Function &f) { return f.constant().has_value(); })),
-    space(space), spans(batch.size()), reduced(2 * batch.size())
+    space(space), uses_place(std::ranges::any_of(
+                      jacobian.derivatives, [&](const Function &f) { return space.model.uses_place(f); })),
+    spans(batch.size()), reduced(2 * batch.size())
 {
   for (std::size_t e = 0; e < spans.size(); ++e)
     if (const std::optional<double> value = jacobian.derivatives[e].constant())
@@ -47,7 +49,7 @@ void Derivatives::ranges(double t, const double *u, Accuracy margins, const Leve
 
   std::fill(spans.begin(), spans.end(), Range());
   std::mutex mutex;
-  for_each_chunk(space.n_points, [&](Index first, Index count) {
+  (uses_place ? space.everywhere.points : space.active()).for_each_chunk([&](Index first, Index count) {
     const FlushDenormals guard;
     Block &block = blocks.get(space, batch.size());
     block.cover(t, first, count, [&] {

@@ -40,6 +40,14 @@ bool Diffusion::keeps_uniform_state() const
   });
 }
 
+bool Diffusion::keeps_values_by_tile() const
+{
+  return std::ranges::any_of(space.model.species, [&](const Species &species) {
+    return std::ranges::any_of(species.diffusivities,
+                               [&](const Function &d) { return !d.constant() && space.model.is_steady(d); });
+  });
+}
+
 void Diffusion::prepare(TileState &state) const
 {
   if (potentials.size() > 0)

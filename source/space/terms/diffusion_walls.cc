@@ -13,6 +13,11 @@ using enum BoundaryKind;
 /// cells.
 constexpr double steepest_layer = 4;
 
+/// A law whose slope changes by more than this for a unit of w, within a cell, all but gives the wall's
+/// value. The slope then magnifies every error of that value, so the ghost cells turn to the slope of the
+/// cells themselves.
+constexpr double stiff_transfer = 10;
+
 double resolved_slope(double slope, const double *first, Index inward, int n_cells)
 {
   Range span;
@@ -24,7 +29,7 @@ double resolved_slope(double slope, const double *first, Index inward, int n_cel
 
 DiffusionWalls::DiffusionWalls(const Discretization &space, Claims &claims)
   : space(space), faces(2 * space.grid().dim), conditions(claims.on_walls(space.model.size())),
-    fields(claims.on_walls(space.model.n_fields()))
+    transfers(claims.on_walls(space.model.size())), fields(claims.on_walls(space.model.n_fields()))
 {
   const Model &model = space.model;
   for (const Species &species : model.species)
@@ -47,6 +52,11 @@ DiffusionWalls::DiffusionWalls(const Discretization &space, Claims &claims)
         faces[face].given_species.push_back(s);
         potentials.push_back(p);
       }
+      if (const BoundaryLaw &law = species.boundary[face]; species.diffuses() &&
+                                                           (law.may_be(flux) || law.may_be(neumann)) &&
+                                                           law.datum.depends_on(slot::species(s)))
+        faces[face].answers.emplace_back(
+            s, Batch({law.datum.derivative(slot::species(s)), p.derivative(slot::species(s))}));
       if (!species.diffuses() || !species.boundary[face].may_be(neumann))
         continue;
       faces[face].sloped_species.push_back(s);
@@ -121,6 +131,14 @@ void DiffusionWalls::prepare(TileState &state) const
           wall.kept[conditions + s][i] = 0;
     for (const Partial &partial : face.partials)
       partial.k ? add_slope(state, patch, partial) : add_slope_of_place(state, patch, partial);
+
+    for (const auto &[s, slopes] : face.answers)
+    {
+      slopes.evaluate(0, patch.size(), wall.inputs, wall.spare.data());
+      for (Index i = 0; i < patch.size(); ++i)
+        wall.kept[transfers + s][i] =
+            std::abs(wall.spare[0][i] / (wall.is_sealed(s, i) ? wall.spare[1][i] : 1));
+    }
   }
 }
 
@@ -133,6 +151,8 @@ void DiffusionWalls::fill_ghosts(const TileState &state, int s, const Slab &slab
   const double h = space.grid().spacing(patch.face / 2), scale = space.medium(s, patch.face / 2).scale();
   const double *const given = wall.kept[conditions + s];
   const bool is_wild = has_wild_slopes[s];
+  const int axis = patch.face / 2;
+  const bool answers = std::ranges::count(faces[patch.face].answers, s, &std::pair<int, Batch>::first) > 0;
   patch.for_each_line(slab, [&](Index i, Index offset) {
     const BoundaryKind kind = wall.kind(s, i);
     double condition = kind == dirichlet || kind == neumann ? given[i] : 0;
@@ -143,6 +163,11 @@ void DiffusionWalls::fill_ghosts(const TileState &state, int s, const Slab &slab
         if (is_wild)
           condition = resolved_slope(condition, w + offset, patch.inward, closure.n_cells);
       }
+    if (answers && kind != dirichlet)
+      if (const double transfer = wall.kept[transfers + s][i] * h / (wall.is_sealed(s, i) ? scale * a[i] : 1);
+          transfer > stiff_transfer)
+        condition = std::lerp(wall_slopes[axis].change(w + offset, patch.inward, n_cells[axis]), condition,
+                              std::pow(stiff_transfer / transfer, 2));
     closure.extend(w + offset, patch.inward, condition, kind == dirichlet);
   });
 }

@@ -40,7 +40,7 @@ Reaction::Reaction(const Discretization &space, const Levels &levels)
 template <typename Work>
 void Reaction::for_each_block(double t, const Work &work) const
 {
-  for_each_chunk(space.n_points, [&](Index first, Index count) {
+  space.active().for_each_chunk([&](Index first, Index count) {
     const FlushDenormals guard;
     Scratch &scratch = scratches.get(*this);
     scratch.block.cover(t, first, count, [&] { work(scratch, scratch.block); });

@@ -182,7 +182,7 @@ double ReactionSensitivity::pace(const Block &block, int s, const double *u, con
 double ReactionSensitivity::pace(double t, const double *u, const double *rate, Accuracy floors)
 {
   const int n = space.model.size();
-  const Largest local = sum_over_chunks(space.n_points, [&](Index first, Index count) {
+  const Largest local = space.active().sum_over_chunks([&](Index first, Index count) {
     const FlushDenormals guard;
     Largest fastest;
     Block &block = blocks.get(space, n + derivatives.batch.size());

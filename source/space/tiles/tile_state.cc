@@ -19,7 +19,7 @@ void TileState::load(const Tile &tile, double t, const double *state, Accuracy m
   current = &tile;
   now = t;
   // A host may have changed the fields since.
-  std::fill(surrounded.begin() + space.model.field_slot(0), surrounded.end(), nullptr);
+  std::fill(surrounded.begin() + space.model.field_slot(0), surrounded.end(), Box());
   for (int s = 0; s < space.model.size(); ++s)
   {
     const Interval bounds = space.bounds.interval(s).narrowed(margins.empty() ? 0 : margins[s]);
@@ -65,7 +65,7 @@ void TileState::set_coordinates(int axis, double *values) const
 const Inputs &TileState::inputs_for(const Batch &batch)
 {
   const auto provide = [&](int slot, const auto &fill) {
-    if (!batch.depends_on(slot) || std::exchange(surrounded[slot], current) == current)
+    if (!batch.depends_on(slot) || std::exchange(surrounded[slot], current->box) == current->box)
       return;
     if (!surroundings[slot])
       surroundings[slot].emplace(space.tiling.make_arrays(1));

@@ -15,13 +15,14 @@ Index whole_lines(Index n)
   return (n + line - 1) / line * line;
 }
 
-/// Tiles are as large as the second-level cache allows, since their ghost cells cost work.
+/// Tiles are as large as the second-level cache allows, since their ghost cells cost work. Their rows are
+/// long, since each kernel pays for starting one.
 Cell preferred_extents(int dim, int depth, int n_species)
 {
   if (dim == 1)
     return {1024, 1, 1};
   if (dim == 2)
-    return {n_species > 4 ? 64 : 128, 48, 1};
+    return {n_species > 4 ? 96 : 256, 32, 1};
   const Index thickness = std::max(16, 3 * depth);
   return {64, thickness, thickness};
 }
@@ -40,13 +41,12 @@ std::vector<Index> cut_axis(const Box &box, int axis, Index preferred)
 Tiling::Tiling(const Partition &partition, const Periodicity &periodic, int depth, int n_fields,
                int n_species)
   : stored(partition.stored()), n_cells(partition.grid().cells), periodic(periodic),
-    halo(partition, periodic, depth, n_fields)
+    halo(partition, periodic, depth, n_fields), dim(partition.grid().dim), depth(depth),
+    has_region(!partition.inside().is_full())
 {
   const Grid &grid = partition.grid();
   const Box &owned = partition.owned();
-  std::array<std::vector<Index>, 3> cuts;
   const Cell preferred = preferred_extents(grid.dim, depth, n_species);
-  Box layout;
   Cell largest{1, 1, 1}, pad{};
   for (int axis = 0; axis < 3; ++axis)
   {
@@ -68,17 +68,46 @@ Tiling::Tiling(const Partition &partition, const Periodicity &periodic, int dept
     Box box;
     for (int axis = 0; axis < 3; ++axis)
       box = box.with(axis, cuts[axis][place[axis]], cuts[axis][place[axis] + 1]);
-    add_tile(box, grid.dim, depth, !partition.inside().is_full());
+    add_tile(box);
   });
 }
 
-void Tiling::add_tile(const Box &box, int dim, int depth, bool has_region)
+Box Tiling::places_in(const Box &box) const
+{
+  Box places;
+  for (int axis = 0; axis < 3; ++axis)
+  {
+    const auto place = [&](Index j) {
+      return std::ranges::upper_bound(cuts[axis], j) - cuts[axis].begin() - 1;
+    };
+    places = places.with(axis, place(box.begin[axis]), place(box.end[axis] - 1) + 1);
+  }
+  return intersection(places, layout);
+}
+
+void Tiling::add_tile(const Box &box)
 {
   std::optional<Cell> anchor;
   stored.for_each_segment(box, [&](const Cell &first, Index, Index) { anchor = anchor.value_or(first); });
-  if (!anchor)
-    return;
-  Tile &tile = all.emplace_back(Tile{std::ssize(all), box, {}, *anchor});
+  numbers.push_back(anchor ? std::ssize(all) : -1);
+  if (anchor)
+    lay_out(all.emplace_back(Tile{std::ssize(all), box, {}, *anchor}));
+}
+
+void Tiling::narrow(Tile &tile, const Box &box) const
+{
+  assert(box.empty() || !has_region);
+  tile.box = box;
+  tile.anchor = box.begin;
+  tile.is_narrowed = true;
+  tile.pieces.clear();
+  if (!box.empty())
+    lay_out(tile);
+}
+
+void Tiling::lay_out(Tile &tile) const
+{
+  const Box &box = tile.box;
   const auto add = [&](int axis, Index first, Index last) {
     has_region ? add_rows(tile, axis, first, last) : add_pieces(tile, axis, first, last);
   };
@@ -134,16 +163,17 @@ void Tiling::add_rows(Tile &tile, int axis, Index first, Index last) const
 /// Adds the layers [first, last) across an axis, joining those whose sources follow one another.
 void Tiling::add_pieces(Tile &tile, int axis, Index first, Index last) const
 {
-  for (Index j = first; j < last; ++j)
+  for (Index j = first, n = 1; j < last; j += n)
   {
+    n = j == tile.box.begin[axis] ? tile.box.extent(axis) : 1;
     Tile::Piece piece = piece_at(tile, axis, tile.box.with(axis, j, j + 1).begin);
-    piece.count = extents(tile.box.with(axis, 0, 1));
+    piece.count = extents(tile.box.with(axis, 0, n));
 
     Tile::Piece *previous = j > first ? &tile.pieces.back() : nullptr;
     if (previous && previous->halo_face == piece.halo_face &&
         previous->mirrored_axis == piece.mirrored_axis &&
         previous->from + previous->count[axis] * piece.from_stride[axis] == piece.from)
-      ++previous->count[axis];
+      previous->count[axis] += n;
     else
       tile.pieces.push_back(piece);
   }

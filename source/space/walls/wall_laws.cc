@@ -103,7 +103,8 @@ WallLaws::WallLaws(const Discretization &space, int face)
     idle = false;
     use(&laws[s].datum);
     use(&laws[s].choice);
-    if (is_carried || laws[s].may_be(dirichlet) || laws[s].may_be(neumann) || laws[s].may_be(outflow))
+    if (is_carried || laws[s].may_be(dirichlet) || laws[s].may_be(neumann) || laws[s].may_be(outflow) ||
+        laws[s].datum.depends_on(slot::species(s)))
       std::ranges::for_each(model.species[s].flux_functions(), use);
   }
   for (int s = 0; s < model.size(); ++s)

@@ -64,6 +64,12 @@ const BreakPoints::Leg &BreakPoints::leg(double t, double target)
   return current;
 }
 
+Interval BreakPoints::window_until(double time) const
+{
+  const bool is_open = time > current.end && !current.ends_in_switch && !first_switch({current.end, time});
+  return {current.window.lower, is_open ? time : current.window.upper};
+}
+
 bool BreakPoints::resolves(double t, double dt, std::span<const Range> values, Accuracy accuracy)
 {
   if (!forcing || (t + dt <= clear_until && dt <= clear_step))

@@ -195,7 +195,8 @@ double ErrorNorm::newborn_change(int field, const Step &step) const
   return rates[0] == 0 ? newborn_margin * rates[1] * step.dt : 0;
 }
 
-void ErrorNorm::add_up(const Terms &estimate, std::span<const Range> ranges, std::span<const Repair> repairs)
+void ErrorNorm::add_up(const Terms &estimate, const PointSet &points, std::span<const Range> ranges,
+                       std::span<const Repair> repairs)
 {
   for (int f = 0; f < std::ssize(fields); ++f)
   {
@@ -203,7 +204,7 @@ void ErrorNorm::add_up(const Terms &estimate, std::span<const Range> ranges, std
     Terms terms = shifted(estimate, f * shape.local_points);
     for (Term &term : terms)
       term.factor /= size;
-    const Moments part = moments(shape.local_points, terms);
+    const Moments part = moments(points, terms);
     sums[n_sums * f] = part.sum;
     sums[n_sums * f + 1] = part.squares;
     sums[n_sums * f + 2] = repairs[f].squares / size / size;
@@ -246,10 +247,11 @@ ErrorNorm::Errors ErrorNorm::judge(int f, const Step &step, const Method &method
           !is_flat && stage_noise * epsilon * size * magnified * std::sqrt(magnified) > detail_unit};
 }
 
-ErrorNorm::Errors ErrorNorm::measure(const Step &step, Method &method, std::span<const Range> ranges,
-                                     std::span<const Repair> repairs, double time_scale)
+ErrorNorm::Errors ErrorNorm::measure(const Step &step, const PointSet &points, Method &method,
+                                     std::span<const Range> ranges, std::span<const Repair> repairs,
+                                     double time_scale)
 {
-  add_up(method.error(step), ranges, repairs);
+  add_up(method.error(step), points, ranges, repairs);
   const auto judge_all = [&] {
     Errors worst{0};
     for (int f = 0; f < std::ssize(fields); ++f)

@@ -39,12 +39,17 @@ constexpr double stiff_reaction = 2;
 /// is half forgotten after 200 steps.
 constexpr double least_correction = 1e-3, most_correction = 30, memory = 0.98;
 
-#ifdef RELAXRD_NO_EPETRA
-constexpr auto needs_of_implicit =
-    "needs Trilinos' Epetra and ML, and this relaxrd was built without them. Use imex, stabilized or auto";
-#else
-constexpr auto needs_of_implicit = "needs MPI to be running, and fewer than 2^31 unknowns";
-#endif
+/// Past it, taking the reaction apart from the fluxes can set the error too. Taking all at once is hoped to
+/// allow a step that is longer by that product, up to this.
+constexpr double relief_from_splitting = 30;
+
+/// Stiffness that is taken explicitly can hold steps short in ways that no theory foresees, and where its
+/// radius is underrated, from this product of step and radius on.
+constexpr double suspect_stiffness = 0.1;
+
+/// So a method with no explicit part is hoped the best of once the run has done the work of this many of its
+/// steps, and again whenever that work has doubled. A mere hope is worth no more than so many bytes.
+constexpr double steps_before_probe = 150, most_probe_bytes = 1e8;
 
 constexpr int number(Integrator integrator)
 {
@@ -59,9 +64,9 @@ double model_step(const Method &method, double tolerance)
 }
 } // namespace
 
-Selector::Selector(Workspace &work, const StepOptions &options)
-  : is_automatic(options.integrator == Integrator::automatic), tolerance(options.tolerance),
-    choice(options.integrator)
+Selector::Selector(Workspace &work, const StepOptions &options, RoomCheck has_room)
+  : work(work), has_room(std::move(has_room)), is_automatic(options.integrator == Integrator::automatic),
+    tolerance(options.tolerance), choice(options.integrator)
 {
   correction.fill(1);
   for (const CatalogueEntry &entry : catalogue())
@@ -74,9 +79,31 @@ Selector::Selector(Workspace &work, const StepOptions &options)
                                                        : Integrator::stabilized;
   is_automatic = is_automatic && !is_split;
   if (!methods[number(choice)])
-    throw InputError(fmt::format(
-        "Time/Integrator: {} {}.", name(choice),
-        is_split ? "cannot serve a Relaxation time above 0. Use rk1, rk2, rk3 or auto" : needs_of_implicit));
+    throw InputError(fmt::format("Time/Integrator: {} {}.", name(choice),
+                                 is_split
+                                     ? "cannot serve a Relaxation time above 0. Use rk1, rk2, rk3 or auto"
+                                     : "needs fewer than 2^31 unknowns"));
+}
+
+bool Selector::admits(Integrator integrator)
+{
+  std::unique_ptr<Method> &candidate = methods[number(integrator)];
+  if (candidate && !std::exchange(is_admitted[number(integrator)], true) && has_room &&
+      candidate->extra_bytes() > 0 && !has_room(candidate->extra_bytes()))
+    candidate.reset();
+  return candidate != nullptr;
+}
+
+bool Selector::fall_back()
+{
+  // That one needs no vectors of its own.
+  if (!is_automatic || choice == Integrator::stabilized)
+    return false;
+  methods[number(choice)].reset();
+  choice = Integrator::stabilized;
+  last_step = log_sum = 0;
+  observed = 0;
+  return true;
 }
 
 void Selector::choose_for(double dt, const Stiffness &stiffness)
@@ -86,7 +113,7 @@ void Selector::choose_for(double dt, const Stiffness &stiffness)
   using enum Integrator;
   const Integrator long_steps = dt * stiffness.reaction < stiff_reaction ? stabilized : imex;
   for (const Integrator next : {rk3, rk4, long_steps, implicit})
-    if (methods[number(next)])
+    if (admits(next))
     {
       choice = next;
       if (dt <= stability_margin * method().longest_stable_step(stiffness))
@@ -99,6 +126,9 @@ double Selector::hoped_ratio(Integrator rival, double dt, const StepLimits &limi
   const Stiffness &stiffness = limits.stiffness;
   if (limits.is_noisy && of(rival).explicit_part(stiffness).total() == 0)
     return relief_from_noise;
+  if (!method().takes_reaction_explicitly() && method().explicit_part(stiffness).total() > 0 &&
+      of(rival).explicit_part(stiffness).total() == 0 && dt * stiffness.reaction > stiff_reaction)
+    return std::min(dt * stiffness.reaction, relief_from_splitting);
   const bool gives_relief = method().takes_reaction_explicitly() && !of(rival).takes_reaction_explicitly() &&
                             dt * stiffness.reaction > disturbing_reaction;
   return gives_relief ? relief : model_step(of(rival), tolerance) / model_step(method(), tolerance);
@@ -119,6 +149,16 @@ bool Selector::observe(double accurate_step, const StepLimits &limits)
   if (const double before = std::exchange(last_step, 0); before > 0)
     correction[number(last_choice)] = std::clamp(
         before / measured / hoped_ratio(last_choice, measured, limits), least_correction, most_correction);
+  if (measured * method().explicit_part(stiffness).total() > suspect_stiffness)
+    for (std::size_t i = 0; i < n_integrators; ++i)
+      if (methods[i] && methods[i]->explicit_part(stiffness).total() == 0 &&
+          methods[i]->extra_bytes() < most_probe_bytes &&
+          work.evaluations >
+              std::max(2 * last_probe, steps_before_probe * methods[i]->cost(measured, stiffness)))
+      {
+        correction[i] = relief_from_noise;
+        last_probe = work.evaluations;
+      }
   const auto work_rate = [&](Integrator i) {
     const double ratio = i == choice ? 1 : hoped_ratio(i, measured, limits) * correction[number(i)];
     const double dt = std::min(measured * ratio, limits.longest_for(of(i)));
@@ -130,7 +170,7 @@ bool Selector::observe(double accurate_step, const StepLimits &limits)
   for (const CatalogueEntry &entry : catalogue())
     if (const Integrator rival = entry.integrator; entry.is_candidate && rival != choice &&
                                                    methods[number(rival)] && of(rival).is_worth_starting() &&
-                                                   work_rate(rival) < least)
+                                                   work_rate(rival) < least && admits(rival))
     {
       best = rival;
       least = work_rate(rival);
@@ -154,13 +194,14 @@ void Selector::exchange(Archive &archive)
   {
     int chosen = number(*integrator);
     archive(key, chosen);
-    if (chosen > 0 && chosen < std::ssize(methods) && methods[chosen])
+    if (chosen > 0 && chosen < std::ssize(methods) && admits(static_cast<Integrator>(chosen)))
       *integrator = static_cast<Integrator>(chosen);
   }
   for (const CatalogueEntry &entry : catalogue())
     if (entry.is_candidate)
       archive(fmt::format("step ratio of {}", name(entry.integrator)), correction[number(entry.integrator)]);
   archive("step of the last integrator", last_step);
+  archive("last probe", last_probe);
   archive("sum of log steps", log_sum);
   archive("steps observed", observed);
 }

@@ -2,13 +2,14 @@
 #include <relaxrd/internal/time/methods/chebyshev.h>
 #include <relaxrd/internal/time/methods/implicit.h>
 #include <relaxrd/internal/time/methods/runge_kutta.h>
+#include <relaxrd/internal/time/methods/stabilized4.h>
 
 namespace relaxrd::internal
 {
 namespace
 {
-/// The state and its rate, before and after a step.
-constexpr int stepper_vectors = 4;
+/// The state and its rate, before and after a step, and the state once more if a part of it rests.
+constexpr int stepper_vectors = 5;
 
 template <const Tableau &tableau, const ImexPair *pair>
 constexpr CatalogueEntry runge_kutta(Integrator integrator, bool is_candidate)
@@ -32,20 +33,14 @@ constexpr CatalogueEntry candidate(Integrator integrator)
   return {integrator, true, make, Kind::vectors};
 }
 
-#ifdef RELAXRD_NO_EPETRA
-constexpr CatalogueEntry implicit{
-    Integrator::implicit, true, [](Workspace &) { return std::unique_ptr<Method>(); }, [](int) { return 0; }};
-#else
-constexpr CatalogueEntry implicit = candidate<Implicit>(Integrator::implicit);
-#endif
-
 constexpr std::array entries{runge_kutta<tableaux::euler, &tableaux::ars111>(Integrator::rk1, false),
                              runge_kutta<tableaux::heun, &tableaux::ars222>(Integrator::rk2, false),
                              runge_kutta<tableaux::shu_osher, &tableaux::ars443>(Integrator::rk3, false),
                              runge_kutta<tableaux::three_eighths, nullptr>(Integrator::rk4, true),
                              candidate<Chebyshev>(Integrator::stabilized),
                              candidate<ImexChebyshev>(Integrator::imex),
-                             implicit};
+                             candidate<Implicit>(Integrator::implicit),
+                             candidate<Stabilized4>(Integrator::stabilized4)};
 } // namespace
 
 std::span<const CatalogueEntry> catalogue()

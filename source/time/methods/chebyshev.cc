@@ -83,9 +83,11 @@ Chebyshev::Chebyshev(Workspace &work) : Chebyshev(work, explicit_rule) {}
 bool Chebyshev::advance(const Step &step)
 {
   Recurrence recurrence(rule.stages(step.dt, step.stiffness));
-  const auto value = [&](int stage) { return (recurrence.stages - stage) % 2 ? step.rate_new : step.u_new; };
+  const auto value = [&](int stage) {
+    return (recurrence.stages - stage) % 2 ? work.second_state(step) : step.u_new;
+  };
 
-  combine(work.size(), {{1, step.u}, {recurrence.first_share() * step.dt, step.rate}}, value(1));
+  work.combine({{1, step.u}, {recurrence.first_share() * step.dt, step.rate}}, value(1));
   for (int j = 2; j <= recurrence.stages; ++j)
   {
     const double t = step.time(recurrence.time());
@@ -123,14 +125,14 @@ bool ImexChebyshev::advance(const Step &step)
   Recurrence recurrence(rule.stages(step.dt, explicit_part(step.stiffness)));
   const double gamma = recurrence.implicit_share() * step.dt;
   double *const u = step.u_new, *const q_start = work.vector(0);
-  const auto q = [&](int stage) { return stage % 2 ? step.rate_new : work.vector(1); };
+  const auto q = [&](int stage) { return stage % 2 ? work.second_state(step) : work.vector(1); };
   const auto solve = [&](double t, const double *right) {
     return work.parts.stiff_part->solve(t, gamma, right, u, step.accuracy);
   };
 
   work.parts.stiff_part->apply(step.time(0), gamma, step.u, q_start);
-  combine(work.size(), {{1, step.u}}, u);
-  combine(work.size(), {{1, q_start}, {recurrence.first_share() * step.dt, step.rate}}, q(1));
+  work.combine({{1, step.u}}, u);
+  work.combine({{1, q_start}, {recurrence.first_share() * step.dt, step.rate}}, q(1));
   for (int j = 2; j <= recurrence.stages; ++j)
   {
     const double t = step.time(recurrence.time());
@@ -144,7 +146,7 @@ bool ImexChebyshev::advance(const Step &step)
   if (!solve(step.time(1), q_end))
     return false;
   // The stages added gamma times the change in s, which is the change in u - q.
-  combine(work.size(), {{2, q_end}, {-1, u}, {1, step.u}, {-1, q_start}}, q_end);
+  work.combine({{2, q_end}, {-1, u}, {1, step.u}, {-1, q_start}}, q_end);
   return solve(step.time(1), q_end);
 }
 
@@ -152,7 +154,7 @@ Terms ImexChebyshev::error(const Step &step)
 {
   // The rates magnify errors in stiff modes that the method itself damps.
   double *const estimate = work.vector(0);
-  combine(work.size(), Chebyshev::error(step), estimate);
+  work.combine(Chebyshev::error(step), estimate);
   work.parts.stiff_part->damp(step.time(1), 0.4 * step.dt, step.u_new, estimate, step.accuracy);
   return {{1, estimate}};
 }

@@ -1,7 +1,8 @@
+#include <relaxrd/internal/time/control/controller.h>
 #include <relaxrd/internal/time/methods/implicit.h>
-#include <relaxrd/internal/time/methods/linearization.h>
 
 #include <numbers>
+#include <utility>
 
 namespace relaxrd::internal
 {
@@ -10,67 +11,88 @@ namespace
 /// The tableau's diagonal, and the weight of each of the first two stages.
 constexpr double diagonal = 1 - std::numbers::sqrt2 / 2, weight = std::numbers::sqrt2 / 4;
 
-/// An evaluation takes as long as this many more unknowns would.
-constexpr double overhead = 500;
+/// A trial of the method takes some steps, so a run must already have done the work of this many.
+constexpr double least_past = 20;
 
-double unknowns(const System::Shape &shape)
-{
-  return shape.global_points * shape.fields;
-}
-
-bool mpi_is_running()
-{
-  int running = 0;
-  MPI_Initialized(&running);
-  return running != 0;
-}
+/// A wish for a checkpoint waits for the next span. So that has steps of about this many unknowns on a rank
+/// in all, which takes seconds, and a number of steps in this range.
+constexpr double unknowns_in_span = 4e6, least_span = 2, most_span = 24;
 } // namespace
 
 bool Implicit::can_serve(const Workspace &work)
 {
   const System::Shape &shape = work.system.shape();
-  return work.parts.linearization && (work.start_mpi || mpi_is_running()) &&
-         shape.global_points * shape.fields <= std::numeric_limits<int>::max();
+  return work.parts.linearization && shape.global_points * shape.fields <= std::numeric_limits<int>::max();
 }
+
+Implicit::Implicit(Workspace &work)
+  : work(work), plan(SolverPlan::choose(work.system.shape(), *work.parts.linearization))
+{}
 
 bool Implicit::is_worth_starting() const
 {
-  // Starting MPI and Trilinos takes as long as evaluating this many points.
-  constexpr double start_up = 1e8;
-  // At about 700 bytes each, more unknowns than this on a rank may not fit.
-  constexpr double most_unknowns = 4e6;
+  return work.evaluations > least_past * plan.cost;
+}
+
+int Implicit::span() const
+{
   const System::Shape &shape = work.system.shape();
-  return work.evaluations * (unknowns(shape) + overhead) > start_up &&
-         unknowns(shape) < most_unknowns * shape.ranks.size();
+  return std::clamp(unknowns_in_span * shape.ranks.size() / shape.global_points / shape.fields, least_span,
+                    most_span);
+}
+
+// The guess continues the trends of the last two stages, and so leaves a value at rest as it is. A matrix
+// that is not faithful may leave some modes as they were guessed, and these would drift.
+bool Implicit::solve_stage(double t, double duration, const double *from, const double *right, double *u)
+{
+  Terms guess{{1, from}};
+  if (last.duration > 0 && plan.is_faithful)
+  {
+    const double bend =
+        before_last.duration > 0 ? (duration + last.duration) / (last.duration + before_last.duration) : 0;
+    add_term(guess, duration * (1 + bend), last.rate.data());
+    add_term(guess, -duration * bend, before_last.rate.data());
+  }
+  combine(work.size(), guess, u);
+  work.parts.linearization->clamp(u);
+  if (!solver->solve(t, right, u))
+    return false;
+
+  std::swap(last, before_last);
+  last.rate.resize(work.size());
+  last.duration = duration;
+  combine(work.size(), {{1, u}, {-1, from}}, last.rate.data());
+  combine(work.size(), {{1 / duration, last.rate.data()}}, last.rate.data());
+  return true;
 }
 
 bool Implicit::advance(const Step &step)
 {
   if (!solver)
-  {
-    if (!mpi_is_running())
-      work.start_mpi();
-    solver = std::make_unique<NewtonKrylov>(work);
-  }
+    solver = std::make_unique<NewtonKrylov>(work, plan);
+  // The trends of an attempt that was rejected lead nowhere.
+  if (std::exchange(last_start, step.t) == step.t || !work.is_continued)
+    last.duration = before_last.duration = 0;
+
   const Index n = work.size();
   const double gamma = diagonal * step.dt;
   double *const right = step.rate_new, *const u = step.u_new;
   // dt times the stages' rates, recovered from their equations: evaluating them would magnify the solver's
   // error.
   double *const second = work.vector(0), *const third = work.vector(1);
+  double *const middle = third;
 
-  solver->prepare(step.time(0), gamma, step.u, step.rate, step.detail_accuracy);
+  solver->prepare(step, gamma, effective_tolerance(*this, work.tolerance) / work.tolerance);
   combine(n, {{1, step.u}, {gamma, step.rate}}, right);
-  combine(n, {{1, step.u}}, u);
-  if (!solver->solve(step.time(2 * diagonal), right, u))
+  if (!solve_stage(step.time(2 * diagonal), 2 * gamma, step.u, right, middle))
     return false;
-  combine(n, {{1 / diagonal, u}, {-1 / diagonal, right}}, second);
+  combine(n, {{1 / diagonal, middle}, {-1 / diagonal, right}}, second);
 
   // By the change so far, so that a value at rest keeps every bit.
-  combine(n, {{1, u}, {-1, step.u}}, u);
-  combine(n, {{1, step.u}, {weight / diagonal, u}}, right);
-  combine(n, {{1, step.u}, {0.5 / diagonal, u}}, u);
-  if (!solver->solve(step.time(1), right, u))
+  combine(n, {{1, middle}, {-1, step.u}}, right);
+  combine(n, {{1, step.u}, {weight / diagonal, right}}, right);
+  if (!solve_stage(step.time(1), step.dt - 2 * gamma, middle, right, u) ||
+      !solver->confirm(step.time(1), right, u))
     return false;
   combine(n, {{1 / diagonal, u}, {-1 / diagonal, right}}, third);
 
@@ -87,14 +109,7 @@ Terms Implicit::error(const Step &step)
            {-1. / 3, work.vector(0)},
            {2 * diagonal / 3, work.vector(1)}},
           estimate);
-  solver->damp(estimate);
+  solver->damp(step.u_new, estimate);
   return {{1, estimate}};
-}
-
-double Implicit::cost(double, const Stiffness &) const
-{
-  // As measured. Most of it is building and applying the multigrid.
-  constexpr double for_each_unknown = 1500, for_any_size = 2e6;
-  return for_each_unknown + for_any_size / (unknowns(work.system.shape()) + overhead);
 }
 } // namespace relaxrd::internal

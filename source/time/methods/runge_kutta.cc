@@ -15,9 +15,11 @@ void RungeKutta::add_rates(Terms &terms, const Step &step, const TableauRow &wei
 bool RungeKutta::advance(const Step &step)
 {
   // Stage values alternate between two vectors, so that the last lands in u_new.
-  const auto value = [&](int stage) { return (tableau.stages - stage) % 2 ? step.rate_new : step.u_new; };
+  const auto value = [&](int stage) {
+    return (tableau.stages - stage) % 2 ? work.second_state(step) : step.u_new;
+  };
 
-  combine(work.size(), {{1, step.u}, {step.dt * tableau.a[1][0], step.rate}}, value(1));
+  work.combine({{1, step.u}, {step.dt * tableau.a[1][0], step.rate}}, value(1));
   for (int i = 1; i < tableau.stages; ++i)
   {
     const TableauRow &next = tableau.a[i + 1];
@@ -75,14 +77,14 @@ bool ImexRungeKutta::advance(const Step &step)
     add_rates(terms, step, tableau.a[i], i);
     for (int k = 1; k < i; ++k)
       add_term(terms, pair.implicit_a[i][k], stiff_increment(k));
-    combine(work.size(), terms, known);
+    work.combine(terms, known);
 
-    combine(work.size(), {{1, known}}, step.u_new);
+    work.combine({{1, known}}, step.u_new);
     if (!work.parts.stiff_solver->solve(t, diagonal * step.dt, known, step.u_new, step.accuracy))
       return false;
     if (i < tableau.stages)
     {
-      combine(work.size(), {{1 / diagonal, step.u_new}, {-1 / diagonal, known}}, stiff_increment(i));
+      work.combine({{1 / diagonal, step.u_new}, {-1 / diagonal, known}}, stiff_increment(i));
       work.evaluate(t, step.u_new, {work.vector(i - 1)});
     }
   }

@@ -127,6 +127,9 @@ BOOST_AUTO_TEST_CASE(callables_do_what_expressions_do)
                      {"v", 0, {}, "u - v + t*x*y", {}, {}, {}}};
   written.species[0].boundary[0] = {BoundaryKind::flux, "1 - u^2"};
   written.stepping = {Integrator::imex, 0.01};
+  // With these bounds the reaction of u is plainly a sink, and the limiter is as strict as for a callable.
+  for (auto &species : written.species)
+    species.lower_bound = {Bound::Kind::automatic};
   coded = written;
   coded.species[0].diffusivity = [](const Site &at) { return 1 + at.x / 4; };
   coded.species[0].nonlinearity = [](auto u) { return u * u; };

@@ -220,7 +220,7 @@ BOOST_AUTO_TEST_CASE(any_closed_problem_keeps_its_mass_and_sign)
   }
 }
 
-BOOST_AUTO_TEST_CASE(steps_allocate_nothing)
+BOOST_AUTO_TEST_CASE(steps_allocate_nothing, *sweep)
 {
   for (const std::string integrator : {"rk4", "stabilized", "imex"})
     for (const Keys &flow :

@@ -108,8 +108,8 @@ private:
 double amplification(Waves &system, Integrator integrator)
 {
   SolverCounts counts;
-  Workspace work(system, counts, {});
-  const Selector selector(work, {.integrator = integrator, .step = {}});
+  Workspace work(system, counts, StepOptions().tolerance);
+  const Selector selector(work, {.integrator = integrator, .step = {}}, {});
   const Stiffness stiffness = system.bounds();
   std::vector<double> u(work.size(), std::sqrt(0.5)), rate(u), u_new(u), rate_new(u);
   system.evaluate(0, u.data(), {rate.data()});
@@ -147,8 +147,13 @@ double error_at(double end, const Waves &system, Stepper &stepper, double ripple
 
 BOOST_AUTO_TEST_CASE(steps_are_stable_at_every_cell_peclet_number)
 {
-  for (const auto &[integrator, weak_growth] :
-       {std::pair{rk1, 0.007}, {rk2, 0.012}, {rk3, 0.0}, {rk4, 0.0}, {stabilized, 0.003}, {imex, 0.003}})
+  for (const auto &[integrator, weak_growth] : {std::pair{rk1, 0.007},
+                                                {rk2, 0.012},
+                                                {rk3, 0.0},
+                                                {rk4, 0.0},
+                                                {stabilized, 0.003},
+                                                {imex, 0.003},
+                                                {stabilized4, 0.001}})
     for (const double peclet : {1e-3, 0.03, 0.3, 1.0, 3.0, 10.0, 100.0, infinity})
       for (const double k : {0.0, 1.0, 30.0, 1e6})
         for (const int order : {1, 7})
@@ -186,8 +191,10 @@ BOOST_AUTO_TEST_CASE(heavy_damping_keeps_the_second_order)
 
 BOOST_AUTO_TEST_CASE(the_automatic_choice_follows_the_peclet_number)
 {
-  for (const auto &[diffusivity, end, expected] :
-       {std::tuple{0.0, 2000.0, rk4}, {0.02, 2000.0, rk4}, {30.0, 100.0, stabilized}, {1e3, 3.0, stabilized}})
+  for (const auto &[diffusivity, end, expected] : {std::tuple{0.0, 2000.0, rk4},
+                                                   {0.02, 2000.0, rk4},
+                                                   {30.0, 100.0, stabilized4},
+                                                   {1e3, 3.0, stabilized4}})
   {
     const auto work = [diffusivity = diffusivity, end = end](Integrator integrator) {
       Waves system(diffusivity);
@@ -197,7 +204,8 @@ BOOST_AUTO_TEST_CASE(the_automatic_choice_follows_the_peclet_number)
     };
     const auto [evaluations, last] = work(automatic);
     BOOST_TEST((last == expected));
-    BOOST_TEST(evaluations < 1.2 * std::min(work(rk4).first, work(stabilized).first));
+    BOOST_TEST(evaluations <
+               1.2 * std::min({work(rk4).first, work(stabilized).first, work(stabilized4).first}));
   }
 }
 

@@ -18,6 +18,8 @@ struct BoundaryLaw
   bool is_mixed() const { return !other_kinds.empty(); }
   bool may_be(BoundaryKind some) const { return kind == some || std::ranges::count(other_kinds, some) > 0; }
 
+  bool uses_time() const { return datum.depends_on(slot::time) || choice.depends_on(slot::time); }
+
   bool is_no_flux() const
   {
     return !is_mixed() && (kind == BoundaryKind::no_flux || (kind == BoundaryKind::flux && datum.is_zero()));
@@ -116,6 +118,12 @@ struct Model
 
   /// Whether p of a species depends on nothing else.
   bool diffuses_alone(int s) const;
+
+  /// Whether t itself enters a flux or a reaction.
+  bool terms_use_time() const;
+
+  /// Whether it enters a callable, in those or in a boundary law.
+  bool hides_time() const;
 
   bool has_reaction() const;
   std::vector<Function> reactions() const;

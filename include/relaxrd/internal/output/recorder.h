@@ -50,4 +50,7 @@ private:
   struct Implementation;
   std::unique_ptr<Implementation> implementation;
 };
+
+/// Tells the user of the folder that an earlier run's files were moved to.
+std::string note_on_earlier_run(const std::filesystem::path &folder);
 } // namespace relaxrd::internal

@@ -45,6 +45,14 @@ struct Description
   Facts problem;
 };
 
+/// The errors at the end, as root mean squares relative to a species' size. One that is unknown is infinite.
+struct AccuracyReached
+{
+  double wanted = 0;
+  double error = 0, in_space = 0, in_time = 0; ///< Estimates, for the species whose error is largest.
+  double cost = 0;                             ///< Of all runs of the search, over that of this one.
+};
+
 /// How a run ended.
 struct Summary
 {
@@ -58,5 +66,6 @@ struct Summary
   Facts choices;                         ///< What `auto` came to, by keys such as `integrator`.
   std::map<std::string, double> figures; ///< Further numbers, by keys such as `ranks`.
   std::vector<std::string> warnings;
+  std::optional<AccuracyReached> accuracy = {}; ///< If one was asked for.
 };
 } // namespace relaxrd::internal

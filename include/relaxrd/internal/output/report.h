@@ -6,6 +6,9 @@
 
 namespace relaxrd::internal
 {
+/// In sentences.
+std::string describe(const AccuracyReached &accuracy);
+
 /// A page that needs no other file: the problem, the pictures in `directory`, the history and the choices
 /// made.
 std::string report_html(const std::filesystem::path &directory, const Description &description,

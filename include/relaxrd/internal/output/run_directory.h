@@ -26,6 +26,12 @@ public:
   /// Removes the summary, unfinished files, and all snapshots but the first `n_snapshots`.
   void rewind(std::size_t n_snapshots) const;
 
+  /// Removes all files of a run.
+  void clear() const;
+
+  /// Moves them to another directory.
+  void hand_over(const RunDirectory &heir) const;
+
 private:
   std::vector<std::string> entries() const;
   void remove(const std::string &name) const;

@@ -32,11 +32,12 @@ struct Sweep
   Upcoming upcoming = {};  ///< Fetched on the way, so that arithmetic hides the wait for memory.
 };
 
-/// The values of w = p(u) at the bounds of u.
+/// The values of w = p(u) at the bounds of u, and whether w obeys a maximum principle.
 struct Limits
 {
   double floor = -std::numeric_limits<double>::infinity();
   double ceiling = std::numeric_limits<double>::infinity();
+  bool is_strict = true;
 };
 
 /// The share of the three-point flux by which a limited flux may always differ from it; see limiter-inl.h.

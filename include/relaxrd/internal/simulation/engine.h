@@ -10,10 +10,9 @@ namespace relaxrd::internal
 class Engine
 {
 public:
-  /// Throws an InputError for a problem that contradicts itself. See Workspace for `start_mpi`, and
-  /// Discretization for `region`.
+  /// Throws an InputError for a problem that contradicts itself. See Discretization for `region`.
   Engine(Model model, const Partition &partition, const SchemeOptions &scheme, const StepOptions &stepping,
-         std::function<void()> start_mpi = {}, std::shared_ptr<const Region> region = {});
+         std::shared_ptr<const Region> region = {});
 
   /// This rank's values of a species. Call start() after changing them, or a host's field.
   std::span<double> field(int s) { return stepper.state().subspan(s * space.n_points, space.n_points); }

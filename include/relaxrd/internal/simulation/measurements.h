@@ -29,7 +29,8 @@ struct Interpolation
 };
 
 /// Interpolates between `most_cells` on each axis, or by a fit if the edge of a region passes among these.
-Stencil stencil_at(const Discretization &space, const Place &point, Index most_cells);
+/// `region` may be null.
+Stencil stencil_at(const Grid &grid, const Region *region, const Place &point, Index most_cells);
 
 /// What this rank's cells add to the value of a stencil.
 double own_part(const Stencil &stencil, const Partition &partition, std::span<const double> field);

@@ -14,7 +14,6 @@ namespace relaxrd::internal
 struct Surroundings
 {
   Communicator ranks;
-  std::function<void()> start_mpi = {};
   std::function<bool()> is_interrupted = [] { return false; };
   std::function<void(double time, double step)> on_step = [](double, double) {};
   std::function<void(const std::string &)> on_note = [](const std::string &) {};
@@ -26,13 +25,22 @@ class Run
 {
 public:
   /// Sets everything up, from the initial values or the checkpoint. Throws an InputError; writes nothing.
-  Run(const Values &values, Surroundings surroundings, bool resumes = false);
+  /// The files go to `elsewhere` if that is given, but are as they would be in Output/Directory.
+  Run(const Values &values, Surroundings surroundings, bool resumes = false,
+      const std::optional<std::filesystem::path> &elsewhere = {});
 
   /// Throws an InputError if it cannot begin. After that, a failure is the summary's status.
   Summary execute();
 
+  /// Takes the same steps, but writes no file.
+  Summary rehearse() { return solve(); }
+
   const Settings &settings() const { return setup; }
   const Engine &engine() const { return *core; }
+  const History &measurements() const { return history; }
+
+  /// Those of the warnings that are about data which vary within a cell.
+  const std::vector<std::string> &doubts_about_data() const { return watch.warnings_about_data(); }
 
 private:
   using Clock = std::chrono::steady_clock;
@@ -43,12 +51,13 @@ private:
   std::filesystem::path checkpoint_path() const;
 
   void open_directory();
+  Summary solve();
   std::string advance();
   void take_snapshot();
   void announce_warnings();
   Summary summarize(const std::string &status, const std::string &message) const;
 
-  /// Does work whose time does not count as solving.
+  /// Does work whose time does not count as solving. A rehearsal leaves it out.
   void writing(const std::function<void()> &work);
 
   const Values values;
@@ -56,6 +65,7 @@ private:
   const Settings setup;
   const std::vector<std::string> species;
   const bool resumes;
+  const std::filesystem::path directory;
   const std::unique_ptr<Engine> core;
   const std::map<std::string, std::string> identity; ///< What it must share with a checkpoint.
   Recorder recorder;
@@ -63,6 +73,7 @@ private:
   std::vector<std::unique_ptr<StopRule>> stop_rules;
   History history;
   std::set<std::string> announced;
+  bool writes = false;
 
   Clock::time_point solving_since, last_checkpoint;
   double earlier_seconds = 0; ///< Of solving, before `solving_since`.

@@ -13,8 +13,7 @@ Settings read_settings_together(const Values &values, const Communicator &ranks,
 
 /// Loads the maps too. Throws an InputError, before any large allocation, if the run cannot fit the memory.
 /// Collective.
-std::unique_ptr<Engine> make_engine(const Settings &settings, const Communicator &ranks,
-                                    std::function<void()> start_mpi);
+std::unique_ptr<Engine> make_engine(const Settings &settings, const Communicator &ranks);
 
 /// Sets the initial values, and starts the engine. Collective.
 void start_from_initial_values(const Settings &settings, Engine &engine);
@@ -24,6 +23,12 @@ void sample(const Formula &formula, const Discretization &space, double t, std::
 
 /// About the data that vary within a cell, for an engine that has started. Collective.
 std::vector<std::string> fine_data_warnings(const Settings &settings, Engine &engine);
+
+/// Those that a run reads. A name may end in `#NAME`.
+std::vector<std::filesystem::path> input_files(const Values &values, const Settings &settings);
+
+/// As "40 x 30".
+std::string describe_cells(const Grid &grid);
 
 Description describe(const Settings &settings);
 

@@ -18,6 +18,7 @@ public:
 
   /// All that there are: those about the settings and the engine too.
   std::vector<std::string> warnings() const;
+  const std::vector<std::string> &warnings_about_data() const { return about_data; }
   void exchange(Archive &archive);
 
 private:

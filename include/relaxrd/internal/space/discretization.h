@@ -8,6 +8,13 @@
 
 namespace relaxrd::internal
 {
+/// The cells that are worked on, as tiles or parts of tiles, and as entries of a field.
+struct Scope
+{
+  std::vector<const Tile *> tiles;
+  PointSet points;
+};
+
 /// A model on a grid: the data that the parts of the operator share.
 struct Discretization
 {
@@ -35,7 +42,10 @@ struct Discretization
   Medium &medium(int s, int axis) { return media[s][media[s].size() > 1 ? axis : 0]; }
   double greatest_diffusivity(int s) const;
 
-  /// The span of a field on all ranks. Collective.
+  /// All entries of a field, but for those that rest while a step is under way. See Activity.
+  const PointSet &active() const { return scope->points; }
+
+  /// The span of a field on the active cells of all ranks. Collective.
   Range range_of(const double *field) const;
 
   /// A function of the place at this rank's cells, or once if it is constant, and its `span` on all ranks.
@@ -69,6 +79,8 @@ struct Discretization
   const RadialFactors radii;
   std::vector<Volumes> volumes;
   Tiling tiling;
+  const Scope everywhere;
+  const Scope *scope = &everywhere;
   Rim rim;
   std::vector<Buffer> fields;
   std::vector<Interval>

@@ -34,9 +34,7 @@ private:
   class LooseRepairs : public Repairs
   {
   public:
-    explicit LooseRepairs(HyperbolicSystem &system)
-      : Repairs(system.space, system.layout, system.levels), system(system)
-    {}
+    explicit LooseRepairs(HyperbolicSystem &system) : Repairs(system.space, system.levels), system(system) {}
     bool release(double t, const double *state, const double *rate, Accuracy noise) override;
 
   private:

@@ -22,7 +22,7 @@ public:
   /// Takes up the media as they now are.
   void update_media();
 
-  /// Collective.
+  /// On the space's scope. Collective.
   void evaluate(double t, const double *u, const Update &update) const;
 
   /// Visits each tile, mobile species and axis, and then the tile's part of the rim, for values `margins`
@@ -37,6 +37,9 @@ public:
   /// Whether those rates change only with the media.
   bool has_fixed_rates() const;
 
+  /// Whether it can work on this part of a tile alone.
+  bool can_narrow(const Tile &tile, const Box &part) const;
+
   /// Whether tiles on which the state is uniform are spared the flux. It changes no result.
   bool skips_uniform_tiles;
 
@@ -49,7 +52,7 @@ private:
   void exchange_rim(const double *u) const;
 
   template <typename Work>
-  void for_each_tile(const double *u, const Work &work) const;
+  void for_each_tile(const Scope &scope, const double *u, const Work &work) const;
 
   Discretization &space;
   RimOperator rim;
@@ -59,6 +62,8 @@ private:
       feeders; ///< Those with a flux or a source, and those with a source.
   std::vector<int> mobile;
   std::vector<std::array<std::vector<const OperatorTerm *>, 3>> movers; ///< For each species and axis.
+  bool has_divisible_tiles;
+  const bool has_local_rates; ///< Whether the FaceRates depend on the state alone.
   PerThread<Scratch> scratches;
 };
 } // namespace relaxrd::internal

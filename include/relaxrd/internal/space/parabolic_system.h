@@ -1,21 +1,21 @@
 #pragma once
 
 #include <relaxrd/internal/space/bounds/repairs.h>
-#include <relaxrd/internal/space/bounds/totals.h>
 #include <relaxrd/internal/space/operator.h>
 #include <relaxrd/internal/space/spectrum/well_posedness.h>
 #include <relaxrd/internal/space/terms/reaction_sensitivity.h>
+#include <relaxrd/internal/space/tiles/active_windows.h>
 #include <relaxrd/internal/space/time_dependence.h>
-#include <relaxrd/internal/time/methods/linearization.h>
 
 namespace relaxrd::internal
 {
 /// The equations themselves, as integrators see them. The fields are the species, and the stiff part is the
 /// reaction.
-class ParabolicSystem : public System, private Linearization
+class ParabolicSystem : public System
 {
 public:
   explicit ParabolicSystem(Discretization &space);
+  ~ParabolicSystem() override;
 
   /// Checks initial values against the model, and completes the state from them. Throws an InputError.
   virtual void initialize(double t, double *state) { well_posedness.check_start(t, state); }
@@ -46,15 +46,12 @@ protected:
   Reaction reaction;
 
 private:
-  void approximate_jacobian(double t, double gamma, const double *u, Accuracy units,
-                            SparseRows &rows) override;
-  void restore_totals(const double *u_old, double *u_new) override;
-
   WellPosedness well_posedness;
   Repairs repairs;
   TimeDependence time_dependence;
   ReactionSensitivity sensitivity;
-  std::optional<Totals> totals; ///< Found when they are first needed.
+  std::unique_ptr<Linearization> linearization;
+  std::optional<ActiveWindows> windows;
   Buffer free_rate;
 };
 } // namespace relaxrd::internal

@@ -17,14 +17,13 @@ struct StepCounts
 
 /**
  * Holds a system's state and advances it, one accepted step at a time. A step that fails its error test, its
- * solver or its constraints is tried again shorter. Nothing depends on times beyond the current target, so a
- * run that is continued takes the steps of one that never stopped. Every call that computes is collective.
+ * solver or its constraints is tried again shorter. Nothing depends on later targets, so a run that is
+ * continued takes the steps of one that never stopped. Every call that computes is collective.
  */
 class Stepper
 {
 public:
-  /// See Workspace for `start_mpi`.
-  Stepper(System &system, const StepOptions &options, std::function<void()> start_mpi = {});
+  Stepper(System &system, const StepOptions &options, RoomCheck has_room = {});
 
   /// Call start() after changing it.
   std::span<double> state() { return u; }
@@ -61,6 +60,10 @@ public:
   /// Whether a fixed step has been too long for an error of 1 %, or for the problem's events.
   bool has_taken_inaccurate_step() const;
 
+  /// Whether a run that is saved now would go on exactly as this one will. That holds at each target, and
+  /// every few steps.
+  bool is_resumable() const { return !work.is_continued; }
+
   /// Saves or loads all but the state. Load after start().
   void exchange(Archive &archive);
 
@@ -81,6 +84,12 @@ private:
   };
 
   void prepare(const Leg &leg);
+  void confine();
+
+  /// Calls compute(), which sets u_new, until that has kept within the points. False if compute() was.
+  template <typename Compute>
+  bool within_points(const Compute &compute);
+
   void update_stiffness(const Leg &leg, bool with_reaction);
   void update_pace(const Leg &leg);
   double first_step(double span) const;
@@ -113,6 +122,7 @@ private:
   StepCounts tally;
   Workspace work;
   Constraints *constraints;
+  Activity *activity;
   Selector selector;
   Controller controller;
   ErrorNorm norm;
@@ -122,6 +132,7 @@ private:
   double t_rest = 0; ///< What t lacks by rounding, so that steps may be shorter than its last bit.
   double last_switch = infinity; ///< Or the first start.
   double last_dt = 0;
+  std::int64_t rejected_before = 0; ///< The count when the present step began.
   Buffer u, rate, u_new, rate_new;
   bool rate_is_current = false;
 

@@ -7,6 +7,7 @@
 
 namespace relaxrd::internal
 {
+class Activity;
 class Constraints;
 class Forcing;
 class Linearization;
@@ -85,6 +86,9 @@ public:
     /// If so, evaluate() leaves out the stiff part, and only an IMEX pair can integrate the system.
     bool is_split = false;
 
+    /// Whether t enters f only in ways that the Forcing knows. It may then be evaluated past a target.
+    bool is_foreseeable = false;
+
     Index size() const { return local_points * fields; }
   };
 
@@ -97,6 +101,7 @@ public:
     Forcing *forcing = nullptr;             ///< For the BreakPoints.
     Sensitivity *sensitivity = nullptr;     ///< For the ErrorNorm.
     StiffSolver *stiff_solver = nullptr;    ///< For an IMEX pair, if the system is split.
+    Activity *activity = nullptr;           ///< For the Stepper.
   };
 
   virtual ~System() = default;

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <relaxrd/internal/grid/box.h>
+#include <relaxrd/internal/grid/point_set.h>
 
 #include <boost/container/static_vector.hpp>
 
@@ -77,4 +77,9 @@ Range range(Index n, const double *values);
 Moments moments(Index n, const Terms &terms);
 
 double largest_magnitude(Index n, const Terms &terms);
+
+/// The same on some entries.
+void combine(const PointSet &points, const Terms &terms, double *result);
+Range range(const PointSet &points, const double *values);
+Moments moments(const PointSet &points, const Terms &terms);
 } // namespace relaxrd::internal

@@ -58,7 +58,7 @@ public:
   void capture(const Step &step, std::span<double> squares) const;
 
   /// See Constraints::settle(). A state has `size` values.
-  bool settle(double t, const double *u, const double *rate, double *settled, Index size) const;
+  bool settle(double t, const double *u, const double *rate, double *settled) const;
 
   void exchange(Archive &archive);
 

@@ -17,12 +17,15 @@ public:
   /// The rate of a state as the equations are written, without the levels' say.
   using FreeRate = std::function<const double *(double t, const double *u)>;
 
-  Repairs(Discretization &space, const System::Shape &shape, Levels &levels, FreeRate free_rate = {});
+  Repairs(Discretization &space, Levels &levels, FreeRate free_rate = {});
+
+  /// Whether a wall can empty some species in finite time.
+  bool can_drain() const { return std::ranges::count(drains, true) > 0; }
 
   void prepare(double t, std::span<const Range> ranges, Accuracy accuracy) override;
   bool settle(double t, const double *u, const double *rate, double *settled) override
   {
-    return levels.is_active() && levels.settle(t, u, rate, settled, shape.size());
+    return levels.is_active() && levels.settle(t, u, rate, settled);
   }
   bool enforce(const Step &step, std::span<Range> ranges, std::span<Repair> repairs) override;
   bool release(double t, const double *u, const double *rate, Accuracy noise) override;
@@ -34,7 +37,6 @@ private:
 
   Discretization &space;
   Levels &levels;
-  const System::Shape &shape;
   FreeRate free_rate;
   CellList list;
   std::vector<double> squares;

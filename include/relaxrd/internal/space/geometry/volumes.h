@@ -1,7 +1,7 @@
 #pragma once
 
 #include <relaxrd/internal/grid/buffer.h>
-#include <relaxrd/internal/grid/threads.h>
+#include <relaxrd/internal/grid/point_set.h>
 #include <relaxrd/internal/region/region.h>
 #include <relaxrd/internal/space/walls/closure.h>
 
@@ -46,12 +46,12 @@ public:
     return by_entry.empty() ? *factors(0, cell[0]) * across(cell) : by_entry[partition.stored().offset(cell)];
   }
 
-  /// Adds up work(offset, length, factors, common factor) over segments of a field, on all threads. The
+  /// Adds up work(offset, length, factors, common factor) over segments of some points, on all threads. The
   /// products of the factors are the relative volumes.
   template <typename Work>
-  auto sum_over_segments(const Work &work) const
+  auto sum_over_segments(const PointSet &points, const Work &work) const
   {
-    return sum_over_chunks(partition.stored().size(), [&](Index first, Index count) {
+    return points.sum_over_chunks([&](Index first, Index count) {
       if (!by_entry.empty())
         return work(first, count, by_entry.data() + first, 1.0);
       decltype(work(first, count, nullptr, 1.0)) sum{};
@@ -66,8 +66,8 @@ public:
   template <typename Value>
   double integrate(const Value &value) const
   {
-    return unit_volume *
-           sum_over_segments([&](Index offset, Index length, const double *factor, double common) {
+    return unit_volume * sum_over_segments(all_points, [&](Index offset, Index length, const double *factor,
+                                                           double common) {
              double sum = 0;
              for (Index i = 0; i < length; ++i)
                sum += factor[i] * value(offset + i);
@@ -79,6 +79,7 @@ private:
   double across(const Cell &cell) const { return *factors(1, cell[1]) * *factors(2, cell[2]); }
 
   Partition partition;
+  PointSet all_points{partition.stored().size()};
   Cell first_cell;
   double unit_volume = 1;
   std::array<Buffer, 3> by_axis;

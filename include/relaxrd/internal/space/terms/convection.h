@@ -12,6 +12,7 @@ public:
   ~Convection() override;
 
   bool keeps_uniform_state() const override;
+  bool keeps_values_by_tile() const override;
   bool moves(int s, int axis) const override { return space.model.species[s].is_convected(axis); }
   bool has_fixed_rates() const override;
   void update_media() override;

@@ -48,6 +48,7 @@ public:
 
 private:
   const Discretization &space;
+  const bool uses_place; ///< If not, the active cells have all the values that there are.
   std::vector<Range> spans;
   std::vector<double> reduced;
   PerThread<Block> blocks;

@@ -11,6 +11,7 @@ public:
   Diffusion(const Discretization &space, Claims &claims);
 
   bool keeps_uniform_state() const override;
+  bool keeps_values_by_tile() const override;
   bool moves(int s, int axis) const override { return !space.model.species[s].diffusivity(axis).is_zero(); }
   bool has_fixed_rates() const override { return has_steady_rates; }
   void prepare(TileState &state) const override;

@@ -47,6 +47,9 @@ private:
     Batch potentials;                ///< Of those.
     std::vector<int> sloped_species; ///< Those that may have a Neumann law.
     std::vector<Partial> partials;   ///< Of those.
+
+    /// For each species whose flux or Neumann law depends on itself: the derivatives of the datum and of p.
+    std::vector<std::pair<int, Batch>> answers;
   };
 
   void add_slope(TileState &state, const WallPatch &patch, const Partial &partial) const;
@@ -58,6 +61,7 @@ private:
   std::vector<Face> faces;
   std::vector<bool> has_wild_slopes; ///< For each species: whether a flux law may ask for any slope at all.
   int conditions; ///< The first of the wall arrays with w or its outward slope, one for each species.
+  int transfers;  ///< The first of those with how fast a law changes that slope with w, but for h and D.
   int fields;     ///< The first of those with the fields at some cell of each line.
   std::array<WallWeights, 3> wall_slopes;
   Cell n_cells; ///< That those read.

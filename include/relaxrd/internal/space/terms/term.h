@@ -47,6 +47,9 @@ public:
   /// Whether it gives the same flux or source all over a tile on which each species is uniform.
   virtual bool keeps_uniform_state() const = 0;
 
+  /// Whether it keeps values for each tile, and so cannot work on a part of one.
+  virtual bool keeps_values_by_tile() const { return false; }
+
   /// Whether it gives a flux.
   virtual bool moves(int /*s*/, int /*axis*/) const { return false; }
 

@@ -21,18 +21,16 @@ public:
   void cover(Index first_cell, Index count, const Select &select, const Work &work)
   {
     n = 0;
-    for (Index first = first_cell, end = first_cell + count; first < end; first += capacity)
-    {
-      std::array<int, capacity> offsets;
-      const Index picked = select(first, std::min(capacity, end - first), offsets.data());
-      if (n + picked > capacity)
-      {
-        work();
-        n = 0;
-      }
-      for (Index k = 0; k < picked; ++k)
-        cells[n++] = first + offsets[k];
-    }
+    collect(first_cell, count, select, work);
+    if (n > 0)
+      work();
+  }
+
+  template <typename Select, typename Work>
+  void cover(const PointSet &points, const Select &select, const Work &work)
+  {
+    n = 0;
+    points.for_each_run([&](Index first, Index count) { collect(first, count, select, work); });
     if (n > 0)
       work();
   }
@@ -71,6 +69,23 @@ public:
             std::span<double> squares) const;
 
 private:
+  template <typename Select, typename Work>
+  void collect(Index first_cell, Index count, const Select &select, const Work &work)
+  {
+    for (Index first = first_cell, end = first_cell + count; first < end; first += capacity)
+    {
+      std::array<int, capacity> offsets;
+      const Index picked = select(first, std::min(capacity, end - first), offsets.data());
+      if (n + picked > capacity)
+      {
+        work();
+        n = 0;
+      }
+      for (Index k = 0; k < picked; ++k)
+        cells[n++] = first + offsets[k];
+    }
+  }
+
   const Discretization &space;
   std::array<Index, capacity> cells;
   Index n = 0;

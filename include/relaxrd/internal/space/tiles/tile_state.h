@@ -65,6 +65,6 @@ private:
   double now = 0;
   Inputs inputs, copied;
   std::vector<std::optional<Arrays>> surroundings; ///< For each slot, made at its first use.
-  std::vector<const Tile *> surrounded;            ///< The tile that each of those was last filled for.
+  std::vector<Box> surrounded;                     ///< The box that each of those was last filled for.
 };
 } // namespace relaxrd::internal

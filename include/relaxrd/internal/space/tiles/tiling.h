@@ -28,6 +28,8 @@ struct Tile
 
   /// Its first cell in the region. Cells outside the region repeat that, in pieces whose strides are 0.
   Cell anchor;
+
+  bool is_narrowed = false; ///< If so it is a part of the tile of that number, and clear of its walls.
 };
 
 /// A box of a tile that spans it on all axes but the last.
@@ -60,6 +62,19 @@ public:
   Tiling(const Partition &partition, const Periodicity &periodic, int depth, int n_fields, int n_species);
 
   const std::vector<Tile> &tiles() const { return all; }
+
+  /// Calls visit(tile) for those that meet a box.
+  template <typename Visit>
+  void for_each_tile_in(const Box &box, const Visit &visit) const
+  {
+    for_each_cell(places_in(box), [&](const Cell &place) {
+      if (const Index number = numbers[layout.offset(place)]; number >= 0)
+        visit(all[number]);
+    });
+  }
+
+  /// Gives a copy of a tile another box within the tile's own. It may be empty. There must be no region.
+  void narrow(Tile &tile, const Box &box) const;
 
   /// The cell whose value a ghost cell has, by their places on an axis.
   Index source_of(int axis, Index j) const;
@@ -107,7 +122,9 @@ public:
   bool is_uniform(const Tile &tile, int field, const double *values) const;
 
 private:
-  void add_tile(const Box &box, int dim, int depth, bool has_region);
+  Box places_in(const Box &box) const;
+  void add_tile(const Box &box);
+  void lay_out(Tile &tile) const;
   void add_pieces(Tile &tile, int axis, Index first, Index last) const;
   void add_rows(Tile &tile, int axis, Index first, Index last) const;
   Tile::Piece piece_at(const Tile &tile, int axis, Cell cell) const;
@@ -117,6 +134,11 @@ private:
   Cell n_cells;
   Periodicity periodic;
   Halo halo;
+  int dim, depth;
+  bool has_region;
+  std::array<std::vector<Index>, 3> cuts; ///< Where the tiles begin and end.
+  Box layout;                             ///< Their places, counted along those.
+  std::vector<Index> numbers;             ///< Of the tile at each place; -1 if there is none.
   std::vector<Tile> all;
   Cell strides;
   Index origin, array_size, face_size;

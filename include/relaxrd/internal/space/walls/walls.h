@@ -11,7 +11,10 @@ public:
   explicit Walls(const Discretization &space);
 
   /// Those at which some closure is not passive.
-  const std::vector<WallPatch> &patches(const Tile &tile) const { return of_tiles[tile.number]; }
+  std::span<const WallPatch> patches(const Tile &tile) const
+  {
+    return {of_tiles[tile.number].data(), tile.is_narrowed ? 0 : of_tiles[tile.number].size()};
+  }
 
   /// Calls f(patch, closure) for those across an axis at which a species' closure is not passive.
   template <typename F>

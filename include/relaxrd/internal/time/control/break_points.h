@@ -50,6 +50,9 @@ public:
   /// Forgets the leg, for a time that does not follow from the last step.
   void reset() { current = {}; }
 
+  /// The leg's window, widened to a time beyond its target if no switch comes before that.
+  Interval window_until(double time) const;
+
   /// Whether a step within the leg sees all that happens in it.
   bool resolves(double t, double dt, std::span<const Range> values, Accuracy accuracy);
 

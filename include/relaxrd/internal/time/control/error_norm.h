@@ -65,8 +65,9 @@ public:
   Accuracy accuracy() const { return accuracies; }
   Accuracy detail_accuracy() const { return detail_accuracies; }
 
-  /// Of a step whose result has `ranges`. Nothing that is known is faster than `time_scale`. Collective.
-  Errors measure(const Step &step, Method &method, std::span<const Range> ranges,
+  /// Of a step on some points, whose result has `ranges`. Nothing that is known is faster than `time_scale`.
+  /// Collective.
+  Errors measure(const Step &step, const PointSet &points, Method &method, std::span<const Range> ranges,
                  std::span<const Repair> repairs, double time_scale);
 
   /// A field's root mean square error at the last measure(), or 0 if it was just being born.
@@ -113,7 +114,8 @@ private:
   double scale(int field, const Range &range) const;
   double detail_scale(int field, double width, double whole) const;
   double newborn_change(int field, const Step &step) const;
-  void add_up(const Terms &estimate, std::span<const Range> ranges, std::span<const Repair> repairs);
+  void add_up(const Terms &estimate, const PointSet &points, std::span<const Range> ranges,
+              std::span<const Repair> repairs);
   Errors judge(int f, const Step &step, const Method &method, const Range &range, const Repair &repair,
                double time_scale);
   void update_noise(const Step &step, const Method &method);

@@ -17,7 +17,7 @@ namespace relaxrd::internal
 class Selector
 {
 public:
-  Selector(Workspace &work, const StepOptions &options);
+  Selector(Workspace &work, const StepOptions &options, RoomCheck has_room);
 
   Integrator current() const { return choice; }
   Method &method() const { return of(choice); }
@@ -32,6 +32,9 @@ public:
   /// changed.
   bool observe(double accurate_step, const StepLimits &limits);
 
+  /// Gives up for good an automatic choice that has run out of memory. False if there is no leaner one.
+  bool fall_back();
+
   void exchange(Archive &archive);
 
 private:
@@ -40,6 +43,12 @@ private:
   Method &of(Integrator integrator) const { return *methods[static_cast<int>(integrator)]; }
   double hoped_ratio(Integrator rival, double dt, const StepLimits &limits) const;
 
+  /// Whether a method may be chosen. One that does not fit the memory when it is first wanted is given up.
+  bool admits(Integrator integrator);
+
+  const Workspace &work;
+  RoomCheck has_room;
+  std::array<bool, n_integrators> is_admitted{};
   bool is_automatic;
   double tolerance;
   std::array<std::unique_ptr<Method>, n_integrators> methods; ///< Null where the system cannot use one.
@@ -47,7 +56,8 @@ private:
 
   std::array<double, n_integrators> correction; ///< Of hoped_ratio().
   Integrator last_choice = Integrator::rk4;
-  double last_step = 0; ///< What accuracy allowed that one, until the current method has been measured.
+  double last_step = 0;  ///< What accuracy allowed that one, until the current method has been measured.
+  double last_probe = 0; ///< In evaluations: when a method with no explicit part was last hoped the best of.
   double log_sum = 0;
   int observed = 0;
 };

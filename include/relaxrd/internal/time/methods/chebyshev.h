@@ -26,6 +26,7 @@ public:
   double longest_useful_step(const Stiffness &stiffness) const override;
   double cost(double dt, const Stiffness &stiffness) const override;
   bool adapts_stages() const override { return true; }
+  bool can_be_confined() const override { return true; }
 
 protected:
   Chebyshev(Workspace &work, StageRule rule) : work(work), rule(rule) {}

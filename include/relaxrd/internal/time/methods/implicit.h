@@ -10,23 +10,37 @@ class Implicit : public Method
 public:
   static bool can_serve(const Workspace &work);
 
-  /// As measured: the Krylov basis, the matrix and the multigrid.
-  static int vectors(int fields) { return 76 + 5 * fields; }
+  static int vectors(int fields) { return SolverPlan::most_vectors(fields); }
 
-  explicit Implicit(Workspace &work) : work(work) {}
+  explicit Implicit(Workspace &work);
 
   bool advance(const Step &step) override;
   Terms error(const Step &step) override;
   int order() const override { return 2; }
   int error_order() const override { return 3; }
   double longest_stable_step(const Stiffness &) const override { return infinity; }
-  double cost(double dt, const Stiffness &stiffness) const override;
+  double cost(double, const Stiffness &) const override { return plan.cost; }
   Stiffness explicit_part(const Stiffness &) const override { return {}; }
   double resolution() const override { return NewtonKrylov::resolution; }
   bool is_worth_starting() const override;
+  double extra_bytes() const override { return plan.bytes; }
+  int span() const override;
 
 private:
+  /// The mean rate of a stage.
+  struct Trend
+  {
+    Buffer rate;
+    double duration = 0; ///< It is 0 if the rate is not known.
+  };
+
+  /// Finds u, which is `duration` on from the state `from`, where the last stage ended.
+  bool solve_stage(double t, double duration, const double *from, const double *right, double *u);
+
   Workspace &work;
-  std::unique_ptr<NewtonKrylov> solver;
+  const SolverPlan plan;
+  std::unique_ptr<NewtonKrylov> solver; ///< Made at the first step.
+  Trend last, before_last;
+  double last_start = 0; ///< Of the last attempt.
 };
 } // namespace relaxrd::internal

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <relaxrd/internal/grid/buffer.h>
+#include <relaxrd/internal/time/activity.h>
 #include <relaxrd/internal/time/step.h>
 
 #include <cstdint>
@@ -15,12 +16,15 @@ struct SolverCounts
   std::int64_t krylov = 0;
 };
 
+/// Whether every rank can take so many more bytes. Collective. If it is empty, memory is no concern.
+using RoomCheck = std::function<bool(double bytes)>;
+
 /// The system, and what the methods share. A spare vector is allocated at its first use.
 class Workspace
 {
 public:
-  Workspace(System &system, SolverCounts &counts, std::function<void()> start_mpi)
-    : system(system), parts(system.parts()), counts(counts), start_mpi(std::move(start_mpi))
+  Workspace(System &system, SolverCounts &counts, double tolerance)
+    : system(system), parts(system.parts()), counts(counts), tolerance(tolerance)
   {}
 
   double *vector(std::size_t number)
@@ -32,6 +36,23 @@ public:
 
   Index size() const { return system.shape().size(); }
 
+  /// The points of each field that the step works on.
+  const PointSet &points() const { return parts.activity ? parts.activity->points() : all_points; }
+  bool is_confined() const { return points().size() < all_points.size(); }
+
+  /// Beside u_new, the one vector at which a confined step may evaluate. Both hold u outside the points.
+  double *second_state(const Step &step) { return is_confined() ? resting_state.data() : step.rate_new; }
+
+  /// On the points, or on some others.
+  void combine(const Terms &terms, double *result) const { combine(points(), terms, result); }
+  void combine(const PointSet &some, const Terms &terms, double *result) const
+  {
+    if (some.size() == all_points.size())
+      return internal::combine(size(), terms, result);
+    for (Index field = 0; field < size(); field += all_points.size())
+      internal::combine(some, shifted(terms, field), result + field);
+  }
+
   void evaluate(double t, const double *u, const Update &update)
   {
     ++evaluations;
@@ -41,16 +62,19 @@ public:
   System &system;
   const System::Parts parts;
   SolverCounts &counts;
+  const double tolerance;
   std::int64_t evaluations = 0;
+  Buffer resting_state; ///< The Stepper keeps it, once it has confined a step.
 
-  /// Trilinos needs MPI even on one rank. If this is given, it is called when MPI is first needed.
-  const std::function<void()> start_mpi;
+  /// Whether the next step may use what its method kept from the last. See Method::span().
+  bool is_continued = false;
 
 private:
+  const PointSet all_points{system.shape().local_points};
   std::deque<Buffer> vectors;
 };
 
-/// A one-step method. It keeps nothing from one step to the next. catalogue.cc lists them.
+/// A one-step method. catalogue.cc lists them.
 class Method
 {
 public:
@@ -85,10 +109,23 @@ public:
   /// Whether it takes more stages as the radius grows.
   virtual bool adapts_stages() const { return false; }
 
+  /// The time of its latest stage, as a share of the step.
+  virtual double latest_stage() const { return 1; }
+
+  /// Whether it keeps to Workspace::points().
+  virtual bool can_be_confined() const { return false; }
+
   /// The least error that it can tell, relative to the values: a few roundings for each stage.
   virtual double resolution() const { return 16 * epsilon; }
 
   /// Whether an automatic choice should consider it now.
   virtual bool is_worth_starting() const { return true; }
+
+  /// The memory that it takes on a rank, beyond what vectors_needed() counts for an automatic choice.
+  virtual double extra_bytes() const { return 0; }
+
+  /// No checkpoint holds what a method keeps from step to step. So it starts afresh once in this many steps,
+  /// and at each target.
+  virtual int span() const { return 1; }
 };
 } // namespace relaxrd::internal

@@ -17,6 +17,7 @@ public:
   int error_order() const override { return tableau.error_order; }
   double longest_stable_step(const Stiffness &stiffness) const override;
   double cost(double, const Stiffness &) const override { return tableau.stages; }
+  bool can_be_confined() const override { return !work.system.shape().is_split; }
   bool is_worth_starting() const override;
 
 protected:

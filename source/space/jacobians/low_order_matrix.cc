@@ -1,4 +1,4 @@
-#include <relaxrd/internal/space/spectrum/low_order_matrix.h>
+#include <relaxrd/internal/space/jacobians/low_order_matrix.h>
 
 namespace relaxrd::internal
 {
@@ -6,6 +6,9 @@ namespace
 {
 /// Below this diffusion or Courant number a cell is nearly on its own, and its scale need not follow p' to 0.
 constexpr double least_number = 1e-3;
+
+/// A wall's law is stiff if it is this many times the rest of its cell's diagonal.
+constexpr double stiff_law = 4;
 
 double finite_or_zero(double value)
 {
@@ -15,26 +18,28 @@ double finite_or_zero(double value)
 class Assembler
 {
 public:
-  Assembler(const Discretization &space, const FluxStiffness &fluxes, double gamma, SparseRows &rows)
-    : space(space), grid(space.grid()), fluxes(fluxes), n(space.model.size()), h(grid.smallest_spacing()),
-      gamma(gamma), rows(rows), numbers(n * space.n_points)
+  Assembler(const Discretization &space, const FluxStiffness &fluxes, const std::vector<WallSlopes> &laws,
+            double gamma, Accuracy units, SparseRows &rows)
+    : space(space), grid(space.grid()), fluxes(fluxes), laws(laws), law_weights(laws.size()), units(units),
+      first_point(space.partition.first_number(space.ranks().rank())), n(space.model.size()),
+      h(grid.smallest_spacing()), gamma(gamma), rows(rows), numbers(n * space.n_points)
   {
-    rows.starts.assign(1, 0);
-    rows.columns.clear();
-    rows.values.clear();
+    rows.matrix.clear();
     rows.row_scale.resize(numbers.size());
     rows.column_scale.resize(numbers.size());
     rows.is_isolated.resize(numbers.size());
   }
 
   /// Makes the rows of a block's cells, without the fluxes. Its outputs are the entries of g' and then of p'.
-  void begin_rows(const Block &block, const Jacobian &g, Accuracy units)
+  void begin_rows(const Block &block, const Jacobian &g)
   {
+    std::vector<char> is_mobile(n);
+    std::ranges::transform(space.model.species, is_mobile.begin(), &Species::is_mobile);
     for (Index i = 0; i < block.size(); ++i)
     {
       const Index local = block.first() + i, first_row = local * n;
       const Cell cell = space.partition.stored().cell(local);
-      const Index point = space.partition.first_number(space.ranks().rank()) + local;
+      const Index point = first_point + local;
       for (int s = 0; s < n; ++s)
       {
         const int e = fluxes.slopes.jacobian.find(s, s);
@@ -49,7 +54,7 @@ public:
       for (int s = 0; s < n; ++s)
       {
         const Index row = first_row + s;
-        rows.starts.push_back(rows.starts.back());
+        rows.matrix.add_row();
         entry(row, point, s) += rows.row_scale[row] * rows.column_scale[row];
         for (; e < g.entries.size() && g.entries[e].row == s; ++e)
         {
@@ -57,8 +62,11 @@ public:
           const double slope = finite_or_zero(block.outputs[e][i]) * units[k] / units[s];
           entry(row, point, k) -= gamma * slope * rows.row_scale[row] * rows.column_scale[first_row + k];
         }
-        if (space.model.species[s].is_mobile())
+        if (is_mobile[s])
           add_neighbours(row, cell, s);
+        for (const WallSlopes &law : laws_of(local, s))
+          for (int j = 0; j < std::min(law.n_cells, 2); ++j)
+            entry(row, point + j * law.inward, law.k);
       }
     }
   }
@@ -102,6 +110,9 @@ public:
 
   void finish()
   {
+    find_strict_rows();
+    for (const WallSlopes &law : laws)
+      lump(law);
     std::transform(numbers.begin(), numbers.end(), rows.is_isolated.begin(),
                    [](double number) { return number < least_number; });
   }
@@ -153,16 +164,59 @@ private:
           entry(row, *next, s);
   }
 
-  /// Only the last row can gain an entry.
-  double &entry(Index row, Index point, int s)
+  double &entry(Index row, Index point, int s) { return rows.matrix.entry(row, point * n + s); }
+
+  std::span<const WallSlopes> laws_of(Index local, int s) const
   {
-    const unsigned int column = point * n + s;
-    const auto end = rows.columns.begin() + rows.starts[row + 1];
-    if (const auto found = std::find(rows.columns.begin() + rows.starts[row], end, column); found != end)
-      return rows.values[found - rows.columns.begin()];
-    ++rows.starts.back();
-    rows.columns.push_back(column);
-    return rows.values.emplace_back();
+    const auto key = [](const WallSlopes &law) { return std::pair(law.entry, law.s); };
+    return {std::ranges::lower_bound(laws, std::pair(local, s), {}, key),
+            std::ranges::upper_bound(laws, std::pair(local, s), {}, key)};
+  }
+
+  /// What a slope of a law makes of the entry for cell j of its line.
+  double law_entry(const WallSlopes &law, int j, double slope) const
+  {
+    return -law_weights[&law - laws.data()] * slope * units[law.k] / units[law.s] *
+           rows.column_scale[(law.entry + j * law.inward) * n + law.k];
+  }
+
+  /// Onto the first two cells, so that a straight line has the same effect.
+  void lump(const WallSlopes &law)
+  {
+    std::array<double, 2> lumped{};
+    for (int j = 0; j < law.n_cells; ++j)
+      lumped = {lumped[0] + (1 - j) * law.slopes[j], lumped[1] + j * law.slopes[j]};
+    for (int j = 0; j < std::min(law.n_cells, 2); ++j)
+      entry(law.entry * n + law.s, first_point + law.entry + j * law.inward, law.k) +=
+          law_entry(law, j, lumped[j]);
+  }
+
+  /// The matrix must still lack the laws.
+  void find_strict_rows()
+  {
+    std::vector<Index> &points = rows.strict_points;
+    points.clear();
+    for (const WallSlopes &law : laws)
+      if (law.k == law.s && (points.empty() || points.back() != law.entry) &&
+          law_entry(law, 0, law.slopes[0]) >
+              stiff_law * entry(law.entry * n + law.s, first_point + law.entry, law.s))
+        points.push_back(law.entry);
+
+    SparseMatrix &strict = rows.strict_rows;
+    strict.clear();
+    for (const Index local : points)
+      for (int s = 0; s < n; ++s)
+      {
+        strict.add_row();
+        rows.matrix.for_each_entry(local * n + s, [&](Index column, double value) {
+          if (const Index own = column - first_point * n; own >= 0 && own < rows.matrix.n_rows())
+            strict.append(own, value);
+        });
+        for (const WallSlopes &law : laws_of(local, s))
+          for (int j = 0; j < law.n_cells; ++j)
+            strict.entry(strict.n_rows() - 1, (local + j * law.inward) * n + law.k) +=
+                law_entry(law, j, law.slopes[j]);
+      }
   }
 
   /// `across` is the face's size over the least capacity, but for the `radial` factor that the speeds have.
@@ -180,7 +234,7 @@ private:
   void couple(Index local, std::optional<Index> next, int s, const Passage &face, double slope,
               double next_slope)
   {
-    const Index row = local * n + s, point = space.partition.first_number(space.ranks().rank()) + local;
+    const Index row = local * n + s, point = first_point + local;
     const double holds = rows.row_scale[row];
     numbers[row] =
         std::max({numbers[row], face.coming / holds,
@@ -211,21 +265,28 @@ private:
       return;
 
     const auto [conductance, leaving, coming] = found;
-    const Index row = local * n + s, point = space.partition.first_number(space.ranks().rank()) + local;
+    const Index row = local * n + s, point = first_point + local;
     const double weight = gamma * across / grid.spacing(axis);
     const WallState &wall = state.at_walls[face];
     const Index i = state.tile().box.with(axis, cell[axis], cell[axis] + 1).offset(cell);
     if (wall.kind(s, i) == BoundaryKind::dirichlet)
       entry(row, point, s) += 2 * conductance + leaving * rows.column_scale[row];
-    else
-      entry(row, point, s) +=
-          (weight * radial * fluxes.transfer(s, face) + (wall.is_sealed(s, i) ? 0 : leaving - coming)) *
-          rows.column_scale[row];
+    else if (!wall.is_sealed(s, i))
+      entry(row, point, s) += (leaving - coming) * rows.column_scale[row];
+    for (const WallSlopes &law : laws_of(local, s))
+      if (law.face == face)
+        law_weights[&law - laws.data()] =
+            weight * radial *
+            (wall.is_sealed(s, i) ? 1 : finite_or_zero(rates.conductance[at] * rates.slopes[here]));
   }
 
   const Discretization &space;
   const Grid &grid;
   const FluxStiffness &fluxes;
+  const std::vector<WallSlopes> &laws;
+  std::vector<double> law_weights; ///< What a unit of each datum brings to its row.
+  const Accuracy units;
+  const Index first_point;
   const int n;
   const double h, gamma;
   SparseRows &rows;
@@ -234,16 +295,16 @@ private:
 } // namespace
 
 void assemble_low_order_matrix(const Discretization &space, const Operator &op, const FluxStiffness &fluxes,
-                               const Reaction &reaction, double t, double gamma, const double *u,
-                               Accuracy units, SparseRows &rows)
+                               const Reaction &reaction, const std::vector<WallSlopes> &laws, double t,
+                               double gamma, const double *u, Accuracy units, SparseRows &rows)
 {
   const Derivatives &p = fluxes.slopes, &g = reaction.derivatives;
-  Assembler assembler(space, fluxes, gamma, rows);
+  Assembler assembler(space, fluxes, laws, gamma, units, rows);
   Block block(space, g.batch.size() + p.batch.size());
   block.cover(t, 0, space.n_points, [&] {
     g.evaluate(block, u, units, Reaction::clearance);
     p.evaluate(block, u, units, Reaction::clearance, g.batch.size());
-    assembler.begin_rows(block, g.jacobian, units);
+    assembler.begin_rows(block, g.jacobian);
   });
 
   std::vector<double> margins(units.size());
