@@ -9,13 +9,23 @@ namespace relaxrd::benchmarks
 {
 using namespace testing;
 
-void peers();
+/// Runs one contest if it is named, and else all.
+void peers(const std::string &only);
 void operator_cost();
 void expressions();
 void integrators();
 void automatic_choice();
 void scaling();
 void transfer();
+void accuracy();
+
+template <typename Work>
+double seconds_of(const Work &work)
+{
+  const auto start = std::chrono::steady_clock::now();
+  work();
+  return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+}
 
 /// The least time that work() takes, of as many tries as fit a budget of seconds.
 template <typename Work>
@@ -24,9 +34,7 @@ double least_seconds(const Work &work, double budget = 0.5)
   double least = HUGE_VAL;
   for (double spent = 0; spent < budget;)
   {
-    const auto start = std::chrono::steady_clock::now();
-    work();
-    const double seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+    const double seconds = seconds_of(work);
     least = std::min(least, seconds);
     spent += seconds;
   }

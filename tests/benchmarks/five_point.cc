@@ -4,7 +4,6 @@
 #include <relaxrd/internal/grid/denormals.h>
 
 #include <algorithm>
-#include <cmath>
 
 namespace relaxrd::benchmarks
 {
@@ -12,80 +11,65 @@ namespace
 {
 using enum Benchmark;
 
-double fisher_wave(double x, double y, double t)
-{
-  const double root = 1 + std::exp((0.8 * x + 0.6 * y) / std::sqrt(6) - 5 * t / 6);
-  return 1 / (root * root);
-}
-
 double laplacian(const double *u, int row)
 {
   return u[-1] + u[1] + u[-row] + u[row] - 4 * u[0];
 }
 
-double laplacian_of_square(const double *u, int row)
+class FivePoint
 {
-  return u[-1] * u[-1] + u[1] * u[1] + u[-row] * u[-row] + u[row] * u[row] - 4 * u[0] * u[0];
-}
-} // namespace
+public:
+  FivePoint(Benchmark benchmark, Field &field);
 
-FivePoint::FivePoint(Benchmark benchmark, int n)
-  : start(benchmark == front ? 1 : 0), end(benchmark == wave ? 4 : start + 1), benchmark(benchmark), n(n),
-    species(benchmark == turing ? 2 : 1), row(n + 2), lower(benchmark == wave    ? -20
-                                                            : benchmark == front ? -6
-                                                                                 : 0),
-    h((benchmark == turing ? 1 : -2 * lower) / n), u(species * row * row), next(u)
-{}
+  Effort solve();
 
-std::vector<double> FivePoint::initial_values() const
+private:
+  void fill_ghosts(double t, double *padded) const;
+
+  /// result = weight (in + result, if it `keeps` that) + dt rate(in).
+  template <bool keeps>
+  void sweep(const double *in, double weight, double dt, double *result) const;
+
+  const Benchmark benchmark;
+  Field &field;
+  const int n, species, row;
+  const double h, lower;
+  std::vector<double> u, next; ///< The species one after another, with ghost cells.
+};
+
+FivePoint::FivePoint(Benchmark benchmark, Field &field)
+  : benchmark(benchmark), field(field), n(field.n), species(benchmark == turing ? 2 : 1), row(n + 2),
+    h(field.spacing), lower(field.first - h / 2), u(species * row * row, schnakenberg::initial_v), next(u)
 {
-  std::vector<double> values(species * n * n, 0.95);
   for (int j = 0; j < n; ++j)
-    for (int i = 0; i < n; ++i)
-    {
-      const double x = lower + (i + 0.5) * h, y = lower + (j + 0.5) * h;
-      values[j * n + i] =
-          benchmark == wave ? fisher_wave(x, y, 0)
-          : benchmark == front
-              ? std::max(1 - (x * x + y * y) / 16, 0.0)
-              : 0.9 + 0.001 * std::exp(-100 * (std::pow(x - 1. / 3, 2) + std::pow(y - 0.5, 2)));
-    }
-  return values;
-}
-
-void FivePoint::load(const double *values)
-{
-  for (int s = 0; s < species; ++s)
-    for (int j = 0; j < n; ++j)
-      std::copy_n(values + (s * n + j) * n, n, &u[(s * row + j + 1) * row + 1]);
+    std::copy_n(&field.u[j * n], n, &u[(j + 1) * row + 1]);
 }
 
 void FivePoint::fill_ghosts(double t, double *padded) const
 {
-  for (double *field = padded; field < padded + species * row * row; field += row * row)
+  for (double *values = padded; values < padded + species * row * row; values += row * row)
     for (int k = 1; k <= n; ++k)
     {
       const double along = lower + (k - 0.5) * h;
       const auto ghost = [&](double inner, double x, double y) {
-        return benchmark == wave ? 2 * fisher_wave(x, y, t) - inner : inner;
+        return benchmark == wave ? 2 * fisher::exact(x, y, t) - inner : inner;
       };
-      field[k] = ghost(field[row + k], along, lower);
-      field[(n + 1) * row + k] = ghost(field[n * row + k], along, -lower);
-      field[k * row] = ghost(field[k * row + 1], lower, along);
-      field[k * row + n + 1] = ghost(field[k * row + n], -lower, along);
+      values[k] = ghost(values[row + k], along, lower);
+      values[(n + 1) * row + k] = ghost(values[n * row + k], along, -lower);
+      values[k * row] = ghost(values[k * row + 1], lower, along);
+      values[k * row + n + 1] = ghost(values[k * row + n], -lower, along);
     }
 }
 
 template <bool keeps>
-void FivePoint::sweep(const double *in, double weight, double dt, double *result, int stride,
-                      long field_stride) const
+void FivePoint::sweep(const double *in, double weight, double dt, double *result) const
 {
   const double d = dt / (h * h);
   const int width = n, step = row;
   for (int j = 0; j < n; ++j)
   {
     const double *a = in + (j + 1) * row + 1;
-    double *to = result + j * stride;
+    double *to = result + (j + 1) * row + 1;
     if (benchmark == wave)
     { // NOLINT(bugprone-branch-clone): the check does not see into omp loops.
 #pragma omp simd
@@ -96,53 +80,59 @@ void FivePoint::sweep(const double *in, double weight, double dt, double *result
     {
 #pragma omp simd
       for (int i = 0; i < width; ++i)
-        to[i] = weight * a[i] + d * laplacian_of_square(a + i, step);
+        to[i] = weight * a[i] + d * barenblatt::laplacian_of_square(a + i, step);
     }
     else
     {
-      const double *b = a + row * row;
+      using namespace schnakenberg;
+      const long second = row * row;
+      const double *b = a + second;
 #pragma omp simd
       for (int i = 0; i < width; ++i)
       {
         const double conversion = a[i] * a[i] * b[i];
-        to[i] = weight * a[i] + 0.05 * d * laplacian(a + i, step) + 100 * dt * (0.1305 - a[i] + conversion);
-        to[field_stride + i] = weight * b[i] + d * laplacian(b + i, step) + 100 * dt * (0.7695 - conversion);
+        to[i] = weight * a[i] + diffusivity * d * laplacian(a + i, step) +
+                rate * dt * (u_supply - a[i] + conversion);
+        to[second + i] = weight * b[i] + d * laplacian(b + i, step) + rate * dt * (v_supply - conversion);
       }
     }
   }
 }
 
-void FivePoint::rate(double t, const double *values, double *result)
+Effort FivePoint::solve()
 {
-  load(values);
-  fill_ghosts(t, u.data());
-  sweep<false>(u.data(), 0, 1, result, n, n * n);
-}
-
-std::vector<double> FivePoint::solve()
-{
+  // Bounds of how fast the reactions damp. u^2 stays under 10 in the Turing pattern.
+  const double damping = benchmark == turing ? 10 * schnakenberg::rate : 1;
+  const double end = benchmark == wave    ? fisher::end
+                     : benchmark == front ? barenblatt::end
+                                          : schnakenberg::end;
   const internal::FlushDenormals guard;
-  load(initial_values().data());
-  for (double t = start; t < end;)
+  long steps = 0;
+  for (double t = benchmark == front ? barenblatt::start : 0; t < end; ++steps)
   {
     const double slope = benchmark == front ? 2 * u[(n / 2 + 1) * (row + 1)] : 1;
-    const double dt = std::min(0.98 * 2 / (8 * slope / (h * h) + (benchmark == turing ? 1000 : 1)), end - t);
+    const double dt = std::min(stable_share * 2 / (8 * slope / (h * h) + damping), end - t);
     fill_ghosts(t, u.data());
-    sweep<false>(u.data(), 1, dt, &next[row + 1], row, row * row);
+    sweep<false>(u.data(), 1, dt, next.data());
     t += dt;
     if (benchmark == wave)
     {
       fill_ghosts(t, next.data());
-      sweep<true>(next.data(), 0.5, dt / 2, &u[row + 1], row, 0);
+      sweep<true>(next.data(), 0.5, dt / 2, u.data());
     }
     else
       u.swap(next);
   }
 
-  std::vector<double> values(n * n);
   for (int j = 0; j < n; ++j)
-    std::copy_n(&u[(j + 1) * row + 1], n, &values[j * n]);
-  return values;
+    std::copy_n(&u[(j + 1) * row + 1], n, &field.u[j * n]);
+  return {steps, (benchmark == wave ? 2.0 : 1.0) * steps * n * n};
+}
+} // namespace
+
+Effort solve_by_simple_loop(Benchmark benchmark, Field &field)
+{
+  return FivePoint(benchmark, field).solve();
 }
 
 void five_point_step(int n, const double *u, double *result)

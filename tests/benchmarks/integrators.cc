@@ -60,11 +60,9 @@ void work_precision(const std::string &title, const Keys &keys, const std::strin
 
 void integrators()
 {
-  const std::vector<Keys> each{{"Integrator = rk3"},
-                               {"Integrator = stabilized"},
-                               {"Integrator = imex"},
-                               {"Integrator = implicit"},
-                               {"Integrator = auto"}};
+  const std::vector<Keys> each{{"Integrator = rk3"},         {"Integrator = stabilized"},
+                               {"Integrator = stabilized4"}, {"Integrator = imex"},
+                               {"Integrator = implicit"},    {"Integrator = auto"}};
   const Keys long_run{"Lower corner = -4, -4",
                       "Upper corner = 4, 4",
                       "Cells = 128, 128",
@@ -80,7 +78,7 @@ void integrators()
                  {"Lower corner = -6", "Upper corner = 6", "Cells = 640", "Nonlinearity = u^2", "Start = 1",
                   "End = 2", "Times = 2", "Initial value = max(0, 1 - x^2/12)",
                   "Exact solution = max(0, 1 - x^2/(12*t^(2/3)))/t^(1/3)"},
-                 "", {each[0], each[1], each[1] + Keys{"Step = 1/256"}, each[2], each[3], each[4]});
+                 "", {each[0], each[1], each[1] + Keys{"Step = 1/256"}, each[2], each[3], each[4], each[5]});
   work_precision("Oregonator", {"End = 2", "Times = 2"}, "examples/oregonator-spiral", each);
   work_precision("long 2D", long_run, "", each);
 

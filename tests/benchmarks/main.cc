@@ -5,20 +5,28 @@
 int main(int argc, char **argv)
 {
   using namespace relaxrd::benchmarks;
-  const std::map<std::string, void (*)()> all{{"peers", peers},
-                                              {"operator", operator_cost},
-                                              {"expressions", expressions},
-                                              {"integrators", integrators},
-                                              {"auto", automatic_choice},
-                                              {"scaling", scaling},
-                                              {"transfer", transfer}};
-  if (argc != 2 || !all.contains(argv[1]))
+  const std::map<std::string, void (*)()> all{{"operator", operator_cost},  {"expressions", expressions},
+                                              {"integrators", integrators}, {"auto", automatic_choice},
+                                              {"scaling", scaling},         {"transfer", transfer},
+                                              {"accuracy", accuracy}};
+  const bool is_peers = (argc == 2 || argc == 3) && std::string_view(argv[1]) == "peers";
+  if (!is_peers && (argc != 2 || !all.contains(argv[1])))
   {
-    fmt::print(stderr,
-               "Usage: benchmark peers | operator | expressions | integrators | auto | scaling | transfer\n");
+    fmt::print(
+        stderr,
+        "Usage: benchmark peers [wave | front | turing | turing-fine]\n"
+        "       benchmark operator | expressions | integrators | auto | scaling | transfer | accuracy\n");
     return 2;
   }
   std::setvbuf(stdout, nullptr, _IOLBF, 0);
   const tbb::global_control one_thread(tbb::global_control::max_allowed_parallelism, 1);
-  all.at(argv[1])();
+  try
+  {
+    is_peers ? peers(argc == 3 ? argv[2] : "") : all.at(argv[1])();
+  }
+  catch (const std::exception &error)
+  {
+    fmt::print(stderr, "{}\n", error.what());
+    return 1;
+  }
 }

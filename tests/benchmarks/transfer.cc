@@ -52,7 +52,7 @@ void print_row(const std::string &name, dealii::Triangulation<dim> &mesh, int de
   Solver<dim> solver(dofs, problem);
   internal::Attachment<dim> twin(dofs, nullptr, problem, 0, {});
   const internal::Discretization &space = twin.coupling().space();
-  internal::Engine engine(space.model, space.partition, problem.scheme, problem.stepping, {}, space.region);
+  internal::Engine engine(space.model, space.partition, problem.scheme, problem.stepping, space.region);
   space.partition.stored().for_each_cell(
       space.grid().box(), [&](const internal::Cell &cell, internal::Index i) {
         engine.field(0)[i] = initial.value(internal::to_point<dim>(space.grid().centre(cell)));
