@@ -66,8 +66,8 @@ ControlVolume Region::control_volume(const Cell &cell) const
 Cell Region::wrapped(Cell cell) const
 {
   for (int axis = 0; axis < whole.dim; ++axis)
-    if (const Index n = whole.cells[axis]; wraps[axis])
-      cell[axis] = (cell[axis] % n + n) % n;
+    if (wraps[axis])
+      cell[axis] = modulo(cell[axis], whole.cells[axis]);
   return cell;
 }
 } // namespace relaxrd::internal

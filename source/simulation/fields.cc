@@ -35,8 +35,7 @@ Taps own_taps(const Fields &source, int s, int axis, double x)
   const Box &owned = source.partition.owned();
   for (Index k = 0; k < width; ++k)
   {
-    const Index j =
-        source.beyond[s][2 * axis] == periodic ? ((first + k) % n + n) % n : mirrored(first + k, n);
+    const Index j = source.beyond[s][2 * axis] == periodic ? modulo(first + k, n) : mirrored(first + k, n);
     if (j >= owned.begin[axis] && j < owned.end[axis])
       taps.emplace_back(j, weights[k]);
   }

@@ -1,6 +1,5 @@
 #include <relaxrd/internal/space/bounds/totals.h>
-
-#include <numeric>
+#include <relaxrd/internal/time/short_vectors.h>
 
 namespace relaxrd::internal
 {
@@ -9,11 +8,6 @@ namespace
 /// A total whose remaining part is below this share of itself is, on the species that moved, one of the
 /// others.
 constexpr double dependence = 1e-9;
-
-double dot(const std::vector<double> &a, const std::vector<double> &b)
-{
-  return std::inner_product(a.begin(), a.end(), b.begin(), 0.0);
-}
 } // namespace
 
 Totals::Totals(const Discretization &space) : space(space) {}
@@ -38,20 +32,16 @@ void Totals::restore(const double *u_old, double *u_new) const
     net[s] = gross[s] > 0 ? net[s] / gross[s] : 0;
 
   std::vector<std::vector<double>> basis;
-  const auto add = [](std::vector<double> &to, double factor, const std::vector<double> &from) {
-    std::transform(to.begin(), to.end(), from.begin(), to.begin(),
-                   [=](double a, double b) { return a + factor * b; });
-  };
   for (std::vector<double> row : space.totals)
   {
     std::transform(row.begin(), row.end(), gross.begin(), row.begin(), std::multiplies());
     const double largest = range(n, row.data()).magnitude();
     std::transform(row.begin(), row.end(), row.begin(), [=](double entry) { return entry / largest; });
     for (const std::vector<double> &earlier : basis)
-      add(row, -dot(row, earlier) / dot(earlier, earlier), earlier);
+      add_multiple(row, -dot(row, earlier) / dot(earlier, earlier), earlier);
     if (dot(row, row) > dependence * dependence)
     {
-      add(shares, dot(net, row) / dot(row, row), row);
+      add_multiple(shares, dot(net, row) / dot(row, row), row);
       basis.push_back(std::move(row));
     }
   }

@@ -94,8 +94,8 @@ void WholeJacobian::find_stencils()
     stencils.add_row();
     const auto add = [&](Cell other) {
       for (int axis = 0; axis < grid.dim; ++axis)
-        if (const Index n = grid.cells[axis]; periodic[axis])
-          other[axis] = (other[axis] % n + n) % n;
+        if (periodic[axis])
+          other[axis] = modulo(other[axis], grid.cells[axis]);
       if (grid.box().contains(other) && cells.contains(other))
         stencils.entry(i, cells.offset(other));
     };

@@ -120,7 +120,7 @@ void Tiling::lay_out(Tile &tile) const
 Index Tiling::source_of(int axis, Index j) const
 {
   const Index n = n_cells[axis];
-  return j >= 0 && j < n ? j : periodic[axis] ? (j % n + n) % n : mirrored(j, n);
+  return j >= 0 && j < n ? j : periodic[axis] ? modulo(j, n) : mirrored(j, n);
 }
 
 /// That of one cell, which may be a ghost cell along an axis.
@@ -131,7 +131,7 @@ Tile::Piece Tiling::piece_at(const Tile &tile, int axis, Cell cell) const
   const bool is_remote = halo.cells(face).box().contains(cell);
   if (!is_remote)
     cell[axis] = source_of(axis, j);
-  const bool is_mirrored = !periodic[axis] && (j % period + period) % period >= n_cells[axis];
+  const bool is_mirrored = !periodic[axis] && modulo(j, period) >= n_cells[axis];
 
   const CellSet &from = is_remote ? halo.cells(face) : stored;
   Tile::Piece piece{is_remote ? face : -1,

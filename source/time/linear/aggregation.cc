@@ -105,12 +105,12 @@ Index form_groups(const SparseMatrix &couplings, std::vector<Index> &groups)
 }
 } // namespace
 
-Interpolation aggregate(const SparseMatrix &matrix, int fields)
+Prolongation aggregate(const SparseMatrix &matrix, int fields)
 {
   const std::vector<char> is_smooth = find_smooth_unknowns(matrix, fields);
   const SparseMatrix couplings = find_couplings(matrix, fields, is_smooth);
   std::vector<Index> groups;
-  Interpolation result{{}, form_groups(couplings, groups)};
+  Prolongation result{{}, form_groups(couplings, groups)};
   for (Index row = 0; row < matrix.n_rows() && result.coarse_points > 0; ++row)
   {
     result.matrix.add_row();
@@ -127,11 +127,11 @@ Interpolation aggregate(const SparseMatrix &matrix, int fields)
   return result;
 }
 
-SparseMatrix coarsened(const SparseMatrix &matrix, const Interpolation &interpolation, int fields)
+SparseMatrix coarsened(const SparseMatrix &matrix, const Prolongation &prolongation, int fields)
 {
-  const SparseMatrix &up = interpolation.matrix;
-  const Index n = interpolation.coarse_points * fields;
-  std::vector<double> covered(matrix.n_rows()); // The interpolation of 1.
+  const SparseMatrix &up = prolongation.matrix;
+  const Index n = prolongation.coarse_points * fields;
+  std::vector<double> covered(matrix.n_rows()); // The prolongation of 1.
   for (Index row = 0; row < matrix.n_rows(); ++row)
     up.for_each_entry(row, [&](Index, double weight) { covered[row] += weight; });
 

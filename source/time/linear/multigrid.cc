@@ -29,15 +29,15 @@ void Multigrid::prepare(const SparseMatrix &matrix)
   smoother.prepare(matrix);
   coarse_solver.reset();
   coarse = {};
-  interpolation = aggregate(matrix, fields);
-  const Index n = interpolation.coarse_points * fields;
+  prolongation = aggregate(matrix, fields);
+  const Index n = prolongation.coarse_points * fields;
   if (n == 0 || n > least_coarsening * matrix.n_rows())
     return;
 
-  coarse = coarsened(matrix, interpolation, fields);
+  coarse = coarsened(matrix, prolongation, fields);
   coarse_right.resize(n);
   coarse_x.resize(n);
-  coarse_solver = make_coarse_solver(interpolation.coarse_points, fields);
+  coarse_solver = make_coarse_solver(prolongation.coarse_points, fields);
   coarse_solver->prepare(coarse);
 }
 
@@ -53,12 +53,12 @@ void Multigrid::solve(const double *right, double *x)
   for (Index row = 0; row < n; ++row)
   {
     const double defect = right[row] - fine->row_times(row, x);
-    interpolation.matrix.for_each_entry(row,
-                                        [&](Index k, double weight) { coarse_right[k] += weight * defect; });
+    prolongation.matrix.for_each_entry(row,
+                                       [&](Index k, double weight) { coarse_right[k] += weight * defect; });
   }
   coarse_solver->solve(coarse_right.data(), coarse_x.data());
   for (Index row = 0; row < n; ++row)
-    x[row] += interpolation.matrix.row_times(row, coarse_x.data());
+    x[row] += prolongation.matrix.row_times(row, coarse_x.data());
   smoother.smooth(right, x);
 }
 } // namespace relaxrd::internal

@@ -17,11 +17,11 @@
 // two become one, which fixes the Gegenbauer parameter. Only the first stage, an Euler step, cannot take that
 // time, so the others shift a little to make up for it.
 #include <relaxrd/internal/time/methods/stabilized4_stages.h>
+#include <relaxrd/internal/time/short_vectors.h>
 
 #include <algorithm>
 #include <array>
 #include <cmath>
-#include <numeric>
 #include <utility>
 
 namespace relaxrd::internal
@@ -43,17 +43,6 @@ constexpr double negligible_miss = 1e-13;
 /// The first stage's time against the second's, as in the Chebyshev method of order 2.
 constexpr double first_time_share = 0.25;
 
-double dot(const Numbers &a, const Numbers &b)
-{
-  return std::inner_product(a.begin(), a.end(), b.begin(), 0.0);
-}
-
-void add(Numbers &to, double factor, const Numbers &from)
-{
-  std::transform(to.begin(), to.end(), from.begin(), to.begin(),
-                 [=](double a, double b) { return a + factor * b; });
-}
-
 /// That dot(weights, values) = goal.
 struct Condition
 {
@@ -69,9 +58,9 @@ void fulfil(const std::vector<Condition> &conditions, std::vector<Numbers> shape
   {
     const Numbers &weights = conditions[m].weights;
     const double effect = dot(weights, shapes[m]);
-    add(values, (conditions[m].goal - dot(weights, values)) / effect, shapes[m]);
+    add_multiple(values, (conditions[m].goal - dot(weights, values)) / effect, shapes[m]);
     for (std::size_t k = m + 1; k < shapes.size(); ++k)
-      add(shapes[k], -dot(weights, shapes[k]) / effect, shapes[m]);
+      add_multiple(shapes[k], -dot(weights, shapes[k]) / effect, shapes[m]);
   }
 }
 

@@ -55,6 +55,12 @@ struct Box
   bool operator==(const Box &) const = default;
 };
 
+/// The cell among n that cell j is on a periodic axis, however far outside it lies.
+inline Index modulo(Index j, Index n)
+{
+  return (j % n + n) % n;
+}
+
 inline Box intersection(const Box &a, const Box &b)
 {
   Box both;

@@ -13,8 +13,7 @@ struct Step
   const double *u;
   const double *rate; ///< f(t, u).
   double *u_new;
-  double
-      *rate_new; ///< After the method has advanced, it holds f(t + dt, u_new). See Workspace::second_state().
+  double *rate_new; ///< f(t + dt, u_new), once the method has advanced. See Workspace::second_state().
   Stiffness stiffness;
   Accuracy accuracy;        ///< The tolerance, in each field's units.
   Accuracy detail_accuracy; ///< The same for errors that differ from point to point.

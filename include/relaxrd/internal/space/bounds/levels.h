@@ -57,7 +57,7 @@ public:
   /// `squares` of this rank.
   void capture(const Step &step, std::span<double> squares) const;
 
-  /// See Constraints::settle(). A state has `size` values.
+  /// See Constraints::settle().
   bool settle(double t, const double *u, const double *rate, double *settled) const;
 
   void exchange(Archive &archive);

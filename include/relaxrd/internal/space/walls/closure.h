@@ -46,7 +46,7 @@ std::vector<std::array<Closure, 6>> fit_closures(std::vector<std::array<Closure,
 /// The cell among n that cell j mirrors, however far outside it is.
 inline Index mirrored(Index j, Index n)
 {
-  const Index wrapped = (j % (2 * n) + 2 * n) % (2 * n);
+  const Index wrapped = modulo(j, 2 * n);
   return wrapped < n ? wrapped : 2 * n - 1 - wrapped;
 }
 } // namespace relaxrd::internal

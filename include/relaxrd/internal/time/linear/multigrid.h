@@ -26,7 +26,7 @@ private:
   Smoother smoother;
 
   /// The next level, if there is a `coarse_solver`.
-  Interpolation interpolation;
+  Prolongation prolongation;
   SparseMatrix coarse;
   std::vector<double> coarse_right, coarse_x;
   std::unique_ptr<LinearSolver> coarse_solver;
