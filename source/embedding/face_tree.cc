@@ -17,11 +17,6 @@ Place operator-(const Place &a, const Place &b)
   return {a[0] - b[0], a[1] - b[1], a[2] - b[2]};
 }
 
-double dot(const Place &a, const Place &b)
-{
-  return a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
-}
-
 Place cross(const Place &a, const Place &b)
 {
   return {a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]};

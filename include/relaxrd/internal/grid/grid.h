@@ -10,6 +10,11 @@ namespace relaxrd::internal
 /// A point or a vector. Coordinates beyond the dimension are 0.
 using Place = std::array<double, 3>;
 
+inline double dot(const Place &a, const Place &b)
+{
+  return a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
+}
+
 /// Which axes wrap round.
 using Periodicity = std::array<bool, 3>;
 

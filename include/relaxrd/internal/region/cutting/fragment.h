@@ -29,11 +29,6 @@ inline Place scaled(const Place &a, const Place &b)
   return {a[0] * b[0], a[1] * b[1], a[2] * b[2]};
 }
 
-inline double dot(const Place &a, const Place &b)
-{
-  return a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
-}
-
 inline double norm(const Place &a)
 {
   return std::sqrt(dot(a, a));

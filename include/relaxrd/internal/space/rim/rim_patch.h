@@ -6,11 +6,6 @@
 
 namespace relaxrd::internal
 {
-inline double dot(const Place &a, const Place &b)
-{
-  return a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
-}
-
 /**
  * The rim's part of one tile, as a graph. Its nodes are the tile's cells that have a face on the rim, and the
  * cells round those as far as gradients reach. Vectors are in spacings unless they say otherwise. Areas and
