@@ -36,10 +36,11 @@ enum class Integrator
   rk2,
   rk3,
   rk4,
-  stabilized, ///< Runge-Kutta-Chebyshev: long steps over diffusion.
-  imex,       ///< The same, with the reaction implicit.
-  implicit,   ///< L-stable, by Newton's method.
-  stabilized4 ///< Long steps over diffusion, of order 4.
+  stabilized,  ///< Runge-Kutta-Chebyshev: long steps over diffusion.
+  imex,        ///< The same, with the reaction implicit.
+  implicit,    ///< L-stable, by Newton's method.
+  stabilized4, ///< Long steps over diffusion, of order 4.
+  exponential  ///< Exact, spectral diffusion for patterns in a box; `stabilized4` while the data are rough.
 };
 
 /// The discretisation in space. An empty optional is chosen by the library.

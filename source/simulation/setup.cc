@@ -123,7 +123,7 @@ std::string describe_integrators(const Settings &settings, const Stepper &steppe
     return fmt::format("{}", fmt::join(used, ", "));
   if (used.empty() && settings.time.stepping.integrator == Integrator::automatic &&
       settings.scheme.relaxation_time == 0)
-    return "the cheapest of rk4, stabilized, stabilized4, imex and implicit, as the run goes";
+    return "the cheapest of rk4, stabilized, stabilized4, exponential, imex and implicit, as the run goes";
   return used.empty() ? std::string(name(stepper.integrator())) : used[0].substr(0, used[0].find(' '));
 }
 } // namespace

@@ -67,6 +67,8 @@ ParabolicSystem::ParabolicSystem(Discretization &space)
   // Fast diffusion leaves nothing at rest, and its last drop is taken from all cells.
   if (!space.model.terms_use_time() && !repairs.can_drain() && space.scheme.relaxation_time == 0)
     windows.emplace(space, op);
+  if (BoxModes::exist(space))
+    modes.emplace(space, reaction, levels);
 }
 
 ParabolicSystem::~ParabolicSystem() = default;
@@ -86,7 +88,8 @@ System::Parts ParabolicSystem::parts()
           time_dependence.is_empty() ? nullptr : &time_dependence,
           &sensitivity,
           nullptr,
-          windows ? &*windows : nullptr};
+          windows ? &*windows : nullptr,
+          modes ? &*modes : nullptr};
 }
 
 void ParabolicSystem::evaluate(double t, const double *u, const Update &update)
@@ -114,6 +117,8 @@ Stiffness ParabolicSystem::stiffness(double t, const double *u, Accuracy accurac
     reaction.derivatives.ranges(t, u, accuracy, &levels);
     result.reaction = Derivatives::radius({{reaction.derivatives}});
     result.most_pace = sensitivity.most_pace();
+    for (int s = 0; s < space.model.size(); ++s)
+      result.pace_spread = std::max(result.pace_spread, sensitivity.self_coupling(s).width());
   }
   return result;
 }

@@ -9,7 +9,8 @@ namespace relaxrd::internal
 {
 Scheme::Scheme(const SchemeOptions &options)
   : reconstruction(options.reconstruction), relaxation_speed(options.relaxation_speed),
-    relaxation_time(options.relaxation_time), limiter(options.limiter)
+    has_given_order(options.gradient_order.has_value()), relaxation_time(options.relaxation_time),
+    limiter(options.limiter)
 {
   if (relaxation_speed && !(std::isfinite(*relaxation_speed) && *relaxation_speed > 0))
     throw InputError("Scheme/Relaxation speed must be positive and finite.");

@@ -115,7 +115,7 @@ void Stepper::take_controlled_step(const Leg &leg)
     if (outcome.error <= 1)
     {
       accept(dt, leg);
-      if (selector.observe(plan_next_step(dt, outcome.error, limit, leg), limits))
+      if (selector.observe(plan_next_step(dt, outcome.error, limit, leg), limits, present(leg)))
         controller.restrain(dt);
       return;
     }

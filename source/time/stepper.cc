@@ -55,6 +55,7 @@ void Stepper::start(double time)
   work.is_continued = false;
   reaction_check_due = 0;
   break_points.reset();
+  selector.start();
   if (!measure(u))
     throw InputError(fmt::format("The state is not finite for {}.", locate_non_finite(system, u)));
   norm.start(new_ranges);
@@ -139,6 +140,11 @@ void Stepper::prepare(const Leg &leg)
   }
   confine();
   norm.prepare(selector.method());
+  if (selector.review(present(leg)))
+  {
+    confine();
+    norm.prepare(selector.method());
+  }
   if (constraints)
     constraints->prepare(time, norm.ranges(), norm.accuracy());
   if (constraints &&
@@ -168,6 +174,7 @@ void Stepper::update_stiffness(const Leg &leg, bool with_reaction)
   {
     limits.stiffness.reaction = known.reaction;
     limits.stiffness.most_pace = known.most_pace;
+    limits.stiffness.pace_spread = known.pace_spread;
   }
 }
 
@@ -318,6 +325,7 @@ void Stepper::exchange(Archive &archive)
   archive("reaction radius", limits.stiffness.reaction);
   archive("reaction check due", reaction_check_due);
   archive("bound on the pace", limits.stiffness.most_pace);
+  archive("spread of the pace", limits.stiffness.pace_spread);
   archive("pace", limits.pace);
   archive("pace holds up to", pace_holds_up_to);
   archive("long steps that failed", stumbles);

@@ -65,8 +65,9 @@ double StepLimits::most_exponent(const Method &method) const
 
 double StepLimits::longest_for(const Method &method) const
 {
+  const double left = method.pace_left(pace, stiffness);
   return std::min({stability_margin * method.longest_useful_step(stiffness), longest,
-                   pace > 0 ? most_exponent(method) / pace : infinity});
+                   left > 0 ? most_exponent(method) / left : infinity});
 }
 
 double Controller::step(double limit, double remaining) const

@@ -66,7 +66,7 @@ double model_step(const Method &method, double tolerance)
 
 Selector::Selector(Workspace &work, const StepOptions &options, RoomCheck has_room)
   : work(work), has_room(std::move(has_room)), is_automatic(options.integrator == Integrator::automatic),
-    tolerance(options.tolerance), choice(options.integrator)
+    tolerance(options.tolerance), requested(options.integrator), choice(requested)
 {
   correction.fill(1);
   for (const CatalogueEntry &entry : catalogue())
@@ -82,7 +82,7 @@ Selector::Selector(Workspace &work, const StepOptions &options, RoomCheck has_ro
     throw InputError(fmt::format("Time/Integrator: {} {}.", name(choice),
                                  is_split
                                      ? "cannot serve a Relaxation time above 0. Use rk1, rk2, rk3 or auto"
-                                     : "needs fewer than 2^31 unknowns"));
+                                     : catalogue()[number(choice) - 1].needs));
 }
 
 bool Selector::admits(Integrator integrator)
@@ -100,10 +100,40 @@ bool Selector::fall_back()
   if (!is_automatic || choice == Integrator::stabilized)
     return false;
   methods[number(choice)].reset();
-  choice = Integrator::stabilized;
+  change_to(Integrator::stabilized);
+  return true;
+}
+
+void Selector::change_to(Integrator integrator)
+{
+  choice = integrator;
   last_step = log_sum = 0;
   observed = 0;
-  return true;
+}
+
+bool Selector::is_ready(Integrator integrator, const Present &now)
+{
+  return work.evaluations >= 2 * set_aside_at[number(integrator)] && admits(integrator) &&
+         of(integrator).suits(now);
+}
+
+bool Selector::review(const Present &now)
+{
+  if (--steps_to_review > 0)
+    return false;
+  steps_to_review = window;
+  const Integrator before = choice;
+  if (requested != Integrator::automatic && choice != requested)
+  {
+    if (is_ready(requested, now))
+      change_to(requested);
+  }
+  else if (!method().suits(now) || method().has_stalled(now))
+  {
+    set_aside_at[number(choice)] = work.evaluations;
+    change_to(Integrator::stabilized4);
+  }
+  return choice != before;
 }
 
 void Selector::choose_for(double dt, const Stiffness &stiffness)
@@ -134,7 +164,7 @@ double Selector::hoped_ratio(Integrator rival, double dt, const StepLimits &limi
   return gives_relief ? relief : model_step(of(rival), tolerance) / model_step(method(), tolerance);
 }
 
-bool Selector::observe(double accurate_step, const StepLimits &limits)
+bool Selector::observe(double accurate_step, const StepLimits &limits, const Present &now)
 {
   if (!is_automatic)
     return false;
@@ -170,7 +200,7 @@ bool Selector::observe(double accurate_step, const StepLimits &limits)
   for (const CatalogueEntry &entry : catalogue())
     if (const Integrator rival = entry.integrator; entry.is_candidate && rival != choice &&
                                                    methods[number(rival)] && of(rival).is_worth_starting() &&
-                                                   work_rate(rival) < least && admits(rival))
+                                                   work_rate(rival) < least && is_ready(rival, now))
     {
       best = rival;
       least = work_rate(rival);
@@ -179,6 +209,7 @@ bool Selector::observe(double accurate_step, const StepLimits &limits)
   {
     last_choice = choice;
     last_step = measured;
+    steps_to_review = window + 1;
   }
 
   for (double &factor : correction)
@@ -188,8 +219,21 @@ bool Selector::observe(double accurate_step, const StepLimits &limits)
 
 void Selector::exchange(Archive &archive)
 {
+  // A run may be resumed with another integrator, which is then reviewed at once.
+  archive(fmt::format("steps to the review of {}", name(requested)), steps_to_review);
+  for (const CatalogueEntry &entry : catalogue())
+  {
+    archive(fmt::format("{} set aside at", name(entry.integrator)), set_aside_at[number(entry.integrator)]);
+    if (methods[number(entry.integrator)])
+      of(entry.integrator).exchange(archive);
+  }
   if (!is_automatic)
+  {
+    bool is_set_aside = requested != Integrator::automatic && choice != requested;
+    archive(fmt::format("{} is set aside", name(requested)), is_set_aside);
+    choice = is_set_aside ? Integrator::stabilized4 : choice;
     return;
+  }
   for (const auto &[key, integrator] : {std::pair{"integrator", &choice}, {"last integrator", &last_choice}})
   {
     int chosen = number(*integrator);

@@ -1,5 +1,6 @@
 #include <relaxrd/internal/time/methods/catalogue.h>
 #include <relaxrd/internal/time/methods/chebyshev.h>
+#include <relaxrd/internal/time/methods/exponential.h>
 #include <relaxrd/internal/time/methods/implicit.h>
 #include <relaxrd/internal/time/methods/runge_kutta.h>
 #include <relaxrd/internal/time/methods/stabilized4.h>
@@ -25,12 +26,12 @@ constexpr CatalogueEntry runge_kutta(Integrator integrator, bool is_candidate)
 }
 
 template <typename Kind>
-constexpr CatalogueEntry candidate(Integrator integrator)
+constexpr CatalogueEntry candidate(Integrator integrator, std::string_view needs = {})
 {
   const auto make = [](Workspace &work) -> std::unique_ptr<Method> {
     return !work.system.shape().is_split && Kind::can_serve(work) ? std::make_unique<Kind>(work) : nullptr;
   };
-  return {integrator, true, make, Kind::vectors};
+  return {integrator, true, make, Kind::vectors, needs};
 }
 
 constexpr std::array entries{runge_kutta<tableaux::euler, &tableaux::ars111>(Integrator::rk1, false),
@@ -39,8 +40,9 @@ constexpr std::array entries{runge_kutta<tableaux::euler, &tableaux::ars111>(Int
                              runge_kutta<tableaux::three_eighths, nullptr>(Integrator::rk4, true),
                              candidate<Chebyshev>(Integrator::stabilized),
                              candidate<ImexChebyshev>(Integrator::imex),
-                             candidate<Implicit>(Integrator::implicit),
-                             candidate<Stabilized4>(Integrator::stabilized4)};
+                             candidate<Implicit>(Integrator::implicit, "needs fewer than 2^31 unknowns"),
+                             candidate<Stabilized4>(Integrator::stabilized4),
+                             candidate<Exponential>(Integrator::exponential, Exponential::needs)};
 } // namespace
 
 std::span<const CatalogueEntry> catalogue()

@@ -18,8 +18,8 @@ inline constexpr std::array<std::string_view, 6> face_names{"x min", "x max", "y
 inline constexpr std::array<std::string_view, 3> geometry_names{"cartesian", "cylindrical", "spherical"};
 inline constexpr std::array<std::string_view, 10> reconstruction_names{
     "auto", "constant", "eno2", "eno3", "eno4", "eno5", "eno6", "weno3", "weno5", "weno7"};
-inline constexpr std::array<std::string_view, 9> integrator_names{
-    "auto", "rk1", "rk2", "rk3", "rk4", "stabilized", "imex", "implicit", "stabilized4"};
+inline constexpr std::array<std::string_view, 10> integrator_names{
+    "auto", "rk1", "rk2", "rk3", "rk4", "stabilized", "imex", "implicit", "stabilized4", "exponential"};
 inline constexpr std::array<std::string_view, 6> boundary_names{"no flux", "periodic", "dirichlet",
                                                                 "neumann", "flux",     "outflow"};
 

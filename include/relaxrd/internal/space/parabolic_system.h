@@ -1,6 +1,7 @@
 #pragma once
 
 #include <relaxrd/internal/space/bounds/repairs.h>
+#include <relaxrd/internal/space/modes/box_modes.h>
 #include <relaxrd/internal/space/operator.h>
 #include <relaxrd/internal/space/spectrum/well_posedness.h>
 #include <relaxrd/internal/space/terms/reaction_sensitivity.h>
@@ -52,6 +53,7 @@ private:
   ReactionSensitivity sensitivity;
   std::unique_ptr<Linearization> linearization;
   std::optional<ActiveWindows> windows;
+  std::optional<BoxModes> modes;
   Buffer free_rate;
 };
 } // namespace relaxrd::internal

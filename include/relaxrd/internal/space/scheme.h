@@ -17,6 +17,7 @@ struct Scheme
   Reconstruction reconstruction;
   int gradient_order;
   std::optional<double> relaxation_speed; ///< If empty, D / L. The compact flux has none.
+  bool has_given_order;                   ///< Whether the user chose the gradient's.
   double relaxation_time;
   bool limiter;
 

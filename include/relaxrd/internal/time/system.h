@@ -11,6 +11,7 @@ class Activity;
 class Constraints;
 class Forcing;
 class Linearization;
+class Modes;
 class Sensitivity;
 class StiffPart;
 class StiffSolver;
@@ -47,6 +48,10 @@ struct Stiffness
 
   /// Diffusion on a region's rim is not quite symmetric. Its eigenvalues have |Im| <= tilt |Re|.
   double tilt = 0;
+
+  /// How far the slope of a field's reaction in that field varies from point to point. It comes with the
+  /// reaction's part.
+  double pace_spread = 0;
 
   /// In units of `transport`. No upwind difference has a larger modulus than that of order 1 at the sawtooth,
   /// or a larger imaginary part than that of order 7.
@@ -102,6 +107,7 @@ public:
     Sensitivity *sensitivity = nullptr;     ///< For the ErrorNorm.
     StiffSolver *stiff_solver = nullptr;    ///< For an IMEX pair, if the system is split.
     Activity *activity = nullptr;           ///< For the Stepper.
+    Modes *modes = nullptr;                 ///< For the exponential method.
   };
 
   virtual ~System() = default;

@@ -30,7 +30,14 @@ public:
 
   /// Notes an accepted step, after which the error alone would allow `accurate_step`. True if the method
   /// changed.
-  bool observe(double accurate_step, const StepLimits &limits);
+  bool observe(double accurate_step, const StepLimits &limits, const Present &now);
+
+  /// Comes before each step. Every few steps, it sets aside a method that no longer suits the state, or takes
+  /// up the user's choice again. True if the method changed.
+  bool review(const Present &now);
+
+  /// The state has been replaced, so the next review looks at it.
+  void start() { steps_to_review = 0; }
 
   /// Gives up for good an automatic choice that has run out of memory. False if there is no leaner one.
   bool fall_back();
@@ -46,13 +53,20 @@ private:
   /// Whether a method may be chosen. One that does not fit the memory when it is first wanted is given up.
   bool admits(Integrator integrator);
 
+  /// The same, now. A method that was set aside waits until the run has done as much work again.
+  bool is_ready(Integrator integrator, const Present &now);
+
+  void change_to(Integrator integrator);
+
   const Workspace &work;
   RoomCheck has_room;
   std::array<bool, n_integrators> is_admitted{};
   bool is_automatic;
   double tolerance;
   std::array<std::unique_ptr<Method>, n_integrators> methods; ///< Null where the system cannot use one.
-  Integrator choice;
+  Integrator requested, choice;
+  int steps_to_review = 0;
+  std::array<double, n_integrators> set_aside_at{}; ///< In evaluations.
 
   std::array<double, n_integrators> correction; ///< Of hoped_ratio().
   Integrator last_choice = Integrator::rk4;

@@ -13,9 +13,10 @@ struct CatalogueEntry
   using Maker = std::unique_ptr<Method> (*)(Workspace &);
 
   Integrator integrator;
-  bool is_candidate;          ///< For `Integrator::automatic`.
-  Maker make;                 ///< Gives null if the method cannot serve the system.
-  int (*vectors)(int fields); ///< Its memory, in states, beside the Stepper's own.
+  bool is_candidate;           ///< For `Integrator::automatic`.
+  Maker make;                  ///< Gives null if the method cannot serve the system.
+  int (*vectors)(int fields);  ///< Its memory, in states, beside the Stepper's own.
+  std::string_view needs = {}; ///< What a system that it cannot serve lacks, unless that is split.
 };
 
 /// All integrators but `automatic`, in the order of their enumeration.

@@ -74,6 +74,14 @@ private:
   std::deque<Buffer> vectors;
 };
 
+/// The state between two steps.
+struct Present
+{
+  double t;
+  const double *u, *rate;
+  Accuracy accuracy;
+};
+
 /// A one-step method. catalogue.cc lists them.
 class Method
 {
@@ -106,6 +114,9 @@ public:
   virtual Stiffness explicit_part(const Stiffness &stiffness) const { return stiffness; }
   bool takes_reaction_explicitly() const { return explicit_part({.reaction = 1}).reaction > 0; }
 
+  /// How much of Sensitivity::pace() it does not follow exactly.
+  virtual double pace_left(double pace, const Stiffness &) const { return pace; }
+
   /// Whether it takes more stages as the radius grows.
   virtual bool adapts_stages() const { return false; }
 
@@ -121,11 +132,20 @@ public:
   /// Whether an automatic choice should consider it now.
   virtual bool is_worth_starting() const { return true; }
 
+  /// Whether it may take steps from this state. Collective.
+  virtual bool suits(const Present &) { return true; }
+
+  /// Whether its steps have stopped getting anywhere. It is asked every few steps that it takes. Collective.
+  virtual bool has_stalled(const Present &) { return false; }
+
+  /// Saves or loads what those two remember.
+  virtual void exchange(Archive &) {}
+
   /// The memory that it takes on a rank, beyond what vectors_needed() counts for an automatic choice.
   virtual double extra_bytes() const { return 0; }
 
-  /// No checkpoint holds what a method keeps from step to step. So it starts afresh once in this many steps,
-  /// and at each target.
+  /// No checkpoint holds the vectors that a method keeps from step to step. So it starts afresh once in this
+  /// many steps, and at each target.
   virtual int span() const { return 1; }
 };
 } // namespace relaxrd::internal
