@@ -2,6 +2,10 @@
 #include <relaxrd/internal/reconstruction/flux.h>
 #include <relaxrd/internal/reconstruction/stencils.h>
 
+#include <bit>
+#include <cstdint>
+#include <span>
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "reconstruction/linear_flux.cc"
 #include <hwy/foreach_target.h>
@@ -57,68 +61,70 @@ struct CompactFlux
   Vec low, excess;
 };
 
-/// The faces of a sweep along x, and values to fetch on the way.
-struct Row
+/// Up to 64 vectors of a row, and a bit for each that needs the limiter. The last has the lowest.
+struct Marks
 {
-  const double *w, *ahead;
-  double *flux;
-  std::ptrdiff_t n, step;
+  static constexpr std::ptrdiff_t capacity = 64;
+
+  std::ptrdiff_t last;
+  std::uint64_t bits;
 };
 
-/// Sets a row's fluxes from face i on, until the limiter is needed. Gives the first face that is not done.
-template <int radius, bool limited>
-HWY_INLINE std::ptrdiff_t run_freely(const Row &row, std::ptrdiff_t i)
-{
-  const auto [w, ahead, flux, n, step] = row;
-  for (; i + 2 * width <= n; i += 2 * width)
-  {
-    for (std::ptrdiff_t k = 0; k < 2 * width; k += line_length)
-      __builtin_prefetch(ahead + i + k, 0, 2);
-    const CompactFlux<radius> first(w + i, step), second(w + i + width, step);
-    if (limited && HWY_UNLIKELY(!none(hn::Or(first.is_past_slack(), second.is_past_slack()))))
-      return i;
-    store(first.value(), flux + i);
-    store(second.value(), flux + i + width);
-  }
-  for (; i < n; i += width)
-  {
-    const CompactFlux<radius> face(w + i, step);
-    if (limited && HWY_UNLIKELY(!none(hn::And(face.is_past_slack(), Tail{n - i}.mask()))))
-      return i;
-    store(face.value(), flux + i);
-  }
-  return n;
-}
-
-/// The same, until a pair of vectors has done without it. Inlined, it would take the other loop's registers.
+/// Sets the marked fluxes again, under the limiter. Inlined, it would take the registers of the other loop.
 template <int radius>
-HWY_NOINLINE std::ptrdiff_t run_limited(const Row &row, std::ptrdiff_t i, const Limits limits)
+HWY_NOINLINE void limit_marked(std::span<const Marks> parts, const double *w, std::ptrdiff_t step,
+                               const Limits limits, double *flux)
 {
-  const auto [w, ahead, flux, n, step] = row;
-  for (int calm = 0; i < n && calm < 2; i += width)
-  {
-    CompactFlux<radius> face(w + i, step);
-    calm = none(face.is_past_slack()) ? calm + 1 : 0;
-    if (calm == 0)
+  for (const Marks &part : parts)
+    for (std::uint64_t bits = part.bits; bits != 0; bits &= bits - 1)
     {
+      const std::ptrdiff_t i = part.last - std::countr_zero(bits) * width;
+      CompactFlux<radius> face(w + i, step);
       const Vec most =
           hn::MulAdd(splat(1 / limiter_slack), smooth_allowance(w + i, step, limits), hn::Abs(face.low));
       face.excess = clamp(face.excess, hn::Neg(most), most);
+      store(face.value(), flux + i);
     }
-    store(face.value(), flux + i);
-  }
-  return i;
 }
 
+// No branch could foresee where a row crosses a front. So the vectors that need the limiter are marked on the
+// way, and done again while their values are still in the cache.
 template <int radius, bool limited>
 void compact_sweep(const Sweep &faces, const double *w, const Limits &limits, double *flux)
 {
+  constexpr std::size_t parts_at_once = 8;
+  std::array<Marks, parts_at_once> parts;
+  std::size_t n_parts = 0;
   const std::ptrdiff_t n = faces.count[0], step = faces.step;
-  for_each_row(faces, [&](std::ptrdiff_t offset, const double *ahead) RELAXRD_INLINE {
-    const auto row = [&] { return Row{w + offset, ahead ? ahead : w + offset, flux + offset, n, step}; };
-    for (std::ptrdiff_t i = 0; (i = run_freely<radius, limited>(row(), i)) < n;)
-      i = run_limited<radius>(row(), i, limits);
+  for_each_row(faces, [&](std::ptrdiff_t row, const double *upcoming) RELAXRD_INLINE {
+    const double *const ahead = upcoming ? upcoming : w + row;
+    for (std::ptrdiff_t i = 0; i < n;)
+    {
+      std::uint64_t bits = 0;
+      const auto set = [&](std::ptrdiff_t offset, auto access) RELAXRD_INLINE {
+        const CompactFlux<radius> face(w + offset, step);
+        store(face.value(), flux + offset);
+        const Mask past = face.is_past_slack();
+        constexpr bool is_whole = std::is_same_v<decltype(access), Whole>;
+        bits = 2 * bits + (limited && !none(is_whole ? past : hn::And(past, access.mask())));
+      };
+      const std::ptrdiff_t end = std::min(i + Marks::capacity * width, n);
+      for (; i + line_length <= end; i += line_length)
+      {
+        __builtin_prefetch(ahead + i, 0, 2);
+        for (std::ptrdiff_t k = 0; k < line_length; k += width)
+          set(row + i + k, Whole());
+      }
+      for (; i < end; i += width)
+        set(row + i, Tail{end - i});
+      if (bits != 0)
+        parts[n_parts++] = {row + i - width, bits};
+      if (n_parts == parts_at_once)
+        limit_marked<radius>({parts.data(), std::exchange(n_parts, 0)}, w, step, limits, flux);
+    }
   });
+  if (n_parts > 0)
+    limit_marked<radius>({parts.data(), n_parts}, w, step, limits, flux);
 }
 
 void compact_flux(const Sweep &faces, int order, const double *w, const Limits *limits, double *flux)
