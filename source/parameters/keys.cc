@@ -78,7 +78,8 @@ std::vector<Key> declare()
      "`auto` is a limited central flux of order 8, and the fastest. The others give the paper's relaxed scheme.",
      as_choices(reconstruction_names)},
     {"Scheme", "Gradient order", "auto", embedded,
-     "Of the central flux, or of the paper's difference for v. `auto` matches the reconstruction.", {"auto", "2", "4", "6", "8"}},
+     "Of the central flux, or of the paper's difference for v. `auto` matches the reconstruction, and "
+     "allows the exact diffusion of `exponential`.", {"auto", "2", "4", "6", "8"}},
     {"Scheme", "Relaxation speed", "auto", embedded,
      "The paper's phi > 0, a function of the smallest spacing h. The central flux has none, so with Reconstruction "
      "at `auto` a value selects `weno7`."},

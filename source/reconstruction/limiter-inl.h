@@ -1,9 +1,10 @@
 // The limiter holds a face's flux near the three-point flux, and needs no time step to do so.
 //
-// The two may always differ by `limiter_slack` < 1 times the three-point flux: the flux then still runs
-// downhill, which makes no new extremum. At a smooth extremum or inflection the three-point flux vanishes
-// and the true one does not, so an allowance is added wherever higher differences agree in sign. Across a
-// monotone front it is too small to turn the flux round, and it shrinks to nothing as a cell nears a bound.
+// The two may always differ by `limiter_slack` < 1 times the three-point flux, and the flux may fall short
+// by `greatest_shortfall`. It then still runs downhill, which makes no new extremum. At a smooth extremum or
+// inflection the three-point flux vanishes and the true one does not, so an allowance is added wherever
+// higher differences agree in sign. Across a monotone front it is too small to turn the flux round, and it
+// shrinks to nothing as a cell nears a bound.
 //
 // On a coarse grid, the flat floor between two spots has no such agreement. It cannot be told from a narrow
 // plateau, which a maximum principle must keep. Where the equation has none, a further allowance follows the
@@ -66,6 +67,12 @@ HWY_INLINE Vec smooth_allowance(const double *w, std::ptrdiff_t step, const Limi
                  room(minimum(value[2], value[3]), maximum(value[2], value[3]), limits));
 }
 
+/// Moves an excess into the interval that holds -most, most and `shortfall`.
+HWY_INLINE Vec hold_excess(Vec excess, Vec most, Vec shortfall)
+{
+  return clamp(excess, minimum(shortfall, hn::Neg(most)), maximum(shortfall, most));
+}
+
 /// Limits `excess`, a flux less the three-point flux `low`. `a` is the coefficient that both contain.
 HWY_INLINE Vec limit_excess(Vec excess, Vec low, Vec a, const double *w, std::ptrdiff_t step,
                             const Limits &limits, Mask wanted)
@@ -74,7 +81,7 @@ HWY_INLINE Vec limit_excess(Vec excess, Vec low, Vec a, const double *w, std::pt
   if (HWY_LIKELY(none(hn::And(wanted, hn::Abs(excess) > slack))))
     return excess;
   const Vec most = hn::MulAdd(a, smooth_allowance(w, step, limits), slack);
-  return clamp(excess, hn::Neg(most), most);
+  return hold_excess(excess, most, splat(-greatest_shortfall) * low);
 }
 } // namespace relaxrd::internal::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();

@@ -82,7 +82,7 @@ HWY_NOINLINE void limit_marked(std::span<const Marks> parts, const double *w, st
       CompactFlux<radius> face(w + i, step);
       const Vec most =
           hn::MulAdd(splat(1 / limiter_slack), smooth_allowance(w + i, step, limits), hn::Abs(face.low));
-      face.excess = clamp(face.excess, hn::Neg(most), most);
+      face.excess = hold_excess(face.excess, most, splat(-greatest_shortfall / limiter_slack) * face.low);
       store(face.value(), flux + i);
     }
 }

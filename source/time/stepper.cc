@@ -139,12 +139,9 @@ void Stepper::prepare(const Leg &leg)
     rate_is_current = true;
   }
   confine();
-  norm.prepare(selector.method());
   if (selector.review(present(leg)))
-  {
     confine();
-    norm.prepare(selector.method());
-  }
+  norm.prepare(selector.method());
   if (constraints)
     constraints->prepare(time, norm.ranges(), norm.accuracy());
   if (constraints &&

@@ -64,6 +64,18 @@ BOOST_AUTO_TEST_CASE(a_front_enters_ranks_that_rest)
                                        "Tolerance = 1e-4", "Velocity = 0, 12", "All = " + law});
 }
 
+BOOST_AUTO_TEST_CASE(exponential_steps_agree)
+{
+  // The last grid is too small for all ranks.
+  for (const Keys &more : {Keys{"Integrator = auto"}, Keys{"All = periodic", "Integrator = exponential"},
+                           Keys{"Cells = 12, 9", "Integrator = exponential"}})
+  {
+    const Keys keys = ripples(2, 30) + more;
+    check_agreement(keys, 1e-10);
+    BOOST_TEST(steps_of(Solution(keys).finish(), Integrator::exponential) > 0);
+  }
+}
+
 BOOST_AUTO_TEST_CASE(regions_agree)
 {
   const std::string holed = "Region = (x - 0.9)^2 + (y - 0.8)^2 > 0.2 && x + y < 3.1";

@@ -66,6 +66,23 @@ BOOST_AUTO_TEST_CASE(resuming_to_a_later_end_changes_no_bit)
   }
 }
 
+BOOST_AUTO_TEST_CASE(exponential_steps_resume_and_share_threads_bit_for_bit)
+{
+  // The last needs other steps at first, and is large enough for threads.
+  for (const Keys &more : {Keys{"Integrator = auto"}, Keys{"Integrator = exponential", "Step = 0.3"},
+                           Keys{"Integrator = exponential", "Cells = 160, 130", "Tolerance = 1e-3",
+                                "Initial value = 1 + rand()/10; 0.9"}})
+  {
+    const Keys keys = ripples(2, 40) + more + Keys{"Interval = 1", "Formats = csv, vtu"};
+    const Folder folder;
+    write_case(folder, keys);
+    BOOST_TEST(ProgramRun(folder, {"--set", "Time/End=4", "--threads", "1"}).status == 0);
+    BOOST_TEST(ProgramRun(folder, {"--resume", "--threads", "3"}).status == 0);
+    BOOST_TEST((results(folder) == results_of_one_go(keys)), more.back());
+    CHECK_CONTAINS(read_file(folder / "out/summary.json"), "exponential");
+  }
+}
+
 BOOST_AUTO_TEST_CASE(threads_change_no_bit)
 {
   for (const std::string variant :

@@ -37,6 +37,20 @@ inline Keys barenblatt(int m, int cells)
               "End = 2"};
 }
 
+/// A Turing pattern grows from long ripples, in a box that may be closed or periodic.
+inline Keys ripples(int dim, int cells)
+{
+  return cube(dim, "0", "20", cells) +
+         Keys{"Species = u, v", "Diffusivity = 1; 20", "Reaction = 0.1 - u + u^2*v; 0.9 - u^2*v", "End = 10",
+              fmt::format("Initial value = 1 + (cos(pi*x/5){} + cos(pi*x/10)/2)/50; 0.9",
+                          dim > 1 ? " + cos(pi*y/10)" : "")};
+}
+
+inline std::int64_t steps_of(const Solution &solution, Integrator integrator)
+{
+  return solution.stepper().counts().steps_by_integrator[static_cast<int>(integrator)];
+}
+
 inline const Keys all_reconstructions{"auto", "constant", "eno2",  "eno3",  "eno4",
                                       "eno5", "eno6",     "weno3", "weno5", "weno7"};
 inline const Keys all_integrators{"auto",       "rk1",  "rk2",      "rk3",        "rk4",

@@ -228,7 +228,8 @@ std::span<const VaryingMedium::RoughFace> VaryingMedium::rough_faces(TileState &
     const double low = three_point_flux(i), slack = limiter_slack * std::abs(low);
     const double excess =
         has_neighbours ? (2 * low - (three_point_flux(i - step) + three_point_flux(i + step))) / 12 : 0;
-    flux = low + std::min(std::max(excess, -slack), slack);
+    const double shortfall = -greatest_shortfall * low;
+    flux = low + std::min(std::max(excess, std::min(shortfall, -slack)), std::max(shortfall, slack));
   }
   return scratch.faces;
 }

@@ -128,7 +128,7 @@ bool Selector::review(const Present &now)
     if (is_ready(requested, now))
       change_to(requested);
   }
-  else if (!method().suits(now) || method().has_stalled(now))
+  else if (!method().suits(now) || method().has_stalled())
   {
     set_aside_at[number(choice)] = work.evaluations;
     change_to(Integrator::stabilized4);

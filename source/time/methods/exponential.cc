@@ -4,7 +4,7 @@
 //   u + dt (phi_1 f + phi_2 (2 d_2 + 2 d_3 - d_4) + 4 phi_3 (d_4 - d_2 - d_3)).
 #include <relaxrd/internal/time/methods/exponential.h>
 
-#include <numeric>
+#include <utility>
 
 namespace relaxrd::internal
 {
@@ -30,10 +30,10 @@ constexpr double safe_signal = 1e-6;
 /// Above this share the error norm sees a part well enough that no small value needs a pace of its own.
 constexpr double visible_signal = 0.02;
 
-/// At the limit of stability a state rattles by about the accuracy, and never settles. It is taken to be at
-/// rest if no field's standard deviation has changed by this many times that, in so many reviews.
-constexpr double rattle = 3;
-constexpr int most_calm_reviews = 8;
+/// At the limit of stability a state rattles by about the accuracy, and never settles. It is left to other
+/// methods once so many steps in a row have moved no field by this many times that.
+constexpr int most_calm_steps = 48;
+constexpr double rattle = 5;
 } // namespace
 
 bool Exponential::can_serve(const Workspace &work)
@@ -42,8 +42,7 @@ bool Exponential::can_serve(const Workspace &work)
 }
 
 Exponential::Exponential(Workspace &work)
-  : work(work), modes(*work.parts.modes), fields(work.system.shape().fields), slopes(fields * fields),
-    contrasts(fields)
+  : work(work), modes(*work.parts.modes), fields(work.system.shape().fields), slopes(fields * fields)
 {}
 
 void Exponential::find_remainder(const double *u, bool is_change, double *result)
@@ -72,6 +71,19 @@ void Exponential::take_stage(const Step &step, double share, Vector change, Spec
   modes.react(step.time(share), step.u_new, work.vector(change));
   find_remainder(step.u_new, true, work.vector(change));
   modes.to_modes(work.vector(change), spectrum(change_modes));
+}
+
+bool Exponential::has_moved(const Step &step) const
+{
+  const System::Shape &shape = work.system.shape();
+  for (int f = 0; f < fields; ++f)
+  {
+    const double factor = 1 / std::max(rattle * step.detail_accuracy[f], std::numeric_limits<double>::min());
+    const Terms change = shifted({{factor, step.u_new}, {-factor, step.u}}, f * shape.local_points);
+    if (!(shape.ranks.sum(moments(shape.local_points, change).squares) < shape.global_points))
+      return true;
+  }
+  return false;
 }
 
 bool Exponential::advance(const Step &step)
@@ -111,6 +123,7 @@ bool Exponential::advance(const Step &step)
   phi->apply(whole_3, {{4 * dt, d_4}, {-4 * dt, d_2}, {-4 * dt, d_3}}, sum, sum);
   move(step);
   modes.keep_symmetry(step.u, step.u_new);
+  calm_steps = has_moved(step) ? 0 : calm_steps + 1;
   return true;
 }
 
@@ -170,27 +183,9 @@ bool Exponential::suits(const Present &now)
   return signal >= safe_signal;
 }
 
-bool Exponential::has_stalled(const Present &now)
+bool Exponential::has_stalled()
 {
-  const System::Shape &shape = work.system.shape();
-  std::array<double, PhiFunctions::most_fields> present{};
-  bool has_changed = false;
-  for (int f = 0; f < fields; ++f)
-  {
-    // In units of the accuracy, and about the mean, so that nothing overflows or cancels.
-    const double unit = std::max(now.accuracy[f], std::numeric_limits<double>::min());
-    const std::span values(now.u + f * shape.local_points, shape.local_points);
-    const double mean = shape.ranks.sum(std::reduce(values.begin(), values.end())) / shape.global_points;
-    double squares = 0;
-    for (const double value : values)
-      squares += std::pow((value - mean) * (1 / unit), 2);
-    present[f] = unit * std::sqrt(shape.ranks.sum(squares) / shape.global_points);
-    has_changed = has_changed || std::abs(present[f] - contrasts[f]) > rattle * unit;
-  }
-  if (has_changed)
-    std::copy_n(present.begin(), fields, contrasts.begin());
-  calm_reviews = has_changed ? 0 : (calm_reviews + 1) % most_calm_reviews;
-  return !has_changed && calm_reviews == 0;
+  return calm_steps >= most_calm_steps && std::exchange(calm_steps, 0) > 0;
 }
 
 double Exponential::extra_bytes() const
@@ -202,9 +197,7 @@ double Exponential::extra_bytes() const
 
 void Exponential::exchange(Archive &archive)
 {
-  for (int f = 0; f < fields; ++f)
-    archive("contrast", f, contrasts[f]);
   archive("has quiet parts", has_quiet_parts);
-  archive("calm reviews", calm_reviews);
+  archive("calm exponential steps", calm_steps);
 }
 } // namespace relaxrd::internal

@@ -43,6 +43,10 @@ struct Limits
 /// The share of the three-point flux by which a limited flux may always differ from it; see limiter-inl.h.
 inline constexpr double limiter_slack = 0.65;
 
+/// How far a flux may always fall short of the three-point flux, as a share of that. At a front the true flux
+/// is 0 until the front has reached the face. The rest keeps every slope in motion.
+inline constexpr double greatest_shortfall = 0.95;
+
 /// Wiggles below this share of w are left alone. Limiting round-off would make long stabilised steps
 /// unstable.
 inline constexpr double limiter_noise = 1e-8;

@@ -84,10 +84,7 @@ private:
   };
 
   void prepare(const Leg &leg);
-  Present present(const Leg &leg) const
-  {
-    return {leg.window.clamp(t), u.data(), rate.data(), norm.detail_accuracy()};
-  }
+  Present present(const Leg &leg) const { return {leg.window.clamp(t), u.data(), rate.data()}; }
   void confine();
 
   /// Calls compute(), which sets u_new, until that has kept within the points. False if compute() was.

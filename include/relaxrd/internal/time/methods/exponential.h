@@ -45,7 +45,7 @@ public:
   double pace_left(double pace, const Stiffness &stiffness) const override;
   bool is_worth_starting() const override { return modes.may_overshoot(); }
   bool suits(const Present &now) override;
-  bool has_stalled(const Present &now) override;
+  bool has_stalled() override;
   double extra_bytes() const override;
   void exchange(Archive &archive) override;
 
@@ -87,6 +87,9 @@ private:
   /// That, and the change of N there.
   void take_stage(const Step &step, double share, Vector change, Spectrum change_modes);
 
+  /// Whether the step has changed some field by clearly more than the accuracy.
+  bool has_moved(const Step &step) const;
+
   Workspace &work;
   Modes &modes;
   const int fields;
@@ -94,8 +97,7 @@ private:
   Buffer spectra;
   std::vector<double> slopes; ///< The mean Jacobian.
 
-  bool has_quiet_parts = true;   ///< As of the last suits().
-  std::vector<double> contrasts; ///< Each field's standard deviation, when it last had clearly changed.
-  int calm_reviews = 0;          ///< Since then.
+  bool has_quiet_parts = true; ///< As of the last suits().
+  int calm_steps = 0;
 };
 } // namespace relaxrd::internal

@@ -79,7 +79,6 @@ struct Present
 {
   double t;
   const double *u, *rate;
-  Accuracy accuracy;
 };
 
 /// A one-step method. catalogue.cc lists them.
@@ -135,8 +134,8 @@ public:
   /// Whether it may take steps from this state. Collective.
   virtual bool suits(const Present &) { return true; }
 
-  /// Whether its steps have stopped getting anywhere. It is asked every few steps that it takes. Collective.
-  virtual bool has_stalled(const Present &) { return false; }
+  /// Whether its steps have stopped getting anywhere. It is asked every few steps that it takes.
+  virtual bool has_stalled() { return false; }
 
   /// Saves or loads what those two remember.
   virtual void exchange(Archive &) {}
