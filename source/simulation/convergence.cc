@@ -19,7 +19,10 @@ void study_convergence(const Values &values, int n_grids, const Surroundings &ar
   std::optional<Fields> coarse_fields;
   for (int k = 0; k < n_grids; ++k)
   {
-    const Settings settings = read_settings_together(values, around.ranks, 1 << k);
+    Settings settings = read_settings_together(values, around.ranks, 1 << k);
+    // An order needs one scheme on all grids. With a given one, `auto` takes no exponential steps.
+    if (settings.time.stepping.integrator != Integrator::exponential)
+      settings.scheme.gradient_order = Scheme(settings.scheme).gradient_order;
     std::unique_ptr<Engine> engine = make_engine(settings, around.ranks);
     start_from_initial_values(settings, *engine);
     Watch watch(settings, *engine);

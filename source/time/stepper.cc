@@ -212,7 +212,8 @@ Stepper::Outcome Stepper::attempt_with_constraints(double dt, const Leg &leg)
                   rate_new.data(),
                   limits.stiffness,
                   norm.accuracy(),
-                  norm.detail_accuracy()};
+                  norm.detail_accuracy(),
+                  !options.step};
   is_repaired = false;
   if (!method.can_be_confined())
     confine();

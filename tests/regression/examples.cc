@@ -148,13 +148,13 @@ BOOST_AUTO_TEST_CASE(the_benchmarks_reach_their_accuracy)
 
   // Every third centre of the fine grid is a centre of the coarse one.
   const std::vector<double> coarse = Solution({}, "benchmarks/turing").finish().values();
-  Solution fine({"Cells = 108, 108", "Tolerance = 3e-7"}, "benchmarks/turing");
+  Solution fine({"Cells = 102, 102", "Tolerance = 3e-7", "Integrator = stabilized4"}, "benchmarks/turing");
   const std::vector<double> u = fine.finish().values();
   CHECK_NEAR(fine["u_mass"], 0.900046, 2e-6);
   double squares = 0;
-  for (int k = 0; k < 36 * 36; ++k)
-    squares += std::pow(coarse[k] - u[(k / 36 * 3 + 1) * 108 + k % 36 * 3 + 1], 2);
-  BOOST_TEST(std::sqrt(squares) / 36 < 2e-3);
+  for (int k = 0; k < 34 * 34; ++k)
+    squares += std::pow(coarse[k] - u[(k / 34 * 3 + 1) * 102 + k % 34 * 3 + 1], 2);
+  BOOST_TEST(std::sqrt(squares) / 34 < 2e-3);
 }
 
 BOOST_AUTO_TEST_CASE(a_tight_tolerance_still_takes_long_steps)

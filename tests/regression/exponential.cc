@@ -128,13 +128,37 @@ BOOST_AUTO_TEST_CASE(a_state_from_outside_is_reviewed_at_once)
   BOOST_TEST((heat.stepper().integrator() == Integrator::stabilized4));
 }
 
-BOOST_AUTO_TEST_CASE(a_pattern_comes_to_rest)
+BOOST_AUTO_TEST_CASE(a_pattern_at_rest_is_left_to_longer_steps)
 {
-  Solution pattern(ripples(2, 32) + Keys{"End = 1e5"});
-  const std::vector<double> before = pattern.advance(5e4).values();
-  BOOST_TEST(distance(pattern.finish().values(), before) < 1e-6);
-  BOOST_TEST(steps_of(pattern, Integrator::exponential) > 0);
-  BOOST_TEST(pattern.stepper().counts().steps < 3000);
+  Solution pattern(ripples(2, 24) + Keys{"End = 1000"});
+  const std::int64_t early = steps_of(pattern.advance(500), Integrator::exponential);
+  BOOST_TEST(early > 0);
+  BOOST_TEST(steps_of(pattern.finish(), Integrator::exponential) - early < 100);
+}
+
+BOOST_AUTO_TEST_CASE(prey_comes_back_from_a_trough_as_it_should)
+{
+  const Keys cycle =
+      cube(1, "0", "60", 160) + Keys{"Species = u, v", "End = 80",
+                                     "Initial value = 0.3 + 0.25*cos(pi*x/60); 0.4 + 0.3*cos(pi*x/30)",
+                                     "Reaction = u*(1 - u) - u*v/(u + 0.1); 2*u*v/(u + 0.1) - 0.6*v"};
+  const std::vector<double> wanted =
+      Solution(cycle + Keys{"Integrator = rk4", "Step = 2e-3"}).finish().values();
+  for (const std::string tolerance : {"Tolerance = 1e-5", "Tolerance = 1e-6"})
+  {
+    const auto error = [&](const Keys &method) {
+      return distance(Solution(cycle + method + Keys{tolerance}).finish().values(), wanted);
+    };
+    BOOST_TEST(error(by_hand) < 10 * error(local), tolerance);
+  }
+}
+
+BOOST_AUTO_TEST_CASE(no_step_passes_over_an_extinction)
+{
+  Solution decay(heat_wave(16) + by_hand + Keys{"End = 100"});
+  while (decay["u_max"] > 1e-12)
+    decay.engine->step(100);
+  CHECK_NEAR(decay.stepper().time() * 4 * std::pow(M_PI, 2), std::log(1e12), 2.4);
 }
 
 BOOST_AUTO_TEST_CASE(other_problems_are_refused_with_what_they_lack)

@@ -81,7 +81,7 @@ BOOST_AUTO_TEST_CASE(long_steps_keep_mass_and_sign)
   for (const std::string integrator : {"stabilized", "stabilized4", "imex", "implicit"})
     BOOST_TEST_CONTEXT(integrator)
     {
-      Solution front(barenblatt(2, 640) + Keys{"Integrator = " + integrator});
+      Solution front(barenblatt(2, 640) + Keys{"Tolerance = 7e-7", "Integrator = " + integrator});
       const double mass = front["u_mass"];
       CHECK_NEAR(front.finish()["u_mass"], mass, 1e-11);
       BOOST_TEST(front["u_min"] >= 0);

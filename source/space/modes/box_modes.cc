@@ -32,14 +32,14 @@ double diffusivity(const Species &species, int axis)
   return *species.diffusivity(axis).constant() / *species.capacity.constant();
 }
 
-/// The weakest patch of a field's diffusion on a whole box, over the strongest. It is 0 if the two versions
-/// disagree on any, relative to their size there.
-double weakest_patch(const Box &box, const double *exact, const double *local)
+/// Appends a field's signal on each patch of a whole box, from two versions of its diffusion. It is 0 where
+/// they disagree.
+void add_signals(const Box &box, const double *exact, const double *local, std::vector<double> &signals)
 {
   Box patches;
   for (int axis = 0; axis < 3; ++axis)
     patches.end[axis] = std::max<Index>(box.end[axis] / patch_width, 1);
-  Range signals;
+  const double greatest = range(box.size(), exact).magnitude();
   for_each_cell(patches, [&](const Cell &place) {
     Box patch;
     for (int axis = 0; axis < 3; ++axis)
@@ -54,9 +54,8 @@ double weakest_patch(const Box &box, const double *exact, const double *local)
         difference = std::max(difference, std::abs(exact[i] - local[i]));
       }
     });
-    signals += {difference <= most_disagreement * signal ? signal : 0, signal};
+    signals.push_back(signal > 0 && difference <= most_disagreement * signal ? signal / greatest : 0);
   });
-  return signals.least > 0 ? signals.least / signals.most : 0;
 }
 } // namespace
 
@@ -198,10 +197,10 @@ void BoxModes::mean_slopes(double t, const double *u, Accuracy accuracy, std::sp
 
 // Waves act at a distance: they ring round what they do not resolve, and carry that and their round-off into
 // parts that rest. The flux does neither, so it is the judge.
-double BoxModes::least_signal(double t, const double *u, const double *rate)
+Modes::Signal BoxModes::survey(double t, const double *u, const double *rate)
 {
   if (levels.is_active())
-    return 0;
+    return {};
   Prepared &own = prepared();
   auto &[exact, local] = own.local;
   to_modes(u, own.amplitudes.data());
@@ -212,11 +211,23 @@ double BoxModes::least_signal(double t, const double *u, const double *rate)
 
   const double *const all_exact = whole(exact.data(), own.whole[0]), *const all_local =
                                                                          whole(local.data(), own.whole[1]);
-  double least = 1;
+  own.signals.clear();
   for (int s = 0; s < space.model.size(); ++s)
-    least =
-        std::min(least, weakest_patch(space.grid().box(), all_exact + s * n_cells, all_local + s * n_cells));
-  return least;
+    add_signals(space.grid().box(), all_exact + s * n_cells, all_local + s * n_cells, own.signals);
+
+  Signal result{1, 1};
+  const std::size_t n_patches = own.signals.size() / space.model.size();
+  for (std::size_t patch = 0; patch < n_patches; ++patch)
+  {
+    Range of_species;
+    for (std::size_t k = patch; k < own.signals.size(); k += n_patches)
+      of_species += {own.signals[k], own.signals[k]};
+    if (!(of_species.least > 0))
+      return {};
+    result = {std::min(result.weakest, of_species.least),
+              std::min(result.balance, of_species.least / of_species.most)};
+  }
+  return result;
 }
 
 void BoxModes::keep_symmetry(const double *u, double *u_new)

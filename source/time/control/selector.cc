@@ -119,16 +119,15 @@ bool Selector::is_ready(Integrator integrator, const Present &now)
 
 bool Selector::review(const Present &now)
 {
-  if (--steps_to_review > 0)
-    return false;
-  steps_to_review = window;
+  const bool is_due = --steps_to_review <= 0;
+  steps_to_review = is_due ? window : steps_to_review;
   const Integrator before = choice;
   if (requested != Integrator::automatic && choice != requested)
   {
-    if (is_ready(requested, now))
+    if (is_due && is_ready(requested, now))
       change_to(requested);
   }
-  else if (!method().suits(now) || method().has_stalled())
+  else if (method().must_give_way(now) || (is_due && !method().suits(now)))
   {
     set_aside_at[number(choice)] = work.evaluations;
     change_to(Integrator::stabilized4);

@@ -2,9 +2,8 @@
 //   U_2 = u + dt/2 phi_1(Z/2) f,     U_3 = U_2 + dt phi_2(Z/2) d_2,     U_4 = u + dt (phi_1 f + 2 phi_2 d_3),
 // at the times dt/2, dt/2 and dt. The result takes N as the parabola through 0, (d_2 + d_3)/2 and d_4:
 //   u + dt (phi_1 f + phi_2 (2 d_2 + 2 d_3 - d_4) + 4 phi_3 (d_4 - d_2 - d_3)).
+#include <relaxrd/internal/time/control/error_norm.h>
 #include <relaxrd/internal/time/methods/exponential.h>
-
-#include <utility>
 
 namespace relaxrd::internal
 {
@@ -13,11 +12,12 @@ namespace
 /// For each field: the state, and four stages there and back.
 constexpr int transforms_per_step = 9;
 
-/// The rest of a step, in evaluations: five reactions and their sums, and for each field the tables.
-constexpr double stage_cost = 3, table_cost = 2;
+/// The rest of a step, in evaluations, as measured: five reactions and their sums; and the tables, over the
+/// cube of the fields, since their matrices outgrow the registers.
+constexpr double stage_cost = 5, table_cost = 0.5;
 
-/// Exact diffusion is as accurate as the flux is on over twice the cells, which is worth half of the work.
-constexpr double spectral_discount = 0.5;
+/// On one grid exact diffusion is by far the more accurate, which is worth a fifth of the work.
+constexpr double spectral_discount = 0.8;
 
 /// The reaction differs from its mean Jacobian in any pattern, and that part is explicit. So steps stay below
 /// this product with the reaction's radius, which near a steady state leaves the field to other methods.
@@ -28,7 +28,15 @@ constexpr double most_reaction = 100;
 constexpr double safe_signal = 1e-6;
 
 /// Above this share the error norm sees a part well enough that no small value needs a pace of its own.
-constexpr double visible_signal = 0.02;
+constexpr double visible_share = 0.02;
+
+/// A lively field leaves its errors in a quiet one. At this balance they are at most 200 times the tolerance
+/// there, as the controller allows small values.
+constexpr double least_balance = 0.005;
+
+/// An exact decay would pass from plenty to nothing in one step, and a stop rule would come far too late. So
+/// a step leaves this share of a field, until that is a thousandth of its accuracy.
+constexpr double least_remainder = 0.1, negligible = 1e-3;
 
 /// At the limit of stability a state rattles by about the accuracy, and never settles. It is left to other
 /// methods once so many steps in a row have moved no field by this many times that.
@@ -86,6 +94,20 @@ bool Exponential::has_moved(const Step &step) const
   return false;
 }
 
+bool Exponential::has_plunged(const Step &step) const
+{
+  const System::Shape &shape = work.system.shape();
+  for (int f = 0; f < fields; ++f)
+  {
+    std::array sizes{range(shape.local_points, step.u + f * shape.local_points).magnitude(),
+                     range(shape.local_points, step.u_new + f * shape.local_points).magnitude()};
+    shape.ranks.max(sizes);
+    if (sizes[0] > negligible * step.accuracy[f] && sizes[1] < least_remainder * sizes[0])
+      return true;
+  }
+  return false;
+}
+
 bool Exponential::advance(const Step &step)
 {
   using enum PhiFunctions::Table;
@@ -124,7 +146,7 @@ bool Exponential::advance(const Step &step)
   move(step);
   modes.keep_symmetry(step.u, step.u_new);
   calm_steps = has_moved(step) ? 0 : calm_steps + 1;
-  return true;
+  return !step.may_be_refused || !has_plunged(step);
 }
 
 // The embedded method of order 3 takes N at the result for N at the fourth stage. That is blind where N does
@@ -167,7 +189,7 @@ double Exponential::cost(double, const Stiffness &) const
   // Every rank transforms the whole grid. Up to this many choose as one does, and so agree with it.
   constexpr double few_ranks = 4;
   return spectral_discount * std::max(work.system.shape().ranks.size() / few_ranks, 1.0) *
-         (transforms_per_step * modes.cost() + stage_cost + table_cost * fields);
+         (transforms_per_step * modes.cost() + stage_cost + table_cost * std::pow(fields, 3));
 }
 
 double Exponential::pace_left(double pace, const Stiffness &stiffness) const
@@ -175,17 +197,32 @@ double Exponential::pace_left(double pace, const Stiffness &stiffness) const
   return has_quiet_parts ? std::min(pace, stiffness.pace_spread) : 0;
 }
 
-bool Exponential::suits(const Present &now)
+// The mean Jacobian couples the fields where the true one may not. So a step's error in a trough is not in
+// proportion to the values there, as it is under the other methods.
+bool Exponential::has_trough(const Present &now) const
 {
-  const double signal =
-      work.system.shape().ranks.any(work.is_confined()) ? 0 : modes.least_signal(now.t, now.u, now.rate);
-  has_quiet_parts = signal < visible_signal;
-  return signal >= safe_signal;
+  for (int f = 0; f < fields && work.parts.sensitivity; ++f)
+    if (const Range &range = now.ranges[f];
+        work.parts.sensitivity->can_recover(f) && (range.least >= 0 || range.most <= 0) &&
+        std::min(std::abs(range.least), std::abs(range.most)) < visible_share * range.magnitude())
+      return true;
+  return false;
 }
 
-bool Exponential::has_stalled()
+bool Exponential::suits(const Present &now)
 {
-  return calm_steps >= most_calm_steps && std::exchange(calm_steps, 0) > 0;
+  if (has_trough(now) || work.system.shape().ranks.any(work.is_confined()))
+    return false;
+  const Modes::Signal signal = modes.survey(now.t, now.u, now.rate);
+  has_quiet_parts = signal.weakest < visible_share;
+  return signal.weakest >= safe_signal && signal.balance >= least_balance;
+}
+
+bool Exponential::must_give_way(const Present &now)
+{
+  const bool has_stalled = calm_steps >= most_calm_steps;
+  calm_steps = has_stalled ? 0 : calm_steps;
+  return has_stalled || has_trough(now);
 }
 
 double Exponential::extra_bytes() const

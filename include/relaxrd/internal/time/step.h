@@ -15,8 +15,9 @@ struct Step
   double *u_new;
   double *rate_new; ///< f(t + dt, u_new), once the method has advanced. See Workspace::second_state().
   Stiffness stiffness;
-  Accuracy accuracy;        ///< The tolerance, in each field's units.
-  Accuracy detail_accuracy; ///< The same for errors that differ from point to point.
+  Accuracy accuracy;          ///< The tolerance, in each field's units.
+  Accuracy detail_accuracy;   ///< The same for errors that differ from point to point.
+  bool may_be_refused = true; ///< False if the user has fixed it.
 
   /// The time for a stage that is this share of the way.
   double time(double share) const { return window.clamp(t + share * dt); }

@@ -84,7 +84,10 @@ private:
   };
 
   void prepare(const Leg &leg);
-  Present present(const Leg &leg) const { return {leg.window.clamp(t), u.data(), rate.data()}; }
+  Present present(const Leg &leg) const
+  {
+    return {leg.window.clamp(t), u.data(), rate.data(), norm.ranges()};
+  }
   void confine();
 
   /// Calls compute(), which sets u_new, until that has kept within the points. False if compute() was.

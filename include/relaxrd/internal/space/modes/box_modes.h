@@ -26,7 +26,7 @@ public:
   void to_values(const double *amplitudes, double *values) override;
   void react(double t, const double *u, double *result) override { reaction.evaluate(t, u, 0, 1, result); }
   void mean_slopes(double t, const double *u, Accuracy accuracy, std::span<double> matrix) override;
-  double least_signal(double t, const double *u, const double *rate) override;
+  Signal survey(double t, const double *u, const double *rate) override;
   void keep_symmetry(const double *u, double *u_new) override;
 
 private:
@@ -38,6 +38,7 @@ private:
     Symmetries symmetries;
     Buffer eigenvalues, scratch, amplitudes;
     std::array<Buffer, 2> local, whole; ///< States on this rank, and on the whole grid.
+    std::vector<double> signals;        ///< For each species and patch.
     Block block;
   };
 

@@ -32,8 +32,8 @@ public:
   /// changed.
   bool observe(double accurate_step, const StepLimits &limits, const Present &now);
 
-  /// Comes before each step. Every few steps, it sets aside a method that no longer suits the state, or takes
-  /// up the user's choice again. True if the method changed.
+  /// Comes before each step. It sets aside a method that no longer suits the state, or takes up the user's
+  /// choice again. True if the method changed.
   bool review(const Present &now);
 
   /// The state has been replaced, so the next review looks at it.

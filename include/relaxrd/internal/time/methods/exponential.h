@@ -45,7 +45,7 @@ public:
   double pace_left(double pace, const Stiffness &stiffness) const override;
   bool is_worth_starting() const override { return modes.may_overshoot(); }
   bool suits(const Present &now) override;
-  bool has_stalled() override;
+  bool must_give_way(const Present &now) override;
   double extra_bytes() const override;
   void exchange(Archive &archive) override;
 
@@ -89,6 +89,12 @@ private:
 
   /// Whether the step has changed some field by clearly more than the accuracy.
   bool has_moved(const Step &step) const;
+
+  /// Whether it has taken most of some field away.
+  bool has_plunged(const Step &step) const;
+
+  /// Whether a field that could grow back from a remnant is small somewhere.
+  bool has_trough(const Present &now) const;
 
   Workspace &work;
   Modes &modes;

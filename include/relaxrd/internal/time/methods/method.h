@@ -79,6 +79,7 @@ struct Present
 {
   double t;
   const double *u, *rate;
+  std::span<const Range> ranges; ///< Of the controlled fields, on all ranks.
 };
 
 /// A one-step method. catalogue.cc lists them.
@@ -87,7 +88,7 @@ class Method
 public:
   virtual ~Method() = default;
 
-  /// Computes u_new. False if a solver did not converge.
+  /// Computes u_new. False if a solver did not converge, or the method wants a shorter step.
   virtual bool advance(const Step &step) = 0;
 
   /// An estimate of the step's error.
@@ -134,8 +135,8 @@ public:
   /// Whether it may take steps from this state. Collective.
   virtual bool suits(const Present &) { return true; }
 
-  /// Whether its steps have stopped getting anywhere. It is asked every few steps that it takes.
-  virtual bool has_stalled() { return false; }
+  /// Whether it must give way at once. Unlike suits(), this is cheap, and is asked before each of its steps.
+  virtual bool must_give_way(const Present &) { return false; }
 
   /// Saves or loads what those two remember.
   virtual void exchange(Archive &) {}

@@ -15,6 +15,14 @@ namespace relaxrd::internal
 class Modes
 {
 public:
+  /// A field's signal in a small part of the domain is the size of L u there, as a share of its greatest. It
+  /// is 0 if waves do not resolve the field there.
+  struct Signal
+  {
+    double weakest = 0; ///< Of all parts and fields.
+    double balance = 0; ///< The least ratio of two fields' signals in one part.
+  };
+
   virtual ~Modes() = default;
 
   /// The amplitudes of one field. Some may be padding, and stay 0.
@@ -41,10 +49,8 @@ public:
   /// The mean of dg/du over all points, row by row.
   virtual void mean_slopes(double t, const double *u, Accuracy accuracy, std::span<double> matrix) = 0;
 
-  /// How strong L u is in the quietest part of the domain, as a share of its greatest, for the field where
-  /// that is least. It is 0 if waves do not resolve the state somewhere. `rate` is that of
-  /// System::evaluate().
-  virtual double least_signal(double t, const double *u, const double *rate) = 0;
+  /// `rate` is that of System::evaluate().
+  virtual Signal survey(double t, const double *u, const double *rate) = 0;
 
   /// Gives `u_new`, bit for bit, each symmetry that u shares with the equations.
   virtual void keep_symmetry(const double *u, double *u_new) = 0;
