@@ -112,7 +112,8 @@ void automatic_choice()
     const double automatic = time("auto", 60);
     std::pair<double, std::string_view> best{HUGE_VAL, "none within 3 times"};
     for (const std::string_view integrator : std::span(internal::integrator_names).subspan(1))
-      best = std::min(best, {time(integrator, 3 * automatic), integrator});
+      if (integrator != "exponential" || Solution({}, name).engine->system->parts().modes)
+        best = std::min(best, {time(integrator, 3 * automatic), integrator});
     fmt::print("| {} | {:.3g} | {} | {:.3g} | {:.2f} |\n", name, automatic, best.second, best.first,
                automatic / best.first);
   }

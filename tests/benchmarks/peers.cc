@@ -301,17 +301,17 @@ void peers(const std::string &only)
        "L1 error",
        front,
        1e-3,
-       {{&ours, 288, 2e-4}, {&wet_chebyshev, 448, 34}, {&chebyshev, 448, 34}, {&loop, 416, 0}}},
+       {{&ours, 256, 3e-4}, {&wet_chebyshev, 448, 34}, {&chebyshev, 448, 34}, {&loop, 416, 0}}},
       {"turing",
        "r.m.s. error",
        turing,
        2e-3,
-       {{&ours, 36, 1e-3}, {&fourier, 36, 120}, {&cosine, 36, 120}, {&loop, 224, 0}}},
+       {{&ours, 34, 3e-3}, {&fourier, 36, 120}, {&cosine, 36, 120}, {&loop, 224, 0}}},
       {"turing-fine",
        "r.m.s. error",
        turing,
        1e-5,
-       {{&ours, 72, 1e-5}, {&fourier, 50, 704}, {&cosine, 50, 704}}}};
+       {{&ours, 48, 2e-6}, {&fourier, 50, 704}, {&cosine, 50, 704}}}};
   if (!only.empty())
     std::erase_if(contests, [&](const Contest &contest) { return contest.name != only; });
   if (contests.empty())
