@@ -130,7 +130,7 @@ bool Selector::review(const Present &now)
   else if (method().must_give_way(now) || (is_due && !method().suits(now)))
   {
     set_aside_at[number(choice)] = work.evaluations;
-    change_to(Integrator::stabilized4);
+    change_to(admits(Integrator::stabilized4) ? Integrator::stabilized4 : Integrator::stabilized);
   }
   return choice != before;
 }

@@ -2,7 +2,6 @@
 //   U_2 = u + dt/2 phi_1(Z/2) f,     U_3 = U_2 + dt phi_2(Z/2) d_2,     U_4 = u + dt (phi_1 f + 2 phi_2 d_3),
 // at the times dt/2, dt/2 and dt. The result takes N as the parabola through 0, (d_2 + d_3)/2 and d_4:
 //   u + dt (phi_1 f + phi_2 (2 d_2 + 2 d_3 - d_4) + 4 phi_3 (d_4 - d_2 - d_3)).
-#include <relaxrd/internal/time/control/error_norm.h>
 #include <relaxrd/internal/time/methods/exponential.h>
 
 namespace relaxrd::internal
@@ -22,26 +21,6 @@ constexpr double spectral_discount = 0.8;
 /// The reaction differs from its mean Jacobian in any pattern, and that part is explicit. So steps stay below
 /// this product with the reaction's radius, which near a steady state leaves the field to other methods.
 constexpr double most_reaction = 100;
-
-/// A transform spreads round-off everywhere. In a part whose signal is below this share of the greatest, that
-/// would be over 1e-10 of what is there, and could seed an unstable state.
-constexpr double safe_signal = 1e-6;
-
-/// Above this share the error norm sees a part well enough that no small value needs a pace of its own.
-constexpr double visible_share = 0.02;
-
-/// A lively field leaves its errors in a quiet one. At this balance they are at most 200 times the tolerance
-/// there, as the controller allows small values.
-constexpr double least_balance = 0.005;
-
-/// An exact decay would pass from plenty to nothing in one step, and a stop rule would come far too late. So
-/// a step leaves this share of a field, until that is a thousandth of its accuracy.
-constexpr double least_remainder = 0.1, negligible = 1e-3;
-
-/// At the limit of stability a state rattles by about the accuracy, and never settles. It is left to other
-/// methods once so many steps in a row have moved no field by this many times that.
-constexpr int most_calm_steps = 48;
-constexpr double rattle = 5;
 } // namespace
 
 bool Exponential::can_serve(const Workspace &work)
@@ -79,33 +58,6 @@ void Exponential::take_stage(const Step &step, double share, Vector change, Spec
   modes.react(step.time(share), step.u_new, work.vector(change));
   find_remainder(step.u_new, true, work.vector(change));
   modes.to_modes(work.vector(change), spectrum(change_modes));
-}
-
-bool Exponential::has_moved(const Step &step) const
-{
-  const System::Shape &shape = work.system.shape();
-  for (int f = 0; f < fields; ++f)
-  {
-    const double factor = 1 / std::max(rattle * step.detail_accuracy[f], std::numeric_limits<double>::min());
-    const Terms change = shifted({{factor, step.u_new}, {-factor, step.u}}, f * shape.local_points);
-    if (!(shape.ranks.sum(moments(shape.local_points, change).squares) < shape.global_points))
-      return true;
-  }
-  return false;
-}
-
-bool Exponential::has_plunged(const Step &step) const
-{
-  const System::Shape &shape = work.system.shape();
-  for (int f = 0; f < fields; ++f)
-  {
-    std::array sizes{range(shape.local_points, step.u + f * shape.local_points).magnitude(),
-                     range(shape.local_points, step.u_new + f * shape.local_points).magnitude()};
-    shape.ranks.max(sizes);
-    if (sizes[0] > negligible * step.accuracy[f] && sizes[1] < least_remainder * sizes[0])
-      return true;
-  }
-  return false;
 }
 
 bool Exponential::advance(const Step &step)
@@ -192,49 +144,10 @@ double Exponential::cost(double, const Stiffness &) const
          (transforms_per_step * modes.cost() + stage_cost + table_cost * std::pow(fields, 3));
 }
 
-double Exponential::pace_left(double pace, const Stiffness &stiffness) const
-{
-  return has_quiet_parts ? std::min(pace, stiffness.pace_spread) : 0;
-}
-
-// The mean Jacobian couples the fields where the true one may not. So a step's error in a trough is not in
-// proportion to the values there, as it is under the other methods.
-bool Exponential::has_trough(const Present &now) const
-{
-  for (int f = 0; f < fields && work.parts.sensitivity; ++f)
-    if (const Range &range = now.ranges[f];
-        work.parts.sensitivity->can_recover(f) && (range.least >= 0 || range.most <= 0) &&
-        std::min(std::abs(range.least), std::abs(range.most)) < visible_share * range.magnitude())
-      return true;
-  return false;
-}
-
-bool Exponential::suits(const Present &now)
-{
-  if (has_trough(now) || work.system.shape().ranks.any(work.is_confined()))
-    return false;
-  const Modes::Signal signal = modes.survey(now.t, now.u, now.rate);
-  has_quiet_parts = signal.weakest < visible_share;
-  return signal.weakest >= safe_signal && signal.balance >= least_balance;
-}
-
-bool Exponential::must_give_way(const Present &now)
-{
-  const bool has_stalled = calm_steps >= most_calm_steps;
-  calm_steps = has_stalled ? 0 : calm_steps;
-  return has_stalled || has_trough(now);
-}
-
 double Exponential::extra_bytes() const
 {
   const Index per_field = n_vectors * work.system.shape().local_points +
                           (n_spectra + PhiFunctions::n_tables * fields) * modes.size();
   return sizeof(double) * per_field * fields + modes.bytes();
-}
-
-void Exponential::exchange(Archive &archive)
-{
-  archive("has quiet parts", has_quiet_parts);
-  archive("calm exponential steps", calm_steps);
 }
 } // namespace relaxrd::internal
