@@ -28,10 +28,12 @@ HWY_INLINE void multiply_block(Lanes lanes, Index depth, Rows<const double> a, R
   for (int k = 0; k < rows * vectors; ++k)
     sums[k] = hn::Zero(lanes);
   for (Index j = 0; j < depth; ++j)
+  {
 #pragma GCC unroll 12
     for (int k = 0; k < rows * vectors; ++k)
       sums[k] =
           hn::MulAdd(hn::Set(lanes, a[k / vectors][j]), hn::LoadU(lanes, b[j] + k % vectors * step), sums[k]);
+  }
 #pragma GCC unroll 12
   for (int k = 0; k < rows * vectors; ++k)
     hn::StoreU(sums[k], lanes, c[k / vectors] + k % vectors * step);
