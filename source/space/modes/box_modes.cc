@@ -17,8 +17,8 @@ constexpr double products_per_evaluation = 45, products_per_fold = 6;
 /// nodes.
 constexpr Index patch_width = 4;
 
-/// The flux of order 8 misses a wave of three cells by this share. Waves that ring into a flat part, or a
-/// limiter that is at work on a front, differ by far more.
+/// The flux of order 8 misses a wave of three cells by 4.4 %, which this lets pass. Waves that ring into a
+/// flat part, or a limiter that is at work on a front, differ by far more.
 constexpr double most_disagreement = 0.06;
 
 Index count_modes(const Grid &grid)
