@@ -72,7 +72,7 @@ BOOST_AUTO_TEST_CASE(exponential_steps_agree)
   {
     const Keys keys = ripples(2, 30) + more;
     check_agreement(keys, 1e-10);
-    BOOST_TEST(steps_of(Solution(keys).finish(), Integrator::exponential) > 0);
+    BOOST_TEST(steps_of(Solution(keys).finish().stepper(), Integrator::exponential) > 0);
   }
 }
 

@@ -58,7 +58,7 @@ BOOST_AUTO_TEST_CASE(the_estimate_sees_a_reaction_that_does_not_feed_back)
         solved_by("(1 - exp(-2*t))/4 + (1 + exp(-2*t))/4*cos(2*x)*exp(-2*t); exp(-t)*cos(x)") +
         Keys{"Species = u, v", "Reaction = v^2; 0", "End = 3", fmt::format("Tolerance = {}", tolerance)});
     BOOST_TEST(pair.finish()["u_linf"] < tolerance);
-    BOOST_TEST(steps_of(pair, Integrator::exponential) > 0);
+    BOOST_TEST(steps_of(pair.stepper(), Integrator::exponential) > 0);
   }
 }
 
@@ -76,7 +76,7 @@ BOOST_AUTO_TEST_CASE(a_conserved_total_is_kept)
   const double total = cell["u_mass"] + cell["v_mass"];
   cell.finish();
   CHECK_NEAR((cell["u_mass"] + cell["v_mass"]) / total, 1, 1e-13);
-  BOOST_TEST(steps_of(cell, Integrator::exponential) > 0);
+  BOOST_TEST(steps_of(cell.stepper(), Integrator::exponential) > 0);
 }
 
 BOOST_AUTO_TEST_CASE(round_off_breaks_no_symmetry)
@@ -91,7 +91,7 @@ BOOST_AUTO_TEST_CASE(round_off_breaks_no_symmetry)
     for (int k = 0; k < n * n; ++k)
       broken += u[k] != u[image(k % n, k / n)];
     BOOST_TEST(broken == 0, start);
-    BOOST_TEST(steps_of(pattern, Integrator::exponential) > 10, start);
+    BOOST_TEST(steps_of(pattern.stepper(), Integrator::exponential) > 10, start);
   };
   check("sin(0.15*pi*x)", [](int i, int) { return i; });
   check("sin(0.15*pi*y)", [](int, int j) { return n * j; });
@@ -114,7 +114,7 @@ BOOST_AUTO_TEST_CASE(a_jump_does_not_ring)
   Solution step(cube(1, "0", "1", 64) + by_hand + Keys{"Initial value = 1 + (x < 0.5)", "End = 0.1"});
   for (double t = 1e-6; t < 0.1; t *= 1.5)
     BOOST_TEST(std::max(step.advance(t)["u_max"] - 2, 1 - step["u_min"]) < 1e-8, t);
-  BOOST_TEST(steps_of(step, Integrator::exponential) > 0);
+  BOOST_TEST(steps_of(step.stepper(), Integrator::exponential) > 0);
 }
 
 BOOST_AUTO_TEST_CASE(a_state_from_outside_is_reviewed_at_once)
@@ -131,9 +131,9 @@ BOOST_AUTO_TEST_CASE(a_state_from_outside_is_reviewed_at_once)
 BOOST_AUTO_TEST_CASE(a_pattern_at_rest_is_left_to_longer_steps)
 {
   Solution pattern(ripples(2, 24) + Keys{"End = 1000"});
-  const std::int64_t early = steps_of(pattern.advance(500), Integrator::exponential);
+  const std::int64_t early = steps_of(pattern.advance(500).stepper(), Integrator::exponential);
   BOOST_TEST(early > 0);
-  BOOST_TEST(steps_of(pattern.finish(), Integrator::exponential) - early < 100);
+  BOOST_TEST(steps_of(pattern.finish().stepper(), Integrator::exponential) - early < 100);
 }
 
 BOOST_AUTO_TEST_CASE(prey_comes_back_from_a_trough_as_it_should)

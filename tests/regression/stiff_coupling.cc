@@ -13,11 +13,6 @@ BOOST_AUTO_TEST_SUITE(stiff_coupling)
 
 namespace
 {
-std::int64_t implicit_steps(const Stepper &stepper)
-{
-  return stepper.counts().steps_by_integrator[static_cast<int>(Integrator::implicit)];
-}
-
 /// A long run that is far cheaper by the implicit method, and ends at u = 2.
 const Keys settling = cube(1, "0", "1", 200) + Keys{"Initial value = 2 + cos(pi*x)", "End = 30"};
 
@@ -57,7 +52,7 @@ void check_settles_without_implicit_steps(Stepper &stepper, const Solution &star
   stepper.start(0);
   while (stepper.time() < start.settings.time.end)
     stepper.step(start.settings.time.end);
-  BOOST_TEST(implicit_steps(stepper) == 0);
+  BOOST_TEST(steps_of(stepper, Integrator::implicit) == 0);
   BOOST_TEST(distance({stepper.state().begin(), stepper.state().end()},
                       std::vector(stepper.state().size(), 2.0)) < 1e-6);
 }
@@ -144,7 +139,7 @@ BOOST_AUTO_TEST_CASE(a_kept_matrix_does_not_hold_what_the_equation_has_let_go)
 
 BOOST_AUTO_TEST_CASE(auto_takes_no_method_that_lacks_memory)
 {
-  BOOST_TEST(implicit_steps(Solution(settling).finish().stepper()) > 0);
+  BOOST_TEST(steps_of(Solution(settling).finish().stepper(), Integrator::implicit) > 0);
 
   const Solution start(settling);
   Stepper refused(*start.engine->system, {}, [](double) { return false; });

@@ -46,9 +46,9 @@ inline Keys ripples(int dim, int cells)
                           dim > 1 ? " + cos(pi*y/10)" : "")};
 }
 
-inline std::int64_t steps_of(const Solution &solution, Integrator integrator)
+inline std::int64_t steps_of(const internal::Stepper &stepper, Integrator integrator)
 {
-  return solution.stepper().counts().steps_by_integrator[static_cast<int>(integrator)];
+  return stepper.counts().steps_by_integrator[static_cast<int>(integrator)];
 }
 
 inline const Keys all_reconstructions{"auto", "constant", "eno2",  "eno3",  "eno4",
