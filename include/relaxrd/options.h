@@ -43,6 +43,13 @@ enum class Integrator
   exponential  ///< Exact, spectral diffusion for patterns in a box; `stabilized4` while the data are rough.
 };
 
+/// How the scheme treats a front at which diffusion vanishes.
+enum class Fronts
+{
+  captured, ///< By the flux, as everywhere else. Mass is kept to round-off.
+  tracked   ///< Within a cell, where the grid resolves it. Mass is kept to the scheme's accuracy.
+};
+
 /// The discretisation in space. An empty optional is chosen by the library.
 struct SchemeOptions
 {
@@ -51,6 +58,7 @@ struct SchemeOptions
   std::optional<double> relaxation_speed; ///< phi > 0.
   double relaxation_time = 0;             ///< epsilon; 0 is the relaxed scheme.
   bool limiter = true;                    ///< Keeps the bounds, and monotone data monotone.
+  Fronts fronts = Fronts::captured;
 };
 
 /// The discretisation in time.

@@ -88,6 +88,9 @@ std::vector<Key> declare()
      "grid with periodic or no-flux faces."},
     {"Scheme", "Limiter", "true", embedded,
      "Keeps the bounds, and fronts free of oscillations. `false` gives the unlimited scheme.", {"true", "false"}},
+    {"Scheme", "Fronts", "captured", embedded,
+     "`tracked` places a sharp front within its cell, to high order, wherever the grid resolves it. Mass is then "
+     "kept to the scheme's accuracy, and not to round-off.", as_choices(fronts_names)},
 
     {"Time", "Start", "0", 0, "The time of the initial values."},
     {"Time", "End", "", required, "The last time."},

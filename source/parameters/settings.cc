@@ -237,6 +237,7 @@ SchemeOptions read_scheme(const Interpreter &file, const Grid &grid)
   scheme.relaxation_time = file.number("Scheme/Relaxation time");
   file.require(scheme.relaxation_time >= 0, "Scheme/Relaxation time", "it cannot be negative.");
   scheme.limiter = file.values.text("Scheme/Limiter") == "true";
+  scheme.fronts = file.choice<Fronts>("Scheme/Fronts", fronts_names);
   return scheme;
 }
 

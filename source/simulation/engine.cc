@@ -1,19 +1,37 @@
 #include <relaxrd/exceptions.h>
 #include <relaxrd/internal/simulation/engine.h>
 #include <relaxrd/internal/simulation/room.h>
+#include <relaxrd/internal/space/fronts/tracked_system.h>
 #include <relaxrd/internal/space/hyperbolic_system.h>
 
 #include <fmt/core.h>
 
 namespace relaxrd::internal
 {
+namespace
+{
+std::unique_ptr<ParabolicSystem> make_system(Discretization &space, const StepOptions &stepping)
+{
+  if (space.scheme.relaxation_time > 0)
+    return std::make_unique<HyperbolicSystem>(space);
+  if (TrackedSystem::is_wanted(space))
+    return std::make_unique<TrackedSystem>(
+        space, std::min(stepping.step.value_or(0), stepping.longest_step.value_or(infinity)));
+  return std::make_unique<ParabolicSystem>(space);
+}
+} // namespace
+
 Engine::Engine(Model model, const Partition &partition, const SchemeOptions &scheme,
                const StepOptions &stepping, std::shared_ptr<const Region> region)
-  : space(std::move(model), partition, scheme, std::move(region)),
-    system(scheme.relaxation_time > 0 ? std::make_unique<HyperbolicSystem>(space)
-                                      : std::make_unique<ParabolicSystem>(space)),
+  : space(std::move(model), partition, scheme, std::move(region)), system(make_system(space, stepping)),
     stepper(*system, stepping, [this](double bytes) { return has_room(bytes, space.ranks()); })
 {}
+
+Tracker *Engine::tracker(int s) const
+{
+  auto *const tracked = dynamic_cast<TrackedSystem *>(system.get());
+  return tracked ? tracked->tracker(s) : nullptr;
+}
 
 void Engine::update_media()
 {
@@ -25,6 +43,10 @@ void Engine::prepare_operator(double t)
 {
   if (system->shape().is_split)
     throw InputError("With a relaxation time above 0, the species alone do not fix their rate.");
+  if (system->parts().tracking)
+    throw InputError(
+        "Tracked fronts move between steps, so no rate alone describes them. Advance the solver, or "
+        "leave Scheme/Fronts at captured.");
   update_media();
   space.bounds.adopt(t, stepper.state().data());
   system->levels.clear();

@@ -2,6 +2,7 @@
 #include <relaxrd/internal/simulation/measurements.h>
 #include <relaxrd/internal/simulation/setup.h>
 #include <relaxrd/internal/simulation/sharp_front.h>
+#include <relaxrd/internal/space/fronts/tracker.h>
 
 #include <numeric>
 
@@ -171,24 +172,29 @@ std::vector<double> history_row(const Settings &settings, Engine &engine)
   for (int s = 0; s < space.model.size(); ++s)
   {
     const double *const u = engine.field(s).data();
+    const double threshold = support_share * engine.stepper.scales().size(s);
+    Tracker::Measures tracked;
+    if (Tracker *const tracker = engine.tracker(s))
+      tracked = tracker->measure(engine.stepper.time(), engine.stepper.state().data(), threshold);
     const double amount = space.ranks().sum(space.amount(s, [&](Index i) { return u[i]; }));
-    row.insert(row.end(), {amount, engine.stepper.range(s).least, engine.stepper.range(s).most});
+    row.insert(row.end(),
+               {amount + tracked.amount, engine.stepper.range(s).least, engine.stepper.range(s).most});
     if (const std::optional<Formula> &exact = settings.species[s].exact_solution)
     {
       const Norms error = error_norms(engine, s, *exact);
       row.insert(row.end(), {error.l1, error.l2, error.linf});
     }
 
-    const double threshold = support_share * engine.stepper.scales().size(s);
     const Features features = find_features(space, u, threshold, settings.output.front_level);
-    const double cells = settings.output.front_level
-                             ? features.front
+    const double cells = settings.output.front_level ? features.front
+                         : tracked.furthest > features.front - 1
+                             ? tracked.furthest
                              : locate_sharp_front(space, s, engine.field(s), threshold, features.front);
     const double front = space.grid().lower[0] + (cells + 0.5) * space.grid().spacing(0);
     const double support =
         space.volumes[s].integrate([&](Index i) { return std::abs(u[i]) > threshold ? 1.0 : 0.0; });
-    row.insert(row.end(),
-               {space.ranks().sum(support), std::isfinite(front) ? front : missing, features.slope});
+    row.insert(row.end(), {space.ranks().sum(support) + tracked.support,
+                           std::isfinite(front) ? front : missing, features.slope});
     for (const std::array<double, 3> &point : settings.output.probes)
       row.push_back(probe(space, s, engine.field(s), point));
   }

@@ -7,6 +7,7 @@
 #include <relaxrd/internal/simulation/maps.h>
 #include <relaxrd/internal/simulation/memory.h>
 #include <relaxrd/internal/simulation/setup.h>
+#include <relaxrd/internal/space/fronts/tracked_system.h>
 #include <relaxrd/internal/text/refuse.h>
 
 #include <fmt/format.h>
@@ -125,6 +126,21 @@ std::string describe_integrators(const Settings &settings, const Stepper &steppe
       settings.scheme.relaxation_time == 0)
     return "the cheapest of rk4, stabilized, stabilized4, exponential, imex and implicit, as the run goes";
   return used.empty() ? std::string(name(stepper.integrator())) : used[0].substr(0, used[0].find(' '));
+}
+
+std::string describe_fronts(const Engine &engine, int s)
+{
+  const Tracker *const tracker = engine.tracker(s);
+  if (!tracker)
+    return fmt::format("captured, since {}", obstacle_to_tracking(engine.space, s));
+  if (engine.space.bounds.interval(s).lower != 0)
+    return "captured, since its lower bound is not 0";
+  const std::string text = fmt::format("tracked, with a pressure like {}^{:.4g}",
+                                       engine.space.model.species[s].name, tracker->exponent());
+  const double share = tracker->tracked_share();
+  return std::isnan(share)
+             ? text
+             : fmt::format("{}; {:.0f} % of them were resolved, and the rest captured", text, 100 * share);
 }
 } // namespace
 
@@ -262,6 +278,8 @@ Facts choices_made(const Settings &settings, const Engine &engine)
     const Interval bounds = engine.space.bounds.interval(s);
     facts.emplace_back("bounds_of_" + settings.species[s].name,
                        fmt::format("{} to {}", bounds.lower, bounds.upper));
+    if (scheme.fronts == Fronts::tracked)
+      facts.emplace_back("fronts_of_" + settings.species[s].name, describe_fronts(engine, s));
   }
   return facts;
 }

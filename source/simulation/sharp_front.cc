@@ -1,6 +1,6 @@
 #include <relaxrd/internal/simulation/clearances.h>
 #include <relaxrd/internal/simulation/sharp_front.h>
-#include <relaxrd/internal/space/geometry/quadrature.h>
+#include <relaxrd/internal/space/fronts/pressure.h>
 
 namespace relaxrd::internal
 {
@@ -13,39 +13,6 @@ constexpr int longest_trail = 4;
 constexpr double clearance = 0.75;
 
 constexpr int n_cells = 4;
-
-/// Of Gauss' rule for a pressure. For a power law the rule's error is a constant factor, which moves no zero.
-constexpr int pressure_points = 8;
-
-/// A multiple of the pressure, the integral of D p' / u, as a function of u. Empty if there are no sharp
-/// fronts along x, or no such function.
-std::function<double(double)> find_pressure(const Model &model, int s)
-{
-  const Function &p = model.species[s].nonlinearity, &diffusivity = model.species[s].diffusivity(0);
-  if (diffusivity.is_zero() || !model.diffuses_alone(s))
-    return {};
-  const Function slope = p.derivative(slot::species(s));
-  // Any other D is taken for a smooth factor, which moves no zero either.
-  if (diffusivity.slots() != std::vector{slot::species(s)})
-  {
-    if (slope(0) != 0)
-      return {};
-    return [p, dry = p(0)](double u) { return (p(u) - dry) / u; };
-  }
-
-  const Function spreading = apply(formula::Op::chain, {diffusivity, slope});
-  if (spreading(0) != 0)
-    return {};
-  return [spreading, rule = gauss_rule(1, pressure_points)](double u) {
-    double sum = 0;
-    for (int k = 0; k < pressure_points; ++k)
-    {
-      const double share = rule.coordinates[0][k] + 0.5;
-      sum += rule.weights[k] * spreading(share * u) / share;
-    }
-    return sum;
-  };
-}
 
 /// The first zero, up to `furthest`, of the cubic with these values at 0, -1, -2 and -3.
 std::optional<double> first_zero(const std::array<double, n_cells> &v, double furthest)
@@ -86,8 +53,8 @@ double front_beyond(const Pressure &pressure)
 double locate_sharp_front(const Discretization &space, int s, std::span<const double> field, double threshold,
                           double edge)
 {
-  const std::function<double(double)> pressure = find_pressure(space.model, s);
-  if (!std::isfinite(edge) || !pressure)
+  const std::optional<Pressure> pressure = Pressure::find(space.model, s);
+  if (!std::isfinite(edge) || !pressure || space.model.species[s].diffusivity(0).is_zero())
     return edge;
 
   const Index reach = 2 * longest_trail + n_cells + 1, last = std::ceil(edge);
@@ -113,7 +80,7 @@ double locate_sharp_front(const Discretization &space, int s, std::span<const do
         front = std::max(front, wet + outward * front_beyond([&](int k) {
                                         const Index behind = wet - outward * k;
                                         return is_wet(behind) && are_joined(behind, wet)
-                                                   ? pressure(value(behind))
+                                                   ? (*pressure)(std::abs(value(behind)))
                                                    : 0;
                                       }));
         break;

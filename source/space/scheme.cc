@@ -10,7 +10,7 @@ namespace relaxrd::internal
 Scheme::Scheme(const SchemeOptions &options)
   : reconstruction(options.reconstruction), relaxation_speed(options.relaxation_speed),
     has_given_order(options.gradient_order.has_value()), relaxation_time(options.relaxation_time),
-    limiter(options.limiter)
+    limiter(options.limiter), fronts(options.fronts)
 {
   if (relaxation_speed && !(std::isfinite(*relaxation_speed) && *relaxation_speed > 0))
     throw InputError("Scheme/Relaxation speed must be positive and finite.");

@@ -91,7 +91,8 @@ void Stepper::take_controlled_step(const Leg &leg)
 {
   const double shortest =
       std::max(least_roundings * epsilon * ((t - last_switch) + t_rest), least_share_of_way * remaining(leg));
-  limits.longest = std::min(leg.end - leg.begin, options.longest_step.value_or(infinity));
+  limits.longest = std::min({leg.end - leg.begin, options.longest_step.value_or(infinity),
+                             tracking ? tracking->longest_step() : infinity});
   if (!controller.has_proposal())
     controller.propose(first_step(remaining(leg)));
   update_pace(leg);

@@ -38,7 +38,7 @@ private:
 
 Stepper::Stepper(System &system, const StepOptions &options, RoomCheck has_room)
   : system(system), shape(system.shape()), options(options), work(system, tally.solver, options.tolerance),
-    constraints(work.parts.constraints), activity(work.parts.activity),
+    constraints(work.parts.constraints), activity(work.parts.activity), tracking(work.parts.tracking),
     selector(work, options, std::move(has_room)), norm(shape, work.parts.sensitivity, options.tolerance),
     break_points(work.parts.forcing, options.break_times), u(shape.size()), rate(shape.size()),
     u_new(shape.size()), rate_new(shape.size()), limits{options.tolerance},
@@ -132,6 +132,8 @@ void Stepper::prepare(const Leg &leg)
   {
     if (activity)
       activity->release();
+    if (tracking)
+      tracking->plan(time, u.data());
     work.evaluate(time, u.data(), {rate.data()});
     if (shape.ranks.any(!internal::range(shape.size(), rate.data()).all_finite))
       throw RunError(fmt::format("At t = {:.8g} the rate of change is not finite for {}. {}", t,
@@ -279,6 +281,18 @@ Stepper::Outcome Stepper::attempt(double dt, const Leg &leg)
   }
 }
 
+/// True if that changed the state, new_ranges or the rate.
+bool Stepper::follow_fronts(double time)
+{
+  if (!tracking || !tracking->follow(time, u.data()))
+    return false;
+  if (activity)
+    activity->release();
+  measure(u);
+  work.evaluate(time, u.data(), {rate.data()});
+  return true;
+}
+
 void Stepper::accept(double dt, const Leg &leg)
 {
   const double next = time_after(dt, leg);
@@ -288,6 +302,7 @@ void Stepper::accept(double dt, const Leg &leg)
   last_dt = dt;
   u.swap(u_new);
   rate.swap(rate_new);
+  const bool has_new_plan = follow_fronts(leg.window.clamp(t));
   norm.accept(t, new_ranges);
   if (has_arrived && leg.ends_in_switch)
   {
@@ -296,7 +311,7 @@ void Stepper::accept(double dt, const Leg &leg)
   }
   ++tally.steps;
   ++tally.steps_by_integrator[static_cast<int>(selector.current())];
-  work.is_continued = !has_arrived && tally.steps % selector.method().span() != 0;
+  work.is_continued = !has_arrived && !has_new_plan && tally.steps % selector.method().span() != 0;
 }
 
 bool Stepper::is_undisturbed_until(double end)
@@ -333,6 +348,8 @@ void Stepper::exchange(Archive &archive)
   break_points.exchange(archive);
   if (activity)
     activity->exchange(archive);
+  if (tracking)
+    tracking->exchange(archive);
 
   // Decisions depend on the count, so the rate that a resumed run must compute again is left out of it.
   std::int64_t evaluations = work.evaluations - (rate_is_current ? 1 : 0);

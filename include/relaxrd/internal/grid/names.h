@@ -20,6 +20,7 @@ inline constexpr std::array<std::string_view, 10> reconstruction_names{
     "auto", "constant", "eno2", "eno3", "eno4", "eno5", "eno6", "weno3", "weno5", "weno7"};
 inline constexpr std::array<std::string_view, 10> integrator_names{
     "auto", "rk1", "rk2", "rk3", "rk4", "stabilized", "imex", "implicit", "stabilized4", "exponential"};
+inline constexpr std::array<std::string_view, 2> fronts_names{"captured", "tracked"};
 inline constexpr std::array<std::string_view, 6> boundary_names{"no flux", "periodic", "dirichlet",
                                                                 "neumann", "flux",     "outflow"};
 

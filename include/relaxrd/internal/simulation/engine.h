@@ -6,6 +6,8 @@
 
 namespace relaxrd::internal
 {
+class Tracker;
+
 /// A model, its discretisation and a stepper, joined. The program and host codes both drive one. Collective.
 class Engine
 {
@@ -38,6 +40,9 @@ public:
   /// Takes up a whole state and the numbers that were saved with it.
   void resume(double t, Archive &archive);
   void save(Archive &archive);
+
+  /// Null if the species' fronts are captured.
+  Tracker *tracker(int s) const;
 
   /// About what has happened so far.
   std::vector<std::string> warnings() const;

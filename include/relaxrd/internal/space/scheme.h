@@ -20,6 +20,7 @@ struct Scheme
   bool has_given_order;                   ///< Whether the user chose the gradient's.
   double relaxation_time;
   bool limiter;
+  Fronts fronts;
 
   int order;       ///< In the interior.
   int reach;       ///< Cells that the reconstruction reads on each side of a face.

@@ -3,6 +3,7 @@
 #include <relaxrd/internal/time/control/break_points.h>
 #include <relaxrd/internal/time/control/error_norm.h>
 #include <relaxrd/internal/time/control/selector.h>
+#include <relaxrd/internal/time/tracking.h>
 
 namespace relaxrd::internal
 {
@@ -118,6 +119,7 @@ private:
     return dt == remaining(leg) ? leg.end : t + (t_rest + dt);
   }
   void accept(double dt, const Leg &leg);
+  bool follow_fronts(double time);
   [[noreturn]] void fail(const Outcome &outcome, double dt, const Leg &leg) const;
 
   System &system;
@@ -127,6 +129,7 @@ private:
   Workspace work;
   Constraints *constraints;
   Activity *activity;
+  Tracking *tracking;
   Selector selector;
   Controller controller;
   ErrorNorm norm;

@@ -15,6 +15,7 @@ class Modes;
 class Sensitivity;
 class StiffPart;
 class StiffSolver;
+class Tracking;
 
 /// Where an evaluation's rate goes: result = terms + rate_factor * rate, in the pass that computes it.
 struct Update
@@ -108,6 +109,7 @@ public:
     StiffSolver *stiff_solver = nullptr;    ///< For an IMEX pair, if the system is split.
     Activity *activity = nullptr;           ///< For the Stepper.
     Modes *modes = nullptr;                 ///< For the exponential method.
+    Tracking *tracking = nullptr;           ///< For the Stepper.
   };
 
   virtual ~System() = default;

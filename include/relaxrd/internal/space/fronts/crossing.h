@@ -1,0 +1,46 @@
+#pragma once
+
+#include <relaxrd/internal/space/fronts/pressure_form.h>
+#include <relaxrd/internal/space/fronts/run_profile.h>
+
+namespace relaxrd::internal
+{
+/// What a cell is to a front.
+enum class CellKind : std::uint8_t
+{
+  dry,    ///< Exactly 0.
+  damp,   ///< So near the front, or so far ahead of it, that its value says nothing of where that is.
+  core,   ///< Well behind it.
+  barred, ///< Only the flux will do: the value is negative, or a coefficient is rough, or it is nowhere.
+  ghost   ///< Dry or damp, and given its value by the cores behind it.
+};
+
+/// A cell one or two ahead of the cores, and the steepest run of them that it sees along an axis.
+struct Crossing
+{
+  enum class Verdict : std::uint8_t
+  {
+    unresolved,
+    smeared, ///< Smooth enough to be tracked, but for what the flux has left ahead of the front.
+    sharp
+  };
+
+  Lines::Site site;
+  Line run; ///< From the nearest core inwards.
+  int axis, distance;
+  double pace = 0; ///< How fast the front advances along the line, in cells.
+  int degree = RunProfile::low_degree;
+  bool has_run = false; ///< Whether all of the run are cores, and it begins with a rise.
+  Verdict verdict = Verdict::unresolved;
+
+  /// Each line that crosses a front more steeply than those of the other axes has one such.
+  bool is_first() const { return distance == 1; }
+};
+
+/// Empty if no core is so near. The form's v, sigma and c must be those of the state.
+std::optional<Crossing> find_crossing(const PressureForm &form, std::span<const CellKind> kinds,
+                                      const Lines::Site &site);
+
+/// Sets its last three members. The form's scratch must hold the excess growth too.
+void judge(const PressureForm &form, std::span<const CellKind> kinds, double most_pace, Crossing &crossing);
+} // namespace relaxrd::internal

@@ -1,0 +1,49 @@
+#pragma once
+
+#include <relaxrd/internal/space/fronts/crossing.h>
+
+namespace relaxrd::internal
+{
+/**
+ * Where a species' fronts are, and which cells leave the flux for a step: the ghosts at a sharp front, and a
+ * band of cores behind them, which follow the pressure form.
+ */
+class FrontPlan
+{
+public:
+  /// Values up to this are never cores.
+  static constexpr double dust = 1e-200;
+
+  /// A front that outruns the plan within `least_step` is left to the flux.
+  FrontPlan(PressureForm &form, double least_step);
+
+  /// Leaves the form's arrays as they are for that state, with extend() done. Collective.
+  void make(double t, const double *state);
+
+  /// Gives the ghosts of an array for Lines the values that their runs lead to. Collective.
+  void extend(double *values);
+
+  /// These two are the same on all ranks.
+  bool is_empty() const { return !has_ghosts; }
+  double longest_step() const;
+
+  std::vector<CellKind> kinds; ///< For Lines.
+  std::vector<Crossing> ghosts, others;
+  std::vector<Lines::Site> band;
+  PointSet near; ///< Holds the cells that those read, on this rank or another.
+
+private:
+  void sort_cells(const double *u);
+  void bar_rough_cells(const Coefficient &coefficient);
+  bool belongs_to_band(const Lines::Site &site) const;
+  void find_near_cells();
+
+  PressureForm &form;
+  Lines &lines;
+  const int dim;
+  const double most_pace;
+  bool has_ghosts = false;
+  double pace = 0;
+  std::vector<std::uint8_t> is_near; ///< For each group of entries.
+};
+} // namespace relaxrd::internal

@@ -1,0 +1,145 @@
+// Whether a front may be tracked. Each limit is where, on waves, merging fronts, jumps and waiting fronts
+// with m from 1.5 to 5, the flux became the more accurate.
+#include <relaxrd/internal/space/fronts/crossing.h>
+
+namespace relaxrd::internal
+{
+namespace
+{
+/// These are in units of the first rise of the pressure. The high degree needs the next difference below the
+/// first limit. A second difference above the other marks a front that waits.
+constexpr double most_remainder = 0.006, most_bend = 0.25;
+
+/// The low degree needs a roughness below this, and a third difference that is no mere noise.
+constexpr double most_roughness = 0.03, most_noise = 0.3;
+
+/// A smeared front is taken over only if it is this much smoother, so that it is not soon handed back, and if
+/// its first core is no further behind it than this.
+constexpr double most_roughness_to_return = 0.003, furthest_core = 1.7;
+
+/// The values ahead of a sharp front follow its pressure within `most_misfit`. Where that has fallen below
+/// `surely_dry` they are exactly 0, which the flux never leaves them.
+constexpr double most_misfit = 0.1, surely_dry = -0.2;
+
+/// No other front, and no barred cell, may be this near ahead. A step then cannot bring two within a stencil.
+constexpr int clearance = 4;
+
+/// A reaction that is singular at 0 may change the pressure by this share while the front passes a cell.
+constexpr double most_singular_growth = 0.15;
+
+bool is_clear(CellKind kind)
+{
+  return kind == CellKind::dry || kind == CellKind::damp;
+}
+
+bool has_room(const PressureForm &form, std::span<const CellKind> kinds, const Crossing &crossing)
+{
+  for (int j = 1; j <= clearance; ++j)
+    if (!is_clear(kinds[crossing.run[-j]]))
+      return false;
+  for (int axis = 0; axis < form.space.grid().dim; ++axis)
+    for (const int j : {-2, -1, 1, 2})
+      if (kinds[form.lines.through(crossing.site, axis)[j]] == CellKind::barred)
+        return false;
+  return true;
+}
+
+/// (h / L)^2, where L is the length on which the slope changes. Differences over two cells do not see the
+/// sawtooth that the flux leaves behind a front.
+double roughness(const double *v, const Line &run)
+{
+  const double rise = v[run[2]] - v[run[0]];
+  const double second = (v[run[5]] - 2 * v[run[3]] + v[run[1]]) / (2 * rise);
+  const double third = (v[run[6]] - 3 * (v[run[4]] - v[run[2]]) - v[run[0]]) / (4 * rise);
+  return rise > 0 ? std::max(second * second, std::abs(third)) : infinity;
+}
+
+bool is_sharp(const double *v, std::span<const CellKind> kinds, const Line &run, const RunProfile &profile,
+              int degree)
+{
+  const double rise = profile.difference(1);
+  for (int j = 1; j <= 2; ++j)
+  {
+    const double expected = profile.ahead(j, degree);
+    if (expected < surely_dry * rise)
+      return kinds[run[-j]] == CellKind::dry;
+    if (std::abs(v[run[-j]] - std::max(expected, 0.0)) > most_misfit * rise)
+      return false;
+  }
+  return false;
+}
+
+// If g / u is smooth in v, its excess over the limit at 0 vanishes with v. A source or a steep sink has none.
+bool has_tame_reaction(const PressureForm &form, const Crossing &crossing, const RunProfile &profile)
+{
+  const RunProfile excess(form.scratch.data(), crossing.run);
+  const double left = excess.ahead(profile.zero(crossing.degree), crossing.degree);
+  return std::abs(left) * form.pressure.exponent() <= most_singular_growth * crossing.pace;
+}
+} // namespace
+
+// The front moves at sigma |grad v| / c, and so passes the cells of the steepest line at
+// sum(sigma (rise / h)^2) / (c rise) a unit of time.
+std::optional<Crossing> find_crossing(const PressureForm &form, std::span<const CellKind> kinds,
+                                      const Lines::Site &site)
+{
+  const Grid &grid = form.space.grid();
+  std::optional<Crossing> found;
+  double best = -infinity, squares = 0;
+  for (int axis = 0; axis < grid.dim; ++axis)
+  {
+    double steepest = 0;
+    for (const int sign : {1, -1})
+    {
+      const Line line = form.lines.through(site, axis, sign);
+      const int distance = kinds[line[1]] == CellKind::core ? 1 : kinds[line[2]] == CellKind::core ? 2 : 0;
+      if (distance == 0)
+        continue;
+      const Line run = line.from(distance);
+      const double rise = form.v[run[1]] - form.v[run[0]], slope = rise / grid.spacing(axis);
+      steepest = std::max(steepest, form.factor(axis)[run[0]] * slope * slope / form.capacity[run[0]]);
+      if (rise / distance > best)
+      {
+        best = rise / distance;
+        found = {site, run, axis, distance};
+      }
+    }
+    squares += steepest;
+  }
+  if (found && best > 0)
+    found->pace = squares / (best * found->distance);
+  return found;
+}
+
+void judge(const PressureForm &form, std::span<const CellKind> kinds, double most_pace, Crossing &crossing)
+{
+  const double *const v = form.v.data();
+  const Line &run = crossing.run;
+  for (int j = 1; j < run_length; ++j)
+    if (kinds[run[j]] != CellKind::core)
+      return;
+  const RunProfile profile(v, run);
+  const double rise = profile.difference(1);
+  crossing.has_run = rise > 0;
+  if (!crossing.has_run || !(crossing.pace <= most_pace) || !has_room(form, kinds, crossing))
+    return;
+
+  // An error in v weighs more in u the steeper the front is.
+  const double weight = std::max((1 + form.pressure.exponent()) / 2, 1.0);
+  const bool is_smooth =
+      weight * std::abs(profile.difference(RunProfile::high_degree + 1)) <= most_remainder * rise &&
+      profile.difference(2) < most_bend * rise;
+  const double rough =
+      std::abs(profile.difference(3)) < most_noise * rise ? weight * roughness(v, run) : infinity;
+  crossing.degree = is_smooth ? RunProfile::high_degree : RunProfile::low_degree;
+  if ((is_smooth || rough < most_roughness) && has_tame_reaction(form, crossing, profile))
+  {
+    if (is_sharp(v, kinds, run, profile, crossing.degree))
+      crossing.verdict = Crossing::Verdict::sharp;
+    else if (rough < most_roughness_to_return && profile.difference(0) < furthest_core * rise)
+      crossing.verdict = Crossing::Verdict::smeared;
+  }
+  if (crossing.verdict != Crossing::Verdict::sharp)
+    crossing.degree = RunProfile::low_degree;
+}
+} // namespace relaxrd::internal

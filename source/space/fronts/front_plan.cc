@@ -1,0 +1,196 @@
+#include <relaxrd/internal/space/fronts/front_plan.h>
+
+namespace relaxrd::internal
+{
+namespace
+{
+/// A cell becomes a core once the front has passed it by this many cells. Before that, u changes too abruptly
+/// for a step to follow it.
+constexpr double core_depth = 0.3;
+
+/// So the front starts a step up to 1.3 cells ahead of the cores, and may go this far before it reaches the
+/// second ghost.
+constexpr double most_advance = 0.6;
+
+/// The flux of order 8 reads this many cells on each side, so beyond them it sees no front.
+constexpr int band_width = 4;
+
+/// A fourth difference of v above this share of its change over a cell marks a kink. Where v is flat, the
+/// change is taken to be that of a front at the band's width.
+constexpr double most_kink = 0.15;
+
+/// A coefficient is rough if its fourth difference is above this share of it, as for a wave of 16 cells.
+constexpr double most_coefficient_kink = 0.02;
+
+/// Formulas are evaluated on groups of this many entries, since each call costs as much.
+constexpr Index group_size = 32;
+
+double fourth_difference(const double *values, const Line &line)
+{
+  return (values[line[-2]] + values[line[2]]) - 4 * (values[line[-1]] + values[line[1]]) +
+         6 * values[line[0]];
+}
+} // namespace
+
+FrontPlan::FrontPlan(PressureForm &form, double least_step)
+  : kinds(form.lines.size(), CellKind::barred), form(form), lines(form.lines), dim(form.space.grid().dim),
+    most_pace(least_step > 0 ? most_advance / least_step : std::numeric_limits<double>::max()),
+    is_near(lines.size() / group_size + 1)
+{}
+
+double FrontPlan::longest_step() const
+{
+  return pace > 0 ? most_advance / pace : infinity;
+}
+
+void FrontPlan::make(double t, const double *state)
+{
+  const Discretization &space = form.space;
+  ghosts.clear();
+  others.clear();
+  band.clear();
+  has_ghosts = false;
+  pace = 0;
+  // Without that bound, the flux leaves ripples ahead of a front.
+  if (space.bounds.interval(form.s).lower != 0)
+    return;
+
+  const double *const u = state + form.s * space.n_points;
+  form.find_pressures(u, space.everywhere.points);
+  form.find_factors(t, state, space.everywhere.points);
+  form.find_capacity();
+  form.find_excess_growth(t, state);
+  sort_cells(u);
+
+  lines.for_each_site([&](const Lines::Site &site) {
+    if (kinds[site.entry] > CellKind::damp)
+      return;
+    if (std::optional<Crossing> crossing = find_crossing(form, kinds, site))
+    {
+      judge(form, kinds, most_pace, *crossing);
+      (crossing->verdict == Crossing::Verdict::sharp ? ghosts : others).push_back(*crossing);
+    }
+  });
+  std::array news{0.0, ghosts.empty() ? 0.0 : 1.0};
+  for (const Crossing &ghost : ghosts)
+  {
+    kinds[ghost.site.entry] = CellKind::ghost;
+    news[0] = std::max(news[0], ghost.pace);
+  }
+  space.ranks().max(news);
+  pace = news[0];
+  has_ghosts = news[1] > 0;
+  if (!has_ghosts)
+    return;
+
+  lines.share(kinds);
+  extend(form.v.data());
+  lines.for_each_site([&](const Lines::Site &site) {
+    if (kinds[site.entry] == CellKind::core && belongs_to_band(site))
+      band.push_back(site);
+  });
+  find_near_cells();
+}
+
+void FrontPlan::sort_cells(const double *u)
+{
+  const double *const v = form.v.data();
+  lines.for_each_site([&](const Lines::Site &site) {
+    const double value = u[site.entry];
+    double highest = 0;
+    for (int axis = 0; axis < dim && value > dust; ++axis)
+    {
+      const Line line = lines.through(site, axis);
+      highest = std::max({highest, v[line[-1]], v[line[1]]});
+    }
+    const bool is_core = value > dust && v[site.entry] > core_depth / (1 + core_depth) * highest;
+    kinds[site.entry] = is_core      ? CellKind::core
+                        : value == 0 ? CellKind::dry
+                        : value > 0  ? CellKind::damp
+                                     : CellKind::barred;
+  });
+  for (const Coefficient &factor : form.factors)
+    bar_rough_cells(factor);
+  bar_rough_cells(form.capacity);
+  lines.share(kinds);
+}
+
+void FrontPlan::bar_rough_cells(const Coefficient &coefficient)
+{
+  if (!coefficient.varies())
+    return;
+  const double *const values = coefficient.values.data();
+  lines.for_each_site([&](const Lines::Site &site) {
+    for (int axis = 0; axis < dim; ++axis)
+    {
+      const Line line = lines.through(site, axis);
+      const bool is_whole = std::max({line[-2], line[-1], line[1], line[2]}) < lines.nowhere();
+      if (is_whole &&
+          !(std::abs(fourth_difference(values, line)) <= most_coefficient_kink * values[site.entry]))
+        kinds[site.entry] = CellKind::barred;
+    }
+  });
+}
+
+bool FrontPlan::belongs_to_band(const Lines::Site &site) const
+{
+  bool sees_ghost = false;
+  for (int axis = 0; axis < dim && !sees_ghost; ++axis)
+  {
+    const Line line = lines.through(site, axis);
+    for (int j = 1; j <= band_width; ++j)
+      sees_ghost |= kinds[line[j]] == CellKind::ghost || kinds[line[-j]] == CellKind::ghost;
+  }
+  if (!sees_ghost)
+    return false;
+
+  const double *const v = form.v.data();
+  double kink = 0, squares = 0;
+  for (int axis = 0; axis < dim; ++axis)
+  {
+    const Line line = lines.through(site, axis);
+    for (const int j : {-2, -1, 1, 2})
+      if (kinds[line[j]] != CellKind::core && kinds[line[j]] != CellKind::ghost)
+        return false;
+    kink = std::max(kink, std::abs(fourth_difference(v, line)));
+    squares += std::pow((v[line[1]] - v[line[-1]]) / 2, 2);
+  }
+  return std::pow(kink / most_kink, 2) <= std::max(squares, std::pow(v[site.entry] / band_width, 2));
+}
+
+void FrontPlan::find_near_cells()
+{
+  std::ranges::fill(is_near, 0);
+  const auto mark = [&](const Line &line, int first, int last) {
+    for (int j = first; j <= last; ++j)
+      is_near[line[j] / group_size] = 1;
+  };
+  for (const Crossing &ghost : ghosts)
+    mark(ghost.run, 0, ghost.degree);
+  for (const Lines::Site &site : band)
+    for (int axis = 0; axis < dim; ++axis)
+      mark(lines.through(site, axis), -2, 2);
+  lines.for_each_lent_run([&](Index first, Index count) {
+    std::fill(is_near.begin() + first / group_size, is_near.begin() + (first + count - 1) / group_size + 1,
+              1);
+  });
+
+  near.clear();
+  for (Index first = 0, n = form.space.n_points; first < n; first += group_size)
+    if (is_near[first / group_size])
+      near.add(first, std::min(group_size, n - first));
+}
+
+void FrontPlan::extend(double *values)
+{
+  for (const Crossing &ghost : ghosts)
+  {
+    const std::span<const double> weights = extrapolation_weights(ghost.distance, ghost.degree);
+    double sum = 0;
+    for (int j = 0; j <= ghost.degree; ++j)
+      sum += weights[j] * values[ghost.run[j]];
+    values[ghost.site.entry] = sum;
+  }
+  lines.share(values);
+}
+} // namespace relaxrd::internal

@@ -1,0 +1,94 @@
+#include <relaxrd/internal/space/fronts/lines.h>
+
+namespace relaxrd::internal
+{
+namespace
+{
+static_assert(Lines::reach <= Partition::least_thickness);
+
+Box with_margins(Box box, int dim)
+{
+  for (int axis = 0; axis < dim && !box.empty(); ++axis)
+    box = box.with(axis, box.begin[axis] - Lines::reach, box.end[axis] + Lines::reach);
+  return box;
+}
+
+Periodicity periodic_axes(const Species &species, int dim)
+{
+  Periodicity periodic{};
+  for (int axis = 0; axis < dim; ++axis)
+    periodic[axis] = species.boundary[2 * axis].kind == BoundaryKind::periodic;
+  return periodic;
+}
+
+bool is_mirror(const Closure &closure)
+{
+  return !closure.is_polynomial() && !closure.is_left_to_rim;
+}
+
+bool is_cut(const Discretization &space, const Cell &cell)
+{
+  return space.region && space.region->find_cut(space.region->wrapped(cell));
+}
+} // namespace
+
+Lines::Lines(const Discretization &space, int s)
+  : partition(space.partition), owned(partition.owned()), padded(with_margins(owned, space.grid().dim)),
+    n_own(space.n_points), halo(partition, periodic_axes(space.model.species[s], space.grid().dim), reach, 1),
+    entries(padded.size(), nowhere())
+{
+  partition.stored().for_each_cell(owned, [&](const Cell &cell, Index entry) {
+    if (!is_cut(space, cell))
+      entries[padded.offset(cell)] = entry;
+  });
+  Index first_copy = n_own;
+  for (int face = 0; face < 2 * space.grid().dim && !owned.empty(); ++face)
+  {
+    continue_past(space, s, face, first_copy);
+    first_copy += halo.cells(face).size();
+  }
+}
+
+void Lines::continue_past(const Discretization &space, int s, int face, Index first_copy)
+{
+  const int axis = face / 2;
+  const Index n = space.grid().cells[axis], first = face % 2 ? owned.end[axis] : owned.begin[axis] - reach;
+  const Box margin = owned.with(axis, first, first + reach);
+  if (!halo.cells(face).box().empty())
+    return halo.cells(face).for_each_cell(margin, [&](const Cell &cell, Index offset) {
+      if (!is_cut(space, cell))
+        entries[padded.offset(cell)] = first_copy + offset;
+    });
+
+  // A short axis is mirrored more than once.
+  const bool wraps = space.model.species[s].boundary[face].kind == BoundaryKind::periodic;
+  const Index depth = wraps                                    ? reach
+                      : !is_mirror(space.closures[s][face])    ? 0
+                      : is_mirror(space.closures[s][face ^ 1]) ? reach
+                                                               : n;
+  for_each_cell(intersection(margin, margin.with(axis, -depth, n + depth)), [&](const Cell &cell) {
+    Cell source = cell;
+    source[axis] = wraps ? modulo(cell[axis], n) : mirrored(cell[axis], n);
+    entries[padded.offset(cell)] = entries[padded.offset(source)];
+  });
+}
+
+void Lines::for_each_lent_run(const std::function<void(Index, Index)> &f) const
+{
+  for (int face = 0; face < 6; ++face)
+    if (const int axis = face / 2; !halo.cells(face).empty())
+    {
+      const Index first = face % 2 ? owned.end[axis] - reach : owned.begin[axis];
+      partition.stored().for_each_segment(owned.with(axis, first, first + reach),
+                                          [&](const Cell &, Index entry, Index count) { f(entry, count); });
+    }
+}
+
+void Lines::share(double *values)
+{
+  halo.exchange(0, values);
+  double *copies = values + n_own;
+  for (int face = 0; face < 6; ++face)
+    copies = std::copy_n(halo.values(0, face), halo.cells(face).size(), copies);
+}
+} // namespace relaxrd::internal
