@@ -282,14 +282,14 @@ Stepper::Outcome Stepper::attempt(double dt, const Leg &leg)
 }
 
 /// True if that changed the state, new_ranges or the rate.
-bool Stepper::follow_fronts(double time)
+bool Stepper::follow_fronts(const Leg &leg)
 {
-  if (!tracking || !tracking->follow(time, u.data()))
+  if (!tracking || !tracking->follow(leg.outset(t), u.data()))
     return false;
   if (activity)
     activity->release();
   measure(u);
-  work.evaluate(time, u.data(), {rate.data()});
+  work.evaluate(leg.window.clamp(t), u.data(), {rate.data()});
   return true;
 }
 
@@ -302,7 +302,7 @@ void Stepper::accept(double dt, const Leg &leg)
   last_dt = dt;
   u.swap(u_new);
   rate.swap(rate_new);
-  const bool has_new_plan = follow_fronts(leg.window.clamp(t));
+  const bool has_new_plan = follow_fronts(leg);
   norm.accept(t, new_ranges);
   if (has_arrived && leg.ends_in_switch)
   {

@@ -12,6 +12,29 @@ namespace
 {
 using barenblatt::laplacian_of_square;
 
+/// The two problems. Each gives dt times its rate, where `ratio` is dt / h^2, and a bound on the slope of p
+/// in a step, from the value at the centre.
+struct Front
+{
+  static constexpr double duration = barenblatt::end - barenblatt::start;
+  static double slope(double centre, double /*dt*/) { return 2 * centre; }
+  double change(const double *u, long row) const { return ratio * laplacian_of_square(u, row); }
+
+  double ratio, dt;
+};
+
+struct Colony
+{
+  static constexpr double duration = porous_fisher::end;
+  static double slope(double centre, double dt) { return centre * (1 + dt * (1 - centre)); }
+  double change(const double *u, long row) const
+  {
+    return ratio / 2 * laplacian_of_square(u, row) + dt * (u[0] - u[0] * u[0]);
+  }
+
+  double ratio, dt;
+};
+
 /// A stage is a sum of the two before it, the step's start, and dt times the rates of the last and the start.
 struct Stage
 {
@@ -90,8 +113,9 @@ struct Arrays
   std::array<std::vector<double>, 2> stages;
 };
 
-/// Computes a stage at the indices of a span, over the stage before last. `ratio` is dt / h^2.
-void advance(Arrays &arrays, long stage, const Stage w, double ratio, long n, Span span)
+/// Computes a stage at the indices of a span, over the stage before last.
+template <typename Problem>
+void advance(Arrays &arrays, long stage, const Stage w, const Problem problem, long n, Span span)
 {
   const double *start = arrays.start.data(), *last = arrays.stages[(stage + 1) % 2].data();
   double *rate = arrays.rate.data(), *to = arrays.stages[stage % 2].data();
@@ -101,7 +125,7 @@ void advance(Arrays &arrays, long stage, const Stage w, double ratio, long n, Sp
 #pragma omp simd
     for (long i = span.begin; i < span.end; ++i)
     {
-      rate[i] = ratio * laplacian_of_square(start + i, n);
+      rate[i] = problem.change(start + i, n);
       to[i] = start[i] + w.start_rate * rate[i];
     }
     return;
@@ -109,16 +133,16 @@ void advance(Arrays &arrays, long stage, const Stage w, double ratio, long n, Sp
 #pragma omp simd
   for (long i = span.begin; i < span.end; ++i)
     to[i] = w.last * last[i] + w.before_last * before_last[i] + w.start * start[i] + w.start_rate * rate[i] +
-            ratio * w.last_rate * laplacian_of_square(last + i, n);
+            w.last_rate * problem.change(last + i, n);
 }
-} // namespace
 
-Effort solve_by_chebyshev(Field &field, int steps, Sweep sweep)
+template <typename Problem>
+Effort solve(Field &field, int steps, Sweep sweep)
 {
-  constexpr double top_speed = 1; // That of the front at the start.
+  constexpr double top_speed = 1; // That of either front at the start.
   const internal::FlushDenormals guard;
   const long n = field.n;
-  const double dt = (barenblatt::end - barenblatt::start) / steps,
+  const double dt = Problem::duration / steps,
                ratio = dt / (field.spacing * field.spacing);
   std::vector<Span> spans = sweep == Sweep::wet_cells ? support_of(field) : std::vector<Span>(n, {1, n - 1});
   const std::vector<double> zeros(n * n);
@@ -130,20 +154,26 @@ Effort solve_by_chebyshev(Field &field, int steps, Sweep sweep)
   {
     if (sweep == Sweep::wet_cells)
       cover_wet_cells(u, std::ceil(top_speed * dt / field.spacing) + 1, spans);
-    // Five points have a radius of 8 / h^2 times the slope of u^2, which is steepest at the centre.
-    const std::vector<Stage> stages = stages_for(8 * ratio * 2 * u[n / 2 * (n + 1)]);
+    // Five points have a radius of 8 / h^2 times the slope of p, which is steepest at the centre.
+    const std::vector<Stage> stages = stages_for(8 * ratio * Problem::slope(u[n / 2 * (n + 1)], dt));
     const long s = stages.size();
     // Each stage follows a row behind the one before, so that the rows in use stay in the cache.
     for (long lead = 1; lead < n - 2 + s; ++lead)
       for (long stage = std::max(lead - (n - 2), 0L); stage < std::min(lead, s); ++stage)
         if (const long j = lead - stage; spans[j].begin < spans[j].end)
         {
-          advance(arrays, stage, stages[stage], ratio, n, {j * n + spans[j].begin, j * n + spans[j].end});
+          advance(arrays, stage, stages[stage], Problem{ratio, dt}, n, {j * n + spans[j].begin, j * n + spans[j].end});
           effort.work += spans[j].end - spans[j].begin;
         }
     u.swap(arrays.stages[(s - 1) % 2]);
   }
   field.u = std::move(u);
   return effort;
+}
+} // namespace
+
+Effort solve_by_chebyshev(Benchmark benchmark, Field &field, int steps, Sweep sweep)
+{
+  return (benchmark == Benchmark::front ? solve<Front> : solve<Colony>)(field, steps, sweep);
 }
 } // namespace relaxrd::benchmarks

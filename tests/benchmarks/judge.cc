@@ -49,6 +49,34 @@ Field turing_reference()
   return field;
 }
 
+/// It is within 1e-4 of a run on twice the cells a side, with twice the steps.
+Field colony_reference()
+{
+  constexpr int cells = 1536, steps = 400;
+  Field field = initial_field(Benchmark::colony, cells);
+  solve_by_chebyshev(Benchmark::colony, field, steps, Sweep::wet_cells);
+  return field;
+}
+
+/// Bilinear, at a point well inside the grid.
+double interpolated(const Field &field, double x, double y)
+{
+  const double column = (x - field.first) / field.spacing, row = (y - field.first) / field.spacing;
+  const auto i = static_cast<long>(column), j = static_cast<long>(row);
+  const double *const u = field.u.data() + j * field.n + i;
+  return std::lerp(std::lerp(u[0], u[1], column - i), std::lerp(u[field.n], u[field.n + 1], column - i), row - j);
+}
+
+double truth_at(Benchmark benchmark, double x, double y)
+{
+  if (benchmark == Benchmark::colony)
+  {
+    static const Field reference = colony_reference();
+    return interpolated(reference, x, y);
+  }
+  return benchmark == Benchmark::wave ? fisher::exact(x, y, fisher::end) : barenblatt::exact(x, y, barenblatt::end);
+}
+
 std::vector<double> truth_at(Benchmark benchmark, const Field &field)
 {
   if (benchmark == Benchmark::turing)
@@ -59,11 +87,7 @@ std::vector<double> truth_at(Benchmark benchmark, const Field &field)
   std::vector<double> truth;
   for (int j = 0; j < field.n; ++j)
     for (int i = 0; i < field.n; ++i)
-    {
-      const double x = field.coordinate(i), y = field.coordinate(j);
-      truth.push_back(benchmark == Benchmark::wave ? fisher::exact(x, y, fisher::end)
-                                                   : barenblatt::exact(x, y, barenblatt::end));
-    }
+      truth.push_back(truth_at(benchmark, field.coordinate(i), field.coordinate(j)));
   return truth;
 }
 } // namespace
@@ -81,7 +105,6 @@ double error_of(Benchmark benchmark, const Field &field)
   }
   return !std::isfinite(sum)             ? HUGE_VAL
          : benchmark == Benchmark::wave  ? largest
-         : benchmark == Benchmark::front ? sum * field.spacing * field.spacing
-                                         : std::sqrt(squares) / field.n;
+         : benchmark == Benchmark::turing ? std::sqrt(squares) / field.n : sum * field.spacing * field.spacing;
 }
 } // namespace relaxrd::benchmarks

@@ -14,7 +14,7 @@ int main(int argc, char **argv)
   {
     fmt::print(
         stderr,
-        "Usage: benchmark peers [wave | front | turing | turing-fine]\n"
+        "Usage: benchmark peers [wave | front | colony | turing | turing-fine]\n"
         "       benchmark operator | expressions | integrators | auto | scaling | transfer | accuracy\n");
     return 2;
   }

@@ -100,6 +100,7 @@ std::string file_of(Benchmark benchmark)
 {
   return benchmark == wave    ? "benchmarks/wave"
          : benchmark == front ? "benchmarks/front"
+         : benchmark == colony ? "benchmarks/colony"
                               : "benchmarks/turing";
 }
 
@@ -150,7 +151,7 @@ template <Sweep sweep>
 Run run_chebyshev(Benchmark benchmark, int cells, double steps)
 {
   return timed(initial_field(benchmark, cells),
-               [&](Field &field) { return solve_by_chebyshev(field, steps, sweep); });
+               [&](Field &field) { return solve_by_chebyshev(benchmark, field, steps, sweep); });
 }
 
 template <CosineTransform::Route route>
@@ -302,6 +303,7 @@ void peers(const std::string &only)
        front,
        1e-3,
        {{&ours, 256, 3e-4}, {&wet_chebyshev, 448, 34}, {&chebyshev, 448, 34}, {&loop, 416, 0}}},
+      {"colony", "L1 error", colony, 2e-3, {{&ours, 32, 1e-3}, {&wet_chebyshev, 208, 52}, {&chebyshev, 208, 52}}},
       {"turing",
        "r.m.s. error",
        turing,
@@ -315,7 +317,7 @@ void peers(const std::string &only)
   if (!only.empty())
     std::erase_if(contests, [&](const Contest &contest) { return contest.name != only; });
   if (contests.empty())
-    throw std::runtime_error("The contests are wave, front, turing and turing-fine");
+    throw std::runtime_error("The contests are wave, front, colony, turing and turing-fine");
 
   print_header({"Contest", "Solver", "Cells", "Steps", "Tolerance", "Error", "Solve, s", "Process, s",
                 "relaxrd's speed against it"});

@@ -18,6 +18,8 @@ Field initial_field(Benchmark benchmark, int cells, Points points)
   if (benchmark == Benchmark::front)
     return sample(barenblatt::lower, barenblatt::width,
                   [](double x, double y) { return barenblatt::exact(x, y, barenblatt::start); });
+  if (benchmark == Benchmark::colony)
+    return sample(porous_fisher::lower, porous_fisher::width, porous_fisher::initial_u);
   return sample(0, 1, schnakenberg::initial_u);
 }
 } // namespace relaxrd::benchmarks

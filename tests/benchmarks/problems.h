@@ -3,13 +3,14 @@
 #include <cmath>
 #include <vector>
 
-/// The three problems of prm/benchmarks, for the solvers that cannot read those files.
+/// The problems of prm/benchmarks, for the solvers that cannot read those files.
 namespace relaxrd::benchmarks
 {
 enum class Benchmark
 {
   wave,
   front,
+  colony,
   turing
 };
 
@@ -61,6 +62,17 @@ inline double laplacian_of_square(const double *u, long row)
   return u[-1] * u[-1] + u[1] * u[1] + u[-row] * u[-row] + u[row] * u[row] - 4 * u[0] * u[0];
 }
 } // namespace barenblatt
+
+/// u_t = Lap u^2 / 2 + u (1 - u), from an ellipse. The support stays clear of the walls.
+namespace porous_fisher
+{
+constexpr double lower = -6, width = 12, end = 1.5;
+
+inline double initial_u(double x, double y)
+{
+  return std::fmax(0, 1 - std::exp((x - 0.1) * (x - 0.1) / 9 + y * y / 4 - 1));
+}
+} // namespace porous_fisher
 
 /// u_t = d Lap u + r (a - u + u^2 v) and v_t = Lap v + r (b - u^2 v), on the unit square with closed walls.
 namespace schnakenberg

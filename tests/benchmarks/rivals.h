@@ -16,8 +16,8 @@ enum class Sweep
   wet_cells
 };
 
-/// The front: five points, and equal steps of the Runge-Kutta-Chebyshev method of order 2.
-Effort solve_by_chebyshev(Field &field, int steps, Sweep sweep);
+/// The front and the colony: five points, and equal steps of the Runge-Kutta-Chebyshev method of order 2.
+Effort solve_by_chebyshev(Benchmark benchmark, Field &field, int steps, Sweep sweep);
 
 /// The Turing pattern: a cosine series, and equal steps of Krogstad's ETDRK4.
 Effort solve_spectrally(Field &field, int steps, CosineTransform &transform);

@@ -8,10 +8,11 @@ namespace
 {
 /// These are in units of the first rise of the pressure. The high degree needs the next difference below the
 /// first limit. A second difference above the other marks a front that waits.
-constexpr double most_remainder = 0.006, most_bend = 0.25;
+static double P(const char*n,double d){auto e=getenv(n);return e?atof(e):d;}
+const double DBG=P("DBG",0), most_remainder = P("EPS",0.006), most_bend = 0.25;
 
 /// The low degree needs a roughness below this, and a third difference that is no mere noise.
-constexpr double most_roughness = 0.03, most_noise = 0.3;
+const double most_roughness = P("CALM",0.03), most_noise = 0.3;
 
 /// A smeared front is taken over only if it is this much smoother, so that it is not soon handed back, and if
 /// its first core is no further behind it than this.
@@ -26,6 +27,9 @@ constexpr int clearance = 4;
 
 /// A reaction that is singular at 0 may change the pressure by this share while the front passes a cell.
 constexpr double most_singular_growth = 0.15;
+
+/// Where the exponent of the pressure is further from its limit, the front has a layer that is not resolved.
+constexpr double most_departure = 0.2;
 
 bool is_clear(CellKind kind)
 {
@@ -67,6 +71,11 @@ bool is_sharp(const double *v, std::span<const CellKind> kinds, const Line &run,
       return false;
   }
   return false;
+}
+
+bool follows_power(const Pressure &pressure, double v)
+{
+  return pressure.is_power_law() || std::abs(pressure.spreading(pressure.density(v), v) / (v * pressure.exponent()) - 1) < most_departure;
 }
 
 // If g / u is smooth in v, its excess over the limit at 0 vanishes with v. A source or a steep sink has none.
@@ -132,13 +141,14 @@ void judge(const PressureForm &form, std::span<const CellKind> kinds, double mos
   const double rough =
       std::abs(profile.difference(3)) < most_noise * rise ? weight * roughness(v, run) : infinity;
   crossing.degree = is_smooth ? RunProfile::high_degree : RunProfile::low_degree;
-  if ((is_smooth || rough < most_roughness) && has_tame_reaction(form, crossing, profile))
+  if ((is_smooth || rough < most_roughness) && follows_power(form.pressure, v[run[1]]) && has_tame_reaction(form, crossing, profile))
   {
     if (is_sharp(v, kinds, run, profile, crossing.degree))
       crossing.verdict = Crossing::Verdict::sharp;
     else if (rough < most_roughness_to_return && profile.difference(0) < furthest_core * rise)
       crossing.verdict = Crossing::Verdict::smeared;
   }
+  if (DBG) printf("d%d x %.2f d2 %.4f d3 %.4f d7 %.4f rough %.4f ahead %.3f %.3f %g %g verdict %d\n",crossing.distance,profile.difference(0)/rise,profile.difference(2)/rise,profile.difference(3)/rise,profile.difference(7)/rise,rough,profile.ahead(1,crossing.degree)/rise,profile.ahead(2,crossing.degree)/rise,v[run[-1]]/rise,v[run[-2]]/rise,(int)crossing.verdict);
   if (crossing.verdict != Crossing::Verdict::sharp)
     crossing.degree = RunProfile::low_degree;
 }

@@ -6,21 +6,23 @@ namespace
 {
 /// A cell becomes a core once the front has passed it by this many cells. Before that, u changes too abruptly
 /// for a step to follow it.
-constexpr double core_depth = 0.3;
+static double P(const char*n,double d){auto e=getenv(n);return e?atof(e):d;}
+const double core_depth = P("TH",0.3);
 
 /// So the front starts a step up to 1.3 cells ahead of the cores, and may go this far before it reaches the
 /// second ghost.
-constexpr double most_advance = 0.6;
+const double most_advance = P("ADV",0.6);
 
-/// The flux of order 8 reads this many cells on each side, so beyond them it sees no front.
-constexpr int band_width = 4;
+/// The flux of order 8 reads this many cells on each side, so beyond them it sees no front. If u rises like a
+/// root, the flux is still wrong by 1e-5 there on any grid, and the band is wider.
+constexpr int narrow_band = 4, wide_band = 6;
 
 /// A fourth difference of v above this share of its change over a cell marks a kink. Where v is flat, the
-/// change is taken to be that of a front at the band's width.
+/// change is taken to be that of a front a narrow band's width away.
 constexpr double most_kink = 0.15;
 
-/// A coefficient is rough if its fourth difference is above this share of it, as for a wave of 16 cells.
-constexpr double most_coefficient_kink = 0.02;
+/// A coefficient is rough if its fourth difference is above this share of it, as for a jump by 3 %.
+constexpr double most_coefficient_kink = 0.1;
 
 /// Formulas are evaluated on groups of this many entries, since each call costs as much.
 constexpr Index group_size = 32;
@@ -34,7 +36,7 @@ double fourth_difference(const double *values, const Line &line)
 
 FrontPlan::FrontPlan(PressureForm &form, double least_step)
   : kinds(form.lines.size(), CellKind::barred), form(form), lines(form.lines), dim(form.space.grid().dim),
-    most_pace(least_step > 0 ? most_advance / least_step : std::numeric_limits<double>::max()),
+    band_width(form.pressure.exponent() > 1 ? P("B",6) : narrow_band), most_pace(least_step > 0 ? most_advance / least_step : std::numeric_limits<double>::max()),
     is_near(lines.size() / group_size + 1)
 {}
 
@@ -84,6 +86,10 @@ void FrontPlan::make(double t, const double *state)
     return;
 
   lines.share(kinds);
+  for (Crossing &ghost : ghosts)
+    for (int axis = 0; axis < dim; ++axis)
+      for (const int j : {-1, 1})
+        ghost.touches_dry_cell |= kinds[lines.through(ghost.site, axis)[j]] == CellKind::dry;
   extend(form.v.data());
   lines.for_each_site([&](const Lines::Site &site) {
     if (kinds[site.entry] == CellKind::core && belongs_to_band(site))
@@ -112,6 +118,7 @@ void FrontPlan::sort_cells(const double *u)
   for (const Coefficient &factor : form.factors)
     bar_rough_cells(factor);
   bar_rough_cells(form.capacity);
+  bar_rough_cells(form.dry_growth);
   lines.share(kinds);
 }
 
@@ -124,9 +131,10 @@ void FrontPlan::bar_rough_cells(const Coefficient &coefficient)
     for (int axis = 0; axis < dim; ++axis)
     {
       const Line line = lines.through(site, axis);
+      const double size = std::max({std::abs(values[line[-1]]), std::abs(values[line[0]]), std::abs(values[line[1]])});
       const bool is_whole = std::max({line[-2], line[-1], line[1], line[2]}) < lines.nowhere();
       if (is_whole &&
-          !(std::abs(fourth_difference(values, line)) <= most_coefficient_kink * values[site.entry]))
+          !(std::abs(fourth_difference(values, line)) <= most_coefficient_kink * size))
         kinds[site.entry] = CellKind::barred;
     }
   });
@@ -155,7 +163,7 @@ bool FrontPlan::belongs_to_band(const Lines::Site &site) const
     kink = std::max(kink, std::abs(fourth_difference(v, line)));
     squares += std::pow((v[line[1]] - v[line[-1]]) / 2, 2);
   }
-  return std::pow(kink / most_kink, 2) <= std::max(squares, std::pow(v[site.entry] / band_width, 2));
+  return std::pow(kink / most_kink, 2) <= std::max(squares, std::pow(v[site.entry] / narrow_band, 2));
 }
 
 void FrontPlan::find_near_cells()

@@ -14,14 +14,20 @@ using formula::Op;
 constexpr int decades = 30;
 
 /// With a lower exponent a front is as good as smooth. With a higher one, a(u) underflows within the decades.
-constexpr double least_exponent = 0.05, most_exponent = 9.5;
+constexpr double least_exponent = 0.05, most_exponent = 9;
 
 /// a(u) is a power where its exponent changes by less than this from one decade to the next. exp(u) - 1
 /// comes that close before it cancels.
 constexpr double settled = 1e-6;
 
+/// Cancellation blurs the exponent by less than this two decades further down. More marks a threshold.
+constexpr double most_blur = 0.01;
+
 /// The spacing of the table in log u. A cubic is then within 1e-8 of v.
 constexpr double spacing = 1.0 / 32;
+
+/// A second difference of log a above this, at half that spacing, is a corner at which the exponent changes by 0.2.
+constexpr double most_corner = 0.003;
 
 /// Newton's method on so flat a cubic reaches round-off in this many iterations.
 constexpr int iterations = 4;
@@ -85,7 +91,8 @@ std::optional<Pressure> Pressure::find(const Model &model, int s)
     const double u = std::pow(10.0, decade), k = exponent_above(u);
     if (!(std::abs(exponent_above(10 * u) - k) < settled))
       continue;
-    if (k < least_exponent || k > most_exponent)
+    const bool has_threshold = !(std::abs(exponent_above(u / 100) - k) < most_blur);
+    if (has_threshold || k < least_exponent || k > most_exponent)
       return {};
     const double halves = std::round(2 * k) / 2;
     Pressure pressure(std::abs(k - halves) < settled ? halves : k, u);
@@ -96,7 +103,7 @@ std::optional<Pressure> Pressure::find(const Model &model, int s)
   return {};
 }
 
-// By Simpson's rule for dv = a d(log u). The table ends where a does, and v goes on as a power.
+// By Simpson's rule for dv = a d(log u). The table ends where a jumps, has a corner or vanishes, and v goes on as a power.
 void Pressure::tabulate(const Function &spreading)
 {
   const auto n = static_cast<Index>((decades * std::numbers::ln10 - first_log) / spacing);
@@ -107,9 +114,10 @@ void Pressure::tabulate(const Function &spreading)
   Batch({spreading}).evaluate(0, 2 * n + 1, Inputs(spreading.slots().back() + 1, u.data()), &output);
   std::ranges::transform(a, a.begin(), [sign = std::copysign(1.0, a[0])](double one) { return sign * one; });
 
+  const auto is_smooth_at = [&](Index j) { return std::abs(a[j - 1] / a[j] * a[j + 1] / a[j] - 1) < most_corner; };
   double v = a[0] / k;
   nodes.push_back({std::log(v), k});
-  for (Index j = 0; j < 2 * n && a[j + 1] > 0 && a[j + 2] > 0; j += 2)
+  for (Index j = 0; j < 2 * n && is_smooth_at(std::max<Index>(j, 1)) && is_smooth_at(j + 1); j += 2)
   {
     v += spacing / 6 * (a[j] + 4 * a[j + 1] + a[j + 2]);
     if (!std::isfinite(v))

@@ -42,6 +42,8 @@ PressureForm::PressureForm(const Discretization &space, int s, Pressure found)
   {
     reaction = Batch({species.reaction});
     dry_reaction = Batch({species.reaction.with_slot(own, second)});
+    if (!std::ranges::all_of(species.reaction.slots(), [=](int k) { return k == own || k == slot::time; }))
+      dry_growth.values = v;
   }
 }
 
@@ -109,7 +111,7 @@ void PressureForm::find_excess_growth(double t, const double *state)
 {
   if (reaction.size() == 0)
     return std::fill(scratch.begin(), scratch.end(), 0.0);
-  const double least = pressure.least_value();
+  const double least = pressure.least_value(), inverse = 1 / least;
   for_each_block(t, state, space.everywhere.points, [&](Block &block) {
     block.load_second(state, s, {least, least});
     block.evaluate(reaction);
@@ -117,8 +119,12 @@ void PressureForm::find_excess_growth(double t, const double *state)
     const double *const u = block.in(state, s), *const wet = block.outputs[0], *const dry = block.outputs[1];
     double *const excess = &scratch[block.first()];
     for (Index i = 0, n = block.size(); i < n; ++i)
-      excess[i] = u[i] > least ? wet[i] / u[i] - dry[i] / least : 0;
+      excess[i] = u[i] > least ? wet[i] / u[i] - dry[i] * inverse : 0;
+    if (dry_growth.varies())
+      std::transform(dry, dry + block.size(), &dry_growth.values[block.first()], [=](double g) { return g * inverse; });
   });
+  if (dry_growth.varies())
+    lines.share(dry_growth.values.data());
   lines.share(scratch.data());
 }
 

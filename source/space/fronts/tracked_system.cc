@@ -4,15 +4,24 @@
 
 namespace relaxrd::internal
 {
+namespace
+{
+/// With a lower exponent u vanishes with three derivatives, and the flux is as accurate as the band.
+constexpr double least_tracked_exponent = 0.3;
+} // namespace
+
 std::string_view obstacle_to_tracking(const Discretization &space, int s)
 {
   const Species &species = space.model.species[s];
   if (!species.diffuses())
     return "it does not diffuse";
-  if (!Pressure::find(space.model, s))
+  const std::optional<Pressure> pressure = Pressure::find(space.model, s);
+  if (!pressure)
     return "it has no pressure. For that, D p' must vanish at 0 like a power of the species, and p may "
            "depend "
            "on no place and no other species";
+  if (pressure->exponent() < least_tracked_exponent)
+    return "they are so smooth that the flux has high order there";
   if (species.is_carried())
     return "convection or drift carries it";
   if (space.scheme.relaxation_time > 0)
@@ -108,7 +117,7 @@ void TrackedSystem::evaluate_freely(double t, const double *u, const Update &upd
 
   combine(layout.size(), {{1, u}}, completed.data());
   for (Tracker &tracker : trackers)
-    tracker.complete(completed.data());
+    tracker.complete(completed.data(), Tracker::Moment::stage);
   ParabolicSystem::evaluate_freely(t, completed.data(), {rates.data()});
   for (Tracker &tracker : trackers)
     tracker.amend(t, completed.data(), rates.data());
@@ -138,7 +147,7 @@ bool TrackedSystem::follow(double t, double *u)
 {
   const bool was_idle = is_idle();
   for (Tracker &tracker : trackers)
-    tracker.complete(u);
+    tracker.complete(u, Tracker::Moment::result);
   bool has_switched = false;
   for (Tracker &tracker : trackers)
     has_switched |= tracker.review(t, u);

@@ -26,7 +26,7 @@ Tracker::Tracker(const Discretization &space, int s, Pressure pressure, double l
   : form(space, s, std::move(pressure)), current(form, least_step)
 {}
 
-void Tracker::complete(double *state)
+void Tracker::complete(double *state, Moment moment)
 {
   if (current.is_empty())
     return;
@@ -34,7 +34,7 @@ void Tracker::complete(double *state)
   form.find_pressures(u, current.near);
   current.extend(form.v.data());
   for (const Crossing &ghost : current.ghosts)
-    u[ghost.site.entry] = form.pressure.density(form.v[ghost.site.entry]);
+    u[ghost.site.entry] = ghost.touches_dry_cell && moment == Moment::stage ? 0 : form.pressure.density(form.v[ghost.site.entry]);
 }
 
 void Tracker::amend(double t, const double *state, double *rates)
@@ -103,8 +103,7 @@ void Tracker::change_runs(double *u, const Share &share)
   {
     std::ranges::fill(shares, 0.0);
     for (const Crossing &crossing : current.others)
-      if (crossing.axis == axis && crossing.is_first() && crossing.has_run &&
-          current.kinds[crossing.run[-2]] != CellKind::core)
+      if (crossing.axis == axis && crossing.is_first() && crossing.has_run)
       {
         double tapered = 0;
         for (int j = 0; j < run_length; ++j)

@@ -24,6 +24,11 @@ double margin(double t, double way)
 }
 } // namespace
 
+double BreakPoints::Leg::outset(double t) const
+{
+  return t >= end && ends_in_switch ? t + margin(t, end - begin) : window.clamp(t);
+}
+
 BreakPoints::BreakPoints(Forcing *forcing, std::vector<double> times)
   : forcing(forcing), given(std::move(times))
 {

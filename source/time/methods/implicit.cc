@@ -17,6 +17,9 @@ constexpr double least_past = 20;
 /// A wish for a checkpoint waits for the next span. So that has steps of about this many unknowns on a rank
 /// in all, which takes seconds, and a number of steps in this range.
 constexpr double unknowns_in_span = 4e6, least_span = 2, most_span = 24;
+
+/// At a tracked front the matrix is a poor likeness, and what a solve leaves there moves the whole front.
+constexpr double strictness_at_fronts = 0.03;
 } // namespace
 
 bool Implicit::can_serve(const Workspace &work)
@@ -82,7 +85,7 @@ bool Implicit::advance(const Step &step)
   double *const second = work.vector(0), *const third = work.vector(1);
   double *const middle = third;
 
-  solver->prepare(step, gamma, effective_tolerance(*this, work.tolerance) / work.tolerance);
+  solver->prepare(step, gamma, effective_tolerance(*this, work.tolerance) / work.tolerance * (work.parts.tracking ? strictness_at_fronts : 1));
   combine(n, {{1, step.u}, {gamma, step.rate}}, right);
   if (!solve_stage(step.time(2 * diagonal), 2 * gamma, step.u, right, middle))
     return false;

@@ -119,7 +119,7 @@ private:
     return dt == remaining(leg) ? leg.end : t + (t_rest + dt);
   }
   void accept(double dt, const Leg &leg);
-  bool follow_fronts(double time);
+  bool follow_fronts(const Leg &leg);
   [[noreturn]] void fail(const Outcome &outcome, double dt, const Leg &leg) const;
 
   System &system;

@@ -32,6 +32,7 @@ struct Crossing
   int degree = RunProfile::low_degree;
   bool has_run = false; ///< Whether all of the run are cores, and it begins with a rise.
   Verdict verdict = Verdict::unresolved;
+  bool touches_dry_cell = false; ///< One that is no ghost.
 
   /// Each line that crosses a front more steeply than those of the other axes has one such.
   bool is_first() const { return distance == 1; }
@@ -41,6 +42,6 @@ struct Crossing
 std::optional<Crossing> find_crossing(const PressureForm &form, std::span<const CellKind> kinds,
                                       const Lines::Site &site);
 
-/// Sets its last three members. The form's scratch must hold the excess growth too.
+/// Sets its degree, has_run and verdict. The form's scratch must hold the excess growth too.
 void judge(const PressureForm &form, std::span<const CellKind> kinds, double most_pace, Crossing &crossing);
 } // namespace relaxrd::internal

@@ -40,7 +40,7 @@ private:
 
   PressureForm &form;
   Lines &lines;
-  const int dim;
+  const int dim, band_width;
   const double most_pace;
   bool has_ghosts = false;
   double pace = 0;

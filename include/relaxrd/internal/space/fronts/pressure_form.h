@@ -6,7 +6,7 @@
 
 namespace relaxrd::internal
 {
-/// A positive factor of the equation, as an array for Lines, or as one value.
+/// A factor of the equation, as an array for Lines, or as one value.
 struct Coefficient
 {
   double uniform = 1;
@@ -37,7 +37,7 @@ public:
   /// Sets `scratch` to g / c.
   void find_reaction(double t, const double *state, const PointSet &points);
 
-  /// Sets `scratch` to the growth rate g / (c u), less its limit at u = 0. Collective.
+  /// Sets dry_growth, and `scratch` to what the growth rate g / (c u) has beyond that. Collective.
   void find_excess_growth(double t, const double *state);
 
   /**
@@ -56,6 +56,7 @@ public:
   Buffer v, scratch;
   std::vector<Coefficient> factors; ///< sigma: one for all axes, or one for each.
   Coefficient capacity;
+  Coefficient dry_growth; ///< The limit of g / (c u) at u = 0, if it varies.
 
 private:
   template <typename Work>

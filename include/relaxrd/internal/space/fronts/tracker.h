@@ -23,8 +23,13 @@ public:
   const FrontPlan &plan() const { return current; }
   void make_plan(double t, const double *state) { current.make(t, state); }
 
-  /// Gives the ghosts their values.
-  void complete(double *state);
+  /// Gives the ghosts their values. In a stage those that touch a dry cell stay dry, or the flux would seep past them.
+  enum class Moment
+  {
+    stage,
+    result
+  };
+  void complete(double *state, Moment moment);
 
   /// Replaces the rates of the band, and sets those of the ghosts to 0. The state must just have been
   /// completed.

@@ -39,6 +39,9 @@ public:
     double target = -infinity;
     Interval window; ///< The times within it that are clear of the switches at its ends.
     bool ends_in_switch = false;
+
+    /// The time at which f has the form that it keeps for the step from t.
+    double outset(double t) const;
   };
 
   /// `forcing` may be null. `times` are switches that it does not know.
