@@ -16,7 +16,7 @@ constexpr Index cells_at_edge = 4;
 using Taps = std::vector<std::pair<Index, double>>;
 
 /// Those of the taps for a species at x that lie in this rank's box.
-Taps own_taps(const Fields &source, int s, int axis, double x)
+Taps own_taps(const Fields &source, int s, int axis, double x, Index most_cells)
 {
   using enum Fields::Beyond;
   const Grid &grid = source.partition.grid();
@@ -27,7 +27,8 @@ Taps own_taps(const Fields &source, int s, int axis, double x)
               end = source.beyond[s][2 * axis + 1] == unknown ? n : n + centred_cells;
   const Index room = 2 * std::min(above - least, end - above);
   const Index width =
-      std::min(std::clamp(room, leaning_cells, source.region ? leaning_cells : centred_cells), end - least);
+      std::min({std::clamp(room, leaning_cells, source.region ? leaning_cells : centred_cells), end - least,
+                most_cells});
   const Index first = std::clamp(above - width / 2, least, end - width);
 
   Taps taps;
@@ -45,7 +46,7 @@ Taps own_taps(const Fields &source, int s, int axis, double x)
 /// What this rank's part of a field adds to the values in a box of target cells. Cells without a value count
 /// as NaN.
 std::vector<double> own_share(const Fields &source, int s, const Buffer &field, const Grid &target,
-                              const Box &cells)
+                              const Box &cells, Index most_cells = centred_cells)
 {
   std::array<std::vector<Taps>, 3> taps;
   Box from = source.partition.owned();
@@ -54,7 +55,7 @@ std::vector<double> own_share(const Fields &source, int s, const Buffer &field, 
     from = from.with(axis, from.end[axis], from.begin[axis]);
     for (Index j = cells.begin[axis]; j < cells.end[axis]; ++j)
       for (const auto &[k, weight] :
-           taps[axis].emplace_back(own_taps(source, s, axis, target.centre(axis, j))))
+           taps[axis].emplace_back(own_taps(source, s, axis, target.centre(axis, j), most_cells)))
         from = from.with(axis, std::min(from.begin[axis], k), std::max(from.end[axis], k + 1));
   }
   if (from.empty())
@@ -82,17 +83,42 @@ std::vector<double> own_share(const Fields &source, int s, const Buffer &field, 
   return values;
 }
 
-/// A species with NaN in the cut cells. That spreads to each value which is interpolated across an edge.
-Buffer without_cut_cells(const Fields &fields, int s)
+/// A species with NaN in the cut cells and the ghosts. That spreads to each value which is interpolated
+/// across an edge or a tracked front.
+Buffer without_edges(const Fields &fields, int s)
 {
   Buffer values = fields.values[s];
-  for (const ControlVolume &volume : fields.region->cut_volumes())
-    if (const Index offset = fields.partition.stored().offset(volume.cell); offset >= 0)
-      values[offset] = std::nan("");
+  if (const Region *region = fields.region.get())
+    for (const ControlVolume &volume : region->cut_volumes())
+      if (const Index offset = fields.partition.stored().offset(volume.cell); offset >= 0)
+        values[offset] = std::nan("");
+  if (const std::optional<ContinuedPressure> &continued = fields.pressures[s])
+    for (const Index entry : continued->ghosts)
+      values[entry] = std::nan("");
   return values;
 }
 
-/// Replaces the NaNs among the `values` in a box of target cells, by stencils that keep to the region.
+/// Replaces those NaNs among the `values` in a box of target cells for which the pressure can be
+/// interpolated.
+void fill_in_at_fronts(const Box &cells, const Fields &source, const Partition &target, int s,
+                       std::vector<double> &values)
+{
+  const std::optional<ContinuedPressure> &continued = source.pressures[s];
+  if (!continued)
+    return;
+  const auto pressures = [&](Index stencil_cells) {
+    std::vector<double> v = own_share(source, s, continued->values, target.grid(), cells, stencil_cells);
+    target.communicator().sum(v);
+    return v;
+  };
+  // Further ahead of the front only the nearest cells have a pressure, which is enough to show it dry.
+  const std::vector<double> v = pressures(ContinuedPressure::stencil_cells), rough = pressures(2);
+  for (Index k = 0; k < cells.size(); ++k)
+    if (std::isnan(values[k]))
+      values[k] = !std::isnan(v[k]) ? continued->pressure.density(v[k]) : rough[k] < 0 ? 0 : values[k];
+}
+
+/// Replaces the others, by small stencils that keep to the region.
 void fill_in_at_edge(const Box &cells, const Fields &source, const Fields &target, int s,
                      std::vector<double> &values)
 {
@@ -120,6 +146,9 @@ Fields::Fields(const Engine &engine) : partition(engine.space.partition), region
   for (int s = 0; s < space.model.size(); ++s)
   {
     values.emplace_back(engine.field(s).begin(), engine.field(s).end());
+    pressures.emplace_back();
+    if (Tracker *const tracker = engine.tracker(s))
+      pressures.back().emplace(*tracker, engine.stepper.time(), engine.stepper.state().data());
     std::array<Beyond, 6> &faces = beyond.emplace_back();
     for (int face = 0; face < 2 * space.grid().dim; ++face)
       if (const Closure &closure = space.closures[s][face];
@@ -147,13 +176,15 @@ Buffer interpolated(const Fields &source, const Fields &target, int s)
 {
   const Partition &partition = target.partition;
   Buffer result(partition.stored().size());
-  const Buffer marked = source.region ? without_cut_cells(source, s) : Buffer();
+  const bool has_edges = source.region || source.pressures[s];
+  const Buffer marked = has_edges ? without_edges(source, s) : Buffer();
   for (const Box &piece : consecutive_pieces(partition.grid().box()))
   {
     std::vector<double> values =
-        own_share(source, s, source.region ? marked : source.values[s], partition.grid(), piece);
+        own_share(source, s, has_edges ? marked : source.values[s], partition.grid(), piece);
     partition.communicator().sum(values);
-    if (source.region)
+    fill_in_at_fronts(piece, source, partition, s, values);
+    if (has_edges)
       fill_in_at_edge(piece, source, target, s, values);
     partition.stored().copy_from_box(piece, values.data(), result.data());
   }

@@ -2,7 +2,7 @@
 #include <relaxrd/internal/simulation/measurements.h>
 #include <relaxrd/internal/simulation/setup.h>
 #include <relaxrd/internal/simulation/sharp_front.h>
-#include <relaxrd/internal/space/fronts/tracker.h>
+#include <relaxrd/internal/space/fronts/front_measures.h>
 
 #include <numeric>
 
@@ -173,9 +173,9 @@ std::vector<double> history_row(const Settings &settings, Engine &engine)
   {
     const double *const u = engine.field(s).data();
     const double threshold = support_share * engine.stepper.scales().size(s);
-    Tracker::Measures tracked;
+    FrontMeasures tracked;
     if (Tracker *const tracker = engine.tracker(s))
-      tracked = tracker->measure(engine.stepper.time(), engine.stepper.state().data(), threshold);
+      tracked = measure_fronts(*tracker, engine.stepper.time(), engine.stepper.state().data(), threshold);
     const double amount = space.ranks().sum(space.amount(s, [&](Index i) { return u[i]; }));
     row.insert(row.end(),
                {amount + tracked.amount, engine.stepper.range(s).least, engine.stepper.range(s).most});

@@ -45,6 +45,10 @@ double coefficient_vectors(const Settings &settings, const SpeciesSettings &spec
          diffusivity_vectors * n_kept(species.diffusivities) + velocity_vectors * n_kept(species.velocity);
 }
 
+/// Tracked fronts take the state and its rate once more, the pressure, the reaction, and the lines with their
+/// labels. Each coefficient that varies takes another, and one is allowed for.
+constexpr double tracking_vectors = 7;
+
 /// The cells within this many of a region's edge have stencils of their own, of about so many bytes.
 constexpr double rim_layers = 5, bytes_per_rim_cell = 1000;
 
@@ -94,8 +98,9 @@ double memory_for(const Settings &settings, const Load &load)
     has_levels =
         has_levels || !singular_values(settings.species[s].reaction.expression, slot::species(s)).empty();
   for (const SpeciesSettings &species : settings.species)
-    vectors += species_vectors(settings) + (has_levels ? 1 : 0) + coefficient_vectors(settings, species) +
-               (settings.grid.dim == 1 ? 3 : 0);
+    vectors += species_vectors(settings) + (has_levels ? 1 : 0) +
+               (settings.scheme.fronts == Fronts::tracked ? tracking_vectors : 0) +
+               coefficient_vectors(settings, species) + (settings.grid.dim == 1 ? 3 : 0);
   return sizeof(double) * vectors * load.cells +
          bytes_per_rim_cell * std::min(load.cells, rim_layers * load.cut);
 }

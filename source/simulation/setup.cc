@@ -136,7 +136,7 @@ std::string describe_fronts(const Engine &engine, int s)
   if (engine.space.bounds.interval(s).lower != 0)
     return "captured, since its lower bound is not 0";
   const std::string text = fmt::format("tracked, with a pressure like {}^{:.4g}",
-                                       engine.space.model.species[s].name, tracker->exponent());
+                                       engine.space.model.species[s].name, tracker->form.pressure.exponent());
   const double share = tracker->tracked_share();
   return std::isnan(share)
              ? text

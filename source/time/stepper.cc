@@ -286,8 +286,6 @@ bool Stepper::follow_fronts(const Leg &leg)
 {
   if (!tracking || !tracking->follow(leg.outset(t), u.data()))
     return false;
-  if (activity)
-    activity->release();
   measure(u);
   work.evaluate(leg.window.clamp(t), u.data(), {rate.data()});
   return true;

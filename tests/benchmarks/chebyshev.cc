@@ -142,8 +142,7 @@ Effort solve(Field &field, int steps, Sweep sweep)
   constexpr double top_speed = 1; // That of either front at the start.
   const internal::FlushDenormals guard;
   const long n = field.n;
-  const double dt = Problem::duration / steps,
-               ratio = dt / (field.spacing * field.spacing);
+  const double dt = Problem::duration / steps, ratio = dt / (field.spacing * field.spacing);
   std::vector<Span> spans = sweep == Sweep::wet_cells ? support_of(field) : std::vector<Span>(n, {1, n - 1});
   const std::vector<double> zeros(n * n);
   Arrays arrays{std::move(field.u), zeros, {zeros, zeros}};
@@ -162,7 +161,8 @@ Effort solve(Field &field, int steps, Sweep sweep)
       for (long stage = std::max(lead - (n - 2), 0L); stage < std::min(lead, s); ++stage)
         if (const long j = lead - stage; spans[j].begin < spans[j].end)
         {
-          advance(arrays, stage, stages[stage], Problem{ratio, dt}, n, {j * n + spans[j].begin, j * n + spans[j].end});
+          advance(arrays, stage, stages[stage], Problem{ratio, dt}, n,
+                  {j * n + spans[j].begin, j * n + spans[j].end});
           effort.work += spans[j].end - spans[j].begin;
         }
     u.swap(arrays.stages[(s - 1) % 2]);

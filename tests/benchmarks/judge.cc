@@ -64,7 +64,8 @@ double interpolated(const Field &field, double x, double y)
   const double column = (x - field.first) / field.spacing, row = (y - field.first) / field.spacing;
   const auto i = static_cast<long>(column), j = static_cast<long>(row);
   const double *const u = field.u.data() + j * field.n + i;
-  return std::lerp(std::lerp(u[0], u[1], column - i), std::lerp(u[field.n], u[field.n + 1], column - i), row - j);
+  return std::lerp(std::lerp(u[0], u[1], column - i), std::lerp(u[field.n], u[field.n + 1], column - i),
+                   row - j);
 }
 
 double truth_at(Benchmark benchmark, double x, double y)
@@ -74,7 +75,8 @@ double truth_at(Benchmark benchmark, double x, double y)
     static const Field reference = colony_reference();
     return interpolated(reference, x, y);
   }
-  return benchmark == Benchmark::wave ? fisher::exact(x, y, fisher::end) : barenblatt::exact(x, y, barenblatt::end);
+  return benchmark == Benchmark::wave ? fisher::exact(x, y, fisher::end)
+                                      : barenblatt::exact(x, y, barenblatt::end);
 }
 
 std::vector<double> truth_at(Benchmark benchmark, const Field &field)
@@ -103,8 +105,9 @@ double error_of(Benchmark benchmark, const Field &field)
     sum += error;
     squares += error * error;
   }
-  return !std::isfinite(sum)             ? HUGE_VAL
-         : benchmark == Benchmark::wave  ? largest
-         : benchmark == Benchmark::turing ? std::sqrt(squares) / field.n : sum * field.spacing * field.spacing;
+  return !std::isfinite(sum)              ? HUGE_VAL
+         : benchmark == Benchmark::wave   ? largest
+         : benchmark == Benchmark::turing ? std::sqrt(squares) / field.n
+                                          : sum * field.spacing * field.spacing;
 }
 } // namespace relaxrd::benchmarks

@@ -98,10 +98,10 @@ Run timed(Field field, const std::function<Effort(Field &)> &solve)
 
 std::string file_of(Benchmark benchmark)
 {
-  return benchmark == wave    ? "benchmarks/wave"
-         : benchmark == front ? "benchmarks/front"
+  return benchmark == wave     ? "benchmarks/wave"
+         : benchmark == front  ? "benchmarks/front"
          : benchmark == colony ? "benchmarks/colony"
-                              : "benchmarks/turing";
+                               : "benchmarks/turing";
 }
 
 Keys keys_for(int cells, double tolerance)
@@ -303,7 +303,11 @@ void peers(const std::string &only)
        front,
        1e-3,
        {{&ours, 256, 3e-4}, {&wet_chebyshev, 448, 34}, {&chebyshev, 448, 34}, {&loop, 416, 0}}},
-      {"colony", "L1 error", colony, 2e-3, {{&ours, 32, 1e-3}, {&wet_chebyshev, 208, 52}, {&chebyshev, 208, 52}}},
+      {"colony",
+       "L1 error",
+       colony,
+       2e-3,
+       {{&ours, 38, 3e-5}, {&wet_chebyshev, 320, 32}, {&chebyshev, 320, 32}}},
       {"turing",
        "r.m.s. error",
        turing,

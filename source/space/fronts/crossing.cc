@@ -8,11 +8,10 @@ namespace
 {
 /// These are in units of the first rise of the pressure. The high degree needs the next difference below the
 /// first limit. A second difference above the other marks a front that waits.
-static double P(const char*n,double d){auto e=getenv(n);return e?atof(e):d;}
-const double DBG=P("DBG",0), most_remainder = P("EPS",0.006), most_bend = 0.25;
+constexpr double most_remainder = 0.006, most_bend = 0.25;
 
 /// The low degree needs a roughness below this, and a third difference that is no mere noise.
-const double most_roughness = P("CALM",0.03), most_noise = 0.3;
+constexpr double most_roughness = 0.03, most_noise = 0.3;
 
 /// A smeared front is taken over only if it is this much smoother, so that it is not soon handed back, and if
 /// its first core is no further behind it than this.
@@ -26,7 +25,7 @@ constexpr double most_misfit = 0.1, surely_dry = -0.2;
 constexpr int clearance = 4;
 
 /// A reaction that is singular at 0 may change the pressure by this share while the front passes a cell.
-constexpr double most_singular_growth = 0.15;
+constexpr double most_singular_growth = 0.2;
 
 /// Where the exponent of the pressure is further from its limit, the front has a layer that is not resolved.
 constexpr double most_departure = 0.2;
@@ -50,18 +49,18 @@ bool has_room(const PressureForm &form, std::span<const CellKind> kinds, const C
 
 /// (h / L)^2, where L is the length on which the slope changes. Differences over two cells do not see the
 /// sawtooth that the flux leaves behind a front.
-double roughness(const double *v, const Line &run)
+double roughness(const RunProfile &v)
 {
-  const double rise = v[run[2]] - v[run[0]];
-  const double second = (v[run[5]] - 2 * v[run[3]] + v[run[1]]) / (2 * rise);
-  const double third = (v[run[6]] - 3 * (v[run[4]] - v[run[2]]) - v[run[0]]) / (4 * rise);
+  const double rise = v[2] - v[0];
+  const double second = (v[5] - 2 * v[3] + v[1]) / (2 * rise),
+               third = (v[6] - 3 * (v[4] - v[2]) - v[0]) / (4 * rise);
   return rise > 0 ? std::max(second * second, std::abs(third)) : infinity;
 }
 
 bool is_sharp(const double *v, std::span<const CellKind> kinds, const Line &run, const RunProfile &profile,
               int degree)
 {
-  const double rise = profile.difference(1);
+  const double rise = profile.difference<1>();
   for (int j = 1; j <= 2; ++j)
   {
     const double expected = profile.ahead(j, degree);
@@ -75,26 +74,30 @@ bool is_sharp(const double *v, std::span<const CellKind> kinds, const Line &run,
 
 bool follows_power(const Pressure &pressure, double v)
 {
-  return pressure.is_power_law() || std::abs(pressure.spreading(pressure.density(v), v) / (v * pressure.exponent()) - 1) < most_departure;
+  return pressure.is_power_law() ||
+         std::abs(pressure.spreading(pressure.density(v), v) / (v * pressure.exponent()) - 1) <
+             most_departure;
 }
 
-// If g / u is smooth in v, its excess over the limit at 0 vanishes with v. A source or a steep sink has none.
-bool has_tame_reaction(const PressureForm &form, const Crossing &crossing, const RunProfile &profile)
+// If g / u is smooth in v, its excess over the limit at 0 vanishes with v. So does the parabola through three
+// of its values, but not for a source or a steep sink.
+bool has_tame_reaction(const PressureForm &form, const Crossing &crossing, const RunProfile &v)
 {
-  const RunProfile excess(form.scratch.data(), crossing.run);
-  const double left = excess.ahead(profile.zero(crossing.degree), crossing.degree);
+  const auto excess = [&](int j) { return form.scratch[crossing.run[j]]; };
+  const double slope = (excess(1) - excess(0)) / (v[1] - v[0]);
+  const double bend = ((excess(2) - excess(1)) / (v[2] - v[1]) - slope) / (v[2] - v[0]);
+  const double left = excess(0) - v[0] * (slope - v[1] * bend);
   return std::abs(left) * form.pressure.exponent() <= most_singular_growth * crossing.pace;
 }
 } // namespace
 
 // The front moves at sigma |grad v| / c, and so passes the cells of the steepest line at
 // sum(sigma (rise / h)^2) / (c rise) a unit of time.
-std::optional<Crossing> find_crossing(const PressureForm &form, std::span<const CellKind> kinds,
-                                      const Lines::Site &site)
+Crossing find_crossing(const PressureForm &form, std::span<const CellKind> kinds, const Lines::Site &site)
 {
   const Grid &grid = form.space.grid();
-  std::optional<Crossing> found;
-  double best = -infinity, squares = 0;
+  Crossing found{};
+  double best = 0, squares = 0;
   for (int axis = 0; axis < grid.dim; ++axis)
   {
     double steepest = 0;
@@ -107,7 +110,7 @@ std::optional<Crossing> find_crossing(const PressureForm &form, std::span<const 
       const Line run = line.from(distance);
       const double rise = form.v[run[1]] - form.v[run[0]], slope = rise / grid.spacing(axis);
       steepest = std::max(steepest, form.factor(axis)[run[0]] * slope * slope / form.capacity[run[0]]);
-      if (rise / distance > best)
+      if (found.distance == 0 || rise / distance > best)
       {
         best = rise / distance;
         found = {site, run, axis, distance};
@@ -115,8 +118,8 @@ std::optional<Crossing> find_crossing(const PressureForm &form, std::span<const 
     }
     squares += steepest;
   }
-  if (found && best > 0)
-    found->pace = squares / (best * found->distance);
+  if (best > 0)
+    found.pace = squares / (best * found.distance);
   return found;
 }
 
@@ -128,28 +131,27 @@ void judge(const PressureForm &form, std::span<const CellKind> kinds, double mos
     if (kinds[run[j]] != CellKind::core)
       return;
   const RunProfile profile(v, run);
-  const double rise = profile.difference(1);
+  const double rise = profile.difference<1>();
   crossing.has_run = rise > 0;
   if (!crossing.has_run || !(crossing.pace <= most_pace) || !has_room(form, kinds, crossing))
     return;
 
   // An error in v weighs more in u the steeper the front is.
   const double weight = std::max((1 + form.pressure.exponent()) / 2, 1.0);
-  const bool is_smooth =
-      weight * std::abs(profile.difference(RunProfile::high_degree + 1)) <= most_remainder * rise &&
-      profile.difference(2) < most_bend * rise;
+  const bool is_smooth = weight * std::abs(profile.difference<high_degree + 1>()) <= most_remainder * rise &&
+                         profile.difference<2>() < most_bend * rise;
   const double rough =
-      std::abs(profile.difference(3)) < most_noise * rise ? weight * roughness(v, run) : infinity;
-  crossing.degree = is_smooth ? RunProfile::high_degree : RunProfile::low_degree;
-  if ((is_smooth || rough < most_roughness) && follows_power(form.pressure, v[run[1]]) && has_tame_reaction(form, crossing, profile))
+      std::abs(profile.difference<3>()) < most_noise * rise ? weight * roughness(profile) : infinity;
+  crossing.degree = is_smooth ? high_degree : low_degree;
+  if ((is_smooth || rough < most_roughness) && follows_power(form.pressure, v[run[1]]) &&
+      has_tame_reaction(form, crossing, profile))
   {
     if (is_sharp(v, kinds, run, profile, crossing.degree))
       crossing.verdict = Crossing::Verdict::sharp;
-    else if (rough < most_roughness_to_return && profile.difference(0) < furthest_core * rise)
+    else if (rough < most_roughness_to_return && profile[0] < furthest_core * rise)
       crossing.verdict = Crossing::Verdict::smeared;
   }
-  if (DBG) printf("d%d x %.2f d2 %.4f d3 %.4f d7 %.4f rough %.4f ahead %.3f %.3f %g %g verdict %d\n",crossing.distance,profile.difference(0)/rise,profile.difference(2)/rise,profile.difference(3)/rise,profile.difference(7)/rise,rough,profile.ahead(1,crossing.degree)/rise,profile.ahead(2,crossing.degree)/rise,v[run[-1]]/rise,v[run[-2]]/rise,(int)crossing.verdict);
   if (crossing.verdict != Crossing::Verdict::sharp)
-    crossing.degree = RunProfile::low_degree;
+    crossing.degree = low_degree;
 }
 } // namespace relaxrd::internal

@@ -6,12 +6,11 @@ namespace
 {
 /// A cell becomes a core once the front has passed it by this many cells. Before that, u changes too abruptly
 /// for a step to follow it.
-static double P(const char*n,double d){auto e=getenv(n);return e?atof(e):d;}
-const double core_depth = P("TH",0.3);
+constexpr double core_depth = 0.3;
 
 /// So the front starts a step up to 1.3 cells ahead of the cores, and may go this far before it reaches the
 /// second ghost.
-const double most_advance = P("ADV",0.6);
+constexpr double most_advance = 0.6;
 
 /// The flux of order 8 reads this many cells on each side, so beyond them it sees no front. If u rises like a
 /// root, the flux is still wrong by 1e-5 there on any grid, and the band is wider.
@@ -36,7 +35,8 @@ double fourth_difference(const double *values, const Line &line)
 
 FrontPlan::FrontPlan(PressureForm &form, double least_step)
   : kinds(form.lines.size(), CellKind::barred), form(form), lines(form.lines), dim(form.space.grid().dim),
-    band_width(form.pressure.exponent() > 1 ? P("B",6) : narrow_band), most_pace(least_step > 0 ? most_advance / least_step : std::numeric_limits<double>::max()),
+    band_width(form.pressure.exponent() > 1 ? wide_band : narrow_band),
+    most_pace(least_step > 0 ? most_advance / least_step : std::numeric_limits<double>::max()),
     is_near(lines.size() / group_size + 1)
 {}
 
@@ -64,14 +64,12 @@ void FrontPlan::make(double t, const double *state)
   form.find_excess_growth(t, state);
   sort_cells(u);
 
-  lines.for_each_site([&](const Lines::Site &site) {
-    if (kinds[site.entry] > CellKind::damp)
+  lines.for_each_site_near(kinds, CellKind::core, 2, [&](const Lines::Site &site) {
+    if (kinds[site.entry] == CellKind::barred)
       return;
-    if (std::optional<Crossing> crossing = find_crossing(form, kinds, site))
-    {
-      judge(form, kinds, most_pace, *crossing);
-      (crossing->verdict == Crossing::Verdict::sharp ? ghosts : others).push_back(*crossing);
-    }
+    Crossing crossing = find_crossing(form, kinds, site);
+    judge(form, kinds, most_pace, crossing);
+    (crossing.verdict == Crossing::Verdict::sharp ? ghosts : others).push_back(crossing);
   });
   std::array news{0.0, ghosts.empty() ? 0.0 : 1.0};
   for (const Crossing &ghost : ghosts)
@@ -91,8 +89,8 @@ void FrontPlan::make(double t, const double *state)
       for (const int j : {-1, 1})
         ghost.touches_dry_cell |= kinds[lines.through(ghost.site, axis)[j]] == CellKind::dry;
   extend(form.v.data());
-  lines.for_each_site([&](const Lines::Site &site) {
-    if (kinds[site.entry] == CellKind::core && belongs_to_band(site))
+  lines.for_each_site_near(kinds, CellKind::ghost, band_width, [&](const Lines::Site &site) {
+    if (kinds[site.entry] == CellKind::core && is_smooth_at(site))
       band.push_back(site);
   });
   find_near_cells();
@@ -131,27 +129,17 @@ void FrontPlan::bar_rough_cells(const Coefficient &coefficient)
     for (int axis = 0; axis < dim; ++axis)
     {
       const Line line = lines.through(site, axis);
-      const double size = std::max({std::abs(values[line[-1]]), std::abs(values[line[0]]), std::abs(values[line[1]])});
+      const double size =
+          std::max({std::abs(values[line[-1]]), std::abs(values[line[0]]), std::abs(values[line[1]])});
       const bool is_whole = std::max({line[-2], line[-1], line[1], line[2]}) < lines.nowhere();
-      if (is_whole &&
-          !(std::abs(fourth_difference(values, line)) <= most_coefficient_kink * size))
+      if (is_whole && !(std::abs(fourth_difference(values, line)) <= most_coefficient_kink * size))
         kinds[site.entry] = CellKind::barred;
     }
   });
 }
 
-bool FrontPlan::belongs_to_band(const Lines::Site &site) const
+bool FrontPlan::is_smooth_at(const Lines::Site &site) const
 {
-  bool sees_ghost = false;
-  for (int axis = 0; axis < dim && !sees_ghost; ++axis)
-  {
-    const Line line = lines.through(site, axis);
-    for (int j = 1; j <= band_width; ++j)
-      sees_ghost |= kinds[line[j]] == CellKind::ghost || kinds[line[-j]] == CellKind::ghost;
-  }
-  if (!sees_ghost)
-    return false;
-
   const double *const v = form.v.data();
   double kink = 0, squares = 0;
   for (int axis = 0; axis < dim; ++axis)
@@ -174,7 +162,7 @@ void FrontPlan::find_near_cells()
       is_near[line[j] / group_size] = 1;
   };
   for (const Crossing &ghost : ghosts)
-    mark(ghost.run, 0, ghost.degree);
+    mark(ghost.run, 0, high_degree);
   for (const Lines::Site &site : band)
     for (int axis = 0; axis < dim; ++axis)
       mark(lines.through(site, axis), -2, 2);
@@ -192,13 +180,7 @@ void FrontPlan::find_near_cells()
 void FrontPlan::extend(double *values)
 {
   for (const Crossing &ghost : ghosts)
-  {
-    const std::span<const double> weights = extrapolation_weights(ghost.distance, ghost.degree);
-    double sum = 0;
-    for (int j = 0; j <= ghost.degree; ++j)
-      sum += weights[j] * values[ghost.run[j]];
-    values[ghost.site.entry] = sum;
-  }
+    values[ghost.site.entry] = RunProfile(values, ghost.run).ahead(ghost.distance, ghost.degree);
   lines.share(values);
 }
 } // namespace relaxrd::internal

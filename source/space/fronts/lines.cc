@@ -1,17 +1,12 @@
 #include <relaxrd/internal/space/fronts/lines.h>
 
+#include <numeric>
+
 namespace relaxrd::internal
 {
 namespace
 {
 static_assert(Lines::reach <= Partition::least_thickness);
-
-Box with_margins(Box box, int dim)
-{
-  for (int axis = 0; axis < dim && !box.empty(); ++axis)
-    box = box.with(axis, box.begin[axis] - Lines::reach, box.end[axis] + Lines::reach);
-  return box;
-}
 
 Periodicity periodic_axes(const Species &species, int dim)
 {
@@ -33,9 +28,9 @@ bool is_cut(const Discretization &space, const Cell &cell)
 } // namespace
 
 Lines::Lines(const Discretization &space, int s)
-  : partition(space.partition), owned(partition.owned()), padded(with_margins(owned, space.grid().dim)),
-    n_own(space.n_points), halo(partition, periodic_axes(space.model.species[s], space.grid().dim), reach, 1),
-    entries(padded.size(), nowhere())
+  : partition(space.partition), owned(partition.owned()), padded(with_margins(reach)), n_own(space.n_points),
+    halo(partition, periodic_axes(space.model.species[s], space.grid().dim), reach, 1),
+    entries(padded.size(), nowhere()), marks(entries.size()), spread_marks(marks)
 {
   partition.stored().for_each_cell(owned, [&](const Cell &cell, Index entry) {
     if (!is_cut(space, cell))
@@ -47,6 +42,14 @@ Lines::Lines(const Discretization &space, int s)
     continue_past(space, s, face, first_copy);
     first_copy += halo.cells(face).size();
   }
+}
+
+Box Lines::with_margins(int width) const
+{
+  Box box = owned;
+  for (int axis = 0; axis < partition.grid().dim && !box.empty(); ++axis)
+    box = box.with(axis, box.begin[axis] - width, box.end[axis] + width);
+  return box;
 }
 
 void Lines::continue_past(const Discretization &space, int s, int face, Index first_copy)
@@ -71,6 +74,36 @@ void Lines::continue_past(const Discretization &space, int s, int face, Index fi
     source[axis] = wraps ? modulo(cell[axis], n) : mirrored(cell[axis], n);
     entries[padded.offset(cell)] = entries[padded.offset(source)];
   });
+}
+
+// The box is swept as one long row, margins and all, which takes vector instructions.
+std::span<const Lines::Site> Lines::sites_near_marks(int distance)
+{
+  if (owned.empty())
+    return {};
+  const Index first = padded.offset(owned.begin), n = padded.size() - 2 * first;
+  std::uint8_t *const near = spread_marks.data() + first;
+  const std::uint8_t *const own = marks.data() + first;
+  std::fill_n(near, n, 0);
+  for (int axis = 0; axis < partition.grid().dim; ++axis)
+    for (int j = -distance; j <= distance; ++j)
+      std::transform(near, near + n, own + j * strides[axis], near, std::bit_or());
+  std::transform(near, near + n, own, near, std::greater());
+  std::size_t count = 0;
+  for_each_row(owned, [&](const Cell &cell) {
+    const Index begin = padded.offset(cell), end = begin + owned.extent(0);
+    const std::uint8_t *const is_near = spread_marks.data();
+    if (std::reduce(is_near + begin, is_near + end, std::uint8_t{0}, std::bit_or()) == 0)
+      return;
+    // Each site is written, and only some are kept, since a branch would often be mispredicted.
+    found.resize(std::max<std::size_t>(found.size(), count + owned.extent(0)));
+    for (Index place = begin; place < end; ++place)
+    {
+      found[count] = {entries[place], place};
+      count += is_near[place] & (entries[place] < n_own ? 1 : 0);
+    }
+  });
+  return {found.data(), count};
 }
 
 void Lines::for_each_lent_run(const std::function<void(Index, Index)> &f) const

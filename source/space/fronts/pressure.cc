@@ -1,5 +1,6 @@
 #include <relaxrd/internal/expression/graph.h>
 #include <relaxrd/internal/expression/structure.h>
+#include <relaxrd/internal/space/bounds/bound_kernels.h>
 #include <relaxrd/internal/space/fronts/pressure.h>
 
 #include <numbers>
@@ -26,7 +27,8 @@ constexpr double most_blur = 0.01;
 /// The spacing of the table in log u. A cubic is then within 1e-8 of v.
 constexpr double spacing = 1.0 / 32;
 
-/// A second difference of log a above this, at half that spacing, is a corner at which the exponent changes by 0.2.
+/// A second difference of log a above this, at half that spacing, is a corner at which the exponent changes
+/// by 0.2.
 constexpr double most_corner = 0.003;
 
 /// Newton's method on so flat a cubic reaches round-off in this many iterations.
@@ -103,7 +105,8 @@ std::optional<Pressure> Pressure::find(const Model &model, int s)
   return {};
 }
 
-// By Simpson's rule for dv = a d(log u). The table ends where a jumps, has a corner or vanishes, and v goes on as a power.
+// By Simpson's rule for dv = a d(log u). The table ends where a jumps, has a corner or vanishes, and v goes
+// on as a power.
 void Pressure::tabulate(const Function &spreading)
 {
   const auto n = static_cast<Index>((decades * std::numbers::ln10 - first_log) / spacing);
@@ -114,7 +117,9 @@ void Pressure::tabulate(const Function &spreading)
   Batch({spreading}).evaluate(0, 2 * n + 1, Inputs(spreading.slots().back() + 1, u.data()), &output);
   std::ranges::transform(a, a.begin(), [sign = std::copysign(1.0, a[0])](double one) { return sign * one; });
 
-  const auto is_smooth_at = [&](Index j) { return std::abs(a[j - 1] / a[j] * a[j + 1] / a[j] - 1) < most_corner; };
+  const auto is_smooth_at = [&](Index j) {
+    return std::abs(a[j - 1] / a[j] * a[j + 1] / a[j] - 1) < most_corner;
+  };
   double v = a[0] / k;
   nodes.push_back({std::log(v), k});
   for (Index j = 0; j < 2 * n && is_smooth_at(std::max<Index>(j, 1)) && is_smooth_at(j + 1); j += 2)
@@ -153,8 +158,8 @@ double Pressure::operator()(double u) const
 
 void Pressure::evaluate(Index n, const double *u, double *v) const
 {
-  if (is_power_law() && k == 1)
-    std::transform(u, u + n, v, [](double one) { return std::max(one, 0.0); });
+  if (is_linear())
+    keep_clear(n, {0, infinity}, {}, u, v);
   else
     std::transform(u, u + n, v, std::cref(*this));
 }

@@ -121,7 +121,8 @@ void PressureForm::find_excess_growth(double t, const double *state)
     for (Index i = 0, n = block.size(); i < n; ++i)
       excess[i] = u[i] > least ? wet[i] / u[i] - dry[i] * inverse : 0;
     if (dry_growth.varies())
-      std::transform(dry, dry + block.size(), &dry_growth.values[block.first()], [=](double g) { return g * inverse; });
+      std::transform(dry, dry + block.size(), &dry_growth.values[block.first()],
+                     [=](double g) { return g * inverse; });
   });
   if (dry_growth.varies())
     lines.share(dry_growth.values.data());

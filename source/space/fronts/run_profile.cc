@@ -29,55 +29,15 @@ double hurwitz_sum(double power, double x)
   }
   return sum;
 }
-
-template <int degree>
-constexpr std::array<double, degree + 1> lagrange_weights(int distance)
-{
-  std::array<double, degree + 1> weights{};
-  for (int j = 0; j <= degree; ++j)
-  {
-    int above = 1, below = 1;
-    for (int other = 0; other <= degree; ++other)
-      if (other != j)
-      {
-        above *= distance + other;
-        below *= other - j;
-      }
-    weights[j] = 1.0 * above / below;
-  }
-  return weights;
-}
-
-template <int degree>
-constexpr std::array weights_of{lagrange_weights<degree>(1), lagrange_weights<degree>(2)};
 } // namespace
-
-RunProfile::RunProfile(const double *values, const Line &run)
-{
-  for (int j = 0; j < run_length; ++j)
-    differences[j] = values[run[j]];
-  for (int order = 1; order < run_length; ++order)
-    for (int j = run_length - 1; j >= order; --j)
-      differences[j] -= differences[j - 1];
-}
-
-double RunProfile::ahead(double distance, int degree) const
-{
-  static constexpr std::array<double, run_length - 1> reciprocals{1,      1. / 2, 1. / 3, 1. / 4,
-                                                                  1. / 5, 1. / 6, 1. / 7};
-  double value = differences[degree];
-  for (int order = degree - 1; order >= 0; --order)
-    value = differences[order] - (distance + order) * reciprocals[order] * value;
-  return value;
-}
 
 double RunProfile::zero(int degree) const
 {
-  double before = 0, value_before = differences[0];
-  double distance = std::min(differences[0] / differences[1], furthest_zero);
+  double before = 0, value_before = values[0];
+  double distance = std::min(values[0] / difference<1>(), furthest_zero);
   for (int k = 0; k < secants; ++k)
   {
-    const double value = ahead(distance, degree);
+    const double value = weighted(lagrange_weights(distance, degree));
     if (value == value_before)
       break;
     const double change = value * (distance - before) / (value_before - value);
@@ -86,13 +46,6 @@ double RunProfile::zero(int degree) const
     distance = std::clamp(distance + change, distance / 2, furthest_zero);
   }
   return distance;
-}
-
-std::span<const double> extrapolation_weights(int distance, int degree)
-{
-  if (degree == RunProfile::high_degree)
-    return weights_of<RunProfile::high_degree>[distance - 1];
-  return weights_of<RunProfile::low_degree>[distance - 1];
 }
 
 // The amounts are y^power times a cubic in the distance y from the front. Newton's form of that is multiplied

@@ -48,9 +48,9 @@ public:
     const Shape &shape = system.shape();
     SparseMatrix &matrix = rows.matrix;
     for (const Tracker &tracker : system.trackers)
-      for (const Crossing &ghost : tracker.plan().ghosts)
+      for (const Crossing &ghost : tracker.plan.ghosts)
       {
-        const Index row = ghost.site.entry * shape.fields + tracker.species();
+        const Index row = ghost.site.entry * shape.fields + tracker.form.s;
         for (Index e = matrix.starts[row]; e < matrix.starts[row + 1]; ++e)
           if (matrix.columns[e] != shape.first_point * shape.fields + row)
             matrix.values[e] = 0;
@@ -101,13 +101,13 @@ System::Parts TrackedSystem::parts()
 
 Tracker *TrackedSystem::tracker(int s)
 {
-  const auto found = std::ranges::find(trackers, s, &Tracker::species);
+  const auto found = std::ranges::find(trackers, s, [](const Tracker &one) { return one.form.s; });
   return found == trackers.end() ? nullptr : &*found;
 }
 
 bool TrackedSystem::is_idle() const
 {
-  return std::ranges::all_of(trackers, [](const Tracker &tracker) { return tracker.plan().is_empty(); });
+  return std::ranges::all_of(trackers, [](const Tracker &tracker) { return tracker.plan.is_empty(); });
 }
 
 void TrackedSystem::evaluate_freely(double t, const double *u, const Update &update)
@@ -132,14 +132,14 @@ void TrackedSystem::evaluate_freely(double t, const double *u, const Update &upd
 void TrackedSystem::plan(double t, const double *u)
 {
   for (Tracker &tracker : trackers)
-    tracker.make_plan(t, u);
+    tracker.plan.make(t, u);
 }
 
 double TrackedSystem::longest_step() const
 {
   double longest = infinity;
   for (const Tracker &tracker : trackers)
-    longest = std::min(longest, tracker.plan().longest_step());
+    longest = std::min(longest, tracker.plan.longest_step());
   return longest;
 }
 

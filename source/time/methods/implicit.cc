@@ -85,7 +85,9 @@ bool Implicit::advance(const Step &step)
   double *const second = work.vector(0), *const third = work.vector(1);
   double *const middle = third;
 
-  solver->prepare(step, gamma, effective_tolerance(*this, work.tolerance) / work.tolerance * (work.parts.tracking ? strictness_at_fronts : 1));
+  solver->prepare(step, gamma,
+                  effective_tolerance(*this, work.tolerance) / work.tolerance *
+                      (work.parts.tracking ? strictness_at_fronts : 1));
   combine(n, {{1, step.u}, {gamma, step.rate}}, right);
   if (!solve_stage(step.time(2 * diagonal), 2 * gamma, step.u, right, middle))
     return false;

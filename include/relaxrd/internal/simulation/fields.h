@@ -1,6 +1,7 @@
 #pragma once
 
 #include <relaxrd/internal/simulation/engine.h>
+#include <relaxrd/internal/space/fronts/front_measures.h>
 
 /// Carries a solution to the cells of another grid, so that the two can be compared.
 namespace relaxrd::internal
@@ -16,12 +17,14 @@ struct Fields
     periodic
   };
 
+  /// Collective.
   explicit Fields(const Engine &engine);
 
   Partition partition;
   std::shared_ptr<const Region> region; ///< Null for the whole box.
   std::vector<Buffer> values;
   std::vector<std::array<Beyond, 6>> beyond;
+  std::vector<std::optional<ContinuedPressure>> pressures; ///< Of the species whose fronts are tracked.
 };
 
 /// A species of `source` at this rank's cells of `target`. The grids need not be nested. Collective.

@@ -19,6 +19,7 @@ public:
   virtual double longest_step() const = 0;
 
   /// Completes the result of an accepted step, and plans the next. True if that may change u or its rate.
+  /// It changes only values that Activity::points() hold.
   virtual bool follow(double t, double *u) = 0;
 
   virtual void exchange(Archive &archive) = 0;

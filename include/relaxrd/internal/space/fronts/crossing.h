@@ -29,7 +29,7 @@ struct Crossing
   Line run; ///< From the nearest core inwards.
   int axis, distance;
   double pace = 0; ///< How fast the front advances along the line, in cells.
-  int degree = RunProfile::low_degree;
+  int degree = low_degree;
   bool has_run = false; ///< Whether all of the run are cores, and it begins with a rise.
   Verdict verdict = Verdict::unresolved;
   bool touches_dry_cell = false; ///< One that is no ghost.
@@ -38,9 +38,8 @@ struct Crossing
   bool is_first() const { return distance == 1; }
 };
 
-/// Empty if no core is so near. The form's v, sigma and c must be those of the state.
-std::optional<Crossing> find_crossing(const PressureForm &form, std::span<const CellKind> kinds,
-                                      const Lines::Site &site);
+/// At a site that near to a core. The form's v, sigma and c must be those of the state.
+Crossing find_crossing(const PressureForm &form, std::span<const CellKind> kinds, const Lines::Site &site);
 
 /// Sets its degree, has_run and verdict. The form's scratch must hold the excess growth too.
 void judge(const PressureForm &form, std::span<const CellKind> kinds, double most_pace, Crossing &crossing);

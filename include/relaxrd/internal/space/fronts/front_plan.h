@@ -35,7 +35,7 @@ public:
 private:
   void sort_cells(const double *u);
   void bar_rough_cells(const Coefficient &coefficient);
-  bool belongs_to_band(const Lines::Site &site) const;
+  bool is_smooth_at(const Lines::Site &site) const;
   void find_near_cells();
 
   PressureForm &form;

@@ -52,6 +52,19 @@ public:
     });
   }
 
+  /// The same for those that lack a label, but have a cell with it within a distance along some axis.
+  template <typename Label, typename F>
+  void for_each_site_near(const std::vector<Label> &labels, Label label, int distance, const F &f)
+  {
+    for_each_row(with_margins(distance), [&, all = labels.data()](const Cell &first) {
+      const Index place = padded.offset(first);
+      std::transform(&entries[place], &entries[place] + owned.extent(0) + 2 * distance, &marks[place],
+                     [=](Index entry) { return all[entry] == label; });
+    });
+    for (const Site &site : sites_near_marks(distance))
+      f(site);
+  }
+
   Cell cell(const Site &site) const { return padded.cell(site.place); }
 
   Line through(const Site &site, int axis, int sign = 1) const
@@ -78,7 +91,9 @@ public:
   }
 
 private:
+  Box with_margins(int width) const;
   void continue_past(const Discretization &space, int s, int face, Index first_copy);
+  std::span<const Site> sites_near_marks(int distance);
 
   const Partition &partition;
   const Box owned, padded;
@@ -86,6 +101,10 @@ private:
   const Index n_own;
   Halo halo;
   std::vector<Index> entries; ///< On the padded box, but for its edges and corners.
+
+  /// Scratch.
+  std::vector<std::uint8_t> marks, spread_marks;
+  std::vector<Site> found;
   std::vector<double> numbers;
 };
 } // namespace relaxrd::internal

@@ -31,7 +31,7 @@ public:
   void evaluate(Index n, const double *u, double *v) const;
 
   /// Its inverse.
-  double density(double v) const { return v <= 0 ? 0 : is_power_law() && k == 1 ? v : invert(v); }
+  double density(double v) const { return is_linear() ? std::max(v, 0.0) : v > 0 ? invert(v) : 0; }
 
   /// a(u), which is u dv/du, at a positive u whose pressure is v.
   double spreading(double u, double v) const { return v * (is_power_law() ? k : at(std::log(u)).slope); }
@@ -45,6 +45,7 @@ private:
 
   Pressure(double k, double least) : k(k), least(least) {}
 
+  bool is_linear() const { return is_power_law() && k == 1; }
   void tabulate(const Function &spreading);
   Node at(double log_u) const;
   double invert(double v) const;

@@ -1,0 +1,31 @@
+#pragma once
+
+#include <relaxrd/internal/space/fronts/tracker.h>
+
+/// What a state says of the tracked fronts between its cells. Both make the tracker's plan, and are
+/// collective.
+namespace relaxrd::internal
+{
+/// What sums over the cells miss.
+struct FrontMeasures
+{
+  double amount = 0;
+  double support = 0;          ///< Where the cells above a threshold were counted.
+  double furthest = -infinity; ///< The last place of a front along x, in cells from the first centre.
+};
+
+FrontMeasures measure_fronts(Tracker &tracker, double t, const double *state, double threshold);
+
+/// What it takes to interpolate a species across the fronts, where u itself is not smooth.
+struct ContinuedPressure
+{
+  /// On each axis. A stencil of so many finds values round any wet point.
+  static constexpr Index stencil_cells = 4;
+
+  ContinuedPressure(Tracker &tracker, double t, const double *state);
+
+  Pressure pressure;
+  Buffer values; ///< A field, which goes on below 0 past a tracked front. Other cells but cores have NaN.
+  std::vector<Index> ghosts; ///< Their entries.
+};
+} // namespace relaxrd::internal
