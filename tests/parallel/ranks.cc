@@ -89,6 +89,24 @@ BOOST_AUTO_TEST_CASE(regions_agree)
   check_agreement(front(2, 24) + Keys{holed, "Tolerance = 1e-5", "Integrator = implicit"}, 1e-4);
 }
 
+// Runs, bands and handovers all cross the cuts between ranks.
+BOOST_AUTO_TEST_CASE(tracked_fronts_agree)
+{
+  const Keys discs = cube(2, "-6", "6", 60) +
+                     Keys{"Fronts = tracked", "Nonlinearity = u^2/2", "Reaction = u*(1 - u)", "End = 1.5",
+                          "Initial value = max(0, 1 - ((abs(x - 0.3) - 2.7)^2 + (y - 1.3)^2)/5)"};
+  for (const std::string feature :
+       {"All = no flux", "All = periodic", "Diffusivity = 1 + y/9", "Region = x + y < 7"})
+    check_agreement(discs + Keys{feature}, 1e-10);
+  check_agreement(discs + cube(3, "0", "4", 22) +
+                  Keys{"End = 0.5", "Initial value = max(0, 1 - (x^2 + y^2 + z^2)/5)"});
+  check_agreement(discs + cube(1, "-3", "3", 96) +
+                      Keys{"Reaction = 0", "End = 9", "Initial value = abs(x + 2) < 1"},
+                  1e-10);
+  check_agreement(discs + cube(1, "0", "5", 19) + Keys{"Initial value = max(0, 1 - x^2/9)"});
+  check_agreement(discs + Keys{"Initial value = max(0, 1 - (x^2 + y^2)/7)", "End = 0.3", "Integrator = implicit"}, 1e-4);
+}
+
 BOOST_AUTO_TEST_CASE(the_implicit_method_agrees_to_its_tolerance)
 {
   check_agreement(front(2, 24) + Keys{"Tolerance = 1e-5", "Integrator = implicit"}, 1e-4);

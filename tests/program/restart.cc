@@ -24,6 +24,10 @@ const Keys colony = Keys{"Lower corner = -3, -3",
                          "Interval = 0.1",
                          "Formats = csv, vtu"};
 
+/// Their fronts are tracked, but for where they merge and meet the walls.
+const Keys two_discs{"Fronts = tracked", "Reaction = u*(1 - u)",
+                     "Initial value = max(0, 1.3 - (abs(x) - 1.5)^2 - y^2)/4"};
+
 /// The files that must not show whether a run was stopped.
 std::string results(const Folder &folder)
 {
@@ -56,7 +60,9 @@ BOOST_AUTO_TEST_CASE(resuming_to_a_later_end_changes_no_bit)
         Keys{"Upper corner = 3, 15", "Cells = 61, 150", "Reaction = u*(1 - u)"},
         Keys{"Cells = 24, 20",
              "Reaction = 4*(mod(t, 0.15) < 0.05)*(x > 0) + exp(-((t - 0.31)/0.01)^2) - sqrt(u)"},
-        Keys{"Cells = 20, 20", "Tolerance = 1e-4", "Integrator = implicit"}})
+        Keys{"Cells = 20, 20", "Tolerance = 1e-4", "Integrator = implicit"}, two_discs,
+        two_discs + Keys{"Reaction = u*(1 - u) - 3*sqrt(u)*(t > 0.3)"},
+        two_discs + Keys{"Tolerance = 1e-4", "Integrator = implicit"}})
   {
     const Folder folder;
     write_case(folder, colony + more);
@@ -94,6 +100,13 @@ BOOST_AUTO_TEST_CASE(threads_change_no_bit)
     BOOST_TEST(
         (results_of_one_go(large, {"--threads", "1"}) == results_of_one_go(large, {"--threads", "3"})));
   }
+}
+
+BOOST_AUTO_TEST_CASE(nor_do_they_at_tracked_fronts)
+{
+  const Keys large =
+      colony + two_discs + Keys{"Cells = 260, 200", "End = 0.1", "Interval = 0.01", "Diffusivity = 1 + x/9"};
+  BOOST_TEST((results_of_one_go(large, {"--threads", "1"}) == results_of_one_go(large, {"--threads", "3"})));
 }
 
 BOOST_AUTO_TEST_CASE(a_signal_ends_the_run_with_a_checkpoint)

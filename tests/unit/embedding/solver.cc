@@ -146,6 +146,23 @@ BOOST_AUTO_TEST_CASE(callables_do_what_expressions_do)
   BOOST_TEST((u -= v).linfty_norm() < 1e-9);
 }
 
+BOOST_AUTO_TEST_CASE(fronts_are_tracked_from_call_to_call)
+{
+  const Host<parallel::distributed::Triangulation<2>> host(1, MPI_COMM_WORLD);
+  using Distributed = LinearAlgebra::distributed::Vector<double>;
+  Problem problem;
+  problem.species[0].nonlinearity = [](auto u) { return u * u / 2.0; };
+  problem.scheme.fronts = Fronts::tracked;
+  Solver<2> solver(host.dofs, problem);
+  auto u = host.vector<Distributed>("max(0, 1 - (x^2 + y^2)/4)");
+  for (int call = 0; call < 20; ++call)
+    solver.advance(u, 0.05 * call, 0.05);
+  BOOST_TEST(host.error(u, "max(0, 1 - (x^2 + y^2)/(4*sqrt(3)))/sqrt(3)") < 1e-5);
+
+  auto rate = u;
+  CHECK_CONTAINS(message_of<InputError>([&] { solver.rate(1, u, rate); }), "Tracked fronts");
+}
+
 BOOST_AUTO_TEST_CASE(the_host_may_change_everything_between_calls)
 {
   const Host<parallel::distributed::Triangulation<2>> host(1, MPI_COMM_WORLD);
