@@ -104,7 +104,8 @@ BOOST_AUTO_TEST_CASE(tracked_fronts_agree)
                       Keys{"Reaction = 0", "End = 9", "Initial value = abs(x + 2) < 1"},
                   1e-10);
   check_agreement(discs + cube(1, "0", "5", 19) + Keys{"Initial value = max(0, 1 - x^2/9)"});
-  check_agreement(discs + Keys{"Initial value = max(0, 1 - (x^2 + y^2)/7)", "End = 0.3", "Integrator = implicit"}, 1e-4);
+  check_agreement(
+      discs + Keys{"Initial value = max(0, 1 - (x^2 + y^2)/7)", "End = 0.3", "Integrator = implicit"}, 1e-4);
 }
 
 BOOST_AUTO_TEST_CASE(the_implicit_method_agrees_to_its_tolerance)

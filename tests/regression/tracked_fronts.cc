@@ -61,11 +61,10 @@ BOOST_AUTO_TEST_CASE(so_does_a_curved_front)
       {"a disc on oblong cells",
        cube(2, "-4.5", "4.5", 1) + round_front(2, "(x - 0.1)^2 + y^2"),
        {"36, 70", "72, 140"}},
-      {"a ball",
-       cube(3, "-4.5", "4.5", 1) + round_front(3, "x^2 + y^2 + z^2"),
-       {"36, 36, 36", "72, 72, 72"}},
+      {"a ball", cube(3, "-4.5", "4.5", 1) + round_front(3, "x^2 + y^2 + z^2"), {"36, 36, 36", "72, 72, 72"}},
       {"a ball in r-z",
-       cube(2, "0", "4.5", 1) + round_front(3, "x^2 + y^2") + Keys{"Geometry = cylindrical", "Lower corner = 0, -4.5"},
+       cube(2, "0", "4.5", 1) + round_front(3, "x^2 + y^2") +
+           Keys{"Geometry = cylindrical", "Lower corner = 0, -4.5"},
        {"20, 40", "40, 80"}},
       {"a ball in r",
        cube(1, "0", "4.5", 1) + round_front(3, "x^2") + Keys{"Geometry = spherical"},
@@ -111,6 +110,21 @@ BOOST_AUTO_TEST_CASE(every_integrator_and_scheme_serves)
     BOOST_TEST(gain > 2, variant << ": " << gain);
     BOOST_TEST(tracked_share(followed) == 1, variant);
   }
+}
+
+BOOST_AUTO_TEST_CASE(long_steps_lose_no_mass_at_a_steep_front)
+{
+  for (const int m : {3, 5})
+    for (const Keys &steps : {Keys{"Step = 0.005"}, Keys{"Integrator = stabilized", "Tolerance = 1e-4"},
+                              Keys{"Integrator = implicit"}})
+    {
+      const Keys keys = barenblatt(m, 400) + steps + Keys{"End = 4"};
+      Solution spreading(keys + tracked);
+      const double mass = spreading["u_mass"];
+      CHECK_NEAR(spreading.finish()["u_mass"] / mass, 1, 5e-4);
+      BOOST_TEST(spreading["u_l1"] < final_value(keys, "u_l1"), steps.front());
+      BOOST_TEST(tracked_share(spreading) == 1);
+    }
 }
 
 BOOST_AUTO_TEST_CASE(smooth_factors_keep_the_gain)

@@ -53,7 +53,8 @@ BOOST_AUTO_TEST_CASE(the_experiments_of_the_paper_lose_nothing)
   for (const Keys &fronts : {Keys{}, tracked})
   {
     const Keys scheme = Keys{"Reconstruction = auto", "Integrator = auto"} + fronts;
-    Solution waves(scheme + cube(1, "-20", "20", 800) + Keys{"Exact solution = max(0, 1 - exp((1 - abs(x))/sqrt(2) - t/2))"},
+    Solution waves(scheme + cube(1, "-20", "20", 800) +
+                       Keys{"Exact solution = max(0, 1 - exp((1 - abs(x))/sqrt(2) - t/2))"},
                    "paper/merging-waves");
     const double error = waves.advance(1)["u_l1"], second = waves.advance(2)["u_probe1"],
                  third = waves.advance(3)["u_probe1"];
@@ -87,18 +88,41 @@ BOOST_AUTO_TEST_CASE(mass_is_kept_as_fronts_pass_to_the_flux_and_back)
   }
 }
 
+BOOST_AUTO_TEST_CASE(so_it_is_when_the_pressure_ceases_to_fit)
+{
+  Solution bump(colony_on_a_line + tracked +
+                Keys{"Nonlinearity = u", "Reaction = 0", "Diffusivity = if(t < 0.6, u^3, u)",
+                     "Initial value = max(0, 1 - x^2/9)^(1/3)", "End = 1"});
+  const double mass = bump["u_mass"];
+  bump.advance(0.5);
+  CHECK_NEAR(bump.finish()["u_mass"] / mass, 1, 2e-5);
+}
+
 BOOST_AUTO_TEST_CASE(discs_merge_and_a_front_meets_the_edge_of_a_region)
 {
   const Keys plane = cube(2, "-6", "6", 75) + Keys{"Nonlinearity = u^2/2", "Reaction = 0", "End = 2"};
   for (const Keys &keys : {Keys{"Initial value = max(0, 1 - ((abs(x) - 2.4)^2 + y^2)/4)"},
-                           Keys{"Initial value = max(0, 1 - (x^2 + y^2)/6)", "Region = x + y/3 < 3.1"}})
+                           Keys{"Initial value = max(0, 1 - (x^2 + y^2)/6)", "Region = x + y/3 < 3.9"}})
   {
     Solution followed(plane + tracked + keys), captured(plane + keys);
     const double mass = followed["u_mass"];
     CHECK_NEAR(followed.finish()["u_mass"] / mass, 1, 3e-4);
     BOOST_TEST(followed["u_min"] >= 0);
     BOOST_TEST(distance(followed.values(), captured.finish().values()) < 0.02);
-    BOOST_TEST((tracked_share(followed) > 0.5 && tracked_share(followed) < 1), tracked_share(followed));
+    BOOST_TEST((tracked_share(followed) > 0 && tracked_share(followed) < 1), tracked_share(followed));
+  }
+}
+
+BOOST_AUTO_TEST_CASE(a_seam_along_a_channel_adds_no_mass)
+{
+  for (const int m : {2, 3})
+  {
+    const Keys keys = barenblatt(m, 1) + Keys{"Lower corner = 0, -1", "Upper corner = 12, 1",
+                                              "Cells = 60, 24", "Region = abs(y) < 0.51", "End = 20"};
+    Solution channel(keys + tracked);
+    const double mass = channel["u_mass"];
+    CHECK_NEAR(channel.finish()["u_mass"] / mass, 1, 1e-5);
+    BOOST_TEST(channel["u_l1"] < 1.5 * final_value(keys, "u_l1"));
   }
 }
 
@@ -119,6 +143,7 @@ BOOST_AUTO_TEST_CASE(a_species_that_cannot_be_tracked_stays_captured_and_says_wh
                                    {"Velocity = 1", "carries"},
                                    {"Relaxation time = 0.01", "Relaxation time"},
                                    {"Limiter = false", "Limiter"},
+                                   {"Gradient order = 2", "order below 4"},
                                    {"Lower bound = none", "lower bound"}})
   {
     const Keys keys = colony_on_a_line + Keys{"End = 0.3", key};

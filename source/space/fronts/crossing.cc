@@ -21,29 +21,20 @@ constexpr double most_roughness_to_return = 0.003, furthest_core = 1.7;
 /// `surely_dry` they are exactly 0, which the flux never leaves them.
 constexpr double most_misfit = 0.1, surely_dry = -0.2;
 
-/// No other front, and no barred cell, may be this near ahead. A step then cannot bring two within a stencil.
-constexpr int clearance = 4;
-
 /// A reaction that is singular at 0 may change the pressure by this share while the front passes a cell.
 constexpr double most_singular_growth = 0.2;
 
 /// Where the exponent of the pressure is further from its limit, the front has a layer that is not resolved.
 constexpr double most_departure = 0.2;
 
-bool is_clear(CellKind kind)
-{
-  return kind == CellKind::dry || kind == CellKind::damp;
-}
+/// Diffusion along a line keeps it smooth only if it does at least this share of moving the front.
+constexpr double least_drive = 0.02;
 
-bool has_room(const PressureForm &form, std::span<const CellKind> kinds, const Crossing &crossing)
+bool has_room(std::span<const CellKind> kinds, const Line &run)
 {
-  for (int j = 1; j <= clearance; ++j)
-    if (!is_clear(kinds[crossing.run[-j]]))
+  for (int j = 1; j <= front_clearance; ++j)
+    if (kinds[run[-j]] != CellKind::dry && kinds[run[-j]] != CellKind::damp)
       return false;
-  for (int axis = 0; axis < form.space.grid().dim; ++axis)
-    for (const int j : {-2, -1, 1, 2})
-      if (kinds[form.lines.through(crossing.site, axis)[j]] == CellKind::barred)
-        return false;
   return true;
 }
 
@@ -97,7 +88,7 @@ Crossing find_crossing(const PressureForm &form, std::span<const CellKind> kinds
 {
   const Grid &grid = form.space.grid();
   Crossing found{};
-  double best = 0, squares = 0;
+  double best = 0, squares = 0, own_square = 0;
   for (int axis = 0; axis < grid.dim; ++axis)
   {
     double steepest = 0;
@@ -117,9 +108,11 @@ Crossing find_crossing(const PressureForm &form, std::span<const CellKind> kinds
       }
     }
     squares += steepest;
+    own_square = found.axis == axis ? steepest : own_square;
   }
   if (best > 0)
     found.pace = squares / (best * found.distance);
+  found.is_driven = own_square > least_drive * squares;
   return found;
 }
 
@@ -133,7 +126,7 @@ void judge(const PressureForm &form, std::span<const CellKind> kinds, double mos
   const RunProfile profile(v, run);
   const double rise = profile.difference<1>();
   crossing.has_run = rise > 0;
-  if (!crossing.has_run || !(crossing.pace <= most_pace) || !has_room(form, kinds, crossing))
+  if (!crossing.has_run || !crossing.is_driven || !(crossing.pace <= most_pace) || !has_room(kinds, run))
     return;
 
   // An error in v weighs more in u the steeper the front is.

@@ -9,8 +9,9 @@ namespace
 constexpr double core_depth = 0.3;
 
 /// So the front starts a step up to 1.3 cells ahead of the cores, and may go this far before it reaches the
-/// second ghost.
-constexpr double most_advance = 0.6;
+/// second ghost. If u rises like a root, steps of order 2 must be shorter, or they lose mass where the band
+/// ends.
+constexpr double long_advance = 0.6, short_advance = 0.25;
 
 /// The flux of order 8 reads this many cells on each side, so beyond them it sees no front. If u rises like a
 /// root, the flux is still wrong by 1e-5 there on any grid, and the band is wider.
@@ -35,7 +36,7 @@ double fourth_difference(const double *values, const Line &line)
 
 FrontPlan::FrontPlan(PressureForm &form, double least_step)
   : kinds(form.lines.size(), CellKind::barred), form(form), lines(form.lines), dim(form.space.grid().dim),
-    band_width(form.pressure.exponent() > 1 ? wide_band : narrow_band),
+    is_steep(form.pressure.exponent() > 1), most_advance(is_steep ? short_advance : long_advance),
     most_pace(least_step > 0 ? most_advance / least_step : std::numeric_limits<double>::max()),
     is_near(lines.size() / group_size + 1)
 {}
@@ -51,6 +52,7 @@ void FrontPlan::make(double t, const double *state)
   ghosts.clear();
   others.clear();
   band.clear();
+  tangents.clear();
   has_ghosts = false;
   pace = 0;
   // Without that bound, the flux leaves ripples ahead of a front.
@@ -63,36 +65,30 @@ void FrontPlan::make(double t, const double *state)
   form.find_capacity();
   form.find_excess_growth(t, state);
   sort_cells(u);
-
-  lines.for_each_site_near(kinds, CellKind::core, 2, [&](const Lines::Site &site) {
-    if (kinds[site.entry] == CellKind::barred)
-      return;
-    Crossing crossing = find_crossing(form, kinds, site);
-    judge(form, kinds, most_pace, crossing);
-    (crossing.verdict == Crossing::Verdict::sharp ? ghosts : others).push_back(crossing);
-  });
-  std::array news{0.0, ghosts.empty() ? 0.0 : 1.0};
-  for (const Crossing &ghost : ghosts)
-  {
-    kinds[ghost.site.entry] = CellKind::ghost;
-    news[0] = std::max(news[0], ghost.pace);
-  }
-  space.ranks().max(news);
-  pace = news[0];
-  has_ghosts = news[1] > 0;
+  find_rough_cells();
+  sort_crossings();
   if (!has_ghosts)
     return;
 
+  for (const Crossing &ghost : ghosts)
+    kinds[ghost.site.entry] = CellKind::ghost;
   lines.share(kinds);
   for (Crossing &ghost : ghosts)
     for (int axis = 0; axis < dim; ++axis)
       for (const int j : {-1, 1})
         ghost.touches_dry_cell |= kinds[lines.through(ghost.site, axis)[j]] == CellKind::dry;
   extend(form.v.data());
-  lines.for_each_site_near(kinds, CellKind::ghost, band_width, [&](const Lines::Site &site) {
-    if (kinds[site.entry] == CellKind::core && is_smooth_at(site))
-      band.push_back(site);
-  });
+  lines.for_each_site_near(kinds, CellKind::ghost, is_steep ? wide_band : narrow_band,
+                           [&](const Lines::Site &site) {
+                             if (kinds[site.entry] == CellKind::core && is_smooth_at(site) &&
+                                 (is_rough.empty() || !has_obstacle_near(site)))
+                               band.push_back(site);
+                           });
+  for (std::size_t k = 0; k < band.size() && is_steep; ++k)
+  {
+    const double value = u[band[k].entry], v = form.v[band[k].entry];
+    tangents.push_back({value, v, form.pressure.spreading(value, v) / value});
+  }
   find_near_cells();
 }
 
@@ -113,17 +109,80 @@ void FrontPlan::sort_cells(const double *u)
                         : value > 0  ? CellKind::damp
                                      : CellKind::barred;
   });
-  for (const Coefficient &factor : form.factors)
-    bar_rough_cells(factor);
-  bar_rough_cells(form.capacity);
-  bar_rough_cells(form.dry_growth);
   lines.share(kinds);
 }
 
-void FrontPlan::bar_rough_cells(const Coefficient &coefficient)
+// What crosses a seam between tracked and captured lines is booked on one side only. That costs more than
+// tracking gains, unless u rises linearly and the seam does not run along an obstacle.
+void FrontPlan::sort_crossings()
+{
+  std::array<double, 3> news{};
+  auto &[fastest, is_any_tracked, has_costly_seam] = news;
+  lines.for_each_site_near(kinds, CellKind::core, 2, [&](const Lines::Site &site) {
+    if (kinds[site.entry] == CellKind::barred)
+      return;
+    Crossing crossing = find_crossing(form, kinds, site);
+    judge(form, kinds, most_pace, crossing);
+    const bool is_obstructed =
+        has_obstacle_near(site) || has_obstacle_on(crossing.run, -front_clearance, run_length - 1);
+    if (is_obstructed)
+      crossing.give_up();
+    if (crossing.verdict == Crossing::Verdict::sharp)
+    {
+      ghosts.push_back(crossing);
+      fastest = std::max(fastest, crossing.pace);
+      is_any_tracked = 1;
+      return;
+    }
+    others.push_back(crossing);
+    if (dim > 1 && crossing.is_first() && (is_obstructed || form.pressure.exponent() != 1))
+      has_costly_seam = 1;
+  });
+  form.space.ranks().max(news);
+
+  has_ghosts = is_any_tracked > 0 && has_costly_seam == 0;
+  pace = has_ghosts ? fastest : 0;
+  if (has_ghosts)
+    return;
+  for (const Crossing &ghost : ghosts)
+    others.emplace_back(ghost).give_up();
+  ghosts.clear();
+}
+
+void FrontPlan::find_rough_cells()
+{
+  is_rough.clear();
+  for (const Coefficient &factor : form.factors)
+    mark_rough_cells(factor);
+  mark_rough_cells(form.capacity);
+  mark_rough_cells(form.dry_growth);
+  if (!is_rough.empty())
+    lines.share(is_rough);
+}
+
+bool FrontPlan::has_obstacle_on(const Line &line, int first, int last) const
+{
+  bool found = false;
+  for (int j = first; j <= last; ++j)
+    found |= kinds[line[j]] == CellKind::barred;
+  for (int j = first; j <= last && !is_rough.empty(); ++j)
+    found |= is_rough[line[j]] != 0;
+  return found;
+}
+
+bool FrontPlan::has_obstacle_near(const Lines::Site &site) const
+{
+  for (int axis = 0; axis < dim; ++axis)
+    if (has_obstacle_on(lines.through(site, axis), -2, 2))
+      return true;
+  return false;
+}
+
+void FrontPlan::mark_rough_cells(const Coefficient &coefficient)
 {
   if (!coefficient.varies())
     return;
+  is_rough.resize(lines.size());
   const double *const values = coefficient.values.data();
   lines.for_each_site([&](const Lines::Site &site) {
     for (int axis = 0; axis < dim; ++axis)
@@ -133,7 +192,7 @@ void FrontPlan::bar_rough_cells(const Coefficient &coefficient)
           std::max({std::abs(values[line[-1]]), std::abs(values[line[0]]), std::abs(values[line[1]])});
       const bool is_whole = std::max({line[-2], line[-1], line[1], line[2]}) < lines.nowhere();
       if (is_whole && !(std::abs(fourth_difference(values, line)) <= most_coefficient_kink * size))
-        kinds[site.entry] = CellKind::barred;
+        is_rough[site.entry] = 1;
     }
   });
 }

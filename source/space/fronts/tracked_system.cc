@@ -8,6 +8,9 @@ namespace
 {
 /// With a lower exponent u vanishes with three derivatives, and the flux is as accurate as the band.
 constexpr double least_tracked_exponent = 0.3;
+
+/// Where the band joins a flux of lower order, mass is lost faster than that flux alone would err.
+constexpr int band_order = 4;
 } // namespace
 
 std::string_view obstacle_to_tracking(const Discretization &space, int s)
@@ -26,6 +29,8 @@ std::string_view obstacle_to_tracking(const Discretization &space, int s)
     return "convection or drift carries it";
   if (space.scheme.relaxation_time > 0)
     return "Scheme/Relaxation time is above 0";
+  if (space.scheme.order < band_order)
+    return "the flux has an order below 4";
   if (!space.scheme.limiter)
     return "Scheme/Limiter is false";
   return {};

@@ -20,6 +20,12 @@ void Tracker::complete(double *state, Moment moment)
   if (plan.is_empty())
     return;
   double *const u = state + form.s * form.space.n_points;
+  for (std::size_t k = 0; k < plan.tangents.size(); ++k)
+  {
+    const FrontPlan::Tangent &tangent = plan.tangents[k];
+    if (double &value = u[plan.band[k].entry]; value != tangent.u)
+      value = form.pressure.density(tangent.v + tangent.slope * (value - tangent.u));
+  }
   form.find_pressures(u, plan.near);
   plan.extend(form.v.data());
   for (const Crossing &ghost : plan.ghosts)
@@ -40,6 +46,12 @@ void Tracker::amend(double t, const double *state, double *rates)
 
   const Index first = form.s * form.space.n_points;
   form.find_rates(plan.band, state + first, rates + first);
+  for (std::size_t k = 0; k < plan.tangents.size(); ++k)
+    if (const Index entry = plan.band[k].entry; form.v[entry] > 0)
+    {
+      const double u = state[first + entry];
+      rates[first + entry] *= form.pressure.spreading(u, form.v[entry]) / (u * plan.tangents[k].slope);
+    }
   for (const Crossing &ghost : plan.ghosts)
     rates[first + ghost.site.entry] = 0;
 }

@@ -102,8 +102,9 @@ BOOST_AUTO_TEST_CASE(a_plane_front_is_the_same_on_any_thin_or_periodic_grid)
 
 BOOST_AUTO_TEST_CASE(two_species_are_tracked_as_each_would_be_alone)
 {
-  const Keys keys = cube(2, "-5", "5", 44) + tracked +
-                    Keys{"End = 0.5", "Step = 0.005", "Integrator = rk4", "Region = x + y < 4.4", "Reaction = 0"};
+  const Keys keys =
+      cube(2, "-5", "5", 44) + tracked +
+      Keys{"End = 0.5", "Step = 0.005", "Integrator = rk4", "Region = x + y < 5.6", "Reaction = 0"};
   const std::string first = "max(0, 1 - (x^2 + y^2)/7)", second = "max(0, 1 - (x^2 + y^2)/6)^0.5";
   Solution pair(keys + Keys{"Species = u, w", "Nonlinearity = u^2/2; w^3/3",
                             "Initial value = " + first + ';' + second});

@@ -5,13 +5,17 @@
 
 namespace relaxrd::internal
 {
+/// No other front, and no obstacle, may be this near ahead of a tracked one's cores. A step then cannot bring
+/// them within a stencil.
+inline constexpr int front_clearance = 4;
+
 /// What a cell is to a front.
 enum class CellKind : std::uint8_t
 {
   dry,    ///< Exactly 0.
   damp,   ///< So near the front, or so far ahead of it, that its value says nothing of where that is.
   core,   ///< Well behind it.
-  barred, ///< Only the flux will do: the value is negative, or a coefficient is rough, or it is nowhere.
+  barred, ///< Only the flux will do: the value is negative, or the cell is nowhere.
   ghost   ///< Dry or damp, and given its value by the cores behind it.
 };
 
@@ -28,11 +32,18 @@ struct Crossing
   Lines::Site site;
   Line run; ///< From the nearest core inwards.
   int axis, distance;
-  double pace = 0; ///< How fast the front advances along the line, in cells.
+  double pace = 0;        ///< How fast the front advances along the line, in cells.
+  bool is_driven = false; ///< Whether diffusion along the line has a part in that.
   int degree = low_degree;
   bool has_run = false; ///< Whether all of the run are cores, and it begins with a rise.
   Verdict verdict = Verdict::unresolved;
   bool touches_dry_cell = false; ///< One that is no ghost.
+
+  void give_up()
+  {
+    verdict = Verdict::unresolved;
+    degree = low_degree;
+  }
 
   /// Each line that crosses a front more steeply than those of the other axes has one such.
   bool is_first() const { return distance == 1; }

@@ -30,20 +30,35 @@ public:
   std::vector<CellKind> kinds; ///< For Lines.
   std::vector<Crossing> ghosts, others;
   std::vector<Lines::Site> band;
+
+  /// To v(u) at a cell of the band. Near a front v is smooth in time, and u is not. So within a step, such a
+  /// cell holds the value at which its tangent reaches its pressure.
+  struct Tangent
+  {
+    double u, v, slope;
+  };
+  std::vector<Tangent> tangents; ///< Empty unless u rises like a root.
+
   PointSet near; ///< Holds the cells that those read, on this rank or another.
 
 private:
   void sort_cells(const double *u);
-  void bar_rough_cells(const Coefficient &coefficient);
+  void sort_crossings();
+  void find_rough_cells();
+  void mark_rough_cells(const Coefficient &coefficient);
+  bool has_obstacle_on(const Line &line, int first, int last) const;
+  bool has_obstacle_near(const Lines::Site &site) const;
   bool is_smooth_at(const Lines::Site &site) const;
   void find_near_cells();
 
   PressureForm &form;
   Lines &lines;
-  const int dim, band_width;
-  const double most_pace;
+  const int dim;
+  const bool is_steep; ///< Whether u rises like a root.
+  const double most_advance, most_pace;
   bool has_ghosts = false;
   double pace = 0;
-  std::vector<std::uint8_t> is_near; ///< For each group of entries.
+  std::vector<std::uint8_t> is_rough; ///< For Lines: whether a coefficient is. Empty if none varies.
+  std::vector<std::uint8_t> is_near;  ///< For each group of entries.
 };
 } // namespace relaxrd::internal

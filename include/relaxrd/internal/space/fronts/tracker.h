@@ -19,8 +19,8 @@ public:
     result
   };
 
-  /// Gives the ghosts their values. In a stage those that touch a dry cell stay dry, or the flux would seep
-  /// past them.
+  /// Turns what the band holds into u, and gives the ghosts their values. In a stage those that touch a dry
+  /// cell stay dry, or the flux would seep past them.
   void complete(double *state, Moment moment);
 
   /// Replaces the rates of the band, and sets those of the ghosts to 0. The state must just have been
