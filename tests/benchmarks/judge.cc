@@ -49,10 +49,10 @@ Field turing_reference()
   return field;
 }
 
-/// It is within 1e-4 of a run on twice the cells a side, with twice the steps.
+/// In L1 it is within 6e-5 of tracked runs on 150^2 and 200^2 cells.
 Field colony_reference()
 {
-  constexpr int cells = 1536, steps = 400;
+  constexpr int cells = 3072, steps = 600;
   Field field = initial_field(Benchmark::colony, cells);
   solve_by_chebyshev(Benchmark::colony, field, steps, Sweep::wet_cells);
   return field;

@@ -307,7 +307,7 @@ void peers(const std::string &only)
        "L1 error",
        colony,
        2e-3,
-       {{&ours, 38, 3e-5}, {&wet_chebyshev, 320, 32}, {&chebyshev, 320, 32}}},
+       {{&ours, 40, 1.5e-4}, {&wet_chebyshev, 320, 32}, {&chebyshev, 320, 32}}},
       {"turing",
        "r.m.s. error",
        turing,

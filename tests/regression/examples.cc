@@ -158,11 +158,11 @@ BOOST_AUTO_TEST_CASE(the_benchmarks_reach_their_accuracy)
 
   const std::vector<double>
       colony = Solution({}, "benchmarks/colony").finish().values(),
-      finer = Solution({"Cells = 114, 114", "Tolerance = 1e-8"}, "benchmarks/colony").finish().values();
+      finer = Solution({"Cells = 120, 120", "Tolerance = 1e-8"}, "benchmarks/colony").finish().values();
   double sum = 0;
-  for (int k = 0; k < 38 * 38; ++k)
-    sum += std::abs(colony[k] - finer[(k / 38 * 3 + 1) * 114 + k % 38 * 3 + 1]);
-  BOOST_TEST(sum * std::pow(12.0 / 38, 2) < 2e-3);
+  for (int k = 0; k < 40 * 40; ++k)
+    sum += std::abs(colony[k] - finer[(k / 40 * 3 + 1) * 120 + k % 40 * 3 + 1]);
+  BOOST_TEST(sum * std::pow(12.0 / 40, 2) < 2e-3);
 }
 
 BOOST_AUTO_TEST_CASE(a_tight_tolerance_still_takes_long_steps)

@@ -86,10 +86,10 @@ bool has_tame_reaction(const PressureForm &form, const Crossing &crossing, const
 // sum(sigma (rise / h)^2) / (c rise) a unit of time.
 Crossing find_crossing(const PressureForm &form, std::span<const CellKind> kinds, const Lines::Site &site)
 {
-  const Grid &grid = form.space.grid();
-  Crossing found{};
-  double best = 0, squares = 0, own_square = 0;
-  for (int axis = 0; axis < grid.dim; ++axis)
+  Line best_run{};
+  int best_axis = 0, best_distance = 0;
+  double best_rise = 0, squares = 0, own_square = 0;
+  for (int axis = 0, dim = form.space.grid().dim; axis < dim; ++axis)
   {
     double steepest = 0;
     for (const int sign : {1, -1})
@@ -99,21 +99,16 @@ Crossing find_crossing(const PressureForm &form, std::span<const CellKind> kinds
       if (distance == 0)
         continue;
       const Line run = line.from(distance);
-      const double rise = form.v[run[1]] - form.v[run[0]], slope = rise / grid.spacing(axis);
-      steepest = std::max(steepest, form.factor(axis)[run[0]] * slope * slope / form.capacity[run[0]]);
-      if (found.distance == 0 || rise / distance > best)
-      {
-        best = rise / distance;
-        found = {site, run, axis, distance};
-      }
+      const double rise = form.v[run[1]] - form.v[run[0]];
+      steepest = std::max(steepest, form.factor(axis)[run[0]] * form.inverse_squares[axis] * rise * rise);
+      if (best_distance == 0 || rise * best_distance > best_rise * distance)
+        std::tie(best_run, best_axis, best_distance, best_rise) = std::tie(run, axis, distance, rise);
     }
     squares += steepest;
-    own_square = found.axis == axis ? steepest : own_square;
+    own_square = best_axis == axis ? steepest : own_square;
   }
-  if (best > 0)
-    found.pace = squares / (best * found.distance);
-  found.is_driven = own_square > least_drive * squares;
-  return found;
+  const double pace = best_rise > 0 ? squares / (best_rise * form.capacity[best_run[0]]) : 0;
+  return {site, best_run, best_axis, best_distance, pace, own_square > least_drive * squares};
 }
 
 void judge(const PressureForm &form, std::span<const CellKind> kinds, double most_pace, Crossing &crossing)

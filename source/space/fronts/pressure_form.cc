@@ -23,9 +23,12 @@ inline Slopes central_differences(const double *values, const Line &line)
 PressureForm::PressureForm(const Discretization &space, int s, Pressure found)
   : space(space), s(s), pressure(std::move(found)), lines(space, s), v(lines.size()), scratch(v)
 {
+  for (int axis = 0; axis < space.grid().dim; ++axis)
+    inverse_squares[axis] = 1 / std::pow(space.grid().spacing(axis), 2);
   const Species &species = space.model.species[s];
   const int own = slot::species(s), second = Block::second_slot(space.model, s);
   std::vector<Function> list;
+  list.reserve(species.diffusivities.size());
   for (const Function &diffusivity : species.diffusivities)
     list.push_back(apply(formula::Op::chain, {diffusivity, species.nonlinearity.derivative(own)}));
 
@@ -134,10 +137,8 @@ void PressureForm::find_rates_in(std::span<const Lines::Site> sites, const doubl
 {
   const Grid &grid = space.grid();
   const int radial_power = grid.radial_power(0);
-  std::array<double, dim> weights{};
-  for (int axis = 0; axis < dim; ++axis)
-    weights[axis] = 1 / (grid.spacing(axis) * grid.spacing(axis));
-
+  const Place weights = inverse_squares;
+  const double uniform_factor = factors[0].uniform;
   for (const Lines::Site &site : sites)
   {
     const Index entry = site.entry;
@@ -149,7 +150,7 @@ void PressureForm::find_rates_in(std::span<const Lines::Site> sites, const doubl
     {
       const Line line = lines.through(site, axis);
       const Slopes slopes = central_differences(v.data(), line);
-      const double sigma = is_uniform ? factors[0].uniform : factor(axis).values[entry];
+      const double sigma = is_uniform ? uniform_factor : factor(axis).values[entry];
       double bend = sigma * slopes.second;
       if constexpr (!is_uniform)
         bend += central_differences(factor(axis).values.data(), line).first * slopes.first;

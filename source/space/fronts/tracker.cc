@@ -28,10 +28,11 @@ void Tracker::complete(double *state, Moment moment)
   }
   form.find_pressures(u, plan.near);
   plan.extend(form.v.data());
+  // By a product, since a branch would often be mispredicted.
+  const std::array shares{1.0, moment == Moment::stage ? 0.0 : 1.0};
   for (const Crossing &ghost : plan.ghosts)
-    u[ghost.site.entry] = ghost.touches_dry_cell && moment == Moment::stage
-                              ? 0
-                              : form.pressure.density(form.v[ghost.site.entry]);
+    u[ghost.site.entry] =
+        form.pressure.density(shares[ghost.touches_dry_cell ? 1 : 0] * form.v[ghost.site.entry]);
 }
 
 void Tracker::amend(double t, const double *state, double *rates)

@@ -9,7 +9,7 @@ namespace relaxrd::internal
 /**
  * The pressure v of a species whose diffusion vanishes with it: the integral of a(u) / u from 0, where a is
  * the part of D p' that depends on u. The flux is then a smooth factor times u grad v, and v is smooth up to
- * a moving front, where u is not (Vazquez, The Porous Medium Equation, 2007, chapter 15).
+ * a moving front, where u is not.
  */
 class Pressure
 {
@@ -31,7 +31,7 @@ public:
   void evaluate(Index n, const double *u, double *v) const;
 
   /// Its inverse.
-  double density(double v) const { return is_linear() ? std::max(v, 0.0) : v > 0 ? invert(v) : 0; }
+  double density(double v) const { return is_linear() ? (v + std::abs(v)) / 2 : v > 0 ? invert(v) : 0; }
 
   /// a(u), which is u dv/du, at a positive u whose pressure is v.
   double spreading(double u, double v) const { return v * (is_power_law() ? k : at(std::log(u)).slope); }

@@ -23,7 +23,7 @@ struct Coefficient
 class PressureForm
 {
 public:
-  PressureForm(const Discretization &space, int s, Pressure pressure);
+  PressureForm(const Discretization &space, int s, Pressure found);
 
   /// Sets v, from the species' field. Collective.
   void find_pressures(const double *u, const PointSet &points);
@@ -52,6 +52,7 @@ public:
   const Discretization &space;
   const int s;
   const Pressure pressure;
+  Place inverse_squares{}; ///< Of the spacings.
   Lines lines;
   Buffer v, scratch;
   std::vector<Coefficient> factors; ///< sigma: one for all axes, or one for each.

@@ -76,7 +76,7 @@ private:
  * What the sum of some `amounts`, and of those further along their run, lacks of their integral up to a front
  * that lies `distance` ahead of the first. They must vanish there like a `power` of the distance.
  *
- * For amounts (x + j)^a this is -zeta(-a, x), with Hurwitz' zeta function (Navot, J. Math. Phys. 40, 1961).
+ * For amounts (x + j)^a Euler and Maclaurin's formula gives -zeta(-a, x), with Hurwitz' zeta function.
  */
 double missing_amount(std::array<double, 4> amounts, double distance, double power);
 } // namespace relaxrd::internal
