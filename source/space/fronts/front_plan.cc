@@ -117,7 +117,7 @@ void FrontPlan::sort_cells(const double *u)
 void FrontPlan::sort_crossings()
 {
   std::array<double, 3> news{};
-  auto &[fastest, is_any_tracked, has_costly_seam] = news;
+  double &fastest = news[0], &is_any_tracked = news[1], &has_costly_seam = news[2];
   lines.for_each_site_near(kinds, CellKind::core, 2, [&](const Lines::Site &site) {
     if (kinds[site.entry] == CellKind::barred)
       return;
