@@ -37,6 +37,9 @@ int Graph::variable(int slot)
 
 int Graph::apply(Op op, int a, int b, int c)
 {
+  // Places beyond the operands may be those of another graph.
+  b = arity(op) > 1 ? b : 0;
+  c = arity(op) > 2 ? c : 0;
   Node node{.op = op, .args = {a, b, c}};
   const auto operands = node.operands();
   if (std::all_of(operands.begin(), operands.end(), [&](int place) { return value(place).has_value(); }))
