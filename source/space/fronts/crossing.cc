@@ -30,7 +30,7 @@ constexpr double most_departure = 0.2;
 /// Diffusion along a line keeps it smooth only if it does at least this share of moving the front.
 constexpr double least_drive = 0.02;
 
-bool has_room(std::span<const CellKind> kinds, const Line &run)
+bool has_room(std::span<const CellKind> kinds, const GridLine &run)
 {
   for (int j = 1; j <= front_clearance; ++j)
     if (kinds[run[-j]] != CellKind::dry && kinds[run[-j]] != CellKind::damp)
@@ -48,8 +48,8 @@ double roughness(const RunProfile &v)
   return rise > 0 ? std::max(second * second, std::abs(third)) : infinity;
 }
 
-bool is_sharp(const double *v, std::span<const CellKind> kinds, const Line &run, const RunProfile &profile,
-              int degree)
+bool is_sharp(const double *v, std::span<const CellKind> kinds, const GridLine &run,
+              const RunProfile &profile, int degree)
 {
   const double rise = profile.difference<1>();
   for (int j = 1; j <= 2; ++j)
@@ -84,9 +84,9 @@ bool has_tame_reaction(const PressureForm &form, const Crossing &crossing, const
 
 // The front moves at sigma |grad v| / c, and so passes the cells of the steepest line at
 // sum(sigma (rise / h)^2) / (c rise) a unit of time.
-Crossing find_crossing(const PressureForm &form, std::span<const CellKind> kinds, const Lines::Site &site)
+Crossing find_crossing(const PressureForm &form, std::span<const CellKind> kinds, const GridLines::Site &site)
 {
-  Line best_run{};
+  GridLine best_run{};
   int best_axis = 0, best_distance = 0;
   double best_rise = 0, squares = 0, own_square = 0;
   for (int axis = 0, dim = form.space.grid().dim; axis < dim; ++axis)
@@ -94,11 +94,11 @@ Crossing find_crossing(const PressureForm &form, std::span<const CellKind> kinds
     double steepest = 0;
     for (const int sign : {1, -1})
     {
-      const Line line = form.lines.through(site, axis, sign);
+      const GridLine line = form.lines.through(site, axis, sign);
       const int distance = kinds[line[1]] == CellKind::core ? 1 : kinds[line[2]] == CellKind::core ? 2 : 0;
       if (distance == 0)
         continue;
-      const Line run = line.from(distance);
+      const GridLine run = line.from(distance);
       const double rise = form.v[run[1]] - form.v[run[0]];
       steepest = std::max(steepest, form.factor(axis)[run[0]] * form.inverse_squares[axis] * rise * rise);
       if (best_distance == 0 || rise * best_distance > best_rise * distance)
@@ -114,7 +114,7 @@ Crossing find_crossing(const PressureForm &form, std::span<const CellKind> kinds
 void judge(const PressureForm &form, std::span<const CellKind> kinds, double most_pace, Crossing &crossing)
 {
   const double *const v = form.v.data();
-  const Line &run = crossing.run;
+  const GridLine &run = crossing.run;
   for (int j = 1; j < run_length; ++j)
     if (kinds[run[j]] != CellKind::core)
       return;

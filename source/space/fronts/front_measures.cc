@@ -6,7 +6,7 @@ namespace relaxrd::internal
 namespace
 {
 /// By the cubic through the steepest run that ends in a ghost, as far as lines reach.
-double continued_to(const Tracker &tracker, const Lines::Site &site)
+double continued_to(const Tracker &tracker, const GridLines::Site &site)
 {
   const PressureForm &form = tracker.form;
   const std::vector<CellKind> &kinds = tracker.plan.kinds;
@@ -14,11 +14,11 @@ double continued_to(const Tracker &tracker, const Lines::Site &site)
   for (int axis = 0; axis < form.space.grid().dim; ++axis)
     for (const int sign : {1, -1})
     {
-      const Line line = form.lines.through(site, axis, sign);
+      const GridLine line = form.lines.through(site, axis, sign);
       int distance = 1;
-      while (distance < Lines::reach - low_degree && kinds[line[distance]] != CellKind::core)
+      while (distance < GridLines::reach - low_degree && kinds[line[distance]] != CellKind::core)
         ++distance;
-      const Line run = line.from(distance);
+      const GridLine run = line.from(distance);
       const auto weights = lagrange_weights(distance, low_degree);
       double sum = 0;
       bool is_sound = kinds[run[-1]] == CellKind::ghost;
@@ -65,7 +65,7 @@ ContinuedPressure::ContinuedPressure(Tracker &tracker, double t, const double *s
   tracker.plan.make(t, state);
   if (tracker.plan.is_empty())
     return;
-  tracker.form.lines.for_each_site([&](const Lines::Site &site) {
+  tracker.form.lines.for_each_site([&](const GridLines::Site &site) {
     const CellKind kind = tracker.plan.kinds[site.entry];
     if (kind == CellKind::core || kind == CellKind::ghost)
       values[site.entry] = tracker.form.v[site.entry];

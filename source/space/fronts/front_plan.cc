@@ -27,7 +27,7 @@ constexpr double most_coefficient_kink = 0.1;
 /// Formulas are evaluated on groups of this many entries, since each call costs as much.
 constexpr Index group_size = 32;
 
-double fourth_difference(const double *values, const Line &line)
+double fourth_difference(const double *values, const GridLine &line)
 {
   return (values[line[-2]] + values[line[2]]) - 4 * (values[line[-1]] + values[line[1]]) +
          6 * values[line[0]];
@@ -79,7 +79,7 @@ void FrontPlan::make(double t, const double *state)
         ghost.touches_dry_cell |= kinds[lines.through(ghost.site, axis)[j]] == CellKind::dry;
   extend(form.v.data());
   lines.for_each_site_near(kinds, CellKind::ghost, is_steep ? wide_band : narrow_band,
-                           [&](const Lines::Site &site) {
+                           [&](const GridLines::Site &site) {
                              if (kinds[site.entry] == CellKind::core && is_smooth_at(site) &&
                                  (is_rough.empty() || !has_obstacle_near(site)))
                                band.push_back(site);
@@ -95,12 +95,12 @@ void FrontPlan::make(double t, const double *state)
 void FrontPlan::sort_cells(const double *u)
 {
   const double *const v = form.v.data();
-  lines.for_each_site([&](const Lines::Site &site) {
+  lines.for_each_site([&](const GridLines::Site &site) {
     const double value = u[site.entry];
     double highest = 0;
     for (int axis = 0; axis < dim && value > dust; ++axis)
     {
-      const Line line = lines.through(site, axis);
+      const GridLine line = lines.through(site, axis);
       highest = std::max({highest, v[line[-1]], v[line[1]]});
     }
     const bool is_core = value > dust && v[site.entry] > core_depth / (1 + core_depth) * highest;
@@ -118,7 +118,7 @@ void FrontPlan::sort_crossings()
 {
   std::array<double, 3> news{};
   double &fastest = news[0], &is_any_tracked = news[1], &has_costly_seam = news[2];
-  lines.for_each_site_near(kinds, CellKind::core, 2, [&](const Lines::Site &site) {
+  lines.for_each_site_near(kinds, CellKind::core, 2, [&](const GridLines::Site &site) {
     if (kinds[site.entry] == CellKind::barred)
       return;
     Crossing crossing = find_crossing(form, kinds, site);
@@ -160,7 +160,7 @@ void FrontPlan::find_rough_cells()
     lines.share(is_rough);
 }
 
-bool FrontPlan::has_obstacle_on(const Line &line, int first, int last) const
+bool FrontPlan::has_obstacle_on(const GridLine &line, int first, int last) const
 {
   bool found = false;
   for (int j = first; j <= last; ++j)
@@ -170,7 +170,7 @@ bool FrontPlan::has_obstacle_on(const Line &line, int first, int last) const
   return found;
 }
 
-bool FrontPlan::has_obstacle_near(const Lines::Site &site) const
+bool FrontPlan::has_obstacle_near(const GridLines::Site &site) const
 {
   for (int axis = 0; axis < dim; ++axis)
     if (has_obstacle_on(lines.through(site, axis), -2, 2))
@@ -184,10 +184,10 @@ void FrontPlan::mark_rough_cells(const Coefficient &coefficient)
     return;
   is_rough.resize(lines.size());
   const double *const values = coefficient.values.data();
-  lines.for_each_site([&](const Lines::Site &site) {
+  lines.for_each_site([&](const GridLines::Site &site) {
     for (int axis = 0; axis < dim; ++axis)
     {
-      const Line line = lines.through(site, axis);
+      const GridLine line = lines.through(site, axis);
       const double size =
           std::max({std::abs(values[line[-1]]), std::abs(values[line[0]]), std::abs(values[line[1]])});
       const bool is_whole = std::max({line[-2], line[-1], line[1], line[2]}) < lines.nowhere();
@@ -197,13 +197,13 @@ void FrontPlan::mark_rough_cells(const Coefficient &coefficient)
   });
 }
 
-bool FrontPlan::is_smooth_at(const Lines::Site &site) const
+bool FrontPlan::is_smooth_at(const GridLines::Site &site) const
 {
   const double *const v = form.v.data();
   double kink = 0, squares = 0;
   for (int axis = 0; axis < dim; ++axis)
   {
-    const Line line = lines.through(site, axis);
+    const GridLine line = lines.through(site, axis);
     for (const int j : {-2, -1, 1, 2})
       if (kinds[line[j]] != CellKind::core && kinds[line[j]] != CellKind::ghost)
         return false;
@@ -216,13 +216,13 @@ bool FrontPlan::is_smooth_at(const Lines::Site &site) const
 void FrontPlan::find_near_cells()
 {
   std::ranges::fill(is_near, 0);
-  const auto mark = [&](const Line &line, int first, int last) {
+  const auto mark = [&](const GridLine &line, int first, int last) {
     for (int j = first; j <= last; ++j)
       is_near[line[j] / group_size] = 1;
   };
   for (const Crossing &ghost : ghosts)
     mark(ghost.run, 0, high_degree);
-  for (const Lines::Site &site : band)
+  for (const GridLines::Site &site : band)
     for (int axis = 0; axis < dim; ++axis)
       mark(lines.through(site, axis), -2, 2);
   lines.for_each_lent_run([&](Index first, Index count) {

@@ -19,7 +19,7 @@ constexpr double taper_ahead = run_length + 0.5;
 template <typename Share>
 void change_runs(PressureForm &form, const FrontPlan &plan, double *u, const Share &share)
 {
-  Lines &lines = form.lines;
+  GridLines &lines = form.lines;
   const Interval bounds = form.space.bounds.interval(form.s);
   Buffer &shares = form.scratch;
   for (int axis = 0; axis < form.space.grid().dim; ++axis)
@@ -34,11 +34,11 @@ void change_runs(PressureForm &form, const FrontPlan &plan, double *u, const Sha
         shares[crossing.site.entry] = share(crossing, tapered);
       }
     lines.share(shares.data());
-    lines.for_each_site([&](const Lines::Site &site) {
+    lines.for_each_site([&](const GridLines::Site &site) {
       double gain = 0;
       for (const int sign : {-1, 1})
       {
-        const Line line = lines.through(site, axis, sign);
+        const GridLine line = lines.through(site, axis, sign);
         int n_cores = 0;
         while (n_cores < run_length && plan.kinds[line[n_cores]] == CellKind::core)
           ++n_cores;

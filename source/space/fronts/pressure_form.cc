@@ -10,7 +10,7 @@ struct Slopes
   double first, second;
 };
 
-inline Slopes central_differences(const double *values, const Line &line)
+inline Slopes central_differences(const double *values, const GridLine &line)
 {
   const double far_below = values[line[-2]], below = values[line[-1]], above = values[line[1]],
                far_above = values[line[2]];
@@ -133,13 +133,13 @@ void PressureForm::find_excess_growth(double t, const double *state)
 }
 
 template <int dim, bool is_uniform>
-void PressureForm::find_rates_in(std::span<const Lines::Site> sites, const double *u, double *rates) const
+void PressureForm::find_rates_in(std::span<const GridLines::Site> sites, const double *u, double *rates) const
 {
   const Grid &grid = space.grid();
   const int radial_power = grid.radial_power(0);
   const Place weights = inverse_squares;
   const double uniform_factor = factors[0].uniform;
-  for (const Lines::Site &site : sites)
+  for (const GridLines::Site &site : sites)
   {
     const Index entry = site.entry;
     // A stage that has strayed so far keeps the rate of the flux.
@@ -148,7 +148,7 @@ void PressureForm::find_rates_in(std::span<const Lines::Site> sites, const doubl
     double curved = 0, steep = 0; // The terms with the factor a, and those without.
     for (int axis = 0; axis < dim; ++axis)
     {
-      const Line line = lines.through(site, axis);
+      const GridLine line = lines.through(site, axis);
       const Slopes slopes = central_differences(v.data(), line);
       const double sigma = is_uniform ? uniform_factor : factor(axis).values[entry];
       double bend = sigma * slopes.second;
@@ -164,7 +164,7 @@ void PressureForm::find_rates_in(std::span<const Lines::Site> sites, const doubl
   }
 }
 
-void PressureForm::find_rates(std::span<const Lines::Site> sites, const double *u, double *rates) const
+void PressureForm::find_rates(std::span<const GridLines::Site> sites, const double *u, double *rates) const
 {
   constexpr std::array kernels{&PressureForm::find_rates_in<1, false>, &PressureForm::find_rates_in<1, true>,
                                &PressureForm::find_rates_in<2, false>, &PressureForm::find_rates_in<2, true>,

@@ -29,8 +29,8 @@ struct Crossing
     sharp
   };
 
-  Lines::Site site;
-  Line run; ///< From the nearest core inwards.
+  GridLines::Site site;
+  GridLine run; ///< From the nearest core inwards.
   int axis, distance;
   double pace = 0;        ///< How fast the front advances along the line, in cells.
   bool is_driven = false; ///< Whether diffusion along the line has a part in that.
@@ -50,7 +50,8 @@ struct Crossing
 };
 
 /// At a site that near to a core. The form's v, sigma and c must be those of the state.
-Crossing find_crossing(const PressureForm &form, std::span<const CellKind> kinds, const Lines::Site &site);
+Crossing find_crossing(const PressureForm &form, std::span<const CellKind> kinds,
+                       const GridLines::Site &site);
 
 /// Sets its degree, has_run and verdict. The form's scratch must hold the excess growth too.
 void judge(const PressureForm &form, std::span<const CellKind> kinds, double most_pace, Crossing &crossing);

@@ -20,16 +20,16 @@ public:
   /// Leaves the form's arrays as they are for that state, with extend() done. Collective.
   void make(double t, const double *state);
 
-  /// Gives the ghosts of an array for Lines the values that their runs lead to. Collective.
+  /// Gives the ghosts of an array for GridLines the values that their runs lead to. Collective.
   void extend(double *values);
 
   /// These two are the same on all ranks.
   bool is_empty() const { return !has_ghosts; }
   double longest_step() const;
 
-  std::vector<CellKind> kinds; ///< For Lines.
+  std::vector<CellKind> kinds; ///< For GridLines.
   std::vector<Crossing> ghosts, others;
-  std::vector<Lines::Site> band;
+  std::vector<GridLines::Site> band;
 
   /// To v(u) at a cell of the band. Near a front v is smooth in time, and u is not. So within a step, such a
   /// cell holds the value at which its tangent reaches its pressure.
@@ -46,19 +46,19 @@ private:
   void sort_crossings();
   void find_rough_cells();
   void mark_rough_cells(const Coefficient &coefficient);
-  bool has_obstacle_on(const Line &line, int first, int last) const;
-  bool has_obstacle_near(const Lines::Site &site) const;
-  bool is_smooth_at(const Lines::Site &site) const;
+  bool has_obstacle_on(const GridLine &line, int first, int last) const;
+  bool has_obstacle_near(const GridLines::Site &site) const;
+  bool is_smooth_at(const GridLines::Site &site) const;
   void find_near_cells();
 
   PressureForm &form;
-  Lines &lines;
+  GridLines &lines;
   const int dim;
   const bool is_steep; ///< Whether u rises like a root.
   const double most_advance, most_pace;
   bool has_ghosts = false;
   double pace = 0;
-  std::vector<std::uint8_t> is_rough; ///< For Lines: whether a coefficient is. Empty if none varies.
+  std::vector<std::uint8_t> is_rough; ///< For GridLines: whether a coefficient is. Empty if none varies.
   std::vector<std::uint8_t> is_near;  ///< For each group of entries.
 };
 } // namespace relaxrd::internal

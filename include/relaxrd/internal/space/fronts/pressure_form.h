@@ -1,12 +1,12 @@
 #pragma once
 
-#include <relaxrd/internal/space/fronts/lines.h>
+#include <relaxrd/internal/space/fronts/grid_lines.h>
 #include <relaxrd/internal/space/fronts/pressure.h>
 #include <relaxrd/internal/space/tiles/block.h>
 
 namespace relaxrd::internal
 {
-/// A factor of the equation, as an array for Lines, or as one value.
+/// A factor of the equation, as an array for GridLines, or as one value.
 struct Coefficient
 {
   double uniform = 1;
@@ -45,7 +45,7 @@ public:
    *   c v_t = sigma (a Lap v + |grad v|^2) + a grad sigma . grad v + g a / u.
    * The arrays must be known within two cells of them, and `scratch` must hold the reaction.
    */
-  void find_rates(std::span<const Lines::Site> sites, const double *u, double *rates) const;
+  void find_rates(std::span<const GridLines::Site> sites, const double *u, double *rates) const;
 
   const Coefficient &factor(int axis) const { return factors[factors.size() > 1 ? axis : 0]; }
 
@@ -53,7 +53,7 @@ public:
   const int s;
   const Pressure pressure;
   Place inverse_squares{}; ///< Of the spacings.
-  Lines lines;
+  GridLines lines;
   Buffer v, scratch;
   std::vector<Coefficient> factors; ///< sigma: one for all axes, or one for each.
   Coefficient capacity;
@@ -64,7 +64,7 @@ private:
   void for_each_block(double t, const double *state, const PointSet &points, const Work &work);
 
   template <int dim, bool is_uniform>
-  void find_rates_in(std::span<const Lines::Site> sites, const double *u, double *rates) const;
+  void find_rates_in(std::span<const GridLines::Site> sites, const double *u, double *rates) const;
 
   Batch spreadings;   ///< D p' for each sigma, of the species' second slot. Empty if none varies.
   Batch reaction;     ///< Empty if it is 0.

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <relaxrd/internal/space/fronts/lines.h>
+#include <relaxrd/internal/space/fronts/grid_lines.h>
 
 #include <numeric>
 
@@ -34,7 +34,7 @@ constexpr std::array<double, high_degree + 1> lagrange_weights(double distance, 
 class RunProfile
 {
 public:
-  RunProfile(const double *field, const Line &run)
+  RunProfile(const double *field, const GridLine &run)
   {
     for (int j = 0; j < run_length; ++j)
       values[j] = field[run[j]];

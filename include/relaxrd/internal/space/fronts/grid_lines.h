@@ -5,7 +5,7 @@
 namespace relaxrd::internal
 {
 /// The entries of cells that follow one another along an axis.
-struct Line
+struct GridLine
 {
   const Index *origin;
   Index step;
@@ -13,7 +13,7 @@ struct Line
   Index operator[](int j) const { return origin[j * step]; }
 
   /// The same line from its cell j on.
-  Line from(int j) const { return {origin + j * step, step}; }
+  GridLine from(int j) const { return {origin + j * step, step}; }
 };
 
 /**
@@ -23,14 +23,14 @@ struct Line
  *
  * An array for them has size() values: a field, then copies from other ranks, then one for nowhere().
  */
-class Lines
+class GridLines
 {
 public:
   /// How far a line may be followed from a cell of this rank.
   static constexpr int reach = 9;
 
   /// Collective.
-  Lines(const Discretization &space, int s);
+  GridLines(const Discretization &space, int s);
 
   Index nowhere() const { return n_own + halo.size(); }
   Index size() const { return nowhere() + 1; }
@@ -67,7 +67,7 @@ public:
 
   Cell cell(const Site &site) const { return padded.cell(site.place); }
 
-  Line through(const Site &site, int axis, int sign = 1) const
+  GridLine through(const Site &site, int axis, int sign = 1) const
   {
     return {entries.data() + site.place, sign * strides[axis]};
   }

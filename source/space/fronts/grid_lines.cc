@@ -1,4 +1,4 @@
-#include <relaxrd/internal/space/fronts/lines.h>
+#include <relaxrd/internal/space/fronts/grid_lines.h>
 
 #include <numeric>
 
@@ -6,7 +6,7 @@ namespace relaxrd::internal
 {
 namespace
 {
-static_assert(Lines::reach <= Partition::least_thickness);
+static_assert(GridLines::reach <= Partition::least_thickness);
 
 Periodicity periodic_axes(const Species &species, int dim)
 {
@@ -27,7 +27,7 @@ bool is_cut(const Discretization &space, const Cell &cell)
 }
 } // namespace
 
-Lines::Lines(const Discretization &space, int s)
+GridLines::GridLines(const Discretization &space, int s)
   : partition(space.partition), owned(partition.owned()), padded(with_margins(reach)), n_own(space.n_points),
     halo(partition, periodic_axes(space.model.species[s], space.grid().dim), reach, 1),
     entries(padded.size(), nowhere()), marks(entries.size()), spread_marks(marks)
@@ -44,7 +44,7 @@ Lines::Lines(const Discretization &space, int s)
   }
 }
 
-Box Lines::with_margins(int width) const
+Box GridLines::with_margins(int width) const
 {
   Box box = owned;
   for (int axis = 0; axis < partition.grid().dim && !box.empty(); ++axis)
@@ -52,7 +52,7 @@ Box Lines::with_margins(int width) const
   return box;
 }
 
-void Lines::continue_past(const Discretization &space, int s, int face, Index first_copy)
+void GridLines::continue_past(const Discretization &space, int s, int face, Index first_copy)
 {
   const int axis = face / 2;
   const Index n = space.grid().cells[axis], first = face % 2 ? owned.end[axis] : owned.begin[axis] - reach;
@@ -77,7 +77,7 @@ void Lines::continue_past(const Discretization &space, int s, int face, Index fi
 }
 
 // The box is swept as one long row, margins and all, which takes vector instructions.
-std::span<const Lines::Site> Lines::sites_near_marks(int distance)
+std::span<const GridLines::Site> GridLines::sites_near_marks(int distance)
 {
   if (owned.empty())
     return {};
@@ -106,7 +106,7 @@ std::span<const Lines::Site> Lines::sites_near_marks(int distance)
   return {found.data(), count};
 }
 
-void Lines::for_each_lent_run(const std::function<void(Index, Index)> &f) const
+void GridLines::for_each_lent_run(const std::function<void(Index, Index)> &f) const
 {
   for (int face = 0; face < 6; ++face)
     if (const int axis = face / 2; !halo.cells(face).empty())
@@ -117,7 +117,7 @@ void Lines::for_each_lent_run(const std::function<void(Index, Index)> &f) const
     }
 }
 
-void Lines::share(double *values)
+void GridLines::share(double *values)
 {
   halo.exchange(0, values);
   double *copies = values + n_own;
