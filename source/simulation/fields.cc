@@ -151,10 +151,9 @@ Fields::Fields(const Engine &engine) : partition(engine.space.partition), region
       pressures.back().emplace(*tracker, engine.stepper.time(), engine.stepper.state().data());
     std::array<Beyond, 6> &faces = beyond.emplace_back();
     for (int face = 0; face < 2 * space.grid().dim; ++face)
-      if (const Closure &closure = space.closures[s][face];
-          space.model.species[s].boundary[face].kind == BoundaryKind::periodic)
+      if (space.model.species[s].boundary[face].kind == BoundaryKind::periodic)
         faces[face] = Beyond::periodic;
-      else if (space.model.species[s].is_mobile() && !closure.is_polynomial() && !closure.is_left_to_rim)
+      else if (space.model.species[s].is_mobile() && space.closures[s][face].is_mirror())
         faces[face] = Beyond::even;
   }
 }

@@ -53,8 +53,10 @@ double front_beyond(const Pressure &pressure)
 double locate_sharp_front(const Discretization &space, int s, std::span<const double> field, double threshold,
                           double edge)
 {
+  if (!std::isfinite(edge) || space.model.species[s].diffusivity(0).is_zero())
+    return edge;
   const std::optional<Pressure> pressure = Pressure::find(space.model, s);
-  if (!std::isfinite(edge) || !pressure || space.model.species[s].diffusivity(0).is_zero())
+  if (!pressure)
     return edge;
 
   const Index reach = 2 * longest_trail + n_cells + 1, last = std::ceil(edge);

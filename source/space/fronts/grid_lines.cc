@@ -16,11 +16,6 @@ Periodicity periodic_axes(const Species &species, int dim)
   return periodic;
 }
 
-bool is_mirror(const Closure &closure)
-{
-  return !closure.is_polynomial() && !closure.is_left_to_rim;
-}
-
 bool is_cut(const Discretization &space, const Cell &cell)
 {
   return space.region && space.region->find_cut(space.region->wrapped(cell));
@@ -65,10 +60,10 @@ void GridLines::continue_past(const Discretization &space, int s, int face, Inde
 
   // A short axis is mirrored more than once.
   const bool wraps = space.model.species[s].boundary[face].kind == BoundaryKind::periodic;
-  const Index depth = wraps                                    ? reach
-                      : !is_mirror(space.closures[s][face])    ? 0
-                      : is_mirror(space.closures[s][face ^ 1]) ? reach
-                                                               : n;
+  const Index depth = wraps                                     ? reach
+                      : !space.closures[s][face].is_mirror()    ? 0
+                      : space.closures[s][face ^ 1].is_mirror() ? reach
+                                                                : n;
   for_each_cell(intersection(margin, margin.with(axis, -depth, n + depth)), [&](const Cell &cell) {
     Cell source = cell;
     source[axis] = wraps ? modulo(cell[axis], n) : mirrored(cell[axis], n);

@@ -53,8 +53,8 @@ Function frozen(const Function &function, int slot)
 {
   if (!function.expression())
     return function;
-  std::vector<Function> variables(slot + 1, Expression(plain_value));
-  variables.resize(std::max(slot, function.slots().empty() ? 0 : function.slots().back()) + 1, variables[0]);
+  const int last = std::max(slot, function.slots().empty() ? 0 : function.slots().back());
+  std::vector<Function> variables(last + 1, Expression(plain_value));
   variables[slot] = Expression::variable(slot);
   return compose(*function.expression(), variables, {});
 }

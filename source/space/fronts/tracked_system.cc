@@ -21,8 +21,7 @@ std::string_view obstacle_to_tracking(const Discretization &space, int s)
   const std::optional<Pressure> pressure = Pressure::find(space.model, s);
   if (!pressure)
     return "it has no pressure. For that, D p' must vanish at 0 like a power of the species, and p may "
-           "depend "
-           "on no place and no other species";
+           "depend on no place and no other species";
   if (pressure->exponent() < least_tracked_exponent)
     return "they are so smooth that the flux has high order there";
   if (species.is_carried())

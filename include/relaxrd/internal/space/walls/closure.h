@@ -29,6 +29,9 @@ struct Closure
 
   bool is_polynomial() const { return kind >= Kind::value; }
 
+  /// Of a face that is not periodic: whether a mobile species is even about it.
+  bool is_mirror() const { return !is_polynomial() && !is_left_to_rim; }
+
   /// Fills the ghost cells of a line. `condition` is the value at the wall, or else the outward slope.
   void extend(double *first, Index inward, double condition, bool is_value = false) const;
 };
