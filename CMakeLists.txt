@@ -27,7 +27,7 @@ relaxrd_layer(region         USES expression grid)
 relaxrd_layer(model          USES expression grid)
 relaxrd_layer(time           USES expression grid LINKS hwy::hwy WITHOUT ${relaxrd_unbuilt_methods})
 relaxrd_layer(space          USES reconstruction region model time LINKS hwy::hwy)
-relaxrd_layer(input          USES text grid LINKS PNG::PNG)
+relaxrd_layer(input          USES text grid LINKS PNG::PNG ${relaxrd_netcdf})
 relaxrd_layer(picture        USES text LINKS PkgConfig::cairo PNG::PNG)
 relaxrd_layer(output         USES grid picture LINKS ZLIB::ZLIB nlohmann_json::nlohmann_json)
 relaxrd_layer(parameters     USES text expression grid input)
@@ -37,6 +37,10 @@ relaxrd_layer(embedding      USES simulation LINKS hwy::hwy)
 # Boost's headers may be bundled with deal.II, which this layer does not link.
 target_include_directories(relaxrd_text_objects SYSTEM PRIVATE
   $<TARGET_PROPERTY:relaxrd::deal.II,INTERFACE_INCLUDE_DIRECTORIES>)
+
+if(relaxrd_netcdf)
+  target_compile_definitions(relaxrd_input_objects PRIVATE RELAXRD_HAS_NETCDF)
+endif()
 
 relaxrd_library()
 

@@ -33,7 +33,7 @@ install() {
 
 build() {
   install g++ cmake ninja-build pkg-config libdeal.ii-dev libboost-test-dev libhwy-dev libfmt-dev nlohmann-json3-dev \
-    libcairo2-dev libpng-dev zlib1g-dev fonts-dejavu-core
+    libcairo2-dev libpng-dev libnetcdf-dev zlib1g-dev fonts-dejavu-core
   [ -f "$root/build/build.ninja" ] || [ -f "$root/build/Makefile" ] || cmake -S "$root" -B "$root/build" -G Ninja >&2
   # A file that includes deal.II takes over a gigabyte to compile.
   local jobs=2
@@ -48,7 +48,7 @@ case $command in
   run) build relaxrd_program; exec "$root/build/relaxrd" "$@" ;;
   build) build relaxrd_program ;;
   test)
-    install libfftw3-dev openmpi-bin chromium python3-h5py python3-numpy
+    install libfftw3-dev openmpi-bin chromium python3-h5py python3-numpy python3-netcdf4 python3-hdf5storage python3-meshio
     build all
     ctest --test-dir "$root/build" --parallel "$cores" --output-on-failure "$@"
     ;;

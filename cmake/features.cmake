@@ -27,6 +27,12 @@ if(relaxrd_no_epetra)
   message(STATUS "relaxrd: ranks do not share the multigrid, and Solver takes no Trilinos vectors, since ${relaxrd_no_epetra}")
 endif()
 
+if(TARGET relaxrd::netcdf)
+  set(relaxrd_netcdf relaxrd::netcdf)
+else()
+  message(STATUS "relaxrd: NetCDF files are refused, since that library was not found")
+endif()
+
 if(NOT DEAL_II_TRILINOS_WITH_SACADO)
   message(STATUS "relaxrd: a Formula of the species must be an expression, not a callable, since deal.II has no Sacado")
 endif()

@@ -21,5 +21,5 @@ set(CPACK_STRIP_FILES ON)
 set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SECTION science)
 set(CPACK_DEBIAN_PACKAGE_DEPENDS "libdeal.ii-dev, libhwy-dev, libfmt-dev, nlohmann-json3-dev, libcairo2-dev, \
-libpng-dev, zlib1g-dev, pkg-config, fonts-dejavu-core")
+libpng-dev, libnetcdf-dev, zlib1g-dev, pkg-config, fonts-dejavu-core")
 include(CPack)

@@ -41,17 +41,17 @@ Comparison Link::compare_with_last()
 {
   const Comparison mine = compare(transfer->n_free(), last.data(), given.data(), yardstick(),
                                   std::midpoint(held.least, held.most), at_nodes.data());
-  std::array<double, 5> all{-mine.range.least, mine.range.most, 1.0 * !mine.range.all_finite,
-                            1.0 * mine.has_changed, 1.0 * mine.is_drastic};
-  space.ranks().max(all);
-  if (all[2] > 0)
+  const Range whole = joined(space.ranks(), mine.range);
+  std::array flags{1.0 * mine.has_changed, 1.0 * mine.is_drastic};
+  space.ranks().max(flags);
+  if (!whole.all_finite)
     space.ranks().together([&] {
       for (Index k = 0; k < transfer->n_free(); ++k)
         if (!std::isfinite(given[k]))
           refuse("The state is not finite for {} at {}.", space.model.species[s].name,
                  describe(transfer->place(k), space.grid().dim));
     });
-  return {{-all[0], all[1]}, all[3] > 0, all[4] > 0, mine.sums};
+  return {whole, flags[0] > 0, flags[1] > 0, mine.sums};
 }
 
 void Link::check_bounds() const
@@ -216,9 +216,8 @@ Buffer Link::last_seen()
 {
   if (restored)
     return *restored;
-  const Range mine = range(transfer->n_free(), last.data());
   Buffer seen;
-  sample(last, base_of({space.ranks().min(mine.least), space.ranks().max(mine.most)}), seen);
+  sample(last, base_of(joined(space.ranks(), range(transfer->n_free(), last.data()))), seen);
   seen.resize(space.n_points);
   return seen;
 }

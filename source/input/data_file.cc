@@ -16,39 +16,6 @@ namespace
 /// Of a field that every rank holds whole: 134 MB, or a picture of 4096 by 4096.
 constexpr Index most_whole_values = Index(1) << 24;
 
-enum class Kind
-{
-  text,
-  hdf5,
-  png
-};
-
-/// A file's kind by its content, whatever its name.
-Kind recognise(std::istream &file)
-{
-  using namespace std::string_view_literals;
-  std::string head(4096 + 8, '\0');
-  head.resize(file.read(head.data(), head.size()).gcount());
-  file.clear();
-  file.seekg(0);
-  if (head.starts_with("\x89PNG"))
-    return Kind::png;
-  for (const std::size_t user_block : {0, 512, 1024, 2048, 4096})
-    if (user_block < head.size() && head.compare(user_block, 4, "\x89HDF") == 0)
-      return Kind::hdf5;
-  for (const auto &[signature, kind] : {std::pair{"PK\3\4"sv, "a workbook or a zip archive"},
-                                        {"\xD0\xCF\x11\xE0"sv, "a workbook"},
-                                        {"\x1F\x8B"sv, "compressed"},
-                                        {"\x93NUMPY"sv, "a binary numpy file"},
-                                        {"\xFF\xD8\xFF"sv, "a JPEG picture"},
-                                        {"II*\0"sv, "a TIFF picture"},
-                                        {"MM\0*"sv, "a TIFF picture"},
-                                        {"<?xml"sv, "an XML file"}})
-    if (head.starts_with(signature))
-      refuse("this is {}. Save the data as CSV, HDF5 or a greyscale PNG.", kind);
-  return Kind::text;
-}
-
 /// A data file on the root, resampled to a grid.
 class DataFile
 {
@@ -92,14 +59,14 @@ public:
 private:
   Samples read_samples(const Grid &grid)
   {
-    const auto &[path, wanted] = chosen;
+    const Wanted &wanted = chosen.wanted;
     file = chosen.open();
-    const Kind kind = recognise(file);
-    if (kind == Kind::png && wanted.is_explicit)
+    const FileKind kind = chosen.kind();
+    if (kind == FileKind::png && wanted.is_explicit)
       refuse("a picture has no columns or datasets. Remove '#{}'.", wanted.name);
-    return kind == Kind::png    ? read_png(file, grid)
-           : kind == Kind::hdf5 ? read_hdf5(path, wanted, grid)
-                                : read_table(file, wanted, grid);
+    return kind == FileKind::png    ? read_png(file, grid)
+           : kind == FileKind::text ? read_table(file, wanted, grid)
+                                    : read_array(chosen.arrays(), wanted, grid);
   }
 
   ChosenData chosen;
@@ -179,29 +146,6 @@ void broadcast(const Communicator &ranks, std::span<Plain> objects)
 }
 } // namespace
 
-ChosenData::ChosenData(const fs::path &named, const std::string &name) : path(named), wanted{name}
-{
-  std::error_code ignored;
-  const std::string &full = named.native();
-  const std::size_t mark = full.rfind('#');
-  if (mark != std::string::npos && !fs::exists(named, ignored) && fs::exists(full.substr(0, mark), ignored))
-  {
-    path = full.substr(0, mark);
-    wanted = {full.substr(mark + 1), true};
-  }
-}
-
-std::ifstream ChosenData::open() const
-{
-  std::error_code error;
-  if (!fs::is_regular_file(path, error))
-    refuse("cannot read the data: {}.", error ? error.message() : "this is not a regular file");
-  std::ifstream file(path, std::ios::binary);
-  if (!file)
-    refuse("cannot read the data: {}.", std::generic_category().message(errno));
-  return file;
-}
-
 void read_initial_field(const fs::path &path, const std::string &species, const Partition &partition,
                         std::span<double> field, const std::function<bool(const Place &)> &is_inside)
 {
@@ -209,20 +153,17 @@ void read_initial_field(const fs::path &path, const std::string &species, const 
   const bool may_have_holes = !partition.inside().is_full() || is_inside;
   std::optional<DataFile> file;
   ranks.on_root([&] {
-    file.emplace(path, species, partition.grid(), may_have_holes);
-    if (may_have_holes)
-      file->refuse_holes_in(partition, is_inside);
+    file.emplace(path, species, partition.grid(), may_have_holes).refuse_holes_in(partition, is_inside);
   });
   for_each_piece(file, partition.grid(), ranks, [&](const Box &box, const std::vector<double> &values) {
     partition.scatter(values, box, field);
   });
-  if (may_have_holes)
-    ranks.together([&] {
-      if (const auto hole = std::ranges::find_if(field, [](double v) { return std::isnan(v); });
-          hole != field.end())
-        refuse("{}: there are only holes round {}, which lies in Domain/Region. Fill some in.", path.string(),
-               partition.grid().describe(partition.stored().cell(hole - field.begin())));
-    });
+  ranks.together([&] {
+    if (const auto hole = std::ranges::find_if(field, [](double v) { return std::isnan(v); });
+        hole != field.end())
+      refuse("{}: there are only holes round {}, where the problem is solved. Fill some in.", path.string(),
+             partition.grid().describe(partition.stored().cell(hole - field.begin())));
+  });
 }
 
 GridData read_whole_field(const fs::path &path, const std::string &name, const Grid &grid,

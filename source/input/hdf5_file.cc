@@ -1,10 +1,6 @@
-#include <relaxrd/internal/grid/names.h>
-#include <relaxrd/internal/grid/partition.h>
-#include <relaxrd/internal/input/hdf5_handle.h>
-#include <relaxrd/internal/input/readers.h>
-
-#include <fmt/format.h>
-#include <fmt/ranges.h>
+// The arrays of a plain HDF5 file, or of MATLAB's.
+#include <relaxrd/internal/input/array_file.h>
+#include <relaxrd/internal/input/hdf5_attributes.h>
 
 #include <cmath>
 
@@ -14,8 +10,10 @@ namespace
 {
 using hdf5::Handle;
 
-constexpr std::size_t most_links = 10000;
 constexpr double most_chunk_bytes = 1 << 30;
+
+/// As HDF5 itself allows.
+constexpr int most_links_in_a_row = 16;
 
 void check(hid_t result)
 {
@@ -33,53 +31,116 @@ std::vector<Index> shape_of(hid_t dataset)
   return shape;
 }
 
-/// The paths of all arrays of numbers. Links to other files are not followed.
-std::vector<std::string> numeric_datasets(hid_t file)
+/// The paths in a file. Only hard ones are ever opened, so that no link leads to another file.
+struct Links
 {
-  std::vector<std::string> names;
-  const auto collect = [](hid_t, const char *name, const H5L_info_t *link, void *data) -> herr_t {
-    auto &found = *static_cast<std::vector<std::string> *>(data);
-    if (link->type == H5L_TYPE_HARD)
-      found.emplace_back(name);
-    return found.size() > most_links;
-  };
-  check(H5Lvisit(file, H5_INDEX_NAME, H5_ITER_INC, collect, &names));
-  if (names.size() > most_links)
-    refuse("the file has more than the limit of {} datasets and groups.", most_links);
-  std::erase_if(names, [&](const std::string &name) {
-    const Handle dataset(H5Dopen2(file, name.c_str(), H5P_DEFAULT));
-    const H5T_class_t type = H5Tget_class(Handle(H5Dget_type(dataset)));
-    return (type != H5T_FLOAT && type != H5T_INTEGER && type != H5T_ENUM) || shape_of(dataset).empty();
-  });
-  return names;
-}
-
-std::string_view leaf(std::string_view path)
-{
-  return path.substr(path.rfind('/') + 1);
-}
-
-std::string choose(const std::vector<std::string> &names, const Wanted &wanted)
-{
-  const std::string_view path = std::string_view(wanted.name).substr(wanted.name.starts_with('/') ? 1 : 0);
-  std::vector<std::string> namesakes, fields;
-  for (const std::string &name : names)
+  explicit Links(hid_t file)
   {
-    if (name == path)
-      return name;
-    if (leaf(name) == wanted.name)
-      namesakes.push_back(name);
-    if (std::ranges::count(axis_names, leaf(name)) == 0)
-      fields.push_back(name);
+    const auto collect = [](hid_t root, const char *name, const H5L_info_t *link, void *data) -> herr_t {
+      Links &found = *static_cast<Links *>(data);
+      if (link->type == H5L_TYPE_HARD)
+        found.hard.emplace_back(name);
+      else if (std::string target(link->u.val_size, '\0');
+               link->type == H5L_TYPE_SOFT &&
+               H5Lget_val(root, name, target.data(), target.size(), H5P_DEFAULT) >= 0)
+      {
+        const std::filesystem::path whole =
+            std::filesystem::path(name).parent_path() / target.substr(0, target.find('\0'));
+        found.soft[name] = (whole / "").lexically_normal().relative_path().string();
+      }
+      else
+        found.lead_outwards = true;
+      return found.hard.size() + found.soft.size() > ArrayFile::most_entries;
+    };
+    check(H5Lvisit(file, H5_INDEX_NAME, H5_ITER_INC, collect, this));
+    if (hard.size() + soft.size() > ArrayFile::most_entries)
+      refuse("the file has more than the limit of {} datasets, groups and links.", ArrayFile::most_entries);
+    for (auto &link : soft)
+      for (int k = 0; k < most_links_in_a_row && follow_a_link_in(link.second); ++k)
+        ;
   }
-  if (namesakes.size() == 1)
-    return namesakes[0];
-  if (fields.size() == 1 && !wanted.is_explicit)
-    return fields[0];
-  if (names.empty())
-    refuse("the file holds no array of numbers.");
-  refuse("there is no one dataset {} among {}. Choose one by adding #NAME to the file's name.",
-         excerpt(wanted.name), excerpts(names));
+
+  bool follow_a_link_in(std::string &path) const
+  {
+    constexpr std::size_t longest = 4096; // Links may form a cycle.
+    for (std::size_t end = path.find('/'); end < longest && path.size() < longest;
+         end = path.find('/', end + 1))
+      if (const auto link = soft.find(path.substr(0, end)); link != soft.end())
+      {
+        path = link->second + path.substr(end + 1);
+        return true;
+      }
+    return false;
+  }
+
+  std::vector<std::string> aliases_of(const std::string &path) const
+  {
+    constexpr std::size_t most = 64;
+    std::vector<std::string> found;
+    for (const std::string closed = path + '/'; const auto &[name, target] : soft)
+      if (closed.starts_with(target) && found.size() < most)
+        found.push_back(closed == target ? name : name + '/' + path.substr(target.size()));
+    return found;
+  }
+
+  std::vector<std::string> hard;
+  std::map<std::string, std::string> soft; ///< Their targets, with a '/' after each name.
+  bool lead_outwards = false;
+};
+
+/// A dataset's own fill value marks holes, unless it is the 0 that any dataset starts with.
+void note_fill_value(hid_t dataset, StoredArray &array)
+{
+  const Handle options(H5Dget_create_plist(dataset));
+  H5D_fill_value_t status = H5D_FILL_VALUE_UNDEFINED;
+  double value = 0;
+  if (H5Pfill_value_defined(options, &status) >= 0 && status == H5D_FILL_VALUE_USER_DEFINED &&
+      H5Pget_fill_value(options, H5T_NATIVE_DOUBLE, &value) >= 0 && value != 0)
+    array.numbers["_FillValue"].values.push_back(value);
+}
+
+/// Nothing, unless it is an array of numbers.
+std::optional<StoredArray> describe(hid_t file, const std::string &path)
+{
+  const Handle dataset(H5Dopen2(file, path.c_str(), H5P_DEFAULT)), type(H5Dget_type(dataset));
+  const H5T_class_t kind = H5Tget_class(type);
+  if ((kind != H5T_FLOAT && kind != H5T_INTEGER && kind != H5T_ENUM) || shape_of(dataset).empty())
+    return {};
+  using enum StoredArray::Type;
+  StoredArray array{.path = path,
+                    .type = kind == H5T_FLOAT                ? real
+                            : H5Tget_sign(type) == H5T_SGN_2 ? signed_integer
+                                                             : unsigned_integer,
+                    .bytes = H5Tget_size(type)};
+  for (const char *name : StoredArray::text_attributes)
+    if (const std::vector<std::string> texts = hdf5::texts_in(dataset, name); !texts.empty())
+      array.texts[name] = texts[0];
+  for (const char *name : StoredArray::number_attributes)
+    if (H5Aexists(dataset, name) > 0)
+      array.numbers[name] = {hdf5::numbers_in(dataset, name), hdf5::class_of(dataset, name) == H5T_FLOAT};
+  note_fill_value(dataset, array);
+  // MATLAB keeps its texts as integers, the shape of an empty matrix in its place, and its own affairs in
+  // #groups#.
+  if (array.text("MATLAB_class") == "char" || H5Aexists(dataset, "MATLAB_empty") > 0 ||
+      path.starts_with("#refs#/") || path.starts_with("#subsystem#/"))
+    return {};
+
+  const std::vector<std::string> labels = hdf5::texts_in(dataset, "DIMENSION_LABELS"),
+                                 scales = hdf5::scales_of(dataset);
+  for (const Index size : shape_of(dataset))
+  {
+    const std::size_t k = array.dimensions.size();
+    StoredArray::Dimension dimension{size, k < labels.size() ? labels[k] : "",
+                                     k < scales.size() ? scales[k] : ""};
+    if (dimension.name.empty() && !dimension.scale.empty())
+    {
+      const std::vector<std::string> own =
+          hdf5::texts_in(Handle(H5Dopen2(file, dimension.scale.c_str(), H5P_DEFAULT)), "NAME");
+      dimension.name = own.empty() || own[0].empty() ? leaf(dimension.scale) : own[0];
+    }
+    array.dimensions.push_back(std::move(dimension));
+  }
+  return array;
 }
 
 /// Opens a dataset with room for a layer of its chunks, so that each is decompressed once.
@@ -100,8 +161,11 @@ Handle open_dataset(hid_t file, const std::string &name)
   check(H5Pget_chunk(options, chunk.size(), chunk.data()));
   double layer_bytes = H5Tget_size(Handle(H5Dget_type(dataset)));
   bool is_deep = false;
-  for (std::size_t k = 0; k<shape.size(); is_deep |= chunk[k++]> 1)
+  for (std::size_t k = 0; k < shape.size(); ++k)
+  {
     layer_bytes *= chunk[k] * (is_deep ? std::ceil(static_cast<double>(shape[k]) / chunk[k]) : 1);
+    is_deep = is_deep || chunk[k] > 1;
+  }
   if (!(layer_bytes <= most_chunk_bytes))
     refuse("a layer of chunks of the dataset {} takes more than the limit of 1 GiB.", excerpt(name));
   const Handle access(H5Pcreate(H5P_DATASET_ACCESS));
@@ -110,124 +174,72 @@ Handle open_dataset(hid_t file, const std::string &name)
   return Handle(H5Dopen2(file, name.c_str(), access));
 }
 
-/// A dataset of at most three axes that are longer than 1. It keeps its file open.
-class Dataset : public SampleStream
+void refuse_missing_filter(hid_t dataset, const std::string &path)
 {
-public:
-  Dataset(hid_t file, std::string path, bool may_have_holes = false)
-    : name(std::move(path)), dataset(open_dataset(file, name)), shape(shape_of(dataset)),
-      may_have_holes(may_have_holes)
+  const Handle options(H5Dget_create_plist(dataset));
+  for (int k = 0; k < H5Pget_nfilters(options); ++k)
   {
-    Box whole{{0, 0, 0}, {1, 1, 1}};
-    for (Index k = std::ssize(shape) - 1; k >= 0; --k)
-      if (shape[k] > 1)
-      {
-        whole.end.at(long_axes.size()) = shape[k];
-        long_axes.push_back(k);
-      }
-    pieces = consecutive_pieces(whole);
+    std::array<char, 64> name{};
+    std::size_t n_values = 0;
+    const H5Z_filter_t filter =
+        H5Pget_filter2(options, k, nullptr, &n_values, nullptr, name.size(), name.data(), nullptr);
+    if (H5Zfilter_avail(filter) <= 0)
+      refuse("the dataset {} is compressed with the filter {} (number {}), which this HDF5 library lacks. "
+             "Save it with gzip, or point HDF5_PLUGIN_PATH at that filter.",
+             excerpt(path), excerpt(name.data()), filter);
   }
-
-  void read(std::span<double> values) override
-  {
-    for (double &value : values)
-    {
-      if (delivered == std::ssize(buffer))
-        load(pieces.at(n_loaded++));
-      value = buffer[delivered++];
-    }
-  }
-
-private:
-  std::vector<hsize_t> in_file(const Cell &cell, hsize_t on_short_axes) const
-  {
-    std::vector<hsize_t> index(shape.size(), on_short_axes);
-    for (std::size_t a = 0; a < long_axes.size(); ++a)
-      index[long_axes[a]] = cell[a];
-    return index;
-  }
-
-  void load(const Box &box)
-  {
-    const hdf5::Silence silence;
-    const std::vector<hsize_t> count = in_file({box.extent(0), box.extent(1), box.extent(2)}, 1);
-    const Handle source(H5Dget_space(dataset)), target(H5Screate_simple(count.size(), count.data(), nullptr));
-    H5Sselect_hyperslab(source, H5S_SELECT_SET, in_file(box.begin, 0).data(), nullptr, count.data(), nullptr);
-    buffer.resize(box.size());
-    check(H5Dread(dataset, H5T_NATIVE_DOUBLE, target, source, H5P_DEFAULT, buffer.data()));
-    for (Index k = 0; k < box.size(); ++k)
-      if (std::isinf(buffer[k]) || (std::isnan(buffer[k]) && !may_have_holes))
-        refuse("the dataset {} has {} at [{}]. Every value must be finite.", excerpt(name), buffer[k],
-               fmt::join(in_file(box.cell(k), 0), ", "));
-    delivered = 0;
-  }
-
-  std::string name;
-  Handle dataset;
-  std::vector<Index> shape;
-  bool may_have_holes;
-  std::vector<Index> long_axes; ///< Fastest first.
-  std::vector<Box> pieces;
-  std::vector<double> buffer;
-  Index n_loaded = 0, delivered = 0;
-};
-
-SampleAxis read_coordinates(hid_t file, const std::string &name, int axis, const Grid &grid)
-{
-  const std::vector<Index> shape = shape_of(open_dataset(file, name));
-  if (shape.size() != 1)
-    refuse("the coordinates {} must be a list, not an array of {} values.", excerpt(name),
-           fmt::join(shape, " x "));
-  check_limits(grid, shape[0], shape[0]);
-  std::vector<double> at(shape[0]);
-  Dataset(file, name).read(at);
-  const bool descending = at.back() < at.front();
-  for (std::size_t i = 1; i < at.size(); ++i)
-    if (descending ? at[i] >= at[i - 1] : at[i] <= at[i - 1])
-      refuse("the coordinates {} repeat or turn back at [{}].", excerpt(name), i);
-  return {axis, shape[0], std::move(at), descending};
 }
 
-/// Matches lists of coordinates, x first, with an array indexed [z][y][x], or else [x][y][z].
-std::vector<SampleAxis> match(std::vector<SampleAxis> axes, std::vector<Index> shape, const Grid &grid)
+BoxReader reader_of(hid_t file, const std::string &path)
 {
-  std::vector<Index> sizes;
-  double total = 1;
-  for (const SampleAxis &along : axes)
-  {
-    sizes.push_back(along.size);
-    check_limits(grid, along.size, total *= along.size);
-  }
-  const std::string both = fmt::format("{} values do not match its {} coordinates", fmt::join(shape, " x "),
-                                       fmt::join(sizes.rbegin(), sizes.rend(), " x "));
-  std::erase(sizes, 1);
-  std::erase(shape, 1);
-  if (std::equal(sizes.rbegin(), sizes.rend(), shape.begin(), shape.end()))
-    return axes;
-  if (sizes != shape)
-    refuse("the dataset's {}.", both);
-  std::reverse(axes.begin(), axes.end());
-  return axes;
+  const hdf5::Turn opening;
+  return [path, shared = std::make_shared<Handle>(open_dataset(file, path))](
+             const auto &start, const auto &count, double *values) {
+    const hdf5::Turn turn;
+    const hid_t dataset = *shared;
+    const std::vector<hsize_t> first(start.begin(), start.end()), extents(count.begin(), count.end());
+    const Handle source(H5Dget_space(dataset)),
+        target(H5Screate_simple(extents.size(), extents.data(), nullptr));
+    H5Sselect_hyperslab(source, H5S_SELECT_SET, first.data(), nullptr, extents.data(), nullptr);
+    if (H5Dread(dataset, H5T_NATIVE_DOUBLE, target, source, H5P_DEFAULT, values) >= 0)
+      return;
+    const std::string cause = hdf5::last_error();
+    refuse_missing_filter(dataset, path);
+    refuse("cannot read the HDF5 file: {}.", cause);
+  };
 }
 } // namespace
 
-Samples read_hdf5(const std::filesystem::path &path, const Wanted &wanted, const Grid &grid)
+ArrayFile open_hdf5(const std::filesystem::path &path)
 {
-  const hdf5::Silence silence;
+  const hdf5::Turn turn;
+  const auto file = std::make_shared<Handle>(hdf5::open_file(path.c_str(), H5F_ACC_RDONLY));
+  check(*file);
+  const Links links(*file);
+  ArrayFile found{
+      {}, [file](const StoredArray &array) { return reader_of(*file, array.path); }, links.lead_outwards};
+  for (const std::string &name : links.hard)
+    if (std::optional<StoredArray> array = describe(*file, name))
+      found.arrays.emplace_back(std::move(*array)).aliases = links.aliases_of(name);
+  return found;
+}
+
+// Files from before version 4.4.1 have no mark of their own, but their dimensions do.
+bool is_netcdf_4(const std::filesystem::path &path)
+{
+  const hdf5::Turn turn;
   const Handle file = hdf5::open_file(path.c_str(), H5F_ACC_RDONLY);
   check(file);
-  const std::vector<std::string> names = numeric_datasets(file);
-  const std::string name = choose(names, wanted);
-  const std::vector<Index> shape = shape_of(open_dataset(file, name));
-
-  std::vector<SampleAxis> axes;
-  const std::string group = name.substr(0, name.size() - leaf(name).size());
-  for (int a = 0; a < grid.dim; ++a)
-    if (const std::string list = group + std::string(axis_names[a]); std::ranges::count(names, list) > 0)
-      axes.push_back(read_coordinates(file, list, a, grid));
-  if (!axes.empty() && std::ssize(axes) < grid.dim)
-    refuse("the file has coordinates on {} of the grid's {} axes.", axes.size(), grid.dim);
-  axes = axes.empty() ? axes_of_array(shape, grid) : match(std::move(axes), shape, grid);
-  return {std::move(axes), std::make_unique<Dataset>(file, name, wanted.may_have_holes)};
+  const Links links(file);
+  // That library would follow any link, in a cycle or to another file.
+  if (links.lead_outwards || !links.soft.empty())
+    return false;
+  return H5Aexists(file, "_NCProperties") > 0 || H5Aexists(file, "_nc3_strict") > 0 ||
+         std::ranges::any_of(links.hard, [&](const std::string &name) {
+           const Handle object(H5Oopen(file, name.c_str(), H5P_DEFAULT));
+           const std::vector<std::string> own = hdf5::texts_in(object, "NAME");
+           return H5Aexists(object, "_Netcdf4Dimid") > 0 ||
+                  (!own.empty() && own[0].starts_with("This is a netCDF dimension"));
+         });
 }
 } // namespace relaxrd::internal

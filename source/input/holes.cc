@@ -2,6 +2,7 @@
 #include <relaxrd/internal/input/holes.h>
 
 #include <cmath>
+#include <numeric>
 
 namespace relaxrd::internal
 {
@@ -64,12 +65,18 @@ private:
       const double j = std::clamp<double>((hole[a] - grid.centre(a, 0)) / grid.spacing(a), -1, grid.cells[a]);
       around = around.with(a, std::floor(j + same_point), std::ceil(j - same_point) + 1);
     }
-    if (cells.count(around) < around.size())
+    bool is_in_box = true;
+    for (int a = 0; a < grid.dim; ++a)
+      is_in_box = is_in_box && std::abs(hole[a] - std::midpoint(grid.lower[a], grid.upper[a])) <=
+                                   grid.length(a) / 2 + same_point * grid.spacing(a);
+    if (cells.is_full() && !is_inside ? !is_in_box : cells.count(around) < around.size())
       return;
     std::string place;
     for (int a = 0; a < grid.dim; ++a)
       place += fmt::format("{}{} = {:.6g}", a == 0 ? "" : ", ", axis_names[a], hole[a]);
-    refuse("the value at {} is missing, and the cells there lie in Domain/Region. Fill it in.", place);
+    refuse("the value at {} is missing, and the problem is solved there. Fill it in, or leave that place out "
+           "of Domain/Region.",
+           place);
   }
 
   const CellSet &cells;

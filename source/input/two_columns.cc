@@ -1,6 +1,10 @@
 #include <relaxrd/internal/input/data_file.h>
 #include <relaxrd/internal/input/readers.h>
 #include <relaxrd/internal/input/table_rows.h>
+#include <relaxrd/internal/text/spelling.h>
+
+#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 namespace relaxrd::internal
 {
@@ -8,6 +12,15 @@ namespace
 {
 /// Every rank keeps the whole table, which is then some 100 MB.
 constexpr std::size_t most_rows = 1 << 22;
+
+using Pairs = std::vector<std::array<double, 2>>;
+
+/// The first two set the direction.
+bool keeps_order(const Pairs &pairs, double next)
+{
+  return pairs.empty() || (next != pairs.back()[0] &&
+                           (pairs.size() == 1 || (next > pairs.back()[0]) == (pairs[1][0] > pairs[0][0])));
+}
 
 /// The columns of the argument and of the value.
 std::array<std::size_t, 2> choose_columns(const TableFormat &format, const Wanted &wanted)
@@ -31,29 +44,102 @@ std::array<std::size_t, 2> choose_columns(const TableFormat &format, const Wante
            format.title_line, excerpt(wanted.name), excerpts(format.titles));
   return {first, *named};
 }
+
+Pairs pairs_in_text(const ChosenData &chosen)
+{
+  std::ifstream file = chosen.open();
+  TableRows rows(file);
+  const auto [argument, value] = choose_columns(rows.format(), chosen.wanted);
+  Pairs pairs;
+  while (rows.next())
+  {
+    const double a = rows.value(argument);
+    if (!keeps_order(pairs, a))
+      refuse("line {}: the first column must {}, but {} follows {}. Sort the rows, and write a jump as two "
+             "rows close together.",
+             rows.line(), pairs.back()[0] < pairs[0][0] ? "go on decreasing" : "increase", a,
+             pairs.back()[0]);
+    if (pairs.size() == most_rows)
+      refuse("there are more than the limit of {} rows.", most_rows);
+    pairs.push_back({a, rows.value(value)});
+  }
+  rows.check_marks();
+  return pairs;
+}
+
+/// Its coordinates, or else the only other list of its length.
+const StoredArray &arguments_of(const ArrayFile &file, const StoredArray &list)
+{
+  const std::size_t place = list.long_dimensions()[0];
+  if (const StoredArray *tied = coordinates_of(file, list, place))
+    return *tied;
+  std::vector<const StoredArray *> others;
+  for (const StoredArray &other : file.arrays)
+    if (&other != &list && other.is_list() &&
+        std::ranges::count(other.shape(), list.dimensions[place].size) > 0 &&
+        file.beside(list, leaf(other.path)) == &other)
+      others.push_back(&other);
+  if (others.size() > 1)
+    std::erase_if(others, [](const StoredArray *other) {
+      const std::string name = folded(leaf(other->path));
+      return name != "x" && name != "t" && name != "time";
+    });
+  if (others.size() != 1)
+    refuse("the dataset {} has no coordinates to serve as the table's arguments. Put one list of its length "
+           "beside it, named x or t.",
+           excerpt(list.path));
+  return *others[0];
+}
+
+Pairs pairs_in_arrays(const ChosenData &chosen)
+{
+  const ArrayFile file = chosen.arrays();
+  const StoredArray &array = file.choose(chosen.wanted);
+  std::vector<Index> shape = array.shape();
+  std::erase(shape, 1);
+  if (shape.size() != 1 && (shape.size() != 2 || std::ranges::count(shape, 2) == 0))
+    refuse("the dataset {} has {} values, but a table is a list with its coordinates, or a matrix of two "
+           "columns or rows.",
+           excerpt(array.path), fmt::join(array.shape(), " x "));
+  const std::size_t n = std::ranges::max(shape);
+  if (n > most_rows)
+    refuse("there are more than the limit of {} rows.", most_rows);
+  std::vector<double> numbers(shape.size() * n);
+  file.stream(array, false)->read(numbers);
+  if (shape.size() == 1)
+  {
+    const StoredArray &list = arguments_of(file, array);
+    const std::vector<double> arguments = read_coordinates(file, list, {});
+    if (arguments.size() != n)
+      refuse("the dataset's {} values do not match the {} coordinates {}.", n, arguments.size(),
+             excerpt(list.path));
+    numbers.insert(numbers.begin(), arguments.begin(), arguments.end());
+  }
+
+  // Two by two, the rows are the pairs. MATLAB stores those apart.
+  const bool is_paired = shape.size() == 2 && (n == 2 ? !array.is_from_matlab() : shape[1] == 2);
+  Pairs pairs;
+  for (std::size_t k = 0; k < n; ++k)
+  {
+    const double a = numbers[is_paired ? 2 * k : k];
+    if (!keeps_order(pairs, a))
+      refuse("the arguments in the dataset {} repeat or turn back at [{}].", excerpt(array.path), k);
+    pairs.push_back({a, numbers[is_paired ? 2 * k + 1 : n + k]});
+  }
+  return pairs;
+}
 } // namespace
 
-std::vector<std::array<double, 2>> read_two_columns(const std::filesystem::path &path,
-                                                    const std::string &name)
+Pairs read_two_columns(const std::filesystem::path &path, const std::string &name)
 {
   const ChosenData chosen(path, name);
   return blaming(chosen.path.string(), [&] {
-    std::ifstream file = chosen.open();
-    TableRows rows(file);
-    const auto [argument, value] = choose_columns(rows.format(), chosen.wanted);
-    std::vector<std::array<double, 2>> pairs;
-    while (rows.next())
-    {
-      const double a = rows.value(argument);
-      if (!pairs.empty() && a <= pairs.back()[0])
-        refuse("line {}: the first column must increase, but {} follows {}. Sort the rows, and write a jump "
-               "as two rows close together.",
-               rows.line(), a, pairs.back()[0]);
-      if (pairs.size() == most_rows)
-        refuse("there are more than the limit of {} rows.", most_rows);
-      pairs.push_back({a, rows.value(value)});
-    }
-    rows.check_marks();
+    const FileKind kind = chosen.kind();
+    if (kind == FileKind::png)
+      refuse("a picture has no arguments, so it makes no table. List it in Equation/Maps.");
+    Pairs pairs = kind == FileKind::text ? pairs_in_text(chosen) : pairs_in_arrays(chosen);
+    if (!pairs.empty() && pairs.back()[0] < pairs[0][0])
+      std::ranges::reverse(pairs);
     return pairs;
   });
 }

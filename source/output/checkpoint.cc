@@ -23,14 +23,30 @@ using Identity = std::map<std::string, std::string>;
 /// Everything but the state, by the names of the datasets.
 struct Arrays
 {
-  std::map<std::string, std::vector<double>> numbers{{"time", {}},           {"grid/cells", {}},
-                                                     {"grid/lower", {}},     {"grid/upper", {}},
-                                                     {"numbers/values", {}}, {"history/rows", {}}};
-  std::map<std::string, std::vector<std::string>> texts{{"grid/geometry", {}},
-                                                        {"numbers/keys", {}},
-                                                        {"identity/keys", {}},
-                                                        {"identity/values", {}},
-                                                        {"history/columns", {}}};
+  std::map<std::string, std::vector<double>> numbers{
+      {"time", {}},           {"grid/cells", {}},   {"grid/lower", {}},        {"grid/upper", {}},
+      {"numbers/values", {}}, {"history/rows", {}}, {"history/snapshots", {}}, {"sketch/rows", {}}};
+  std::map<std::string, std::vector<std::string>> texts{{"grid/geometry", {}},   {"numbers/keys", {}},
+                                                        {"identity/keys", {}},   {"identity/values", {}},
+                                                        {"history/columns", {}}, {"sketch/columns", {}}};
+
+  void add(const std::string &group, const Series &series)
+  {
+    texts[group + "/columns"] = series.columns;
+    std::vector<double> &rows = numbers[group + "/rows"];
+    for (const std::vector<double> &row : series.rows)
+      rows.insert(rows.end(), row.begin(), row.end());
+  }
+
+  Series series(const std::string &group) const
+  {
+    Series found{texts.at(group + "/columns"), {}};
+    const std::vector<double> &rows = numbers.at(group + "/rows");
+    const Index width = std::ssize(found.columns);
+    for (auto row = rows.begin(); width > 0 && rows.end() - row >= width; row += width)
+      found.rows.emplace_back(row, row + width);
+    return found;
+  }
 };
 
 std::string field_name(int f)
@@ -57,10 +73,9 @@ Arrays to_arrays(const Grid &grid, const Checkpoint &checkpoint)
     texts["identity/keys"].push_back(key);
     texts["identity/values"].push_back(value);
   }
-  texts["history/columns"] = checkpoint.history.columns;
-  std::vector<double> &rows = numbers["history/rows"];
-  for (const std::vector<double> &row : checkpoint.history.rows)
-    rows.insert(rows.end(), row.begin(), row.end());
+  arrays.add("history", checkpoint.history.series);
+  arrays.add("sketch", checkpoint.history.sketch.series);
+  numbers["history/snapshots"] = checkpoint.history.snapshot_times;
   return arrays;
 }
 
@@ -76,15 +91,10 @@ std::map<std::string, Value> zip(const std::vector<std::string> &keys, const std
 Checkpoint from_arrays(const Arrays &arrays)
 {
   const auto &[numbers, texts] = arrays;
-  Checkpoint checkpoint{numbers.at("time").at(0),
-                        zip(texts.at("numbers/keys"), numbers.at("numbers/values")),
-                        zip(texts.at("identity/keys"), texts.at("identity/values")),
-                        {texts.at("history/columns"), {}}};
-  const std::vector<double> &rows = numbers.at("history/rows");
-  const Index width = std::ssize(checkpoint.history.columns);
-  for (auto row = rows.begin(); width > 0 && rows.end() - row >= width; row += width)
-    checkpoint.history.rows.emplace_back(row, row + width);
-  return checkpoint;
+  return {numbers.at("time").at(0),
+          zip(texts.at("numbers/keys"), numbers.at("numbers/values")),
+          zip(texts.at("identity/keys"), texts.at("identity/values")),
+          {arrays.series("history"), numbers.at("history/snapshots"), {arrays.series("sketch")}}};
 }
 
 void begin_file(std::optional<Hdf5Writer> &writer, AtomicFile &file, const Arrays &arrays, const Grid &grid,
@@ -102,12 +112,15 @@ void begin_file(std::optional<Hdf5Writer> &writer, AtomicFile &file, const Array
     }
 
   writer.emplace(file, payload, n_objects, seal_size);
-  const std::size_t width = arrays.texts.at("history/columns").size();
   for (const auto &[name, values] : arrays.numbers)
-    if (name == "history/rows" && width > 0)
+  {
+    const std::string group = name.substr(0, name.find('/'));
+    if (const std::size_t width = name == group + "/rows" ? arrays.texts.at(group + "/columns").size() : 0;
+        width > 0)
       writer->add_numbers(name, values, {values.size() / width, width});
     else
       writer->add_numbers(name, values);
+  }
   for (const auto &[name, texts] : arrays.texts)
     writer->add_texts(name, texts);
   for (int f = 0; f < n_fields; ++f)
@@ -118,9 +131,9 @@ void begin_file(std::optional<Hdf5Writer> &writer, AtomicFile &file, const Array
 class Reader
 {
 public:
-  explicit Reader(std::filesystem::path file_path) : path(std::move(file_path))
+  explicit Reader(std::filesystem::path file_path)
+    : path(std::move(file_path)), version(verify_checkpoint(path))
   {
-    verify_checkpoint(path);
     file = hdf5::open_file(path.c_str(), H5F_ACC_RDONLY);
     check(file);
   }
@@ -136,6 +149,9 @@ public:
         texts.emplace_back(text ? text : "");
         H5free_memory(text);
       }
+    // In version 1 each row is that of a snapshot.
+    if (version == 1)
+      arrays.numbers["history/snapshots"] = arrays.series("history").column(0);
     return arrays;
   }
 
@@ -174,6 +190,8 @@ private:
   template <typename Value>
   std::vector<Value> read_all(const std::string &name, hid_t type) const
   {
+    if (version == 1 && (name == "history/snapshots" || name.starts_with("sketch/")))
+      return {};
     const Handle dataset = open(name);
     std::vector<Value> values(H5Sget_simple_extent_npoints(Handle(H5Dget_space(dataset))));
     if (!values.empty())
@@ -181,8 +199,9 @@ private:
     return values;
   }
 
-  hdf5::Silence silence;
+  hdf5::Turn turn;
   std::filesystem::path path;
+  int version;
   Handle file;
 };
 
@@ -205,14 +224,16 @@ void check_same(const std::filesystem::path &path, std::string_view what, const 
                     path.string(), what, stored, wanted));
 }
 
-void check_identity(const std::filesystem::path &path, const Identity &stored, const Identity &wanted)
+void check_identity(const std::filesystem::path &path, const Identity &stored, const Identity &wanted,
+                    std::optional<std::string_view> may_be_new)
 {
   const auto entry = [](const Identity &identity, const std::string &key) {
     return identity.contains(key) ? fmt::format("'{}'", identity.at(key)) : "not set";
   };
   for (const Identity *identity : {&wanted, &stored})
     for (const auto &[key, value] : *identity)
-      check_same(path, key, entry(stored, key), entry(wanted, key));
+      if (stored.contains(key) || !may_be_new || !key.starts_with(*may_be_new))
+        check_same(path, key, entry(stored, key), entry(wanted, key));
 }
 
 /// The same condition may put a centre on the other side of the edge, on another machine.
@@ -264,7 +285,8 @@ void write_checkpoint(const std::filesystem::path &path, const Partition &partit
 }
 
 Checkpoint read_checkpoint(const std::filesystem::path &path, const Partition &partition,
-                           const Identity &identity, int n_fields, std::span<double> state)
+                           const Identity &identity, int n_fields, std::span<double> state,
+                           std::optional<std::string_view> may_be_new)
 {
   const Communicator &ranks = partition.communicator();
   std::optional<Reader> reader;
@@ -272,7 +294,7 @@ Checkpoint read_checkpoint(const std::filesystem::path &path, const Partition &p
   ranks.on_root([&] {
     arrays = reader.emplace(path).arrays();
     check_same(path, "the grid", describe_grid(arrays), describe_grid(to_arrays(partition.grid(), {})));
-    check_identity(path, from_arrays(arrays).identity, identity);
+    check_identity(path, from_arrays(arrays).identity, identity, may_be_new);
     check_same(path, "the number of fields (species and their relaxation variables)",
                std::to_string(reader->n_fields()), std::to_string(n_fields));
   });

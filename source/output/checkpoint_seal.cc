@@ -12,7 +12,7 @@ namespace relaxrd::internal
 {
 namespace
 {
-constexpr std::uint64_t format_version = 1;
+constexpr std::uint64_t format_version = 2;
 constexpr std::string_view title = "relaxrd checkpoint\n";
 
 /// A file as it is on disk.
@@ -42,10 +42,10 @@ Contents read_contents(const std::filesystem::path &path)
   return contents;
 }
 
-std::string seal_for(const Contents &contents)
+std::string seal_for(const Contents &contents, std::uint64_t version)
 {
-  std::string seal = fmt::format("{}version {}\nbytes {}\ncrc32 {:08x}\n", title, format_version,
-                                 contents.size, contents.checksum);
+  std::string seal =
+      fmt::format("{}version {}\nbytes {}\ncrc32 {:08x}\n", title, version, contents.size, contents.checksum);
   seal.resize(seal_size, '\0');
   return seal;
 }
@@ -67,12 +67,13 @@ std::string fault(const Contents &contents)
     return "is damaged, or is no checkpoint of this program";
   if (seal.size() < seal_size)
     return fmt::format("is truncated: it has only {} bytes", contents.size);
-  if (const std::uint64_t version = stated(seal, "\nversion "); version > format_version)
-    return fmt::format("has format version {}, and needs a later relaxrd: this one reads version {}", version,
-                       format_version);
+  const std::uint64_t version = stated(seal, "\nversion ");
+  if (version > format_version)
+    return fmt::format("has format version {}, and needs a later relaxrd: this one reads up to version {}",
+                       version, format_version);
   if (const std::uint64_t size = stated(seal, "\nbytes "); size > contents.size)
     return fmt::format("is truncated: it has {} of {} bytes", contents.size, size);
-  if (seal != seal_for(contents))
+  if (version == 0 || seal != seal_for(contents, version))
     return "is damaged or was altered: its checksum does not match";
   return {};
 }
@@ -84,10 +85,10 @@ void seal_checkpoint(AtomicFile &file)
   if (contents.error != 0)
     throw RunError(fmt::format("Cannot read back {}: {}.", file.temporary_path().string(),
                                std::generic_category().message(contents.error)));
-  file.overwrite(0, seal_for(contents));
+  file.overwrite(0, seal_for(contents, format_version));
 }
 
-void verify_checkpoint(const std::filesystem::path &path)
+int verify_checkpoint(const std::filesystem::path &path)
 {
   const Contents contents = read_contents(path);
   if (contents.error == ENOENT)
@@ -100,5 +101,6 @@ void verify_checkpoint(const std::filesystem::path &path)
   if (const std::string problem = fault(contents); !problem.empty())
     throw InputError(
         fmt::format("The checkpoint {} {}. Run without --resume to start again.", path.string(), problem));
+  return static_cast<int>(stated(contents.seal, "\nversion "));
 }
 } // namespace relaxrd::internal

@@ -9,8 +9,7 @@ namespace
 {
 constexpr int layer_tag = 7302;
 
-// deal.II needs about 200 bytes for each node that it writes at once.
-constexpr Index nodes_per_batch = 1 << 17;
+/// Of a cube, by the dimension. One is held at a time, and has about 1e5 nodes.
 constexpr std::array<Index, 3> longest_edge{100000, 320, 44};
 
 /// The cells whose values a rank's nodes take.
@@ -115,29 +114,51 @@ bool has_mesh(const Partition &partition, int rank)
   return partition.inside().count(cells_shown(partition, rank)) > 0;
 }
 
-void for_each_batch_of_cubes(const Partition &partition,
-                             const std::function<void(const std::vector<Cube> &)> &visit)
+Box Cube::elements(int dim) const
+{
+  Box lows = nodes;
+  for (int a = 0; a < dim; ++a)
+    --lows.end[a];
+  return lows;
+}
+
+void for_each_element(const Cube &cube, int dim, const std::function<void(const Cube &)> &visit)
+{
+  for_each_cell(cube.elements(dim), [&](const Cell &low) {
+    Box nodes = cube.nodes;
+    for (int a = 0; a < dim; ++a)
+      nodes = nodes.with(a, low[a], low[a] + 2);
+    visit({nodes, intersection(nodes, cube.cells)});
+  });
+}
+
+bool needs_double_precision(const Grid &grid)
+{
+  // Of a spacing. Gradients that a viewer takes err by as much.
+  constexpr double visible_share = 1e-3;
+  for (int a = 0; a < grid.dim; ++a)
+  {
+    const double reach = std::max(-grid.lower[a], grid.upper[a]);
+    using Single = std::numeric_limits<float>;
+    if (reach > Single::max() ||
+        std::max<double>(reach * Single::epsilon() / 2, Single::min()) > visible_share * grid.spacing(a))
+      return true;
+  }
+  return false;
+}
+
+std::vector<Cube> cubes_of(const Partition &partition)
 {
   const Grid &grid = partition.grid();
   Box elements = partition.owned();
   if (!has_mesh(partition, partition.communicator().rank()))
-    return;
+    return {};
   for (int a = 0; a < grid.dim; ++a)
     if (elements.begin[a] == 0)
       elements.begin[a] = -1;
 
-  std::vector<Cube> batch;
-  Index n_nodes = 0;
-  const auto add = [&](const Cube &cube) {
-    if (n_nodes + cube.nodes.size() > nodes_per_batch)
-    {
-      visit(batch);
-      batch.clear();
-      n_nodes = 0;
-    }
-    batch.push_back(cube);
-    n_nodes += cube.nodes.size();
-  };
+  std::vector<Cube> cubes;
+  const auto add = [&](const Cube &cube) { cubes.push_back(cube); };
   if (partition.inside().is_full())
     for_each_cube(elements, grid.dim, [&](const Box &nodes) {
       add({nodes, intersection(nodes, grid.box())});
@@ -146,7 +167,7 @@ void for_each_batch_of_cubes(const Partition &partition,
     for_each_cube_inside(elements,
                          static_cast<Index>(std::bit_floor<std::size_t>(longest_edge[grid.dim - 1])),
                          partition, add);
-  visit(batch);
+  return cubes;
 }
 
 NodeValues::NodeValues(const Snapshot &snapshot) : source(snapshot)

@@ -11,7 +11,6 @@ namespace relaxrd::internal
 {
 namespace
 {
-constexpr std::size_t most_species = 9;
 constexpr Index most_on_a_curve = 2000, most_on_a_side = 400;
 
 /// Of the layers across an axis that hold a part of the region, the one nearest to the middle.
@@ -64,11 +63,6 @@ private:
   Box picks;
 };
 
-std::string axis_label(const Grid &grid, int axis)
-{
-  return grid.radial_power(axis) > 0 ? "x (radius)" : std::string(axis_names[axis]);
-}
-
 CurvePlot curves(const Snapshot &snapshot, std::size_t s)
 {
   const Grid &grid = snapshot.partition.grid();
@@ -104,10 +98,20 @@ MapPlot map(const Snapshot &snapshot, std::size_t s, int flat_axis)
 }
 } // namespace
 
+std::string axis_label(const Grid &grid, int axis)
+{
+  return grid.radial_power(axis) > 0 ? "x (radius)" : std::string(axis_names[axis]);
+}
+
+std::vector<double> thinned(const Partition &partition, std::span<const double> field, Index most)
+{
+  return Selection(partition, most).values(field);
+}
+
 Figure snapshot_figure(const Snapshot &snapshot)
 {
   const int dim = snapshot.partition.grid().dim;
-  const std::size_t n = std::min(snapshot.species.size(), most_species);
+  const std::size_t n = std::min(snapshot.species.size(), most_drawn_species);
   Figure figure{fmt::format("t = {:.6g}", snapshot.time), dim == 1 || (dim == 2 && n == 4) ? 2 : 3};
   for (std::size_t s = 0; s < n; ++s)
     if (dim == 1)

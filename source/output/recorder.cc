@@ -7,6 +7,7 @@
 #include <relaxrd/internal/output/report.h>
 #include <relaxrd/internal/output/run_directory.h>
 #include <relaxrd/internal/output/summary_json.h>
+#include <relaxrd/internal/output/vtu.h>
 
 #include <fmt/core.h>
 
@@ -34,10 +35,10 @@ std::string entries_on_disk(const fs::path &directory, const History &history)
 {
   std::string entries;
   std::error_code ignored;
-  for (std::size_t k = 0; k < history.rows.size(); ++k)
+  for (std::size_t k = 0; k < history.snapshot_times.size(); ++k)
     for (const std::string &name : {file_names::snapshot(k, "vtu"), file_names::snapshot(k, "pvtu")})
       if (fs::exists(directory / name, ignored))
-        entries += collection_entry(history.rows[k].front(), name);
+        entries += collection_entry(history.snapshot_times[k], name);
   return entries;
 }
 } // namespace
@@ -48,6 +49,7 @@ struct Recorder::Implementation
   Communicator ranks;
   std::vector<std::function<void(const Snapshot &)>> writers;
   VtuWriter vtu;
+  std::size_t n_rows = 0; ///< In history.csv.
 
   // On the root only.
   std::optional<RunDirectory> hold;
@@ -93,11 +95,11 @@ struct Recorder::Implementation
       collection.emplace(directory / file_names::collection, collection_head + entries, collection_tail);
   }
 
-  void extend_history(const History &history)
+  void extend_history(const Series &history)
   {
     std::string rows;
-    for (const std::vector<double> &row : history.rows)
-      rows += csv_row(row);
+    for (std::size_t k = n_rows; k < history.rows.size(); ++k)
+      rows += csv_row(history.rows[k]);
     if (history_file)
       history_file->append(rows);
     else
@@ -141,23 +143,29 @@ void Recorder::resume(const std::string &parameters_text, const History &history
   self.ranks.on_root([&] {
     const RunDirectory &hold = self.hold.emplace(self.directory);
     // The lists shrink first, so that they never name a file that is gone.
-    self.extend_history(history);
+    self.extend_history(history.series);
     const std::string entries = entries_on_disk(self.directory, history);
     std::error_code ignored;
     if (!entries.empty() || fs::exists(self.directory / file_names::collection, ignored))
       self.extend_collection(entries);
-    hold.rewind(history.rows.size());
+    hold.rewind(history.snapshot_times.size());
     write_file(self.directory / file_names::parameters, parameters_text);
   });
+  self.n_rows = history.series.rows.size();
 }
 
-void Recorder::write(const Snapshot &snapshot, const std::vector<std::string> &columns,
-                     const std::vector<double> &row)
+void Recorder::write(const Snapshot &snapshot)
+{
+  for (const auto &write : implementation->writers)
+    write(snapshot);
+}
+
+void Recorder::write_rows(const Series &history)
 {
   Implementation &self = *implementation;
-  for (const auto &write : self.writers)
-    write(snapshot);
-  self.ranks.on_root([&] { self.extend_history({columns, {row}}); });
+  if (history.rows.size() > self.n_rows)
+    self.ranks.on_root([&] { self.extend_history(history); });
+  self.n_rows = history.rows.size();
 }
 
 void Recorder::flush()

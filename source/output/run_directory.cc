@@ -6,10 +6,12 @@
 
 #include <fcntl.h>
 #include <sys/file.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include <charconv>
 #include <fstream>
+#include <utility>
 
 namespace relaxrd::internal
 {
@@ -32,6 +34,35 @@ bool holds_text(const fs::path &path, const std::string &text)
   return std::string(std::istreambuf_iterator<char>(file), {}) == text;
 }
 
+/// NFS shares a lock between machines only if it is on a regular file that is open for writing.
+int take_lock(const fs::path &directory)
+{
+  const int descriptor = ::open((directory / file_names::lock).c_str(), O_RDWR | O_CREAT | O_CLOEXEC, 0666);
+  if (descriptor < 0)
+    check({errno, std::generic_category()}, "write to the output directory", directory);
+
+  // Any other error means a file system without locks, which is no reason to refuse the run.
+  if (::flock(descriptor, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK)
+  {
+    ::close(descriptor);
+    throw InputError(
+        fmt::format("Another run is writing to {}. Wait for it, or choose another directory with --output.",
+                    directory.string()));
+  }
+  return descriptor;
+}
+
+/// False only if an open file has plainly lost this name.
+bool is_named(int descriptor, const fs::path &path)
+{
+  struct stat open
+  {
+  }, named{};
+  if (::stat(path.c_str(), &named) != 0)
+    return errno != ENOENT;
+  return ::fstat(descriptor, &open) != 0 || open.st_ino == named.st_ino;
+}
+
 /// Later runs get higher numbers, even if the user has deleted some folders.
 std::string new_archive_name(const std::vector<std::string> &names)
 {
@@ -46,29 +77,23 @@ std::string new_archive_name(const std::vector<std::string> &names)
 }
 } // namespace
 
-RunDirectory::RunDirectory(fs::path path) : directory(std::move(path))
+RunDirectory::RunDirectory(fs::path path, NameTest is_ours) : directory(std::move(path)), is_ours(is_ours)
 {
   std::error_code error;
   fs::create_directories(directory, error);
   check(error, "create the output directory", directory);
-  if (::access(directory.c_str(), W_OK | X_OK) == 0)
-    lock = ::open(directory.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC);
-  if (lock < 0)
-    check({errno, std::generic_category()}, "write to the output directory", directory);
-
-  // Any other error means a file system without locks, which is no reason to refuse the run.
-  if (::flock(lock, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK)
+  // The last holder may remove the file between its opening and its locking.
+  while (lock < 0)
   {
-    ::close(lock);
-    throw InputError(
-        fmt::format("Another run is writing to {}. Wait for it, or choose another directory with "
-                    "--output.",
-                    directory.string()));
+    lock = take_lock(directory);
+    if (!is_named(lock, directory / file_names::lock))
+      ::close(std::exchange(lock, -1));
   }
 }
 
 RunDirectory::~RunDirectory()
 {
+  ::unlink((directory / file_names::lock).c_str());
   ::close(lock);
 }
 
@@ -98,7 +123,7 @@ void RunDirectory::check_spares(const fs::path &input, const std::string &parame
   for (const fs::path &file : {fs::absolute(named, ignored), fs::canonical(named, ignored)})
   {
     const std::string name = file.filename();
-    if (!file_names::is_output(name) || !fs::equivalent(file.parent_path(), directory, ignored))
+    if (!is_ours(name) || !fs::equivalent(file.parent_path(), directory, ignored))
       continue;
     const bool repeats_a_run =
         name == file_names::parameters &&
@@ -119,7 +144,7 @@ std::optional<fs::path> RunDirectory::set_aside_earlier_run() const
   for (const std::string &name : names)
     if (file_names::is_temporary(name))
       remove(name);
-    else if (file_names::is_output(name))
+    else if (is_ours(name))
     {
       if (!archive)
       {

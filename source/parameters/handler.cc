@@ -47,7 +47,7 @@ std::string print_values(const Values &values)
   declare_keys(handler, 0);
   for (const Key &key : keys())
   {
-    std::string text = boost::replace_all_copy(values.text(key.path()), "#", "\\#");
+    std::string text = boost::replace_all_copy(values.text(key.path()), "#", spelt_hash);
     handler.enter_subsection(key.section);
     handler.set(key.name, text.ends_with('\\') ? text + " #" : text);
     handler.leave_subsection();

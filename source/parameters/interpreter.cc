@@ -14,14 +14,6 @@ namespace
 {
 constexpr std::size_t most_constants = 10000, longest_name = 100;
 
-double finite_value(std::string_view text, const Symbols &symbols)
-{
-  const double value = parse_expression(text, symbols)({});
-  if (!std::isfinite(value))
-    refuse("{} is not a finite number.", excerpt(text));
-  return value;
-}
-
 std::vector<std::pair<std::string, double>> read_constants(std::string_view list)
 {
   std::vector<std::pair<std::string, double>> constants;
@@ -53,6 +45,14 @@ Expression parse_expression(std::string_view text, const Symbols &symbols)
   {
     refuse("in {}, {}", excerpt(text), error.what());
   }
+}
+
+double finite_value(std::string_view text, const Symbols &symbols)
+{
+  const double value = parse_expression(text, symbols)({});
+  if (!std::isfinite(value))
+    refuse("{} is not a finite number.", excerpt(text));
+  return value;
 }
 
 void check_name(std::string_view name, int dim)

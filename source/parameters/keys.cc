@@ -38,7 +38,8 @@ std::vector<Key> declare()
      "`name = file: PATH, ...`: functions of the place, from any file that Initial value reads. The place is x, y, z, "
      "the maps and `cell_mean(...)`."},
     {"Equation", "Tables", "", embedded,
-     "`name = file: PATH, ...`: two columns, called as `name(a)`. Linear between the rows, and constant past the ends."},
+     "`name = file: PATH, ...`: arguments and values, as text or in any array file, called as `name(a)`. Linear between the "
+     "rows, and constant past the ends."},
     {"Equation", "Capacity", "1", each,
      "c > 0 in c u_t + div(b u + f - m grad psi) = div(D grad p) + g, a function of the place."},
     {"Equation", "Diffusivity", "1", each,
@@ -54,7 +55,7 @@ std::vector<Key> declare()
     {"Equation", "Drift mobility", "", each,
      "m, a function of the same, for a Drift potential. If empty, the species itself."},
     {"Equation", "Initial value", "", required | Key::per_species,
-     "A function of the place, t, `rand()` and `randn()`, or `file: PATH` for a CSV, HDF5 or PNG file. "
+     "A function of the place, t, `rand()` and `randn()`, or `file: PATH` for a CSV, NetCDF, HDF5, MATLAB or PNG file. "
      "`file: PATH#NAME` picks a column or dataset."},
     {"Equation", "Exact solution", "", Key::per_species,
      "A function of the place and t, or `none`. If given, errors are reported."},
@@ -110,7 +111,11 @@ std::vector<Key> declare()
      "Seconds of wall time between checkpoints. One is also written at the end, and on an interruption."},
     {"Output", "Probes", "", 0, "Points whose values go into history.csv, as in `0, 0; 0.5, 1`."},
     {"Output", "Front level", "", 0,
-     "The value that marks the front in history.csv. If empty, the front is the edge of the support."}});
+     "The value that marks the front in history.csv. If empty, the front is the edge of the support."},
+    {"Output", "History interval", "", 0,
+     "The time between rows of history.csv, which leaves the steps as they are. Each snapshot has a row in any case."},
+    {"Output", "Integrals", "", 0,
+     "`name = formula, ...`, of the species, the place and t. Each is integrated over the domain, into a column of history.csv."}});
   // clang-format on
   return table;
 }

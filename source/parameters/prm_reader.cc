@@ -4,6 +4,8 @@
 #include <relaxrd/internal/text/spelling.h>
 #include <relaxrd/internal/text/strings.h>
 
+#include <boost/algorithm/string/replace.hpp>
+
 #include <algorithm>
 #include <fstream>
 
@@ -13,7 +15,7 @@ namespace fs = std::filesystem;
 
 namespace
 {
-constexpr std::size_t most_bytes = 1 << 24, most_files = 1000, most_depth = 32;
+constexpr std::size_t most_bytes = 1 << 24, most_files = 1000, most_depth = 32, most_warnings = 20;
 constexpr auto none = std::string_view::npos;
 
 /// The first word in lower case, and the rest.
@@ -24,22 +26,21 @@ std::pair<std::string, std::string_view> split_word(std::string_view line)
 }
 
 /// `\#` starts no comment, and nor does the # within the path of `file: data.csv#v`.
-std::string without_comment(std::string_view line)
+std::size_t start_of_comment(std::string_view line)
 {
-  std::string kept;
   bool in_path = false;
   for (std::size_t k = 0; k < line.size(); ++k)
   {
     if (line[k] == ';' || line[k] == ':')
       in_path = line[k] == ':' && (in_path || (k >= 4 && folded(line.substr(k - 4, 4)) == "file"));
-    const bool is_joined = in_path && k + 1 < line.size() && line[k - 1] > ' ' && line[k + 1] > ' ';
+    const bool is_joined = in_path && k + 1 < line.size() && !trimmed(line.substr(k - 1, 1)).empty() &&
+                           !trimmed(line.substr(k + 1, 1)).empty();
     if (line.substr(k, 2) == "\\#")
       ++k;
     else if (line[k] == '#' && !is_joined)
-      break;
-    kept += line[k];
+      return k;
   }
-  return std::string(trimmed(kept));
+  return line.size();
 }
 
 class Reader
@@ -59,8 +60,7 @@ public:
     for (std::size_t start = 0, line = 1; start < text.size();)
     {
       const std::string here = fmt::format("{}:{}", path.string(), line);
-      const std::string statement =
-          blaming(here, [&] { return without_comment(next_statement(text, start, line)); });
+      const std::string statement = next_statement(text, start, line, path);
       if (!statement.empty())
         obey(statement, here, file);
     }
@@ -101,22 +101,32 @@ private:
     return text;
   }
 
-  /// A line, joined with the next while it ends in a backslash.
-  static std::string next_statement(std::string_view text, std::size_t &start, std::size_t &line)
+  /// A line, joined with the next while it ends in a backslash, and then without its comment. So a comment
+  /// may hide the next line, as it does from ParameterHandler.
+  std::string next_statement(std::string_view text, std::size_t &start, std::size_t &line,
+                             const fs::path &path)
   {
-    std::string statement;
-    for (bool goes_on = true, in_comment = false; goes_on && start < text.size(); ++line)
+    std::string joined;
+    std::vector<std::pair<std::size_t, std::size_t>> commands; // Their places in that, and their lines.
+    for (bool goes_on = true; goes_on && start < text.size(); ++line)
     {
       const std::string_view whole = text.substr(start, text.find('\n', start) - start),
                              part = trimmed(whole);
-      if (in_comment && split_word(part).first == "set")
-        refuse("this comment ends in a backslash, which would hide the next line. Remove the backslash.");
+      if (const std::string word = split_word(part).first;
+          !joined.empty() && (word == "set" || word == "subsection" || word == "end" || word == "include"))
+        commands.emplace_back(joined.size(), line);
       start += whole.size() + 1;
       goes_on = part.ends_with('\\');
-      in_comment = in_comment || part.find('#') != none;
-      statement += part.substr(0, part.size() - goes_on);
+      joined += part.substr(0, part.size() - goes_on);
     }
-    return statement;
+    const std::size_t comment = start_of_comment(joined);
+    for (const auto &[place, number] : commands)
+      if (place > comment && values.warnings.size() < most_warnings)
+        values.warnings.push_back(
+            fmt::format("{}:{}: this line is ignored, since the comment before it ends in a backslash. "
+                        "Remove the backslash if the line should count.",
+                        path.string(), number));
+    return boost::replace_all_copy(std::string(trimmed(joined.substr(0, comment))), "\\#", "#");
   }
 
   void obey(std::string_view statement, const std::string &here, File &file)
@@ -168,7 +178,16 @@ private:
 Values read_parameter_file(const fs::path &path)
 {
   Values values;
-  Reader(values).read(path, "");
+  try
+  {
+    Reader(values).read(path, "");
+  }
+  catch (const InputError &error)
+  {
+    if (values.warnings.empty())
+      throw;
+    refuse("{} {}", error.what(), values.warnings.back());
+  }
   return values;
 }
 

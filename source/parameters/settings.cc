@@ -1,10 +1,9 @@
-// The Domain, Scheme, Time and Output sections, and the whole.
+// The Domain, Scheme and Time sections, and the whole.
 #include <relaxrd/internal/expression/lookup_table.h>
 #include <relaxrd/internal/grid/names.h>
 #include <relaxrd/internal/grid/slots.h>
 #include <relaxrd/internal/parameters/interpreter.h>
 #include <relaxrd/internal/parameters/syntax.h>
-#include <relaxrd/internal/text/numbers.h>
 #include <relaxrd/internal/text/spelling.h>
 #include <relaxrd/internal/text/strings.h>
 
@@ -18,7 +17,6 @@ namespace relaxrd::internal
 namespace
 {
 constexpr double most_cells_on_an_axis = 0x1p30, most_cells = 0x1p48;
-constexpr std::size_t most_snapshots = 100000, most_probes = 1000;
 
 void read_axis(const Interpreter &file, int axis, double cells, Grid &grid)
 {
@@ -99,80 +97,6 @@ TimeSettings read_time(const Interpreter &file, const Grid &grid)
   return time;
 }
 
-std::vector<double> read_times(const Interpreter &file, const TimeSettings &time,
-                               std::vector<std::string> &warnings)
-{
-  const double span = time.end - time.start,
-               close = 1e-13 * std::max(std::abs(time.start), std::abs(time.end));
-  const std::string too_many = fmt::format("this is past the limit of {} snapshots.", most_snapshots);
-  std::vector<double> times = file.numbers("Output/Times");
-  file.require(times.size() <= most_snapshots, "Output/Times", too_many);
-  if (std::erase_if(times, [&](double t) { return t < time.start - close || t > time.end + close; }) > 0)
-    warnings.push_back(file.values.origin("Output/Times") + ": times outside the run get no snapshot.");
-
-  if (file.is_given("Output/Interval") || !file.is_given("Output/Times"))
-  {
-    const double interval = file.is_given("Output/Interval") ? file.number("Output/Interval") : span / 10;
-    file.require(interval > 0, "Output/Interval", "it must be positive.");
-    file.require(span / interval <= most_snapshots, "Output/Interval", too_many);
-    // Rounded to 15 digits, so that 3 times 0.1 is the 0.3 that a user means, and that a shorter run ends on.
-    for (int k = 1; k < span / interval; ++k)
-    {
-      const std::string digits = fmt::format("{:.15g}", time.start + k * interval);
-      read_double(digits, times.emplace_back());
-    }
-  }
-
-  std::sort(times.begin(), times.end());
-  std::vector<double> distinct{time.start};
-  for (const double t : times)
-    if (t > distinct.back() + close && t < time.end - close)
-      distinct.push_back(t);
-  distinct.push_back(time.end);
-  return distinct;
-}
-
-std::vector<std::array<double, 3>> read_probes(const Interpreter &file, const Grid &grid)
-{
-  return file.read("Output/Probes", [&](std::string_view list) {
-    std::vector<std::array<double, 3>> probes;
-    for (const std::string_view point : split_list(list, ";"))
-    {
-      const std::vector<std::string_view> entries = split_list(point, ",");
-      if (std::ssize(entries) != grid.dim)
-        refuse("{} is no point in {}D. Put ',' between coordinates, and ';' between points.", excerpt(point),
-               grid.dim);
-      if (probes.emplace_back(); probes.size() > most_probes)
-        refuse("there are more than the limit of {} probes.", most_probes);
-      for (int axis = 0; axis < grid.dim; ++axis)
-        if (const double x = probes.back()[axis] = file.evaluate(entries[axis]);
-            x < grid.lower[axis] || x > grid.upper[axis])
-          refuse("{} is outside the domain.", excerpt(point));
-    }
-    return probes;
-  });
-}
-
-OutputSettings read_output(const Interpreter &file, Settings &settings)
-{
-  OutputSettings output;
-  output.directory =
-      file.is_given("Output/Directory") ? file.values.text("Output/Directory") : "output/" + settings.title;
-  output.times = read_times(file, settings.time, settings.warnings);
-  file.read("Output/Formats", [&](std::string_view list) {
-    if (folded(list) != "none")
-      for (const std::string_view format : split_list(list, ",;"))
-        output.formats.push_back(format_names()[choose(format, format_names())]);
-  });
-  output.checkpoint_interval = file.number("Output/Checkpoint interval");
-  file.require(output.checkpoint_interval >= 0, "Output/Checkpoint interval", "it cannot be negative.");
-  output.probes = read_probes(file, settings.grid);
-  output.probes_origin = file.values.origin("Output/Probes");
-  if (file.is_given("Output/Front level"))
-    output.front_level = file.number("Output/Front level");
-  return output;
-}
-
 /// The initial values, with describe(path) for each file.
 template <typename Describe>
 std::string initial_values(const Settings &settings, const Describe &describe)
@@ -196,6 +120,8 @@ std::map<std::string, std::string> identity(const Interpreter &file, const Setti
       initial_values(settings, [](const auto &path) { return path.filename(); });
   texts["Equation/Maps"] = join_files(settings.maps, false);
   texts["Equation/Tables"] = join_files(settings.tables, false);
+  for (const Integral &integral : settings.output.integrals)
+    texts[identity_of_integral + integral.name] = integral.integrand.text;
   for (auto &[path, text] : texts)
     std::erase_if(text, [](char c) { return c == ' ' || c == '\t'; });
   std::erase_if(texts, [](const auto &entry) { return entry.second.empty(); });
@@ -255,12 +181,12 @@ Settings read_settings(const Values &values, int refinement)
 {
   for (const Key &key : keys())
     if (key.is(Key::required) && values.text(key.path()).empty())
-      refuse("{}: this key is required. Add 'set {} = ...' to subsection {}.", values.origin(key.path()),
-             key.name, key.section);
+      refuse("{}: this key is required. Add 'set {} = ...' to subsection {}.{}{}", values.origin(key.path()),
+             key.name, key.section, values.warnings.empty() ? "" : " ", fmt::join(values.warnings, " "));
 
   const Interpreter file(values, read_dimension(values));
   Settings settings;
-  settings.title = values.files.empty() ? "run" : values.files.front().stem().string();
+  settings.title = title_of(values);
   settings.grid = read_grid(file, refinement);
   settings.region = read_region(file);
   settings.species = read_species(file, settings.grid);
@@ -268,11 +194,12 @@ Settings read_settings(const Values &values, int refinement)
   settings.definitions = file.definitions;
   settings.maps = file.maps;
   settings.tables = file.tables;
-  settings.cell_means = file.words.cell_means();
   settings.table_data = file.words.tables();
   settings.scheme = read_scheme(file, settings.grid);
   settings.time = read_time(file, settings.grid);
+  settings.warnings = values.warnings;
   settings.output = read_output(file, settings);
+  settings.cell_means = file.words.cell_means();
   settings.identity = identity(file, settings);
   settings.cells_origin = values.origin("Domain/Cells");
   warn_of_idle_terms(file, settings);

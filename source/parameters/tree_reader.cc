@@ -4,6 +4,8 @@
 #include <relaxrd/internal/text/strings.h>
 
 #include <boost/algorithm/string/replace.hpp>
+// Without this, a header of the JSON parser prints a note on its own placeholders.
+#define BOOST_BIND_GLOBAL_PLACEHOLDERS
 #include <boost/property_tree/json_parser.hpp>
 #include <boost/property_tree/xml_parser.hpp>
 

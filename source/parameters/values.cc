@@ -2,6 +2,8 @@
 #include <relaxrd/internal/text/refuse.h>
 #include <relaxrd/internal/text/spelling.h>
 
+#include <boost/algorithm/string/replace.hpp>
+
 namespace relaxrd::internal
 {
 namespace
@@ -28,12 +30,15 @@ Values::Values()
 void Values::set(const Key &key, Value value)
 {
   Value &entry = entries.at(key.path()) = std::move(value);
-  blaming(origin(key.path()), [&] {
-    if (entry.text.empty() && !key.default_value.empty())
-      refuse("the value is missing. Give one, or remove the key to get '{}'.", key.default_value);
-    if (!key.choices.empty())
+  boost::replace_all(entry.text, spelt_hash, "#");
+  if (!key.choices.empty())
+    blaming(origin(key.path()), [&] {
+      if (entry.text.empty())
+        refuse("the value is missing. Give one, or remove the key to get '{}'.", key.default_value);
       entry.text = proper_choice(key, entry.text);
-  });
+    });
+  else if (entry.text.empty() && !key.default_value.empty())
+    entry = {key.default_value};
 }
 
 std::string Values::origin(const std::string &path) const

@@ -151,7 +151,8 @@ void draw_cells(const Canvas &canvas, const Frame &frame, int width, int height,
 /// Height over width: the true one, unless the domain is a thin strip.
 double aspect_of(const MapPlot &plot)
 {
-  return std::clamp((plot.y_range[1] - plot.y_range[0]) / (plot.x_range[1] - plot.x_range[0]), 0.125, 4.0);
+  return plot.aspect.value_or(
+      std::clamp((plot.y_range[1] - plot.y_range[0]) / (plot.x_range[1] - plot.x_range[0]), 0.125, 4.0));
 }
 
 void draw(const Canvas &canvas, const Frame &cell, const MapPlot &plot)
@@ -163,8 +164,7 @@ void draw(const Canvas &canvas, const Frame &cell, const MapPlot &plot)
                     cell.top + 28 + std::floor((cell.height - 76 - height) / 2), width, height};
 
   Span span;
-  span.include(plot.colour_range ? std::vector(plot.colour_range->begin(), plot.colour_range->end())
-                                 : plot.values);
+  span.include(plot.values);
   const Axis scale(span.least, span.most);
   std::vector<Colour> colours(plot.values.size()), bar(256);
   std::transform(plot.values.begin(), plot.values.end(), colours.begin(),

@@ -12,7 +12,8 @@ namespace relaxrd::program
 {
 using namespace internal;
 
-const char *const usage = R"(relaxrd solves u_t = div(D grad p(u)) + g(u) for the problem in a parameter file.
+const char *const usage =
+    R"(relaxrd solves c u_t + div(b u + f - m grad psi) = div(D grad p) + g for the problem in a parameter file.
 
   relaxrd FILE [FLAGS]                   run it
   relaxrd --check FILE [FLAGS]           validate it, and print the choices made and the memory needed
@@ -24,12 +25,13 @@ const char *const usage = R"(relaxrd solves u_t = div(D grad p(u)) + g(u) for th
 
 Flags:
   --set "Section/Key=value"  override a key; may be repeated
+  --sweep "c = 2, 4, 6"      a run for each value of a constant, side by side; repeat it for a product
   --output DIR               write there, in place of Output/Directory
   --threads N                for each rank (default: all cores, or 1 under mpirun)
   --resume                   go on from the checkpoint in the output directory
   --quiet                    print only warnings and errors
 
-Exit status: 0 done; 1 the run failed, was interrupted or fell short of E; 2 bad input, with nothing run or written.
+Exit status: 0 done; 1 a run failed, was interrupted or fell short of E; 2 bad input, with nothing run or written.
 )";
 
 namespace
@@ -59,8 +61,8 @@ double relative_error(const std::string &flag, const std::string &text)
 [[noreturn]] void refuse_flag(const std::string &flag)
 {
   const auto guess =
-      nearest(flag, {"--set", "--output", "--threads", "--resume", "--quiet", "--check", "--accuracy",
-                     "--convergence", "--print-parameters", "--help", "--version"});
+      nearest(flag, {"--set", "--sweep", "--output", "--threads", "--resume", "--quiet", "--check",
+                     "--accuracy", "--convergence", "--print-parameters", "--help", "--version"});
   refuse("There is no flag {}. {}", excerpt(flag),
          guess ? "Did you mean " + *guess + '?' : "See relaxrd --help.");
 }
@@ -106,6 +108,8 @@ CommandLine::CommandLine(const std::vector<std::string> &arguments)
     }
     else if (flag == "--set")
       overrides.push_back(value());
+    else if (flag == "--sweep")
+      sweeps.push_back(value());
     else if (flag == "--output")
       output = value();
     else if (flag == "--threads")
@@ -122,10 +126,13 @@ CommandLine::CommandLine(const std::vector<std::string> &arguments)
     refuse("Give a parameter file, as in: relaxrd prm/examples/barenblatt-2d.prm. See relaxrd --help.");
   if (action == convergence && (resume || output))
     refuse("--convergence reads and writes no results, so it takes neither --resume nor --output.");
+  if (action == convergence && !sweeps.empty())
+    refuse("--convergence studies one problem, so it takes no --sweep. Choose the constant with --set.");
   if (action == accuracy && resume)
     refuse("--accuracy makes several runs from the start, so it cannot --resume. To take its result further, "
            "resume the parameters.prm that it left, without --accuracy.");
-  if (action == print_parameters && ((!file.empty() && file != "markdown") || !overrides.empty()))
+  if (action == print_parameters &&
+      ((!file.empty() && file != "markdown") || !overrides.empty() || !sweeps.empty()))
     refuse("--print-parameters prints the defaults, and takes no argument but 'markdown'.");
 }
 } // namespace relaxrd::program

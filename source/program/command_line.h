@@ -25,6 +25,7 @@ struct CommandLine
   Action action = Action::run;
   std::string file; ///< For print_parameters, the format.
   std::vector<std::string> overrides;
+  std::vector<std::string> sweeps;
   std::optional<std::string> output;
   std::optional<int> threads;
   int n_grids = 0;

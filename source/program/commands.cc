@@ -1,12 +1,16 @@
 #include "program/commands.h"
 
+#include <relaxrd/internal/output/file_names.h>
 #include <relaxrd/internal/output/report.h>
 #include <relaxrd/internal/parameters/handler.h>
+#include <relaxrd/internal/parameters/interpreter.h>
 #include <relaxrd/internal/parameters/readers.h>
 #include <relaxrd/internal/simulation/accuracy.h>
 #include <relaxrd/internal/simulation/convergence.h>
+#include <relaxrd/internal/simulation/description.h>
 #include <relaxrd/internal/simulation/memory.h>
 #include <relaxrd/internal/simulation/setup.h>
+#include <relaxrd/internal/simulation/sweep.h>
 #include <relaxrd/internal/text/refuse.h>
 
 #include <fmt/format.h>
@@ -55,11 +59,10 @@ void check(const Run &run, Console &console)
 
 void print_result(const Settings &settings, const Summary &summary, Console &console)
 {
-  const bool has_report = std::ranges::count(settings.output.formats, "png") > 0;
   console.note(fmt::format("{}\nReached {} at t = {:.8g}, in {} steps and {:.3g} s. Results are in {}{}",
                            table(summary.choices), summary.status, summary.time, summary.steps,
                            summary.solve_seconds, settings.output.directory.string(),
-                           has_report ? "; open report.html there." : ""));
+                           settings.output.has_report() ? "; open report.html there." : ""));
   if (summary.accuracy)
     console.note(describe(*summary.accuracy));
 }
@@ -122,6 +125,43 @@ void print_convergence(Values values, int n_grids, const Surroundings &around, C
   if (has_estimates)
     console.print("* With no exact solution, this is the difference from the next finer grid.\n");
 }
+
+void sweep(const CommandLine &command, const Values &file, const Surroundings &around, Console &console)
+{
+  const Cases cases(file, command.sweeps);
+  const std::filesystem::path directory = output_directory(file);
+  // A case that an interruption kept from beginning has no checkpoint.
+  const auto resumes = [&](const Values &values) {
+    std::error_code ignored;
+    return command.resume &&
+           around.ranks.any(exists(output_directory(values) / file_names::checkpoint, ignored));
+  };
+  if (command.action == CommandLine::Action::check)
+  {
+    for (std::size_t k = 0; k < cases.size(); ++k)
+      blaming(cases.name(k), [&] {
+        const Values values = cases.values(k, directory);
+        check(Run(values, around, resumes(values)), console);
+      });
+    return;
+  }
+
+  Process::catch_signals();
+  const SweepResults results =
+      run_cases(file, cases, around, [&](const Values &values, const Surroundings &own) {
+        return command.action == CommandLine::Action::accuracy
+                   ? reach_accuracy(values, {command.wanted_error}, own)
+                   : Run(values, own, resumes(values)).execute();
+      });
+  const std::string where =
+      fmt::format("Results are in {}; open {} there.", directory.string(), file_names::sweep_page);
+  const std::size_t n_ended = std::ranges::count_if(results.cases, &SweepResults::Case::has_ended);
+  if (n_ended < cases.size())
+    throw RunError(fmt::format(
+        "{} of {} cases {}. {}", cases.size() - n_ended, cases.size(),
+        around.is_interrupted() ? "did not end, since the sweep was interrupted" : "failed", where));
+  console.note(where);
+}
 } // namespace
 
 void obey(const CommandLine &command, const Process &process, Console &console)
@@ -143,6 +183,8 @@ void obey(const CommandLine &command, const Process &process, Console &console)
                             [&](const std::string &line) { console.note(line); },
                             [&](const std::string &line) { console.warn(line); }};
   const Values values = read_values(command, process.ranks());
+  if (!command.sweeps.empty())
+    return sweep(command, values, around, console);
   if (command.action == Action::convergence)
   {
     Process::catch_signals();

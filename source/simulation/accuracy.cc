@@ -2,6 +2,7 @@
 #include <relaxrd/internal/output/trial_directory.h>
 #include <relaxrd/internal/parameters/handler.h>
 #include <relaxrd/internal/parameters/interpreter.h>
+#include <relaxrd/internal/simulation/description.h>
 #include <relaxrd/internal/simulation/forecast.h>
 #include <relaxrd/internal/simulation/setup.h>
 #include <relaxrd/internal/text/refuse.h>

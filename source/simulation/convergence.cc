@@ -1,5 +1,6 @@
 #include <relaxrd/exceptions.h>
 #include <relaxrd/internal/simulation/convergence.h>
+#include <relaxrd/internal/simulation/description.h>
 #include <relaxrd/internal/simulation/domain.h>
 #include <relaxrd/internal/simulation/fields.h>
 #include <relaxrd/internal/simulation/memory.h>

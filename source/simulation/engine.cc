@@ -48,17 +48,21 @@ void Engine::prepare_operator(double t)
         "Tracked fronts move between steps, so no rate alone describes them. Advance the solver, or "
         "leave Scheme/Fronts at captured.");
   update_media();
-  space.bounds.adopt(t, stepper.state().data());
+  std::vector<Range> ranges(space.model.size());
+  for (int s = 0; s < space.model.size(); ++s)
+    ranges[s] = space.range_of(field(s).data());
+  space.bounds.adopt(t, stepper.state().data(), ranges);
   system->levels.clear();
 }
 
 void Engine::start(double t)
 {
   update_media();
-  space.bounds.adopt(t, stepper.state().data());
-  space.bounds.check(stepper.state().data());
   const std::vector before(stepper.scales().ranges().begin(), stepper.scales().ranges().end());
-  stepper.start(t);
+  stepper.start(t, [&](std::span<const Range> ranges) {
+    space.bounds.adopt(t, stepper.state().data(), ranges);
+    space.bounds.check(ranges);
+  });
   collapse.start(stepper.scales().ranges(), before);
   if (!has_started)
     system->initialize(t, stepper.state().data());
@@ -81,10 +85,10 @@ void Engine::start_after(double t, const double *before)
 
 // The check comes first, so that the caller has seen and stored the state that it is about, and a run that is
 // resumed from that state ends in the same way.
-void Engine::step(double target)
+void Engine::step(double target, Witness *witness)
 {
   collapse.check(stepper.time(), stepper.state().data(), stepper.scales().ranges());
-  stepper.step(target);
+  stepper.step(target, witness);
 }
 
 void Engine::resume(double t, Archive &archive)

@@ -1,10 +1,15 @@
-#include <relaxrd/internal/simulation/clearances.h>
+#include <relaxrd/internal/grid/names.h>
+#include <relaxrd/internal/simulation/features.h>
 #include <relaxrd/internal/simulation/measurements.h>
 #include <relaxrd/internal/simulation/setup.h>
 #include <relaxrd/internal/simulation/sharp_front.h>
 #include <relaxrd/internal/space/fronts/front_measures.h>
+#include <relaxrd/internal/text/refuse.h>
 
-#include <numeric>
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
+#include <set>
 
 namespace relaxrd::internal
 {
@@ -18,128 +23,11 @@ constexpr Index probe_cells = 6;
 
 constexpr double missing = std::numeric_limits<double>::quiet_NaN();
 
-/// Where between cells -1 and 0 the cubic through four cells takes a value that lies between theirs.
-double crossing(const double *u, double level)
+Norms error_norms(const Discretization &space, int s, const double *u, Buffer reference)
 {
-  double below = 1, above = 2;
-  for (int halving = 0; halving < 40; ++halving)
-  {
-    const double middle = (below + above) / 2;
-    const std::vector<double> weights = interpolation_weights(middle, 4);
-    const bool is_high = std::inner_product(weights.begin(), weights.end(), u - 2, 0.0) > level;
-    (is_high == (u[-1] > level) ? below : above) = middle;
-  }
-  return below - 2;
-}
-
-/// The same for the line through two cells.
-double linear_crossing(const double *u, double level)
-{
-  return (level - u[0]) / (u[0] - u[-1]);
-}
-
-/// Twice the change over a cell, from those of its two neighbours that are joined to it.
-double double_difference(const double *u, Index stride, bool has_below, bool has_above)
-{
-  return (u[has_above ? stride : 0] - u[has_below ? -stride : 0]) * (has_below && has_above ? 1 : 2);
-}
-
-struct Features
-{
-  double front = -infinity; ///< In cells from the first centre.
-  double slope = 0;
-};
-
-Features find_features(Discretization &space, const double *field, double threshold,
-                       std::optional<double> level)
-{
-  const Grid &grid = space.grid();
-  const auto is_behind = [&](double u) { return level ? u > *level : std::abs(u) > threshold; };
-  const Cell &stride = space.tiling.stride();
-  const std::array scale{0.5 / grid.spacing(0), 0.5 / grid.spacing(1), 0.5 / grid.spacing(2)};
-  const Clearances clear(space);
-  Features found;
-  visit_tiles(space, field, [&](const Tile &tile, const double *values) {
-    space.partition.stored().for_each_segment(tile.box, [&](const Cell &first, Index i, Index length) {
-      const double *u = values + space.tiling.offset(tile, first);
-      for (Index j = first[0]; j < first[0] + length; ++j, ++u, ++i)
-      {
-        double square = 0;
-        for (int axis = 0; axis < grid.dim; ++axis)
-          square += std::pow(
-              double_difference(u, stride[axis], clear.below(axis, i) > 0, clear.above(axis, i) > 0) *
-                  scale[axis],
-              2);
-        found.slope = std::max(found.slope, square);
-        if (j == 0 || j <= found.front || clear.below(0, i) == 0 || is_behind(u[-1]) == is_behind(u[0]))
-          continue;
-        const auto locate = clear.below(0, i) > 1 && clear.above(0, i) > 0 ? crossing : linear_crossing;
-        found.front = std::max(found.front, j + (level ? locate(u, *level) : -0.5));
-      }
-    });
-  });
-  return {space.ranks().max(found.front), std::sqrt(space.ranks().max(found.slope))};
-}
-
-double probe(const Discretization &space, int s, std::span<const double> field, const Place &point)
-{
-  const double part =
-      own_part(stencil_at(space.grid(), space.region.get(), point, probe_cells), space.partition, field);
-  return space.bounds.interval(s).clamp(space.ranks().sum(part));
-}
-} // namespace
-
-double own_part(const Stencil &stencil, const Partition &partition, std::span<const double> field)
-{
-  double sum = 0;
-  for (std::size_t k = 0; k < stencil.cells.size(); ++k)
-    if (const Index offset = partition.stored().offset(stencil.cells[k]); offset >= 0)
-      sum += stencil.weights[k] * field[offset];
-  return sum;
-}
-
-Stencil stencil_at(const Grid &grid, const Region *region, const Place &point, Index most_cells)
-{
-  const auto along = [&](int axis) { return Interpolation(grid, axis, point[axis], most_cells); };
-  const std::array axes{along(0), along(1), along(2)};
-  Box box;
-  for (int axis = 0; axis < 3; ++axis)
-    box = box.with(axis, axes[axis].first, axes[axis].first + std::ssize(axes[axis].weights));
-  if (region && !is_plain(*region, box))
-    return fitted_stencil(*region, point);
-
-  Stencil stencil;
-  for_each_cell(box, [&](const Cell &cell) {
-    double weight = 1;
-    for (int axis = 0; axis < 3; ++axis)
-      weight *= axes[axis].weights[cell[axis] - box.begin[axis]];
-    stencil.cells.push_back(cell);
-    stencil.weights.push_back(weight);
-  });
-  return stencil;
-}
-
-Interpolation::Interpolation(const Grid &grid, int axis, double x, Index most_cells)
-{
-  const double place = (x - grid.lower[axis]) / grid.spacing(axis) - 0.5;
-  const Index n = std::min(most_cells, grid.cells[axis]);
-  first = std::clamp<Index>(std::floor(place + 1 - n / 2.0), 0, grid.cells[axis] - n);
-  weights = interpolation_weights(place - first, n);
-}
-
-Norms error_norms(const Engine &engine, int s, const Formula &exact)
-{
-  Buffer reference(engine.space.n_points);
-  sample(exact, engine.space, engine.stepper.time(), reference);
-  return error_norms(engine, s, std::move(reference));
-}
-
-Norms error_norms(const Engine &engine, int s, Buffer reference)
-{
-  const Discretization &space = engine.space;
   Buffer error = std::move(reference);
-  combine(space.n_points, {{1, engine.field(s).data()}, {-1, error.data()}}, error.data());
-  const Range span = space.range_of(error.data());
+  combine(space.n_points, {{1, u}, {-1, error.data()}}, error.data());
+  const Range span = joined(space.ranks(), range(space.n_points, error.data()));
   if (!span.all_finite)
     return {missing, missing, missing};
   std::array sums{space.volumes[s].integrate([&](Index i) { return std::abs(error[i]); }),
@@ -148,56 +36,151 @@ Norms error_norms(const Engine &engine, int s, Buffer reference)
   return {sums[0], std::sqrt(sums[1]), span.magnitude()};
 }
 
-std::vector<std::string> history_columns(const Settings &settings)
+Buffer sampled(const Formula &formula, const Discretization &space, double t)
 {
-  std::vector<std::string> columns{"time"};
-  for (const SpeciesSettings &species : settings.species)
-  {
-    std::vector<std::string> endings{"mass", "min", "max"};
-    if (species.exact_solution)
-      endings.insert(endings.end(), {"l1", "l2", "linf"});
-    endings.insert(endings.end(), {"support", "front", "slope"});
-    for (std::size_t k = 1; k <= settings.output.probes.size(); ++k)
-      endings.push_back("probe" + std::to_string(k));
-    for (const std::string &ending : endings)
-      columns.push_back(species.name + '_' + ending);
-  }
-  return columns;
+  Buffer values(space.n_points);
+  sample(formula, space, t, values);
+  return values;
 }
 
-std::vector<double> history_row(const Settings &settings, Engine &engine)
+/// As "xmin".
+std::string name_of_wall(int wall)
 {
-  Discretization &space = engine.space;
-  std::vector<double> row{engine.stepper.time()};
+  std::string name(wall < first_edge_wall ? face_names[wall] : "region");
+  std::erase(name, ' ');
+  return name;
+}
+} // namespace
+
+Norms error_norms(const Engine &engine, int s, const Formula &exact)
+{
+  return error_norms(engine, s, sampled(exact, engine.space, engine.stepper.time()));
+}
+
+Norms error_norms(const Engine &engine, int s, Buffer reference)
+{
+  return error_norms(engine.space, s, engine.field(s).data(), std::move(reference));
+}
+
+Gauges::Gauges(const Settings &settings, Engine &engine)
+  : settings(settings), engine(engine), space(engine.space), clearances(space), pressures(space.model.size())
+{
+  for (const Place &point : settings.output.probes)
+    probes.push_back(stencil_at(space.grid(), space.region.get(), point, probe_cells));
+  for (int s = 0; s < space.model.size() && !settings.output.front_level; ++s)
+    if (!space.model.species[s].diffusivity(0).is_zero())
+      pressures[s] = Pressure::find(space.model, s);
+  for (const Integral &integral : settings.output.integrals)
+    integrands.emplace_back(std::vector<Function>{integral.integrand.expression});
+  list_columns();
+}
+
+void Gauges::list_columns()
+{
+  using enum Kind;
+  const auto add = [&](int s, Kind kind, const std::string &ending, const std::string &label = {}) {
+    list.push_back({settings.species[s].name + '_' + ending, kind, s, label});
+  };
+  list.push_back({"time", time});
   for (int s = 0; s < space.model.size(); ++s)
   {
-    const double *const u = engine.field(s).data();
-    const double threshold = support_share * engine.stepper.scales().size(s);
-    FrontMeasures tracked;
-    if (Tracker *const tracker = engine.tracker(s))
-      tracked = measure_fronts(*tracker, engine.stepper.time(), engine.stepper.state().data(), threshold);
-    const double amount = space.ranks().sum(space.amount(s, [&](Index i) { return u[i]; }));
-    row.insert(row.end(),
-               {amount + tracked.amount, engine.stepper.range(s).least, engine.stepper.range(s).most});
-    if (const std::optional<Formula> &exact = settings.species[s].exact_solution)
-    {
-      const Norms error = error_norms(engine, s, *exact);
-      row.insert(row.end(), {error.l1, error.l2, error.linf});
-    }
-
-    const Features features = find_features(space, u, threshold, settings.output.front_level);
-    const double cells = settings.output.front_level ? features.front
-                         : tracked.furthest > features.front - 1
-                             ? tracked.furthest
-                             : locate_sharp_front(space, s, engine.field(s), threshold, features.front);
-    const double front = space.grid().lower[0] + (cells + 0.5) * space.grid().spacing(0);
-    const double support =
-        space.volumes[s].integrate([&](Index i) { return std::abs(u[i]) > threshold ? 1.0 : 0.0; });
-    row.insert(row.end(), {space.ranks().sum(support) + tracked.support,
-                           std::isfinite(front) ? front : missing, features.slope});
-    for (const std::array<double, 3> &point : settings.output.probes)
-      row.push_back(probe(space, s, engine.field(s), point));
+    add(s, mass, "mass");
+    add(s, extreme, "min", "least");
+    add(s, extreme, "max", "greatest");
+    if (settings.species[s].exact_solution)
+      for (const char *norm : {"l1", "l2", "linf"})
+        add(s, error, norm, norm);
+    add(s, support, "support");
+    add(s, front, "front");
+    add(s, slope, "slope");
+    for (std::size_t k = 0; k < probes.size(); ++k)
+      add(s, probe, fmt::format("probe{}", k + 1),
+          fmt::format("({:.4g})",
+                      fmt::join(std::span(settings.output.probes[k]).first(space.grid().dim), ", ")));
   }
-  return row;
+  for (const Gate &gate : find_gates(space.model, space.grid().dim))
+    add(gate.s, inflow, "inflow_" + name_of_wall(gate.wall), name_of_wall(gate.wall));
+
+  std::set<std::string> names;
+  for (const Column &column : list)
+    names.insert(column.name);
+  for (const Integral &one : settings.output.integrals)
+  {
+    if (!names.insert(one.name).second)
+      refuse("{}: history.csv has a column of this name already. Choose another.", one.integrand.origin);
+    list.push_back({one.name, integral});
+  }
+}
+
+Instant Gauges::present() const
+{
+  const Stepper &stepper = engine.stepper;
+  for (int s = 0; s < space.model.size(); ++s)
+    if (Tracker *const tracker = engine.tracker(s))
+      tracker->plan.make(stepper.time(), stepper.state().data());
+  return {stepper.time(), stepper.state(), stepper.inflows()};
+}
+
+void Gauges::measure_species(int s, const Instant &now, bool with_slope, std::vector<double> &row) const
+{
+  const std::span<const double> field = now.state.subspan(s * space.n_points, space.n_points);
+  const double *const u = field.data();
+  const Range span = space.range_of(u);
+  const double threshold = support_share * engine.stepper.scales().size(s, span);
+  FrontMeasures tracked;
+  if (const Tracker *const tracker = engine.tracker(s))
+    tracked = measure_fronts(*tracker, now.state.data(), threshold);
+  const double amount = space.ranks().sum(space.amount(s, [&](Index i) { return u[i]; }));
+  row.insert(row.end(), {amount + tracked.amount, span.least, span.most});
+  if (const std::optional<Formula> &exact = settings.species[s].exact_solution)
+  {
+    const Norms error = error_norms(space, s, u, sampled(*exact, space, now.t));
+    row.insert(row.end(), {error.l1, error.l2, error.linf});
+  }
+
+  const std::optional<double> level = settings.output.front_level;
+  const bool has_front = level || (span.least <= threshold && span.most >= -threshold);
+  double cells = has_front ? find_front(space, clearances, u, threshold, level) : -infinity;
+  if (!level && tracked.furthest > cells - 1)
+    cells = tracked.furthest;
+  else if (pressures[s] && std::isfinite(cells))
+    cells = locate_sharp_front(space, *pressures[s], field, threshold, cells);
+  const double front = space.grid().lower[0] + (cells + 0.5) * space.grid().spacing(0);
+  const double support =
+      space.volumes[s].integrate([&](Index i) { return std::abs(u[i]) > threshold ? 1.0 : 0.0; });
+  row.insert(row.end(), {space.ranks().sum(support) + tracked.support, std::isfinite(front) ? front : missing,
+                         with_slope ? find_steepest_slope(space, clearances, u) : missing});
+  for (const Stencil &probe : probes)
+    row.push_back(space.bounds.interval(s).clamp(space.ranks().sum(own_part(probe, space.partition, field))));
+}
+
+// Each takes the volumes of its first species, so that the integral of c u is that species' mass.
+void Gauges::measure_integrals(const Instant &now, std::vector<double> &row) const
+{
+  Buffer values(space.n_points);
+  Block block(space, 1);
+  for (std::size_t k = 0; k < integrands.size(); ++k)
+  {
+    block.cover(now.t, 0, space.n_points, [&] {
+      block.load(now.state.data());
+      block.evaluate(integrands[k]);
+      std::copy_n(block.outputs[0], block.size(), block.in(values.data(), 0));
+    });
+    const std::vector<int> used = space.model.species_in(settings.output.integrals[k].integrand.expression);
+    const double sum = space.ranks().sum(
+        space.volumes[used.empty() ? 0 : used[0]].integrate([&](Index i) { return values[i]; }));
+    row.push_back(std::isfinite(sum) ? sum : missing);
+  }
+}
+
+std::vector<double> Gauges::row(const Instant &now, bool with_slopes) const
+{
+  std::vector<double> values{now.t};
+  for (int s = 0; s < space.model.size(); ++s)
+    measure_species(s, now, with_slopes, values);
+  values.insert(values.end(), now.inflows.begin(), now.inflows.end());
+  if (!integrands.empty())
+    measure_integrals(now, values);
+  return values;
 }
 } // namespace relaxrd::internal

@@ -92,6 +92,9 @@ double memory_for(const Settings &settings, const Load &load)
 {
   // One vector is for measurements, and one for each field.
   double vectors = 1 + settings.maps.size() + settings.cell_means.size();
+  // A state from within a step is kept while it is measured.
+  if (settings.output.has_report() || !settings.output.row_times.empty())
+    vectors += settings.species.size() * (settings.scheme.relaxation_time > 0 ? 2 + settings.grid.dim : 1);
   // A reaction that jumps, or is infinitely steep, needs its rate kept.
   bool has_levels = false;
   for (int s = 0; s < std::ssize(settings.species); ++s)
@@ -107,7 +110,7 @@ double memory_for(const Settings &settings, const Load &load)
 
 void check_need(const Settings &settings, double needed, double margin, const Communicator &ranks)
 {
-  if (const double allowed = ranks.min(memory_allowed()); needed > margin * allowed)
+  if (const double allowed = memory_allowed(ranks); needed > margin * allowed)
     refuse("{}: this grid needs about {} of memory for each rank, but there are {}. Use fewer cells, or more "
            "machines.",
            settings.cells_origin, describe_bytes(needed), describe_bytes(allowed));
@@ -141,7 +144,7 @@ void check_memory(const Settings &settings, const Shape *shape, const Communicat
   check_need(settings, memory_for(settings, estimate_load(settings.grid, *shape)) / ranks.size(),
              trial_margin, ranks);
   // A checkpoint would be eight times as large as the memory.
-  if (1.0 * settings.grid.size() / ranks.size() > ranks.min(memory_allowed()))
+  if (1.0 * settings.grid.size() / ranks.size() > memory_allowed(ranks))
     refuse("{}: the box has {:.3g} cells, and each checkpoint holds them all, however few lie in the region. "
            "Shrink the box to the region, or use fewer cells.",
            settings.cells_origin, 1.0 * settings.grid.size());

@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <cmath>
 #include <fstream>
+#include <vector>
 
 namespace relaxrd::internal
 {
@@ -13,15 +14,6 @@ namespace
 {
 /// A request may take this share of what is left. The rest is for the error of its estimate, and for output.
 constexpr double usable_share = 0.7;
-
-double memory_of_machine()
-{
-  double bytes = static_cast<double>(sysconf(_SC_PHYS_PAGES)) * sysconf(_SC_PAGESIZE);
-  for (const char *file : {"/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"})
-    if (double limit = 0; std::ifstream(file) >> limit)
-      bytes = std::min(bytes, limit);
-  return bytes;
-}
 
 double limit_of(decltype(RLIMIT_AS) resource)
 {
@@ -46,28 +38,74 @@ Usage usage()
   return {page * pages.addresses, page * pages.resident, page * pages.data};
 }
 
-int ranks_on_this_machine(const Communicator &ranks)
+/// This rank's share of the tightest limit that is not its own.
+double shared_memory(const Communicator &ranks)
 {
-  if (ranks.size() == 1)
-    return 1;
-  MPI_Comm neighbours = MPI_COMM_NULL;
-  MPI_Comm_split_type(ranks.handle(), MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &neighbours);
-  const int count = Communicator(neighbours).size();
-  MPI_Comm_free(&neighbours);
-  return count;
+  std::map<std::string, double> limits = limits_of_groups();
+  limits["the machine"] = static_cast<double>(sysconf(_SC_PHYS_PAGES)) * sysconf(_SC_PAGESIZE);
+  std::string mine = "\n";
+  for (const auto &limit : limits)
+    mine += limit.first + '\n';
+
+  std::vector<std::string> of_neighbours{mine};
+  if (ranks.size() > 1)
+  {
+    MPI_Comm handle = MPI_COMM_NULL;
+    MPI_Comm_split_type(ranks.handle(), MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &handle);
+    const Communicator neighbours(handle);
+    of_neighbours.resize(neighbours.size());
+    for (int r = 0; r < neighbours.size(); ++r)
+      of_neighbours[r] = neighbours.broadcast(mine, r);
+    MPI_Comm_free(&handle);
+  }
+
+  double bytes = HUGE_VAL;
+  for (const auto &limit : limits)
+    bytes =
+        std::min(bytes, limit.second / std::ranges::count_if(of_neighbours, [&](const std::string &theirs) {
+                          return theirs.find('\n' + limit.first + '\n') != std::string::npos;
+                        }));
+  return bytes;
 }
 } // namespace
 
-double memory_allowed()
+// Each line is NUMBER:CONTROLLERS:PATH. Version 2 has one, without controllers. A container may see only the
+// last folders of its path, which are then at the top.
+std::map<std::string, double> limits_of_groups(const std::filesystem::path &root)
 {
-  return std::min({memory_of_machine(), limit_of(RLIMIT_AS), limit_of(RLIMIT_DATA)});
+  std::map<std::string, double> limits;
+  const auto climb = [&](const std::filesystem::path &top, std::filesystem::path group, const char *name) {
+    for (group = group.relative_path();; group = group.parent_path())
+    {
+      if (double limit = 0; std::ifstream(top / group / name) >> limit)
+        limits[top / group / name] = limit;
+      if (group.empty())
+        return;
+    }
+  };
+  std::string unified, of_memory;
+  std::ifstream groups(root / "proc/self/cgroup");
+  for (std::string number, controllers, path;
+       std::getline(std::getline(std::getline(groups, number, ':'), controllers, ':'), path);)
+    if (controllers.empty())
+      unified = path;
+    else if ((',' + controllers + ',').find(",memory,") != std::string::npos)
+      of_memory = path;
+  climb(root / "sys/fs/cgroup", unified, "memory.max");
+  climb(root / "sys/fs/cgroup/memory", of_memory, "memory.limit_in_bytes");
+  return limits;
+}
+
+double memory_allowed(const Communicator &ranks)
+{
+  return ranks.min(std::min({shared_memory(ranks), limit_of(RLIMIT_AS), limit_of(RLIMIT_DATA)}));
 }
 
 bool has_room(double bytes, const Communicator &ranks)
 {
   const Usage used = usage();
-  const double left = std::min({memory_of_machine() / ranks_on_this_machine(ranks) - used.resident,
-                                limit_of(RLIMIT_AS) - used.addresses, limit_of(RLIMIT_DATA) - used.data});
+  const double left = std::min({shared_memory(ranks) - used.resident, limit_of(RLIMIT_AS) - used.addresses,
+                                limit_of(RLIMIT_DATA) - used.data});
   return !ranks.any(bytes > usable_share * left);
 }
 } // namespace relaxrd::internal

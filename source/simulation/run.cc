@@ -2,8 +2,8 @@
 #include <relaxrd/internal/output/file_names.h>
 #include <relaxrd/internal/parameters/handler.h>
 #include <relaxrd/internal/parameters/interpreter.h>
+#include <relaxrd/internal/simulation/description.h>
 #include <relaxrd/internal/simulation/maps.h>
-#include <relaxrd/internal/simulation/measurements.h>
 #include <relaxrd/internal/simulation/run.h>
 #include <relaxrd/internal/simulation/setup.h>
 
@@ -32,12 +32,15 @@ Run::Run(const Values &values, Surroundings surroundings, bool resumes,
     species(names_of_species(setup)), resumes(resumes), directory(elsewhere.value_or(setup.output.directory)),
     core(make_engine(setup, around.ranks)), identity(identity_with_maps(setup, core->space)),
     recorder(directory, setup.output.formats, core->space.partition, species), watch(setup, *core),
-    stop_rules(make_stop_rules(setup.time)), history{history_columns(setup), {}}
+    stop_rules(make_stop_rules(setup.time))
 {
   if (resumes)
     load_checkpoint();
   else
+  {
     start_from_initial_values(setup, *core);
+    journal.emplace(setup, *core);
+  }
   watch.begin();
   announce_warnings();
 }
@@ -51,38 +54,30 @@ void Run::exchange(Archive &archive)
 {
   archive("solve seconds", earlier_seconds);
   watch.exchange(archive);
+  journal->exchange(archive);
   for (const auto &rule : stop_rules)
     rule->exchange(archive);
 }
 
 void Run::load_checkpoint()
 {
-  Checkpoint saved = read_checkpoint(checkpoint_path(), core->space.partition, identity,
-                                     core->system->shape().fields, core->stepper.state());
+  Checkpoint saved =
+      read_checkpoint(checkpoint_path(), core->space.partition, identity, core->system->shape().fields,
+                      core->stepper.state(), identity_of_integral);
   if (saved.time > setup.time.end)
     refuse("{}: the checkpoint is already at t = {}. Give a later End.", values.origin("Time/End"),
            saved.time);
   Archive archive(saved.numbers, Archive::Direction::load);
   core->resume(saved.time, archive);
+  journal.emplace(setup, *core);
   exchange(archive);
-
-  // A column that the checkpoint lacks has no values before it.
-  for (const std::vector<double> &old_row : saved.history.rows)
-  {
-    std::vector<double> &row = history.rows.emplace_back(history.columns.size(), std::nan(""));
-    for (std::size_t c = 0; c < old_row.size(); ++c)
-    {
-      const auto column = std::find(history.columns.begin(), history.columns.end(), saved.history.columns[c]);
-      if (column != history.columns.end())
-        row[column - history.columns.begin()] = old_row[c];
-    }
-  }
+  journal->resume(saved.history);
 }
 
 void Run::save_checkpoint()
 {
   writing([&] {
-    Checkpoint checkpoint{core->stepper.time(), {}, identity, history};
+    Checkpoint checkpoint{core->stepper.time(), {}, identity, measurements()};
     Archive archive(checkpoint.numbers, Archive::Direction::save);
     core->save(archive);
     exchange(archive);
@@ -105,7 +100,7 @@ void Run::open_directory()
 {
   const std::string text = print_values(values_used(values, setup));
   if (resumes)
-    return recorder.resume(text, history);
+    return recorder.resume(text, measurements());
   if (const std::optional<std::filesystem::path> earlier = recorder.start(text, input_files(values, setup)))
     around.on_note(note_on_earlier_run(*earlier));
 }
@@ -113,28 +108,40 @@ void Run::open_directory()
 void Run::take_snapshot()
 {
   const double t = core->stepper.time();
-  if (!history.rows.empty() && history.rows.back().front() == t)
+  const std::vector<double> &taken = measurements().snapshot_times;
+  if (!taken.empty() && taken.back() == t)
     return;
   watch.inspect();
-  std::vector<double> row = history_row(setup, *core);
-
   writing([&] {
-    Snapshot snapshot{core->space.partition, species, static_cast<int>(history.rows.size()), t,
+    Snapshot snapshot{core->space.partition, species, static_cast<int>(taken.size()), t,
                       core->stepper.state()};
     for (const SpeciesSettings &s : setup.species)
       if (auto &exact = snapshot.exact.emplace_back(); s.exact_solution && setup.grid.dim == 1)
         sample(*s.exact_solution, core->space, t, exact.emplace(core->space.n_points));
-    recorder.write(snapshot, history.columns, row);
+    recorder.write(snapshot);
   });
-  history.rows.push_back(std::move(row));
+  journal->add_snapshot();
+  writing([&] { recorder.write_rows(measurements().series); });
   announce_warnings();
+}
+
+void Run::take_step(double target)
+{
+  const std::size_t n_rows = measurements().series.rows.size();
+  core->step(target, writes ? &*journal : nullptr);
+  journal->note_work();
+  for (const auto &rule : stop_rules)
+    rule->observe(*core);
+  if (measurements().series.rows.size() > n_rows)
+    writing([&] { recorder.write_rows(measurements().series); });
+  around.on_step(core->stepper.time(), core->stepper.last_step());
 }
 
 std::string Run::advance()
 {
   Stepper &stepper = core->stepper;
   const std::vector<double> &times = setup.output.times;
-  if (history.rows.empty())
+  if (measurements().snapshot_times.empty())
     take_snapshot();
   for (auto next = std::upper_bound(times.begin(), times.end(), stepper.time());;)
   {
@@ -160,10 +167,7 @@ std::string Run::advance()
         save_checkpoint();
     }
 
-    core->step(*next);
-    for (const auto &rule : stop_rules)
-      rule->observe(*core);
-    around.on_step(stepper.time(), stepper.last_step());
+    take_step(*next);
     if (stepper.time() >= *next)
     {
       take_snapshot();
@@ -199,13 +203,20 @@ Summary Run::solve()
   attempt([&] { save_checkpoint(); });
   announce_warnings();
   if (writes)
-    attempt([&] { recorder.finish(describe(setup), summarize(status, message), history); });
+    attempt([&] { recorder.finish(describe(setup), summarize(status, message), measurements()); });
   return summarize(status, message);
+}
+
+std::vector<std::string> Run::warnings() const
+{
+  std::vector<std::string> all = watch.warnings();
+  std::ranges::move(journal->warnings(), std::back_inserter(all));
+  return all;
 }
 
 void Run::announce_warnings()
 {
-  for (const std::string &warning : watch.warnings())
+  for (const std::string &warning : warnings())
     if (announced.insert(warning).second)
       around.on_warning(warning);
 }
@@ -214,6 +225,7 @@ Summary Run::summarize(const std::string &status, const std::string &message) co
 {
   const Stepper &stepper = core->stepper;
   const StepCounts &counts = stepper.counts();
+  const Series &history = measurements().series;
   return {status,
           message,
           stepper.time(),
@@ -226,6 +238,8 @@ Summary Run::summarize(const std::string &status, const std::string &message) co
            {"halo_values_per_exchange", around.ranks.max(core->space.tiling.halo_size())},
            {"newton_iterations", counts.solver.newton},
            {"krylov_iterations", counts.solver.krylov}},
-          watch.warnings()};
+          warnings(),
+          {},
+          history.rows.empty() ? Series() : Series{history.columns, {history.rows.back()}}};
 }
 } // namespace relaxrd::internal

@@ -1,17 +1,11 @@
-#include <relaxrd/internal/grid/names.h>
 #include <relaxrd/internal/input/data_file.h>
 #include <relaxrd/internal/parameters/interpreter.h>
-#include <relaxrd/internal/parameters/syntax.h>
 #include <relaxrd/internal/simulation/domain.h>
 #include <relaxrd/internal/simulation/fine_data.h>
 #include <relaxrd/internal/simulation/maps.h>
 #include <relaxrd/internal/simulation/memory.h>
 #include <relaxrd/internal/simulation/setup.h>
-#include <relaxrd/internal/space/fronts/tracked_system.h>
 #include <relaxrd/internal/text/refuse.h>
-
-#include <fmt/format.h>
-#include <fmt/ranges.h>
 
 namespace relaxrd::internal
 {
@@ -55,93 +49,6 @@ Model make_model(const Settings &settings)
   return model;
 }
 
-std::string describe(const std::vector<Formula> &vector)
-{
-  std::vector<std::string> texts(vector.size());
-  std::ranges::transform(vector, texts.begin(), &Formula::text);
-  return fmt::format("({})", fmt::join(texts, ", "));
-}
-
-/// b u + f - m grad psi; empty if the species is not carried.
-std::string describe_transport(const SpeciesSettings &s)
-{
-  std::string flux;
-  if (!std::ranges::all_of(s.velocity, &Formula::is_zero))
-    flux = fmt::format("{} {}", describe(s.velocity), s.name);
-  if (!std::ranges::all_of(s.convective_flux, &Formula::is_zero))
-    flux += (flux.empty() ? "" : " + ") + describe(s.convective_flux);
-  if (s.drifts())
-    flux += fmt::format("{}({}) grad({})", flux.empty() ? "-" : " - ", s.drift_mobility.text,
-                        s.drift_potential.text);
-  return flux;
-}
-
-std::string describe_equation(const SpeciesSettings &s)
-{
-  std::string text = s.capacity.expression.constant() == 1.0 ? "" : fmt::format("({}) ", s.capacity.text);
-  text += fmt::format("d{}/dt", s.name);
-  if (const std::string flux = describe_transport(s); !flux.empty())
-    text += fmt::format(" + div({})", flux);
-  text += " = ";
-  if (s.diffuses())
-    text += fmt::format("div({}{} grad({})) + ", s.diffusivities.size() > 1 ? "diag" : "",
-                        describe(s.diffusivities), s.nonlinearity.text);
-  return fmt::format("{}({})", text, s.reaction.text);
-}
-
-std::string describe(const BoundarySettings &face)
-{
-  std::string text;
-  for (const auto &[kind, datum, condition] : face.laws)
-  {
-    text += fmt::format("{}{}{}", name(kind), takes_datum(kind) ? ": " : "", datum.text);
-    if (!condition)
-      return text;
-    text += fmt::format(" where {} else ", condition->text);
-  }
-  return text.append(name(BoundaryKind::no_flux));
-}
-
-std::string describe_boundary(const SpeciesSettings &species, int dim)
-{
-  std::vector<std::string> laws;
-  bool are_alike = true;
-  for (int face = 0; face < 2 * dim; ++face)
-  {
-    laws.push_back(fmt::format("{} {}", face_names[face], describe(species.boundary[face])));
-    are_alike = are_alike && describe(species.boundary[face]) == describe(species.boundary[0]);
-  }
-  return are_alike ? describe(species.boundary[0]) : fmt::format("{}", fmt::join(laws, "; "));
-}
-
-std::string describe_integrators(const Settings &settings, const Stepper &stepper)
-{
-  std::vector<std::string> used;
-  for (std::size_t i = 1; i < integrator_names.size(); ++i)
-    if (const std::int64_t steps = stepper.counts().steps_by_integrator[i]; steps > 0)
-      used.push_back(fmt::format("{} ({} steps)", integrator_names[i], steps));
-  if (used.size() > 1)
-    return fmt::format("{}", fmt::join(used, ", "));
-  if (used.empty() && settings.time.stepping.integrator == Integrator::automatic &&
-      settings.scheme.relaxation_time == 0)
-    return "the cheapest of rk4, stabilized, stabilized4, exponential, imex and implicit, as the run goes";
-  return used.empty() ? std::string(name(stepper.integrator())) : used[0].substr(0, used[0].find(' '));
-}
-
-std::string describe_fronts(const Engine &engine, int s)
-{
-  const Tracker *const tracker = engine.tracker(s);
-  if (!tracker)
-    return fmt::format("captured, since {}", obstacle_to_tracking(engine.space, s));
-  if (engine.space.bounds.interval(s).lower != 0)
-    return "captured, since its lower bound is not 0";
-  const std::string text = fmt::format("tracked, with a pressure like {}^{:.4g}",
-                                       engine.space.model.species[s].name, tracker->form.pressure.exponent());
-  const double share = tracker->tracked_share();
-  return std::isnan(share)
-             ? text
-             : fmt::format("{}; {:.0f} % of them were resolved, and the rest captured", text, 100 * share);
-}
 } // namespace
 
 Settings read_settings_together(const Values &values, const Communicator &ranks, int refinement)
@@ -214,73 +121,4 @@ std::vector<std::filesystem::path> input_files(const Values &values, const Setti
   return inputs;
 }
 
-std::string describe_cells(const Grid &grid)
-{
-  return fmt::format("{}", fmt::join(grid.cells.begin(), grid.cells.begin() + grid.dim, " x "));
-}
-
-Description describe(const Settings &settings)
-{
-  const Grid &grid = settings.grid;
-  std::vector<std::string> ranges, constants;
-  for (int axis = 0; axis < grid.dim; ++axis)
-    ranges.push_back(fmt::format("[{:.6g}, {:.6g}]", grid.lower[axis], grid.upper[axis]));
-  for (const auto &[constant, value] : settings.constants)
-    constants.push_back(fmt::format("{} = {:.10g}", constant, value));
-
-  Facts facts;
-  for (const SpeciesSettings &s : settings.species)
-  {
-    facts.emplace_back("equation of " + s.name, describe_equation(s));
-    facts.emplace_back("initial value of " + s.name, s.initial_value.text);
-    if (!s.diffuses() && describe_transport(s).empty())
-      continue;
-    facts.emplace_back("boundary of " + s.name, describe_boundary(s, grid.dim));
-    if (settings.region)
-      facts.emplace_back("region's edge for " + s.name, describe(s.edge));
-  }
-  if (!constants.empty())
-    facts.emplace_back("constants", fmt::format("{}", fmt::join(constants, ", ")));
-  for (const Definition &definition : settings.definitions)
-    facts.emplace_back("definition of " + definition.name, definition.text);
-  if (!settings.maps.empty())
-    facts.emplace_back("maps", join_files(settings.maps, false));
-  if (!settings.tables.empty())
-    facts.emplace_back("tables", join_files(settings.tables, false));
-  facts.emplace_back("domain", fmt::format("{}, {}, {} cells", fmt::join(ranges, " x "), name(grid.geometry),
-                                           describe_cells(grid)));
-  if (settings.region)
-    facts.emplace_back("region", settings.region->text);
-  facts.emplace_back("time", fmt::format("{:.8g} to {:.8g}", settings.time.start, settings.time.end));
-  return {settings.title, facts};
-}
-
-Facts choices_made(const Settings &settings, const Engine &engine)
-{
-  const Scheme &scheme = engine.space.scheme;
-  const StepOptions &stepping = settings.time.stepping;
-  Facts facts{{"reconstruction", scheme.is_compact() ? fmt::format("central compact, order {}", scheme.order)
-                                                     : std::string(name(scheme.reconstruction))},
-              {"gradient_order", std::to_string(scheme.gradient_order)},
-              {"relaxation_speed", scheme.relaxation_speed ? fmt::format("{:.6g}", *scheme.relaxation_speed)
-                                   : scheme.is_compact()   ? "none"
-                                                           : "D / (longest side)"},
-              {"limiter", scheme.limiter ? "true" : "false"},
-              {"integrator", describe_integrators(settings, engine.stepper)},
-              {"step", stepping.step ? fmt::format("{:.6g}", *stepping.step)
-                                     : fmt::format("to a tolerance of {}", stepping.tolerance)}};
-  if (const Region *region = engine.space.region.get())
-    facts.emplace_back("cells_in_region",
-                       fmt::format("{} of {}, with {} cut by its edge", region->cells().size(),
-                                   settings.grid.size(), region->cut_volumes().size()));
-  for (int s = 0; s < engine.space.model.size(); ++s)
-  {
-    const Interval bounds = engine.space.bounds.interval(s);
-    facts.emplace_back("bounds_of_" + settings.species[s].name,
-                       fmt::format("{} to {}", bounds.lower, bounds.upper));
-    if (scheme.fronts == Fronts::tracked)
-      facts.emplace_back("fronts_of_" + settings.species[s].name, describe_fronts(engine, s));
-  }
-  return facts;
-}
 } // namespace relaxrd::internal

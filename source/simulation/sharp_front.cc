@@ -1,6 +1,5 @@
 #include <relaxrd/internal/simulation/clearances.h>
 #include <relaxrd/internal/simulation/sharp_front.h>
-#include <relaxrd/internal/space/fronts/pressure.h>
 
 namespace relaxrd::internal
 {
@@ -50,15 +49,9 @@ double front_beyond(const Pressure &pressure)
 }
 } // namespace
 
-double locate_sharp_front(const Discretization &space, int s, std::span<const double> field, double threshold,
-                          double edge)
+double locate_sharp_front(const Discretization &space, const Pressure &pressure,
+                          std::span<const double> field, double threshold, double edge)
 {
-  if (!std::isfinite(edge) || space.model.species[s].diffusivity(0).is_zero())
-    return edge;
-  const std::optional<Pressure> pressure = Pressure::find(space.model, s);
-  if (!pressure)
-    return edge;
-
   const Index reach = 2 * longest_trail + n_cells + 1, last = std::ceil(edge);
   const Box near = intersection(space.grid().box(), space.grid().box().with(0, last - reach, last + reach));
   const std::vector<double> values = space.partition.gather(field, near);
@@ -82,7 +75,7 @@ double locate_sharp_front(const Discretization &space, int s, std::span<const do
         front = std::max(front, wet + outward * front_beyond([&](int k) {
                                         const Index behind = wet - outward * k;
                                         return is_wet(behind) && are_joined(behind, wet)
-                                                   ? (*pressure)(std::abs(value(behind)))
+                                                   ? pressure(std::abs(value(behind)))
                                                    : 0;
                                       }));
         break;

@@ -1,4 +1,5 @@
 #include <relaxrd/exceptions.h>
+#include <relaxrd/internal/simulation/description.h>
 #include <relaxrd/internal/simulation/setup.h>
 #include <relaxrd/internal/simulation/trial.h>
 

@@ -138,10 +138,7 @@ double Discretization::greatest_diffusivity(int s) const
 
 Range Discretization::range_of(const double *field) const
 {
-  const Range local = range(active(), field);
-  std::array ends{-local.least, local.most, local.all_finite ? 0.0 : 1.0};
-  ranks().max(ends);
-  return {-ends[0], ends[1], ends[2] == 0};
+  return joined(ranks(), range(active(), field));
 }
 
 Buffer Discretization::sample_checked(const Function &function, std::string_view rule, Interval allowed,
@@ -158,17 +155,7 @@ Buffer Discretization::sample_checked(const Function &function, std::string_view
     throw InputError(fmt::format("{}: {}, but is {:.6g} at {}. {}", function.origin(), rule, *bad,
                                  describe(bad - values.begin()), function.take_failure()));
   });
-  span = {ranks().min(local.least), ranks().max(local.most)};
+  span = joined(ranks(), local);
   return values;
-}
-
-void join(const Communicator &ranks, std::span<Range> ranges, std::vector<double> &scratch)
-{
-  scratch.clear();
-  for (const Range &range : ranges)
-    scratch.insert(scratch.end(), {-range.least, range.most});
-  ranks.max(scratch);
-  for (std::size_t k = 0; k < ranges.size(); ++k)
-    ranges[k] = {-scratch[2 * k], scratch[2 * k + 1]};
 }
 } // namespace relaxrd::internal

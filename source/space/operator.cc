@@ -63,6 +63,7 @@ public:
     if (!patch && is_uniform())
       return update_uniform(t);
 
+    op.meters.reset(tile);
     state.load(tile, t, u);
     for (const OperatorTerm *term : op.active)
       term->prepare(state);
@@ -77,7 +78,7 @@ public:
       update_slab({tile, tile.box.with(last_axis, j, std::min(j + thickness, end)),
                    (j - begin) * tiling.stride()[last_axis]});
     if (patch)
-      op.rim.evaluate(*patch, t, u, update);
+      op.rim.evaluate(tile, t, u, update, op.meters);
   }
 
 private:
@@ -146,6 +147,7 @@ private:
       clear(tiling.faces(slab.box, axis), flux);
     op.walls.seal(s, slab, axis, state.at_walls, flux);
     space.rim.shut(slab, axis, tiling.faces(slab.box, axis), 0, flux);
+    op.meters.add_faces(s, slab, axis, flux);
   }
 
   void update_slab(const Slab &slab)
@@ -203,7 +205,7 @@ private:
 };
 
 Operator::Operator(Discretization &space)
-  : walls(space), space(space), rim(space), movers(space.model.size()),
+  : walls(space), meters(space, walls), space(space), rim(space), movers(space.model.size()),
     has_local_rates(rates_follow_from_state(space))
 {
   terms.push_back(std::make_unique<Diffusion>(space, claims));

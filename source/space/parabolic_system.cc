@@ -108,6 +108,13 @@ void ParabolicSystem::evaluate(double t, const double *u, const Update &update)
   });
 }
 
+void ParabolicSystem::balance(const double *u, const double *u_new, std::span<double> amounts)
+{
+  for (int s = 0; s < space.model.size(); ++s)
+    if (is_conservative(s))
+      op.meters.balance(s, u, u_new, amounts);
+}
+
 Stiffness ParabolicSystem::stiffness(double t, const double *u, Accuracy accuracy, bool with_reaction)
 {
   Stiffness result = fluxes.estimate(t, u, accuracy, least_slope());

@@ -1,5 +1,5 @@
 // One attempt at a step, and the state that it changes. Steps are chosen in controlled_steps.cc and
-// fixed_steps.cc, and failures are put into words in diagnosis.cc.
+// fixed_steps.cc, looked into in within_steps.cc, and failures are put into words in diagnosis.cc.
 #include <relaxrd/exceptions.h>
 #include <relaxrd/internal/time/diagnosis.h>
 #include <relaxrd/internal/time/stepper.h>
@@ -41,13 +41,17 @@ Stepper::Stepper(System &system, const StepOptions &options, RoomCheck has_room)
     constraints(work.parts.constraints), activity(work.parts.activity), tracking(work.parts.tracking),
     selector(work, options, std::move(has_room)), norm(shape, work.parts.sensitivity, options.tolerance),
     break_points(work.parts.forcing, options.break_times), u(shape.size()), rate(shape.size()),
-    u_new(shape.size()), rate_new(shape.size()), limits{options.tolerance},
-    worst_errors(shape.controlled_fields), new_ranges(shape.controlled_fields), repairs(new_ranges.size()),
-    scratch(2 * new_ranges.size() + 1)
+    u_new(shape.size()), rate_new(shape.size()),
+    total_inflows(system.inflows().size()), limits{options.tolerance}, worst_errors(shape.controlled_fields),
+    new_ranges(shape.controlled_fields), repairs(new_ranges.size()), scratch(new_ranges.size())
 {}
 
-void Stepper::start(double time)
+void Stepper::start(double time, const std::function<void(std::span<const Range>)> &check)
 {
+  if (!measure(u))
+    throw InputError(fmt::format("The state is not finite for {}.", locate_non_finite(system, u)));
+  if (check)
+    check(new_ranges);
   t = time;
   t_rest = 0;
   last_switch = std::min(last_switch, t);
@@ -56,16 +60,15 @@ void Stepper::start(double time)
   reaction_check_due = 0;
   break_points.reset();
   selector.start();
-  if (!measure(u))
-    throw InputError(fmt::format("The state is not finite for {}.", locate_non_finite(system, u)));
   norm.start(new_ranges);
   norm.prepare(selector.method());
   if (constraints)
     constraints->prepare(t, norm.ranges(), norm.accuracy());
 }
 
-void Stepper::step(double target)
+void Stepper::step(double target, Witness *present_witness)
 {
+  witness = present_witness;
   const Leg &leg = break_points.leg(t, target);
   if (leg.window.lower > leg.begin)
     last_switch = leg.begin;
@@ -180,23 +183,28 @@ void Stepper::update_stiffness(const Leg &leg, bool with_reaction)
 /// Sets new_ranges. False if a value is not finite.
 bool Stepper::measure(const Buffer &values)
 {
-  const Index n = shape.local_points;
-  bool all_finite = true;
+  new_ranges.resize(shape.fields);
   for (int f = 0; f < shape.fields; ++f)
-  {
-    const Range local = internal::range(work.points(), values.data() + f * n);
-    all_finite = all_finite && local.all_finite;
-    if (f < shape.controlled_fields)
-    {
-      scratch[2 * f] = -local.least;
-      scratch[2 * f + 1] = local.most;
-    }
-  }
-  scratch.back() = all_finite ? 0 : 1;
-  shape.ranks.max(scratch);
-  for (std::size_t f = 0; f < new_ranges.size(); ++f)
-    new_ranges[f] = {-scratch[2 * f], scratch[2 * f + 1]};
-  return scratch.back() == 0;
+    new_ranges[f] = internal::range(work.points(), values.data() + f * shape.local_points);
+  join(shape.ranks, new_ranges);
+  const bool all_finite = std::ranges::all_of(new_ranges, &Range::all_finite);
+  new_ranges.resize(shape.controlled_fields);
+  return all_finite;
+}
+
+Step Stepper::step_of(double dt, Interval window)
+{
+  return {t,
+          dt,
+          window,
+          u.data(),
+          rate.data(),
+          u_new.data(),
+          rate_new.data(),
+          limits.stiffness,
+          norm.accuracy(),
+          norm.detail_accuracy(),
+          !options.step};
 }
 
 Stepper::Outcome Stepper::attempt_with_constraints(double dt, const Leg &leg)
@@ -205,17 +213,9 @@ Stepper::Outcome Stepper::attempt_with_constraints(double dt, const Leg &leg)
   Method &method = selector.method();
   const bool may_look_ahead =
       method.latest_stage() > 1 && shape.is_foreseeable && tally.rejected == rejected_before;
-  const Step step{t,
-                  dt,
-                  may_look_ahead ? break_points.window_until(t + method.latest_stage() * dt) : leg.window,
-                  u.data(),
-                  rate.data(),
-                  u_new.data(),
-                  rate_new.data(),
-                  limits.stiffness,
-                  norm.accuracy(),
-                  norm.detail_accuracy(),
-                  !options.step};
+  const Step step =
+      step_of(dt, may_look_ahead ? break_points.window_until(t + method.latest_stage() * dt) : leg.window);
+  work.accounts.combine({}, u.data());
   is_repaired = false;
   if (!method.can_be_confined())
     confine();
@@ -293,6 +293,10 @@ bool Stepper::follow_fronts(const Leg &leg)
 
 void Stepper::accept(double dt, const Leg &leg)
 {
+  show_witness(dt, leg);
+  find_inflows(u_new, is_repaired || selector.method().is_iterative(), new_inflows);
+  total_inflows.swap(new_inflows);
+
   const double next = time_after(dt, leg);
   const bool has_arrived = next >= leg.end;
   t_rest = has_arrived ? 0 : (t_rest + dt) - (next - t);
@@ -329,6 +333,8 @@ void Stepper::exchange(Archive &archive)
   archive("worst error of a fixed step", worst_relative_error);
   for (std::size_t f = 0; f < worst_errors.size(); ++f)
     archive("worst error of a fixed step in field", f, worst_errors[f]);
+  for (std::size_t k = 0; k < total_inflows.size(); ++k)
+    archive("inflow", k, total_inflows[k]);
   archive("suspect steps", suspect_steps);
   archive("rest of the time", t_rest);
   archive("last switch", last_switch);

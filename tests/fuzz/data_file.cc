@@ -12,7 +12,8 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t *data, std::size_t size
   using namespace relaxrd::internal;
   static const relaxrd::testing::Folder folder;
   const std::string_view bytes(reinterpret_cast<const char *>(data), size);
-  if (bytes.find("\x89HDF") != std::string_view::npos) // The HDF5 library reads those.
+  if (bytes.find("\x89HDF") != std::string_view::npos ||
+      bytes.starts_with("CDF")) // Their libraries read those.
     return 0;
   const std::filesystem::path path = folder.write("data", bytes);
   for (const Grid &grid : {Grid{1, {0}, {3}, {3, 1, 1}}, Grid{2, {0, 0}, {3, 2}, {3, 2, 1}},

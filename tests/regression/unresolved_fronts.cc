@@ -1,6 +1,7 @@
 // Where fronts cannot be tracked, asking for it does no harm.
 #include "support/fronts.h"
 
+#include <relaxrd/internal/simulation/description.h>
 #include <relaxrd/internal/simulation/setup.h>
 
 using namespace relaxrd;

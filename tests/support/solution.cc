@@ -57,9 +57,10 @@ Solution &Solution::advance(double t)
 
 double Solution::operator[](const std::string &column) const
 {
-  const std::vector<std::string> columns = history_columns(settings);
-  return history_row(settings, *engine)
-      .at(std::find(columns.begin(), columns.end(), column) - columns.begin());
+  const Gauges gauges(settings, *engine);
+  const std::vector<Gauges::Column> &columns = gauges.columns();
+  return gauges.row(gauges.present())
+      .at(std::ranges::find(columns, column, &Gauges::Column::name) - columns.begin());
 }
 
 std::string Solution::warnings() const

@@ -66,14 +66,13 @@ void Bounds::find_limits(int s, Moment... moment)
                       !is_driven_both_ways(space, s)};
 }
 
-void Bounds::adopt(double t, const double *u)
+void Bounds::adopt(double t, const double *u, std::span<const Range> ranges)
 {
   for (int s = 0; s < space.model.size() && space.scheme.limiter; ++s)
   {
     const Species &species = space.model.species[s];
     Interval interval;
-    if (species.lower_bound.kind == Bound::Kind::automatic &&
-        space.range_of(u + s * space.n_points).least >= 0)
+    if (species.lower_bound.kind == Bound::Kind::automatic && ranges[s].least >= 0)
       interval.lower = 0;
     for (const int side : {0, 1})
       if (const Bound &bound = bound_of(species, side);
@@ -86,11 +85,11 @@ void Bounds::adopt(double t, const double *u)
     find_limits(s, t, u);
 }
 
-void Bounds::check(const double *u) const
+void Bounds::check(std::span<const Range> ranges) const
 {
   for (int s = 0; s < space.model.size(); ++s)
   {
-    const Range data = space.range_of(u + s * space.n_points);
+    const Range &data = ranges[s];
     const Species &species = space.model.species[s];
     if (const int side = data.most > interval(s).upper; side == 1 || data.least < interval(s).lower)
       throw InputError(fmt::format("Equation/{} of {} is {}, but the initial values reach {}.",
@@ -123,10 +122,10 @@ std::array<double, 2> Bounds::push(int s, const double *u, const double *rate) c
   if (bounds.lower == -infinity && bounds.upper == infinity)
     return {};
   rate = without_rim_noise(s, u, rate);
-  const Range local = space.active().sum_over_chunks(
-      [&](Index i, Index n) { return rates_on_bounds(n, bounds, u + i, rate + i); });
-  std::array speeds{-local.least, local.most};
-  space.ranks().max(speeds);
+  const Range rates = joined(space.ranks(), space.active().sum_over_chunks([&](Index i, Index n) {
+    return rates_on_bounds(n, bounds, u + i, rate + i);
+  }));
+  std::array speeds{-rates.least, rates.most};
   for (const int side : {0, 1})
     if (speeds[side] > 0)
       speeds[side] -= spurious_compression(space, s) * std::abs(side ? bounds.upper : bounds.lower);

@@ -65,7 +65,8 @@ Interval sample_potential(const Discretization &space, int s, double bound, doub
   p.take_failure();
   if (space.ranks().any(!values.all_finite || !slopes.all_finite || slopes.magnitude() > 0))
     return {};
-  return {space.ranks().min(values.least), space.ranks().max(values.most)};
+  const Range all = joined(space.ranks(), values);
+  return {all.least, all.most};
 }
 } // namespace
 

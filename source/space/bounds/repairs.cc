@@ -206,6 +206,13 @@ bool Repairs::enforce(const Step &step, std::span<Range> ranges, std::span<Repai
   return has_changed;
 }
 
+void Repairs::confine(const Step &step)
+{
+  for (int s = 0; s < space.model.size(); ++s)
+    if (Repair ignored; !is_within(space.range_of(step.u_new + s * space.n_points), space.bounds.interval(s)))
+      redistribute(s, step, ignored);
+}
+
 bool Repairs::release(double t, const double *u, const double *rate, Accuracy noise)
 {
   // Levels that hold each other in a cycle can leave a push that the equations do not have.

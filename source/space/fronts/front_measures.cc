@@ -37,9 +37,8 @@ double continued_to(const Tracker &tracker, const GridLines::Site &site)
 }
 } // namespace
 
-FrontMeasures measure_fronts(Tracker &tracker, double t, const double *state, double threshold)
+FrontMeasures measure_fronts(const Tracker &tracker, const double *state, double threshold)
 {
-  tracker.plan.make(t, state);
   const PressureForm &form = tracker.form;
   const double *const u = state + form.s * form.space.n_points;
   std::array<double, 2> sums{};

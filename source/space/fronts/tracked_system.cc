@@ -147,11 +147,16 @@ double TrackedSystem::longest_step() const
   return longest;
 }
 
+void TrackedSystem::complete(double *u)
+{
+  for (Tracker &tracker : trackers)
+    tracker.complete(u, Tracker::Moment::result);
+}
+
 bool TrackedSystem::follow(double t, double *u)
 {
   const bool was_idle = is_idle();
-  for (Tracker &tracker : trackers)
-    tracker.complete(u, Tracker::Moment::result);
+  complete(u);
   bool has_switched = false;
   for (Tracker &tracker : trackers)
     has_switched |= tracker.review(t, u);

@@ -202,12 +202,12 @@ void RimCargo::add_link_rates(RimState &state, int axis, RimRates &rates) const
   }
 }
 
-void RimCargo::cross_walls(RimState &state, double *inflows) const
+void RimCargo::cross_walls(RimState &state, const RimBalance &balance) const
 {
   find_fluxes(state, walls(state));
   for (Index i = 0; i < std::ssize(state.patch().pieces); ++i)
     if (const RimPatch::WallPiece &piece = state.patch().pieces[i]; !state.is_sealed(s, i))
-      inflows[piece.node] -= piece.area * state.spare[least_values][2 * i];
+      balance.let_in(state.patch(), i, -piece.area * state.spare[least_values][2 * i], balance.carried);
 }
 
 void RimCargo::add_wall_rates(RimState &state, RimRates &rates) const

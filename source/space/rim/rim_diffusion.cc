@@ -61,10 +61,10 @@ public:
                       [&](Index k) { return d[k] * state.densities[axis] * p.fall(patch.links[k], axis); });
 
     if (has_law(state, neumann))
-      add_neumann_inflows(state, balance.diffused);
+      add_neumann_inflows(state, balance);
     if (has_law(state, dirichlet))
     {
-      add_dirichlet_inflows(state, balance.diffused);
+      add_dirichlet_inflows(state, balance);
       slow_down(state, balance.paces);
     }
   }
@@ -226,7 +226,7 @@ private:
     }
   }
 
-  void add_dirichlet_inflows(RimState &state, double *inflows) const
+  void add_dirichlet_inflows(RimState &state, const RimBalance &balance) const
   {
     const Profile &p = state.spare_profile;
     const Limits &limits = space.bounds.limits(s);
@@ -235,16 +235,16 @@ private:
     find_dirichlet_diffusivities(state);
     for_each_piece(state, dirichlet, [&](Index i, const RimPatch::WallPiece &piece) {
       const Place d = at(state, wall_diffusivities, i);
-      inflows[piece.node] +=
-          across(piece, d) * nearness(piece) * (given[2 * i + 1] - p[piece.node]) +
-          sideways(state, piece, d, p.gradient(piece.node), {limits.floor, limits.ceiling});
+      const double inflow = across(piece, d) * nearness(piece) * (given[2 * i + 1] - p[piece.node]) +
+                            sideways(state, piece, d, p.gradient(piece.node), {limits.floor, limits.ceiling});
+      balance.let_in(state.patch(), i, inflow, balance.diffused);
     });
     // The wall makes up for what a node on a bound passes on.
     for_each_piece(state, dirichlet, [&](Index i, const RimPatch::WallPiece &piece) {
-      double &inflow = inflows[piece.node];
+      const double inflow = balance.diffused[piece.node];
       if (space.scheme.limiter && space.bounds.interval(s).contains(state.outer(s)[2 * i + 1]) &&
           (inflow < 0 ? p[piece.node] <= limits.floor : p[piece.node] >= limits.ceiling))
-        inflow = 0;
+        balance.let_in(state.patch(), i, -inflow, balance.diffused);
     });
   }
 
@@ -312,7 +312,7 @@ private:
   }
 
   // By the chain rule, with the other species' slopes from their own laws or else from their values.
-  void add_neumann_inflows(RimState &state, double *inflows) const
+  void add_neumann_inflows(RimState &state, const RimBalance &balance) const
   {
     const Index n = 2 * std::ssize(state.patch().pieces);
     double *const slopes = state.spare[wall_slopes], *const partial = state.spare[partials];
@@ -338,9 +338,10 @@ private:
       const double beyond = p[piece.node] + slopes[2 * i] * space.grid().smallest_spacing();
       const Interval room = hull(p.range(piece.node),
                                  Interval::point(std::min(std::max(beyond, limits.floor), limits.ceiling)));
-      inflows[piece.node] +=
+      const double inflow =
           (slopes[2 * i] != 0 ? piece.area * std::max(across(piece, d), 0.0) * slopes[2 * i] : 0) +
           sideways(state, piece, d, p.gradient(piece), room);
+      balance.let_in(state.patch(), i, inflow, balance.diffused);
     });
   }
 

@@ -14,7 +14,7 @@ public:
   {
     for_each_passage(
         state, [&](int axis) { cargo.cross_links(state, axis, balance.carried); },
-        [&] { cargo.cross_walls(state, balance.carried); });
+        [&] { cargo.cross_walls(state, balance); });
   }
 
   void add_rates(RimState &state, RimRates &rates) const override

@@ -134,7 +134,7 @@ bool FaceSurvey::update(double t, const double *u, Accuracy margins)
       t, u, margins,
       [this](TileState &state, int s, int axis, const FaceRates &rates) { visit(state, s, axis, rates); },
       [this](const RimPatch &patch, int s, const RimRates &rates) { visit_rim(patch, s, rates); });
-  join(space.ranks(), ranges, reduced);
+  join(space.ranks(), ranges);
 
   most_transport = most_skew = 0;
   for (int s = 0; s < space.model.size(); ++s)

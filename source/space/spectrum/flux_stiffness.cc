@@ -93,7 +93,7 @@ void FluxStiffness::survey_walls(double t, const double *u, Accuracy accuracy)
   op.bound_wall_stiffness(t, u, accuracy, states, at_walls);
   joined.clear();
   for_each_range(at_walls, [&](const Range &range) { joined.push_back(range); });
-  join(space.ranks(), joined, reduced);
+  join(space.ranks(), joined);
   const Range *next = joined.data();
   for_each_range(at_walls, [&](Range &range) { range = *next++; });
 }

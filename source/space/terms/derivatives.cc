@@ -22,6 +22,14 @@ std::vector<Function> on_second_slots(const Model &model, const Jacobian &jacobi
 }
 } // namespace
 
+struct Derivatives::Scratch
+{
+  Scratch(const Discretization &space, std::size_t n) : block(space, n), spans(n) {}
+
+  Block block;
+  std::vector<Range> spans; ///< On one chunk.
+};
+
 Derivatives::Derivatives(const Discretization &space, const Jacobian::OfSpecies &function,
                          const Jacobian::OfSpecies &factor)
   : jacobian(space.model, function, factor), batch(on_second_slots(space.model, jacobian)),
@@ -29,7 +37,7 @@ Derivatives::Derivatives(const Discretization &space, const Jacobian::OfSpecies 
                                     [](const Function &f) { return f.constant().has_value(); })),
     space(space), uses_place(std::ranges::any_of(
                       jacobian.derivatives, [&](const Function &f) { return space.model.uses_place(f); })),
-    spans(batch.size()), reduced(2 * batch.size())
+    spans(batch.size())
 {
   for (std::size_t e = 0; e < spans.size(); ++e)
     if (const std::optional<double> value = jacobian.derivatives[e].constant())
@@ -47,11 +55,12 @@ void Derivatives::ranges(double t, const double *u, Accuracy margins, const Leve
   if (is_constant)
     return;
 
-  std::fill(spans.begin(), spans.end(), Range());
+  std::ranges::fill(spans, Range());
   std::mutex mutex;
   (uses_place ? space.everywhere.points : space.active()).for_each_chunk([&](Index first, Index count) {
     const FlushDenormals guard;
-    Block &block = blocks.get(space, batch.size());
+    Scratch &scratch = scratches.get(space, batch.size());
+    Block &block = scratch.block;
     block.cover(t, first, count, [&] {
       for (int s = 0; s < space.model.size(); ++s)
       {
@@ -66,15 +75,14 @@ void Derivatives::ranges(double t, const double *u, Accuracy margins, const Leve
       }
       block.evaluate(batch);
       for (std::size_t e = 0; e < spans.size(); ++e)
-      {
-        const Range part = range(block.size(), block.outputs[e]);
-        const std::lock_guard lock(mutex);
-        spans[e] += part;
-      }
+        scratch.spans[e] += range(block.size(), block.outputs[e]);
     });
+    const std::lock_guard lock(mutex);
+    for (std::size_t e = 0; e < spans.size(); ++e)
+      spans[e] += std::exchange(scratch.spans[e], {});
   });
 
-  join(space.ranks(), spans, reduced);
+  join(space.ranks(), spans);
 }
 
 void Derivatives::evaluate(Block &block, const double *u, Accuracy margins, double share,

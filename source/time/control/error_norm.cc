@@ -125,9 +125,9 @@ double ErrorNorm::floor(int field) const
   return fields[field].peak * (can_recover ? std::min(std::pow(tolerance, trough_power), trace) : trace);
 }
 
-double ErrorNorm::size(int field) const
+double ErrorNorm::size(int field, const Range &range) const
 {
-  return std::max(now[field].magnitude(), trace * fields[field].peak);
+  return std::max(range.magnitude(), trace * fields[field].peak);
 }
 
 double ErrorNorm::scale(int field, const Range &range) const

@@ -127,10 +127,12 @@ bool ImexChebyshev::advance(const Step &step)
   double *const u = step.u_new, *const q_start = work.vector(0);
   const auto q = [&](int stage) { return stage % 2 ? work.second_state(step) : work.vector(1); };
   const auto solve = [&](double t, const double *right) {
+    work.accounts.combine({{1, right}}, u);
     return work.parts.stiff_part->solve(t, gamma, right, u, step.accuracy);
   };
 
   work.parts.stiff_part->apply(step.time(0), gamma, step.u, q_start);
+  work.accounts.combine({{1, step.u}}, q_start);
   work.combine({{1, step.u}}, u);
   work.combine({{1, q_start}, {recurrence.first_share() * step.dt, step.rate}}, q(1));
   for (int j = 2; j <= recurrence.stages; ++j)
@@ -157,6 +159,31 @@ Terms ImexChebyshev::error(const Step &step)
   work.combine(Chebyshev::error(step), estimate);
   work.parts.stiff_part->damp(step.time(1), 0.4 * step.dt, step.u_new, estimate, step.accuracy);
   return {{1, estimate}};
+}
+
+// The rates at the ends magnify errors in stiff modes, and so does the cubic P through them. So the result
+// solves u = P + gamma (s(u) + d - P'), with the rest d of the rate linear in time. That moves P by no more
+// than the step's own error, but for the stiff modes, which it puts where s holds them.
+void ImexChebyshev::interpolate(Workspace &, const Step &step, double share, double *result)
+{
+  const double gamma = share * (1 - share) * step.dt;
+  double *const right = work.vector(0), *const part = work.vector(1);
+  work.combine(hermite_change(step, share, gamma), right);
+  const auto add_end = [&](double weight, double t, const double *u, const double *rate) {
+    work.parts.stiff_part->apply(t, gamma, u, part);
+    work.accounts.combine({{1, u}}, part);
+    work.combine({{weight, part}, {-weight, u}, {weight * gamma, rate}, {1, right}}, right);
+  };
+  add_end(1 - share, step.time(0), step.u, step.rate);
+  add_end(share, step.time(1), step.u_new, step.rate_new);
+  work.combine({{1, step.u}, {1, right}}, right);
+
+  const Terms line{{share, step.u_new}, {-share, step.u}, {1, step.u}};
+  work.combine(line, result);
+  if (gamma > 0 && work.parts.stiff_part->solve(step.time(share), gamma, right, result, step.accuracy))
+    work.accounts.combine({{1, right}}, result);
+  else
+    work.combine(line, result);
 }
 
 Stiffness ImexChebyshev::explicit_part(const Stiffness &stiffness) const

@@ -131,6 +131,22 @@ Terms Exponential::error(const Step &step)
   return {{step.dt, last}};
 }
 
+// The result's formula, for the same parabola of N over a part of the step.
+void Exponential::interpolate(Workspace &, const Step &step, double share, double *result)
+{
+  using enum PhiFunctions::Table;
+  const double *const d_2 = spectrum(second_modes), *const d_3 = spectrum(third_modes),
+                      *const d_4 = spectrum(fourth_modes);
+  const double first = share * step.dt, second = share * first, third = 4 * share * second;
+  double *const sum = spectrum(increment);
+  phi->compute(first, slopes, modes.eigenvalues());
+  phi->apply(whole_1, {{first, spectrum(start_rate)}}, nullptr, sum);
+  phi->apply(whole_2, {{2 * second, d_2}, {2 * second, d_3}, {-second, d_4}}, sum, sum);
+  phi->apply(whole_3, {{third, d_4}, {-third, d_2}, {-third, d_3}}, sum, sum);
+  modes.to_values(sum, result);
+  work.combine({{1, step.u}, {1, result}}, result);
+}
+
 double Exponential::longest_useful_step(const Stiffness &stiffness) const
 {
   return most_reaction / stiffness.reaction;

@@ -69,6 +69,17 @@ bool Implicit::solve_stage(double t, double duration, const double *from, const 
   return true;
 }
 
+// The solver has not evaluated its last iterate.
+void Implicit::account_for_stage(double t, double gamma, const double *from, const double *right, double *u)
+{
+  if (work.accounts.is_idle())
+    return;
+  double *const rate = solver->spare();
+  work.evaluate_aside(t, u, {rate});
+  work.accounts.combine({{1, right}, {gamma, rate}}, u);
+  work.accounts.combine({{1 / last.duration, u}, {-1 / last.duration, from}}, last.rate.data());
+}
+
 bool Implicit::advance(const Step &step)
 {
   if (!solver)
@@ -88,17 +99,19 @@ bool Implicit::advance(const Step &step)
   solver->prepare(step, gamma,
                   effective_tolerance(*this, work.tolerance) / work.tolerance *
                       (work.parts.tracking ? strictness_at_fronts : 1));
-  combine(n, {{1, step.u}, {gamma, step.rate}}, right);
+  work.combine({{1, step.u}, {gamma, step.rate}}, right);
   if (!solve_stage(step.time(2 * diagonal), 2 * gamma, step.u, right, middle))
     return false;
+  account_for_stage(step.time(2 * diagonal), gamma, step.u, right, middle);
   combine(n, {{1 / diagonal, middle}, {-1 / diagonal, right}}, second);
 
   // By the change so far, so that a value at rest keeps every bit.
-  combine(n, {{1, middle}, {-1, step.u}}, right);
-  combine(n, {{1, step.u}, {weight / diagonal, right}}, right);
+  work.combine({{1, middle}, {-1, step.u}}, right);
+  work.combine({{1, step.u}, {weight / diagonal, right}}, right);
   if (!solve_stage(step.time(1), step.dt - 2 * gamma, middle, right, u) ||
       !solver->confirm(step.time(1), right, u))
     return false;
+  account_for_stage(step.time(1), gamma, middle, right, u);
   combine(n, {{1 / diagonal, u}, {-1 / diagonal, right}}, third);
 
   work.parts.linearization->restore_totals(step.u, u);
@@ -116,5 +129,24 @@ Terms Implicit::error(const Step &step)
           estimate);
   solver->damp(step.u_new, estimate);
   return {{1, estimate}};
+}
+
+// Rates would magnify the solver's error, so P is the parabola through the stages. Stiff modes may follow a
+// forcing more closely than it does. One Newton step for u = P + gamma (f(u) - P') puts them in their place,
+// and moves the others by no more than the step's own error.
+void Implicit::interpolate(Workspace &, const Step &step, double share, double *result)
+{
+  constexpr double middle = 2 * diagonal;
+  const double gamma = diagonal * step.dt, bend = share * (share - middle), turn = 2 * share - middle;
+  const double *const early = before_last.rate.data(), *const late = last.rate.data();
+  work.combine({{step.dt * (share - bend), early}, {step.dt * bend, late}, {1, step.u}}, result);
+
+  double *const correction = work.vector(0);
+  work.evaluate_aside(step.time(share), result,
+                      {correction, gamma, {{-gamma * (1 - turn), early}, {-gamma * turn, late}}});
+  solver->damp(result, correction);
+  if (!work.system.shape().ranks.any(!range(work.size(), correction).all_finite))
+    combine(work.size(), {{1, result}, {1, correction}}, result);
+  work.parts.linearization->restore_totals(step.u, result);
 }
 } // namespace relaxrd::internal

@@ -2,6 +2,7 @@
 
 #include <relaxrd/internal/grid/box.h>
 
+#include <functional>
 #include <memory>
 
 /// Loops on TBB's threads. Work is cut up without regard to their number, so results never depend on it.
@@ -12,6 +13,14 @@ inline constexpr Index least_threaded_points = 40000;
 
 /// Calls call(context, task) for each task below n, on all threads.
 void run_on_threads(Index n, void (*call)(const void *, Index), const void *context);
+
+/// The most that loops may use.
+int n_threads();
+
+/// Calls work(job) for each job below n, in their order, on so many threads of its own. The loops within the
+/// jobs share the other threads. The caller's thread is the first, and the only one on which `work` may
+/// throw.
+void run_side_by_side(Index n, int n_workers, const std::function<void(Index)> &work);
 
 /// Calls work(task) for each task below n. The tasks cover `points` points in all.
 template <typename Work>

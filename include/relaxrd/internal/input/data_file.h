@@ -8,9 +8,10 @@
 namespace relaxrd::internal
 {
 /**
- * Sets a field from a CSV table, a plain matrix, an HDF5 dataset or a greyscale PNG, resampled if the file's
- * grid differs. `path` may end in `#NAME`, to choose a column or dataset other than `species`. The file may
- * have holes outside the partition's region. With `is_inside`, means leave out the values at which it fails.
+ * Sets a field from a table or a matrix in text, an array of NetCDF, HDF5 or MATLAB, or a greyscale PNG,
+ * resampled if the file's grid differs. `path` may end in `#NAME`, to choose a column or dataset other than
+ * `species`. The file may have holes outside the partition's region. With `is_inside`, means leave out the
+ * values at which it fails.
  *
  * Collective; only the root reads. Throws an InputError that names the file and the place in it.
  */
@@ -35,8 +36,9 @@ GridData read_whole_field(const std::filesystem::path &path, const std::string &
                           const Communicator &ranks);
 
 /**
- * The first column of a text file, which must increase, and the second. Of more columns the one titled `name`
- * is taken for the second, or the one that a `#NAME` after the path chooses.
+ * The arguments and values of a table, in increasing order: the first two columns of a text, or a list and
+ * its coordinates. Of more columns or lists the values are those titled `name`, or as `#NAME` after the path
+ * chooses.
  *
  * Not collective. Throws an InputError that names the file and the line.
  */

@@ -2,6 +2,7 @@
 
 #include <hdf5.h>
 
+#include <mutex>
 #include <string>
 #include <utility>
 
@@ -9,6 +10,9 @@
 /// only.
 namespace relaxrd::internal::hdf5
 {
+/// The library serves one thread at a time, as does NetCDF's.
+inline std::recursive_mutex library_mutex;
+
 /// Owns an identifier of any kind. A negative one, from a call that failed, is not valid().
 class Handle
 {
@@ -22,6 +26,7 @@ public:
   }
   ~Handle()
   {
+    const std::lock_guard lock(library_mutex);
     if (valid())
       H5Idec_ref(identifier);
   }
@@ -34,20 +39,22 @@ private:
   hid_t identifier;
 };
 
-/// Keeps the library from printing its error stack for as long as it lives.
-class Silence
+/// For as long as it lives, no other thread uses the library, and that prints no error stack. Every call
+/// needs one.
+class Turn
 {
 public:
-  Silence()
+  Turn()
   {
     H5Eget_auto2(H5E_DEFAULT, &printer, &printer_data);
     H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr);
   }
-  Silence(const Silence &) = delete;
-  Silence &operator=(const Silence &) = delete;
-  ~Silence() { H5Eset_auto2(H5E_DEFAULT, printer, printer_data); }
+  Turn(const Turn &) = delete;
+  Turn &operator=(const Turn &) = delete;
+  ~Turn() { H5Eset_auto2(H5E_DEFAULT, printer, printer_data); }
 
 private:
+  std::lock_guard<std::recursive_mutex> lock{library_mutex};
   H5E_auto2_t printer = nullptr;
   void *printer_data = nullptr;
 };

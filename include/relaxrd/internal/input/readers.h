@@ -1,6 +1,6 @@
 #pragma once
 
-#include <relaxrd/internal/input/samples.h>
+#include <relaxrd/internal/input/array_file.h>
 
 #include <filesystem>
 #include <fstream>
@@ -8,6 +8,14 @@
 /// The kinds of data file, which doc/files.md describes. None of these calls is collective.
 namespace relaxrd::internal
 {
+enum class FileKind
+{
+  text,
+  png,
+  hdf5,
+  netcdf
+};
+
 /// A file, and what is wanted of it: `name`, unless the path ends in `#NAME`.
 struct ChosenData
 {
@@ -16,6 +24,12 @@ struct ChosenData
   /// Throws an InputError that says why it cannot be read.
   std::ifstream open() const;
 
+  /// By the content, whatever the name. Refuses the kinds that it knows but cannot read.
+  FileKind kind() const;
+
+  /// If it is of HDF5 or NetCDF.
+  ArrayFile arrays() const { return kind() == FileKind::netcdf ? open_netcdf(path) : open_hdf5(path); }
+
   std::filesystem::path path;
   Wanted wanted;
 };
@@ -23,8 +37,14 @@ struct ChosenData
 /// A table with coordinates, or a plain matrix. `text` is read several times, and must outlive the result.
 Samples read_table(std::istream &text, const Wanted &wanted, const Grid &grid);
 
-/// A numeric dataset, with the coordinates in the datasets x, y and z beside it if there are such.
-Samples read_hdf5(const std::filesystem::path &path, const Wanted &wanted, const Grid &grid);
+/// An array with its coordinates. It may have holes.
+Samples read_array(const ArrayFile &file, const Wanted &wanted, const Grid &grid);
+
+/// The list that gives the coordinates of one of an array's dimensions; null if none is tied to it.
+const StoredArray *coordinates_of(const ArrayFile &file, const StoredArray &array, std::size_t place);
+
+/// Refuses a list that neither increases nor decreases, or is too long for the grid.
+std::vector<double> read_coordinates(const ArrayFile &file, const StoredArray &list, const Grid &grid);
 
 /// A grey picture, from 0 for black to 1 for white. `bytes` must outlive the result.
 Samples read_png(std::istream &bytes, const Grid &grid);

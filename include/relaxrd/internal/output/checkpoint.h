@@ -12,7 +12,7 @@ struct Checkpoint
   double time = 0;
   std::map<std::string, double> numbers;       ///< Counters and the step control's memory. Any double.
   std::map<std::string, std::string> identity; ///< What a resumed run must share, by key.
-  History history;
+  History history;                             ///< Of its sketch, the series alone.
 };
 
 /// Replaces the file atomically and durably, or throws a RunError and leaves the old one. Collective.
@@ -23,9 +23,9 @@ void write_checkpoint(const std::filesystem::path &path, const Partition &partit
  * Reads a checkpoint, written on any number of ranks, and sets `state`. Collective.
  *
  * Throws an InputError if the file is missing, damaged or of a later version, or if its grid, its identity or
- * its number of fields is not the one given.
+ * its number of fields is not the one given. Its identity may lack the keys that begin with `may_be_new`.
  */
 Checkpoint read_checkpoint(const std::filesystem::path &path, const Partition &partition,
                            const std::map<std::string, std::string> &identity, int n_fields,
-                           std::span<double> state);
+                           std::span<double> state, std::optional<std::string_view> may_be_new = {});
 } // namespace relaxrd::internal

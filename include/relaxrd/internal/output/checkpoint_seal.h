@@ -14,6 +14,7 @@ inline constexpr std::size_t seal_size = 512;
 /// Fills in the first seal_size bytes of a file that is otherwise complete.
 void seal_checkpoint(AtomicFile &file);
 
-/// Throws an InputError that names the cause, unless the file is exactly as it was when it was sealed.
-void verify_checkpoint(const std::filesystem::path &path);
+/// Gives the version. Throws an InputError that names the cause, unless the file is exactly as it was when it
+/// was sealed.
+int verify_checkpoint(const std::filesystem::path &path);
 } // namespace relaxrd::internal

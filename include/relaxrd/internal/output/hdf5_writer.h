@@ -36,7 +36,7 @@ private:
   hdf5::Handle create(const std::string &name, hid_t type, const std::vector<hsize_t> &shape);
   void check(hid_t result) const;
 
-  hdf5::Silence silence;
+  hdf5::Turn turn;
   std::filesystem::path path;
   hdf5::Handle file;
 };

@@ -16,6 +16,9 @@ struct Cube
 {
   double coordinate(const Grid &grid, int axis, Index node) const;
 
+  /// Each is numbered as its lowest node.
+  Box elements(int dim) const;
+
   Box nodes;
   Box cells; ///< Whose values it shows. Its other nodes lie on the faces of this box.
 };
@@ -24,9 +27,14 @@ struct Cube
 /// region.
 bool has_mesh(const Partition &partition, int rank);
 
-/// Calls visit() for batches of small cubes that cover this rank's part of the mesh.
-void for_each_batch_of_cubes(const Partition &partition,
-                             const std::function<void(const std::vector<Cube> &)> &visit);
+/// Small cubes that cover this rank's part of the mesh.
+std::vector<Cube> cubes_of(const Partition &partition);
+
+/// Visits the cubes of one element each that a cube is made of.
+void for_each_element(const Cube &cube, int dim, const std::function<void(const Cube &)> &visit);
+
+/// Whether single precision would move the nodes visibly, as it does far from the origin.
+bool needs_double_precision(const Grid &grid);
 
 /// A snapshot's values on this rank's nodes, which reach one cell into the ranks above.
 class NodeValues

@@ -8,6 +8,13 @@
 
 namespace relaxrd::internal
 {
+inline constexpr std::size_t most_drawn_species = 9;
+
+std::string axis_label(const Grid &grid, int axis);
+
+/// The values at evenly spread cells, `most` on an axis at most. NaN outside the region. Collective.
+std::vector<double> thinned(const Partition &partition, std::span<const double> field, Index most);
+
 /// Curves in 1D, a map in 2D, and the three mid-planes in 3D, for each of the first species. A fine grid is
 /// thinned to what the pixels can show. Collective.
 Figure snapshot_figure(const Snapshot &snapshot);

@@ -33,12 +33,13 @@ public:
   std::optional<std::filesystem::path> start(const std::string &parameters_text,
                                              const std::vector<std::filesystem::path> &inputs = {});
 
-  /// Takes the directory back to the checkpoint that holds `history`, whose row k is snapshot k.
+  /// Takes the directory back to the checkpoint that holds `history`.
   void resume(const std::string &parameters_text, const History &history);
 
-  /// Writes a snapshot, and then its row of the history.
-  void write(const Snapshot &snapshot, const std::vector<std::string> &columns,
-             const std::vector<double> &row);
+  void write(const Snapshot &snapshot);
+
+  /// Appends the rows that history.csv does not have yet.
+  void write_rows(const Series &history);
 
   /// Returns when all snapshots so far are on disk.
   void flush();

@@ -27,12 +27,62 @@ struct Snapshot
   }
 };
 
-/// A row of measurements for each snapshot. The first column is `time`. NaN marks a value that does not
-/// exist.
-struct History
+/// Rows of numbers. The first column is `time`, and NaN marks a value that does not exist.
+struct Series
 {
+  std::vector<double> column(std::size_t c) const
+  {
+    std::vector<double> values(rows.size());
+    std::ranges::transform(rows, values.begin(), [c](const std::vector<double> &row) { return row[c]; });
+    return values;
+  }
+
   std::vector<std::string> columns;
   std::vector<std::vector<double>> rows;
+};
+
+/// Some columns that share a plot.
+struct Chart
+{
+  struct Line
+  {
+    std::string label;
+    std::size_t column;
+  };
+
+  /// An axis shows no smaller share of its values.
+  static constexpr double visible_share = 1e-7;
+
+  std::string title;
+  std::vector<Line> lines = {};
+
+  /// A line says nothing unless it changes by more than this share of itself, and by more than `noise`.
+  double least_share = visible_share;
+  double noise = 0;
+};
+
+/// The fine record from which the report is drawn.
+struct Sketch
+{
+  /// A species along a 1D grid, in columns that follow one another.
+  struct Strip
+  {
+    std::string species;
+    std::size_t first, count;
+  };
+
+  Series series;
+  std::vector<Chart> charts = {};
+  std::vector<Strip> strips = {};
+  Grid grid = {};
+};
+
+/// What a run has measured.
+struct History
+{
+  Series series;                           ///< That of history.csv.
+  std::vector<double> snapshot_times = {}; ///< Each has a row.
+  Sketch sketch = {};                      ///< Empty without a report.
 };
 
 /// Labels with their texts, in the order in which they are shown.
@@ -67,5 +117,6 @@ struct Summary
   std::map<std::string, double> figures; ///< Further numbers, by keys such as `ranks`.
   std::vector<std::string> warnings;
   std::optional<AccuracyReached> accuracy = {}; ///< If one was asked for.
+  Series last_row = {};                         ///< Of the history.
 };
 } // namespace relaxrd::internal

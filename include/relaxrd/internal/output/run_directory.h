@@ -1,5 +1,7 @@
 #pragma once
 
+#include <relaxrd/internal/output/file_names.h>
+
 #include <filesystem>
 #include <optional>
 #include <vector>
@@ -11,8 +13,11 @@ namespace relaxrd::internal
 class RunDirectory
 {
 public:
+  using NameTest = bool (*)(std::string_view name);
+
   /// Creates the directory if need be. Throws an InputError if it cannot be written, or another run has it.
-  explicit RunDirectory(std::filesystem::path path);
+  /// `is_ours` tells the files that the holder is to write.
+  explicit RunDirectory(std::filesystem::path path, NameTest is_ours = file_names::is_output);
   RunDirectory(const RunDirectory &) = delete;
   RunDirectory &operator=(const RunDirectory &) = delete;
   ~RunDirectory();
@@ -37,6 +42,7 @@ private:
   void remove(const std::string &name) const;
 
   std::filesystem::path directory;
+  NameTest is_ours;
   int lock = -1;
 };
 } // namespace relaxrd::internal

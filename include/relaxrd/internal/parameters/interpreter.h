@@ -58,6 +58,9 @@ private:
 /// Parses a user's expression. An error quotes its start.
 Expression parse_expression(std::string_view text, const Symbols &symbols);
 
+/// Of a constant expression. Throws an InputError if it is not finite.
+double finite_value(std::string_view text, const Symbols &symbols);
+
 /// Throws an InputError unless users may give this name to something.
 void check_name(std::string_view name, int dim);
 
@@ -70,6 +73,15 @@ std::vector<SpeciesSettings> read_species(const Interpreter &file, const Grid &g
 
 SchemeOptions read_scheme(const Interpreter &file, const Grid &grid);
 StepOptions read_stepping(const Interpreter &file, const Grid &grid);
+
+/// Output/Directory, or its default.
+std::filesystem::path output_directory(const Values &values);
+
+/// The file's stem.
+std::string title_of(const Values &values);
+
+/// The settings must have their title, grid and times. It may add to their warnings.
+OutputSettings read_output(const Interpreter &file, Settings &settings);
 
 /// All sections, on a grid with `refinement` times the cells on each axis. It reads the tables, so it may
 /// fail on one rank only.

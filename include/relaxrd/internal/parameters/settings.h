@@ -77,6 +77,13 @@ struct TimeSettings
   bool stop_at_steady_state = false;
 };
 
+/// A formula of anything, whose integral over the domain is a column of the history.
+struct Integral
+{
+  std::string name;
+  Formula integrand;
+};
+
 struct OutputSettings
 {
   std::filesystem::path directory;
@@ -86,7 +93,15 @@ struct OutputSettings
   std::vector<std::array<double, 3>> probes; ///< Points within the box.
   std::string probes_origin;
   std::optional<double> front_level; ///< The value that marks the front; empty for the support's edge.
+  std::vector<double> row_times;     ///< Of the history's rows between the snapshots. Increasing.
+  std::string rows_origin;
+  std::vector<Integral> integrals;
+
+  bool has_report() const { return std::ranges::count(formats, "png") > 0; }
 };
+
+/// Opens the keys of Settings::identity that a resumed run may add, but not change.
+inline constexpr const char *identity_of_integral = "the integral ";
 
 /// A parameter file, validated as far as that is possible without evaluating anything on the grid.
 struct Settings

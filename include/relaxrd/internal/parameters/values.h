@@ -7,6 +7,9 @@
 
 namespace relaxrd::internal
 {
+/// Stands for `#` in any value. ParameterHandler ends a line at that sign, however it is quoted.
+inline constexpr std::string_view spelt_hash = "\\x23";
+
 /// The text that a key was given.
 struct Value
 {
@@ -21,7 +24,7 @@ class Values
 public:
   Values();
 
-  /// Spells a choice properly. Throws an InputError if it is none, or if a needed value is blank.
+  /// Spells a choice properly, and throws an InputError if it is none. Any other blank means the default.
   void set(const Key &key, Value value);
 
   const Value &at(const std::string &path) const { return entries.at(path); }
@@ -32,6 +35,9 @@ public:
 
   /// The files that the values were read from, the main one first.
   std::vector<std::filesystem::path> files;
+
+  /// About how they were written.
+  std::vector<std::string> warnings;
 
 private:
   std::map<std::string, Value> entries;

@@ -37,7 +37,7 @@ struct MapPlot
   std::array<double, 2> x_range, y_range;
   int width, height;
   std::vector<double> values;
-  std::optional<std::array<double, 2>> colour_range = {}; ///< If empty, that of the values.
+  std::optional<double> aspect = {}; ///< Height over width, if the axes have different units.
 };
 
 /// Plots side by side, in rows.

@@ -35,7 +35,7 @@ public:
   void prepare_operator(double t);
 
   /// As Stepper::step(), but there is no step from a state that has collapsed either.
-  void step(double target);
+  void step(double target, Witness *witness = nullptr);
 
   /// Takes up a whole state and the numbers that were saved with it.
   void resume(double t, Archive &archive);

@@ -1,8 +1,10 @@
 #pragma once
 
 #include <relaxrd/internal/parameters/settings.h>
-#include <relaxrd/internal/region/stencil.h>
+#include <relaxrd/internal/simulation/clearances.h>
 #include <relaxrd/internal/simulation/engine.h>
+#include <relaxrd/internal/simulation/interpolation.h>
+#include <relaxrd/internal/space/fronts/pressure.h>
 
 /// The numbers in history.csv; doc/files.md defines them. Every call that computes is collective.
 namespace relaxrd::internal
@@ -16,22 +18,62 @@ struct Norms
 Norms error_norms(const Engine &engine, int s, Buffer reference);
 Norms error_norms(const Engine &engine, int s, const Formula &exact);
 
-std::vector<std::string> history_columns(const Settings &settings);
-std::vector<double> history_row(const Settings &settings, Engine &engine);
-
-/// The first of some cells round a place on an axis, and the weights that interpolate between them.
-struct Interpolation
+/// The run at one time: between its steps, or within one.
+struct Instant
 {
-  Interpolation(const Grid &grid, int axis, double x, Index most_cells);
-
-  Index first;
-  std::vector<double> weights;
+  double t;
+  std::span<const double> state, inflows;
 };
 
-/// Interpolates between `most_cells` on each axis, or by a fit if the edge of a region passes among these.
-/// `region` may be null.
-Stencil stencil_at(const Grid &grid, const Region *region, const Place &point, Index most_cells);
+/// Measures a run.
+class Gauges
+{
+public:
+  enum class Kind
+  {
+    time,
+    mass,
+    extreme,
+    error,
+    support,
+    front,
+    slope,
+    probe,
+    inflow,
+    integral
+  };
 
-/// What this rank's cells add to the value of a stencil.
-double own_part(const Stencil &stencil, const Partition &partition, std::span<const double> field);
+  struct Column
+  {
+    std::string name;
+    Kind kind;
+    int s = -1;             ///< Its species, if it has one.
+    std::string label = {}; ///< Among the species' columns of its kind.
+  };
+
+  /// Throws an InputError if two columns would have one name.
+  Gauges(const Settings &settings, Engine &engine);
+
+  const std::vector<Column> &columns() const { return list; }
+
+  /// The engine between its steps, ready to be measured.
+  Instant present() const;
+
+  /// A value for each column. The slopes are dear, and may be left blank.
+  std::vector<double> row(const Instant &now, bool with_slopes = true) const;
+
+private:
+  void list_columns();
+  void measure_species(int s, const Instant &now, bool with_slope, std::vector<double> &row) const;
+  void measure_integrals(const Instant &now, std::vector<double> &row) const;
+
+  const Settings &settings;
+  Engine &engine;
+  Discretization &space;
+  const Clearances clearances;
+  std::vector<Stencil> probes;
+  std::vector<std::optional<Pressure>> pressures; ///< Of the species whose front is placed by one.
+  std::vector<Batch> integrands;
+  std::vector<Column> list;
+};
 } // namespace relaxrd::internal

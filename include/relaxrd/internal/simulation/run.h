@@ -2,6 +2,7 @@
 
 #include <relaxrd/internal/output/recorder.h>
 #include <relaxrd/internal/parameters/values.h>
+#include <relaxrd/internal/simulation/journal.h>
 #include <relaxrd/internal/simulation/stop_rules.h>
 #include <relaxrd/internal/simulation/watch.h>
 
@@ -32,12 +33,12 @@ public:
   /// Throws an InputError if it cannot begin. After that, a failure is the summary's status.
   Summary execute();
 
-  /// Takes the same steps, but writes no file.
+  /// Takes the same steps, but writes no file and measures at the snapshots only.
   Summary rehearse() { return solve(); }
 
   const Settings &settings() const { return setup; }
   const Engine &engine() const { return *core; }
-  const History &measurements() const { return history; }
+  const History &measurements() const { return journal->history(); }
 
   /// Those of the warnings that are about data which vary within a cell.
   const std::vector<std::string> &doubts_about_data() const { return watch.warnings_about_data(); }
@@ -54,6 +55,8 @@ private:
   Summary solve();
   std::string advance();
   void take_snapshot();
+  void take_step(double target);
+  std::vector<std::string> warnings() const;
   void announce_warnings();
   Summary summarize(const std::string &status, const std::string &message) const;
 
@@ -71,7 +74,7 @@ private:
   Recorder recorder;
   Watch watch;
   std::vector<std::unique_ptr<StopRule>> stop_rules;
-  History history;
+  std::optional<Journal> journal; ///< Once the engine has started.
   std::set<std::string> announced;
   bool writes = false;
 

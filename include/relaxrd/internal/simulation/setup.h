@@ -1,11 +1,10 @@
 #pragma once
 
-#include <relaxrd/internal/output/records.h>
 #include <relaxrd/internal/parameters/settings.h>
 #include <relaxrd/internal/parameters/values.h>
 #include <relaxrd/internal/simulation/engine.h>
 
-/// From settings to an engine that is ready to step, and back to words.
+/// From settings to an engine that is ready to step.
 namespace relaxrd::internal
 {
 /// read_settings(), which fails on all ranks if one cannot read a table. Collective.
@@ -26,12 +25,4 @@ std::vector<std::string> fine_data_warnings(const Settings &settings, Engine &en
 
 /// Those that a run reads. A name may end in `#NAME`.
 std::vector<std::filesystem::path> input_files(const Values &values, const Settings &settings);
-
-/// As "40 x 30".
-std::string describe_cells(const Grid &grid);
-
-Description describe(const Settings &settings);
-
-/// What the keys that may be `auto` came to.
-Facts choices_made(const Settings &settings, const Engine &engine);
 } // namespace relaxrd::internal

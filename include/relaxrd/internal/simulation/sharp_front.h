@@ -1,6 +1,7 @@
 #pragma once
 
 #include <relaxrd/internal/space/discretization.h>
+#include <relaxrd/internal/space/fronts/pressure.h>
 
 namespace relaxrd::internal
 {
@@ -12,6 +13,6 @@ namespace relaxrd::internal
  * Numerically a front trails off over a cell or two. But its pressure, the integral of D p' / u, is smooth up
  * to it, so the front is where a cubic through the pressure behind it reaches 0. Collective.
  */
-double locate_sharp_front(const Discretization &space, int s, std::span<const double> field, double threshold,
-                          double edge);
+double locate_sharp_front(const Discretization &space, const Pressure &pressure,
+                          std::span<const double> field, double threshold, double edge);
 } // namespace relaxrd::internal

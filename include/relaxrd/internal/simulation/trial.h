@@ -18,7 +18,7 @@ struct Trial
   /// Runs, and writes to `folder` if that is given. Announces nothing. What stops it is the summary's status.
   Trial(const Values &values, Surroundings around, const std::optional<std::filesystem::path> &folder = {});
 
-  bool has_begun() const { return !history.rows.empty(); }
+  bool has_begun() const { return !history.snapshot_times.empty(); }
 
   Summary summary;
   Description description;

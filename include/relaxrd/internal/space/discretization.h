@@ -97,9 +97,6 @@ private:
   bool has_means = false;
 };
 
-/// Widens ranges to their spans on all ranks. `scratch` is resized as needed. Collective.
-void join(const Communicator &ranks, std::span<Range> ranges, std::vector<double> &scratch);
-
 /// Calls visit(tile, values) for each tile of a field, with the ghost cells of the tile's layout. Collective.
 template <typename Visit>
 void visit_tiles(Discretization &space, const double *field, const Visit &visit)

@@ -44,6 +44,7 @@ public:
   bool skips_uniform_tiles;
 
   const Walls walls;
+  mutable Meters meters; ///< As of the last evaluate().
 
 private:
   struct Scratch;

@@ -27,6 +27,8 @@ public:
   const Shape &shape() const override { return layout; }
   Parts parts() override;
   void evaluate(double t, const double *u, const Update &update) final;
+  std::span<const double> inflows() final { return op.meters.read(); }
+  void balance(const double *u, const double *u_new, std::span<double> amounts) final;
   Stiffness stiffness(double t, const double *u, Accuracy accuracy, bool with_reaction) override;
   std::string describe(Index entry) const override;
   std::string explain_failure(double t, const double *u) const override;
@@ -36,6 +38,9 @@ public:
 protected:
   /// The rate as the equations are written, before the levels have had their say.
   virtual void evaluate_freely(double t, const double *u, const Update &update) { op.evaluate(t, u, update); }
+
+  /// Whether a species' amount changes by its reaction and its inflows alone, up to round-off.
+  virtual bool is_conservative(int /*s*/) { return true; }
 
   /// The least slope of p that the step must allow for.
   virtual double least_slope() const { return 0; }

@@ -28,6 +28,9 @@ public:
   /// True if anything changed.
   virtual bool enforce(const Step &step, std::span<Range> ranges, std::span<Repair> repairs) = 0;
 
+  /// Brings step.u_new, a state within an accepted step, inside the bounds. The amounts stay as they are.
+  virtual void confine(const Step &step) = 0;
+
   /// Gives up any constraint that the rate itself pushes u past by more than `noise`. True if there was one.
   virtual bool release(double t, const double *u, const double *rate, Accuracy noise) = 0;
 };

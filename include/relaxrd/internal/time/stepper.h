@@ -4,6 +4,7 @@
 #include <relaxrd/internal/time/control/error_norm.h>
 #include <relaxrd/internal/time/control/selector.h>
 #include <relaxrd/internal/time/tracking.h>
+#include <relaxrd/internal/time/witness.h>
 
 namespace relaxrd::internal
 {
@@ -30,18 +31,22 @@ public:
   std::span<double> state() { return u; }
   std::span<const double> state() const { return u; }
 
-  /// Takes up the state as it now is, at time t. What is known of good steps is kept.
-  void start(double t);
+  /// Takes up the state as it now is, at time t. What is known of good steps is kept. check(its controlled
+  /// fields' spans) is called first, and may throw.
+  void start(double t, const std::function<void(std::span<const Range>)> &check = {});
 
   /// Takes one step, ending on `target` if it is near. Throws a RunError if there is none; the state then
   /// stands.
-  void step(double target);
+  void step(double target, Witness *witness = nullptr);
 
   double time() const { return t; }
   double last_step() const { return last_dt; }
   Integrator integrator() const { return selector.current(); }
   const StepCounts &counts() const { return tally; }
   std::int64_t evaluations() const { return work.evaluations; }
+
+  /// What has come in through each open wall in all steps so far, on all ranks. See System::inflows().
+  std::span<const double> inflows() const { return total_inflows; }
 
   /// The span of a controlled field on all ranks, and what the tolerance refers to.
   const Range &range(int field) const { return norm.ranges()[field]; }
@@ -119,6 +124,11 @@ private:
     return dt == remaining(leg) ? leg.end : t + (t_rest + dt);
   }
   void accept(double dt, const Leg &leg);
+  Step step_of(double dt, Interval window);
+
+  /// Sets `amounts` to the inflows up to a state that the last attempt has led to.
+  void find_inflows(const Buffer &state, bool needs_balance, std::vector<double> &amounts);
+  void show_witness(double dt, const Leg &leg);
   bool follow_fronts(const Leg &leg);
   [[noreturn]] void fail(const Outcome &outcome, double dt, const Leg &leg) const;
 
@@ -142,6 +152,10 @@ private:
   std::int64_t rejected_before = 0; ///< The count when the present step began.
   Buffer u, rate, u_new, rate_new;
   bool rate_is_current = false;
+
+  std::vector<double> total_inflows, new_inflows;
+  Witness *witness = nullptr; ///< Of the present step.
+  Buffer glimpse;             ///< The state that it is shown.
 
   StepLimits limits;
   std::int64_t reaction_check_due = 0; ///< In evaluations.

@@ -119,6 +119,13 @@ public:
 
   virtual void evaluate(double t, const double *u, const Update &update) = 0;
 
+  /// This rank's part of what came in through each open wall in unit time, in the last evaluation.
+  virtual std::span<const double> inflows() { return {}; }
+
+  /// Completes what came in between two states, on all ranks, by what a solver or a repair has moved
+  /// unseen, as far as only the walls can account for that.
+  virtual void balance(const double * /*u*/, const double * /*u_new*/, std::span<double> /*inflows*/) {}
+
   /// The reaction's part of the result is computed only if it is asked for.
   virtual Stiffness stiffness(double t, const double *u, Accuracy accuracy, bool with_reaction) = 0;
 

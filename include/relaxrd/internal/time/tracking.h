@@ -18,6 +18,9 @@ public:
   /// After this time a front may have outrun the plan.
   virtual double longest_step() const = 0;
 
+  /// Turns what a method has computed under the present plan into a state.
+  virtual void complete(double *u) = 0;
+
   /// Completes the result of an accepted step, and plans the next. True if that may change u or its rate.
   /// It changes only values that Activity::points() hold.
   virtual bool follow(double t, double *u) = 0;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <relaxrd/internal/grid/communicator.h>
 #include <relaxrd/internal/grid/point_set.h>
 
 #include <boost/container/static_vector.hpp>
@@ -55,6 +56,15 @@ struct Range
     return *this;
   }
 };
+
+/// Widens ranges to their spans on all ranks. Collective.
+void join(const Communicator &ranks, std::span<Range> ranges);
+
+inline Range joined(const Communicator &ranks, Range range)
+{
+  join(ranks, {&range, 1});
+  return range;
+}
 
 /// The sum of some values, and that of their squares.
 struct Moments

@@ -20,11 +20,11 @@ public:
   const Interval &interval(int s) const { return states[s].interval; }
   const Limits &limits(int s) const { return states[s].limits; }
 
-  /// Sets the bounds for a new state. Collective.
-  void adopt(double t, const double *u);
+  /// Sets the bounds for a new state, whose species have these spans on all ranks. Collective.
+  void adopt(double t, const double *u, std::span<const Range> ranges);
 
-  /// Throws an InputError if a state lies outside them. Collective.
-  void check(const double *u) const;
+  /// Throws an InputError if the spans lie outside them.
+  void check(std::span<const Range> ranges) const;
 
   /// How fast `rate` takes a species out of its lower and of its upper bound, beyond what the grid
   /// makes of a flow without divergence. Collective.

@@ -28,6 +28,7 @@ public:
     return levels.is_active() && levels.settle(t, u, rate, settled);
   }
   bool enforce(const Step &step, std::span<Range> ranges, std::span<Repair> repairs) override;
+  void confine(const Step &step) override;
   bool release(double t, const double *u, const double *rate, Accuracy noise) override;
 
 private:

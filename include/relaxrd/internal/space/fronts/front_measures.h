@@ -2,8 +2,7 @@
 
 #include <relaxrd/internal/space/fronts/tracker.h>
 
-/// What a state says of the tracked fronts between its cells. Both make the tracker's plan, and are
-/// collective.
+/// What a state says of the tracked fronts between its cells. Both are collective.
 namespace relaxrd::internal
 {
 /// What sums over the cells miss.
@@ -14,7 +13,8 @@ struct FrontMeasures
   double furthest = -infinity; ///< The last place of a front along x, in cells from the first centre.
 };
 
-FrontMeasures measure_fronts(Tracker &tracker, double t, const double *state, double threshold);
+/// The tracker must just have planned for the state, or completed it.
+FrontMeasures measure_fronts(const Tracker &tracker, const double *state, double threshold);
 
 /// What it takes to interpolate a species across the fronts, where u itself is not smooth.
 struct ContinuedPressure
@@ -22,6 +22,7 @@ struct ContinuedPressure
   /// On each axis. A stencil of so many finds values round any wet point.
   static constexpr Index stencil_cells = 4;
 
+  /// Makes the tracker's plan.
   ContinuedPressure(Tracker &tracker, double t, const double *state);
 
   Pressure pressure;

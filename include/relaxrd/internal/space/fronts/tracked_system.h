@@ -30,10 +30,12 @@ public:
 private:
   class Linearized;
 
+  bool is_conservative(int s) override { return !tracker(s) || tracker(s)->plan.is_empty(); }
   void evaluate_freely(double t, const double *u, const Update &update) override;
 
   void plan(double t, const double *u) override;
   double longest_step() const override;
+  void complete(double *u) override;
   bool follow(double t, double *u) override;
   void exchange(Archive &archive) override;
 

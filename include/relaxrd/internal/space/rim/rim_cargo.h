@@ -24,7 +24,7 @@ public:
   void add_link_rates(RimState &state, int axis, RimRates &rates) const;
 
   /// The speeds are what each q contributes to the outward flux, at the points of the walls.
-  void cross_walls(RimState &state, double *inflows) const;
+  void cross_walls(RimState &state, const RimBalance &balance) const;
   void add_wall_rates(RimState &state, RimRates &rates) const;
 
   /// Whether the species can be carried through any wall of the patch.

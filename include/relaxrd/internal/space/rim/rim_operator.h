@@ -2,7 +2,7 @@
 
 #include <relaxrd/internal/space/rim/rim_laws.h>
 #include <relaxrd/internal/space/rim/rim_term.h>
-#include <relaxrd/internal/space/walls/wall_laws.h>
+#include <relaxrd/internal/space/walls/gates.h>
 
 namespace relaxrd::internal
 {
@@ -18,8 +18,8 @@ public:
   /// Whether some species may cross some wall of the rim.
   bool has_open_walls() const { return is_open; }
 
-  /// Adds to an update that has been carried out with the rest of the rate.
-  void evaluate(const RimPatch &patch, double t, const double *u, const Update &update) const;
+  /// Adds to an update that has been carried out with the rest of the rate. The tile must have a patch.
+  void evaluate(const Tile &tile, double t, const double *u, const Update &update, Meters &meters) const;
 
   /// Visits each mobile species.
   void linearize(const RimPatch &patch, double t, const double *u, Accuracy margins,

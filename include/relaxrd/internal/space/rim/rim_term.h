@@ -9,6 +9,14 @@ struct RimBalance
 {
   double *carried, *diffused; ///< Start at 0. What a flux law brings counts as diffused.
   double *paces;              ///< The share of the latter that a node takes up. They start at 1.
+  double *through;            ///< The part of the first two that comes through each piece of wall.
+
+  /// Adds an inflow through a piece of wall to `sums`, which is one of the first two.
+  void let_in(const RimPatch &patch, Index piece, double inflow, double *sums) const
+  {
+    sums[patch.pieces[piece].node] += inflow;
+    through[piece] += inflow;
+  }
 };
 
 /// The FaceRates of one species on a patch. All arrays but the paces start at 0.

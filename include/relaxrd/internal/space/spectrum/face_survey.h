@@ -50,7 +50,6 @@ private:
   bool is_needed, is_current = false;
   std::mutex mutex;
   std::vector<Range> ranges, dampings;
-  std::vector<double> reduced;
   PerThread<Arrays> flows; ///< Out of the nodes of a patch, and into them.
   double most_transport = 0, most_skew = 0;
 };

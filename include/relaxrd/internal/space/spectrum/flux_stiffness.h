@@ -41,6 +41,5 @@ private:
   std::vector<double> radii, least_radii, drift_radii, margins;
   std::vector<WallStiffness> at_walls;
   std::vector<Range> joined;
-  std::vector<double> reduced;
 };
 } // namespace relaxrd::internal

@@ -47,10 +47,11 @@ public:
   const bool is_constant;
 
 private:
+  struct Scratch;
+
   const Discretization &space;
   const bool uses_place; ///< If not, the active cells have all the values that there are.
   std::vector<Range> spans;
-  std::vector<double> reduced;
-  PerThread<Block> blocks;
+  PerThread<Scratch> scratches;
 };
 } // namespace relaxrd::internal

@@ -85,7 +85,8 @@ public:
 
   /// The largest magnitude that a field has had, and its magnitude now but no less than a trace of that.
   double peak(int field) const { return fields[field].peak; }
-  double size(int field) const;
+  double size(int field) const { return size(field, now[field]); }
+  double size(int field, const Range &range) const;
 
   double scale(int field) const { return scale(field, now[field]); }
 

@@ -51,6 +51,7 @@ public:
 
   bool advance(const Step &step) override;
   Terms error(const Step &step) override;
+  void interpolate(Workspace &, const Step &step, double share, double *result) override;
   double cost(double dt, const Stiffness &stiffness) const override;
   Stiffness explicit_part(const Stiffness &stiffness) const override;
   bool is_worth_starting() const override { return work.system.shape().has_reaction; }

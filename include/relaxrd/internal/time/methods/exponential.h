@@ -33,6 +33,7 @@ public:
 
   bool advance(const Step &step) override;
   Terms error(const Step &step) override;
+  void interpolate(Workspace &, const Step &step, double share, double *result) override;
   int order() const override { return 4; }
   int error_order() const override { return 4; }
   double longest_stable_step(const Stiffness &) const override { return infinity; }

@@ -16,6 +16,8 @@ public:
 
   bool advance(const Step &step) override;
   Terms error(const Step &step) override;
+  void interpolate(Workspace &, const Step &step, double share, double *result) override;
+  bool is_iterative() const override { return true; }
   int order() const override { return 2; }
   int error_order() const override { return 3; }
   double longest_stable_step(const Stiffness &) const override { return infinity; }
@@ -36,6 +38,9 @@ private:
 
   /// Finds u, which is `duration` on from the state `from`, where the last stage ended.
   bool solve_stage(double t, double duration, const double *from, const double *right, double *u);
+
+  /// Gives that solution of u - gamma f(t, u) = right its account, and the last trend too.
+  void account_for_stage(double t, double gamma, const double *from, const double *right, double *u);
 
   Workspace &work;
   const SolverPlan plan;

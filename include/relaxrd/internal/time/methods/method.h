@@ -1,6 +1,7 @@
 #pragma once
 
 #include <relaxrd/internal/grid/buffer.h>
+#include <relaxrd/internal/time/accounts.h>
 #include <relaxrd/internal/time/activity.h>
 #include <relaxrd/internal/time/step.h>
 
@@ -43,8 +44,14 @@ public:
   /// Beside u_new, the one vector at which a confined step may evaluate. Both hold u outside the points.
   double *second_state(const Step &step) { return is_confined() ? resting_state.data() : step.rate_new; }
 
-  /// On the points, or on some others.
-  void combine(const Terms &terms, double *result) const { combine(points(), terms, result); }
+  /// On the points, and in the accounts.
+  void combine(const Terms &terms, double *result)
+  {
+    combine(points(), terms, result);
+    accounts.combine(terms, result);
+  }
+
+  /// On some points alone.
   void combine(const PointSet &some, const Terms &terms, double *result) const
   {
     if (some.size() == all_points.size())
@@ -56,7 +63,15 @@ public:
   void evaluate(double t, const double *u, const Update &update)
   {
     ++evaluations;
+    evaluate_aside(t, u, update);
+  }
+
+  /// For a measurement. It is not counted, since the count sways the choice of the steps.
+  void evaluate_aside(double t, const double *u, const Update &update)
+  {
     system.evaluate(t, u, update);
+    if (!accounts.is_idle())
+      accounts.update(update, system.inflows());
   }
 
   System &system;
@@ -64,6 +79,7 @@ public:
   SolverCounts &counts;
   const double tolerance;
   std::int64_t evaluations = 0;
+  Accounts accounts{system.inflows().size()};
   Buffer resting_state; ///< The Stepper keeps it, once it has confined a step.
 
   /// Whether the next step may use what its method kept from the last. See Method::span().
@@ -82,6 +98,10 @@ struct Present
   std::span<const Range> ranges; ///< Of the controlled fields, on all ranks.
 };
 
+/// The cubic with the states and the rates at both ends of a step: the change from its start to a share of
+/// it, less `lag` times the slope there. Values at rest give exactly 0.
+Terms hermite_change(const Step &step, double share, double lag = 0);
+
 /// A one-step method. catalogue.cc lists them.
 class Method
 {
@@ -93,6 +113,13 @@ public:
 
   /// An estimate of the step's error.
   virtual Terms error(const Step &step) = 0;
+
+  /// After a step that has passed: the state at a share of it, with its account. `result` holds step.u on
+  /// entry. Later steps are as they would have been. By default it is Hermite's cubic.
+  virtual void interpolate(Workspace &work, const Step &step, double share, double *result);
+
+  /// Whether the account of u_new may lack what an iteration has left.
+  virtual bool is_iterative() const { return false; }
 
   virtual int order() const = 0;
 

@@ -30,6 +30,9 @@ public:
   /// v = (I - gamma J)^-1 v, approximately, for a change of the state u.
   void damp(const double *u, double *v) { matrix.solve(u, v); }
 
+  /// A vector that is free between solves.
+  double *spare() { return correction.data(); }
+
 private:
   enum class Progress
   {

@@ -1,0 +1,96 @@
+#pragma once
+
+#include <relaxrd/internal/input/samples.h>
+
+#include <filesystem>
+#include <functional>
+#include <map>
+
+/// HDF5, NetCDF and MATLAB files, as one kind: named arrays of numbers with attributes. Nothing is
+/// collective.
+namespace relaxrd::internal
+{
+/// What a file says of one array. Lists run from the slowest index to the fastest.
+struct StoredArray
+{
+  struct Dimension
+  {
+    Index size;
+    std::string name = {};  ///< Empty if it has none.
+    std::string scale = {}; ///< The path of the coordinates that are attached to it, if any are.
+  };
+
+  enum class Type
+  {
+    signed_integer,
+    unsigned_integer,
+    real
+  };
+
+  struct Numbers
+  {
+    std::vector<double> values;
+    bool are_real;
+  };
+
+  /// The attributes that conventions give a meaning.
+  static constexpr std::array text_attributes{"axis",   "standard_name", "units",     "positive",
+                                              "bounds", "coordinates",   "_Unsigned", "MATLAB_class"};
+  static constexpr std::array number_attributes{"scale_factor", "add_offset", "_FillValue", "missing_value",
+                                                "valid_min",    "valid_max",  "valid_range"};
+
+  std::vector<Index> shape() const;
+
+  /// The places of the dimensions that are longer than 1.
+  std::vector<std::size_t> long_dimensions() const;
+  bool is_list() const { return long_dimensions().size() <= 1; }
+
+  /// Empty if it has no such attribute.
+  std::string text(const std::string &attribute) const;
+  bool is_from_matlab() const { return texts.contains("MATLAB_class"); }
+
+  std::string path;                      ///< Without a leading '/'.
+  std::vector<std::string> aliases = {}; ///< Its other paths, through links.
+  std::vector<Dimension> dimensions = {};
+  Type type = Type::real;
+  std::size_t bytes = 0; ///< Of one value.
+  std::map<std::string, std::string> texts = {};
+  std::map<std::string, Numbers> numbers = {};
+};
+
+/// Fills `values` with a box of an array, as they are stored. It keeps the file open.
+using BoxReader = std::function<void(const std::vector<std::size_t> &start,
+                                     const std::vector<std::size_t> &count, double *values)>;
+
+struct ArrayFile
+{
+  /// Beyond this, the listing of a file alone would take seconds.
+  static constexpr std::size_t most_entries = 10000;
+
+  /// By any of its paths; null if there is none.
+  const StoredArray *find(std::string_view path) const;
+
+  /// The one of this name in a group that holds `array`; null if there is none.
+  const StoredArray *beside(const StoredArray &array, std::string_view name) const;
+
+  /// The one that is named, or else the only one that does not describe another.
+  const StoredArray &choose(const Wanted &wanted) const;
+
+  /// What an array's values mean: unpacked, and with NaN at holes. At most three dimensions may be longer
+  /// than 1.
+  std::unique_ptr<SampleStream> stream(const StoredArray &array, bool may_have_holes) const;
+
+  std::vector<StoredArray> arrays;
+  std::function<BoxReader(const StoredArray &)> open;
+  bool has_outward_links = false;
+};
+
+/// What follows the last '/'.
+std::string_view leaf(std::string_view path);
+
+ArrayFile open_hdf5(const std::filesystem::path &path);
+ArrayFile open_netcdf(const std::filesystem::path &path);
+
+/// Whether NetCDF's library has written an HDF5 file.
+bool is_netcdf_4(const std::filesystem::path &path);
+} // namespace relaxrd::internal

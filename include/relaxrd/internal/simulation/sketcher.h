@@ -1,0 +1,44 @@
+#pragma once
+
+#include <relaxrd/internal/output/records.h>
+#include <relaxrd/internal/simulation/measurements.h>
+
+namespace relaxrd::internal
+{
+/**
+ * Keeps the Sketch of a run: its measurements at evenly spaced times, whatever the history's interval. Where
+ * that would add much to the run's work, times are left out. Every call that computes is collective.
+ */
+class Sketcher
+{
+public:
+  /// Lays out the sketch.
+  Sketcher(const Settings &settings, const Engine &engine, const Gauges &gauges, Sketch &sketch);
+
+  /// As Witness::next_time().
+  std::optional<double> next_time(Interval step);
+
+  /// `row` is that of the gauges.
+  void add(const Instant &now, const std::vector<double> &row);
+
+  /// After each step.
+  void note_work() { earlier_evaluations = engine.stepper.evaluations(); }
+
+  /// Goes on from rows that have the sketch's columns, and may be denser than this run's.
+  void resume(std::vector<std::vector<double>> rows);
+
+private:
+  void add_chart(const std::string &title, int s, Gauges::Kind kind, const Gauges &gauges);
+  double time_of(int number) const;
+
+  const Settings &settings;
+  const Engine &engine;
+  Sketch &sketch;
+  const int n_species;              ///< That are drawn.
+  std::vector<std::size_t> sources; ///< The gauges' columns with which a row begins.
+  std::optional<Index> middle; ///< Without probes, this rank's entry for the middle of the domain, or -1.
+  std::vector<std::pair<int, double>> noises; ///< Of each chart: its species, and its noise for a peak of 1.
+  int next = 1;                               ///< The number of the next time.
+  std::int64_t earlier_evaluations = 0, n_taken = 0;
+};
+} // namespace relaxrd::internal

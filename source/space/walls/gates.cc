@@ -1,0 +1,111 @@
+#include <relaxrd/internal/space/walls/gates.h>
+
+#include <numeric>
+
+namespace relaxrd::internal
+{
+namespace
+{
+/// Whether the law of a gate, or that of some part of it, passes a test.
+template <typename Test>
+bool has_law(const Species &species, int wall, const Test &test)
+{
+  return wall < first_edge_wall ? test(species.law(wall)) : std::ranges::any_of(species.edge, test);
+}
+} // namespace
+
+std::vector<Gate> find_gates(const Model &model, int dim)
+{
+  const auto is_open = [](const BoundaryLaw &law) {
+    return law.kind != BoundaryKind::periodic && !law.is_no_flux();
+  };
+  std::vector<Gate> gates;
+  for (int s = 0; s < model.size(); ++s)
+    for (int wall = 0; wall <= first_edge_wall && model.species[s].is_mobile(); ++wall)
+      if ((wall < 2 * dim || wall == first_edge_wall) && has_law(model.species[s], wall, is_open))
+        gates.push_back({s, wall});
+  return gates;
+}
+
+Meters::Meters(const Discretization &space, const Walls &walls)
+  : space(space), walls(walls), gates(find_gates(space.model, space.grid().dim)), numbers(space.model.size()),
+    readings(space.tiling.tiles().size() * gates.size()), totals(gates.size())
+{
+  for (auto &of_species : numbers)
+    of_species.fill(-1);
+  for (int k = 0; k < std::ssize(gates); ++k)
+    numbers[gates[k].s][gates[k].wall] = k;
+}
+
+double *Meters::meter(const Tile &tile, int s, int wall)
+{
+  const int number = numbers[s][std::min(wall, first_edge_wall)];
+  return number < 0 ? nullptr : &readings[tile.number * gates.size() + number];
+}
+
+void Meters::reset(const Tile &tile)
+{
+  if (!tile.is_narrowed)
+    std::fill_n(readings.begin() + tile.number * gates.size(), gates.size(), 0.0);
+}
+
+// A cell gains scale / h^2 times the flux over its factor along the axis, and its volume has all three
+// factors.
+void Meters::add_faces(int s, const Slab &slab, int axis, const double *flux)
+{
+  walls.for_each_patch(s, slab.tile, axis, [&](const WallPatch &patch, const Closure &) {
+    double *const reading = meter(slab.tile, s, patch.face);
+    if (!reading)
+      return;
+    const Volumes &volumes = space.volumes[s];
+    const int a = (axis + 1) % 3, b = (axis + 2) % 3;
+    double sum = 0;
+    for_each_cell(intersection(patch.cells, slab.box), [&](const Cell &cell) {
+      sum += *volumes.factors(a, cell[a]) * *volumes.factors(b, cell[b]) *
+             flux[patch.offsets[patch.cells.offset(cell)] - slab.offset + patch.to_wall()];
+    });
+    const double h = space.grid().spacing(axis);
+    *reading += patch.sign() * sum * (space.medium(s, axis).scale() / h) * (volumes.unit() / h);
+  });
+}
+
+void Meters::add_pieces(int s, const Tile &tile, const RimPatch &patch, const double *inflows)
+{
+  for (const RimPatch::WallRange &range : patch.walls)
+    if (double *const reading = meter(tile, s, range.wall))
+      *reading += space.volumes[s].unit() * std::accumulate(inflows + range.first, inflows + range.end, 0.0);
+}
+
+std::span<const double> Meters::read()
+{
+  std::ranges::fill(totals, 0);
+  for (std::size_t first = 0; first < readings.size(); first += totals.size())
+    for (std::size_t k = 0; k < totals.size(); ++k)
+      totals[k] += readings[first + k];
+  return totals;
+}
+
+void Meters::balance(int s, const double *u, const double *u_new, std::span<double> inflows) const
+{
+  const Species &species = space.model.species[s];
+  const auto follows_state = [&](const BoundaryLaw &law) {
+    return law.is_mixed() || law.kind != BoundaryKind::flux || !space.model.species_in(law.datum).empty();
+  };
+  std::array<double, first_edge_wall + 1> weights{};
+  double missing = 0, total_weight = 0;
+  for (int wall = 0; wall <= first_edge_wall; ++wall)
+    if (const int k = numbers[s][wall]; k >= 0)
+    {
+      missing -= inflows[k];
+      total_weight += weights[wall] = has_law(species, wall, follows_state) ? std::abs(inflows[k]) : 0;
+    }
+  if (!species.reaction.is_zero() || total_weight == 0)
+    return;
+
+  const Index field = s * space.n_points;
+  missing += space.ranks().sum(space.amount(s, [&](Index i) { return u_new[field + i] - u[field + i]; }));
+  for (int wall = 0; wall <= first_edge_wall; ++wall)
+    if (weights[wall] > 0)
+      inflows[numbers[s][wall]] += missing * (weights[wall] / total_weight);
+}
+} // namespace relaxrd::internal
