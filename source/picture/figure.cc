@@ -192,6 +192,8 @@ std::array<int, 3> lay_out(const Figure &figure)
   const MapPlot *const map = n > 0 ? std::get_if<MapPlot>(&figure.plots.front()) : nullptr;
   if (!map)
     return {columns, columns == 1 ? 720 : 540, n == 1 ? 400 : 300};
+  if (map->aspect)
+    return {columns, 540, 76 + static_cast<int>((540 - 164) * *map->aspect)};
   if (aspect_of(*map) < 0.4 && n <= 3)
     return {1, 964, 76 + static_cast<int>(800 * aspect_of(*map))};
   return {columns, n == 1 ? 564 : 444, n == 1 ? 476 : 356};

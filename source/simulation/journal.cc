@@ -78,7 +78,7 @@ void Journal::add_snapshot()
   add_row(gauges.row(now));
   kept.snapshot_times.push_back(now.t);
   if (sketcher)
-    sketcher->add(now, kept.series.rows.back());
+    sketcher->add(now, kept.series.rows.back(), false);
 }
 
 void Journal::note_work()
@@ -105,7 +105,7 @@ void Journal::see(double t, std::span<const double> state, std::span<const doubl
   const Instant now{t, state, inflows};
   std::vector<double> row = gauges.row(now, is_row);
   if (next_in_sketch == t)
-    sketcher->add(now, row);
+    sketcher->add(now, row, !is_row);
   if (is_row)
     add_row(std::move(row));
 }

@@ -20,6 +20,10 @@ constexpr std::size_t most_lines = 8, most_integrals = 12;
 /// those, rows with so many values in all take too little time to notice.
 constexpr double evaluations_per_row = 40, free_values = 1e7;
 
+/// A run may end at any time. So it gets a row whenever its time has grown by this share, but one a step at
+/// most.
+constexpr double early_share = 5e-3;
+
 /// Of a species' peak: what round-off leaves in a sum that should be 0.
 constexpr double round_off = 1e-11;
 
@@ -45,7 +49,7 @@ Sketcher::Sketcher(const Settings &settings, const Engine &engine, const Gauges 
     for (const auto &[kind, title] : {std::pair{Kind::extreme, "extremes of"},
                                       {Kind::probe, "probes of"},
                                       {Kind::mass, "mass of"},
-                                      {Kind::inflow, "amounts that came in of"},
+                                      {Kind::inflow, "inflows of"},
                                       {Kind::front, "front of"},
                                       {Kind::support, "support of"},
                                       {Kind::error, "error of"}})
@@ -106,31 +110,44 @@ double Sketcher::time_of(int number) const
   return std::lerp(settings.time.start, settings.time.end, 1.0 * number / n_intervals);
 }
 
-std::optional<double> Sketcher::next_time(Interval step)
+bool Sketcher::can_afford(double t, Interval step) const
 {
   const double free_rows = free_values / engine.space.partition.inside().size() / engine.space.model.size();
+  const double progress = (t - time_of(0)) / (time_of(n_intervals) - time_of(0));
+  const double evaluations =
+      std::lerp(earlier_evaluations, engine.stepper.evaluations(), (t - step.lower) / step.width());
+  return n_taken + 1 <= free_rows * (1 + progress) / 2 + evaluations / evaluations_per_row;
+}
+
+std::optional<double> Sketcher::next_time(Interval step)
+{
+  const double last = sketch.series.rows.back()[0];
+  if (step.lower - last > early_share * (step.lower - time_of(0)) && can_afford(step.lower, step))
+    return step.lower;
   for (; next < n_intervals && time_of(next) < step.upper; ++next)
-  {
-    const double t = time_of(next);
-    const double evaluations =
-        std::lerp(earlier_evaluations, engine.stepper.evaluations(), (t - step.lower) / step.width());
-    if (t >= step.lower && t > sketch.series.rows.back()[0] &&
-        n_taken + 1 <= free_rows * next / n_intervals + evaluations / evaluations_per_row)
+    if (const double t = time_of(next); t >= step.lower && t > last && can_afford(t, step))
       return t;
-  }
   return {};
 }
 
-void Sketcher::add(const Instant &now, const std::vector<double> &row)
+// Rows that a plot could not tell apart are dropped.
+void Sketcher::thin_out()
+{
+  constexpr double margin = 0.9; // So that round-off drops none of the even ones.
+  std::vector<std::vector<double>> &rows = sketch.series.rows, kept;
+  const double least_gap = margin * (rows.back()[0] - rows.front()[0]) / n_intervals;
+  for (std::vector<double> &row : rows)
+    if (kept.empty() || row[0] - kept.back()[0] >= least_gap || &row == &rows.back())
+      kept.push_back(std::move(row));
+  rows = std::move(kept);
+}
+
+void Sketcher::add(const Instant &now, const std::vector<double> &row, bool is_extra)
 {
   std::vector<std::vector<double>> &rows = sketch.series.rows;
-  // Snapshots may be denser than a plot can show. Of those between two times, the last stands.
-  const auto interval_of = [&](double t) {
-    return std::ceil((t - time_of(0)) / (time_of(1) - time_of(0)) - 0.5);
-  };
-  if (rows.size() > 1 && interval_of(rows.back()[0]) == interval_of(now.t))
-    rows.pop_back();
-  n_taken += now.t == time_of(next) ? 1 : 0;
+  if (rows.size() > 2 * std::size_t(n_intervals))
+    thin_out();
+  n_taken += is_extra ? 1 : 0;
 
   const Discretization &space = engine.space;
   std::vector<double> &values = rows.emplace_back();
@@ -148,12 +165,8 @@ void Sketcher::add(const Instant &now, const std::vector<double> &row)
 
 void Sketcher::resume(std::vector<std::vector<double>> rows)
 {
-  const double least_gap = (time_of(1) - time_of(0)) / 2;
-  std::vector<std::vector<double>> &kept = sketch.series.rows;
-  for (std::vector<double> &row : rows)
-    if (kept.empty() || row[0] - kept.back()[0] >= least_gap || &row == &rows.back())
-      kept.push_back(std::move(row));
-  n_taken = std::min<std::int64_t>(kept.size(), engine.stepper.evaluations() / evaluations_per_row);
+  sketch.series.rows = std::move(rows);
+  n_taken = engine.stepper.evaluations() / evaluations_per_row;
   note_work();
 }
 } // namespace relaxrd::internal

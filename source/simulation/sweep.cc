@@ -55,11 +55,12 @@ int count_workers(const Cases &cases, const fs::path &directory, const Communica
   return static_cast<int>(std::clamp(usable_share * memory_allowed(ranks) / largest, 1.0, most));
 }
 
-/// Of all cases, with the lists in place of their constants' values.
-Description describe_sweep(Settings settings, const Cases &cases)
+/// As one case has it, but with the constants of all.
+Description describe_sweep(const Values &file, Settings settings, const Cases &cases)
 {
   settings.constants.clear();
   Description description = describe(settings);
+  description.problem.emplace_back("constants in the file", file.text("Equation/Constants"));
   for (const SweptConstant &constant : cases.constants())
     description.problem.emplace_back("sweep of " + constant.name,
                                      fmt::format("{:.10g}", fmt::join(constant.values, ", ")));
@@ -106,7 +107,7 @@ SweepResults run_cases(const Values &file, const Cases &cases, const Surrounding
 {
   const fs::path directory = output_directory(file);
   const Settings settings = first_sound_case(cases, directory, around.ranks);
-  SweepResults results{describe_sweep(settings, cases), {}, {}};
+  SweepResults results{describe_sweep(file, settings, cases), {}, {}};
   std::ranges::transform(cases.constants(), std::back_inserter(results.constants), &SweptConstant::name);
   for (std::size_t k = 0; k < cases.size(); ++k)
     results.cases.push_back({cases.name(k), cases.point(k)});

@@ -239,7 +239,8 @@ Stepper::Outcome Stepper::attempt_with_constraints(double dt, const Leg &leg)
   const ErrorNorm::Errors errors = norm.measure(step, work.points(), method, new_ranges, repairs, time_scale);
   imbalance = errors.imbalance;
   limits.is_noisy = errors.is_noisy;
-  return {std::isfinite(errors.error) ? Outcome::Kind::completed : Outcome::Kind::not_finite, errors.error};
+  return {std::isfinite(errors.error) ? Outcome::Kind::completed : Outcome::Kind::not_finite,
+          std::max(errors.error, error_of_inflows(step))};
 }
 
 bool Stepper::release_constraints(double time, const Buffer &values, const Buffer &rates, double dt)

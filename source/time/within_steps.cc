@@ -4,6 +4,39 @@
 
 namespace relaxrd::internal
 {
+namespace
+{
+/// An inflow's error in one step is held to this many times the tolerance, relative to all that has come in.
+/// Its error in space is of order 2, and seldom smaller.
+constexpr double inflow_slack = 10;
+
+/// Of the accuracy: what a solver may leave in the values, and so in the estimate.
+constexpr double solver_noise = 0.1;
+} // namespace
+
+double Stepper::error_of_inflows(const Step &step)
+{
+  if (work.accounts.is_idle() || options.step)
+    return 0;
+  const Terms estimate = selector.method().error_of_inflows(step);
+  if (estimate.empty())
+    return 0;
+  find_inflows(u_new, false, new_inflows);
+  inflow_units.resize(new_inflows.size());
+  system.find_inflow_units(step.accuracy, solver_noise * step.dt * step.stiffness.total(), inflow_units);
+  for (std::size_t k = 0; k < inflow_units.size(); ++k)
+    inflow_units[k] += inflow_slack * options.tolerance * std::abs(new_inflows[k]);
+
+  work.accounts.combine(estimate, inflow_units.data());
+  const std::span<double> errors = work.accounts.of(inflow_units.data());
+  shape.ranks.sum(errors);
+  double worst = 0;
+  for (std::size_t k = 0; k < errors.size(); ++k)
+    if (inflow_units[k] > 0)
+      worst = std::max(worst, std::abs(errors[k]) / inflow_units[k]);
+  return worst;
+}
+
 void Stepper::find_inflows(const Buffer &state, bool needs_balance, std::vector<double> &amounts)
 {
   if (work.accounts.is_idle())
@@ -25,8 +58,9 @@ void Stepper::show_witness(double dt, const Leg &leg)
   {
     Step step = step_of(dt, leg.window);
     glimpse = u;
-    selector.method().interpolate(work, step, std::clamp(((*time - t) - t_rest) / dt, 0.0, 1.0),
-                                  glimpse.data());
+    work.accounts.combine({}, glimpse.data());
+    if (const double share = ((*time - t) - t_rest) / dt; share > 0)
+      selector.method().interpolate(work, step, std::min(share, 1.0), glimpse.data());
     step.u_new = glimpse.data();
     if (constraints)
       constraints->confine(step);

@@ -1,6 +1,7 @@
 // The cost of one stage: an evaluation of the operator with its update.
 #include "benchmarks/benchmarks.h"
 #include "benchmarks/five_point.h"
+#include "support/problems.h"
 #include "support/targets.h"
 
 namespace relaxrd::benchmarks
@@ -13,12 +14,9 @@ constexpr double operations_per_point = 37;
 
 double nanoseconds_per_point(int dim, int n, const Keys &more = {})
 {
-  const auto each_axis = [&](const std::string &entry) {
-    return entry + (dim > 1 ? ", " + entry : "") + (dim > 2 ? ", " + entry : "");
-  };
   const Solution problem(
-      Keys{"Lower corner = " + each_axis("0"), "Upper corner = " + each_axis("2*pi"),
-           "Cells = " + each_axis(std::to_string(n)), "Reaction = u*(1 - u)", "End = 1",
+      cube(dim, "0", "2*pi", n) +
+      Keys{"Reaction = u*(1 - u)", "End = 1",
            std::string("Initial value = 0.5 + 0.2*cos(x) + 0.1*cos(y)") + (dim > 2 ? " + 0.1*cos(z)" : "")} +
       more);
   const std::span<const double> u = problem.stepper().state();

@@ -1,5 +1,6 @@
 // Threads, ranks, halo traffic and memory, from runs of the program itself.
 #include "benchmarks/benchmarks.h"
+#include "support/problems.h"
 
 namespace relaxrd::benchmarks
 {
@@ -7,20 +8,13 @@ namespace
 {
 Keys smooth_problem(int dim, int n, int steps)
 {
-  const char *const third = dim == 3 ? ", {0}" : "";
-  const auto axes = [&](auto entry) {
-    return fmt::format(fmt::runtime(std::string("{0}, {0}") + third), entry);
-  };
-  return {"Lower corner = " + axes(0),
-          "Upper corner = " + axes(n),
-          "Cells = " + axes(n),
-          "Reaction = 0.01*u*(1 - u)",
-          "Initial value = 0.5 + 0.2*cos(x/5) + 0.1*cos(y/7)",
-          "Integrator = stabilized",
-          "Step = 10",
-          fmt::format("End = {}", 10 * steps),
-          fmt::format("Times = {}", 10 * steps),
-          "Formats = none"};
+  return cube(dim, "0", std::to_string(n), n) + Keys{"Reaction = 0.01*u*(1 - u)",
+                                                     "Initial value = 0.5 + 0.2*cos(x/5) + 0.1*cos(y/7)",
+                                                     "Integrator = stabilized",
+                                                     "Step = 10",
+                                                     fmt::format("End = {}", 10 * steps),
+                                                     fmt::format("Times = {}", 10 * steps),
+                                                     "Formats = none"};
 }
 
 double solve_seconds(const Folder &folder, int threads, int ranks)

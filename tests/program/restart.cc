@@ -28,6 +28,10 @@ const Keys colony = Keys{"Lower corner = -3, -3",
 const Keys two_discs{"Fronts = tracked", "Reaction = u*(1 - u)",
                      "Initial value = max(0, 1.3 - (abs(x) - 1.5)^2 - y^2)/4"};
 
+const Keys measured{"Cells = 24, 20",         "Region = x + y < 4",       "All = dirichlet: t",
+                    "Reaction = 0",           "Integrals = energy = u^2", "History interval = 0.007",
+                    "Formats = csv, vtu, png"};
+
 /// The files that must not show whether a run was stopped.
 std::string results(const Folder &folder)
 {
@@ -62,7 +66,8 @@ BOOST_AUTO_TEST_CASE(resuming_to_a_later_end_changes_no_bit)
              "Reaction = 4*(mod(t, 0.15) < 0.05)*(x > 0) + exp(-((t - 0.31)/0.01)^2) - sqrt(u)"},
         Keys{"Cells = 20, 20", "Tolerance = 1e-4", "Integrator = implicit"}, two_discs,
         two_discs + Keys{"Reaction = u*(1 - u) - 3*sqrt(u)*(t > 0.3)"},
-        two_discs + Keys{"Tolerance = 1e-4", "Integrator = implicit"}})
+        two_discs + Keys{"Tolerance = 1e-4", "Integrator = implicit"}, measured,
+        measured + Keys{"Integrator = implicit"}})
   {
     const Folder folder;
     write_case(folder, colony + more);
@@ -222,6 +227,33 @@ BOOST_AUTO_TEST_CASE(a_checkpoint_of_version_1_still_opens)
              boost::test_tools::per_element());
   BOOST_TEST(run.history().at("u_linf").back() < 1e-5);
   BOOST_TEST(run.history().at("v_linf").back() < 1e-5);
+}
+
+BOOST_AUTO_TEST_CASE(a_checkpoint_of_either_version_keeps_its_history_and_takes_new_measurements)
+{
+  for (const std::string name : {"checkpoint-v1-walls", "checkpoint-v2"})
+  {
+    const Folder folder;
+    folder.write("case.prm", read_file(RELAXRD_SOURCE_DIR "/tests/data/" + name + ".prm"));
+    folder.write("out/checkpoint.h5", read_file(RELAXRD_SOURCE_DIR "/tests/data/" + name + ".h5"));
+    const ProgramRun run(folder,
+                         {"--resume", "--set", "Time/End=1", "--set", "Output/History interval=0.05", "--set",
+                          "Output/Formats=csv, png", "--set", "Output/Integrals=energy = u^2, one = 1"});
+    BOOST_TEST_REQUIRE(run.status == 0, run.error);
+    const bool is_old = name != "checkpoint-v2";
+    const Table history = run.history();
+    BOOST_TEST(history.at("time").size() == (is_old ? 13 : 17));
+    for (std::size_t k = 0; k < history.at("time").size(); ++k)
+      CHECK_NEAR(history.at("u_mass")[k], 2 * std::exp(-history.at("time")[k]), 3e-3);
+    CHECK_NEAR(history.at("u_inflow_xmin").back(), std::exp(-1) - std::exp(is_old ? -0.5 : 0), 1e-3);
+    BOOST_TEST((run.error.find("count from t = 0.5") != std::string::npos) == is_old);
+    BOOST_TEST((std::isnan(history.at("energy")[0]) == is_old && std::isnan(history.at("one")[0])));
+    BOOST_TEST((exists(folder / "out/solution-0004.csv") && !exists(folder / "out/solution-0005.csv")));
+    CHECK_CONTAINS(ProgramRun(folder, {"--resume", "--set", "Time/End=2", "--set",
+                                       "Output/Integrals=energy = u, one = 1"})
+                       .error,
+                   "the integral energy");
+  }
 }
 
 BOOST_AUTO_TEST_SUITE_END()

@@ -1,5 +1,5 @@
 # Each folder tests the layer of the same name. Those up to `time` link that layer alone.
-foreach(layer text expression reconstruction picture grid region time)
+foreach(layer text expression reconstruction picture grid region model time)
   relaxrd_test_program(${layer} relaxrd_${layer})
   add_test(NAME unit.${layer} COMMAND test_${layer})
 endforeach()
@@ -8,7 +8,7 @@ if(lacking)
   return()
 endif()
 
-foreach(layer expression_parity space input output parameters embedding)
+foreach(layer expression_parity space input output parameters simulation embedding)
   relaxrd_test_program(${layer} relaxrd_test_support)
   add_test(NAME unit.${layer} COMMAND test_${layer})
 endforeach()

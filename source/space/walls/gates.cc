@@ -57,15 +57,15 @@ void Meters::add_faces(int s, const Slab &slab, int axis, const double *flux)
     double *const reading = meter(slab.tile, s, patch.face);
     if (!reading)
       return;
-    const Volumes &volumes = space.volumes[s];
+    const Volumes &own = space.volumes[s];
     const int a = (axis + 1) % 3, b = (axis + 2) % 3;
     double sum = 0;
     for_each_cell(intersection(patch.cells, slab.box), [&](const Cell &cell) {
-      sum += *volumes.factors(a, cell[a]) * *volumes.factors(b, cell[b]) *
+      sum += *own.factors(a, cell[a]) * *own.factors(b, cell[b]) *
              flux[patch.offsets[patch.cells.offset(cell)] - slab.offset + patch.to_wall()];
     });
     const double h = space.grid().spacing(axis);
-    *reading += patch.sign() * sum * (space.medium(s, axis).scale() / h) * (volumes.unit() / h);
+    *reading += patch.sign() * sum * (space.medium(s, axis).scale() / h) * (own.unit() / h);
   });
 }
 
@@ -83,6 +83,20 @@ std::span<const double> Meters::read()
     for (std::size_t k = 0; k < totals.size(); ++k)
       totals[k] += readings[first + k];
   return totals;
+}
+
+// The radius bounds what a wall's layer of cells exchanges with it.
+void Meters::find_units(Accuracy accuracy, double stiffness, std::span<double> units)
+{
+  for (int s = std::ssize(volumes); s < space.model.size(); ++s)
+    volumes.push_back(space.ranks().sum(space.volumes[s].integrate([](Index) { return 1.0; })));
+  const Cell &cells = space.grid().cells;
+  for (std::size_t k = 0; k < gates.size(); ++k)
+  {
+    const auto [s, wall] = gates[k];
+    const double layers = wall < first_edge_wall ? cells[wall / 2] : std::ranges::max(cells);
+    units[k] = accuracy[s] * volumes[s] * space.capacities[s].range().most * (1 + stiffness / layers);
+  }
 }
 
 void Meters::balance(int s, const double *u, const double *u_new, std::span<double> inflows) const

@@ -20,6 +20,9 @@ constexpr double unknowns_in_span = 4e6, least_span = 2, most_span = 24;
 
 /// At a tracked front the matrix is a poor likeness, and what a solve leaves there moves the whole front.
 constexpr double strictness_at_fronts = 0.03;
+
+/// Within a step. The matrix is that of a step up to 1.3 times as long, so each leaves a quarter at worst.
+constexpr int most_corrections = 8;
 } // namespace
 
 bool Implicit::can_serve(const Workspace &work)
@@ -131,8 +134,19 @@ Terms Implicit::error(const Step &step)
   return {{1, estimate}};
 }
 
+// The same estimate, by the stages' mean rates. A state that follows its walls closely has a small error
+// however long the step, but what flows through it is then found by a coarse quadrature.
+Terms Implicit::error_of_inflows(const Step &step)
+{
+  // The second stage's rate is 2 early - rate, and the third's follows from the result.
+  const double early = -2.0 / 3 - 2.0 / 3 * (2 * weight - 2 * diagonal), late = 2.0 / 3 * (1 - 2 * diagonal);
+  return {{-(early + late) * step.dt, step.rate},
+          {early * step.dt, before_last.rate.data()},
+          {late * step.dt, last.rate.data()}};
+}
+
 // Rates would magnify the solver's error, so P is the parabola through the stages. Stiff modes may follow a
-// forcing more closely than it does. One Newton step for u = P + gamma (f(u) - P') puts them in their place,
+// forcing more closely than it does. Solving u = P + gamma (f(u) - P') puts them in their place,
 // and moves the others by no more than the step's own error.
 void Implicit::interpolate(Workspace &, const Step &step, double share, double *result)
 {
@@ -141,12 +155,26 @@ void Implicit::interpolate(Workspace &, const Step &step, double share, double *
   const double *const early = before_last.rate.data(), *const late = last.rate.data();
   work.combine({{step.dt * (share - bend), early}, {step.dt * bend, late}, {1, step.u}}, result);
 
-  double *const correction = work.vector(0);
-  work.evaluate_aside(step.time(share), result,
-                      {correction, gamma, {{-gamma * (1 - turn), early}, {-gamma * turn, late}}});
-  solver->damp(result, correction);
-  if (!work.system.shape().ranks.any(!range(work.size(), correction).all_finite))
+  const System::Shape &shape = work.system.shape();
+  double *const correction = work.vector(0), *const right = work.vector(1);
+  combine(work.size(), {{-gamma * (1 - turn), early}, {-gamma * turn, late}, {1, result}}, right);
+  double size = infinity; // Of the last correction, in units of the accuracy.
+  for (int k = 0; k < most_corrections && size > 1; ++k)
+  {
+    work.system.evaluate(step.time(share), result, {correction, gamma, {{1, right}, {-1, result}}});
+    solver->damp(result, correction);
+    double now = 0;
+    for (int f = 0; f < shape.fields; ++f)
+      if (const Range span =
+              joined(shape.ranks, range(shape.local_points, correction + f * shape.local_points));
+          !span.all_finite || span.magnitude() > 0)
+        now = std::max(now, span.all_finite
+                                ? span.magnitude() / std::max(step.accuracy[f], epsilon * span.magnitude())
+                                : infinity);
+    if (!(now < std::exchange(size, now)))
+      break;
     combine(work.size(), {{1, result}, {1, correction}}, result);
+  }
   work.parts.linearization->restore_totals(step.u, result);
 }
 } // namespace relaxrd::internal

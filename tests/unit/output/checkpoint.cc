@@ -30,10 +30,11 @@ struct Saved
   const Folder folder;
   const std::filesystem::path path = folder / "checkpoint.h5";
   const Partition partition{{2, {0, 0}, {1, 1}, {9, 7, 1}}};
-  const Checkpoint checkpoint{0.1,
-                              {{"steps", 3}, {"bound", -HUGE_VAL}},
-                              {{"Equation/Reaction", "u"}},
-                              {{"time", "u_mass"}, {{0, 1}, {0.1, 2}}}};
+  const Checkpoint checkpoint{
+      0.1,
+      {{"steps", 3}, {"bound", -HUGE_VAL}},
+      {{"Equation/Reaction", "u"}},
+      {{{"time", "u_mass"}, {{0, 1}, {0.05, 3}, {0.1, 2}}}, {0, 0.1}, {{{"time"}, {{0}, {0.01}}}}}};
   std::vector<double> state = std::vector<double>(126);
 };
 } // namespace
@@ -44,7 +45,9 @@ BOOST_FIXTURE_TEST_CASE(a_checkpoint_comes_back_whole, Saved)
   const Checkpoint loaded = load(values);
   BOOST_TEST(distance(values, state) == 0);
   BOOST_TEST((loaded.time == 0.1 && loaded.numbers == checkpoint.numbers &&
-              loaded.history.rows == checkpoint.history.rows));
+              loaded.history.series.rows == checkpoint.history.series.rows &&
+              loaded.history.snapshot_times == checkpoint.history.snapshot_times &&
+              loaded.history.sketch.series.rows == checkpoint.history.sketch.series.rows));
 }
 
 BOOST_FIXTURE_TEST_CASE(any_changed_or_missing_byte_is_noticed, Saved)

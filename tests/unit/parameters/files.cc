@@ -88,13 +88,46 @@ BOOST_AUTO_TEST_CASE(includes_and_data_files_are_relative_to_their_own_file)
              folder / "a/b/data.csv#v");
 }
 
+BOOST_AUTO_TEST_CASE(a_file_means_what_it_does_to_parameter_handler)
+{
+  for (const std::string &text :
+       {edited("0.5", ""), edited("0.5", "0.5\n  set Reaction ="), edited("= 1\n", "= 1 # C:\\\n"),
+        edited("  set Integrator", "  # the old \\\n  set Start = 0.5\n  set Integrator")})
+  {
+    dealii::ParameterHandler handler;
+    declare_keys(handler, 0);
+    handler.parse_input_from_string(text);
+    const Settings ours = read(text), theirs = read_settings(values_in(handler, 0));
+    BOOST_TEST((ours.identity == theirs.identity && ours.time.start == theirs.time.start &&
+                ours.time.stepping.integrator == theirs.time.stepping.integrator),
+               text);
+    BOOST_TEST(ours.warnings.size() == std::ranges::count(text, '\\'), text);
+  }
+  BOOST_TEST(read(edited("0.5", "")).species[0].diffusivities[0].text == "1");
+  CHECK_CONTAINS(read(edited("= 1\n", "= 1 # C:\\\n")).warnings.at(0), "case.prm:13: this line is ignored");
+}
+
+BOOST_AUTO_TEST_CASE(parameter_handler_reads_the_file_that_a_run_leaves)
+{
+  const Folder folder;
+  const Values values = read_parameter_file(
+      folder.write("run#1/case.prm", edited("cos(x)", "file: α.csv#β\nset Maps = k = file: a.h5#k")));
+  const Settings settings = read_settings(values);
+  dealii::ParameterHandler handler;
+  declare_keys(handler, 0);
+  handler.parse_input_from_string(print_values(values_used(values, settings)));
+  const Settings again = read_settings(values_in(handler, 0));
+  BOOST_TEST(again.species[0].initial_file.value() == folder / "run#1/α.csv#β");
+  BOOST_TEST(again.maps.at(0).path == folder / "run#1/a.h5#k");
+}
+
 BOOST_AUTO_TEST_CASE(a_mistake_gives_its_place_and_remedy)
 {
   for (const auto &[from, to, place, remedy] : std::vector<std::array<std::string, 4>>{
            {"Diffusivity", "Difusivity", "case.prm:8", "Equation/Diffusivity"},
            {"Diffusivity", "Tolerance", "case.prm:8", "subsection Time"},
            {"0.5", "0,5", "case.prm:8: Equation/Diffusivity", "0.5"},
-           {"0.5", "", "case.prm:8", "missing"},
+           {"rk3", "", "case.prm:13", "missing"},
            {"0.5", "1; 2", "case.prm:8", "2 entries"},
            {"cos(x)", "x = 5", "case.prm:9: Equation/Initial value", "=="},
            {"cos(x)", "1 < x < 2", "column 7", "&&"},
@@ -111,6 +144,10 @@ BOOST_AUTO_TEST_CASE(a_mistake_gives_its_place_and_remedy)
            {"# A comment", "include case.prm", "case.prm:1", "includes itself"},
            {"= 0.5", "= 0.5 # C:\\", "case.prm:8", "backslash"},
            {"# A comment", "subsection Output\nset Interval = 1e-9\nend", "Output/Interval", "limit"},
+           {"# A comment", "subsection Output\nset History interval = 1e-9\nend", "History interval",
+            "limit"},
+           {"# A comment", "subsection Output\nset Integrals = u >= 1\nend", "Output/Integrals", "no name"},
+           {"# A comment", "subsection Output\nset Integrals = a = w\nend", "Output/Integrals: a", "'w'"},
            {"# A comment", std::string(17 << 20, '#'), "case.prm", "16 MB"}})
   {
     const std::string message = message_of<InputError>([text = edited(from, to)] { read(text); });

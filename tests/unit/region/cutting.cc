@@ -1,4 +1,5 @@
 #include "support/checks.h"
+#include "support/grids.h"
 
 #include <relaxrd/exceptions.h>
 #include <relaxrd/internal/region/cutting/fragment.h>
@@ -23,18 +24,6 @@ using std::numbers::sqrt2;
 namespace
 {
 constexpr int map_slot = 7;
-
-/// From -1 to 1 on each axis.
-Grid cube(int dim, Index n)
-{
-  Grid grid{dim};
-  for (int axis = 0; axis < dim; ++axis)
-  {
-    grid.lower[axis] = -1;
-    grid.cells[axis] = n;
-  }
-  return grid;
-}
 
 std::unique_ptr<Shape> shape_of(const std::string &condition, int dim, std::vector<SampledMap> maps = {})
 {
@@ -201,20 +190,20 @@ struct Labelled : Shape
 
 BOOST_AUTO_TEST_CASE(an_interval_has_its_ends)
 {
-  const Cut cut(cube(1, 10), "x > -0.33 && x < 0.4");
+  const Cut cut(cubic_grid(1, -1, 1, 10), "x > -0.33 && x < 0.4");
   CHECK_NEAR(cut.volume, 0.73, 1e-12);
   CHECK_NEAR(cut.moment[0], 0.73 * 0.035, 1e-12);
   CHECK_NEAR(cut.edge(), 2, 1e-12);
   CHECK_NEAR(cut.region.cut_volumes().front().facets.at(0).distance, 0.03, 1e-12);
   CHECK_NEAR(cut.region.cut_volumes().back().facets.at(0).distance, 0.1, 1e-12);
-  BOOST_TEST(Cut(cube(1, 10), "abs(x - 0.123) > 1e-5").count_pieces() == 2);
+  BOOST_TEST(Cut(cubic_grid(1, -1, 1, 10), "abs(x - 0.123) > 1e-5").count_pieces() == 2);
 }
 
 BOOST_AUTO_TEST_CASE(a_disc_has_its_area_perimeter_and_normals)
 {
-  Grid stretched = cube(2, 80);
+  Grid stretched = cubic_grid(2, -1, 1, 80);
   stretched.cells[1] = 47;
-  for (const Grid &grid : {cube(2, 80), cube(2, 81), stretched})
+  for (const Grid &grid : {cubic_grid(2, -1, 1, 80), cubic_grid(2, -1, 1, 81), stretched})
   {
     const Cut cut(grid, "(x - 0.03)^2 + (y + 0.05)^2 < 0.81");
     CHECK_NEAR(cut.volume, 0.81 * pi, 1e-6);
@@ -237,7 +226,7 @@ BOOST_AUTO_TEST_CASE(a_disc_that_touches_the_box_has_no_facet_on_it)
        {"x^2 + y^2 < 1", "x^2 + y^2 <= 1", "sqrt(1 - x^2 - y^2) > -1", "log(1 - x^2 - y^2) + 1e9"})
     for (const Index n : {40, 41})
     {
-      const Cut cut(cube(2, n), condition);
+      const Cut cut(cubic_grid(2, -1, 1, n), condition);
       CHECK_NEAR(cut.volume, pi, 3e-6);
       CHECK_NEAR(cut.edge(), 2 * pi, 3e-6);
       BOOST_TEST(!cut.region.has_wall(0));
@@ -261,12 +250,12 @@ BOOST_AUTO_TEST_CASE(edges_on_faces_centres_and_vertices_are_exact)
     for (const Index n : {10, 15})
       BOOST_TEST_CONTEXT(condition << ", " << n)
       {
-        const Cut cut(cube(2, n), condition);
+        const Cut cut(cubic_grid(2, -1, 1, n), condition);
         CHECK_NEAR(cut.volume, volume, 1e-9);
         CHECK_NEAR(cut.edge(), edge, 1e-6);
         BOOST_TEST(cut.region.warnings().empty());
       }
-  BOOST_TEST(Cut(cube(2, 10), "x <= 0").region.cut_volumes().size() == 10);
+  BOOST_TEST(Cut(cubic_grid(2, -1, 1, 10), "x <= 0").region.cut_volumes().size() == 10);
 }
 
 BOOST_AUTO_TEST_CASE(a_condition_that_holds_on_the_box_cuts_nothing)
@@ -275,7 +264,7 @@ BOOST_AUTO_TEST_CASE(a_condition_that_holds_on_the_box_cuts_nothing)
     for (const char *condition :
          {"1", "x > -1 && x < 1", "sin(x)^2 + cos(x)^2 > 0.99999", "x*x - x*x + x < 1 + 1e-13"})
     {
-      const Cut cut(cube(dim, 6), condition, {false, true, false});
+      const Cut cut(cubic_grid(dim, -1, 1, 6), condition, {false, true, false});
       BOOST_TEST(cut.region.cells().is_full());
       BOOST_TEST(cut.region.cut_volumes().empty());
     }
@@ -288,34 +277,35 @@ BOOST_AUTO_TEST_CASE(polygons_keep_their_corners)
   for (int trial = 0; trial < 20; ++trial)
   {
     const double angle = 30 * any(random), x = any(random), y = any(random);
-    const Cut square(cube(2, 20), turned("max(abs(u), abs(v)) < 0.6", angle, x, y));
+    const Cut square(cubic_grid(2, -1, 1, 20), turned("max(abs(u), abs(v)) < 0.6", angle, x, y));
     CHECK_NEAR(square.volume, 1.44, 1e-7);
     CHECK_NEAR(square.edge(), 4.8, 1e-5);
-    const Cut triangle(cube(2, 20),
+    const Cut triangle(cubic_grid(2, -1, 1, 20),
                        turned("u > -0.4 && v > -0.3 && (u + 0.4)/1.2 + (v + 0.3)/0.5 < 1", angle, x, y));
     CHECK_NEAR(triangle.volume, 0.3, 1e-7);
     CHECK_NEAR(triangle.edge(), 3, 1e-3); // A tip next to a sample may be cut short.
     BOOST_TEST((square.region.warnings().empty() && triangle.region.warnings().empty()));
   }
-  const Cut corner(cube(2, 10), "x < 0.16 && y < 0.13");
+  const Cut corner(cubic_grid(2, -1, 1, 10), "x < 0.16 && y < 0.13");
   BOOST_TEST(corner.region.find_cut({5, 5, 0})->facets.size() == 2);
 }
 
 BOOST_AUTO_TEST_CASE(solids_have_their_volumes_and_areas, *sweep)
 {
-  const Cut ball(cube(3, 30), "x^2 + y^2 + z^2 < 1");
+  const Cut ball(cubic_grid(3, -1, 1, 30), "x^2 + y^2 + z^2 < 1");
   CHECK_NEAR(ball.volume / (4 * pi / 3), 1, 3e-4);
   CHECK_NEAR(ball.edge() / (4 * pi), 1, 3e-4);
   BOOST_TEST((!ball.region.has_wall(0) && ball.region.warnings().empty()));
 
-  const Cut block(cube(3, 12), turned("max(abs(u), abs(v)) < 0.6 && abs(z - 0.01) < 0.55", 0.4));
+  const Cut block(cubic_grid(3, -1, 1, 12), turned("max(abs(u), abs(v)) < 0.6 && abs(z - 0.01) < 0.55", 0.4));
   CHECK_NEAR(block.volume / 1.584, 1, 1e-4);
   CHECK_NEAR(block.edge() / 8.16, 1, 3e-3);
   BOOST_TEST(block.region.warnings().empty());
 
   for (const Index n : {6, 7})
   {
-    const Cut half(cube(3, n), "x + y + z <= 0"), notched(cube(3, n), "x < 0 || y < 0 || z < 0");
+    const Cut half(cubic_grid(3, -1, 1, n), "x + y + z <= 0"),
+        notched(cubic_grid(3, -1, 1, n), "x < 0 || y < 0 || z < 0");
     CHECK_NEAR(half.volume, 4, 1e-9);
     CHECK_NEAR(half.edge(), 3 * std::sqrt(3), 1e-8);
     CHECK_NEAR(notched.volume, 7, 1e-9);
@@ -329,7 +319,7 @@ BOOST_AUTO_TEST_CASE(separate_pieces_stay_separate, *sweep)
     for (const double angle : {0.0, 0.3, 2.0})
       BOOST_TEST_CONTEXT(gap << ", " << angle)
       {
-        const Cut cut(cube(2, 20),
+        const Cut cut(cubic_grid(2, -1, 1, 20),
                       turned(fmt::format("u^2 + v^2 < 0.64 && abs(u) > {}", gap), angle, 0.013, 0.02));
         BOOST_TEST(cut.count_pieces() == 2);
         CHECK_NEAR(cut.edge(), 3.2 * (std::acos(gap / 0.8) + std::sqrt(1 - gap * gap / 0.64)), 1e-4);
@@ -337,30 +327,30 @@ BOOST_AUTO_TEST_CASE(separate_pieces_stay_separate, *sweep)
       }
   for (const Index n : {20, 21})
   {
-    BOOST_TEST(Cut(cube(2, n), "x*y > 0").count_pieces() == 2);
-    BOOST_TEST(Cut(cube(2, n), turned("u*v > 0", 0.3, 0.013, 0.02)).count_pieces() == 2);
-    BOOST_TEST(Cut(cube(2, n), "(abs(x) - 0.4)^2 + y^2 < 0.16").count_pieces() == 2);
+    BOOST_TEST(Cut(cubic_grid(2, -1, 1, n), "x*y > 0").count_pieces() == 2);
+    BOOST_TEST(Cut(cubic_grid(2, -1, 1, n), turned("u*v > 0", 0.3, 0.013, 0.02)).count_pieces() == 2);
+    BOOST_TEST(Cut(cubic_grid(2, -1, 1, n), "(abs(x) - 0.4)^2 + y^2 < 0.16").count_pieces() == 2);
   }
-  BOOST_TEST(Cut(cube(3, 8), turned("x^2 + y^2 + z^2 < 0.8 && abs(u) > 0.01", 0.3, 0.03)).count_pieces() ==
-             2);
+  BOOST_TEST(Cut(cubic_grid(3, -1, 1, 8), turned("x^2 + y^2 + z^2 < 0.8 && abs(u) > 0.01", 0.3, 0.03))
+                 .count_pieces() == 2);
 }
 
 BOOST_AUTO_TEST_CASE(a_seam_is_open_where_both_sides_are_inside)
 {
-  const Cut whole(cube(2, 20), "(abs(x) - 1)^2 + (abs(y) - 1)^2 < 0.3", {true, true, false});
+  const Cut whole(cubic_grid(2, -1, 1, 20), "(abs(x) - 1)^2 + (abs(y) - 1)^2 < 0.3", {true, true, false});
   CHECK_NEAR(whole.edge(), 2 * pi * std::sqrt(0.3), 1e-5);
   BOOST_TEST(whole.count_pieces() == 1);
 
   // The two ends of the band overlap by 0.01, within one face.
   for (const int dim : {2, 3})
   {
-    const Cut band(cube(dim, 10), "abs(y - 0.3*x - 0.07) < 0.305", {true, false, false});
+    const Cut band(cubic_grid(dim, -1, 1, 10), "abs(y - 0.3*x - 0.07) < 0.305", {true, false, false});
     CHECK_NEAR(band.edge() / (dim - 1), 4 * std::sqrt(1.09) + 1.2, 1e-8);
   }
-  CHECK_NEAR(Cut(cube(2, 10), "x < 0.33", {true, true, false}).edge(), 4, 1e-9);
+  CHECK_NEAR(Cut(cubic_grid(2, -1, 1, 10), "x < 0.33", {true, true, false}).edge(), 4, 1e-9);
 
   // The sliver at the lower end joins the cells at the upper one.
-  const Cut sliver(cube(1, 10), "x > 0 || x < -0.95", {true, false, false});
+  const Cut sliver(cubic_grid(1, -1, 1, 10), "x > 0 || x < -0.95", {true, false, false});
   CHECK_NEAR(sliver.region.find_cut({9, 0, 0})->share, 1.25, 1e-9);
 }
 
@@ -368,7 +358,7 @@ BOOST_AUTO_TEST_CASE(facets_have_the_labels_of_the_edge)
 {
   for (const char *condition : {"y < 0.13", "y < 0.2"})
   {
-    const Cut cut(cube(2, 10), Labelled(shape_of(condition, 2), 0.27));
+    const Cut cut(cubic_grid(2, -1, 1, 10), Labelled(shape_of(condition, 2), 0.27));
     CHECK_NEAR(cut.areas[first_edge_wall], 1.27, 2e-4);
     CHECK_NEAR(cut.areas[first_edge_wall + 1], 0.73, 2e-4);
     CHECK_NEAR(cut.areas[2], 2, 1e-12);
@@ -377,29 +367,30 @@ BOOST_AUTO_TEST_CASE(facets_have_the_labels_of_the_edge)
 
 BOOST_AUTO_TEST_CASE(maps_are_multilinear)
 {
-  SampledMap plane{map_slot, cube(2, 16), {}}, pixels = plane;
+  SampledMap plane{map_slot, cubic_grid(2, -1, 1, 16), {}}, pixels = plane;
   for_each_cell(plane.grid.box(), [&](const Cell &cell) {
     const Place centre = plane.grid.centre(cell);
     plane.values.push_back(std::abs(centre[0] - 0.0625) + 2 * std::abs(centre[1] - 0.0625));
     pixels.values.push_back(norm(centre) < 0.7);
   });
-  const Cut rhombus(cube(2, 23), *shape_of("m < 0.8", 2, {plane}));
+  const Cut rhombus(cubic_grid(2, -1, 1, 23), *shape_of("m < 0.8", 2, {plane}));
   CHECK_NEAR(rhombus.volume, 0.64, 1e-8);
   for (const Index n : {16, 23, 48})
     for (const char *condition : {"m > 0.5", "m > 0", "m >= 1"})
     {
-      const Cut cut(cube(2, n), *shape_of(condition, 2, {pixels}), {}, condition);
+      const Cut cut(cubic_grid(2, -1, 1, n), *shape_of(condition, 2, {pixels}), {}, condition);
       BOOST_TEST(cut.region.warnings().empty());
-      CHECK_NEAR(cut.volume, Cut(cube(2, 31), *shape_of(condition, 2, {pixels})).volume, 1e-5);
+      CHECK_NEAR(cut.volume, Cut(cubic_grid(2, -1, 1, 31), *shape_of(condition, 2, {pixels})).volume, 1e-5);
     }
 }
 
 BOOST_AUTO_TEST_CASE(what_the_grid_cannot_show_is_refused_or_warned_of)
 {
   for (const char *condition : {"0", "x > 2", "x^2 + y^2 < 1e-4", "sqrt(-2 - x)"})
-    CHECK_CONTAINS(message_of<InputError>([&] { Cut(cube(2, 10), condition); }), "Here: the region is empty");
+    CHECK_CONTAINS(message_of<InputError>([&] { Cut(cubic_grid(2, -1, 1, 10), condition); }),
+                   "Here: the region is empty");
   const auto warning = [](const std::string &condition) {
-    return Cut(cube(2, 20), condition).region.warnings().at(0);
+    return Cut(cubic_grid(2, -1, 1, 20), condition).region.warnings().at(0);
   };
   CHECK_CONTAINS(warning("x < 0 || (x - 0.52)^2 + (y - 0.52)^2 < 1e-4"),
                  "Here: a piece near x = 0.55, y = 0.55");
@@ -409,7 +400,7 @@ BOOST_AUTO_TEST_CASE(what_the_grid_cannot_show_is_refused_or_warned_of)
 
   // In 3D these walls are too thin to be followed. The samples meet the first here and there.
   for (const char *condition : {"abs(x + 0.3*y + 0.2*z) > 1e-5", "abs(x + 0.3*y + 0.2*z - 0.01) > 1e-5"})
-    CHECK_CONTAINS(Region(cube(3, 3), {}, *shape_of(condition, 3), "Here").warnings().at(0),
+    CHECK_CONTAINS(Region(cubic_grid(3, -1, 1, 3), {}, *shape_of(condition, 3), "Here").warnings().at(0),
                    "thinner than the grid");
 }
 
@@ -417,7 +408,7 @@ BOOST_AUTO_TEST_CASE(threads_do_not_change_a_region)
 {
   const auto measure = [](int n_threads) {
     const tbb::global_control control(tbb::global_control::max_allowed_parallelism, n_threads);
-    const Cut cut(cube(2, 64), "sqrt(x^2 + y^2) < 0.6 + 0.2*cos(5*atan2(y, x))");
+    const Cut cut(cubic_grid(2, -1, 1, 64), "sqrt(x^2 + y^2) < 0.6 + 0.2*cos(5*atan2(y, x))");
     CHECK_NEAR(cut.volume, 0.38 * pi, 1e-6);
     return std::tuple(cut.volume, cut.moment, cut.areas);
   };

@@ -1,4 +1,5 @@
 #include "support/checks.h"
+#include "support/grids.h"
 
 #include <relaxrd/exceptions.h>
 #include <relaxrd/internal/grid/slots.h>
@@ -16,12 +17,6 @@ BOOST_AUTO_TEST_SUITE(cell_means)
 namespace
 {
 using std::numbers::pi;
-
-/// The unit interval, square or cube.
-Grid cube(int dim, Index n, Geometry geometry = Geometry::cartesian)
-{
-  return {.dim = dim, .cells = {n, dim > 1 ? n : 1, dim > 2 ? n : 1}, .geometry = geometry};
-}
 
 /// The formula may call the one field `k`.
 std::vector<double> means_of(const std::string &text, const Grid &grid,
@@ -43,17 +38,18 @@ double integral(const std::string &text, const Grid &grid)
 
 BOOST_AUTO_TEST_CASE(constant_cells_are_exact_even_with_an_edge_on_a_face)
 {
-  const std::vector<double> means = means_of("x <= 0.3 ? 0.1 : 7e-20", cube(2, 10, Geometry::cylindrical));
+  const std::vector<double> means = means_of(
+      "x <= 0.3 ? 0.1 : 7e-20", Grid{.dim = 2, .cells = {10, 10, 1}, .geometry = Geometry::cylindrical});
   for (int i = 0; i < 100; ++i)
     BOOST_TEST(means[i] == (i % 10 < 3 ? 0.1 : 7e-20));
-  BOOST_TEST(means_of("0.1", cube(3, 2)) == std::vector(8, 0.1));
+  BOOST_TEST(means_of("0.1", cubic_grid(3, 0, 1, 2)) == std::vector(8, 0.1));
 }
 
 BOOST_AUTO_TEST_CASE(smooth_formulas_have_high_order)
 {
-  CHECK_NEAR(integral("exp(x + 2*y - z)", cube(3, 8)), -std::expm1(1) * std::expm1(2) / 2 * std::expm1(-1),
-             1e-12);
-  CHECK_NEAR(integral("1/(x + 0.1)", cube(1, 10)), std::log(11), 1e-7);
+  CHECK_NEAR(integral("exp(x + 2*y - z)", cubic_grid(3, 0, 1, 8)),
+             -std::expm1(1) * std::expm1(2) / 2 * std::expm1(-1), 1e-12);
+  CHECK_NEAR(integral("1/(x + 0.1)", cubic_grid(1, 0, 1, 10)), std::log(11), 1e-7);
 }
 
 BOOST_AUTO_TEST_CASE(thin_and_singular_features_are_found)
@@ -70,9 +66,9 @@ BOOST_AUTO_TEST_CASE(thin_and_singular_features_are_found)
         {"y*(abs(x - 0.53) < 1e-6)", 2, 1e-6},
         {"abs(x - 0.5) < 0.21 && abs(y - 0.4) < 0.13 && z < 0.77", 3, 0.42 * 0.26 * 0.77},
         {"abs(x - 0.53) < 1e-4 && abs(y - 0.4) < 1e-4 && abs(z - 0.77) < 1e-4", 3, 8e-12}})
-    BOOST_TEST(std::abs(integral(text, cube(dim, 7)) / exact - 1) < 1e-7,
-               text << " is off by " << integral(text, cube(dim, 7)) / exact - 1);
-  CHECK_NEAR(integral("(x - 0.53)^2 + (y - 0.4)^2 < 1e-10", cube(2, 7)) / (1e-10 * pi), 1, 2e-3);
+    BOOST_TEST(std::abs(integral(text, cubic_grid(dim, 0, 1, 7)) / exact - 1) < 1e-7,
+               text << " is off by " << integral(text, cubic_grid(dim, 0, 1, 7)) / exact - 1);
+  CHECK_NEAR(integral("(x - 0.53)^2 + (y - 0.4)^2 < 1e-10", cubic_grid(2, 0, 1, 7)) / (1e-10 * pi), 1, 2e-3);
 }
 
 BOOST_AUTO_TEST_CASE(oblique_edges_are_right_to_a_thousandth_in_each_cell)
@@ -81,7 +77,7 @@ BOOST_AUTO_TEST_CASE(oblique_edges_are_right_to_a_thousandth_in_each_cell)
     for (const std::array<double, 3> normal :
          {std::array{1.0, 1.0, 1.0}, {0.31, 0.83, 0.57}, {0.05, 1.0, 0.7}})
     {
-      const Grid grid = cube(dim, 12);
+      const Grid grid = cubic_grid(dim, 0, 1, 12);
       const std::vector<double> means =
           means_of(std::to_string(normal[0]) + "*x + " + std::to_string(normal[1]) + "*y" +
                        (dim > 2 ? " + " + std::to_string(normal[2]) + "*z" : "") + " < 0.777",
@@ -105,8 +101,8 @@ BOOST_AUTO_TEST_CASE(oblique_edges_are_right_to_a_thousandth_in_each_cell)
       });
       BOOST_TEST(worst < (dim == 2 ? 1e-3 : 2e-3));
     }
-  CHECK_NEAR(integral("x^2 + y^2 < 0.8", cube(2, 64)), 0.8 * pi / 4, 1e-6);
-  CHECK_NEAR(integral("x^2 + y^2 + z^2 < 0.81", cube(3, 20)), 0.729 * pi / 6, 1e-5);
+  CHECK_NEAR(integral("x^2 + y^2 < 0.8", cubic_grid(2, 0, 1, 64)), 0.8 * pi / 4, 1e-6);
+  CHECK_NEAR(integral("x^2 + y^2 + z^2 < 0.81", cubic_grid(3, 0, 1, 20)), 0.729 * pi / 6, 1e-5);
 }
 
 BOOST_AUTO_TEST_CASE(radial_means_are_weighted_by_the_radius)
@@ -114,15 +110,18 @@ BOOST_AUTO_TEST_CASE(radial_means_are_weighted_by_the_radius)
   for (const Geometry geometry : {Geometry::cylindrical, Geometry::spherical})
   {
     const int power = static_cast<int>(geometry) + 1;
-    CHECK_NEAR(means_of("x", cube(1, 2, geometry))[0], 0.5 * power / (power + 1), 1e-14);
-    CHECK_NEAR(means_of("x < 0.2", cube(1, 2, geometry))[0], std::pow(0.4, power), 1e-8);
+    CHECK_NEAR(means_of("x", Grid{.dim = 1, .cells = {2, 1, 1}, .geometry = geometry})[0],
+               0.5 * power / (power + 1), 1e-14);
+    CHECK_NEAR(means_of("x < 0.2", Grid{.dim = 1, .cells = {2, 1, 1}, .geometry = geometry})[0],
+               std::pow(0.4, power), 1e-8);
   }
-  CHECK_NEAR(means_of("y < x", cube(2, 1, Geometry::cylindrical))[0], 2. / 3, 1e-3);
+  CHECK_NEAR(means_of("y < x", Grid{.dim = 2, .cells = {1, 1, 1}, .geometry = Geometry::cylindrical})[0],
+             2. / 3, 1e-3);
 }
 
 BOOST_AUTO_TEST_CASE(fields_are_constant_within_a_cell)
 {
-  const std::vector<double> means = means_of("k*(x < k)", cube(2, 2), {{0.1, 0.7, 2, 0.3}});
+  const std::vector<double> means = means_of("k*(x < k)", cubic_grid(2, 0, 1, 2), {{0.1, 0.7, 2, 0.3}});
   const std::array exact{0.02, 0.28, 2.0, 0.0};
   for (int i = 0; i < 4; ++i)
     CHECK_NEAR(means[i], exact[i], 1e-8);
@@ -131,7 +130,7 @@ BOOST_AUTO_TEST_CASE(fields_are_constant_within_a_cell)
 BOOST_AUTO_TEST_CASE(a_mean_that_is_not_finite_is_refused)
 {
   for (const char *text : {"sqrt(0.7 - x)", "sqrt(x > 0.6 ? -x : 1)", "1/(x < 0.7)"})
-    CHECK_CONTAINS(message_of<InputError>([&] { means_of(text, cube(1, 4)); }),
+    CHECK_CONTAINS(message_of<InputError>([&] { means_of(text, cubic_grid(1, 0, 1, 4)); }),
                    "The formula has no finite mean over the cell at x = 0.625");
 }
 

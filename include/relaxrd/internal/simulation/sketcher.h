@@ -6,8 +6,9 @@
 namespace relaxrd::internal
 {
 /**
- * Keeps the Sketch of a run: its measurements at evenly spaced times, whatever the history's interval. Where
- * that would add much to the run's work, times are left out. Every call that computes is collective.
+ * Keeps the Sketch of a run: its measurements at evenly spaced times and more early on, whatever the
+ * history's interval. Where that would add much to the run's work, times are left out. Every call that
+ * computes is collective.
  */
 class Sketcher
 {
@@ -18,18 +19,20 @@ public:
   /// As Witness::next_time().
   std::optional<double> next_time(Interval step);
 
-  /// `row` is that of the gauges.
-  void add(const Instant &now, const std::vector<double> &row);
+  /// `row` is that of the gauges. It `is_extra` if it was measured for the sketch alone.
+  void add(const Instant &now, const std::vector<double> &row, bool is_extra);
 
   /// After each step.
   void note_work() { earlier_evaluations = engine.stepper.evaluations(); }
 
-  /// Goes on from rows that have the sketch's columns, and may be denser than this run's.
+  /// Goes on from rows that have the sketch's columns.
   void resume(std::vector<std::vector<double>> rows);
 
 private:
   void add_chart(const std::string &title, int s, Gauges::Kind kind, const Gauges &gauges);
   double time_of(int number) const;
+  bool can_afford(double t, Interval step) const;
+  void thin_out();
 
   const Settings &settings;
   const Engine &engine;

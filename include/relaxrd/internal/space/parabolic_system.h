@@ -28,6 +28,10 @@ public:
   Parts parts() override;
   void evaluate(double t, const double *u, const Update &update) final;
   std::span<const double> inflows() final { return op.meters.read(); }
+  void find_inflow_units(Accuracy accuracy, double stiffness, std::span<double> units) final
+  {
+    op.meters.find_units(accuracy, stiffness, units);
+  }
   void balance(const double *u, const double *u_new, std::span<double> amounts) final;
   Stiffness stiffness(double t, const double *u, Accuracy accuracy, bool with_reaction) override;
   std::string describe(Index entry) const override;

@@ -128,6 +128,9 @@ private:
 
   /// Sets `amounts` to the inflows up to a state that the last attempt has led to.
   void find_inflows(const Buffer &state, bool needs_balance, std::vector<double> &amounts);
+
+  /// In units of the tolerance.
+  double error_of_inflows(const Step &step);
   void show_witness(double dt, const Leg &leg);
   bool follow_fronts(const Leg &leg);
   [[noreturn]] void fail(const Outcome &outcome, double dt, const Leg &leg) const;
@@ -153,7 +156,7 @@ private:
   Buffer u, rate, u_new, rate_new;
   bool rate_is_current = false;
 
-  std::vector<double> total_inflows, new_inflows;
+  std::vector<double> total_inflows, new_inflows, inflow_units;
   Witness *witness = nullptr; ///< Of the present step.
   Buffer glimpse;             ///< The state that it is shown.
 

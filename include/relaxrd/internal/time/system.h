@@ -122,6 +122,10 @@ public:
   /// This rank's part of what came in through each open wall in unit time, in the last evaluation.
   virtual std::span<const double> inflows() { return {}; }
 
+  /// For each of those: what an error of `accuracy` in the values comes to, in the species' amount and in the
+  /// inflow of a step with this product of its length and its spectral radius.
+  virtual void find_inflow_units(Accuracy /*accuracy*/, double /*stiffness*/, std::span<double> /*units*/) {}
+
   /// Completes what came in between two states, on all ranks, by what a solver or a repair has moved
   /// unseen, as far as only the walls can account for that.
   virtual void balance(const double * /*u*/, const double * /*u_new*/, std::span<double> /*inflows*/) {}

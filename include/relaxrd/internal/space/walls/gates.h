@@ -34,6 +34,9 @@ public:
   /// This rank's part of the amount that comes in through each gate in unit time.
   std::span<const double> read();
 
+  /// As System::find_inflow_units(). Collective.
+  void find_units(Accuracy accuracy, double stiffness, std::span<double> units);
+
   /// A species without a reaction gains only what comes in. Its gates share what their `inflows` miss of the
   /// change between two states, but for those whose law says what comes. Collective.
   void balance(int s, const double *u, const double *u_new, std::span<double> inflows) const;
@@ -48,5 +51,6 @@ private:
   std::vector<std::array<int, first_edge_wall + 1>> numbers; ///< Of each species' gates, by wall; else -1.
   std::vector<double> readings;                              ///< By tile and gate.
   std::vector<double> totals;
+  std::vector<double> volumes; ///< Of each species in all, once they are needed.
 };
 } // namespace relaxrd::internal

@@ -18,6 +18,7 @@ public:
   Terms error(const Step &step) override;
   void interpolate(Workspace &, const Step &step, double share, double *result) override;
   bool is_iterative() const override { return true; }
+  Terms error_of_inflows(const Step &step) override;
   int order() const override { return 2; }
   int error_order() const override { return 3; }
   double longest_stable_step(const Stiffness &) const override { return infinity; }

@@ -121,6 +121,9 @@ public:
   /// Whether the account of u_new may lack what an iteration has left.
   virtual bool is_iterative() const { return false; }
 
+  /// Terms whose accounts estimate the error of that. There are none if error() already holds it in check.
+  virtual Terms error_of_inflows(const Step &) { return {}; }
+
   virtual int order() const = 0;
 
   /// The power of dt with which error() shrinks.

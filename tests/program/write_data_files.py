@@ -1,0 +1,111 @@
+"""Writes f = x + 10 y on [0, 4] x [0, 8] as other programs do, with their own libraries, into the working directory.
+
+Files in good/ hold it at the centres of 4 x 4 cells, or give coordinates. Those in holed/ lack the value at the greatest x
+and the least y. Those in tables/ hold 3 a for a from 0 to 4. Those in bad/ must be refused.
+"""
+import os
+import shutil
+
+import h5py
+import hdf5storage
+import netCDF4
+import numpy as np
+
+for folder in "good", "holed", "tables", "bad":
+    os.mkdir(folder)
+x, y = np.arange(4) + 0.5, 2 * np.arange(4) + 1.0
+wide = np.linspace(-1, 5, 7)
+
+
+def f(x=x, y=y):
+    return x[None, :] + 10 * y[:, None]
+
+
+def holed(value):
+    values = f()
+    values[0, -1] = value
+    return values
+
+
+def netcdf(path, values, dimensions, kind="NETCDF4", type="f8", group=None, name="height", attributes={}, **options):
+    """Each dimension is its name, its coordinates or None, and their attributes. The library does the packing."""
+    with netCDF4.Dataset(path, "w", format=kind) as file:
+        for size, (label, at, *more) in zip(np.shape(values), dimensions):
+            file.createDimension(label, None if label == "time" else size)
+            if at is not None:
+                variable = file.createVariable(label, "f4", label)
+                variable.setncatts(dict(*more))
+                variable[:] = at
+        variable = (file.createGroup(group) if group else file).createVariable(name, type, [d[0] for d in dimensions], **options)
+        variable.setncatts(attributes)
+        variable[:] = values
+
+
+def hdf5(path, arrays, **options):
+    with h5py.File(path, "w", **options) as file:
+        for name, values in arrays.items():
+            file[name] = values
+    return h5py.File(path, "a")
+
+
+def matlab(path, **arrays):
+    hdf5storage.savemat(path, arrays, format="7.3", appendmat=False, store_python_metadata=False)
+
+
+plain = [("y", y), ("x", x)]
+for kind in "NETCDF3_CLASSIC", "NETCDF3_64BIT_OFFSET", "NETCDF3_64BIT_DATA", "NETCDF4_CLASSIC", "NETCDF4":
+    netcdf(f"good/{kind}", f().T, plain[::-1], kind, "i2", attributes=dict(scale_factor=0.25, add_offset=40.0))
+    netcdf(f"holed/{kind}", np.ma.masked_equal(holed(0), 0), plain, kind, "f4")
+netcdf("good/north-first", f()[None, ::-1], [("time", [3]), ("lat", y[::-1]), ("lon", x)], zlib=True)
+netcdf("good/by-axis", f(wide).T, [("a", wide, dict(axis="X")), ("b", y, dict(axis="Y"))], group="run")
+netcdf("good/by-units", f().T, [("a", x, dict(units="degrees_east")), ("b", y)])
+netcdf("good/section", f().T, [("distance", x), ("depth", y)])
+netcdf("good/bare", f().T, [("x", None), ("y", None)])
+netcdf("good/named-z", f(), plain, name="z")
+netcdf("good/unsigned", f(), plain, "NETCDF3_CLASSIC", "i1", attributes=dict(_Unsigned="true", scale_factor=0.5))
+netcdf("good/hole-beyond", np.ma.masked_where(np.tile(wide > 4.5, (4, 1)), f(wide)), [("y", y), ("x", wide)])
+netcdf("holed/missing", holed(1e20), plain, type="f4", attributes=dict(missing_value=np.float32(1e20)))
+netcdf("holed/range", holed(-5), plain, attributes=dict(valid_range=[0.0, 100.0]))
+netcdf("holed/packed", np.ma.masked_equal(holed(0), 0), plain, type="i2", fill_value=-1, attributes=dict(scale_factor=0.5))
+netcdf("bad/half-bare", f(), [("y", None), ("x", x)])
+netcdf("bad/times", f(), [("time", y), ("x", x)])
+netcdf("bad/curved", f(), [("j", None), ("i", None)], attributes=dict(coordinates="lon"))
+with netCDF4.Dataset("bad/curved", "a") as file:
+    file.createVariable("lon", "f8", ("j", "i"))[:] = f()
+shutil.copy("good/NETCDF3_CLASSIC", "bad/truncated")
+os.truncate("bad/truncated", os.path.getsize("bad/truncated") - 4)
+
+hdf5("good/user-block", dict(u=f()), userblock_size=1 << 16).close()
+hdf5("good/soft-link", {"run/3/h": f(wide), "run/3/g": -f(wide), "axes/e": wide, "run/3/x": h5py.SoftLink("/axes/e"),
+                        "run/3/y": y, "last": h5py.SoftLink("run/3"), "u": h5py.SoftLink("last/h"),
+                        "cycle": h5py.SoftLink("cycle")}).close()
+hdf5("good/meshes", dict(zip("xy", np.meshgrid(x, y[::-1], indexing="ij")), h=f()[::-1].T)).close()
+with hdf5("good/scales", dict(h=f()[::-1].T, east=x, north=y[::-1])) as file:
+    for k, name in enumerate(["east", "north"]):
+        file[name].make_scale()
+        file["h"].dims[k].attach_scale(file[name])
+with hdf5("good/labels", dict(h=f().T)) as file:
+    file["h"].dims[0].label, file["h"].dims[1].label = "x", "y"
+with hdf5("holed/fill-value", {}) as file:
+    file.create_dataset("u", data=holed(-999), fillvalue=-999)
+with hdf5("holed/fill-attribute", dict(u=holed(1e20).astype("f4"))) as file:
+    file["u"].attrs["_FillValue"] = 1e20
+with hdf5("bad/filter", {}) as file:
+    file.create_dataset("u", data=np.ones((40, 40)), compression="lzf")
+hdf5("bad/link", dict(u=h5py.ExternalLink("../good/labels", "h"))).close()
+
+matlab("good/matlab", U=f(), note="a text", dt=0.1)
+matlab("good/matlab-columns", U=f(), x=x[:, None], y=y[:, None])
+matlab("good/matlab-rows", U=f(wide), x=wide[None, :], y=y[None, :])
+matlab("good/matlab-ndgrid", U=f(wide).T, x=wide, y=y)
+matlab("good/matlab-meshgrid", **dict(zip("XY", np.meshgrid(wide, y))), Z=f(wide))
+
+a = np.arange(5.0)
+netcdf("tables/netcdf", 3 * a, [("time", a)], type="i2", attributes=dict(scale_factor=0.5))
+netcdf("tables/descending", 3 * a[::-1], [("depth", a[::-1])], "NETCDF3_CLASSIC")
+hdf5("tables/lists", dict(day=a, u=3 * a)).close()
+hdf5("tables/rows", dict(rain=[a, 3 * a])).close()
+matlab("tables/matlab", rain=np.c_[a, 3 * a])
+matlab("tables/matlab-square", rain=np.array([[0.0, 0], [4, 12]]))
+matlab("tables/matlab-lists", t=a[:, None], rain=3 * a[:, None])
+np.savetxt("tables/text", np.c_[a, 3 * a][::-1])
