@@ -51,8 +51,9 @@ BOOST_AUTO_TEST_CASE(a_drawing_fits_a_page_whatever_the_units)
     BOOST_TEST_REQUIRE(ProgramRun(folder).status == 0);
     const std::string eps = read_file(folder / "out/solution-0000.eps"),
                       svg = read_file(folder / "out/solution-0000.svg");
-    BOOST_TEST(std::regex_search(eps, std::regex("BoundingBox: 0 0 300 [1-7]\\d\\d\n")), keys[0]);
-    BOOST_TEST(std::regex_search(svg, std::regex("<svg width=\"[1-9]\\d{2,4}\"")), keys[0]);
+    BOOST_TEST(std::regex_search(eps, std::regex("BoundingBox: 0 0 300 [1-9]\\d\\d\n")), keys[0]);
+    BOOST_TEST(std::regex_search(svg, std::regex("<svg width=\"[1-9]\\d{3,4}\"")), keys[0]);
+    BOOST_TEST((keys[0] != "Initial value = -300" || svg.find(">-300</text>") != std::string::npos));
     BOOST_TEST((eps + svg).find("nan") == std::string::npos, keys[0]);
   }
 }

@@ -142,7 +142,7 @@ BOOST_AUTO_TEST_CASE(a_mistake_gives_its_place_and_remedy)
            {"set End", "End", "case.prm:12", "set KEY = VALUE"},
            {"rk3\nend", "rk3", "case.prm:11", "never closed"},
            {"# A comment", "include case.prm", "case.prm:1", "includes itself"},
-           {"= 0.5", "= 0.5 # C:\\", "case.prm:8", "backslash"},
+           {"= 0.5", "= 0.5 # C:\\", "case.prm:9", "backslash"},
            {"# A comment", "subsection Output\nset Interval = 1e-9\nend", "Output/Interval", "limit"},
            {"# A comment", "subsection Output\nset History interval = 1e-9\nend", "History interval",
             "limit"},

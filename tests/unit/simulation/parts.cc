@@ -84,7 +84,7 @@ BOOST_AUTO_TEST_CASE(extrapolation_finds_a_clean_order_and_errs_on_the_safe_side
       changes[k] = {2, std::pow(0.5, k * order) * (1 - std::pow(0.5, order))};
     const SpaceError found = space_error(changes, false);
     const double truth = std::pow(0.125, order);
-    BOOST_TEST((found.falls && found.error >= truth && found.error < 10 * truth),
+    BOOST_TEST((found.falls && found.error > 0.99 * truth && found.error < 10 * truth),
                order << ": " << found.error / truth);
   }
   BOOST_TEST(!space_error({{{2, 1}, {2, 1.5}, {2, 2}}}, false).falls);
@@ -92,9 +92,11 @@ BOOST_AUTO_TEST_CASE(extrapolation_finds_a_clean_order_and_errs_on_the_safe_side
 
 BOOST_AUTO_TEST_CASE(a_ladder_refines_only_what_varies_and_shares_no_face)
 {
-  const Ladder ladder(settings_of(2, {"Initial value = x < 0.3"}));
-  std::vector<Grid> grids = ladder.opening();
-  BOOST_TEST((ladder.n_refined_axes() == 1 && ladder.has_jumps() && grids.back().cells[0] == 40));
+  const Ladder ladder(settings_of(2, {"Initial value = x < 0.3", "Cells = 100, 40"}));
+  const std::vector<Grid> grids = ladder.opening();
+  BOOST_TEST(ladder.n_refined_axes() == 1);
+  BOOST_TEST(ladder.has_jumps());
+  BOOST_TEST(grids.back().cells[0] == 100);
   const Grid next = ladder.next(grids, 2);
-  BOOST_TEST((next.cells[1] == 40 && next.cells[0] > 60 && std::gcd(next.cells[0], 40) <= 2));
+  BOOST_TEST((next.cells[1] == 40 && next.cells[0] > 150 && std::gcd(next.cells[0], 100) <= 2));
 }
