@@ -18,7 +18,7 @@ public:
     : partition(space.partition), region(space.region.get()), are_centres(are_centres)
   {
     for (int axis = 0; axis < grid.dim; ++axis)
-      wraps[axis] = std::ranges::all_of(space.model.species, [&](const Species &species) {
+      wraps[axis] = std::ranges::all_of(space.model.species, [&](const ModelSpecies &species) {
         return species.boundary[2 * axis].kind == BoundaryKind::periodic;
       });
   }

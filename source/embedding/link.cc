@@ -20,7 +20,7 @@ double base_of(const Range &range)
 
 Interval bounds_kept_by(const Range &range, const Discretization &space, int s)
 {
-  const Species &species = space.model.species[s];
+  const ModelSpecies &species = space.model.species[s];
   Interval bounds;
   if (!space.scheme.limiter)
     return bounds;
@@ -58,7 +58,7 @@ void Link::check_bounds() const
 {
   if (transfer->is_grid())
     return;
-  const Species &species = space.model.species[s];
+  const ModelSpecies &species = space.model.species[s];
   const Interval &bounds = space.bounds.interval(s);
   const bool is_low = species.lower_bound.kind == Bound::Kind::fixed && given_range.least < bounds.lower;
   if (is_low || given_range.most > bounds.upper)

@@ -10,16 +10,16 @@ namespace internal
 {
 namespace
 {
-std::vector<relaxrd::Formula> texts_of(const std::vector<Formula> &formulas)
+std::vector<Formula> texts_of(const std::vector<WrittenFormula> &formulas)
 {
-  std::vector<relaxrd::Formula> texts;
-  std::ranges::transform(formulas, std::back_inserter(texts), &Formula::text);
+  std::vector<Formula> texts;
+  std::ranges::transform(formulas, std::back_inserter(texts), &WrittenFormula::text);
   return texts;
 }
 
-relaxrd::BoundaryLaw public_law(const BoundarySettings &face)
+BoundaryLaw public_law(const BoundarySettings &face)
 {
-  std::vector<relaxrd::BoundaryLaw> laws;
+  std::vector<BoundaryLaw> laws;
   for (const auto &[kind, datum, condition] : face.laws)
   {
     laws.push_back({kind, takes_datum(kind) ? datum.text : "0"});
@@ -28,14 +28,14 @@ relaxrd::BoundaryLaw public_law(const BoundarySettings &face)
   }
   if (laws.empty())
     return {};
-  relaxrd::BoundaryLaw first = laws.front();
+  BoundaryLaw first = laws.front();
   first.elsewhere.assign(laws.begin() + 1, laws.end());
   return first;
 }
 
-relaxrd::Species public_species(const SpeciesSettings &s, bool has_mobility)
+Species public_species(const SpeciesSettings &s, bool has_mobility)
 {
-  relaxrd::Species species{s.name, 1, s.nonlinearity.text, s.reaction.text, s.lower_bound, s.upper_bound, {}};
+  Species species{s.name, 1, s.nonlinearity.text, s.reaction.text, s.lower_bound, s.upper_bound, {}};
   if (s.diffusivities.size() == 1)
     species.diffusivity = s.diffusivities[0].text;
   else

@@ -32,14 +32,14 @@ public:
   {}
 
   /// Null for a callable.
-  static const std::string *text_of(const relaxrd::Formula &formula)
+  static const std::string *text_of(const Formula &formula)
   {
     return formula.form == Form::expression ? &formula.text : nullptr;
   }
 
-  static bool is_of_site(const relaxrd::Formula &formula) { return formula.form == Form::of_site; }
+  static bool is_of_site(const Formula &formula) { return formula.form == Form::of_site; }
 
-  Function operator()(const relaxrd::Formula &formula, const Vocabulary &words, const Symbols &symbols,
+  Function operator()(const Formula &formula, const Vocabulary &words, const Symbols &symbols,
                       const std::string &origin, int denied) const
   {
     if (formula.form == Form::expression)
@@ -66,11 +66,11 @@ public:
   }
 
 private:
-  using Form = relaxrd::Formula::Form;
-  using Dual = relaxrd::Formula::Dual;
+  using Form = Formula::Form;
+  using Dual = Formula::Dual;
 
-  double call(const relaxrd::Formula &formula, const std::vector<int> &slots, const double *const *inputs,
-              Index i, int derivative) const
+  double call(const Formula &formula, const std::vector<int> &slots, const double *const *inputs, Index i,
+              int derivative) const
   {
     if (formula.form == Form::of_own_species)
       return call(formula, {inputs[slots[0]] + i, 1}, {}, derivative < 0 ? -1 : 0);
@@ -85,8 +85,8 @@ private:
   }
 
   /// The value or, if `derivative` is not negative, the derivative with respect to that entry of u.
-  static double call(const relaxrd::Formula &formula, const dealii::ArrayView<const double> &u,
-                     const Site &at, int derivative)
+  static double call(const Formula &formula, const dealii::ArrayView<const double> &u, const Site &at,
+                     int derivative)
   {
     if (derivative < 0)
       return formula.value(u, at);
@@ -105,7 +105,7 @@ private:
 
 namespace
 {
-bool is_written(const relaxrd::Formula &formula, std::string_view text)
+bool is_written(const Formula &formula, std::string_view text)
 {
   const std::string *own = FormulaCompiler::text_of(formula);
   return own && *own == text;
@@ -124,7 +124,7 @@ Vocabulary make_vocabulary(const Problem &problem, int dim)
 {
   std::vector<std::string> names;
   names.reserve(problem.species.size());
-  for (const relaxrd::Species &species : problem.species)
+  for (const Species &species : problem.species)
     names.push_back(species.name);
   Vocabulary words(dim, {problem.constants.begin(), problem.constants.end()});
   words.add_species(names);
@@ -152,16 +152,16 @@ public:
       compiler(problem, s)
   {}
 
-  Species compile() const
+  ModelSpecies compile() const
   {
     // With a relaxation time D is steady, and p is of the species alone.
     const int denied_to_p = is_relaxed ? Denied::the_place | Denied::the_time : Denied::nothing;
-    Species species{given.name,
-                    diffusivities(),
-                    term(given.nonlinearity.value_or(given.name), "Nonlinearity", denied_to_p),
-                    term(given.reaction, "Reaction"),
-                    given.lower_bound,
-                    given.upper_bound};
+    ModelSpecies species{given.name,
+                         diffusivities(),
+                         term(given.nonlinearity.value_or(given.name), "Nonlinearity", denied_to_p),
+                         term(given.reaction, "Reaction"),
+                         given.lower_bound,
+                         given.upper_bound};
     for (int face = 0; face < 2 * dim; ++face)
       species.boundary[face] = side_law(face);
     species.edge = edge_laws();
@@ -178,12 +178,12 @@ private:
 
   std::string origin(std::string_view key) const { return fmt::format("{} of {}", key, given.name); }
 
-  Function term(const relaxrd::Formula &formula, std::string_view key, int denied = Denied::nothing) const
+  Function term(const Formula &formula, std::string_view key, int denied = Denied::nothing) const
   {
     return compiler(formula, words, of_everything, origin(key), denied);
   }
 
-  PerAxis per_axis(const std::vector<relaxrd::Formula> &formulas, std::string_view key) const
+  PerAxis per_axis(const std::vector<Formula> &formulas, std::string_view key) const
   {
     const bool is_zero = formulas.empty() || (formulas.size() == 1 && is_written(formulas[0], "0"));
     if (!is_zero)
@@ -196,7 +196,7 @@ private:
 
   std::vector<Function> diffusivities() const
   {
-    std::vector<relaxrd::Formula> formulas = given.diffusivities;
+    std::vector<Formula> formulas = given.diffusivities;
     blaming(origin("Diffusivity"), [&] {
       if (!formulas.empty() && !is_written(given.diffusivity, "1"))
         refuse("set `diffusivity` or `diffusivities`, but not both.");
@@ -209,7 +209,7 @@ private:
         formulas.push_back(given.diffusivity);
     });
     std::vector<Function> functions(formulas.size());
-    std::ranges::transform(formulas, functions.begin(), [&](const relaxrd::Formula &formula) {
+    std::ranges::transform(formulas, functions.begin(), [&](const Formula &formula) {
       const bool is_steady = is_relaxed || FormulaCompiler::is_of_site(formula);
       return term(formula, "Diffusivity",
                   is_steady ? Denied::the_time | Denied::the_species : Denied::nothing);
@@ -218,8 +218,7 @@ private:
   }
 
   /// `rest` holds where neither `first` nor its laws for elsewhere do.
-  BoundaryLaw law(const relaxrd::BoundaryLaw &first, std::optional<BoundaryLaw> rest,
-                  const std::string &name) const
+  ModelLaw law(const BoundaryLaw &first, std::optional<ModelLaw> rest, const std::string &name) const
   {
     if (static_cast<std::size_t>(first.kind) >= boundary_names.size())
       refuse("{}: {} is no BoundaryKind.", name, static_cast<int>(first.kind));
@@ -228,7 +227,7 @@ private:
     for (auto next = first.elsewhere.rbegin(); next != first.elsewhere.rend(); ++next)
       rest = law(*next, rest, name);
 
-    BoundaryLaw part{first.kind, {Expression(), name}};
+    ModelLaw part{first.kind, {Expression(), name}};
     if (takes_datum(first.kind))
       part.datum = compiler(first.datum, words, words.of_datum(first.kind, own), name, Denied::nothing);
     if (!first.condition)
@@ -236,11 +235,11 @@ private:
     if (first.kind == BoundaryKind::periodic || (rest && rest->kind == BoundaryKind::periodic))
       refuse("{}: a periodic law holds on a whole face, and cannot be joined with a condition.", name);
     return either(compiler(*first.condition, words, words.of_place_and_time(), name, Denied::nothing), part,
-                  rest.value_or(BoundaryLaw{BoundaryKind::no_flux, {Expression(), name}}));
+                  rest.value_or(ModelLaw{BoundaryKind::no_flux, {Expression(), name}}));
   }
 
   /// That of the faces with a label, if the species has one for their id.
-  std::optional<BoundaryLaw> law_by_id(unsigned int label) const
+  std::optional<ModelLaw> law_by_id(unsigned int label) const
   {
     const std::optional<unsigned int> id = layout.id_of(label);
     if (!id || !given.boundary_by_id.contains(*id))
@@ -263,10 +262,10 @@ private:
         axes, name};
   }
 
-  BoundaryLaw side_law(int side) const
+  ModelLaw side_law(int side) const
   {
     const std::string name = origin(fmt::format("The law on {}", face_names[side]));
-    BoundaryLaw usual = law(given.boundary[side], {}, name);
+    ModelLaw usual = law(given.boundary[side], {}, name);
     const std::set<unsigned int> labels = layout.labels_on(side);
     // An id may well run on along the axis, which is no wall.
     if (layout.grid().is_axis(side) && !labels.empty())
@@ -275,11 +274,11 @@ private:
       return {usual.kind == BoundaryKind::periodic ? usual.kind : BoundaryKind::no_flux,
               {Expression(), name}};
 
-    std::optional<BoundaryLaw> all;
+    std::optional<ModelLaw> all;
     if (!std::ranges::all_of(labels, [&](unsigned int label) { return law_by_id(label).has_value(); }))
       all = usual;
     for (const unsigned int label : labels)
-      if (const std::optional<BoundaryLaw> part = law_by_id(label); part && all)
+      if (const std::optional<ModelLaw> part = law_by_id(label); part && all)
       {
         if ((part->kind == BoundaryKind::periodic) != (all->kind == BoundaryKind::periodic))
           refuse("{}: a periodic law holds on a whole side, but the boundary id {} has a part of it.", name,
@@ -292,18 +291,18 @@ private:
     return *all;
   }
 
-  std::vector<BoundaryLaw> edge_laws() const
+  std::vector<ModelLaw> edge_laws() const
   {
-    const BoundaryLaw usual = law(given.edge, {}, origin("The law on the edge"));
+    const ModelLaw usual = law(given.edge, {}, origin("The law on the edge"));
     const std::set<unsigned int> labels = layout.labels_on(first_edge_wall);
-    std::vector<BoundaryLaw> laws(labels.empty() ? 0 : layout.n_labels());
+    std::vector<ModelLaw> laws(labels.empty() ? 0 : layout.n_labels());
     for (const unsigned int label : labels)
       if (laws[label] = law_by_id(label).value_or(usual); laws[label].kind == BoundaryKind::periodic)
         refuse("{}: only the sides of the mesh's bounding box can be periodic.", laws[label].datum.origin());
     return laws;
   }
 
-  const relaxrd::Species &given;
+  const Species &given;
   const Layout &layout;
   int dim, own;
   bool is_relaxed;
@@ -314,9 +313,9 @@ private:
 
 void check_mobilities(const Problem &problem)
 {
-  const auto has_potential = [](const relaxrd::Species &s) { return !is_written(s.drift_potential, "0"); };
+  const auto has_potential = [](const Species &s) { return !is_written(s.drift_potential, "0"); };
   if (std::ranges::none_of(problem.species, has_potential))
-    for (const relaxrd::Species &s : problem.species)
+    for (const Species &s : problem.species)
       if (s.drift_mobility)
         refuse("Drift mobility of {}: it has no effect without a drift potential. Give that too.", s.name);
 }
@@ -331,7 +330,7 @@ Model make_model(const Problem &problem, const Layout &layout, const Communicato
     check_mobilities(problem);
     for (int s = 0; s < std::ssize(problem.species); ++s)
       model.species.push_back(SpeciesCompiler(problem, layout, words, s).compile());
-    for (const Formula &mean : words.cell_means())
+    for (const WrittenFormula &mean : words.cell_means())
       model.cell_means.emplace_back(mean.expression, mean.origin);
     model.tables = words.tables();
   });
@@ -341,7 +340,7 @@ Model make_model(const Problem &problem, const Layout &layout, const Communicato
 std::set<unsigned int> ids_with_laws(const Problem &problem)
 {
   std::set<unsigned int> ids;
-  for (const relaxrd::Species &species : problem.species)
+  for (const Species &species : problem.species)
     for (const auto &[id, law] : species.boundary_by_id)
       ids.insert(id);
   return ids;
@@ -349,7 +348,7 @@ std::set<unsigned int> ids_with_laws(const Problem &problem)
 
 std::string idle_law_warning(const Problem &problem, const Layout &layout)
 {
-  for (const relaxrd::Species &species : problem.species)
+  for (const Species &species : problem.species)
     for (int side = 0; side < 2 * layout.grid().dim; ++side)
       if (species.boundary[side].kind != BoundaryKind::no_flux &&
           species.edge.kind == BoundaryKind::no_flux && layout.labels_on(side).empty())

@@ -102,7 +102,7 @@ std::string identity(const Discretization &space)
 {
   const Grid &grid = space.grid();
   std::string text = space.scheme.relaxation_time > 0 ? "the relaxing species" : "the species";
-  for (const Species &species : space.model.species)
+  for (const ModelSpecies &species : space.model.species)
     text += ' ' + species.name;
   text += fmt::format(" on a {} grid of {}", name(grid.geometry), grid.cells[0]);
   for (int axis = 1; axis < grid.dim; ++axis)

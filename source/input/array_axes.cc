@@ -1,62 +1,16 @@
 // Which of an array's dimensions runs along which axis, and with what coordinates.
 #include <relaxrd/internal/grid/names.h>
+#include <relaxrd/internal/input/coordinates.h>
 #include <relaxrd/internal/input/readers.h>
-#include <relaxrd/internal/text/spelling.h>
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>
-
-#include <cmath>
-#include <regex>
-#include <set>
 
 namespace relaxrd::internal
 {
 namespace
 {
-/// What a dimension stands for. The first three are in the order of the axes.
-enum Role
-{
-  across,
-  along,
-  vertical,
-  time,
-  unknown
-};
-
-Role role_by_name(std::string_view name)
-{
-  // As folded() leaves them.
-  static const std::array<std::regex, 4> patterns{
-      std::regex("(n|grid|projection|dim)?x(c|t|h|dim|axis|coord.*|cent.*)?|(r|nav|grid)?lon(gitude)?s?|east("
-                 "ing)?s?|westeast|cols?|columns?|r|radius"),
-      std::regex("(n|grid|projection|dim)?y(c|t|h|dim|axis|coord.*|cent.*)?|(r|nav|grid)?lat(itude)?s?|north("
-                 "ing)?s?|southnorth|rows?"),
-      std::regex("(n|grid|dim)?z(c|t|h|dim|axis|coord.*|cent.*)?|depths?|heights?|altitude|elevation|lev(el)?"
-                 "s?|layers?|bottomtop"),
-      std::regex("t|(valid)?times?(counter)?")};
-  constexpr std::size_t longest = 64;
-  const std::string word = folded(name.substr(0, longest));
-  return static_cast<Role>(
-      std::ranges::find_if(patterns, [&](const std::regex &one) { return std::regex_match(word, one); }) -
-      patterns.begin());
-}
-
-/// By the CF conventions, and failing those by its name.
-Role role_of(const StoredArray &coordinates)
-{
-  const std::string units = folded(coordinates.text("units"));
-  const bool is_angle = units.starts_with("degree");
-  for (const Role role :
-       {role_by_name(coordinates.text("axis")), role_by_name(coordinates.text("standard_name")),
-        is_angle && (units.ends_with("east") || units == "degreese") ? across : unknown,
-        is_angle && (units.ends_with("north") || units == "degreesn") ? along : unknown,
-        units.find("since") != std::string::npos ? time : unknown,
-        coordinates.texts.contains("positive") ? vertical : unknown})
-    if (role != unknown)
-      return role;
-  return role_by_name(leaf(coordinates.path));
-}
+constexpr Meaning unknown = Meaning::unknown;
 
 /// A dimension that is longer than 1.
 struct Direction
@@ -64,8 +18,10 @@ struct Direction
   std::size_t place; ///< Among the array's dimensions.
   std::string name;
   Index size;
-  Role role;
+  Meaning meaning;
   std::vector<double> positions = {};
+
+  bool is_bare() const { return positions.empty(); }
 };
 
 std::string describe_shape(const StoredArray &array)
@@ -79,40 +35,30 @@ SampleAxis make_axis(int axis, Index size, std::vector<double> positions)
   return {axis, size, std::move(positions), descending};
 }
 
-void check_order(const std::vector<double> &at, const std::string &name)
-{
-  const bool descending = at.back() < at.front();
-  for (std::size_t i = 1; i < at.size(); ++i)
-    if (descending ? at[i] >= at[i - 1] : at[i] <= at[i - 1])
-      refuse("the coordinates {} repeat or turn back at [{}].", excerpt(name), i);
-}
-
 class AxisFinder
 {
 public:
   AxisFinder(const ArrayFile &file, const StoredArray &array, const Grid &grid)
     : file(file), array(array), grid(grid)
   {
+    double total = 1;
     for (const std::size_t k : array.long_dimensions())
     {
       const StoredArray::Dimension &dimension = array.dimensions[k];
-      directions.push_back({k, dimension.name, dimension.size, role_by_name(dimension.name)});
+      check_limits(grid, dimension.size, total *= dimension.size);
+      directions.push_back({k, dimension.name, dimension.size, meaning_of_name(dimension.name)});
     }
   }
 
   std::vector<SampleAxis> axes()
   {
-    double total = 1;
-    for (const Direction &direction : directions)
-      check_limits(grid, direction.size, total *= direction.size);
     for (Direction &direction : directions)
-      if (const StoredArray *list = coordinates_of(file, array, direction.place))
+      if (const StoredArray *list = coordinates_of(file, array, direction.place, Meaning::across))
         take_list(*list, direction);
     check_count();
-    for (const StoredArray *mesh : meshes())
-      take_mesh(*mesh);
+    take_meshes();
     const bool is_labelled = std::ranges::any_of(
-        directions, [](const Direction &one) { return one.role != unknown || !one.positions.empty(); });
+        directions, [](const Direction &one) { return one.meaning != unknown || !one.is_bare(); });
     return is_labelled ? by_labels() : by_order();
   }
 
@@ -123,8 +69,8 @@ private:
     if (std::ssize(direction.positions) != direction.size)
       refuse("the dataset's {} values do not match the {} coordinates {}.", describe_shape(array),
              direction.positions.size(), excerpt(list.path));
-    if (const Role role = role_of(list); role != unknown)
-      direction.role = role;
+    if (const Meaning meaning = meaning_of(list); meaning != unknown)
+      direction.meaning = meaning;
   }
 
   void check_count() const
@@ -132,7 +78,7 @@ private:
     std::vector<std::string> names;
     for (const Direction &direction : directions)
     {
-      if (direction.role == time)
+      if (direction.meaning == Meaning::time)
         refuse("the dataset {} holds {} times along {}. Save the one that is wanted on its own.",
                excerpt(array.path), direction.size, excerpt(direction.name));
       if (!direction.name.empty())
@@ -143,100 +89,132 @@ private:
              names.empty() ? "" : " along ", excerpts(names), grid.dim);
   }
 
-  const StoredArray *named_as_axis(int axis) const
+  const StoredArray *beside(std::string_view name) const
   {
-    const StoredArray *found = file.beside(array, axis_names[axis]);
-    found = found ? found : file.beside(array, std::string(1, "XYZ"[axis]));
+    const StoredArray *const found = file.beside(array, name);
     return found == &array ? nullptr : found;
   }
 
-  /// Coordinates that are given for each value, as meshgrid makes them. Lists have precedence.
-  std::set<const StoredArray *> meshes() const
+  /// X and Y are as often species. They are coordinates only for an array that is neither, and only together.
+  const StoredArray *capital(int axis) const
   {
-    std::set<const StoredArray *> found;
-    if (std::ranges::all_of(directions, [](const Direction &one) { return !one.positions.empty(); }))
-      return found;
+    constexpr std::array<std::string_view, 3> names{"X", "Y", "Z"};
+    const bool are_axes =
+        leaf(array.path) != names[0] && leaf(array.path) != names[1] &&
+        std::ranges::all_of(std::span(names).first(grid.dim), [&](auto name) { return beside(name); });
+    return are_axes ? beside(names[axis]) : nullptr;
+  }
+
+  const StoredArray *list_of(int axis) const
+  {
+    const StoredArray *const found = beside(axis_names[axis]), *const other = capital(axis);
+    return found ? found : other && other->is_list() ? other : nullptr;
+  }
+
+  /// The direction that a dimension of a mesh is; null if none.
+  Direction *direction_of(const StoredArray &mesh, std::size_t place)
+  {
+    const StoredArray::Dimension &dimension = mesh.dimensions[place];
+    const auto found = std::ranges::find_if(directions, [&](const Direction &one) {
+      return one.size == dimension.size &&
+             (dimension.name.empty() || one.name.empty()
+                  ? mesh.dimensions.size() == array.dimensions.size() && one.place == place
+                  : one.name == dimension.name);
+    });
+    return found == directions.end() ? nullptr : &*found;
+  }
+
+  /// Those named as the axes come first, and angles last. A list counts if its shape says where it belongs,
+  /// as that of a sparse meshgrid does.
+  std::vector<const StoredArray *> meshes() const
+  {
+    std::vector<const StoredArray *> found;
+    const StoredArray *const x = beside("x"), *const y = beside("y");
+    const bool are_sparse = x && y && !array.is_from_matlab() && x->long_dimensions() != y->long_dimensions();
     for (int axis = 0; axis < grid.dim; ++axis)
-      found.insert(named_as_axis(axis));
+      for (const StoredArray *one : {beside(axis_names[axis]), capital(axis)})
+        if (one && (!one->is_list() || are_sparse))
+          found.push_back(one);
     for (const std::string cited = array.text("coordinates");
          const std::string_view name : split_list(cited, " "))
-      found.insert(file.beside(array, name));
-    std::erase_if(found, [](const StoredArray *one) { return !one || one->is_list(); });
+      if (const StoredArray *one = beside(name); one && !one->is_list())
+        found.push_back(one);
+    std::ranges::stable_partition(
+        found, [](const StoredArray *one) { return !one->text("units").starts_with("degree"); });
     return found;
   }
 
-  void take_mesh(const StoredArray &mesh)
+  void take_meshes()
   {
-    std::vector<Index> shape = mesh.shape();
-    std::erase(shape, 1);
-    const bool is_alike = std::ranges::equal(shape, directions, {}, {}, &Direction::size);
-    for (std::size_t k = 0; k < directions.size() && is_alike; ++k)
-      if (std::vector<double> positions = along_one_direction(mesh, k); !positions.empty())
-      {
-        check_order(positions, mesh.path);
-        directions[k].positions = std::move(positions);
-        directions[k].role = role_of(mesh);
+    const StoredArray *curved = nullptr;
+    for (const StoredArray *one : meshes())
+    {
+      if (std::ranges::none_of(directions, &Direction::is_bare))
         return;
+      const std::vector<std::size_t> places = one->long_dimensions();
+      if (!std::ranges::all_of(places, [&](std::size_t k) { return direction_of(*one, k); }) ||
+          places.size() > directions.size())
+        continue;
+      Mesh mesh(file, *one);
+      if (Direction *const direction = mesh.positions.empty() ? nullptr : direction_of(*one, mesh.place);
+          direction && direction->is_bare())
+      {
+        direction->positions = std::move(mesh.positions);
+        direction->meaning = meaning_of(*one) != unknown ? meaning_of(*one) : direction->meaning;
       }
-    refuse("the coordinates {} are an array of {} values that do not run along one index of the data. "
-           "Resample the data to a rectangular grid.",
-           excerpt(mesh.path), describe_shape(mesh));
+      else if (!direction && !mesh.is_constant && !curved && one != capital(0) && one != capital(1) &&
+               one != capital(2))
+        curved = one;
+    }
+    if (curved && std::ranges::any_of(directions, &Direction::is_bare))
+      refuse(
+          "the coordinates {} do not run along one index of the data. Resample those to a rectangular grid.",
+          excerpt(curved->path));
   }
 
-  /// Empty if it varies along any other.
-  std::vector<double> along_one_direction(const StoredArray &mesh, std::size_t k) const
+  /// One of unknown meaning keeps the usual order, x fastest, as far as the others leave room for that. But
+  /// where another is named y, x is the one that is left.
+  void guess_meanings()
   {
-    Index stride = 1, total = 1;
-    for (std::size_t other = 0; other < directions.size(); ++other)
+    const bool has_y = std::ranges::count(directions, "y", &Direction::name) > 0;
+    int least = 0;
+    for (Direction &direction : directions)
     {
-      stride *= other > k ? directions[other].size : 1;
-      total *= directions[other].size;
+      for (int k = has_y ? 0 : least; direction.meaning == unknown; k = (k + 1) % 3)
+        if (std::ranges::count(directions, static_cast<Meaning>(k), &Direction::meaning) == 0)
+          direction.meaning = static_cast<Meaning>(k);
+      least = (static_cast<int>(direction.meaning) + 1) % 3;
     }
-    const std::unique_ptr<SampleStream> stream = file.stream(mesh, false);
-    std::vector<double> positions;
-    for (Index i = 0; i < total; ++i)
-    {
-      double value = 0;
-      stream->read({&value, 1});
-      if (const Index j = i / stride % directions[k].size; j == std::ssize(positions))
-        positions.push_back(value);
-      else if (value != positions[j])
-        return {};
-    }
-    return positions;
   }
 
-  // The directions keep the order x, y, z, whichever of those they are: u(z, x) is a section. One of unknown
-  // meaning is the first that no other is, from the fastest index on.
+  // The directions keep the order x, y, z, whichever of those they are: u(z, x) is a section.
   std::vector<SampleAxis> by_labels()
   {
-    const auto bare =
-        std::ranges::find_if(directions, [](const Direction &one) { return one.positions.empty(); });
-    if (bare != directions.end() &&
-        std::ranges::any_of(directions, [](const Direction &one) { return !one.positions.empty(); }))
-      refuse("the dimension {} of the dataset {} has no coordinates, though another has. Give them to all, "
-             "or to none.",
-             bare->name.empty() ? std::to_string(bare->place) : excerpt(bare->name), excerpt(array.path));
     std::ranges::reverse(directions);
-    for (Direction &direction : directions)
-      for (int role = across; direction.role == unknown; ++role)
-        if (std::ranges::count(directions, role, &Direction::role) == 0)
-          direction.role = static_cast<Role>(role);
-
+    guess_meanings();
     std::vector<int> served, idle; // Axes of the grid.
     for (int a = 0; a < grid.dim; ++a)
       (std::ssize(directions) == grid.dim || grid.cells[a] > 1 ? served : idle).push_back(a);
     if (served.size() != directions.size())
       refuse("the data are an array of {} values, which does not suit a {}D grid.", describe_shape(array),
              grid.dim);
-    std::vector<SampleAxis> found;
+
+    std::vector<Direction *> sorted;
     for (Direction &direction : directions)
+      sorted.push_back(&direction);
+    std::ranges::stable_sort(sorted, {}, &Direction::meaning);
+    std::vector<SampleAxis> found(directions.size());
+    for (std::size_t k = 0; k < sorted.size(); ++k)
     {
-      const auto n_before = std::ranges::count_if(directions, [&](const Direction &other) {
-        return std::pair(other.role, &other) < std::pair<Role, const Direction *>(direction.role, &direction);
-      });
-      found.push_back(make_axis(served[n_before], direction.size, std::move(direction.positions)));
+      if (const StoredArray *list = list_of(served[k]); list && sorted[k]->is_bare())
+        take_list(*list, *sorted[k]);
+      found[sorted[k] - directions.data()] = make_axis(served[k], sorted[k]->size, sorted[k]->positions);
     }
+    if (const auto bare = std::ranges::find_if(directions, &Direction::is_bare);
+        bare != directions.end() && !std::ranges::all_of(directions, &Direction::is_bare))
+      refuse("the dimension {} of the dataset {} has no coordinates, though another has. Give them to all, "
+             "or to none.",
+             bare->name.empty() ? std::to_string(bare->place) : excerpt(bare->name), excerpt(array.path));
     for (const int a : idle)
       found.push_back({a, 1});
     return found;
@@ -248,7 +226,7 @@ private:
     std::vector<SampleAxis> lists;
     int lacking = -1;
     for (int a = 0; a < grid.dim; ++a)
-      if (const StoredArray *list = named_as_axis(a))
+      if (const StoredArray *list = list_of(a))
       {
         std::vector<double> positions = read_coordinates(file, *list, grid);
         const Index size = std::ssize(positions);
@@ -304,42 +282,6 @@ private:
   std::vector<Direction> directions;
 };
 } // namespace
-
-// A dimension's own come first, and then a list on the same dimension that is cited, or is plainly an axis.
-const StoredArray *coordinates_of(const ArrayFile &file, const StoredArray &array, std::size_t place)
-{
-  const StoredArray::Dimension &dimension = array.dimensions[place];
-  if (const StoredArray *scale = dimension.scale.empty() ? nullptr : file.find(dimension.scale))
-    return scale == &array ? nullptr : scale;
-  if (dimension.name.empty() ||
-      std::ranges::count(array.dimensions, dimension.name, &StoredArray::Dimension::name) > 1)
-    return nullptr;
-  const std::string cited = ' ' + array.text("coordinates") + ' ';
-  for (const StoredArray &list : file.arrays)
-  {
-    const std::string name(leaf(list.path));
-    const bool is_on_it = list.dimensions.size() == 1 && list.dimensions[0].name == dimension.name;
-    if (&list != &array && list.is_list() &&
-        (name == dimension.name ||
-         (is_on_it && (cited.find(' ' + name + ' ') != std::string::npos || role_of(list) != unknown))) &&
-        file.beside(array, name) == &list)
-      return &list;
-  }
-  return nullptr;
-}
-
-std::vector<double> read_coordinates(const ArrayFile &file, const StoredArray &list, const Grid &grid)
-{
-  if (!list.is_list())
-    refuse("the coordinates {} must be a list, not an array of {} values.", excerpt(list.path),
-           describe_shape(list));
-  const Index size = std::ranges::max(list.shape());
-  check_limits(grid, size, size);
-  std::vector<double> positions(size);
-  file.stream(list, false)->read(positions);
-  check_order(positions, list.path);
-  return positions;
-}
 
 Samples read_array(const ArrayFile &file, const Wanted &wanted, const Grid &grid)
 {

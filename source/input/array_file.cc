@@ -1,5 +1,4 @@
 #include <relaxrd/internal/input/array_file.h>
-#include <relaxrd/internal/text/spelling.h>
 
 #include <set>
 
@@ -36,6 +35,58 @@ std::set<std::string, std::less<>> cited_names(const std::vector<StoredArray> &a
       names.emplace(leaf(name));
   }
   return names;
+}
+
+bool is_named(const StoredArray &array, std::initializer_list<std::string_view> names)
+{
+  return has_path(array, [&](const std::string &path) { return std::ranges::count(names, leaf(path)) > 0; });
+}
+
+/// Without single numbers, and without those that others cite.
+std::vector<const StoredArray *> uncited(const std::vector<StoredArray> &arrays)
+{
+  const auto cited = cited_names(arrays);
+  return those_that(arrays, [&](const StoredArray &array) {
+    return (!array.long_dimensions().empty() || arrays.size() == 1) && !cited.contains(leaf(array.path));
+  });
+}
+
+/// Drops those that pass a test, unless that would leave none. True if it dropped any.
+template <typename Test>
+bool drop(std::vector<const StoredArray *> &found, const Test &test)
+{
+  const auto passes = [&](const StoredArray *array) { return test(*array); };
+  return !std::ranges::all_of(found, passes) && std::erase_if(found, passes) > 0;
+}
+
+// A matrix z or Z holds heights, and T temperatures. Only where they plainly serve another array are such
+// names those of coordinates.
+std::vector<const StoredArray *> fields_among(const std::vector<StoredArray> &arrays)
+{
+  std::vector<const StoredArray *> found = uncited(arrays);
+  const auto has = [&](std::string_view name) {
+    return std::ranges::any_of(arrays, [&](const StoredArray &array) { return is_named(array, {name}); });
+  };
+  drop(found, [](const StoredArray &array) { return is_named(array, {"x"}); });
+  drop(found, [](const StoredArray &array) { return is_named(array, {"y"}); });
+  drop(found, [](const StoredArray &array) {
+    return is_named(array, {"z"}) && array.long_dimensions().size() != 2;
+  });
+  if (has("X") && has("Y"))
+    drop(found, [](const StoredArray &array) {
+      return is_named(array, {"X", "Y"}) || (is_named(array, {"Z"}) && array.long_dimensions().size() != 2);
+    });
+  drop(found, [](const StoredArray &array) { return array.is_list() && is_named(array, {"t", "time"}); });
+  return found;
+}
+
+std::vector<const StoredArray *> values_among(const std::vector<StoredArray> &arrays)
+{
+  std::vector<const StoredArray *> found = uncited(arrays);
+  for (const std::string_view argument : names_of_arguments)
+    if (drop(found, [&](const StoredArray &array) { return array.is_list() && is_named(array, {argument}); }))
+      break;
+  return found;
 }
 } // namespace
 
@@ -84,36 +135,17 @@ const StoredArray *ArrayFile::beside(const StoredArray &array, std::string_view 
   return found;
 }
 
-const StoredArray &ArrayFile::choose(const Wanted &wanted) const
+const StoredArray &ArrayFile::choose(const Wanted &wanted, bool is_table) const
 {
-  if (const StoredArray *named =
-          find(std::string_view(wanted.name).substr(wanted.name.starts_with('/') ? 1 : 0)))
+  const std::string_view path = std::string_view(wanted.name).substr(wanted.name.starts_with('/') ? 1 : 0);
+  if (const StoredArray *named = find(path))
     return *named;
-  std::vector<const StoredArray *> candidates = those_that(arrays, [&](const StoredArray &array) {
-    return has_path(array, [&](const std::string &path) { return leaf(path) == wanted.name; });
-  });
+  if (std::ranges::count(unusable, path) > 0)
+    refuse("the dataset {} is no array of real numbers.", excerpt(path));
+  std::vector<const StoredArray *> candidates =
+      those_that(arrays, [&](const StoredArray &array) { return is_named(array, {wanted.name}); });
   if (candidates.empty() && !wanted.is_explicit)
-  {
-    // An array of heights is often named z, and is no coordinate for that.
-    const auto cited = cited_names(arrays);
-    const auto is_axis = [](const StoredArray &array, std::initializer_list<std::string_view> names) {
-      return has_path(
-          array, [&](const std::string &path) { return std::ranges::count(names, folded(leaf(path))) > 0; });
-    };
-    const std::array<std::function<bool(const StoredArray &)>, 3> tiers{
-        [&](const StoredArray &array) {
-          return !array.long_dimensions().empty() && !cited.contains(leaf(array.path)) &&
-                 !is_axis(array, {"x", "y", "z", "t", "time"});
-        },
-        [&](const StoredArray &array) {
-          return !array.is_list() && !is_axis(array, {"x", "y"});
-        },
-        [&](const StoredArray &array) {
-          return !cited.contains(leaf(array.path)) && !is_axis(array, {"x"});
-        }};
-    for (std::size_t k = 0; k < tiers.size() && candidates.empty(); ++k)
-      candidates = those_that(arrays, tiers[k]);
-  }
+    candidates = is_table ? values_among(arrays) : fields_among(arrays);
   if (candidates.size() == 1)
     return *candidates[0];
 

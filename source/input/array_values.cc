@@ -1,6 +1,7 @@
 // From an array's stored numbers to what they mean, by the attributes of NetCDF's and the CF conventions.
 #include <relaxrd/internal/grid/partition.h>
 #include <relaxrd/internal/input/array_file.h>
+#include <relaxrd/internal/input/fields.h>
 #include <relaxrd/internal/text/spelling.h>
 
 #include <fmt/format.h>
@@ -26,6 +27,8 @@ public:
     for (const char *name : {"_FillValue", "missing_value"})
       for (const double value : list(name))
         holes.push_back(as_stored(value));
+    if (const std::optional<Numeral> written = read_numeral(trimmed(array.text("missing_value"))))
+      holes.push_back(as_stored(written->value));
     if (const std::vector<double> ends = list("valid_range"); ends.size() == 2)
     {
       limit("valid_range", 0, ends[0]);

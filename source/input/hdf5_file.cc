@@ -88,15 +88,23 @@ struct Links
   bool lead_outwards = false;
 };
 
-/// A dataset's own fill value marks holes, unless it is the 0 that any dataset starts with.
+/// A dataset's own fill value marks holes, unless it is 0 or 1: those are the background of a field or a
+/// mask.
 void note_fill_value(hid_t dataset, StoredArray &array)
 {
   const Handle options(H5Dget_create_plist(dataset));
   H5D_fill_value_t status = H5D_FILL_VALUE_UNDEFINED;
   double value = 0;
   if (H5Pfill_value_defined(options, &status) >= 0 && status == H5D_FILL_VALUE_USER_DEFINED &&
-      H5Pget_fill_value(options, H5T_NATIVE_DOUBLE, &value) >= 0 && value != 0)
+      H5Pget_fill_value(options, H5T_NATIVE_DOUBLE, &value) >= 0 && value != 0 && value != 1)
     array.numbers["_FillValue"].values.push_back(value);
+}
+
+/// NetCDF makes a dataset for each dimension, with or without coordinates.
+bool is_mere_dimension(hid_t dataset)
+{
+  const std::vector<std::string> own = hdf5::texts_in(dataset, "NAME");
+  return !own.empty() && own[0].starts_with("This is a netCDF dimension");
 }
 
 /// Nothing, unless it is an array of numbers.
@@ -104,7 +112,8 @@ std::optional<StoredArray> describe(hid_t file, const std::string &path)
 {
   const Handle dataset(H5Dopen2(file, path.c_str(), H5P_DEFAULT)), type(H5Dget_type(dataset));
   const H5T_class_t kind = H5Tget_class(type);
-  if ((kind != H5T_FLOAT && kind != H5T_INTEGER && kind != H5T_ENUM) || shape_of(dataset).empty())
+  if ((kind != H5T_FLOAT && kind != H5T_INTEGER && kind != H5T_ENUM) || shape_of(dataset).empty() ||
+      is_mere_dimension(dataset))
     return {};
   using enum StoredArray::Type;
   StoredArray array{.path = path,
@@ -134,9 +143,10 @@ std::optional<StoredArray> describe(hid_t file, const std::string &path)
                                      k < scales.size() ? scales[k] : ""};
     if (dimension.name.empty() && !dimension.scale.empty())
     {
-      const std::vector<std::string> own =
-          hdf5::texts_in(Handle(H5Dopen2(file, dimension.scale.c_str(), H5P_DEFAULT)), "NAME");
-      dimension.name = own.empty() || own[0].empty() ? leaf(dimension.scale) : own[0];
+      const Handle scale(H5Dopen2(file, dimension.scale.c_str(), H5P_DEFAULT));
+      const std::vector<std::string> own = hdf5::texts_in(scale, "NAME");
+      dimension.name =
+          own.empty() || own[0].empty() || is_mere_dimension(scale) ? leaf(dimension.scale) : own[0];
     }
     array.dimensions.push_back(std::move(dimension));
   }
@@ -221,6 +231,9 @@ ArrayFile open_hdf5(const std::filesystem::path &path)
   for (const std::string &name : links.hard)
     if (std::optional<StoredArray> array = describe(*file, name))
       found.arrays.emplace_back(std::move(*array)).aliases = links.aliases_of(name);
+    else if (const Handle dataset(H5Dopen2(*file, name.c_str(), H5P_DEFAULT));
+             dataset.valid() && !is_mere_dimension(dataset))
+      found.unusable.push_back(name);
   return found;
 }
 
@@ -234,12 +247,16 @@ bool is_netcdf_4(const std::filesystem::path &path)
   // That library would follow any link, in a cycle or to another file.
   if (links.lead_outwards || !links.soft.empty())
     return false;
-  return H5Aexists(file, "_NCProperties") > 0 || H5Aexists(file, "_nc3_strict") > 0 ||
-         std::ranges::any_of(links.hard, [&](const std::string &name) {
-           const Handle object(H5Oopen(file, name.c_str(), H5P_DEFAULT));
-           const std::vector<std::string> own = hdf5::texts_in(object, "NAME");
-           return H5Aexists(object, "_Netcdf4Dimid") > 0 ||
-                  (!own.empty() && own[0].starts_with("This is a netCDF dimension"));
-         });
+  bool is_marked = H5Aexists(file, "_NCProperties") > 0 || H5Aexists(file, "_nc3_strict") > 0;
+  for (const std::string &name : links.hard)
+    if (const Handle dataset(H5Dopen2(file, name.c_str(), H5P_DEFAULT));
+        dataset.valid() && !shape_of(dataset).empty())
+    {
+      // For an array that was added without dimensions, it would guess some.
+      if (H5Aexists(dataset, "DIMENSION_LIST") <= 0 && H5Aexists(dataset, "CLASS") <= 0)
+        return false;
+      is_marked = is_marked || H5Aexists(dataset, "_Netcdf4Dimid") > 0 || is_mere_dimension(dataset);
+    }
+  return is_marked;
 }
 } // namespace relaxrd::internal

@@ -141,7 +141,7 @@ std::optional<std::size_t> find_column(const TableFormat &format, std::string_vi
   return found;
 }
 
-TableFormat detect_format(Lines &lines)
+TableFormat detect_format(Lines &lines, bool needs_x)
 {
   std::vector<Preamble> preamble;
   std::size_t n_bytes = 0;
@@ -167,7 +167,9 @@ TableFormat detect_format(Lines &lines)
     const std::size_t start = is_comment ? std::min(whole->find_first_not_of("#% \t"), whole->size()) : 0;
     preamble.push_back({lines.number(), std::string(is_comment ? whole->substr(start) : line), is_comment});
     for (const char candidate : separators)
-      if (const TextFields titles = titles_of(line, candidate); titles.size() > 1 && names_x(titles))
+      if (const TextFields titles = titles_of(line, candidate);
+          titles.size() > 1 &&
+          (names_x(titles) || (!needs_x && candidate != ' ' && count_numbers(titles) == 0)))
       {
         header_width = titles.size();
         break;

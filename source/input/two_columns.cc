@@ -1,7 +1,7 @@
+#include <relaxrd/internal/input/coordinates.h>
 #include <relaxrd/internal/input/data_file.h>
 #include <relaxrd/internal/input/readers.h>
 #include <relaxrd/internal/input/table_rows.h>
-#include <relaxrd/internal/text/spelling.h>
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>
@@ -48,7 +48,7 @@ std::array<std::size_t, 2> choose_columns(const TableFormat &format, const Wante
 Pairs pairs_in_text(const ChosenData &chosen)
 {
   std::ifstream file = chosen.open();
-  TableRows rows(file);
+  TableRows rows(file, false);
   const auto [argument, value] = choose_columns(rows.format(), chosen.wanted);
   Pairs pairs;
   while (rows.next())
@@ -71,7 +71,7 @@ Pairs pairs_in_text(const ChosenData &chosen)
 const StoredArray &arguments_of(const ArrayFile &file, const StoredArray &list)
 {
   const std::size_t place = list.long_dimensions()[0];
-  if (const StoredArray *tied = coordinates_of(file, list, place))
+  if (const StoredArray *tied = coordinates_of(file, list, place, Meaning::time))
     return *tied;
   std::vector<const StoredArray *> others;
   for (const StoredArray &other : file.arrays)
@@ -79,11 +79,9 @@ const StoredArray &arguments_of(const ArrayFile &file, const StoredArray &list)
         std::ranges::count(other.shape(), list.dimensions[place].size) > 0 &&
         file.beside(list, leaf(other.path)) == &other)
       others.push_back(&other);
-  if (others.size() > 1)
-    std::erase_if(others, [](const StoredArray *other) {
-      const std::string name = folded(leaf(other->path));
-      return name != "x" && name != "t" && name != "time";
-    });
+  for (const std::string_view name : names_of_arguments)
+    if (const StoredArray *named = file.beside(list, name); std::ranges::count(others, named) > 0)
+      return *named;
   if (others.size() != 1)
     refuse("the dataset {} has no coordinates to serve as the table's arguments. Put one list of its length "
            "beside it, named x or t.",
@@ -94,12 +92,14 @@ const StoredArray &arguments_of(const ArrayFile &file, const StoredArray &list)
 Pairs pairs_in_arrays(const ChosenData &chosen)
 {
   const ArrayFile file = chosen.arrays();
-  const StoredArray &array = file.choose(chosen.wanted);
+  const StoredArray &array = file.choose(chosen.wanted, true);
   std::vector<Index> shape = array.shape();
   std::erase(shape, 1);
-  if (shape.size() != 1 && (shape.size() != 2 || std::ranges::count(shape, 2) == 0))
+  const bool is_field = std::ranges::any_of(
+      array.long_dimensions(), [&](std::size_t k) { return coordinates_of(file, array, k, Meaning::time); });
+  if (shape.size() != 1 && (shape.size() != 2 || std::ranges::count(shape, 2) == 0 || is_field))
     refuse("the dataset {} has {} values, but a table is a list with its coordinates, or a matrix of two "
-           "columns or rows.",
+           "columns or rows without any.",
            excerpt(array.path), fmt::join(array.shape(), " x "));
   const std::size_t n = std::ranges::max(shape);
   if (n > most_rows)

@@ -9,7 +9,7 @@ using formula::Op;
 
 Function whole_flux(const Model &model, int s, int axis)
 {
-  const Species &species = model.species[s];
+  const ModelSpecies &species = model.species[s];
   if (species.velocity[axis].is_zero())
     return species.convective_flux[axis];
   const Function carried =
@@ -60,7 +60,7 @@ std::vector<int> wave_system(const Model &model, int s, int axis)
 
 CarriedFlux convective_flux(const Model &model, int s, int axis)
 {
-  const Species &species = model.species[s];
+  const ModelSpecies &species = model.species[s];
   const Function whole = whole_flux(model, s, axis);
   if (const std::vector<int> system = wave_system(model, s, axis); system.size() > 1)
     return {.cargo = whole,

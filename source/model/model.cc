@@ -5,16 +5,16 @@
 
 namespace relaxrd::internal
 {
-BoundaryLaw either(const Function &condition, const BoundaryLaw &law, const BoundaryLaw &otherwise)
+ModelLaw either(const Function &condition, const ModelLaw &law, const ModelLaw &otherwise)
 {
   if (const std::optional<double> holds = condition.constant())
     return *holds != 0 ? law : otherwise;
-  const auto choice_of = [](const BoundaryLaw &part) {
+  const auto choice_of = [](const ModelLaw &part) {
     return part.is_mixed() ? part.choice : Expression(static_cast<int>(part.kind));
   };
-  BoundaryLaw both{law.kind, apply(formula::Op::select, {condition, law.datum, otherwise.datum}),
-                   apply(formula::Op::select, {condition, choice_of(law), choice_of(otherwise)}),
-                   law.other_kinds};
+  ModelLaw both{law.kind, apply(formula::Op::select, {condition, law.datum, otherwise.datum}),
+                apply(formula::Op::select, {condition, choice_of(law), choice_of(otherwise)}),
+                law.other_kinds};
   std::vector<BoundaryKind> more = otherwise.other_kinds;
   more.push_back(otherwise.kind);
   std::ranges::copy_if(more, std::back_inserter(both.other_kinds),
@@ -22,7 +22,7 @@ BoundaryLaw either(const Function &condition, const BoundaryLaw &law, const Boun
   return both;
 }
 
-std::vector<const Function *> Species::flux_functions() const
+std::vector<const Function *> ModelSpecies::flux_functions() const
 {
   std::vector<const Function *> functions;
   functions.reserve(diffusivities.size());
@@ -54,7 +54,7 @@ bool Model::diffuses_alone(int s) const
 
 bool Model::terms_use_time() const
 {
-  return std::ranges::any_of(species, [](const Species &one) {
+  return std::ranges::any_of(species, [](const ModelSpecies &one) {
     return one.reaction.depends_on(slot::time) ||
            std::ranges::any_of(one.flux_functions(),
                                [](const Function *f) { return f->depends_on(slot::time); });
@@ -63,7 +63,7 @@ bool Model::terms_use_time() const
 
 bool Model::hides_time() const
 {
-  return std::ranges::any_of(species, [](const Species &one) {
+  return std::ranges::any_of(species, [](const ModelSpecies &one) {
     std::vector<const Function *> functions = one.flux_functions();
     functions.push_back(&one.reaction);
     for (int wall = 0; wall < one.n_walls(); ++wall)
@@ -75,20 +75,21 @@ bool Model::hides_time() const
 
 bool Model::has_reaction() const
 {
-  return std::any_of(species.begin(), species.end(), [](const Species &s) { return !s.reaction.is_zero(); });
+  return std::any_of(species.begin(), species.end(),
+                     [](const ModelSpecies &s) { return !s.reaction.is_zero(); });
 }
 
 std::vector<Function> Model::reactions() const
 {
   std::vector<Function> functions(species.size());
-  std::ranges::transform(species, functions.begin(), &Species::reaction);
+  std::ranges::transform(species, functions.begin(), &ModelSpecies::reaction);
   return functions;
 }
 
 Periodicity Model::periodic_axes(int dim) const
 {
   Periodicity periodic{};
-  for (const Species &one : species)
+  for (const ModelSpecies &one : species)
     for (int axis = 0; axis < dim; ++axis)
       periodic[axis] = periodic[axis] || one.boundary[2 * axis].kind == BoundaryKind::periodic;
   return periodic;
@@ -96,7 +97,7 @@ Periodicity Model::periodic_axes(int dim) const
 
 bool Model::is_enclosed(int s, int dim) const
 {
-  const auto is_closed = [](const BoundaryLaw &law) {
+  const auto is_closed = [](const ModelLaw &law) {
     return law.is_no_flux() || law.kind == BoundaryKind::periodic;
   };
   const auto &boundary = species[s].boundary;
@@ -126,7 +127,7 @@ std::vector<std::vector<double>> Model::conserved_totals(int dim) const
 
 bool Model::has_reaction_jumps() const
 {
-  return std::ranges::any_of(species, [&](const Species &s) {
+  return std::ranges::any_of(species, [&](const ModelSpecies &s) {
     return s.reaction.expression() &&
            jumps_with(*s.reaction.expression(), slot::species(0), slot::species(size()));
   });
@@ -139,7 +140,7 @@ std::string Model::take_failure() const
     if (const std::string failure = function.take_failure(); !failure.empty())
       message = fmt::format("{} threw: {}", function.origin(), failure);
   };
-  for (const Species &s : species)
+  for (const ModelSpecies &s : species)
   {
     for (const Function *function : s.flux_functions())
       take(*function);

@@ -122,7 +122,13 @@ std::string sweep_csv(const SweepResults &results)
   const Series values = final_values(results);
   std::vector<std::string> names = results.constants;
   names.insert(names.end(), values.columns.begin(), values.columns.end());
-  std::string text = side_by_side(csv_header(names), csv_header({"status", "warnings", "folder"}));
+  names.insert(names.end(), {"status", "warnings", "folder"});
+  // A constant or an integral may have any name. Of two that are alike, the later gains a mark.
+  std::set<std::string> taken;
+  for (std::string &name : names)
+    while (!taken.insert(name).second)
+      name += '_';
+  std::string text = csv_header(names);
   for (std::size_t number = 0; number < results.cases.size(); ++number)
   {
     const SweepResults::Case &one = results.cases[number];

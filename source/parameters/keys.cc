@@ -33,7 +33,7 @@ std::vector<Key> declare()
     {"Equation", "Constants", "", embedded,
      "`name = expression, ...`. Each may use earlier ones, and every other key may use them."},
     {"Equation", "Definitions", "", embedded,
-     "`name = formula, ...`. Each may use anything, earlier definitions too, and may stand wherever all that it uses may."},
+     "`name = formula, ...`. Each may use anything, earlier definitions too, and may stand wherever all that it uses may, but for Constants."},
     {"Equation", "Maps", "", embedded,
      "`name = file: PATH, ...`: functions of the place, from any file that Initial value reads. The place is x, y, z, "
      "the maps and `cell_mean(...)`."},

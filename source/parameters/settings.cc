@@ -68,7 +68,7 @@ Grid read_grid(const Interpreter &file, int refinement)
   return grid;
 }
 
-std::optional<Formula> read_region(const Interpreter &file)
+std::optional<WrittenFormula> read_region(const Interpreter &file)
 {
   if (!file.is_given("Domain/Region"))
   {

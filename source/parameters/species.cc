@@ -32,7 +32,7 @@ public:
 
   std::vector<SpeciesSettings> read() &&
   {
-    for_each_entry("Equation/Diffusivity", [&](auto &s, const Formula &f) {
+    for_each_entry("Equation/Diffusivity", [&](auto &s, const WrittenFormula &f) {
       s.diffusivities = parsed(split_diagonal(f.text, grid.dim, of_everything), f.origin);
     });
     read_term("Equation/Nonlinearity", &SpeciesSettings::nonlinearity, of_everything);
@@ -40,13 +40,13 @@ public:
     read_term("Equation/Capacity", &SpeciesSettings::capacity, file.words.of_place());
     read_transport();
     read_initial_values();
-    for_each_entry("Equation/Exact solution", [&](auto &s, const Formula &f) {
+    for_each_entry("Equation/Exact solution", [&](auto &s, const WrittenFormula &f) {
       if (folded(f.text) != "none")
         s.exact_solution = parsed(f.text, of_place_and_time, f.origin);
     });
     for_each_entry("Equation/Lower bound",
-                   [&](auto &s, const Formula &f) { s.lower_bound = bound(f.text, true); });
-    for_each_entry("Equation/Upper bound", [&](auto &s, const Formula &f) {
+                   [&](auto &s, const WrittenFormula &f) { s.lower_bound = bound(f.text, true); });
+    for_each_entry("Equation/Upper bound", [&](auto &s, const WrittenFormula &f) {
       s.upper_bound = bound(f.text, false);
       if (s.lower_bound.kind == Bound::Kind::fixed && s.upper_bound.kind == Bound::Kind::fixed &&
           s.upper_bound.value <= s.lower_bound.value)
@@ -76,41 +76,43 @@ private:
           (n_characters += entry.size()) <= most_characters, path,
           fmt::format("the species' expressions pass the limit of {} characters in all.", most_characters));
       const std::string origin = file.values.origin(path) + (all.size() > 1 ? " of " + all[s].name : "");
-      blaming(origin, [&] { use(all[s], Formula{{}, std::string(entry), origin}); });
+      blaming(origin, [&] { use(all[s], WrittenFormula{{}, std::string(entry), origin}); });
     }
   }
 
-  Formula parsed(std::string_view text, const Symbols &symbols, const std::string &origin) const
+  WrittenFormula parsed(std::string_view text, const Symbols &symbols, const std::string &origin) const
   {
-    Formula formula = file.words.parse(text, symbols, origin);
+    WrittenFormula formula = file.words.parse(text, symbols, origin);
     if (!std::isfinite(formula.expression.constant().value_or(0)))
       refuse("{} is not finite.", excerpt(text));
     return formula;
   }
 
-  std::vector<Formula> parsed(const std::vector<std::string_view> &texts, const std::string &origin) const
+  std::vector<WrittenFormula> parsed(const std::vector<std::string_view> &texts,
+                                     const std::string &origin) const
   {
-    std::vector<Formula> formulas(texts.size());
+    std::vector<WrittenFormula> formulas(texts.size());
     std::ranges::transform(texts, formulas.begin(),
                            [&](std::string_view text) { return parsed(text, of_everything, origin); });
     return formulas;
   }
 
   /// If the key is empty, the term is the species itself.
-  void read_term(const std::string &path, Formula SpeciesSettings::*term, const Symbols &symbols)
+  void read_term(const std::string &path, WrittenFormula SpeciesSettings::*term, const Symbols &symbols)
   {
     if (!file.is_given(path))
       for (SpeciesSettings &s : all)
         s.*term = parsed(s.name, symbols, file.values.origin(path));
-    for_each_entry(path, [&](auto &s, const Formula &f) { s.*term = parsed(f.text, symbols, f.origin); });
+    for_each_entry(path,
+                   [&](auto &s, const WrittenFormula &f) { s.*term = parsed(f.text, symbols, f.origin); });
   }
 
   void read_transport()
   {
-    for_each_entry("Equation/Velocity", [&](auto &s, const Formula &f) {
+    for_each_entry("Equation/Velocity", [&](auto &s, const WrittenFormula &f) {
       s.velocity = parsed(split_vector(f.text, grid.dim), f.origin);
     });
-    for_each_entry("Equation/Convective flux", [&](auto &s, const Formula &f) {
+    for_each_entry("Equation/Convective flux", [&](auto &s, const WrittenFormula &f) {
       s.convective_flux = parsed(split_vector(f.text, grid.dim), f.origin);
     });
     read_term("Equation/Drift potential", &SpeciesSettings::drift_potential, of_everything);
@@ -134,14 +136,14 @@ private:
 
   void read_initial_values()
   {
-    for_each_entry("Equation/Initial value", [&](SpeciesSettings &s, const Formula &f) {
+    for_each_entry("Equation/Initial value", [&](SpeciesSettings &s, const WrittenFormula &f) {
       s.initial_file = file_in(f.text, file.values.at("Equation/Initial value").directory);
       s.initial_value =
           s.initial_file ? f : parsed(f.text, file.words.of_initial_value(number_of(s), file.seed), f.origin);
     });
   }
 
-  BoundarySettings laws(const SpeciesSettings &s, const Formula &entry) const
+  BoundarySettings laws(const SpeciesSettings &s, const WrittenFormula &entry) const
   {
     BoundarySettings face{{}, false};
     for (const LawText &text : split_laws(entry.text))
@@ -157,7 +159,7 @@ private:
 
   void read_boundary()
   {
-    for_each_entry("Boundary/All", [&](SpeciesSettings &s, const Formula &f) {
+    for_each_entry("Boundary/All", [&](SpeciesSettings &s, const WrittenFormula &f) {
       BoundarySettings everywhere = laws(s, f);
       everywhere.is_default = file.values.at("Boundary/All").place.empty();
       for (int face = 0; face < 2 * grid.dim; ++face)
@@ -166,13 +168,14 @@ private:
         s.edge = everywhere;
     });
     for (int face = 0; face < 6; ++face)
-      for_each_entry(fmt::format("Boundary/{}", face_names[face]), [&](SpeciesSettings &s, const Formula &f) {
-        if (face >= 2 * grid.dim)
-          refuse("a {}D domain has no such face. Remove the key.", grid.dim);
-        s.boundary[face] = laws(s, f);
-        s.boundary[face].origin = file.values.origin(fmt::format("Boundary/{}", face_names[face]));
-      });
-    for_each_entry("Boundary/Region", [&](SpeciesSettings &s, const Formula &f) {
+      for_each_entry(
+          fmt::format("Boundary/{}", face_names[face]), [&](SpeciesSettings &s, const WrittenFormula &f) {
+            if (face >= 2 * grid.dim)
+              refuse("a {}D domain has no such face. Remove the key.", grid.dim);
+            s.boundary[face] = laws(s, f);
+            s.boundary[face].origin = file.values.origin(fmt::format("Boundary/{}", face_names[face]));
+          });
+    for_each_entry("Boundary/Region", [&](SpeciesSettings &s, const WrittenFormula &f) {
       s.edge = laws(s, f);
       s.edge.origin = file.values.origin("Boundary/Region");
       if (is_periodic(s.edge))

@@ -48,7 +48,7 @@ struct Vocabulary::Ledger
 
   Symbols variables;
   int first_field = 0, first_mean = 0; ///< Slots.
-  std::vector<Formula> means;
+  std::vector<WrittenFormula> means;
   formula::Graph graph;       ///< In which equal formulas have one place.
   std::map<int, int> numbers; ///< Of the means, by that place.
   std::string origin;         ///< Of the text that is being parsed.
@@ -121,7 +121,7 @@ void Vocabulary::define(const std::vector<Definition> &definitions, std::uint64_
   for (const Definition &definition : definitions)
   {
     all.random = {seed, most_species + all.definitions.size(), slot::cell_index};
-    const Formula parsed = blaming(definition.name, [&] {
+    const WrittenFormula parsed = blaming(definition.name, [&] {
       return parse(definition.text, all, fmt::format("{}: {}", origin, definition.name));
     });
     if (!std::isfinite(parsed.expression.constant().value_or(0)))
@@ -208,7 +208,8 @@ Symbols Vocabulary::of_datum(BoundaryKind kind, int s) const
   return symbols;
 }
 
-Formula Vocabulary::parse(std::string_view text, const Symbols &symbols, const std::string &origin) const
+WrittenFormula Vocabulary::parse(std::string_view text, const Symbols &symbols,
+                                 const std::string &origin) const
 {
   ledger->origin = origin;
   const Expression expression = parse_expression(text, symbols);
@@ -218,7 +219,7 @@ Formula Vocabulary::parse(std::string_view text, const Symbols &symbols, const s
   return {expression, std::string(text), origin};
 }
 
-const std::vector<Formula> &Vocabulary::cell_means() const
+const std::vector<WrittenFormula> &Vocabulary::cell_means() const
 {
   return ledger->means;
 }

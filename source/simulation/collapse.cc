@@ -27,7 +27,7 @@ std::vector<int> followers_of(const Model &model, int s)
   for (std::size_t next = 0; next < found.size(); ++next)
     for (int k = 0; k < model.size(); ++k)
     {
-      const Species &other = model.species[k];
+      const ModelSpecies &other = model.species[k];
       const int leader = slot::species(found[next]);
       if (std::ranges::count(found, k) == 0 &&
           (other.reaction.depends_on(leader) || (other.drifts() && other.drift_potential.depends_on(leader))))
@@ -71,7 +71,7 @@ Collapse::Collapse(const Discretization &space) : space(space)
 {
   for (int s = 0; s < space.model.size(); ++s)
   {
-    const Species &species = space.model.species[s];
+    const ModelSpecies &species = space.model.species[s];
     if (!species.drifts() || space.grid().dim + space.grid().radial_power(0) < 2)
       continue;
     std::vector<int> followers = followers_of(space.model, s);

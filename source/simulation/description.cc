@@ -21,15 +21,15 @@ std::string bound(const std::string &text, std::string_view signs)
 }
 
 /// With a blank after it; empty if it is 1.
-std::string as_factor(const Formula &formula)
+std::string as_factor(const WrittenFormula &formula)
 {
   return trimmed(formula.text) == "1" ? "" : bound(formula.text, below_products) + ' ';
 }
 
-std::string as_tuple(const std::vector<Formula> &vector)
+std::string as_tuple(const std::vector<WrittenFormula> &vector)
 {
   std::vector<std::string> texts(vector.size());
-  std::ranges::transform(vector, texts.begin(), &Formula::text);
+  std::ranges::transform(vector, texts.begin(), &WrittenFormula::text);
   return fmt::format("({})", fmt::join(texts, ", "));
 }
 
@@ -45,9 +45,10 @@ void add_term(std::string &sum, const std::string &term)
 std::string describe_transport(const SpeciesSettings &s)
 {
   std::string flux;
-  if (!std::ranges::all_of(s.velocity, &Formula::is_zero))
+  if (!std::ranges::all_of(s.velocity, &WrittenFormula::is_zero))
     flux = (s.velocity.size() > 1 ? as_tuple(s.velocity) + ' ' : as_factor(s.velocity[0])) + s.name;
-  if (const std::vector<Formula> &f = s.convective_flux; !std::ranges::all_of(f, &Formula::is_zero))
+  if (const std::vector<WrittenFormula> &f = s.convective_flux;
+      !std::ranges::all_of(f, &WrittenFormula::is_zero))
     add_term(flux, f.size() > 1 ? as_tuple(f) : bound(f[0].text, below_sums));
   if (s.drifts())
     add_term(flux, fmt::format("-{}grad({})", as_factor(s.drift_mobility), s.drift_potential.text));
@@ -59,7 +60,7 @@ std::string describe_equation(const SpeciesSettings &s)
   std::string left = fmt::format("{}d{}/dt", as_factor(s.capacity), s.name), right;
   if (const std::string flux = describe_transport(s); !flux.empty())
     left += fmt::format(" + div({})", flux);
-  if (const std::vector<Formula> &d = s.diffusivities; s.diffuses())
+  if (const std::vector<WrittenFormula> &d = s.diffusivities; s.diffuses())
     right = fmt::format("div({}grad({}))", d.size() > 1 ? "diag" + as_tuple(d) + ' ' : as_factor(d[0]),
                         s.nonlinearity.text);
   if (right.empty() || trimmed(s.reaction.text) != "0")

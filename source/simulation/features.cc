@@ -9,8 +9,9 @@ namespace
 /// Where between cells -1 and 0 the cubic through four cells takes a value that lies between theirs.
 double crossing(const double *u, double level)
 {
+  constexpr int n_halvings = 40; // To 1e-12 of a cell.
   double below = 1, above = 2;
-  for (int halving = 0; halving < 40; ++halving)
+  for (int halving = 0; halving < n_halvings; ++halving)
   {
     const double middle = (below + above) / 2;
     const std::vector<double> weights = interpolation_weights(middle, 4);

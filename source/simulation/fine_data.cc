@@ -53,7 +53,7 @@ std::vector<Interval> typical_variables(const Engine &engine, double start)
 }
 
 /// The reaction as it was written, where the model has divided it by the capacity.
-Function written_reaction(const Species &species)
+Function written_reaction(const ModelSpecies &species)
 {
   if (!species.reaction.expression() || !species.capacity.expression() || species.capacity.constant())
     return species.reaction;
@@ -105,7 +105,7 @@ double lasting_miss(Integrand integrand, const SampledCells &cells, Interval tim
 // A potential may be switched on after the start.
 bool has_jumping_potential(Engine &engine, int s, Interval times)
 {
-  const Species &species = engine.space.model.species[s];
+  const ModelSpecies &species = engine.space.model.species[s];
   const int n_times = !species.drifts() ? 0 : species.drift_potential.depends_on(slot::time) ? n_moments : 1;
   for (int k = 0; k < n_times; ++k)
     if (potential_jumps(engine.space, s, std::lerp(times.lower, times.upper, std::fmod(k * generic, 1)),
@@ -142,7 +142,7 @@ public:
   }
 
   /// The areas of a divided law's parts, and the integral of its data.
-  void edge_law(const BoundaryLaw &law, int wall)
+  void edge_law(const ModelLaw &law, int wall)
   {
     std::vector<double> values(variables.size());
     std::ranges::transform(variables, values.begin(),
@@ -172,7 +172,7 @@ public:
   // A layer resists what crosses it, and conducts along itself.
   void diffusivity(int s, int axis)
   {
-    const Species &species = space.model.species[s];
+    const ModelSpecies &species = space.model.species[s];
     const Function &function = species.diffusivity(axis);
     if (!has_shape(function))
       return;
@@ -213,7 +213,7 @@ private:
   }
 
   /// The grid without the cells at closed walls. Nothing crosses those, and D may well vanish there.
-  Box crossed_part(const Species &species) const
+  Box crossed_part(const ModelSpecies &species) const
   {
     Box box = space.grid().box();
     for (int face = 0; face < 2 * space.grid().dim; ++face)
@@ -258,7 +258,7 @@ std::vector<std::string> fine_data_warnings(Engine &engine, Interval times,
     inspect.initial_value(function);
   for (int s = 0; s < engine.space.model.size(); ++s)
   {
-    const Species &species = engine.space.model.species[s];
+    const ModelSpecies &species = engine.space.model.species[s];
     for (int axis = 0; axis < std::ssize(species.diffusivities); ++axis)
       inspect.diffusivity(s, axis);
     inspect.capacity(species.capacity);

@@ -8,6 +8,10 @@ namespace
 /// Every rank and every checkpoint holds the whole history, which is then 1 GB.
 constexpr double most_values = 1 << 27;
 
+/// Of a species' amounts. The estimates are added without their signs, which overstates the error about so
+/// much.
+constexpr double doubtful_share = 0.01, overstatement = 10;
+
 /// The rows with other columns. One that they lack has no values.
 std::vector<std::vector<double>> rows_with(const std::vector<std::string> &columns, const Series &old)
 {
@@ -29,7 +33,7 @@ std::vector<std::vector<double>> rows_with(const std::vector<std::string> &colum
 
 Journal::Journal(const Settings &settings, Engine &engine)
   : settings(settings), engine(engine), gauges(settings, engine),
-    lacking_at(settings.output.integrals.size(), infinity)
+    lacking_at(settings.output.integrals.size(), infinity), largest_amounts(settings.species.size())
 {
   std::ranges::transform(gauges.columns(), std::back_inserter(kept.series.columns), &Gauges::Column::name);
   const std::size_t n_rows = settings.output.row_times.size(), n_columns = gauges.columns().size();
@@ -44,6 +48,8 @@ void Journal::resume(const History &earlier)
 {
   kept.series.rows = rows_with(kept.series.columns, earlier.series);
   kept.snapshot_times = earlier.snapshot_times;
+  for (const std::vector<double> &row : kept.series.rows)
+    note_amounts(row);
   for (const Gauges::Column &column : gauges.columns())
     if (column.kind == Gauges::Kind::inflow && engine.stepper.counts().steps > 0 &&
         std::ranges::count(earlier.series.columns, column.name) == 0)
@@ -63,9 +69,18 @@ void Journal::exchange(Archive &archive)
     archive("first blank of the integral " + settings.output.integrals[k].name, lacking_at[k]);
 }
 
+void Journal::note_amounts(const std::vector<double> &row)
+{
+  for (std::size_t c = 0; c < row.size(); ++c)
+    if (const Gauges::Column &column = gauges.columns()[c];
+        column.kind == Gauges::Kind::mass || column.kind == Gauges::Kind::inflow)
+      largest_amounts[column.s] = std::fmax(largest_amounts[column.s], std::abs(row[c]));
+}
+
 // The integrals are the last columns.
 void Journal::add_row(std::vector<double> row)
 {
+  note_amounts(row);
   for (std::size_t k = 0; k < lacking_at.size(); ++k)
     if (std::isnan(row[row.size() - lacking_at.size() + k]))
       lacking_at[k] = std::min(lacking_at[k], row[0]);
@@ -110,6 +125,23 @@ void Journal::see(double t, std::span<const double> state, std::span<const doubl
     add_row(std::move(row));
 }
 
+std::string Journal::doubt_about_inflows() const
+{
+  using enum Gauges::Kind;
+  const std::span<const double> doubts = engine.stepper.doubts_about_inflows();
+  const std::vector<Gauges::Column> &columns = gauges.columns();
+  const std::size_t first = std::ranges::find(columns, inflow, &Gauges::Column::kind) - columns.begin();
+  for (std::size_t k = 0; k < doubts.size(); ++k)
+    if (const Gauges::Column &column = columns[first + k];
+        doubts[k] > doubtful_share * largest_amounts[column.s])
+      return fmt::format(
+          "The inflows of {} in history.csv may be wrong by over {:g} % of its amounts: the steps are too "
+          "long for "
+          "their sum. The solution is not affected. Set a shorter Time/Step or Time/End if they matter.",
+          settings.species[column.s].name, 100 * doubtful_share / overstatement);
+  return {};
+}
+
 std::vector<std::string> Journal::warnings() const
 {
   std::vector<std::string> texts;
@@ -118,6 +150,8 @@ std::vector<std::string> Journal::warnings() const
         fmt::format("The inflows in history.csv count from t = {:.8g}, and not from the start: the "
                     "checkpoint of an earlier release did not hold them.",
                     inflows_since));
+  if (const std::string doubt = doubt_about_inflows(); !doubt.empty())
+    texts.push_back(doubt);
   const std::vector<Integral> &integrals = settings.output.integrals;
   for (std::size_t k = 0; k < integrals.size(); ++k)
     if (lacking_at[k] < infinity)

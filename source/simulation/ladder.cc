@@ -31,15 +31,15 @@ std::vector<Expression> sampled_formulas(const Settings &settings)
   std::vector<Expression> all;
   const auto add_laws = [&](const BoundarySettings &face) {
     for (const LawSettings &law : face.laws)
-      all.insert(all.end(), {law.datum.expression, law.condition.value_or(Formula()).expression});
+      all.insert(all.end(), {law.datum.expression, law.condition.value_or(WrittenFormula()).expression});
   };
   for (const SpeciesSettings &s : settings.species)
   {
-    for (const Formula *formula :
+    for (const WrittenFormula *formula :
          {&s.nonlinearity, &s.reaction, &s.capacity, &s.drift_potential, &s.drift_mobility, &s.initial_value})
       all.push_back(formula->expression);
-    for (const std::vector<Formula> *vector : {&s.diffusivities, &s.velocity, &s.convective_flux})
-      std::ranges::transform(*vector, std::back_inserter(all), &Formula::expression);
+    for (const std::vector<WrittenFormula> *vector : {&s.diffusivities, &s.velocity, &s.convective_flux})
+      std::ranges::transform(*vector, std::back_inserter(all), &WrittenFormula::expression);
     std::ranges::for_each(s.boundary, add_laws);
     add_laws(s.edge);
   }
@@ -61,7 +61,7 @@ bool varies_along(const Settings &settings, const std::vector<Expression> &formu
 {
   const auto depends = [&](const Expression &formula) { return formula.depends_on(axis); };
   return settings.region || !settings.maps.empty() || std::ranges::any_of(formulas, depends) ||
-         std::ranges::any_of(settings.cell_means, depends, &Formula::expression) ||
+         std::ranges::any_of(settings.cell_means, depends, &WrittenFormula::expression) ||
          std::ranges::any_of(settings.species, [&](const SpeciesSettings &species) {
            return species.initial_file || !stays_uniform(species, axis);
          });

@@ -36,7 +36,7 @@ Norms error_norms(const Discretization &space, int s, const double *u, Buffer re
   return {sums[0], std::sqrt(sums[1]), span.magnitude()};
 }
 
-Buffer sampled(const Formula &formula, const Discretization &space, double t)
+Buffer sampled(const WrittenFormula &formula, const Discretization &space, double t)
 {
   Buffer values(space.n_points);
   sample(formula, space, t, values);
@@ -52,7 +52,7 @@ std::string name_of_wall(int wall)
 }
 } // namespace
 
-Norms error_norms(const Engine &engine, int s, const Formula &exact)
+Norms error_norms(const Engine &engine, int s, const WrittenFormula &exact)
 {
   return error_norms(engine, s, sampled(exact, engine.space, engine.stepper.time()));
 }
@@ -132,7 +132,7 @@ void Gauges::measure_species(int s, const Instant &now, bool with_slope, std::ve
     tracked = measure_fronts(*tracker, now.state.data(), threshold);
   const double amount = space.ranks().sum(space.amount(s, [&](Index i) { return u[i]; }));
   row.insert(row.end(), {amount + tracked.amount, span.least, span.most});
-  if (const std::optional<Formula> &exact = settings.species[s].exact_solution)
+  if (const std::optional<WrittenFormula> &exact = settings.species[s].exact_solution)
   {
     const Norms error = error_norms(space, s, u, sampled(*exact, space, now.t));
     row.insert(row.end(), {error.l1, error.l2, error.linf});

@@ -24,7 +24,7 @@ double species_vectors(const Settings &settings)
 constexpr double capacity_vectors = 2, velocity_vectors = 3;
 
 /// Whether a coefficient varies, but with the place alone. Only then is it worth keeping.
-bool is_kept(const Formula &formula, int n_species)
+bool is_kept(const WrittenFormula &formula, int n_species)
 {
   const auto is_unsteady = [&](int used) {
     return used == slot::time || (used >= slot::species(0) && used < slot::species(n_species));
@@ -35,9 +35,9 @@ bool is_kept(const Formula &formula, int n_species)
 /// For the coefficients of one species.
 double coefficient_vectors(const Settings &settings, const SpeciesSettings &species)
 {
-  const auto n_kept = [&](const std::vector<Formula> &formulas) {
-    return std::ranges::count_if(formulas,
-                                 [&](const Formula &f) { return is_kept(f, settings.species.size()); });
+  const auto n_kept = [&](const std::vector<WrittenFormula> &formulas) {
+    return std::ranges::count_if(
+        formulas, [&](const WrittenFormula &f) { return is_kept(f, settings.species.size()); });
   };
   // D is kept by tiles, with their ghost cells, of which there are more with each axis.
   const double diffusivity_vectors = settings.grid.dim + 0.5;

@@ -24,7 +24,7 @@ using Differences = std::array<double, 2 * reach>;
 
 /// Whether p may jump: where no diffusion smooths it, or where the speed depends on the species itself, and
 /// steepens it into shocks however thin.
-bool may_jump(const Species &species, int own)
+bool may_jump(const ModelSpecies &species, int own)
 {
   const auto is_bent = [&](const Function &function) { return function.derivative(own).depends_on(own); };
   return std::ranges::any_of(species.diffusivities, &Function::is_zero) ||
@@ -50,7 +50,7 @@ bool is_steepest(const Differences &differences, Index number)
 }
 
 /// A shock may leave through an outflow, and that holds no layer.
-bool may_hold_layer(const BoundaryLaw &law)
+bool may_hold_layer(const ModelLaw &law)
 {
   return law.is_mixed() || (law.kind != BoundaryKind::periodic && law.kind != BoundaryKind::outflow);
 }
@@ -64,8 +64,8 @@ bool is_layer(const Differences &differences, Index below, Index above)
 
 /// The cells between entry i of a field, which is cell j of an axis, and the nearest wall towards a face.
 /// More than `reach` if that wall holds no layer.
-Index cells_to_layer(const Discretization &space, const Species &species, const Clearances &clear, int face,
-                     Index i, Index j)
+Index cells_to_layer(const Discretization &space, const ModelSpecies &species, const Clearances &clear,
+                     int face, Index i, Index j)
 {
   const int axis = face / 2;
   if (const int to_edge = face % 2 ? clear.above(axis, i) : clear.below(axis, i); to_edge <= reach)
@@ -123,7 +123,7 @@ Differences differences_at(const double *w, const double *weights, Index i, Inde
 double roughness(Discretization &space, int s, double t, const double *u)
 {
   const Grid &grid = space.grid();
-  const Species &species = space.model.species[s];
+  const ModelSpecies &species = space.model.species[s];
   const int own = slot::species(s);
   const bool spares_jumps = may_jump(species, own);
   const Buffer w =
@@ -171,7 +171,7 @@ bool potential_jumps(Discretization &space, int s, double t, const double *u)
     if (k == s || space.model.species[k].diffuses())
       std::fill_n(state.data() + k * space.n_points, space.n_points,
                   space.range_of(u + k * space.n_points).most);
-  const Species &species = space.model.species[s];
+  const ModelSpecies &species = space.model.species[s];
   const Buffer psi = evaluate(space, species.drift_potential, t, state.data());
   const double least = least_jump * space.range_of(psi.data()).width();
 

@@ -11,17 +11,17 @@ namespace relaxrd::internal
 {
 namespace
 {
-Function as_function(const Formula &formula)
+Function as_function(const WrittenFormula &formula)
 {
   return {formula.expression, formula.origin};
 }
 
-BoundaryLaw make_law(const BoundarySettings &face)
+ModelLaw make_law(const BoundarySettings &face)
 {
-  BoundaryLaw rest;
+  ModelLaw rest;
   for (auto law = face.laws.rbegin(); law != face.laws.rend(); ++law)
   {
-    const BoundaryLaw part{law->kind, as_function(law->datum)};
+    const ModelLaw part{law->kind, as_function(law->datum)};
     rest = law->condition ? either(as_function(*law->condition), part, rest) : part;
   }
   return rest;
@@ -34,7 +34,7 @@ Model make_model(const Settings &settings)
   std::ranges::transform(settings.cell_means, std::back_inserter(model.cell_means), as_function);
   for (const SpeciesSettings &s : settings.species)
   {
-    Species &species = model.species.emplace_back(Species{
+    ModelSpecies &species = model.species.emplace_back(ModelSpecies{
         s.name, {}, as_function(s.nonlinearity), as_function(s.reaction), s.lower_bound, s.upper_bound});
     std::ranges::transform(s.diffusivities, std::back_inserter(species.diffusivities), as_function);
     std::ranges::transform(s.boundary, species.boundary.begin(), make_law);
@@ -71,7 +71,7 @@ std::unique_ptr<Engine> make_engine(const Settings &settings, const Communicator
   return engine;
 }
 
-void sample(const Formula &formula, const Discretization &space, double t, std::span<double> values)
+void sample(const WrittenFormula &formula, const Discretization &space, double t, std::span<double> values)
 {
   sample(as_function(formula), space.partition, t, values, space.model.n_slots(), space.fields);
 }

@@ -11,7 +11,7 @@ namespace
 {
 Model with_rates(Model model)
 {
-  for (Species &species : model.species)
+  for (ModelSpecies &species : model.species)
     if (!species.reaction.is_zero() && species.capacity.constant() != 1.0)
       species.reaction = apply(formula::Op::divide, {species.reaction, species.capacity});
   return model;
@@ -20,7 +20,7 @@ Model with_rates(Model model)
 /// With a law for each wall that the region has, and none for the others.
 Model confined(Model model, const Region *region)
 {
-  for (Species &species : model.species)
+  for (ModelSpecies &species : model.species)
   {
     species.edge.resize(region ? std::max(region->n_walls() - first_edge_wall, 0) : 0);
     for (int wall = 0; wall < species.n_walls() && region; ++wall)
@@ -39,7 +39,7 @@ std::shared_ptr<const Region> checked(std::shared_ptr<const Region> region, cons
   if (options.relaxation_time > 0)
     throw InputError("Scheme/Relaxation time above 0 needs a domain that is a whole box, and not a region or "
                      "a mesh of another shape.");
-  for (const Species &species : model.species)
+  for (const ModelSpecies &species : model.species)
     for (int axis = 0; axis < region->grid().dim && species.is_mobile(); ++axis)
       if (region->periodic()[axis] && species.boundary[2 * axis].kind != BoundaryKind::periodic)
         throw InputError(fmt::format(
@@ -115,7 +115,7 @@ void Discretization::update_media()
   }
   for (int s = 0; s < model.size(); ++s)
   {
-    const Species &species = model.species[s];
+    const ModelSpecies &species = model.species[s];
     if (s == std::ssize(capacities))
       capacities.emplace_back(*this, s);
     else if (may_change(species.capacity))

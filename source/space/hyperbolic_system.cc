@@ -21,7 +21,7 @@ void check_served(const Discretization &space)
     refuse(fmt::format("Domain/Geometry = {}", name(space.grid().geometry)));
   for (int s = 0; s < space.model.size(); ++s)
   {
-    const Species &species = space.model.species[s];
+    const ModelSpecies &species = space.model.species[s];
     if (!space.model.has_steady_medium(species))
       refuse("an Equation/Diffusivity of t or of the species");
     if (species.diffusivities.size() > 1)
@@ -42,7 +42,7 @@ void check_served(const Discretization &space)
     if (species.is_mobile() && !space.model.diffuses_alone(s))
       refuse("cross-diffusion in Equation/Nonlinearity");
     for (int face = 0; face < 2 * space.grid().dim; ++face)
-      if (const BoundaryLaw &law = species.boundary[face];
+      if (const ModelLaw &law = species.boundary[face];
           space.closures[s][face].kind != Closure::Kind::passive)
         refuse(law.is_no_flux() ? "an axis that is periodic for some species only"
                : law.is_mixed() ? fmt::format("two laws on Boundary/{}", face_names[face])
@@ -54,7 +54,7 @@ std::vector<Function> potentials_of(const Model &model, bool differentiated)
 {
   std::vector<Function> functions(model.size());
   for (int s = 0; s < model.size(); ++s)
-    if (const Species &species = model.species[s]; species.is_mobile())
+    if (const ModelSpecies &species = model.species[s]; species.is_mobile())
       functions[s] =
           differentiated ? species.nonlinearity.derivative(slot::species(s)) : species.nonlinearity;
   return functions;

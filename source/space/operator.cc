@@ -28,7 +28,7 @@ bool rates_follow_from_state(const Discretization &space)
 {
   const auto uses_place = [&](const Function *f) { return space.model.uses_place(*f); };
   return space.grid().radial_power(0) == 0 &&
-         std::ranges::none_of(space.model.species, [&](const Species &one) {
+         std::ranges::none_of(space.model.species, [&](const ModelSpecies &one) {
            return uses_place(&one.capacity) || std::ranges::any_of(one.flux_functions(), uses_place);
          });
 }

@@ -139,7 +139,7 @@ std::string ParabolicSystem::describe(Index entry) const
 std::string ParabolicSystem::explain_failure(double t, const double *u) const
 {
   std::string cause = space.model.take_failure();
-  for (const Species &species : space.model.species)
+  for (const ModelSpecies &species : space.model.species)
   {
     std::vector<const Function *> functions = species.flux_functions();
     functions.insert(functions.begin(), &species.reaction);
@@ -147,8 +147,9 @@ std::string ParabolicSystem::explain_failure(double t, const double *u) const
       if (cause.empty() && function->expression() && !function->constant())
         cause = explain(space, *function, t, u);
   }
-  const bool has_varying_media = !std::ranges::all_of(
-      space.model.species, [&](const Species &species) { return space.model.has_steady_medium(species); });
+  const bool has_varying_media = !std::ranges::all_of(space.model.species, [&](const ModelSpecies &species) {
+    return space.model.has_steady_medium(species);
+  });
   cause = space.ranks().first(cause);
   return fmt::format(
       "{}{}{}.",

@@ -29,7 +29,7 @@ TimeDependence::TimeDependence(const Discretization &space)
 {
   for (int s = 0; s < space.model.size(); ++s)
   {
-    const Species &species = space.model.species[s];
+    const ModelSpecies &species = space.model.species[s];
     add(Role::source, s, -1, species.reaction);
     for (const Function *function : species.flux_functions())
       add(Role::coefficient, s, -1, *function);
@@ -109,7 +109,7 @@ double TimeDependence::effect(const Driver &driver, double duration) const
 {
   if (driver.wall < 0)
     return duration;
-  const BoundaryLaw &law = space.model.species[driver.species].law(driver.wall);
+  const ModelLaw &law = space.model.species[driver.species].law(driver.wall);
   double length = 0, h = infinity;
   for (int axis = 0; axis < space.grid().dim; ++axis)
     if (!driver.is_on_face() || axis == driver.wall / 2)

@@ -41,8 +41,9 @@ Stepper::Stepper(System &system, const StepOptions &options, RoomCheck has_room)
     constraints(work.parts.constraints), activity(work.parts.activity), tracking(work.parts.tracking),
     selector(work, options, std::move(has_room)), norm(shape, work.parts.sensitivity, options.tolerance),
     break_points(work.parts.forcing, options.break_times), u(shape.size()), rate(shape.size()),
-    u_new(shape.size()), rate_new(shape.size()),
-    total_inflows(system.inflows().size()), limits{options.tolerance}, worst_errors(shape.controlled_fields),
+    u_new(shape.size()), rate_new(shape.size()), total_inflows(system.inflows().size()),
+    new_inflows(total_inflows), inflow_units(total_inflows), total_doubts(total_inflows),
+    new_doubts(total_inflows), limits{options.tolerance}, worst_errors(shape.controlled_fields),
     new_ranges(shape.controlled_fields), repairs(new_ranges.size()), scratch(new_ranges.size())
 {}
 
@@ -295,8 +296,7 @@ bool Stepper::follow_fronts(const Leg &leg)
 void Stepper::accept(double dt, const Leg &leg)
 {
   show_witness(dt, leg);
-  find_inflows(u_new, is_repaired || selector.method().is_iterative(), new_inflows);
-  total_inflows.swap(new_inflows);
+  book_inflows();
 
   const double next = time_after(dt, leg);
   const bool has_arrived = next >= leg.end;
@@ -335,7 +335,10 @@ void Stepper::exchange(Archive &archive)
   for (std::size_t f = 0; f < worst_errors.size(); ++f)
     archive("worst error of a fixed step in field", f, worst_errors[f]);
   for (std::size_t k = 0; k < total_inflows.size(); ++k)
+  {
     archive("inflow", k, total_inflows[k]);
+    archive("doubt about inflow", k, total_doubts[k]);
+  }
   archive("suspect steps", suspect_steps);
   archive("rest of the time", t_rest);
   archive("last switch", last_switch);

@@ -16,25 +16,40 @@ constexpr double solver_noise = 0.1;
 
 double Stepper::error_of_inflows(const Step &step)
 {
-  if (work.accounts.is_idle() || options.step)
-    return 0;
-  const Terms estimate = selector.method().error_of_inflows(step);
+  const Terms estimate = work.accounts.is_idle() ? Terms() : selector.method().error_of_inflows(step);
+  std::ranges::fill(new_doubts, 0);
   if (estimate.empty())
     return 0;
   find_inflows(u_new, false, new_inflows);
-  inflow_units.resize(new_inflows.size());
-  system.find_inflow_units(step.accuracy, solver_noise * step.dt * step.stiffness.total(), inflow_units);
-  for (std::size_t k = 0; k < inflow_units.size(); ++k)
-    inflow_units[k] += inflow_slack * options.tolerance * std::abs(new_inflows[k]);
-
-  work.accounts.combine(estimate, inflow_units.data());
-  const std::span<double> errors = work.accounts.of(inflow_units.data());
+  work.accounts.combine(estimate, new_doubts.data());
+  const std::span<double> errors = work.accounts.of(new_doubts.data());
   shape.ranks.sum(errors);
-  double worst = 0;
+
+  system.find_inflow_units(step.accuracy, 0, inflow_units);
   for (std::size_t k = 0; k < errors.size(); ++k)
+    new_doubts[k] = std::max(std::abs(errors[k]) - inflow_units[k] -
+                                 inflow_slack * options.tolerance * std::abs(new_inflows[k]),
+                             0.0);
+
+  // A species that is still 0 has no unit. Its inflow starts as a power of t, which no step follows relative
+  // to itself.
+  system.find_inflow_units(step.accuracy, solver_noise * step.dt * step.stiffness.total(), inflow_units);
+  double worst = 0;
+  for (std::size_t k = 0; k < errors.size() && !options.step; ++k)
     if (inflow_units[k] > 0)
-      worst = std::max(worst, std::abs(errors[k]) / inflow_units[k]);
+      worst = std::max(worst, std::abs(errors[k]) / (inflow_units[k] + inflow_slack * options.tolerance *
+                                                                           std::abs(new_inflows[k])));
   return worst;
+}
+
+void Stepper::book_inflows()
+{
+  find_inflows(u_new, is_repaired || selector.method().is_iterative(), new_inflows);
+  for (std::size_t k = 0; k < total_inflows.size(); ++k)
+  {
+    total_inflows[k] = new_inflows[k];
+    total_doubts[k] += new_doubts[k];
+  }
 }
 
 void Stepper::find_inflows(const Buffer &state, bool needs_balance, std::vector<double> &amounts)

@@ -1,4 +1,4 @@
-// Time to a given accuracy, beside what an expert would write and a simple loop. Writes work-precision.png.
+// Time to a given accuracy, beside tuned rivals and a simple loop. Writes work-precision.png.
 #include "benchmarks/benchmarks.h"
 #include "benchmarks/cosine_transform.h"
 #include "benchmarks/five_point.h"

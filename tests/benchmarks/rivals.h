@@ -2,7 +2,7 @@
 
 #include "benchmarks/problems.h"
 
-/// What an expert would write for each problem. Each takes an initial field to the problem's end.
+/// Programs that are tuned for one problem each. Each takes an initial field to the problem's end.
 namespace relaxrd::benchmarks
 {
 class CosineTransform;

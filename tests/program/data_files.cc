@@ -43,8 +43,10 @@ BOOST_AUTO_TEST_CASE(each_gives_the_same_initial_value_and_map)
 {
   for (const std::string &path : files_in("good"))
   {
-    BOOST_TEST(fault_of({"Initial value = file: " + path}) == "");
-    BOOST_TEST(fault_of({"Maps = height = file: " + path + (path.ends_with("link") ? "#u" : ""),
+    const bool has_several = path.ends_with("link") || path.ends_with("auxiliary");
+    BOOST_TEST(fault_of({"Initial value = file: " + path}) == "",
+               path << ": " << fault_of({"Initial value = file: " + path}));
+    BOOST_TEST(fault_of({"Maps = height = file: " + path + (has_several ? "#u" : ""),
                          "Initial value = height"}) == "",
                path);
   }
@@ -71,6 +73,8 @@ BOOST_AUTO_TEST_CASE(a_refusal_names_the_true_cause)
   const std::map<std::string, std::string> causes{
       {"half-bare", "'y' of the dataset 'height' has no coordinates"},
       {"times", "4 times"},
+      {"several", "#NAME"},
+      {"complex", "real numbers"},
       {"curved", "rectangular grid"},
       {"truncated", "is truncated"},
       {"filter", "'lzf'"},

@@ -21,8 +21,9 @@ void check_with_meshio(int dim, double lower, int cells, const std::string &form
   write_case(folder,
              box + still + Keys{fmt::format("Initial value = x - {}", lower), "Formats = " + formats});
   BOOST_TEST_REQUIRE(ProgramRun(folder, {}, ranks).status == 0);
-  Command reader(folder, {"/usr/bin/python3", RELAXRD_SOURCE_DIR "/tests/program/read_meshes.py", "out",
-                          box[0].substr(box[0].find('=') + 1), "10", std::to_string(cells)});
+  const std::string script = RELAXRD_SOURCE_DIR "/tests/program/read_meshes.py";
+  Command reader(folder, {"/usr/bin/python3", script, "out", box[0].substr(box[0].find('=') + 1), "10",
+                          std::to_string(cells)});
   BOOST_TEST(reader.wait().status == 0, box[0] << ", " << box[2] << ": " << reader.error);
 }
 } // namespace

@@ -94,6 +94,23 @@ with hdf5("bad/filter", {}) as file:
     file.create_dataset("u", data=np.ones((40, 40)), compression="lzf")
 hdf5("bad/link", dict(u=h5py.ExternalLink("../good/labels", "h"))).close()
 
+with hdf5("good/labels-and-lists", dict(h=f()[::-1], x=x, y=y[::-1])) as file:
+    file["h"].dims[0].label, file["h"].dims[1].label = "row", "column"
+hdf5("good/sparse-meshes", dict(zip("xy", np.meshgrid(x, y, indexing="ij", sparse=True)), h=f().T)).close()
+hdf5("good/species", dict(X=np.sin(f()), Y=np.cos(f()), u=f())).close()
+netcdf("good/added", -f(), plain, name="old")
+with h5py.File("good/added", "a") as file:
+    del file["old"]
+    file["h"] = f()
+netcdf("good/pressure", f(), [("p", y, dict(units="hPa")), ("lat", x)])
+netcdf("good/auxiliary", f()[::-1], [("j", None), ("i", None)], name="u", attributes=dict(coordinates="lon lat north east"))
+with netCDF4.Dataset("good/auxiliary", "a") as file:
+    for name, values in dict(lon=f(), lat=-f(), north=f(0 * x)[::-1] / 10, east=f(y=0 * y)).items():
+        file.createVariable(name, "f8", ("j", "i"))[:] = values
+    file.createVariable("elevation", "f8", "i")[:] = -x
+hdf5("bad/several", dict(T=f(), S=f())).close()
+hdf5("bad/complex", dict(u=1j * f(), v=f())).close()
+
 matlab("good/matlab", U=f(), note="a text", dt=0.1)
 matlab("good/matlab-columns", U=f(), x=x[:, None], y=y[:, None])
 matlab("good/matlab-rows", U=f(wide), x=wide[None, :], y=y[None, :])
@@ -108,4 +125,7 @@ hdf5("tables/rows", dict(rain=[a, 3 * a])).close()
 matlab("tables/matlab", rain=np.c_[a, 3 * a])
 matlab("tables/matlab-square", rain=np.array([[0.0, 0], [4, 12]]))
 matlab("tables/matlab-lists", t=a[:, None], rain=3 * a[:, None])
+hdf5("tables/place", dict(t=a, x=3 * a)).close()
+with open("tables/words", "w") as file:
+    file.write("day,f,note\n0,0,dry\n4,12,wet\n")
 np.savetxt("tables/text", np.c_[a, 3 * a][::-1])

@@ -11,7 +11,7 @@ namespace
 {
 constexpr std::array<std::string_view, 2> bound_keys{"Lower bound", "Upper bound"};
 
-const Bound &bound_of(const Species &species, int side)
+const Bound &bound_of(const ModelSpecies &species, int side)
 {
   return side ? species.upper_bound : species.lower_bound;
 }
@@ -70,7 +70,7 @@ void Bounds::adopt(double t, const double *u, std::span<const Range> ranges)
 {
   for (int s = 0; s < space.model.size() && space.scheme.limiter; ++s)
   {
-    const Species &species = space.model.species[s];
+    const ModelSpecies &species = space.model.species[s];
     Interval interval;
     if (species.lower_bound.kind == Bound::Kind::automatic && ranges[s].least >= 0)
       interval.lower = 0;
@@ -90,7 +90,7 @@ void Bounds::check(std::span<const Range> ranges) const
   for (int s = 0; s < space.model.size(); ++s)
   {
     const Range &data = ranges[s];
-    const Species &species = space.model.species[s];
+    const ModelSpecies &species = space.model.species[s];
     if (const int side = data.most > interval(s).upper; side == 1 || data.least < interval(s).lower)
       throw InputError(fmt::format("Equation/{} of {} is {}, but the initial values reach {}.",
                                    bound_keys[side], species.name, bound_of(species, side).value,
@@ -158,7 +158,7 @@ std::vector<std::string> Bounds::warnings() const
   for (int s = 0; s < space.model.size(); ++s)
     for (const int side : {0, 1})
     {
-      const Species &species = space.model.species[s];
+      const ModelSpecies &species = space.model.species[s];
       if (bound_of(species, side).kind != Bound::Kind::fixed)
         continue;
       const std::string key = fmt::format("Equation/{} of {}", bound_keys[side], species.name);

@@ -83,7 +83,7 @@ std::optional<double> potential_at(const Discretization &space, int s, double bo
 std::optional<double> potential_at(const Discretization &space, int s, double bound, double t,
                                    const double *u)
 {
-  const Species &species = space.model.species[s];
+  const ModelSpecies &species = space.model.species[s];
   if (!std::isfinite(bound) || species.nonlinearity.expression() || space.model.diffuses_alone(s) ||
       !species.diffuses())
     return potential_at(space, s, bound);

@@ -8,7 +8,7 @@ namespace
 {
 static_assert(GridLines::reach <= Partition::least_thickness);
 
-Periodicity periodic_axes(const Species &species, int dim)
+Periodicity periodic_axes(const ModelSpecies &species, int dim)
 {
   Periodicity periodic{};
   for (int axis = 0; axis < dim; ++axis)

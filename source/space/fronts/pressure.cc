@@ -76,7 +76,7 @@ bool is_monomial(const Function &function)
 
 std::optional<Pressure> Pressure::find(const Model &model, int s)
 {
-  const Species &species = model.species[s];
+  const ModelSpecies &species = model.species[s];
   const int own = slot::species(s);
   const auto diffusivity = std::ranges::find_if_not(species.diffusivities, &Function::is_zero);
   if (diffusivity == species.diffusivities.end() ||

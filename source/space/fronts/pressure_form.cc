@@ -25,7 +25,7 @@ PressureForm::PressureForm(const Discretization &space, int s, Pressure found)
 {
   for (int axis = 0; axis < space.grid().dim; ++axis)
     inverse_squares[axis] = 1 / std::pow(space.grid().spacing(axis), 2);
-  const Species &species = space.model.species[s];
+  const ModelSpecies &species = space.model.species[s];
   const int own = slot::species(s), second = Block::second_slot(space.model, s);
   std::vector<Function> list;
   list.reserve(species.diffusivities.size());

@@ -15,7 +15,7 @@ constexpr int band_order = 4;
 
 std::string_view obstacle_to_tracking(const Discretization &space, int s)
 {
-  const Species &species = space.model.species[s];
+  const ModelSpecies &species = space.model.species[s];
   if (!species.diffuses())
     return "it does not diffuse";
   const std::optional<Pressure> pressure = Pressure::find(space.model, s);

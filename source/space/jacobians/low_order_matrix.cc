@@ -34,7 +34,7 @@ public:
   void begin_rows(const Block &block, const Jacobian &g)
   {
     std::vector<char> is_mobile(n);
-    std::ranges::transform(space.model.species, is_mobile.begin(), &Species::is_mobile);
+    std::ranges::transform(space.model.species, is_mobile.begin(), &ModelSpecies::is_mobile);
     for (Index i = 0; i < block.size(); ++i)
     {
       const Index local = block.first() + i, first_row = local * n;

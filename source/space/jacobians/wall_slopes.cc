@@ -100,7 +100,7 @@ std::vector<WallSlopes> find_wall_slopes(const Discretization &space, const Wall
   for (const Tile &tile : space.tiling.tiles())
     for (const WallPatch &patch : walls.patches(tile))
       for (int s = 0; s < space.model.size(); ++s)
-        if (const BoundaryLaw &law = space.model.species[s].boundary[patch.face];
+        if (const ModelLaw &law = space.model.species[s].boundary[patch.face];
             space.closures[s][patch.face].is_polynomial() && (law.may_be(flux) || law.may_be(neumann)))
           for (const int k : space.model.species_in(law.datum))
             survey.add(tile, patch, s, k, margin_units * units[k], sizes[k]);

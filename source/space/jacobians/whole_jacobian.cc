@@ -50,7 +50,7 @@ FluxCoupling flux_coupling(const Model &model)
   FluxCoupling found = FluxCoupling::none;
   for (int s = 0; s < model.size(); ++s)
   {
-    const Species &species = model.species[s];
+    const ModelSpecies &species = model.species[s];
     const auto note = [&](const Function &function, FluxCoupling kind) {
       if (species.is_mobile() &&
           std::ranges::any_of(model.species_in(function), [=](int k) { return k != s; }))
@@ -58,9 +58,9 @@ FluxCoupling flux_coupling(const Model &model)
     };
     for (const Function *function : species.flux_functions())
       note(*function, FluxCoupling::general);
-    for (const BoundaryLaw &law : species.edge)
+    for (const ModelLaw &law : species.edge)
       note(law.datum, FluxCoupling::general);
-    for (const BoundaryLaw &law : species.boundary)
+    for (const ModelLaw &law : species.boundary)
       note(law.datum,
            law.may_be(BoundaryKind::dirichlet) ? FluxCoupling::general : FluxCoupling::by_wall_slopes);
   }

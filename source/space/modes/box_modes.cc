@@ -27,7 +27,7 @@ Index count_modes(const Grid &grid)
 }
 
 /// Over the capacity.
-double diffusivity(const Species &species, int axis)
+double diffusivity(const ModelSpecies &species, int axis)
 {
   return *species.diffusivity(axis).constant() / *species.capacity.constant();
 }
@@ -70,7 +70,7 @@ bool BoxModes::exist(const Discretization &space)
     return false;
   for (int s = 0; s < model.size(); ++s)
   {
-    const Species &species = model.species[s];
+    const ModelSpecies &species = model.species[s];
     const Expression *const p = species.nonlinearity.expression();
     if (!p || p->slot() != slot::species(s) || species.is_carried() || !species.capacity.constant() ||
         model.uses_place(species.reaction))
@@ -88,14 +88,14 @@ BoxModes::Prepared::Prepared(const Discretization &space, Index n_modes)
     symmetries(space.grid(),
                [&, periodic = space.model.periodic_axes(space.grid().dim)](int a, int b) {
                  return space.grid().spacing(a) == space.grid().spacing(b) && periodic[a] == periodic[b] &&
-                        std::ranges::all_of(space.model.species, [&](const Species &species) {
+                        std::ranges::all_of(space.model.species, [&](const ModelSpecies &species) {
                           return diffusivity(species, a) == diffusivity(species, b);
                         });
                }),
     scratch(2 * n_modes * space.model.size()), amplitudes(n_modes * space.model.size()),
     block(space, space.model.size() * space.model.size())
 {
-  for (const Species &species : space.model.species)
+  for (const ModelSpecies &species : space.model.species)
     for_each_cell({{}, WaveTransform::extents(space.grid())}, [&](const Cell &wave) {
       double &value = eigenvalues.emplace_back();
       for (int axis = 0; axis < space.grid().dim; ++axis)

@@ -346,7 +346,7 @@ private:
   }
 
   const Discretization &space;
-  const Species &species;
+  const ModelSpecies &species;
   int s, dim;
   Batch potential, slope;
   std::vector<Batch> diffusivities;

@@ -24,7 +24,7 @@ RimOperator::RimOperator(const Discretization &space) : space(space)
     laws.emplace_back(model, wall);
   for (int s = 0; s < model.size(); ++s)
   {
-    const Species &species = model.species[s];
+    const ModelSpecies &species = model.species[s];
     if (!species.is_mobile())
       continue;
     is_open = is_open || !model.is_enclosed(s, space.grid().dim);

@@ -30,7 +30,7 @@ public:
 
   bool has_dirichlet(int s, const Facet &facet, Place place)
   {
-    const BoundaryLaw &law = model.species[s].law(facet.wall);
+    const ModelLaw &law = model.species[s].law(facet.wall);
     if (!law.is_mixed() || !law.may_be(BoundaryKind::dirichlet))
       return law.kind == BoundaryKind::dirichlet;
     if (std::ranges::any_of(law.choice.slots(), [](int used) { return used >= slot::time; }))
@@ -54,7 +54,8 @@ class PatchBuilder
 public:
   PatchBuilder(const Discretization &space, const CellSet &plain, const Tile &tile)
     : space(space), region(*space.region), grid(space.grid()), plain(plain), tile(tile),
-      is_carried(std::ranges::any_of(space.model.species, [](const Species &s) { return s.is_carried(); }))
+      is_carried(
+          std::ranges::any_of(space.model.species, [](const ModelSpecies &s) { return s.is_carried(); }))
   {}
 
   std::unique_ptr<RimPatch> build()
@@ -149,8 +150,9 @@ private:
 
   bool is_crossed(int wall) const
   {
-    return std::ranges::any_of(space.model.species,
-                               [&](const Species &s) { return s.is_mobile() && !s.law(wall).is_no_flux(); });
+    return std::ranges::any_of(space.model.species, [&](const ModelSpecies &s) {
+      return s.is_mobile() && !s.law(wall).is_no_flux();
+    });
   }
 
   void take_volume(int node)
@@ -237,7 +239,7 @@ private:
   /// A Neumann law and drift turn slopes on the wall into an inflow, so they need these to second order.
   bool needs_slopes(int wall) const
   {
-    return std::ranges::any_of(space.model.species, [&](const Species &s) {
+    return std::ranges::any_of(space.model.species, [&](const ModelSpecies &s) {
       return s.is_mobile() &&
              (s.law(wall).may_be(BoundaryKind::neumann) || (s.drifts() && !s.law(wall).is_no_flux()));
     });

@@ -36,7 +36,7 @@ protected:
   virtual void find_wall_speeds(RimState &state) const = 0;
 
   const Discretization &space;
-  const Species &species;
+  const ModelSpecies &species;
   const int s;
 
 private:

@@ -27,7 +27,7 @@ void include_skew(Range &skew, double square, double damping)
 FaceSurvey::FaceSurvey(Discretization &space, const Operator &op)
   : space(space), op(op),
     is_needed(std::ranges::any_of(space.model.species,
-                                  [&](const Species &species) {
+                                  [&](const ModelSpecies &species) {
                                     return species.is_carried() || !space.model.has_steady_medium(species);
                                   })),
     ranges(is_needed ? 3 * n_quantities * space.model.size() : 0), dampings(space.model.size())
@@ -139,7 +139,7 @@ bool FaceSurvey::update(double t, const double *u, Accuracy margins)
   most_transport = most_skew = 0;
   for (int s = 0; s < space.model.size(); ++s)
   {
-    const Species &species = space.model.species[s];
+    const ModelSpecies &species = space.model.species[s];
     double transport = 0, skew = 0;
     Range values, effective;
     dampings[s] = {};

@@ -38,13 +38,13 @@ void for_each_range(std::span<WallStiffness> walls, const Visit &visit)
 FluxStiffness::FluxStiffness(Discretization &space, const Operator &op)
   : slopes(space,
            [&](int s) {
-             const Species &species = space.model.species[s];
+             const ModelSpecies &species = space.model.species[s];
              return species.diffuses() ? species.nonlinearity : Function();
            }),
     pulls(
         space,
         [&](int s) {
-          const Species &species = space.model.species[s];
+          const ModelSpecies &species = space.model.species[s];
           return species.drifts() ? species.drift_potential : Function();
         },
         [&](int s) {

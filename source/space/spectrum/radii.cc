@@ -28,8 +28,8 @@ double wall_factor(const Discretization &space, int s, int axis)
 /// Whether a flux along an axis responds to the species. Across a single cell only a wall's can.
 bool is_stiff_along(const Discretization &space, int s, int axis)
 {
-  const Species &species = space.model.species[s];
-  const auto responds = [&](const BoundaryLaw &law) {
+  const ModelSpecies &species = space.model.species[s];
+  const auto responds = [&](const ModelLaw &law) {
     return law.may_be(BoundaryKind::dirichlet) ||
            (law.may_be(BoundaryKind::neumann) && !law.datum.is_zero() &&
             !species.nonlinearity.derivative(slot::species(s)).constant());

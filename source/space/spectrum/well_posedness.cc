@@ -21,7 +21,7 @@ constexpr double overshoot_share = 1e-2;
 /// Dirichlet data are checked again once they have moved by this share of their range.
 constexpr double recheck_share = 1.0 / samples;
 
-std::string decrease(const Species &species, std::string_view where)
+std::string decrease(const ModelSpecies &species, std::string_view where)
 {
   return fmt::format(
       "{}: p must not decrease as {} grows, but does {}. That is backward diffusion, which has no "
@@ -69,7 +69,7 @@ WellPosedness::WellPosedness(const Discretization &space, FluxStiffness &fluxes)
     block(space, coupled.empty() ? 0 : coupled.size() + fluxes.slopes.batch.size()),
     matrix(coupled.size() * coupled.size()), no_margins(space.model.size()), inputs(space.model.n_slots())
 {
-  for (const Species &species : space.model.species)
+  for (const ModelSpecies &species : space.model.species)
     potentials.emplace_back(std::vector{species.nonlinearity});
   for (int s = 0; s < space.model.size(); ++s)
   {
@@ -81,7 +81,7 @@ WellPosedness::WellPosedness(const Discretization &space, FluxStiffness &fluxes)
 
 std::string WellPosedness::check_between(int s, Range data, double t, bool with_walls)
 {
-  const Species &species = space.model.species[s];
+  const ModelSpecies &species = space.model.species[s];
   std::array<double, samples + 1> u, p, d;
   for (int i = 0; i <= samples; ++i)
     u[i] = std::lerp(data.least, data.most, static_cast<double>(i) / samples);
@@ -189,7 +189,7 @@ std::string WellPosedness::check_diffusivities(double t, double state_share) con
 {
   for (int s = 0; s < space.model.size(); ++s)
   {
-    const Species &species = space.model.species[s];
+    const ModelSpecies &species = space.model.species[s];
     for (std::size_t k = 0; k < species.diffusivities.size(); ++k)
     {
       const Medium &medium = space.media[s][k];

@@ -35,14 +35,14 @@ Diffusion::Diffusion(const Discretization &space, Claims &claims)
 
 bool Diffusion::keeps_uniform_state() const
 {
-  return std::ranges::none_of(space.model.species, [&](const Species &species) {
+  return std::ranges::none_of(space.model.species, [&](const ModelSpecies &species) {
     return species.diffuses() && space.model.uses_place(species.nonlinearity);
   });
 }
 
 bool Diffusion::keeps_values_by_tile() const
 {
-  return std::ranges::any_of(space.model.species, [&](const Species &species) {
+  return std::ranges::any_of(space.model.species, [&](const ModelSpecies &species) {
     return std::ranges::any_of(species.diffusivities,
                                [&](const Function &d) { return !d.constant() && space.model.is_steady(d); });
   });

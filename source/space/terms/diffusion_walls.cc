@@ -32,7 +32,7 @@ DiffusionWalls::DiffusionWalls(const Discretization &space, Claims &claims)
     transfers(claims.on_walls(space.model.size())), fields(claims.on_walls(space.model.n_fields()))
 {
   const Model &model = space.model;
-  for (const Species &species : model.species)
+  for (const ModelSpecies &species : model.species)
     has_wild_slopes.push_back(species.is_carried() || !model.has_steady_medium(species));
   for (int axis = 0; axis < 3; ++axis)
   {
@@ -45,16 +45,16 @@ DiffusionWalls::DiffusionWalls(const Discretization &space, Claims &claims)
     std::vector<Function> potentials;
     for (int s = 0; s < model.size(); ++s)
     {
-      const Species &species = model.species[s];
+      const ModelSpecies &species = model.species[s];
       const Function &p = species.nonlinearity;
       if (species.diffuses() && species.boundary[face].may_be(dirichlet))
       {
         faces[face].given_species.push_back(s);
         potentials.push_back(p);
       }
-      if (const BoundaryLaw &law = species.boundary[face]; species.diffuses() &&
-                                                           (law.may_be(flux) || law.may_be(neumann)) &&
-                                                           law.datum.depends_on(slot::species(s)))
+      if (const ModelLaw &law = species.boundary[face]; species.diffuses() &&
+                                                        (law.may_be(flux) || law.may_be(neumann)) &&
+                                                        law.datum.depends_on(slot::species(s)))
         faces[face].answers.emplace_back(
             s, Batch({law.datum.derivative(slot::species(s)), p.derivative(slot::species(s))}));
       if (!species.diffuses() || !species.boundary[face].may_be(neumann))

@@ -20,7 +20,7 @@ constexpr int order = 8;
 Drift::Drift(const Discretization &space, Claims &claims) : space(space), wall_array(claims.on_walls())
 {
   for (int s = 0; s < space.model.size(); ++s)
-    if (const Species &species = space.model.species[s]; species.drifts())
+    if (const ModelSpecies &species = space.model.species[s]; species.drifts())
     {
       drifters.push_back({s, Batch({species.drift_potential}), {}, claims.on_tile(), {}});
       if (const Function slope = species.drift_potential.derivative(slot::species(s)); !slope.is_zero())
@@ -35,7 +35,7 @@ Drift::Drift(const Discretization &space, Claims &claims) : space(space), wall_a
 bool Drift::keeps_uniform_state() const
 {
   return std::ranges::none_of(drifters, [&](const Drifter &drifter) {
-    const Species &species = space.model.species[drifter.s];
+    const ModelSpecies &species = space.model.species[drifter.s];
     return space.model.uses_place(species.drift_potential) || space.model.uses_place(species.drift_mobility);
   });
 }

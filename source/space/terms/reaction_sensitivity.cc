@@ -65,7 +65,7 @@ std::vector<std::vector<bool>> find_chains(const Discretization &space, const Ja
 std::vector<Function> roundings_of(const Model &model)
 {
   std::vector<Function> functions(model.size());
-  std::ranges::transform(model.species, functions.begin(), [](const Species &species) {
+  std::ranges::transform(model.species, functions.begin(), [](const ModelSpecies &species) {
     return species.reaction.expression() ? Function(species.reaction.expression()->rounding())
                                          : species.reaction;
   });

@@ -75,7 +75,7 @@ VaryingMedium::VaryingMedium(const Discretization &space, int s, const Function 
 
 bool VaryingMedium::is_given_at(int face) const
 {
-  const BoundaryLaw &law = space.model.species[s].boundary[face];
+  const ModelLaw &law = space.model.species[s].boundary[face];
   return law.may_be(BoundaryKind::dirichlet) || law.may_be(BoundaryKind::neumann);
 }
 

@@ -97,8 +97,9 @@ Box ActiveWindows::open_cells(const Tile &tile) const
     const Index layer = face % 2 ? owned.end[axis] - 1 : owned.begin[axis];
     const bool is_inner = layer != (face % 2 ? grid.cells[axis] - 1 : 0) ||
                           (periodic[axis] && owned.extent(axis) < grid.cells[axis]);
-    if (is_inner || std::ranges::any_of(space.model.species,
-                                        [&](const Species &one) { return one.boundary[face].uses_time(); }))
+    if (is_inner || std::ranges::any_of(space.model.species, [&](const ModelSpecies &one) {
+          return one.boundary[face].uses_time();
+        }))
       cells = box_round(cells, intersection(tile.box, owned.with(axis, layer, layer + 1)));
   }
   return cells;

@@ -26,7 +26,7 @@ std::vector<int> influences(const Model &model, const std::vector<std::vector<do
   is_found[s] = true;
   for (std::size_t next = 0; next < found.size(); ++next)
   {
-    const Species &species = model.species[found[next]];
+    const ModelSpecies &species = model.species[found[next]];
     std::vector<const Function *> functions = species.flux_functions();
     functions.insert(functions.end(), {&species.nonlinearity, &species.reaction});
     for (int k = 0; k < model.size(); ++k)
@@ -50,7 +50,7 @@ Symmetry symmetry(const Model &model, const std::vector<int> &involved, int face
   Symmetry result = Symmetry::full;
   for (const int k : involved)
   {
-    const Species &species = model.species[k];
+    const ModelSpecies &species = model.species[k];
     if (species.reaction.depends_on(axis) || varies(&species.capacity) || species.is_convected(axis) ||
         (species.is_mobile() && !species.boundary[face].is_no_flux()))
       return Symmetry::none;
@@ -64,9 +64,9 @@ Symmetry symmetry(const Model &model, const std::vector<int> &involved, int face
   return result;
 }
 
-void check_law(const Species &species, const Grid &grid, int face)
+void check_law(const ModelSpecies &species, const Grid &grid, int face)
 {
-  const BoundaryLaw &law = species.boundary[face];
+  const ModelLaw &law = species.boundary[face];
   const auto refuse = [&](std::string_view reason) {
     throw InputError(fmt::format("Boundary/{} of {}: {}", face_names[face], species.name, reason));
   };
@@ -104,11 +104,11 @@ Closure mirror_closure(Index n, const Scheme &scheme, bool corrects_volumes)
           volume_corrections(corrects_volumes ? std::min<Index>(3, n / 2) : 0, true)};
 }
 
-Closure choose_closure(const Species &species, Symmetry symmetric, const Grid &grid, const Scheme &scheme,
-                       int face, bool axis_wraps)
+Closure choose_closure(const ModelSpecies &species, Symmetry symmetric, const Grid &grid,
+                       const Scheme &scheme, int face, bool axis_wraps)
 {
   using enum Closure::Kind;
-  const BoundaryLaw &law = species.boundary[face];
+  const ModelLaw &law = species.boundary[face];
   const Index n = grid.cells[face / 2];
   const bool is_radial = grid.radial_power(face / 2) > 0;
   if (law.kind == BoundaryKind::periodic)
@@ -158,7 +158,7 @@ std::vector<std::array<Closure, 6>> choose_closures(const Model &model,
   std::vector<std::vector<int>> involved(model.size());
   for (int s = 0; s < model.size(); ++s)
   {
-    const Species &species = model.species[s];
+    const ModelSpecies &species = model.species[s];
     involved[s] = influences(model, totals, s);
     for (int face = 0; face < 2 * grid.dim && species.is_mobile(); ++face)
     {

@@ -8,15 +8,23 @@ namespace
 {
 /// Whether the law of a gate, or that of some part of it, passes a test.
 template <typename Test>
-bool has_law(const Species &species, int wall, const Test &test)
+bool has_law(const ModelSpecies &species, int wall, const Test &test)
 {
   return wall < first_edge_wall ? test(species.law(wall)) : std::ranges::any_of(species.edge, test);
+}
+
+/// Whether what comes in depends on the species, or else is given outright.
+bool follows_state(const Model &model, const Gate &gate)
+{
+  return has_law(model.species[gate.s], gate.wall, [&](const ModelLaw &law) {
+    return law.is_mixed() || law.kind != BoundaryKind::flux || !model.species_in(law.datum).empty();
+  });
 }
 } // namespace
 
 std::vector<Gate> find_gates(const Model &model, int dim)
 {
-  const auto is_open = [](const BoundaryLaw &law) {
+  const auto is_open = [](const ModelLaw &law) {
     return law.kind != BoundaryKind::periodic && !law.is_no_flux();
   };
   std::vector<Gate> gates;
@@ -95,23 +103,21 @@ void Meters::find_units(Accuracy accuracy, double stiffness, std::span<double> u
   {
     const auto [s, wall] = gates[k];
     const double layers = wall < first_edge_wall ? cells[wall / 2] : std::ranges::max(cells);
-    units[k] = accuracy[s] * volumes[s] * space.capacities[s].range().most * (1 + stiffness / layers);
+    units[k] = accuracy[s] * volumes[s] * space.capacities[s].range().most *
+               (1 + (follows_state(space.model, gates[k]) ? stiffness / layers : 0));
   }
 }
 
 void Meters::balance(int s, const double *u, const double *u_new, std::span<double> inflows) const
 {
-  const Species &species = space.model.species[s];
-  const auto follows_state = [&](const BoundaryLaw &law) {
-    return law.is_mixed() || law.kind != BoundaryKind::flux || !space.model.species_in(law.datum).empty();
-  };
+  const ModelSpecies &species = space.model.species[s];
   std::array<double, first_edge_wall + 1> weights{};
   double missing = 0, total_weight = 0;
   for (int wall = 0; wall <= first_edge_wall; ++wall)
     if (const int k = numbers[s][wall]; k >= 0)
     {
       missing -= inflows[k];
-      total_weight += weights[wall] = has_law(species, wall, follows_state) ? std::abs(inflows[k]) : 0;
+      total_weight += weights[wall] = follows_state(space.model, {s, wall}) ? std::abs(inflows[k]) : 0;
     }
   if (!species.reaction.is_zero() || total_weight == 0)
     return;

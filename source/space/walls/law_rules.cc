@@ -3,19 +3,18 @@
 
 namespace relaxrd::internal
 {
-std::vector<BoundaryLaw> plain_laws(const Model &model, int wall)
+std::vector<ModelLaw> plain_laws(const Model &model, int wall)
 {
-  std::vector<BoundaryLaw> laws(model.size());
+  std::vector<ModelLaw> laws(model.size());
   for (int s = 0; s < model.size(); ++s)
-    if (const BoundaryLaw &law = model.species[s].law(wall);
-        model.species[s].is_mobile() && !law.is_no_flux())
+    if (const ModelLaw &law = model.species[s].law(wall); model.species[s].is_mobile() && !law.is_no_flux())
       laws[s] = law;
   return laws;
 }
 
 // A callable or a mixed law may only seem to be part of a cycle, so those are given as many rounds as any
 // chain could need.
-int dirichlet_rounds(const Model &model, const std::vector<BoundaryLaw> &laws)
+int dirichlet_rounds(const Model &model, const std::vector<ModelLaw> &laws)
 {
   std::vector<int> given;
   for (int s = 0; s < model.size(); ++s)

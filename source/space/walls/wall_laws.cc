@@ -52,7 +52,7 @@ void WallLaws::Group::evaluate(Index n, const Inputs &inputs, const Arrays &resu
 }
 
 WallLaws::Group
-WallLaws::group(const std::function<std::optional<Function>(int s, const BoundaryLaw &law)> &pick) const
+WallLaws::group(const std::function<std::optional<Function>(int s, const ModelLaw &law)> &pick) const
 {
   std::vector<int> species;
   std::vector<Function> functions;
@@ -72,16 +72,15 @@ WallLaws::WallLaws(const Discretization &space, int face)
 {
   const Model &model = space.model;
   const auto only_if = [](bool holds, const Function &f) { return holds ? std::optional(f) : std::nullopt; };
-  const auto sets_rate = [](const BoundaryLaw &law) { return law.may_be(neumann) || law.may_be(flux); };
-  choices = group([&](int, const BoundaryLaw &law) { return only_if(law.is_mixed(), law.choice); });
-  dirichlet_data =
-      group([&](int, const BoundaryLaw &law) { return only_if(law.may_be(dirichlet), law.datum); });
-  other_data = group([&](int, const BoundaryLaw &law) { return only_if(sets_rate(law), law.datum); });
-  potential_slopes = group([&](int s, const BoundaryLaw &law) {
+  const auto sets_rate = [](const ModelLaw &law) { return law.may_be(neumann) || law.may_be(flux); };
+  choices = group([&](int, const ModelLaw &law) { return only_if(law.is_mixed(), law.choice); });
+  dirichlet_data = group([&](int, const ModelLaw &law) { return only_if(law.may_be(dirichlet), law.datum); });
+  other_data = group([&](int, const ModelLaw &law) { return only_if(sets_rate(law), law.datum); });
+  potential_slopes = group([&](int s, const ModelLaw &law) {
     return only_if(law.may_be(dirichlet) && model.species[s].diffuses(),
                    model.species[s].nonlinearity.derivative(slot::species(s)));
   });
-  transfers = group([&](int s, const BoundaryLaw &law) {
+  transfers = group([&](int s, const ModelLaw &law) {
     return only_if(sets_rate(law), law.datum.derivative(slot::species(s)));
   });
   n_rounds = dirichlet_rounds(model, laws);

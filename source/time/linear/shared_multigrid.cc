@@ -72,7 +72,8 @@ private:
     has_pattern = true;
 
     Trilinos::PreconditionAMG::AdditionalData choices;
-    choices.aggregation_threshold = 0.02;
+    constexpr double weak_coupling = 0.02; // Of the diagonal. Aggregates then end where D jumps.
+    choices.aggregation_threshold = weak_coupling;
     choices.smoother_sweeps = 1;
     choices.smoother_type = shape.fields == 1 ? "symmetric Gauss-Seidel" : "ILU";
     std::unique_ptr<Epetra_MultiVector> no_modes;

@@ -43,6 +43,9 @@ constexpr std::array entries{runge_kutta<tableaux::euler, &tableaux::ars111>(Int
                              candidate<Implicit>(Integrator::implicit, "needs fewer than 2^31 unknowns"),
                              candidate<Stabilized4>(Integrator::stabilized4),
                              candidate<Exponential>(Integrator::exponential, Exponential::needs)};
+static_assert(entries.back().integrator == static_cast<Integrator>(entries.size()) &&
+                  std::ranges::is_sorted(entries, {}, &CatalogueEntry::integrator),
+              "An entry is found by its Integrator, so they must have one order.");
 } // namespace
 
 std::span<const CatalogueEntry> catalogue()

@@ -15,6 +15,10 @@ constexpr StageRule explicit_rule{.least_stages = 2, .most_bluntness = 28};
 /// multiplies an infinitely stiff mode by -0.6, and with more that nears -1.
 constexpr StageRule imex_rule{.least_stages = 3, .most_bluntness = 4};
 
+/// The estimate of the error is (12 (u - u_new) + 6 dt (f + f_new)) / 15: the trapezoidal rule's defect,
+/// scaled to the method's own dt^3 u''' / 15.
+constexpr double rate_share = 0.4;
+
 /// Chebyshev's T_j and its first two derivatives at one point.
 struct Polynomial
 {
@@ -100,7 +104,10 @@ bool Chebyshev::advance(const Step &step)
 
 Terms Chebyshev::error(const Step &step)
 {
-  return {{0.8, step.u}, {-0.8, step.u_new}, {0.4 * step.dt, step.rate}, {0.4 * step.dt, step.rate_new}};
+  return {{2 * rate_share, step.u},
+          {-2 * rate_share, step.u_new},
+          {rate_share * step.dt, step.rate},
+          {rate_share * step.dt, step.rate_new}};
 }
 
 double Chebyshev::longest_stable_step(const Stiffness &stiffness) const
@@ -157,7 +164,7 @@ Terms ImexChebyshev::error(const Step &step)
   // The rates magnify errors in stiff modes that the method itself damps.
   double *const estimate = work.vector(0);
   work.combine(Chebyshev::error(step), estimate);
-  work.parts.stiff_part->damp(step.time(1), 0.4 * step.dt, step.u_new, estimate, step.accuracy);
+  work.parts.stiff_part->damp(step.time(1), rate_share * step.dt, step.u_new, estimate, step.accuracy);
   return {{1, estimate}};
 }
 

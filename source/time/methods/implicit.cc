@@ -21,8 +21,11 @@ constexpr double unknowns_in_span = 4e6, least_span = 2, most_span = 24;
 /// At a tracked front the matrix is a poor likeness, and what a solve leaves there moves the whole front.
 constexpr double strictness_at_fronts = 0.03;
 
-/// Within a step. The matrix is that of a step up to 1.3 times as long, so each leaves a quarter at worst.
-constexpr int most_corrections = 8;
+/// Of the accuracy. A hundred steps may each lose as much.
+constexpr double negligible_defect = 0.01;
+
+/// A larger one is cut to this. The solver's own error is mostly far below its aim, which is allowed for.
+constexpr double refinement = 1e-3 * negligible_defect;
 } // namespace
 
 bool Implicit::can_serve(const Workspace &work)
@@ -72,14 +75,47 @@ bool Implicit::solve_stage(double t, double duration, const double *from, const 
   return true;
 }
 
-// The solver has not evaluated its last iterate.
-void Implicit::account_for_stage(double t, double gamma, const double *from, const double *right, double *u)
+double Implicit::least_passage(const Step &step, const double *u)
+{
+  const std::span<const double> own = work.accounts.of(u);
+  std::vector<double> amounts(own.begin(), own.end()), units(own.size());
+  work.system.shape().ranks.sum(amounts);
+  work.system.find_inflow_units(step.accuracy, 0, units);
+  double least = infinity;
+  for (std::size_t k = 0; k < units.size(); ++k)
+    least = units[k] > 0 ? std::min(least, work.tolerance * std::abs(amounts[k]) / units[k]) : least;
+  return least;
+}
+
+// The inflows multiply the solver's error by the step times the stiffness. The defect's mean shows that, and
+// unless that is small, they are taken from a better solution than the step needs.
+void Implicit::account_for_stage(const Step &step, double share, const double *from, const double *right,
+                                 double *u)
 {
   if (work.accounts.is_idle())
     return;
-  double *const rate = solver->spare();
-  work.evaluate_aside(t, u, {rate});
-  work.accounts.combine({{1, right}, {gamma, rate}}, u);
+  const System::Shape &shape = work.system.shape();
+  const double gamma = diagonal * step.dt;
+  double *const defect = solver->spare();
+  const auto account_by = [&](const double *solution) {
+    work.system.evaluate(step.time(share), solution, {defect, gamma, {{1, right}, {-1, solution}}});
+    double size = 0;
+    for (int f = 0; f < shape.fields; ++f)
+    {
+      const double sum =
+          shape.ranks.sum(moments(shape.local_points, {{1, defect + f * shape.local_points}}).sum);
+      size += step.accuracy[f] > 0 ? std::abs(sum) / shape.global_points / step.accuracy[f] : 0;
+    }
+    work.accounts.update({u, gamma, {{1, right}}}, work.system.inflows());
+    return size;
+  };
+  if (const double size = account_by(u); size > negligible_defect && size > least_passage(step, u))
+  {
+    double *const better = work.vector(2);
+    combine(work.size(), {{1, u}}, better);
+    if (!solver->refine(step.time(share), right, better, refinement / size) || !(account_by(better) < size))
+      account_by(u);
+  }
   work.accounts.combine({{1 / last.duration, u}, {-1 / last.duration, from}}, last.rate.data());
 }
 
@@ -105,7 +141,7 @@ bool Implicit::advance(const Step &step)
   work.combine({{1, step.u}, {gamma, step.rate}}, right);
   if (!solve_stage(step.time(2 * diagonal), 2 * gamma, step.u, right, middle))
     return false;
-  account_for_stage(step.time(2 * diagonal), gamma, step.u, right, middle);
+  account_for_stage(step, 2 * diagonal, step.u, right, middle);
   combine(n, {{1 / diagonal, middle}, {-1 / diagonal, right}}, second);
 
   // By the change so far, so that a value at rest keeps every bit.
@@ -114,7 +150,7 @@ bool Implicit::advance(const Step &step)
   if (!solve_stage(step.time(1), step.dt - 2 * gamma, middle, right, u) ||
       !solver->confirm(step.time(1), right, u))
     return false;
-  account_for_stage(step.time(1), gamma, middle, right, u);
+  account_for_stage(step, 1, middle, right, u);
   combine(n, {{1 / diagonal, u}, {-1 / diagonal, right}}, third);
 
   work.parts.linearization->restore_totals(step.u, u);
@@ -155,26 +191,11 @@ void Implicit::interpolate(Workspace &, const Step &step, double share, double *
   const double *const early = before_last.rate.data(), *const late = last.rate.data();
   work.combine({{step.dt * (share - bend), early}, {step.dt * bend, late}, {1, step.u}}, result);
 
-  const System::Shape &shape = work.system.shape();
-  double *const correction = work.vector(0), *const right = work.vector(1);
+  double *const right = work.vector(0), *const solution = work.vector(1);
   combine(work.size(), {{-gamma * (1 - turn), early}, {-gamma * turn, late}, {1, result}}, right);
-  double size = infinity; // Of the last correction, in units of the accuracy.
-  for (int k = 0; k < most_corrections && size > 1; ++k)
-  {
-    work.system.evaluate(step.time(share), result, {correction, gamma, {{1, right}, {-1, result}}});
-    solver->damp(result, correction);
-    double now = 0;
-    for (int f = 0; f < shape.fields; ++f)
-      if (const Range span =
-              joined(shape.ranks, range(shape.local_points, correction + f * shape.local_points));
-          !span.all_finite || span.magnitude() > 0)
-        now = std::max(now, span.all_finite
-                                ? span.magnitude() / std::max(step.accuracy[f], epsilon * span.magnitude())
-                                : infinity);
-    if (!(now < std::exchange(size, now)))
-      break;
-    combine(work.size(), {{1, result}, {1, correction}}, result);
-  }
+  combine(work.size(), {{1, result}}, solution);
+  if (solver->refine(step.time(share), right, solution, 1))
+    combine(work.size(), {{1, solution}}, result);
   work.parts.linearization->restore_totals(step.u, result);
 }
 } // namespace relaxrd::internal

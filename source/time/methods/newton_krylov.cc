@@ -1,6 +1,7 @@
 #include <relaxrd/internal/time/methods/newton_krylov.h>
 #include <relaxrd/options.h>
 
+#include <tuple>
 #include <utility>
 
 namespace relaxrd::internal
@@ -108,6 +109,15 @@ bool NewtonKrylov::solve(double t, const double *right, double *u)
   }
   has_failed = progress != Progress::converged;
   return !has_failed;
+}
+
+// Decisions depend on the counts, so they stay as they are.
+bool NewtonKrylov::refine(double t, const double *right, double *u, double share)
+{
+  const std::tuple before{work.counts, work.evaluations, std::exchange(aim, share * aim)};
+  const Progress progress = iterate(t, right, u, 1 / work.tolerance);
+  std::tie(work.counts, work.evaluations, aim) = before;
+  return progress != Progress::lost;
 }
 
 bool NewtonKrylov::confirm(double t, const double *right, double *u)

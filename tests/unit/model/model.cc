@@ -105,8 +105,8 @@ BOOST_AUTO_TEST_CASE(a_total_is_conserved_only_within_closed_walls)
 
 BOOST_AUTO_TEST_CASE(a_divided_wall_has_the_datum_of_the_law_that_holds)
 {
-  const BoundaryLaw held{BoundaryKind::dirichlet, parsed("v")}, fed{BoundaryKind::flux, parsed("7")};
-  const BoundaryLaw early = either(parsed("t < 1"), held, fed), left = either(parsed("x < 1"), held, fed);
+  const ModelLaw held{BoundaryKind::dirichlet, parsed("v")}, fed{BoundaryKind::flux, parsed("7")};
+  const ModelLaw early = either(parsed("t < 1"), held, fed), left = either(parsed("x < 1"), held, fed);
   BOOST_TEST((value_of(early.datum) == 7 && value_of(early.choice) == static_cast<int>(BoundaryKind::flux)));
   BOOST_TEST(
       (value_of(left.datum) == 3 && value_of(left.choice) == static_cast<int>(BoundaryKind::dirichlet)));

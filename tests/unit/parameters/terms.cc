@@ -43,7 +43,7 @@ struct Case
 };
 
 /// At x = 2, y = 3, t = 5, u = 7, v = 11, and with the fields 13, 17 and 19.
-double value(const Formula &formula)
+double value(const WrittenFormula &formula)
 {
   return formula.expression(std::array<double, 10>{2, 3, 0, 5, 1, 7, 11, 13, 17, 19});
 }

@@ -174,6 +174,28 @@ BOOST_AUTO_TEST_CASE(what_flows_through_a_state_that_follows_its_walls_is_found_
   BOOST_TEST(run.stepper().counts().steps < 1000);
 }
 
+BOOST_AUTO_TEST_CASE(very_long_implicit_steps_give_right_inflows_or_a_warning)
+{
+  const Keys rod = cube(1, "0", "1", 100) + Keys{"Initial value = 1"};
+  for (const double end : {1e6, 1e13})
+  {
+    const Recorded run(rod + Keys{"Diffusivity = 1 + u", "Reaction = -1e-30*u",
+                                  fmt::format("x min = dirichlet: 1 + t/{}", end),
+                                  fmt::format("End = {}", end)});
+    BOOST_TEST(run.journal.warnings().size() == (end > 1e10 ? 1 : 0));
+    BOOST_TEST((end > 1e10 || run.imbalance() < 1e-5), run.imbalance());
+  }
+  const Recorded fed(
+      rod + Keys{"Diffusivity = 1e9", "x min = flux: cos(t/10)", "x max = dirichlet: 1", "End = 100"});
+  BOOST_TEST(fed.error("u_inflow_xmin", [](double t) { return 10 * std::sin(t / 10); }) < 1e-2);
+  for (const std::string start : {"0", "1"})
+    CHECK_NEAR(Recorded(rod + Keys{"Initial value = " + start, "x min = flux: t^2", "Integrator = implicit",
+                                   "End = 1"})
+                   .column("u_inflow_xmin")
+                   .back(),
+               1.0 / 3, 1e-4);
+}
+
 BOOST_AUTO_TEST_CASE(only_open_walls_have_columns_and_those_come_last)
 {
   const Recorded run(cube(2, "0", "1", 12) + Keys{"Species = u, v", "Diffusivity = 1; 0", "Initial value = x",

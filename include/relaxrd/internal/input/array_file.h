@@ -34,8 +34,9 @@ struct StoredArray
   };
 
   /// The attributes that conventions give a meaning.
-  static constexpr std::array text_attributes{"axis",   "standard_name", "units",     "positive",
-                                              "bounds", "coordinates",   "_Unsigned", "MATLAB_class"};
+  static constexpr std::array text_attributes{"axis",      "standard_name", "units",
+                                              "positive",  "bounds",        "coordinates",
+                                              "_Unsigned", "MATLAB_class",  "missing_value"};
   static constexpr std::array number_attributes{"scale_factor", "add_offset", "_FillValue", "missing_value",
                                                 "valid_min",    "valid_max",  "valid_range"};
 
@@ -74,7 +75,7 @@ struct ArrayFile
   const StoredArray *beside(const StoredArray &array, std::string_view name) const;
 
   /// The one that is named, or else the only one that does not describe another.
-  const StoredArray &choose(const Wanted &wanted) const;
+  const StoredArray &choose(const Wanted &wanted, bool is_table = false) const;
 
   /// What an array's values mean: unpacked, and with NaN at holes. At most three dimensions may be longer
   /// than 1.
@@ -83,7 +84,11 @@ struct ArrayFile
   std::vector<StoredArray> arrays;
   std::function<BoxReader(const StoredArray &)> open;
   bool has_outward_links = false;
+  std::vector<std::string> unusable = {}; ///< The paths of arrays of texts, complex numbers and the like.
 };
+
+/// A list that is so named holds the arguments of a table. The earlier name counts.
+inline constexpr std::array<std::string_view, 3> names_of_arguments{"t", "time", "x"};
 
 /// What follows the last '/'.
 std::string_view leaf(std::string_view path);
@@ -91,6 +96,6 @@ std::string_view leaf(std::string_view path);
 ArrayFile open_hdf5(const std::filesystem::path &path);
 ArrayFile open_netcdf(const std::filesystem::path &path);
 
-/// Whether NetCDF's library has written an HDF5 file.
+/// Whether NetCDF's library has written all of an HDF5 file.
 bool is_netcdf_4(const std::filesystem::path &path);
 } // namespace relaxrd::internal

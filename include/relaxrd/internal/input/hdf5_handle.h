@@ -75,9 +75,14 @@ inline std::string last_error()
 /// Opens a file without locking it, which many cluster file systems cannot do.
 inline Handle open_file(const char *path, unsigned mode)
 {
-  const Handle access(H5Pcreate(H5P_FILE_ACCESS));
+  Handle access(H5Pcreate(H5P_FILE_ACCESS));
   H5Pset_file_locking(access, false, true);
-  return Handle(H5Fopen(path, mode, access));
+  Handle file(H5Fopen(path, mode, access));
+  // Closing clears the errors, which the caller may want.
+  const hid_t errors = H5Eget_current_stack();
+  access = Handle();
+  H5Eset_current_stack(errors);
+  return file;
 }
 
 /// The type of texts of any length.

@@ -40,12 +40,6 @@ Samples read_table(std::istream &text, const Wanted &wanted, const Grid &grid);
 /// An array with its coordinates. It may have holes.
 Samples read_array(const ArrayFile &file, const Wanted &wanted, const Grid &grid);
 
-/// The list that gives the coordinates of one of an array's dimensions; null if none is tied to it.
-const StoredArray *coordinates_of(const ArrayFile &file, const StoredArray &array, std::size_t place);
-
-/// Refuses a list that neither increases nor decreases, or is too long for the grid.
-std::vector<double> read_coordinates(const ArrayFile &file, const StoredArray &list, const Grid &grid);
-
 /// A grey picture, from 0 for black to 1 for white. `bytes` must outlive the result.
 Samples read_png(std::istream &bytes, const Grid &grid);
 } // namespace relaxrd::internal

@@ -18,8 +18,9 @@ struct TableFormat
   bool has_header = false; ///< One of the titles is `x`.
 };
 
-/// Reads up to the first row of numbers. Refuses a text that has none.
-TableFormat detect_format(Lines &lines);
+/// Reads up to the first row of numbers. Refuses a text that has none. Under a header, rows may hold words
+/// too. If it `needs_x`, only a line that names x is one.
+TableFormat detect_format(Lines &lines, bool needs_x);
 
 /// The column with exactly this title, or else with this title written more loosely.
 std::optional<std::size_t> find_column(const TableFormat &format, std::string_view name);
@@ -28,7 +29,11 @@ std::optional<std::size_t> find_column(const TableFormat &format, std::string_vi
 class TableRows
 {
 public:
-  explicit TableRows(std::istream &text) : lines(text), table_format(detect_format(lines)) { rewind(); }
+  explicit TableRows(std::istream &text, bool needs_x = true)
+    : lines(text), table_format(detect_format(lines, needs_x))
+  {
+    rewind();
+  }
 
   const TableFormat &format() const { return table_format; }
 

@@ -8,7 +8,7 @@
 namespace relaxrd::internal
 {
 /// What holds on one face. It may be several laws, each on a part of it.
-struct BoundaryLaw
+struct ModelLaw
 {
   BoundaryKind kind = BoundaryKind::no_flux; ///< Of the first part.
   Function datum = {};                       ///< At each point, that of the law which holds there.
@@ -27,7 +27,7 @@ struct BoundaryLaw
 };
 
 /// One law where a condition on the place and t is not 0, and another elsewhere. Neither may be periodic.
-BoundaryLaw either(const Function &condition, const BoundaryLaw &law, const BoundaryLaw &otherwise);
+ModelLaw either(const Function &condition, const ModelLaw &law, const ModelLaw &otherwise);
 
 /// One function for each axis. Those beyond the dimension are 0.
 using PerAxis = std::array<Function, 3>;
@@ -36,7 +36,7 @@ using PerAxis = std::array<Function, 3>;
  * One equation, c u_t + div(b u + f - m grad psi) = div(D grad p) + g. The capacity is a function of the
  * place, which includes the fields. All others may depend on t and the species too.
  */
-struct Species
+struct ModelSpecies
 {
   std::string name;
   std::vector<Function> diffusivities; ///< D: one for all axes, or one for each.
@@ -44,17 +44,17 @@ struct Species
   Function reaction;                   ///< g
   Bound lower_bound{Bound::Kind::automatic};
   Bound upper_bound = {};
-  std::array<BoundaryLaw, 6> boundary = {};
+  std::array<ModelLaw, 6> boundary = {};
   Function capacity = Expression(1.0); ///< c
   PerAxis velocity = {};               ///< b
   PerAxis convective_flux = {};        ///< f
   Function drift_potential = {};       ///< psi
   Function drift_mobility = {};        ///< m
-  std::vector<BoundaryLaw> edge = {};  ///< On a region's edge, for each label of its shape.
+  std::vector<ModelLaw> edge = {};     ///< On a region's edge, for each label of its shape.
 
   /// The walls are the faces of the box, and then the parts of the edge.
   int n_walls() const { return static_cast<int>(boundary.size() + edge.size()); }
-  const BoundaryLaw &law(std::size_t wall) const
+  const ModelLaw &law(std::size_t wall) const
   {
     return wall < boundary.size() ? boundary[wall] : edge[wall - boundary.size()];
   }
@@ -76,7 +76,7 @@ struct Species
 
 struct Model
 {
-  std::vector<Species> species;
+  std::vector<ModelSpecies> species;
 
   /// The values at cells that are no species. Those that are `given`, by a host or a map, come first.
   int n_given_fields = 0;
@@ -108,7 +108,7 @@ struct Model
     return !function.depends_on(slot::time) && species_in(function).empty();
   }
 
-  bool has_steady_medium(const Species &one) const
+  bool has_steady_medium(const ModelSpecies &one) const
   {
     return std::ranges::all_of(one.diffusivities, [&](const Function &d) { return is_steady(d); });
   }

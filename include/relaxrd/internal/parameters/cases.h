@@ -17,7 +17,7 @@ class Cases
 {
 public:
   /// Each list is as "c = 2, 4, 6". Throws an InputError if one does not suit the file.
-  Cases(Values file, const std::vector<std::string> &lists);
+  Cases(Values values, const std::vector<std::string> &lists);
 
   std::size_t size() const { return n_cases; }
   const std::vector<SweptConstant> &constants() const { return swept; }

@@ -11,7 +11,7 @@
 namespace relaxrd::internal
 {
 /// An expression from the parameter file. Its variables are numbered as in grid/slots.h.
-struct Formula
+struct WrittenFormula
 {
   bool is_zero() const { return expression.constant() == 0.0; }
 
@@ -37,8 +37,8 @@ struct NamedFile
 struct LawSettings
 {
   BoundaryKind kind = BoundaryKind::no_flux;
-  Formula datum;
-  std::optional<Formula> condition; ///< Of the place and t. Only a face's last law may have none.
+  WrittenFormula datum;
+  std::optional<WrittenFormula> condition; ///< Of the place and t. Only a face's last law may have none.
 };
 
 struct BoundarySettings
@@ -51,17 +51,18 @@ struct BoundarySettings
 /// The terms are those of model/model.h.
 struct SpeciesSettings
 {
-  bool diffuses() const { return !std::ranges::all_of(diffusivities, &Formula::is_zero); }
+  bool diffuses() const { return !std::ranges::all_of(diffusivities, &WrittenFormula::is_zero); }
   bool drifts() const { return !drift_potential.expression.constant() && !drift_mobility.is_zero(); }
 
   std::string name;
-  std::vector<Formula> diffusivities; ///< One for all axes, or one for each.
-  Formula nonlinearity, reaction, capacity;
-  std::vector<Formula> velocity, convective_flux; ///< One for each axis.
-  Formula drift_potential, drift_mobility;
-  Formula initial_value; ///< Of the place, t and random numbers. With a file, only text and origin count.
+  std::vector<WrittenFormula> diffusivities; ///< One for all axes, or one for each.
+  WrittenFormula nonlinearity, reaction, capacity;
+  std::vector<WrittenFormula> velocity, convective_flux; ///< One for each axis.
+  WrittenFormula drift_potential, drift_mobility;
+  WrittenFormula
+      initial_value; ///< Of the place, t and random numbers. With a file, only text and origin count.
   std::optional<std::filesystem::path> initial_file; ///< Absolute.
-  std::optional<Formula> exact_solution;             ///< Of the place and t.
+  std::optional<WrittenFormula> exact_solution;      ///< Of the place and t.
   Bound lower_bound{Bound::Kind::automatic};
   Bound upper_bound;
   std::array<BoundarySettings, 6> boundary; ///< In the order of face_names.
@@ -81,7 +82,7 @@ struct TimeSettings
 struct Integral
 {
   std::string name;
-  Formula integrand;
+  WrittenFormula integrand;
 };
 
 struct OutputSettings
@@ -108,12 +109,13 @@ struct Settings
 {
   std::string title; ///< The file's stem.
   Grid grid;
-  std::optional<Formula> region; ///< A condition on the coordinates and the maps. If empty, the whole box.
+  std::optional<WrittenFormula>
+      region; ///< A condition on the coordinates and the maps. If empty, the whole box.
   std::vector<SpeciesSettings> species;
   std::vector<std::pair<std::string, double>> constants;
   std::vector<Definition> definitions;
   std::vector<NamedFile> maps, tables;                 ///< With absolute paths.
-  std::vector<Formula> cell_means;                     ///< Their arguments, in the order of their slots.
+  std::vector<WrittenFormula> cell_means;              ///< Their arguments, in the order of their slots.
   std::vector<std::shared_ptr<const void>> table_data; ///< Keeps alive what the formulas refer to.
   SchemeOptions scheme;
   TimeSettings time;

@@ -37,10 +37,10 @@ public:
   Symbols of_datum(BoundaryKind kind, int s) const;
 
   /// Parses with one of those. Throws an InputError that leaves naming `origin` to the caller.
-  Formula parse(std::string_view text, const Symbols &symbols, const std::string &origin) const;
+  WrittenFormula parse(std::string_view text, const Symbols &symbols, const std::string &origin) const;
 
   /// The arguments of the distinct calls of cell_mean() so far, in the order of their slots.
-  const std::vector<Formula> &cell_means() const;
+  const std::vector<WrittenFormula> &cell_means() const;
 
   /// What the parsed expressions refer to.
   std::vector<std::shared_ptr<const void>> tables() const;

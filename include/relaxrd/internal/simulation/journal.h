@@ -29,6 +29,8 @@ public:
 
 private:
   void add_row(std::vector<double> row);
+  void note_amounts(const std::vector<double> &row);
+  std::string doubt_about_inflows() const;
 
   const Settings &settings;
   const Engine &engine;
@@ -37,7 +39,8 @@ private:
   std::optional<Sketcher> sketcher;
   std::size_t next_row = 0; ///< Among the settings' times.
   std::optional<double> next_in_sketch;
-  double inflows_since = -infinity; ///< The time of a checkpoint that did not have them.
-  std::vector<double> lacking_at;   ///< The first time at which each integral had no value.
+  double inflows_since = -infinity;    ///< The time of a checkpoint that did not have them.
+  std::vector<double> lacking_at;      ///< The first time at which each integral had no value.
+  std::vector<double> largest_amounts; ///< Of each species' mass and inflows, in any row.
 };
 } // namespace relaxrd::internal

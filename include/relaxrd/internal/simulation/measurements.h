@@ -16,7 +16,7 @@ struct Norms
 
 /// Of the difference between a species and a reference. NaN if that is not finite everywhere.
 Norms error_norms(const Engine &engine, int s, Buffer reference);
-Norms error_norms(const Engine &engine, int s, const Formula &exact);
+Norms error_norms(const Engine &engine, int s, const WrittenFormula &exact);
 
 /// The run at one time: between its steps, or within one.
 struct Instant

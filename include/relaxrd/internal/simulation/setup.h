@@ -18,7 +18,7 @@ std::unique_ptr<Engine> make_engine(const Settings &settings, const Communicator
 void start_from_initial_values(const Settings &settings, Engine &engine);
 
 /// This rank's values of an expression of place and time.
-void sample(const Formula &formula, const Discretization &space, double t, std::span<double> values);
+void sample(const WrittenFormula &formula, const Discretization &space, double t, std::span<double> values);
 
 /// About the data that vary within a cell, for an engine that has started. Collective.
 std::vector<std::string> fine_data_warnings(const Settings &settings, Engine &engine);

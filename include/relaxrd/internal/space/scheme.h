@@ -7,8 +7,6 @@ namespace relaxrd::internal
 /// SchemeOptions, checked, with the choices made that do not depend on the problem.
 struct Scheme
 {
-  static constexpr int greatest_depth = 10;
-
   explicit Scheme(const SchemeOptions &options);
 
   /// Whether the flux is the compact central one, rather than the paper's relaxation and transport.

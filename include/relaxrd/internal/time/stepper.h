@@ -48,6 +48,9 @@ public:
   /// What has come in through each open wall in all steps so far, on all ranks. See System::inflows().
   std::span<const double> inflows() const { return total_inflows; }
 
+  /// For each of those, the sum of the estimated errors beyond the tolerance that steps had to let pass.
+  std::span<const double> doubts_about_inflows() const { return total_doubts; }
+
   /// The span of a controlled field on all ranks, and what the tolerance refers to.
   const Range &range(int field) const { return norm.ranges()[field]; }
   const ErrorNorm &scales() const { return norm; }
@@ -129,8 +132,9 @@ private:
   /// Sets `amounts` to the inflows up to a state that the last attempt has led to.
   void find_inflows(const Buffer &state, bool needs_balance, std::vector<double> &amounts);
 
-  /// In units of the tolerance.
+  /// In units of the tolerance. Sets new_doubts.
   double error_of_inflows(const Step &step);
+  void book_inflows();
   void show_witness(double dt, const Leg &leg);
   bool follow_fronts(const Leg &leg);
   [[noreturn]] void fail(const Outcome &outcome, double dt, const Leg &leg) const;
@@ -156,7 +160,7 @@ private:
   Buffer u, rate, u_new, rate_new;
   bool rate_is_current = false;
 
-  std::vector<double> total_inflows, new_inflows, inflow_units;
+  std::vector<double> total_inflows, new_inflows, inflow_units, total_doubts, new_doubts;
   Witness *witness = nullptr; ///< Of the present step.
   Buffer glimpse;             ///< The state that it is shown.
 

@@ -98,7 +98,7 @@ public:
     Index size() const { return local_points * fields; }
   };
 
-  /// What more a system may offer. Each has one user, and is null if there is none.
+  /// What more a system may offer. Each has one main user, and is null if there is none.
   struct Parts
   {
     StiffPart *stiff_part = nullptr;        ///< For the IMEX Chebyshev method.

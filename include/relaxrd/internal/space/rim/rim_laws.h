@@ -26,7 +26,7 @@ private:
   void apply_dirichlet(RimState &state, const RimPatch::WallRange &range, int s) const;
   static void apply_neumann(RimState &state, const RimPatch::WallRange &range, int s);
 
-  std::vector<BoundaryLaw> laws;
+  std::vector<ModelLaw> laws;
   std::vector<Compiled> compiled;
   int n_rounds;
 };

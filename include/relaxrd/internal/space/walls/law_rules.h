@@ -9,10 +9,10 @@
 namespace relaxrd::internal
 {
 /// Each species' law on a wall, in its plainest form.
-std::vector<BoundaryLaw> plain_laws(const Model &model, int wall);
+std::vector<ModelLaw> plain_laws(const Model &model, int wall);
 
 /// The rounds in which Dirichlet data that use others settle. Throws an InputError if they form a cycle.
-int dirichlet_rounds(const Model &model, const std::vector<BoundaryLaw> &laws);
+int dirichlet_rounds(const Model &model, const std::vector<ModelLaw> &laws);
 
 /// A Dirichlet datum among some of this `size`, on a bound if it misses that by round-off.
 inline double without_round_off(double datum, Interval bounds, double size)

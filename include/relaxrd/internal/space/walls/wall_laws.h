@@ -71,14 +71,14 @@ private:
     Batch functions;
   };
 
-  Group group(const std::function<std::optional<Function>(int s, const BoundaryLaw &law)> &pick) const;
+  Group group(const std::function<std::optional<Function>(int s, const ModelLaw &law)> &pick) const;
   void extrapolate(const WallPatch &patch, const double *field, Interval bounds, double *values) const;
   void apply_dirichlet(const WallPatch &patch, WallState &state) const;
   void apply_neumann(int s, const WallPatch &patch, const double *field, WallState &state) const;
 
   const Discretization &space;
   int face;
-  std::vector<BoundaryLaw> laws;          ///< For each species, in their plainest form.
+  std::vector<ModelLaw> laws;             ///< For each species, in their plainest form.
   std::vector<std::vector<int>> partners; ///< The wave system of each species that does not diffuse.
   bool idle = true;
   int n_cells;

@@ -41,7 +41,11 @@ private:
   bool solve_stage(double t, double duration, const double *from, const double *right, double *u);
 
   /// Gives that solution of u - gamma f(t, u) = right its account, and the last trend too.
-  void account_for_stage(double t, double gamma, const double *from, const double *right, double *u);
+  void account_for_stage(const Step &step, double share, const double *from, const double *right, double *u);
+
+  /// The tolerance's share of the least inflow in a stage's account, in units of the accuracy. A smaller
+  /// defect does not show in it.
+  double least_passage(const Step &step, const double *u);
 
   Workspace &work;
   const SolverPlan plan;

@@ -63,12 +63,6 @@ public:
   void evaluate(double t, const double *u, const Update &update)
   {
     ++evaluations;
-    evaluate_aside(t, u, update);
-  }
-
-  /// For a measurement. It is not counted, since the count sways the choice of the steps.
-  void evaluate_aside(double t, const double *u, const Update &update)
-  {
     system.evaluate(t, u, update);
     if (!accounts.is_idle())
       accounts.update(update, system.inflows());
@@ -115,7 +109,8 @@ public:
   virtual Terms error(const Step &step) = 0;
 
   /// After a step that has passed: the state at a share of it, with its account. `result` holds step.u on
-  /// entry. Later steps are as they would have been. By default it is Hermite's cubic.
+  /// entry. Later steps are as they would have been, so evaluations are not counted. By default it is
+  /// Hermite's cubic.
   virtual void interpolate(Workspace &work, const Step &step, double share, double *result);
 
   /// Whether the account of u_new may lack what an iteration has left.

@@ -27,6 +27,10 @@ public:
   /// Makes sure of a solution: if the matrix is too stiff for it, solves again with a new one.
   bool confirm(double t, const double *right, double *u);
 
+  /// Improves u for a measurement, until its error is `share` of the usual one or the matrix gets no further.
+  /// Later solves know nothing of it. False if u is lost.
+  bool refine(double t, const double *right, double *u, double share);
+
   /// v = (I - gamma J)^-1 v, approximately, for a change of the state u.
   void damp(const double *u, double *v) { matrix.solve(u, v); }
 

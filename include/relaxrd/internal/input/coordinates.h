@@ -1,0 +1,40 @@
+#pragma once
+
+#include <relaxrd/internal/input/array_file.h>
+
+/// What the dimensions of an array mean, and where its values lie along them.
+namespace relaxrd::internal
+{
+/// The first three are in the order of the axes.
+enum class Meaning
+{
+  across,
+  along,
+  vertical,
+  time,
+  unknown
+};
+
+Meaning meaning_of_name(std::string_view name);
+
+/// By the CF conventions, and failing those by its name.
+Meaning meaning_of(const StoredArray &coordinates);
+
+/// The list that gives the coordinates of one of an array's dimensions; null if none is tied to it. Of
+/// several, it is the one with the `preferred` meaning.
+const StoredArray *coordinates_of(const ArrayFile &file, const StoredArray &array, std::size_t place,
+                                  Meaning preferred);
+
+/// Refuses a list that neither increases nor decreases, or is too long for the grid.
+std::vector<double> read_coordinates(const ArrayFile &file, const StoredArray &list, const Grid &grid);
+
+/// Coordinates that are given for each value, as meshgrid makes them.
+struct Mesh
+{
+  Mesh(const ArrayFile &file, const StoredArray &array);
+
+  std::size_t place = 0;         ///< The one dimension along which they vary.
+  std::vector<double> positions; ///< Along that. Empty if there is none, or if they turn back.
+  bool is_constant = true;
+};
+} // namespace relaxrd::internal
