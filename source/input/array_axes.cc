@@ -199,9 +199,8 @@ private:
       refuse("the data are an array of {} values, which does not suit a {}D grid.", describe_shape(array),
              grid.dim);
 
-    std::vector<Direction *> sorted;
-    for (Direction &direction : directions)
-      sorted.push_back(&direction);
+    std::vector<Direction *> sorted(directions.size());
+    std::ranges::transform(directions, sorted.begin(), [](Direction &direction) { return &direction; });
     std::ranges::stable_sort(sorted, {}, &Direction::meaning);
     std::vector<SampleAxis> found(directions.size());
     for (std::size_t k = 0; k < sorted.size(); ++k)
