@@ -139,8 +139,8 @@ private:
          const std::string_view name : split_list(cited, " "))
       if (const StoredArray *one = beside(name); one && !one->is_list())
         found.push_back(one);
-    std::ranges::stable_partition(
-        found, [](const StoredArray *one) { return !one->text("units").starts_with("degree"); });
+    std::stable_partition(found.begin(), found.end(),
+                          [](const StoredArray *one) { return !one->text("units").starts_with("degree"); });
     return found;
   }
 
