@@ -1,6 +1,5 @@
 #include <relaxrd/internal/embedding/triangulation.h>
 
-#include <deal.II/grid/grid_generator.h>
 #include <deal.II/grid/tria_accessor.h>
 #include <deal.II/grid/tria_iterator.h>
 
@@ -66,23 +65,7 @@ std::optional<Grid> grid_of(const dealii::Triangulation<dim> &mesh, const Commun
   return grid;
 }
 
-template <int dim>
-void make_triangulation(const Grid &grid, dealii::Triangulation<dim> &mesh)
-{
-  dealii::Point<dim> lower, upper;
-  for (int axis = 0; axis < dim; ++axis)
-  {
-    lower[axis] = grid.lower[axis];
-    upper[axis] = grid.upper[axis];
-  }
-  const std::vector<unsigned int> cells(grid.cells.begin(), grid.cells.begin() + dim);
-  dealii::GridGenerator::subdivided_hyper_rectangle(mesh, cells, lower, upper, true);
-}
-
 template std::optional<Grid> grid_of(const dealii::Triangulation<1> &, const Communicator &);
 template std::optional<Grid> grid_of(const dealii::Triangulation<2> &, const Communicator &);
 template std::optional<Grid> grid_of(const dealii::Triangulation<3> &, const Communicator &);
-template void make_triangulation(const Grid &, dealii::Triangulation<1> &);
-template void make_triangulation(const Grid &, dealii::Triangulation<2> &);
-template void make_triangulation(const Grid &, dealii::Triangulation<3> &);
 } // namespace relaxrd::internal

@@ -3,7 +3,6 @@
 #include "support/folder.h"
 #include "support/mpi_fixture.h"
 
-#include <relaxrd/internal/embedding/triangulation.h>
 #include <relaxrd/internal/grid/deal_ii_versions.h>
 #include <relaxrd/solver.h>
 
@@ -38,7 +37,7 @@ struct Host
   explicit Host(unsigned int n_components, Arguments... arguments)
     : mesh(arguments...), element(FE_DGQ<2>(0), n_components)
   {
-    relaxrd::internal::make_triangulation({2, {0, 0}, {numbers::PI, numbers::PI}, {2, 2, 1}}, mesh);
+    GridGenerator::subdivided_hyper_cube(mesh, 2, 0, numbers::PI, true);
     mesh.refine_global(4);
     dofs.distribute_dofs(element);
   }

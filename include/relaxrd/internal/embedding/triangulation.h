@@ -11,10 +11,6 @@ namespace relaxrd::internal
 template <int dim>
 std::optional<Grid> grid_of(const dealii::Triangulation<dim> &mesh, const Communicator &ranks);
 
-/// Fills an empty mesh with a grid's cells. Boundary indicators are the numbers of the faces.
-template <int dim>
-void make_triangulation(const Grid &grid, dealii::Triangulation<dim> &mesh);
-
 /// The cell of a grid that holds a point.
 template <int dim>
 Cell cell_at(const Grid &grid, const dealii::Point<dim> &point)
