@@ -59,9 +59,10 @@ bool drop(std::vector<const StoredArray *> &found, const Test &test)
   return !std::ranges::all_of(found, passes) && std::erase_if(found, passes) > 0;
 }
 
-// A matrix z or Z holds heights, and T temperatures. Only where they plainly serve another array are such
-// names those of coordinates.
-std::vector<const StoredArray *> fields_among(const std::vector<StoredArray> &arrays)
+// In NetCDF and MATLAB a matrix z or Z holds heights, and T temperatures. Only where they plainly serve
+// another array are such names those of coordinates. Plain HDF5 follows our own snapshots, in which z is
+// always one.
+std::vector<const StoredArray *> fields_among(const std::vector<StoredArray> &arrays, bool is_netcdf)
 {
   std::vector<const StoredArray *> found = uncited(arrays);
   const auto has = [&](std::string_view name) {
@@ -69,8 +70,9 @@ std::vector<const StoredArray *> fields_among(const std::vector<StoredArray> &ar
   };
   drop(found, [](const StoredArray &array) { return is_named(array, {"x"}); });
   drop(found, [](const StoredArray &array) { return is_named(array, {"y"}); });
-  drop(found, [](const StoredArray &array) {
-    return is_named(array, {"z"}) && array.long_dimensions().size() != 2;
+  drop(found, [&](const StoredArray &array) {
+    const bool holds_heights = (is_netcdf || array.is_from_matlab()) && array.long_dimensions().size() == 2;
+    return is_named(array, {"z"}) && !holds_heights;
   });
   if (has("X") && has("Y"))
     drop(found, [](const StoredArray &array) {
@@ -145,7 +147,7 @@ const StoredArray &ArrayFile::choose(const Wanted &wanted, bool is_table) const
   std::vector<const StoredArray *> candidates =
       those_that(arrays, [&](const StoredArray &array) { return is_named(array, {wanted.name}); });
   if (candidates.empty() && !wanted.is_explicit)
-    candidates = is_table ? values_among(arrays) : fields_among(arrays);
+    candidates = is_table ? values_among(arrays) : fields_among(arrays, is_netcdf);
   if (candidates.size() == 1)
     return *candidates[0];
 

@@ -262,12 +262,14 @@ ArrayFile open_netcdf(const std::filesystem::path &path)
   const hdf5::Turn turn;
   const auto file = std::make_shared<NetcdfFile>(path);
   file->check_size(std::filesystem::file_size(path));
-  return {file->list(), [file](const StoredArray &array) -> BoxReader {
+  return {.arrays = file->list(),
+          .open = [file](const StoredArray &array) -> BoxReader {
             file->widen_cache(array.path);
             return [file, name = array.path](const auto &start, const auto &count, double *values) {
               file->read(name, start.data(), count.data(), values);
             };
-          }};
+          },
+          .is_netcdf = true};
 }
 } // namespace relaxrd::internal
 

@@ -74,6 +74,7 @@ BOOST_AUTO_TEST_CASE(a_refusal_names_the_true_cause)
       {"half-bare", "'y' of the dataset 'height' has no coordinates"},
       {"times", "4 times"},
       {"several", "#NAME"},
+      {"heights", "#NAME"},
       {"complex", "real numbers"},
       {"curved", "rectangular grid"},
       {"truncated", "is truncated"},

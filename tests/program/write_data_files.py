@@ -108,6 +108,10 @@ with netCDF4.Dataset("good/auxiliary", "a") as file:
     for name, values in dict(lon=f(), lat=-f(), north=f(0 * x)[::-1] / 10, east=f(y=0 * y)).items():
         file.createVariable(name, "f8", ("j", "i"))[:] = values
     file.createVariable("elevation", "f8", "i")[:] = -x
+hdf5("good/slice", dict(x=x, y=y, z=np.ones((4, 4)), h=f())).close()
+netcdf("bad/heights", f(), plain, name="z")
+with netCDF4.Dataset("bad/heights", "a") as file:
+    file.createVariable("mask", "f8", ("y", "x"))[:] = 1
 hdf5("bad/several", dict(T=f(), S=f())).close()
 hdf5("bad/complex", dict(u=1j * f(), v=f())).close()
 

@@ -85,6 +85,7 @@ struct ArrayFile
   std::function<BoxReader(const StoredArray &)> open;
   bool has_outward_links = false;
   std::vector<std::string> unusable = {}; ///< The paths of arrays of texts, complex numbers and the like.
+  bool is_netcdf = false;
 };
 
 /// A list that is so named holds the arguments of a table. The earlier name counts.
