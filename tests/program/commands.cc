@@ -2,6 +2,7 @@
 #include "support/checks.h"
 #include "support/problems.h"
 #include "support/program.h"
+#include "support/refusals.h"
 
 using namespace relaxrd;
 using namespace relaxrd::testing;
@@ -108,19 +109,12 @@ BOOST_AUTO_TEST_CASE(check_and_bad_input_write_nothing)
   CHECK_CONTAINS(checked.out, "central compact, order 8");
   CHECK_CONTAINS(checked.out, "memory");
 
-  for (const auto &[flags, cause] : std::vector<std::pair<Keys, std::string>>{
-           {{"--set", "Time/Ende=1"}, "Time/End"},
-           {{"--set", "Domain/Cells=1e9", "--set", "Time/Integrator=implicit"}, "memory"},
-           {{"--set", "Equation/Initial value=file: none.csv"}, "none.csv"},
-           {{"--resume"}, "checkpoint"},
-           {{"--treads", "2"}, "--threads"},
-           {{"--threads", "0"}, "whole number"}})
-  {
-    const ProgramRun refused(folder, flags);
-    BOOST_TEST(refused.status == 2);
-    CHECK_CONTAINS(refused.error, cause);
-  }
-  BOOST_TEST(!exists(folder / "out"));
+  check_refusals(folder, {{{"--set", "Time/Ende=1"}, "Time/End"},
+                          {{"--set", "Domain/Cells=1e9", "--set", "Time/Integrator=implicit"}, "memory"},
+                          {{"--set", "Equation/Initial value=file: none.csv"}, "none.csv"},
+                          {{"--resume"}, "checkpoint"},
+                          {{"--treads", "2"}, "--threads"},
+                          {{"--threads", "0"}, "whole number"}});
 }
 
 BOOST_AUTO_TEST_CASE(a_failed_run_keeps_its_output)

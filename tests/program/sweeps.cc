@@ -1,6 +1,7 @@
 #include "support/checks.h"
 #include "support/problems.h"
 #include "support/program.h"
+#include "support/refusals.h"
 
 using namespace relaxrd;
 using namespace relaxrd::testing;
@@ -63,20 +64,13 @@ BOOST_AUTO_TEST_CASE(bad_input_writes_nothing)
 {
   const Folder folder;
   write_case(folder, decay);
-  for (const auto &[flags, cause] : std::vector<std::pair<Keys, std::string>>{
-           {{"--sweep", "c = 1"}, "no constant 'c'"},
-           {{"--sweep", "k"}, "as in"},
-           {{"--sweep", "k = 1,,2"}, "missing"},
-           {{"--sweep", "k = 0,5, 0,7"}, "twice"},
-           {{"--sweep", "k = 1", "--sweep", "k = 2"}, "one list"},
-           {{"--sweep", "d = -1, -2"}, "Diffusivity"},
-           {{"--sweep", "k = 1", "--set", "Equation/Initial value=file: a.csv"}, "a.csv"}})
-  {
-    const ProgramRun run(folder, flags);
-    BOOST_TEST(run.status == 2);
-    CHECK_CONTAINS(run.error, cause);
-    BOOST_TEST(!exists(folder / "out"));
-  }
+  check_refusals(folder, {{{"--sweep", "c = 1"}, "no constant 'c'"},
+                          {{"--sweep", "k"}, "as in"},
+                          {{"--sweep", "k = 1,,2"}, "missing"},
+                          {{"--sweep", "k = 0,5, 0,7"}, "twice"},
+                          {{"--sweep", "k = 1", "--sweep", "k = 2"}, "one list"},
+                          {{"--sweep", "d = -1, -2"}, "Diffusivity"},
+                          {{"--sweep", "k = 1", "--set", "Equation/Initial value=file: a.csv"}, "a.csv"}});
 }
 
 BOOST_AUTO_TEST_CASE(a_sweep_resumes_and_seeks_an_accuracy)
