@@ -66,7 +66,7 @@ private:
       refuse("a picture has no columns or datasets. Remove '#{}'.", wanted.name);
     return kind == FileKind::png    ? read_png(file, grid)
            : kind == FileKind::text ? read_table(file, wanted, grid)
-                                    : read_array(chosen.arrays(), wanted, grid);
+                                    : read_array(chosen.arrays(kind), wanted, grid);
   }
 
   ChosenData chosen;

@@ -89,10 +89,9 @@ const StoredArray &arguments_of(const ArrayFile &file, const StoredArray &list)
   return *others[0];
 }
 
-Pairs pairs_in_arrays(const ChosenData &chosen)
+Pairs pairs_in_arrays(const ArrayFile &file, const Wanted &wanted)
 {
-  const ArrayFile file = chosen.arrays();
-  const StoredArray &array = file.choose(chosen.wanted, true);
+  const StoredArray &array = file.choose(wanted, true);
   std::vector<Index> shape = array.shape();
   std::erase(shape, 1);
   const bool is_field = std::ranges::any_of(
@@ -137,7 +136,8 @@ Pairs read_two_columns(const std::filesystem::path &path, const std::string &nam
     const FileKind kind = chosen.kind();
     if (kind == FileKind::png)
       refuse("a picture has no arguments, so it makes no table. List it in Equation/Maps.");
-    Pairs pairs = kind == FileKind::text ? pairs_in_text(chosen) : pairs_in_arrays(chosen);
+    Pairs pairs =
+        kind == FileKind::text ? pairs_in_text(chosen) : pairs_in_arrays(chosen.arrays(kind), chosen.wanted);
     if (!pairs.empty() && pairs.back()[0] < pairs[0][0])
       std::ranges::reverse(pairs);
     return pairs;

@@ -88,12 +88,17 @@ std::map<std::string, Value> zip(const std::vector<std::string> &keys, const std
   return map;
 }
 
+Identity identity_in(const Arrays &arrays)
+{
+  return zip(arrays.texts.at("identity/keys"), arrays.texts.at("identity/values"));
+}
+
 Checkpoint from_arrays(const Arrays &arrays)
 {
   const auto &[numbers, texts] = arrays;
   return {numbers.at("time").at(0),
           zip(texts.at("numbers/keys"), numbers.at("numbers/values")),
-          zip(texts.at("identity/keys"), texts.at("identity/values")),
+          identity_in(arrays),
           {arrays.series("history"), numbers.at("history/snapshots"), {arrays.series("sketch")}}};
 }
 
@@ -294,7 +299,7 @@ Checkpoint read_checkpoint(const std::filesystem::path &path, const Partition &p
   ranks.on_root([&] {
     arrays = reader.emplace(path).arrays();
     check_same(path, "the grid", describe_grid(arrays), describe_grid(to_arrays(partition.grid(), {})));
-    check_identity(path, from_arrays(arrays).identity, identity, may_be_new);
+    check_identity(path, identity_in(arrays), identity, may_be_new);
     check_same(path, "the number of fields (species and their relaxation variables)",
                std::to_string(reader->n_fields()), std::to_string(n_fields));
   });

@@ -40,7 +40,8 @@ Settings first_sound_case(const Cases &cases, const fs::path &directory, const C
 
 int count_workers(const Cases &cases, const fs::path &directory, const Communicator &ranks)
 {
-  if (ranks.size() > 1)
+  const double most = ranks.size() > 1 ? 1 : std::min<double>(n_threads(), cases.size());
+  if (most == 1)
     return 1;
   double largest = 1;
   for (std::size_t k = 0; k < cases.size(); ++k)
@@ -51,7 +52,6 @@ int count_workers(const Cases &cases, const fs::path &directory, const Communica
     }
     catch (const InputError &) // That case will say so itself.
     {}
-  const double most = std::min<double>(n_threads(), cases.size());
   return static_cast<int>(std::clamp(usable_share * memory_allowed(ranks) / largest, 1.0, most));
 }
 

@@ -27,8 +27,11 @@ struct ChosenData
   /// By the content, whatever the name. Refuses the kinds that it knows but cannot read.
   FileKind kind() const;
 
-  /// If it is of HDF5 or NetCDF.
-  ArrayFile arrays() const { return kind() == FileKind::netcdf ? open_netcdf(path) : open_hdf5(path); }
+  /// If its kind() was `found` to be HDF5 or NetCDF.
+  ArrayFile arrays(FileKind found) const
+  {
+    return found == FileKind::netcdf ? open_netcdf(path) : open_hdf5(path);
+  }
 
   std::filesystem::path path;
   Wanted wanted;
