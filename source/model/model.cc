@@ -97,9 +97,7 @@ Periodicity Model::periodic_axes(int dim) const
 
 bool Model::is_enclosed(int s, int dim) const
 {
-  const auto is_closed = [](const ModelLaw &law) {
-    return law.is_no_flux() || law.kind == BoundaryKind::periodic;
-  };
+  const auto is_closed = std::mem_fn(&ModelLaw::is_closed);
   const auto &boundary = species[s].boundary;
   return !species[s].is_mobile() || (std::all_of(boundary.begin(), boundary.begin() + 2 * dim, is_closed) &&
                                      std::ranges::all_of(species[s].edge, is_closed));

@@ -157,15 +157,9 @@ void Gauges::measure_species(int s, const Instant &now, bool with_slope, std::ve
 // Each takes the volumes of its first species, so that the integral of c u is that species' mass.
 void Gauges::measure_integrals(const Instant &now, std::vector<double> &row) const
 {
-  Buffer values(space.n_points);
-  Block block(space, 1);
   for (std::size_t k = 0; k < integrands.size(); ++k)
   {
-    block.cover(now.t, 0, space.n_points, [&] {
-      block.load(now.state.data());
-      block.evaluate(integrands[k]);
-      std::copy_n(block.outputs[0], block.size(), block.in(values.data(), 0));
-    });
+    const Buffer values = values_at_cells(space, integrands[k], now.t, now.state.data());
     const std::vector<int> used = space.model.species_in(settings.output.integrals[k].integrand.expression);
     const double sum = space.ranks().sum(
         space.volumes[used.empty() ? 0 : used[0]].integrate([&](Index i) { return values[i]; }));

@@ -85,15 +85,7 @@ bool is_jump(const Differences &d, double least)
 
 Buffer evaluate(const Discretization &space, const Function &function, double t, const double *u)
 {
-  const Batch batch({function});
-  Buffer values(space.n_points);
-  Block block(space, 1);
-  block.cover(t, 0, space.n_points, [&] {
-    block.load(u);
-    block.evaluate(batch);
-    std::copy_n(block.outputs[0], block.size(), values.data() + block.first());
-  });
-  return values;
+  return values_at_cells(space, Batch({function}), t, u);
 }
 
 /// A field for each tile, with ghost cells. Collective.

@@ -48,7 +48,6 @@ Model make_model(const Settings &settings)
   }
   return model;
 }
-
 } // namespace
 
 Settings read_settings_together(const Values &values, const Communicator &ranks, int refinement)
@@ -120,5 +119,4 @@ std::vector<std::filesystem::path> input_files(const Values &values, const Setti
     std::ranges::transform(*files, std::back_inserter(inputs), &NamedFile::path);
   return inputs;
 }
-
 } // namespace relaxrd::internal

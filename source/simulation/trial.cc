@@ -57,7 +57,7 @@ Trial::Trial(const Values &values, Surroundings around, const std::optional<std:
     history = run.measurements();
     tolerance = run.settings().time.stepping.tolerance;
     cost = 1.0 * summary.evaluations * run.engine().space.partition.inside().size();
-    if (summary.status == "failed" || summary.status == "interrupted")
+    if (!summary.has_ended())
       return;
     sizes = sizes_of_species(run.engine());
     Fields &ending = fields.emplace(run.engine());

@@ -41,7 +41,7 @@ void Stepper::take_fixed_step(const Leg &leg)
 
   for (int f = 0; f < shape.controlled_fields; ++f)
     scratch[f] = inaccurate * norm.scale(f);
-  if (!break_points.resolves(t, dt, norm.history(), std::span(scratch).first(shape.controlled_fields)))
+  if (!break_points.resolves(t, dt, norm.history(), scratch))
     worst_relative_error = std::max(worst_relative_error, 1.0);
 
   for (int retry = 0;; ++retry)

@@ -246,7 +246,7 @@ Stepper::Outcome Stepper::attempt_with_constraints(double dt, const Leg &leg)
 
 bool Stepper::release_constraints(double time, const Buffer &values, const Buffer &rates, double dt)
 {
-  const std::span noise(scratch.data(), new_ranges.size());
+  const std::span noise(scratch);
   for (int f = 0; f < std::ssize(noise); ++f)
     noise[f] = std::max(least_push * norm.size(f), norm.noise(f)) / dt;
   return constraints->release(time, values.data(), rates.data(), noise);

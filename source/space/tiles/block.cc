@@ -52,4 +52,16 @@ void Block::load(const double *state)
   for (int s = 0; s < space.model.size(); ++s)
     load(state, s);
 }
+
+Buffer values_at_cells(const Discretization &space, const Batch &function, double t, const double *state)
+{
+  Buffer values(space.n_points);
+  Block block(space, 1);
+  block.cover(t, 0, space.n_points, [&] {
+    block.load(state);
+    block.evaluate(function);
+    std::copy_n(block.outputs[0], block.size(), values.data() + block.first());
+  });
+  return values;
+}
 } // namespace relaxrd::internal

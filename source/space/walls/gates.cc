@@ -24,9 +24,7 @@ bool follows_state(const Model &model, const Gate &gate)
 
 std::vector<Gate> find_gates(const Model &model, int dim)
 {
-  const auto is_open = [](const ModelLaw &law) {
-    return law.kind != BoundaryKind::periodic && !law.is_no_flux();
-  };
+  const auto is_open = std::not_fn(&ModelLaw::is_closed);
   std::vector<Gate> gates;
   for (int s = 0; s < model.size(); ++s)
     for (int wall = 0; wall <= first_edge_wall && model.species[s].is_mobile(); ++wall)

@@ -97,7 +97,7 @@ WallLaws::WallLaws(const Discretization &space, int face)
       partners[s] = wave_system(model, s, face / 2);
     if (is_carried)
       carried_species.push_back(s);
-    else if (laws[s].kind == periodic || laws[s].is_no_flux())
+    else if (laws[s].is_closed())
       continue;
     idle = false;
     use(&laws[s].datum);

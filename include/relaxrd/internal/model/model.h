@@ -24,6 +24,9 @@ struct ModelLaw
   {
     return !is_mixed() && (kind == BoundaryKind::no_flux || (kind == BoundaryKind::flux && datum.is_zero()));
   }
+
+  /// Whether nothing enters or leaves the domain by it.
+  bool is_closed() const { return kind == BoundaryKind::periodic || is_no_flux(); }
 };
 
 /// One law where a condition on the place and t is not 0, and another elsewhere. Neither may be periodic.

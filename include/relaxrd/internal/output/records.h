@@ -118,5 +118,8 @@ struct Summary
   std::vector<std::string> warnings;
   std::optional<AccuracyReached> accuracy = {}; ///< If one was asked for.
   Series last_row = {};                         ///< Of the history.
+
+  /// Whether the run came to its end time, or to a stop rule.
+  bool has_ended() const { return status != "failed" && status != "interrupted"; }
 };
 } // namespace relaxrd::internal

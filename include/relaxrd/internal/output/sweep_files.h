@@ -14,7 +14,7 @@ struct SweepResults
     Summary summary = {};
     bool has_report = false;
 
-    bool has_ended() const { return summary.status != "failed" && summary.status != "interrupted"; }
+    bool has_ended() const { return summary.has_ended(); }
   };
 
   Description description;

@@ -59,4 +59,7 @@ private:
   Index start = 0, n = 0;
   bool is_placed = false; ///< Whether `points` has the cells' coordinates.
 };
+
+/// Of a batch's one function, at each of this rank's cells, for a state that is taken within its bounds.
+Buffer values_at_cells(const Discretization &space, const Batch &function, double t, const double *state);
 } // namespace relaxrd::internal
