@@ -1,7 +1,9 @@
 #include <relaxrd/internal/expression/program.h>
 #include <relaxrd/internal/grid/threads.h>
 #include <relaxrd/internal/region/condition_range.h>
-#include <relaxrd/internal/region/formula_shape.h>
+#include <relaxrd/internal/region/cutting/fragment.h>
+#include <relaxrd/internal/region/labels.h>
+#include <relaxrd/internal/region/outline.h>
 
 #include <cmath>
 
@@ -14,6 +16,9 @@ constexpr int first_parts = 8;
 
 /// The halvings after that. They leave 2^-45 of a segment, which is itself a small part of a cell.
 constexpr int halvings = 42;
+
+/// In pixels. A point lies on an outline if the map differs this far to its two sides.
+constexpr double outline_reach = 0.01;
 
 /// A map between its centres.
 class Interpolant
@@ -31,6 +36,9 @@ public:
   int slot() const { return map.slot; }
   double operator()(const Place &point) const { return at(index_of(point)); }
   Outcomes range(const Place &lower, const Place &upper) const;
+
+  /// As Shape's, if the point lies on the outline of a mask or of holes.
+  std::optional<Place> smooth_normal(const Place &point, const Place &outwards) const;
 
 private:
   /// In spacings from the first centre, and no further out than the centres.
@@ -91,6 +99,21 @@ Outcomes Interpolant::range(const Place &lower, const Place &upper) const
   return range;
 }
 
+std::optional<Place> Interpolant::smooth_normal(const Place &point, const Place &outwards) const
+{
+  using namespace cutting;
+  const auto side = [&](double value) { return std::isnan(value) ? -1 : map.is_mask && value > mask_level; };
+  const Place step = outline_reach / norm(scaled(outwards, density)) * outwards;
+  const int inner = side((*this)(point - step));
+  if (inner == side((*this)(point + step)))
+    return std::nullopt;
+  const Box box = map.grid.box();
+  const std::optional<Place> normal = outline_normal(
+      map.grid, [&](const Cell &pixel) { return side(map.values[box.offset(pixel)]) == inner; },
+      index_of(point), outwards);
+  return normal ? std::optional(unit(scaled(*normal, density))) : std::nullopt;
+}
+
 class FormulaShape final : public Shape
 {
 public:
@@ -146,6 +169,14 @@ public:
       advance(work, step /= 2);
     for (Index i = 0; i < n; ++i)
       crossings[i] = {work.shares[i], 0};
+  }
+
+  std::optional<Place> smooth_normal(const Place &point, const Place &outwards) const override
+  {
+    for (const Interpolant &map : maps)
+      if (const std::optional<Place> normal = map.smooth_normal(point, outwards))
+        return normal;
+    return std::nullopt;
   }
 
 private:
@@ -214,6 +245,7 @@ private:
 
 std::unique_ptr<Shape> make_formula_shape(const Expression &condition, int dim, std::vector<SampledMap> maps)
 {
-  return std::make_unique<FormulaShape>(condition, dim, std::move(maps));
+  const Expression masked = with_masks_for_labels(condition, maps);
+  return std::make_unique<FormulaShape>(masked, dim, std::move(maps));
 }
 } // namespace relaxrd::internal

@@ -18,6 +18,9 @@ constexpr double foot_reach = 0.05, foot_slope = 0.25;
 /// facet's plane alone may be 0 or less at a corner.
 constexpr double least_slant = 0.5;
 
+/// A step of a stair keeps this share of its area, even if it stands at right angles to the surface.
+constexpr double least_projection = 0.05;
+
 /// A volume is closed if no more than this share of a face is missing.
 constexpr double closed = 1e-14;
 
@@ -35,6 +38,12 @@ public:
     Facet facet{wall.number, area, 1 / area * wall.vector, scaled(wall.anchor, setting.spacing), {}, 0};
     if (const auto found = find_edge(centroid, normal, middle_reach * spacing, middle_reach * spacing))
       facet.middle = centroid + *found * normal;
+    // A stair of pixels is too long. Its projections add up to the surface that it stands for.
+    if (const auto smooth = setting.shape.smooth_normal(wrapped(facet.middle), normal))
+    {
+      facet.area = std::max(dot(wall.vector, *smooth), least_projection * area);
+      facet.normal = 1 / facet.area * wall.vector;
+    }
 
     const double height = dot(facet.middle, normal);
     const double reach = foot_reach * spacing + foot_slope * norm(facet.middle - height * normal);
@@ -68,17 +77,28 @@ private:
     off_box
   };
 
-  Side side_of(const Place &place) const
+  bool is_off_box(const Place &point, int axis) const
+  {
+    return point[axis] < setting.grid.lower[axis] || point[axis] > setting.grid.upper[axis];
+  }
+
+  /// The coordinates of a place, back in the box along periodic axes.
+  Place wrapped(const Place &place) const
   {
     const Grid &grid = setting.grid;
     Place point = centre + place;
     for (int axis = 0; axis < setting.dim; ++axis)
-      if (point[axis] < grid.lower[axis] || point[axis] > grid.upper[axis])
-      {
-        if (!setting.periodic[axis])
-          return Side::off_box;
+      if (setting.periodic[axis] && is_off_box(point, axis))
         point[axis] -= std::floor((point[axis] - grid.lower[axis]) / grid.length(axis)) * grid.length(axis);
-      }
+    return point;
+  }
+
+  Side side_of(const Place &place) const
+  {
+    const Place point = wrapped(place);
+    for (int axis = 0; axis < setting.dim; ++axis)
+      if (!setting.periodic[axis] && is_off_box(point, axis))
+        return Side::off_box;
     return setting.contains(point) ? Side::inside : Side::outside;
   }
 

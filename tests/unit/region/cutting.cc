@@ -136,7 +136,9 @@ private:
     {
       sum = sum + facet.area / cell_volume * scaled(facet.normal, spacing);
       areas[facet.wall] += facet.area;
-      require(facet.area > 0 && facet.distance > 0 && norm(facet.normal) < 1 + 1e-12, "facet", own.cell);
+      const bool is_stair = shape.smooth_normal(centre + facet.middle, unit(facet.normal)).has_value();
+      require(facet.area > 0 && facet.distance > 0 && (is_stair || norm(facet.normal) < 1 + 1e-12), "facet",
+              own.cell);
       if (facet.wall >= first_edge_wall)
       {
         require(is_on_edge(shape, centre + facet.middle), "middle", own.cell);

@@ -12,8 +12,13 @@ struct SampledMap
   int slot; ///< By which a formula knows it.
   Grid grid;
   std::vector<double> values;
+  bool is_mask = false; ///< Whether it is 1 in a set of pixels and 0 elsewhere. See labels.h.
 };
 
-/// The places at which a formula of the coordinates and some maps is neither 0 nor NaN.
+/// The value of a mask on its outline.
+inline constexpr double mask_level = 0.5;
+
+/// The places at which a formula of the coordinates and some maps is neither 0 nor NaN. Labels are not
+/// blended.
 std::unique_ptr<Shape> make_formula_shape(const Expression &condition, int dim, std::vector<SampledMap> maps);
 } // namespace relaxrd::internal

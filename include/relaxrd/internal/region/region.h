@@ -22,8 +22,11 @@ struct Opening
 struct Facet
 {
   int wall;
-  double area;  ///< Without any radial factor; 1 in 1D.
-  Place normal; ///< The mean outward one. It is shorter than 1 if the piece is bent.
+  double area; ///< Without any radial factor; 1 in 1D.
+
+  /// The outward vector area over `area`. It is shorter than 1 if the piece is bent, and longer on a stair of
+  /// pixels, whose `area` is that of the surface which it stands for.
+  Place normal;
 
   /// From the centre of the volume's cell, without wrapping round. Both lie on the wall itself: the first
   /// next to the centroid, and the second where a line from the centre along the normal meets the wall.

@@ -2,6 +2,7 @@
 
 #include <relaxrd/internal/grid/grid.h>
 
+#include <optional>
 #include <span>
 
 namespace relaxrd::internal
@@ -39,5 +40,12 @@ public:
 
   /// Where each segment leaves the shape, to round-off. Of several such places it should be the first.
   virtual void cross(std::span<const Segment> segments, std::span<Crossing> crossings) const = 0;
+
+  /// Where the edge is a stair of pixels: the unit normal of the surface that it stands for, at a point of
+  /// the edge whose own unit normal is `outwards`.
+  virtual std::optional<Place> smooth_normal(const Place & /*point*/, const Place & /*outwards*/) const
+  {
+    return std::nullopt;
+  }
 };
 } // namespace relaxrd::internal
