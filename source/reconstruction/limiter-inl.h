@@ -8,7 +8,8 @@
 //
 // On a coarse grid, the flat floor between two spots has no such agreement. It cannot be told from a narrow
 // plateau, which a maximum principle must keep. Where the equation has none, a further allowance follows the
-// variation on the calmer side of the face. That is still 0 on the flat side of a front.
+// variation on the calmer side of the face. That is still 0 on the flat side of a front, and shrinks to
+// nothing towards a value that the reaction cannot pass.
 #if defined(RELAXRD_RECONSTRUCTION_LIMITER) == defined(HWY_TARGET_TOGGLE)
 #ifdef RELAXRD_RECONSTRUCTION_LIMITER
 #undef RELAXRD_RECONSTRUCTION_LIMITER
@@ -62,7 +63,8 @@ HWY_INLINE Vec smooth_allowance(const double *w, std::ptrdiff_t step, const Limi
   const Vec twist = agreement(second[1] - second[0], second[2] - second[1], second[3] - second[2]);
   Vec least = splat(limiter_noise) * agreement(value[2], value[3]);
   if (!limits.is_strict)
-    least = hn::MulAdd(splat(valley_share), minimum(variation(w, step), variation(w - step, -step)), least);
+    least = least + clamp(splat(limits.pattern_ceiling) - maximum(value[2], value[3]), splat(0),
+                          splat(valley_share) * minimum(variation(w, step), variation(w - step, -step)));
   return minimum(hn::MulAdd(splat(curvature_share), curvature, hn::MulAdd(splat(twist_share), twist, least)),
                  room(minimum(value[2], value[3]), maximum(value[2], value[3]), limits));
 }

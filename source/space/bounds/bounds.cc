@@ -1,6 +1,6 @@
 #include <relaxrd/exceptions.h>
-#include <relaxrd/internal/expression/survey.h>
 #include <relaxrd/internal/space/bounds/bound_kernels.h>
+#include <relaxrd/internal/space/bounds/patterns.h>
 #include <relaxrd/internal/space/bounds/potential_at.h>
 
 #include <fmt/core.h>
@@ -35,25 +35,6 @@ double spurious_compression(const Discretization &space, int s)
     longest = std::max(longest, space.grid().length(axis));
   return spurious_divergence * space.greatest_speeds[s] / longest;
 }
-
-/// Whether a species' reaction depends on another, and may be a source as well as a sink. Nothing then keeps
-/// its extrema from growing. Of a callable that is not known.
-bool is_driven_both_ways(const Discretization &space, int s)
-{
-  const Model &model = space.model;
-  const Function &reaction = model.species[s].reaction;
-  if (!reaction.expression() ||
-      std::ranges::none_of(model.species_in(reaction), [s](int k) { return k != s; }))
-    return false;
-  std::vector<Interval> variables(model.n_slots());
-  for (int axis = 0; axis < space.grid().dim; ++axis)
-    variables[axis] = {space.grid().lower[axis], space.grid().upper[axis]};
-  for (int k = 0; k < model.size(); ++k)
-    variables[slot::species(k)] = space.bounds.interval(k);
-  std::ranges::copy(space.signs_of_fields, variables.begin() + model.field_slot(0));
-  const Interval rates = enclose(*reaction.expression(), variables);
-  return rates.lower < 0 && rates.upper > 0;
-}
 } // namespace
 
 Bounds::Bounds(const Discretization &space) : space(space), states(space.model.size()) {}
@@ -61,9 +42,30 @@ Bounds::Bounds(const Discretization &space) : space(space), states(space.model.s
 template <typename... Moment>
 void Bounds::find_limits(int s, Moment... moment)
 {
-  states[s].limits = {potential_at(space, s, interval(s).lower, moment...).value_or(-infinity),
-                      potential_at(space, s, interval(s).upper, moment...).value_or(infinity),
-                      !is_driven_both_ways(space, s)};
+  states[s].limits.floor = potential_at(space, s, interval(s).lower, moment...).value_or(-infinity);
+  states[s].limits.ceiling = potential_at(space, s, interval(s).upper, moment...).value_or(infinity);
+}
+
+void Bounds::find_patterns()
+{
+  const Model &model = space.model;
+  std::vector<Interval> variables(model.n_slots());
+  for (int axis = 0; axis < space.grid().dim; ++axis)
+    variables[axis] = {space.grid().lower[axis], space.grid().upper[axis]};
+  for (int s = 0; s < model.size(); ++s)
+    variables[slot::species(s)] = interval(s);
+  std::ranges::copy(space.signs_of_fields, variables.begin() + model.field_slot(0));
+  if (std::ranges::equal(variables, searched,
+                         [](Interval a, Interval b) { return a.lower == b.lower && a.upper == b.upper; }))
+    return;
+  searched = std::move(variables);
+  const std::vector<std::optional<double>> ceilings = pattern_ceilings(model, searched);
+  for (int s = 0; s < model.size(); ++s)
+  {
+    states[s].limits.is_strict = !ceilings[s];
+    states[s].limits.pattern_ceiling =
+        potential_at(space, s, ceilings[s].value_or(infinity)).value_or(infinity);
+  }
 }
 
 void Bounds::adopt(double t, const double *u, std::span<const Range> ranges)
@@ -83,6 +85,7 @@ void Bounds::adopt(double t, const double *u, std::span<const Range> ranges)
   // p sees the other species within their bounds, so all of those come first.
   for (int s = 0; s < space.model.size(); ++s)
     find_limits(s, t, u);
+  find_patterns();
 }
 
 void Bounds::check(std::span<const Range> ranges) const
@@ -147,8 +150,7 @@ bool Bounds::release(int s, double t, const double *u, const double *rate, doubl
       (side ? state.limits.ceiling : state.limits.floor) = none;
       state.released_at[side] = t;
     }
-  for (int k = 0; k < space.model.size(); ++k)
-    states[k].limits.is_strict = !is_driven_both_ways(space, k);
+  find_patterns();
   return true;
 }
 
@@ -182,7 +184,10 @@ void Bounds::exchange(Archive &archive)
     archive("lower bound released at", s, states[s].released_at[0]);
     archive("upper bound released at", s, states[s].released_at[1]);
   }
-  for (int s = 0; s < space.model.size() && space.scheme.limiter && archive.is_loading(); ++s)
+  if (!space.scheme.limiter || !archive.is_loading())
+    return;
+  for (int s = 0; s < space.model.size(); ++s)
     find_limits(s);
+  find_patterns();
 }
 } // namespace relaxrd::internal

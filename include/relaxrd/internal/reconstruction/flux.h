@@ -38,6 +38,7 @@ struct Limits
   double floor = -std::numeric_limits<double>::infinity();
   double ceiling = std::numeric_limits<double>::infinity();
   bool is_strict = true;
+  double pattern_ceiling = ceiling; ///< Even if it is not strict, it obeys one from this value up.
 };
 
 /// The share of the three-point flux by which a limited flux may always differ from it; see limiter-inl.h.

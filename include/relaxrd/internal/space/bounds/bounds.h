@@ -53,11 +53,15 @@ private:
   template <typename... Moment>
   void find_limits(int s, Moment... moment);
 
+  /// Sets which species have a maximum principle, unless the intervals are those of the last call.
+  void find_patterns();
+
   /// A species' rate, less what a flow along the rim may push by without any true divergence.
   const double *without_rim_noise(int s, const double *u, const double *rate) const;
 
   const Discretization &space;
   std::vector<State> states;
+  std::vector<Interval> searched; ///< The values of all slots, for which the patterns were found.
   mutable std::vector<double> calmed_rate;
 };
 } // namespace relaxrd::internal

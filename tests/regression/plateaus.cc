@@ -1,0 +1,50 @@
+// A system that has a maximum principle keeps it, however narrow its plateaus.
+#include "support/checks.h"
+#include "support/problems.h"
+
+using namespace relaxrd;
+using namespace relaxrd::testing;
+
+BOOST_AUTO_TEST_SUITE(plateaus)
+
+namespace
+{
+const Keys line = cube(1, "0", "1", 50) + Keys{"Species = u, v", "Diffusivity = 1e-3", "End = 0.2"};
+
+bool is_strict(const Keys &keys, int s)
+{
+  return Solution(line + Keys{"Initial value = 1"} + keys).engine->space.bounds.limits(s).is_strict;
+}
+} // namespace
+
+BOOST_AUTO_TEST_CASE(a_narrow_plateau_does_not_overshoot)
+{
+  // Exchange, binding, saturating transport, growth with exchange, competition, and a prey. None takes u
+  // past 1.
+  for (const char *reaction :
+       {"k*(v - u); k*(u - v)", "k*(v - u^2); k*(u^2 - v)",
+        "k*(v/(1 + v) - u/(1 + u)); k*(u/(1 + u) - v/(1 + v))", "k*u*(1 - u) + k*(v - u); k*(u - v)",
+        "k*u*(1 - u - v); k*v*(1 - u - v)", "k*u*(1 - u) - k*u*v; k*v*(u - 0.5)"})
+    for (int width = 2; width <= 7; ++width)
+    {
+      Solution solution(line +
+                        Keys{"Constants = k = 1e-3", std::string("Reaction = ") + reaction,
+                             fmt::format("Initial value = x > 0.4 && x < {}; 0.1", 0.4 + 0.02 * width)});
+      double highest = 0;
+      for (int k = 1; k <= 20; ++k)
+        highest = std::max(highest, std::ranges::max(solution.advance(0.01 * k).values()));
+      BOOST_TEST(highest <= 1 + 1e-5, reaction << " on " << width << " cells: " << highest);
+    }
+}
+
+BOOST_AUTO_TEST_CASE(an_activator_and_an_inhibitor_have_no_maximum_principle)
+{
+  for (const char *reaction : {"0.1 - u + u^2*v; 0.9 - u^2*v", "u^2/v - u; u^2 - v",
+                               "1 - 4*u + u^2*v; 3*u - u^2*v", "0.04*(1 - u) - u*v^2; u*v^2 - 0.1*v",
+                               "u - u^3 - v; 0.1*(u - v)", "1e18*u^2*v - u; 1e-9 - 1e18*u^2*v"})
+    for (const int s : {0, 1})
+      BOOST_TEST(!is_strict({std::string("Reaction = ") + reaction}, s), reaction);
+  BOOST_TEST(is_strict({"Species = u, v, w", "Reaction = w - u*v; w - u*v; u*v - w"}, 0));
+}
+
+BOOST_AUTO_TEST_SUITE_END()
