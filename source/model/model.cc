@@ -22,6 +22,14 @@ ModelLaw either(const Function &condition, const ModelLaw &law, const ModelLaw &
   return both;
 }
 
+bool ModelSpecies::is_fed() const
+{
+  const auto feeds = [](const ModelLaw &law) {
+    return law.may_be(BoundaryKind::flux) && !law.datum.is_zero();
+  };
+  return std::ranges::any_of(boundary, feeds) || std::ranges::any_of(edge, feeds);
+}
+
 std::vector<const Function *> ModelSpecies::flux_functions() const
 {
   std::vector<const Function *> functions;

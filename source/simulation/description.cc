@@ -142,7 +142,11 @@ Description describe(const Settings &settings)
   {
     facts.emplace_back("equation of " + s.name, describe_equation(s));
     facts.emplace_back("initial value of " + s.name, s.initial_value.text);
-    if (!s.diffuses() && describe_transport(s).empty())
+    const auto is_fed = [](const BoundarySettings &wall) {
+      return std::ranges::count(wall.laws, BoundaryKind::flux, &LawSettings::kind) > 0;
+    };
+    if (!s.diffuses() && describe_transport(s).empty() && std::ranges::none_of(s.boundary, is_fed) &&
+        !is_fed(s.edge))
       continue;
     facts.emplace_back("boundary of " + s.name, describe_boundary(s, grid.dim));
     if (settings.region)

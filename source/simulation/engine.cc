@@ -3,6 +3,7 @@
 #include <relaxrd/internal/simulation/room.h>
 #include <relaxrd/internal/space/fronts/tracked_system.h>
 #include <relaxrd/internal/space/hyperbolic_system.h>
+#include <relaxrd/internal/space/walls/law_rules.h>
 
 #include <fmt/core.h>
 
@@ -113,6 +114,7 @@ void Engine::save(Archive &archive)
 std::vector<std::string> Engine::warnings() const
 {
   std::vector<std::string> found = space.bounds.warnings();
+  std::ranges::move(idle_law_warnings(space.model), std::back_inserter(found));
   if (stepper.has_taken_inaccurate_step())
     found.emplace_back(
         "Time/Step is too long for accuracy: one step's error was over 1 % of the solution's variation. "

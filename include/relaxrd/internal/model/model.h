@@ -70,8 +70,11 @@ struct ModelSpecies
   bool is_carried(int axis) const { return drifts() || is_convected(axis); }
   bool is_carried() const { return is_carried(0) || is_carried(1) || is_carried(2); }
 
-  /// A species that is not mobile has no flux, and no boundary law.
-  bool is_mobile() const { return diffuses() || is_carried(); }
+  /// Whether a flux law brings it through some wall. That needs no flux within the domain.
+  bool is_fed() const;
+
+  /// A species that is not mobile has no flux, not even through a wall.
+  bool is_mobile() const { return diffuses() || is_carried() || is_fed(); }
 
   /// The functions that its flux is made of.
   std::vector<const Function *> flux_functions() const;
