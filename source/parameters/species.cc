@@ -19,6 +19,12 @@ bool is_periodic(const BoundarySettings &wall)
   return std::ranges::count(wall.laws, BoundaryKind::periodic, &LawSettings::kind) > 0;
 }
 
+bool moves(const SpeciesSettings &s)
+{
+  return s.diffuses() || s.drifts() || !std::ranges::all_of(s.velocity, &WrittenFormula::is_zero) ||
+         !std::ranges::all_of(s.convective_flux, &WrittenFormula::is_zero);
+}
+
 class SpeciesReader
 {
 public:
@@ -57,13 +63,19 @@ public:
   }
 
 private:
-  /// Calls use(species, its entry) if the key is given.
-  template <typename Use>
-  void for_each_entry(const std::string &path, const Use &use)
+  std::vector<std::string_view> entries_of(const std::string &path) const
   {
     std::vector<std::string_view> entries = split_list(file.values.text(path), ";");
     if (entries.size() == all.size() + 1 && entries.back().empty())
       entries.pop_back();
+    return entries;
+  }
+
+  /// Calls use(species, its entry) if the key is given.
+  template <typename Use>
+  void for_each_entry(const std::string &path, const Use &use)
+  {
+    const std::vector<std::string_view> entries = entries_of(path);
     file.require(
         entries.size() <= 1 || entries.size() == all.size(), path,
         fmt::format("there are {} entries, but Equation/Species has {}. Give one for all species, or one "
@@ -143,7 +155,8 @@ private:
     });
   }
 
-  BoundarySettings laws(const SpeciesSettings &s, const WrittenFormula &entry) const
+  /// One entry for all species is meant for those that move, if there are any.
+  BoundarySettings laws(const SpeciesSettings &s, const std::string &path, const WrittenFormula &entry) const
   {
     BoundarySettings face{{}, false};
     for (const LawText &text : split_laws(entry.text))
@@ -154,13 +167,15 @@ private:
       if (!text.condition.empty())
         law.condition = parsed(text.condition, of_place_and_time, entry.origin);
     }
+    if (!moves(s) && !is_periodic(face) && entries_of(path).size() == 1 && std::ranges::any_of(all, moves))
+      face.laws.clear();
     return face;
   }
 
   void read_boundary()
   {
     for_each_entry("Boundary/All", [&](SpeciesSettings &s, const WrittenFormula &f) {
-      BoundarySettings everywhere = laws(s, f);
+      BoundarySettings everywhere = laws(s, "Boundary/All", f);
       everywhere.is_default = file.values.at("Boundary/All").place.empty();
       for (int face = 0; face < 2 * grid.dim; ++face)
         s.boundary[face] = grid.is_axis(face) ? BoundarySettings{{}, false} : everywhere;
@@ -168,15 +183,17 @@ private:
         s.edge = everywhere;
     });
     for (int face = 0; face < 6; ++face)
-      for_each_entry(
-          fmt::format("Boundary/{}", face_names[face]), [&](SpeciesSettings &s, const WrittenFormula &f) {
-            if (face >= 2 * grid.dim)
-              refuse("a {}D domain has no such face. Remove the key.", grid.dim);
-            s.boundary[face] = laws(s, f);
-            s.boundary[face].origin = file.values.origin(fmt::format("Boundary/{}", face_names[face]));
-          });
+    {
+      const std::string path = fmt::format("Boundary/{}", face_names[face]);
+      for_each_entry(path, [&](SpeciesSettings &s, const WrittenFormula &f) {
+        if (face >= 2 * grid.dim)
+          refuse("a {}D domain has no such face. Remove the key.", grid.dim);
+        s.boundary[face] = laws(s, path, f);
+        s.boundary[face].origin = file.values.origin(path);
+      });
+    }
     for_each_entry("Boundary/Region", [&](SpeciesSettings &s, const WrittenFormula &f) {
-      s.edge = laws(s, f);
+      s.edge = laws(s, "Boundary/Region", f);
       s.edge.origin = file.values.origin("Boundary/Region");
       if (is_periodic(s.edge))
         refuse("the edge of a region cannot be periodic. Only the faces of the box can.");

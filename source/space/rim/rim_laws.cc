@@ -19,7 +19,8 @@ RimLaws::RimLaws(const Model &model, int wall)
   for (int s = 0; s < model.size(); ++s)
     compiled.push_back(
         {Batch({laws[s].is_mixed() ? laws[s].choice : Expression(static_cast<int>(laws[s].kind))}),
-         Batch({laws[s].datum}), Batch({laws[s].datum.derivative(slot::species(s))})});
+         Batch({laws[s].datum}), Batch({laws[s].datum.derivative(slot::species(s))}),
+         is_neumann_law_nonlinear(model, s, laws[s])});
 }
 
 void RimLaws::apply_dirichlet(RimState &state, const RimPatch::WallRange &range, int s) const
@@ -61,6 +62,23 @@ void RimLaws::apply_neumann(RimState &state, const RimPatch::WallRange &range, i
     }
 }
 
+// A centre may lie on the wall itself. But one of its neighbours is at least half a spacing deep.
+void RimLaws::follow_slope(RimState &state, const RimPatch::WallRange &range, int s) const
+{
+  const Profile &u = state.profile(slot::species(s));
+  const double depth = state.space.grid().smallest_spacing() / 2;
+  double *const values = state.outer(s), *const responses = state.spare[0];
+  find_responses(state, range, s, responses);
+  for (Index i = range.first; i < range.end; ++i)
+    if (state.kind(s, i) == neumann)
+    {
+      const Interval &around = u.range(state.patch().pieces[i].node);
+      const double slope = state.datum(s, i);
+      values[2 * i] = following_slope(values[2 * i], slope > 0 ? around.lower : around.upper, depth * slope,
+                                      depth * responses[2 * i], 0, state.space.bounds.interval(s));
+    }
+}
+
 void RimLaws::evaluate(RimState &state, const RimPatch::WallRange &range) const
 {
   const int n = std::ssize(laws);
@@ -76,6 +94,9 @@ void RimLaws::evaluate(RimState &state, const RimPatch::WallRange &range) const
   for (int s = 0; s < n; ++s)
     if (state.space.model.species[s].is_carried() && (laws[s].may_be(neumann) || laws[s].may_be(outflow)))
       apply_neumann(state, range, s);
+  for (int s = 0; s < n; ++s)
+    if (compiled[s].is_nonlinear)
+      follow_slope(state, range, s);
 }
 
 void RimLaws::find_responses(RimState &state, const RimPatch::WallRange &range, int s,

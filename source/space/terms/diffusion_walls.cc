@@ -82,8 +82,8 @@ void DiffusionWalls::add_slope(TileState &state, const WallPatch &patch, const P
                : wall_slopes[axis].change(state.u[k] + patch.offsets[i], patch.inward, n_cells[axis]);
   };
   for (Index i = 0; i < patch.size(); ++i)
-    if (wall.kind(partial.s, i) == neumann)
-      wall.kept[conditions + partial.s][i] += wall.spare[0][i] * slope(i);
+    if (const double own = wall.kind(partial.s, i) == neumann ? slope(i) : 0; own != 0)
+      wall.kept[conditions + partial.s][i] += wall.spare[0][i] * own;
 }
 
 // That of p through the places of the first cells, with the species as they are at the wall.

@@ -1,6 +1,8 @@
 #include <relaxrd/exceptions.h>
 #include <relaxrd/internal/space/walls/law_rules.h>
 
+#include <fmt/core.h>
+
 namespace relaxrd::internal
 {
 std::vector<ModelLaw> plain_laws(const Model &model, int wall)
@@ -10,6 +12,32 @@ std::vector<ModelLaw> plain_laws(const Model &model, int wall)
     if (const ModelLaw &law = model.species[s].law(wall); model.species[s].is_mobile() && !law.is_no_flux())
       laws[s] = law;
   return laws;
+}
+
+std::vector<std::string> idle_law_warnings(const Model &model)
+{
+  std::vector<std::string> texts;
+  for (const ModelSpecies &species : model.species)
+    for (int wall = 0; wall < species.n_walls() && !species.diffuses() && !species.is_carried(); ++wall)
+      if (const ModelLaw &law = species.law(wall);
+          law.may_be(BoundaryKind::dirichlet) || (law.may_be(BoundaryKind::neumann) && !law.datum.is_zero()))
+      {
+        const std::string text = fmt::format(
+            "{}: a {} law is ignored, since {} neither diffuses nor is carried. Only a flux law acts on it.",
+            law.datum.origin(), law.may_be(BoundaryKind::dirichlet) ? "Dirichlet" : "Neumann", species.name);
+        if (std::ranges::count(texts, text) == 0)
+          texts.push_back(text);
+      }
+  return texts;
+}
+
+bool is_neumann_law_nonlinear(const Model &model, int s, const ModelLaw &law)
+{
+  const ModelSpecies &species = model.species[s];
+  const auto uses_own = [&](const Function &f) { return f.depends_on(slot::species(s)); };
+  return species.diffuses() && law.may_be(BoundaryKind::neumann) && !law.datum.is_zero() &&
+         (uses_own(species.nonlinearity.derivative(slot::species(s))) ||
+          std::ranges::any_of(species.diffusivities, uses_own));
 }
 
 // A callable or a mixed law may only seem to be part of a cycle, so those are given as many rounds as any

@@ -83,6 +83,10 @@ WallLaws::WallLaws(const Discretization &space, int face)
   transfers = group([&](int s, const ModelLaw &law) {
     return only_if(sets_rate(law), law.datum.derivative(slot::species(s)));
   });
+  responses = group([&](int s, const ModelLaw &law) {
+    return only_if(is_neumann_law_nonlinear(model, s, law) && !model.species[s].is_carried(face / 2),
+                   law.datum.derivative(slot::species(s)));
+  });
   n_rounds = dirichlet_rounds(model, laws);
 
   std::vector<bool> is_used(model.n_slots());
@@ -169,6 +173,21 @@ void WallLaws::apply_neumann(int s, const WallPatch &patch, const double *field,
     }
 }
 
+// The allowance covers what a smooth profile bends within half a cell, so that keeps its value and its order.
+void WallLaws::follow_slope(int s, const WallPatch &patch, const double *field, WallState &state) const
+{
+  const Interval bounds = space.bounds.interval(s);
+  const double depth = space.grid().spacing(face / 2) / 2;
+  for (Index i = 0; i < patch.size(); ++i)
+    if (state.kind(s, i) == neumann)
+    {
+      const Line u = read_line(field + patch.field_offsets[i], patch.field_inward, n_cells, bounds);
+      state.values[s][i] =
+          following_slope(state.values[s][i], u[0], depth * state.data[s][i], depth * state.derivatives[s][i],
+                          wall_allowance(u.data(), 1, n_cells), bounds);
+    }
+}
+
 void WallLaws::evaluate(const WallPatch &patch, double t, const double *u, WallState &state,
                         Accuracy margins) const
 {
@@ -199,6 +218,10 @@ void WallLaws::evaluate(const WallPatch &patch, double t, const double *u, WallS
   for (int round = 0; round < n_rounds; ++round)
     apply_dirichlet(patch, state);
   other_data.evaluate(n, state.inputs, state.data);
+  if (!responses.species.empty())
+    responses.evaluate(n, state.inputs, state.derivatives);
+  for (const int s : responses.species)
+    follow_slope(s, patch, u + s * space.n_points, state);
   for (const int s : carried_species)
   {
     apply_neumann(s, patch, u + s * space.n_points, state);

@@ -21,10 +21,12 @@ private:
   struct Compiled
   {
     Batch choice, datum, response;
+    bool is_nonlinear; ///< Of a Neumann law.
   };
 
   void apply_dirichlet(RimState &state, const RimPatch::WallRange &range, int s) const;
   static void apply_neumann(RimState &state, const RimPatch::WallRange &range, int s);
+  void follow_slope(RimState &state, const RimPatch::WallRange &range, int s) const;
 
   std::vector<ModelLaw> laws;
   std::vector<Compiled> compiled;

@@ -25,7 +25,7 @@ struct WallState
 
   Arrays data;    ///< Of the laws; 0 for those that have none.
   Arrays inner;   ///< Values that are extrapolated from the cells.
-  Arrays values;  ///< Those, or what a Dirichlet law says, or a Neumann law of a species that is carried.
+  Arrays values;  ///< Those, or what a Dirichlet law says, or a Neumann law implies where that matters.
   Arrays carried; ///< The inflow by convection and drift, which the terms add up.
   Arrays choices, fields, derivatives;
   Arrays kept, spare;                             ///< For the terms, as those of a TileState are.
@@ -75,6 +75,7 @@ private:
   void extrapolate(const WallPatch &patch, const double *field, Interval bounds, double *values) const;
   void apply_dirichlet(const WallPatch &patch, WallState &state) const;
   void apply_neumann(int s, const WallPatch &patch, const double *field, WallState &state) const;
+  void follow_slope(int s, const WallPatch &patch, const double *field, WallState &state) const;
 
   const Discretization &space;
   int face;
@@ -85,7 +86,8 @@ private:
   WallWeights to_wall;
 
   Group choices, dirichlet_data, other_data, potential_slopes, transfers;
-  int n_rounds; ///< In which Dirichlet data that use others settle.
+  Group responses; ///< The transfers of nonlinear Neumann laws, for species that are not carried.
+  int n_rounds;    ///< In which Dirichlet data that use others settle.
   std::vector<int> extrapolated_species, carried_species, used_fields;
 };
 } // namespace relaxrd::internal
