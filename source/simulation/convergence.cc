@@ -29,15 +29,14 @@ void study_convergence(const Values &values, int n_grids, const Surroundings &ar
     Watch watch(settings, *engine);
     watch.begin();
     for (const double time : settings.output.times)
-    {
       while (engine->stepper.time() < time)
       {
         if (around.ranks.any(around.is_interrupted()))
           throw RunError("The study was interrupted.");
         engine->step(time);
+        watch.follow();
       }
-      watch.inspect();
-    }
+    watch.inspect();
     for (const std::string &warning : watch.warnings())
       around.on_warning(fmt::format("On {} cells: {}", describe_cells(settings.grid), warning));
 

@@ -1,4 +1,3 @@
-#include <relaxrd/internal/simulation/clearances.h>
 #include <relaxrd/internal/simulation/roughness.h>
 #include <relaxrd/internal/space/tiles/block.h>
 
@@ -9,6 +8,16 @@ namespace
 /// Cells on either side that are looked at, of which a fourth difference needs `stencil_reach`. A captured
 /// shock fits between them, and every scheme has as many ghost cells.
 constexpr int reach = 3, stencil_reach = 2;
+
+/// A sawtooth's fourth differences are this many times its first ones. A wave of six cells has `too_rough` of
+/// that, and so has a bump with sharp fronts that is twelve cells wide.
+constexpr double of_sawtooth = 8, too_rough = 0.125;
+
+/// A fourth difference below this share of the span may be what the steps have left, and harms nothing.
+constexpr double ripple = 1e-3;
+
+/// At a wall, a fourth difference of this many first ones is that of a layer that falls by e in 0.6 cells.
+constexpr double thin_layer = 2;
 
 /// Values turn if they go back by this share of what they go forth. Next to a shock they go back too, but by
 /// less unless the ramp behind it is shorter than about sixteen cells.
@@ -62,17 +71,27 @@ bool is_layer(const Differences &differences, Index below, Index above)
   return is_steepest(differences, reach - below) || is_steepest(differences, reach - 1 + above);
 }
 
-/// The cells between entry i of a field, which is cell j of an axis, and the nearest wall towards a face.
-/// More than `reach` if that wall holds no layer.
-Index cells_to_layer(const Discretization &space, const ModelSpecies &species, const Clearances &clear,
-                     int face, Index i, Index j)
+/// A layer at a wall with such a law gives a wrong inflow.
+bool is_open(const ModelLaw &law)
 {
-  const int axis = face / 2;
-  if (const int to_edge = face % 2 ? clear.above(axis, i) : clear.below(axis, i); to_edge <= reach)
-    return species.edge.empty() || std::ranges::any_of(species.edge, may_hold_layer) ? to_edge : reach + 1;
-  return !may_hold_layer(species.boundary[face]) ? reach + 1
-         : face % 2                              ? space.grid().cells[axis] - 1 - j
-                                                 : j;
+  return may_hold_layer(law) && !law.is_no_flux();
+}
+
+/// Whether the flux has a coefficient that depends on the place.
+bool has_layers(const Model &model, const ModelSpecies &species)
+{
+  const auto varies = [&](const Function &f) { return model.uses_place(f); };
+  return species.diffuses() &&
+         (std::ranges::any_of(species.diffusivities, varies) || varies(species.nonlinearity) ||
+          (species.drifts() && (varies(species.drift_potential) || varies(species.drift_mobility))));
+}
+
+/// The cells of a tile whose fourth differences stay within the box, since a mirror image has a corner at
+/// most walls.
+Box clear_of_faces(const Grid &grid, const ModelSpecies &species, const Tile &tile, int axis)
+{
+  const Index margin = species.boundary[2 * axis].kind == BoundaryKind::periodic ? 0 : stencil_reach;
+  return intersection(tile.box, tile.box.with(axis, margin, grid.cells[axis] - margin));
 }
 
 /// Whether there is a jump of more than `least` below the cell. It may spill into the next face on either
@@ -112,48 +131,298 @@ Differences differences_at(const double *w, const double *weights, Index i, Inde
 }
 } // namespace
 
-double roughness(Discretization &space, int s, double t, const double *u)
+/// The fields of one state.
+class Roughness::Look
 {
-  const Grid &grid = space.grid();
-  const ModelSpecies &species = space.model.species[s];
-  const int own = slot::species(s);
-  const bool spares_jumps = may_jump(species, own);
-  const Buffer w =
-      evaluate(space, species.diffuses() ? species.nonlinearity : Expression::variable(own), t, u);
+public:
+  Look(const Roughness &of, double t, const double *u, const double *rate)
+    : of(of), space(of.space), t(t), u(u), rate(rate), w(values_at_cells(space, of.potential, t, u)),
+      span(joined(space.ranks(), range(space.n_points, w.data())).width())
+  {}
 
-  const Clearances clear(space);
-  std::array<double, 2> sums{};
-  for (int axis = 0; axis < grid.dim; ++axis)
+  Verdict verdict()
   {
-    // If one D is a weight all are, or the axes' sums would have different units.
-    std::vector<Arrays> weights;
-    if (std::ranges::any_of(species.diffusivities, [&](const Function &d) { return d.depends_on(own); }))
-      weights = by_tiles(space, evaluate(space, species.diffusivity(axis), t, u));
+    const Sums plain = add_up(false);
+    const bool is_rough =
+        plain.n_thin_layers > 0 || (plain.is_rough() && (!of.is_layered || add_up(true).is_rough()));
+    return {is_rough, plain.n_busy / std::max(plain.n_cells, 1.0), diffusion_rate()};
+  }
 
-    // Fourth differences stay within the domain, since a mirror image has a corner at most walls.
-    const Index margin = species.boundary[2 * axis].kind == BoundaryKind::periodic ? 0 : stencil_reach;
+private:
+  struct Sums
+  {
+    double fourth = 0, first = 0, n_cells = 0, n_busy = 0, n_thin_layers = 0;
+
+    bool is_rough() const { return fourth > too_rough * of_sawtooth * first; }
+  };
+
+  /// The fields along one axis that this pass needs.
+  struct Line
+  {
+    int axis;
+    Buffer diffusivity, flow_peclet, drift_peclet;
+    std::vector<Arrays> weights;
+  };
+
+  /// A cell, with its entries in a field and in the arrays of its tile.
+  struct Point
+  {
+    const Tile &tile;
+    const Cell &cell;
+    Index i, k;
+  };
+
+  Buffer evaluate(const Batch &batch) const { return values_at_cells(space, batch, t, u); }
+
+  /// What the fluxes bring to each cell: c u_t - g.
+  Buffer net_inflows() const
+  {
+    Buffer values = evaluate(of.reaction);
+    for (Index i = 0; i < space.n_points; ++i)
+      values[i] = rate ? space.capacities[of.s][i] * (rate[of.s * space.n_points + i] - values[i]) : 0;
+    return values;
+  }
+
+  Line line_along(int axis, bool spares_layers) const
+  {
+    Line line{axis, {}, {}, {}, {}};
+    const Along &functions = of.axes[axis];
+    if (of.is_weighted || (!inflows.empty() && !of.species.diffusivity(axis).constant()))
+      line.diffusivity = evaluate(functions.diffusivity);
+    if (of.is_weighted)
+      line.weights = by_tiles(space, line.diffusivity);
+    if (spares_layers)
+    {
+      line.flow_peclet = evaluate(functions.flow_peclet);
+      line.drift_peclet = evaluate(functions.drift_peclet);
+    }
+    return line;
+  }
+
+  Sums add_up(bool spares_layers)
+  {
+    if (inflows.empty() && (spares_layers || of.has_open_wall))
+      inflows = by_tiles(space, net_inflows());
+    if (spares_layers && of.species.drifts())
+      psi = by_tiles(space, evaluate(of.drift_potential));
+    std::vector<Line> lines;
+    lines.reserve(space.grid().dim);
+    for (int axis = 0; axis < space.grid().dim; ++axis)
+      lines.push_back(line_along(axis, spares_layers));
+
+    Sums sums;
     visit_tiles(space, w.data(), [&](const Tile &tile, const double *values) {
-      const double *const weight = weights.empty() ? nullptr : weights[tile.number][0];
-      const Box inner = intersection(tile.box, tile.box.with(axis, margin, grid.cells[axis] - margin));
-      const Index step = space.tiling.stride()[axis];
-      space.partition.stored().for_each_cell(inner, [&](const Cell &cell, Index i) {
-        if (clear.around(axis, i) < stencil_reach)
-          return;
-        Differences d = differences_at(values, weight, space.tiling.offset(tile, cell), step);
-        d.front() = clear.below(axis, i) < reach ? 0 : d.front();
-        d.back() = clear.above(axis, i) < reach ? 0 : d.back();
-        const auto to_layer = [&](int face) {
-          return cells_to_layer(space, species, clear, face, i, cell[axis]);
-        };
-        if (!spares_jumps || turns(d) || is_layer(d, to_layer(2 * axis), to_layer(2 * axis + 1)))
-          sums[0] += std::abs(d[reach + 1] - d[reach - 2] - 3 * (d[reach] - d[reach - 1]));
-        sums[1] += std::abs(d[reach - 1]);
-      });
+      for (const Line &line : lines)
+      {
+        add_tile(sums, tile, values, line, spares_layers);
+        if (of.has_open_wall && !spares_layers)
+          sums.n_thin_layers += count_thin_layers(tile, values, line);
+      }
+    });
+    std::array all{sums.fourth, sums.first, sums.n_cells, sums.n_busy, sums.n_thin_layers};
+    space.ranks().sum(all);
+    return {all[0], all[1], all[2], all[3], all[4]};
+  }
+
+  void add_tile(Sums &sums, const Tile &tile, const double *values, const Line &line,
+                bool spares_layers) const
+  {
+    const Index step = space.tiling.stride()[line.axis];
+    const double *const weights = of.is_weighted ? line.weights[tile.number][0] : nullptr;
+    const bool is_plain = !space.region && !weights;
+    const double least = ripple * span;
+    const Box inner = clear_of_faces(space.grid(), of.species, tile, line.axis);
+    space.partition.stored().for_each_segment(inner, [&](Cell cell, Index first, Index length) {
+      const Index start = space.tiling.offset(tile, cell);
+      double sum = 0;
+      Index n_busy = 0;
+      for (Index j = 0; j < length; ++j, ++cell[0])
+      {
+        const double *const v = values + start + j;
+        double below = v[0] - v[-step];
+        const double fourth = (v[2 * step] + v[-2 * step]) - 4 * (v[step] + v[-step]) + 6 * v[0];
+        n_busy += below != 0;
+        if (!is_plain && of.clear.around(line.axis, first + j) < stencil_reach)
+          continue;
+        if (weights)
+          below = differences_at(values, weights, start + j, step)[reach - 1];
+        sum += std::abs(below);
+        if (std::abs(fourth) > least)
+          sums.fourth += fourth_at({tile, cell, first + j, start + j}, values, weights, line, spares_layers);
+      }
+      sums.first += sum;
+      sums.n_cells += length;
+      sums.n_busy += n_busy;
     });
   }
-  space.ranks().sum(sums);
-  constexpr double of_sawtooth = 8;
-  return sums[1] > 0 ? sums[0] / sums[1] / of_sawtooth : 0;
+
+  /// As much of the fourth difference at a point as the equation does not account for.
+  double fourth_at(const Point &at, const double *values, const double *weights, const Line &line,
+                   bool spares_layers) const
+  {
+    const int axis = line.axis;
+    Differences d = differences_at(values, weights, at.k, space.tiling.stride()[axis]);
+    d.front() = of.clear.below(axis, at.i) < reach ? 0 : d.front();
+    d.back() = of.clear.above(axis, at.i) < reach ? 0 : d.back();
+    if (of.spares_jumps && !turns(d) &&
+        !is_layer(d, cells_to_wall(at, 2 * axis, may_hold_layer),
+                  cells_to_wall(at, 2 * axis + 1, may_hold_layer)))
+      return 0;
+    const double fourth = std::abs(d[reach + 1] - d[reach - 2] - 3 * (d[reach] - d[reach - 1]));
+    if (!spares_layers || peclet(at, line) > 1)
+      return fourth;
+    const double unit = weights ? 1 : diffusivity(at, line);
+    return unit > 0 ? std::min(fourth, bend_of_inflows(at, axis) / unit) : 0;
+  }
+
+  /// The cells between a point and the nearest wall towards a face. More than `reach` if its law fails a
+  /// test.
+  Index cells_to_wall(const Point &at, int face, bool (*test)(const ModelLaw &)) const
+  {
+    const int axis = face / 2;
+    if (const int to_edge = face % 2 ? of.clear.above(axis, at.i) : of.clear.below(axis, at.i);
+        to_edge <= reach)
+      return std::ranges::any_of(of.species.edge, test) ? to_edge : reach + 1;
+    return !test(of.species.boundary[face]) ? reach + 1
+           : face % 2                       ? space.grid().cells[axis] - 1 - at.cell[axis]
+                                            : at.cell[axis];
+  }
+
+  double diffusivity(const Point &at, const Line &line) const
+  {
+    return line.diffusivity.empty() ? *of.species.diffusivity(line.axis).constant() : line.diffusivity[at.i];
+  }
+
+  /// A jump of the drift potential is left out.
+  double peclet(const Point &at, const Line &line) const
+  {
+    const auto size = [](double d) { return std::abs(d); };
+    const Index step = space.tiling.stride()[line.axis];
+    const double fall =
+        psi.empty()
+            ? 0
+            : size(std::ranges::min(differences_at(psi[at.tile.number][0], nullptr, at.k, step), {}, size));
+    return line.flow_peclet[at.i] + (fall > 0 ? fall * line.drift_peclet[at.i] : 0);
+  }
+
+  /// Under uniform diffusion alone, this is D times the fourth difference of p.
+  double bend_of_inflows(const Point &at, int axis) const
+  {
+    const double *const q = inflows[at.tile.number][0] + at.k, h = space.grid().spacing(axis);
+    const Index step = space.tiling.stride()[axis];
+    return h * h * std::abs(q[-step] - 2 * q[0] + q[step]);
+  }
+
+  /// It looks from the second cell at each open wall, and compares with the slope there and the mean one.
+  int count_thin_layers(const Tile &tile, const double *values, const Line &line) const
+  {
+    const int axis = line.axis;
+    const Index n = space.grid().cells[axis], step = space.tiling.stride()[axis];
+    const double carried = space.greatest_speeds[of.s] * space.grid().spacing(axis);
+    int count = 0;
+    for (const int side : {0, 1})
+    {
+      const Index second = side ? n - 2 : 1;
+      const Box cells =
+          space.region ? tile.box.with(axis, 1, n - 1) : tile.box.with(axis, second, second + 1);
+      space.partition.stored().for_each_cell(intersection(tile.box, cells), [&](const Cell &cell, Index i) {
+        const Point at{tile, cell, i, space.tiling.offset(tile, cell)};
+        if (n <= reach || cells_to_wall(at, 2 * axis + side, is_open) != 1 || of.clear.around(axis, i) < 1)
+          return;
+        const double slope = std::abs(values[at.k] - values[at.k + (side ? step : -step)]);
+        const double d = diffusivity(at, line);
+        count += d > 0 && bend_of_inflows(at, axis) >
+                              thin_layer * (d + carried) * std::max({slope, span / n, ripple * span});
+      });
+    }
+    return count;
+  }
+
+  double diffusion_rate() const
+  {
+    const double width = joined(space.ranks(), range(space.n_points, u + of.s * space.n_points)).width();
+    double least = infinity;
+    for (int axis = 0; axis < space.grid().dim; ++axis)
+    {
+      const Range &d = space.medium(of.s, axis).effective_range();
+      const bool is_steady = space.model.is_steady(of.species.diffusivity(axis));
+      if (d.most > 0)
+        least = std::min(least, (is_steady && d.least > 0 ? d.least : d.most) /
+                                    std::pow(space.grid().spacing(axis), 2));
+    }
+    return least < infinity && width > 0 ? least * span / width : 0;
+  }
+
+  const Roughness &of;
+  Discretization &space;
+  double t;
+  const double *u, *rate;
+  Buffer w;
+  double span;
+  std::vector<Arrays> inflows, psi;
+};
+
+Roughness::Roughness(Discretization &space, const Clearances &clear, int s)
+  : space(space), clear(clear), species(space.model.species[s]), s(s),
+    spares_jumps(may_jump(species, slot::species(s))),
+    // If one D is a weight all are, or the axes' sums would have different units.
+    is_weighted(std::ranges::any_of(species.diffusivities,
+                                    [&](const Function &d) { return d.depends_on(slot::species(s)); })),
+    is_layered(has_layers(space.model, species)),
+    has_open_wall(
+        species.diffuses() && !is_weighted &&
+        (std::ranges::any_of(species.boundary, is_open) || std::ranges::any_of(species.edge, is_open))),
+    potential({species.diffuses() ? species.nonlinearity : Expression::variable(slot::species(s))})
+{
+  using formula::Op;
+  const int own = slot::species(s);
+  if (is_layered || has_open_wall)
+    reaction = Batch({species.reaction});
+  if (is_layered)
+    drift_potential = Batch({species.drift_potential});
+  axes.resize(space.grid().dim);
+  for (int axis = 0; axis < space.grid().dim; ++axis)
+  {
+    const Function &d = species.diffusivity(axis);
+    if (is_weighted || !d.constant())
+      axes[axis].diffusivity = Batch({d});
+    if (!is_layered)
+      continue;
+    const auto over_diffusion = [&](const Function &speed) {
+      const Function diffusion = apply(Op::multiply, {d, species.nonlinearity.derivative(own)});
+      return Batch({apply(Op::abs, {apply(Op::divide, {speed, diffusion})})});
+    };
+    const Function speed =
+        apply(Op::add, {species.velocity[axis], species.convective_flux[axis].derivative(own)});
+    axes[axis].flow_peclet =
+        over_diffusion(apply(Op::multiply, {speed, Expression(space.grid().spacing(axis))}));
+    axes[axis].drift_peclet = over_diffusion(species.drift_mobility.derivative(own));
+  }
+}
+
+Roughness::Verdict Roughness::judge(double t, const double *u, const double *rate) const
+{
+  return Look(*this, t, u, rate).verdict();
+}
+
+double Roughness::variation(const double *field) const
+{
+  double sum = 0;
+  visit_tiles(space, field, [&](const Tile &tile, const double *values) {
+    for (int axis = 0; axis < space.grid().dim; ++axis)
+      space.partition.stored().for_each_cell(
+          clear_of_faces(space.grid(), species, tile, axis), [&](const Cell &cell, Index i) {
+            const double *const v = values + space.tiling.offset(tile, cell);
+            sum += clear.below(axis, i) > 0 ? std::abs(v[0] - v[-space.tiling.stride()[axis]]) : 0;
+          });
+  });
+  return space.ranks().sum(sum);
+}
+
+double Roughness::pace(const double *u, const double *rate) const
+{
+  const double present = variation(u + s * space.n_points);
+  return present > 0 ? variation(rate + s * space.n_points) / present : 0;
 }
 
 bool potential_jumps(Discretization &space, int s, double t, const double *u)

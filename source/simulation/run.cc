@@ -111,7 +111,6 @@ void Run::take_snapshot()
   const std::vector<double> &taken = measurements().snapshot_times;
   if (!taken.empty() && taken.back() == t)
     return;
-  watch.inspect();
   writing([&] {
     Snapshot snapshot{core->space.partition, species, static_cast<int>(taken.size()), t,
                       core->stepper.state()};
@@ -130,6 +129,7 @@ void Run::take_step(double target)
   const std::size_t n_rows = measurements().series.rows.size();
   core->step(target, writes ? &*journal : nullptr);
   journal->note_work();
+  watch.follow();
   for (const auto &rule : stop_rules)
     rule->observe(*core);
   if (measurements().series.rows.size() > n_rows)
@@ -201,6 +201,9 @@ Summary Run::solve()
 
   attempt([&] { status = advance(); });
   attempt([&] { save_checkpoint(); });
+  // The checkpoint comes first: to a run that goes on from there, this state is no result.
+  if (status != "failed" && status != "interrupted")
+    attempt([&] { watch.inspect(); });
   announce_warnings();
   if (writes)
     attempt([&] { recorder.finish(describe(setup), summarize(status, message), measurements()); });

@@ -1,7 +1,6 @@
 #include <relaxrd/internal/grid/names.h>
 #include <relaxrd/internal/simulation/domain.h>
 #include <relaxrd/internal/simulation/measurements.h>
-#include <relaxrd/internal/simulation/roughness.h>
 #include <relaxrd/internal/simulation/setup.h>
 #include <relaxrd/internal/simulation/watch.h>
 
@@ -11,8 +10,13 @@ namespace relaxrd::internal
 {
 namespace
 {
-/// A wave of six cells has this roughness, and so has a bump with sharp fronts that is twelve cells wide.
-constexpr double too_rough = 0.125;
+/// A look costs a few evaluations on all cells. So many of those lie between two looks.
+constexpr double work_between_looks = 128;
+
+/// Diffusion smooths any data in under 2 h^2/D, and their differences fall by a factor of up to e^7
+/// meanwhile. A front changes them at twice the rate at which it crosses cells. Roughness that outlives this
+/// many of either time scale is kept up by the equation.
+constexpr double lasting = 16;
 
 /// A species has features if its span is this share of all that it has spanned.
 constexpr double least_features = 1e-3;
@@ -26,56 +30,146 @@ constexpr double dying = 0.05;
 /// A wall is clear of a species that is below `absent` of its size over this share of the axis. A mere zero
 /// at the wall, as a sine has, is no front. It is reached when the species there is above `present`.
 constexpr double clear_share = 0.05, absent = 1e-4, present = 1e-2;
+
+/// What a source spreads is a front if a wall stays clear of it for this share of the run.
+constexpr double least_wait = 0.1;
 } // namespace
 
 Watch::Watch(const Settings &settings, Engine &engine)
-  : settings(settings), engine(engine), findings(settings.species.size())
-{}
+  : settings(settings), engine(engine), clear(engine.space)
+{
+  for (int s = 0; s < engine.space.model.size(); ++s)
+  {
+    if (!engine.space.model.species[s].is_mobile())
+      continue;
+    Findings &found = findings.emplace_back(Findings{s, Roughness(engine.space, clear, s)});
+    for (int face = 0; face < 2 * settings.grid.dim; ++face)
+      if (settings.species[s].boundary[face].is_default &&
+          (!engine.space.region || engine.space.region->has_wall(face)))
+      {
+        const Index layers = std::ceil(clear_share * settings.grid.cells[face / 2]);
+        found.faces.push_back({face, layer(face, 0), layer(face, layers - 1)});
+      }
+  }
+}
 
 void Watch::begin()
 {
   about_data = fine_data_warnings(settings, engine);
+  find_empty_faces();
 }
 
-double Watch::largest_near_face(int s, int face, Index layers) const
+std::vector<Index> Watch::layer(int face, Index depth) const
 {
   const CellSet &stored = engine.space.partition.stored();
-  const Index layer = face % 2 ? settings.grid.cells[face / 2] - layers : 0;
-  double largest = 0;
-  stored.for_each_cell(stored.box().with(face / 2, layer, layer + layers), [&](const Cell &, Index offset) {
-    largest = std::max(largest, std::abs(engine.field(s)[offset]));
-  });
-  return engine.space.ranks().max(largest);
+  const Index j = face % 2 ? settings.grid.cells[face / 2] - 1 - depth : depth;
+  std::vector<Index> offsets;
+  stored.for_each_cell(stored.box().with(face / 2, j, j + 1),
+                       [&](const Cell &, Index i) { offsets.push_back(i); });
+  return offsets;
+}
+
+bool Watch::has_features(int s) const
+{
+  const ErrorNorm &scales = engine.stepper.scales();
+  const double span = engine.stepper.range(s).width();
+  return span > least_features * scales.history()[s].width() && span > round_off * scales.size(s) &&
+         scales.noise(s) == 0;
+}
+
+/// On this rank, a share of the species' size.
+bool Watch::exceeds(int s, const std::vector<Index> &cells, double share) const
+{
+  const double level = share * engine.stepper.scales().size(s), *const u = engine.field(s).data();
+  return std::ranges::any_of(cells, [&](Index i) { return std::abs(u[i]) > level; });
+}
+
+void Watch::find_empty_faces()
+{
+  are_occupied.clear();
+  for (const Findings &found : findings)
+    for (const Face &face : found.faces)
+      if (!face.was_empty)
+        are_occupied.push_back(!has_features(found.s) || exceeds(found.s, face.inner_cells, absent) ||
+                               exceeds(found.s, face.cells, absent));
+  if (are_occupied.empty())
+    return;
+  engine.space.ranks().max(are_occupied);
+
+  const double t = engine.stepper.time(), wait = least_wait * (settings.time.end - settings.time.start);
+  auto is_occupied = are_occupied.begin();
+  for (Findings &found : findings)
+    for (Face &face : found.faces)
+      if (!face.was_empty)
+      {
+        face.clear_since = *is_occupied++ > 0 ? infinity : std::min(face.clear_since, t);
+        face.was_empty = face.clear_since <= (engine.stepper.counts().steps == 0 ? t : t - wait);
+      }
+}
+
+void Watch::find_reached_faces(Findings &found)
+{
+  for (Face &face : found.faces)
+    if (face.was_empty && face.reached == infinity &&
+        engine.space.ranks().any(exceeds(found.s, face.cells, present)))
+      face.reached = engine.stepper.time();
+}
+
+Roughness::Verdict Watch::judge(const Findings &found) const
+{
+  const Stepper &stepper = engine.stepper;
+  if (found.rough < infinity || !has_features(found.s) || stepper.counts().steps == 0 ||
+      !(stepper.scales().size(found.s) > dying * stepper.scales().peak(found.s)))
+    return {false, 1, 0};
+  return found.roughness.judge(stepper.time(), stepper.state().data(),
+                               stepper.counts().steps > steps_before ? stepper.current_rate().data()
+                                                                     : nullptr);
+}
+
+// The rates are those at the end of the time since the last look, when roughness that passes is at its
+// slowest.
+void Watch::follow_roughness(Findings &found, const Roughness::Verdict &verdict)
+{
+  const Stepper &stepper = engine.stepper;
+  const double t = stepper.time();
+  if (verdict.is_rough && found.last_rough < infinity)
+    found.age += (t - found.last_rough) *
+                 std::max(verdict.diffusion_rate,
+                          found.roughness.pace(stepper.state().data(), stepper.current_rate().data()));
+  else
+    found.age = 0;
+  found.last_rough = verdict.is_rough ? t : infinity;
+  if (found.age > lasting)
+    found.rough = t;
+}
+
+// Evaluations cost little where most cells rest. But those may wake, so the work at most doubles between
+// looks.
+void Watch::follow()
+{
+  find_empty_faces();
+  const std::int64_t work = engine.stepper.evaluations();
+  if (work < std::max<double>(next_look, work_between_looks))
+    return;
+  double busy_share = 0;
+  for (Findings &found : findings)
+  {
+    find_reached_faces(found);
+    const Roughness::Verdict verdict = judge(found);
+    follow_roughness(found, verdict);
+    busy_share = std::max(busy_share, verdict.busy_share);
+  }
+  next_look = work + std::llround(work_between_looks / std::max(busy_share, work_between_looks / work));
 }
 
 void Watch::inspect()
 {
-  const Stepper &stepper = engine.stepper;
-  for (int s = 0; s < std::ssize(findings); ++s)
+  find_empty_faces();
+  for (Findings &found : findings)
   {
-    Findings &found = findings[s];
-    if (!engine.space.model.species[s].is_mobile())
-      continue;
-    const ErrorNorm &scales = stepper.scales();
-    const double span = stepper.range(s).width(), size = scales.size(s);
-    const bool has_features = span > least_features * scales.history()[s].width() &&
-                              span > round_off * size && scales.noise(s) == 0;
-    // Initial values may be as rough as they like.
-    if (found.rough == infinity && has_features && stepper.counts().steps > 0 &&
-        size > dying * scales.peak(s) &&
-        roughness(engine.space, s, stepper.time(), stepper.state().data()) > too_rough)
-      found.rough = stepper.time();
-
-    for (int face = 0; face < 2 * settings.grid.dim; ++face)
-      if (settings.species[s].boundary[face].is_default && found.reached[face] == infinity &&
-          (!engine.space.region || engine.space.region->has_wall(face)))
-      {
-        if (found.was_empty[face] && largest_near_face(s, face, 1) > present * size)
-          found.reached[face] = stepper.time();
-        const Index layers = std::ceil(clear_share * settings.grid.cells[face / 2]);
-        found.was_empty[face] =
-            found.was_empty[face] || (has_features && largest_near_face(s, face, layers) <= absent * size);
-      }
+    find_reached_faces(found);
+    if (judge(found).is_rough)
+      found.rough = engine.stepper.time();
   }
 }
 
@@ -85,21 +179,21 @@ std::vector<std::string> Watch::warnings() const
   for (const std::vector<std::string> &more :
        {region_warnings(settings, engine.space.region.get()), about_data, engine.warnings()})
     texts.insert(texts.end(), more.begin(), more.end());
-  for (std::size_t s = 0; s < findings.size(); ++s)
+  for (const Findings &found : findings)
   {
-    const std::string &species = settings.species[s].name;
-    if (findings[s].rough < infinity)
+    const ModelSpecies &species = engine.space.model.species[found.s];
+    if (found.rough < infinity)
       texts.push_back(
           fmt::format("The grid does not resolve {} at t = {:.6g}: it varies within a few cells. Raise "
                       "Domain/Cells, and compare.",
-                      species, findings[s].rough));
-    const auto first = std::min_element(findings[s].reached.begin(), findings[s].reached.end());
-    if (const int face = first - findings[s].reached.begin(); *first < infinity)
+                      species.name, found.rough));
+    if (const auto first = std::ranges::min_element(found.faces, {}, &Face::reached);
+        first != found.faces.end() && first->reached < infinity)
       texts.push_back(
           fmt::format("By t = {:.6g} the front of {} has reached the face {}, which was left at its default "
                       "of no flux. Enlarge the domain, {}or set Boundary/All if a wall is meant.",
-                      *first, species, face_names[face],
-                      engine.space.model.species[s].is_carried(face / 2)
+                      first->reached, species.name, face_names[first->number],
+                      species.is_carried(first->number / 2)
                           ? "give that face the law `outflow` if what is carried there should leave, "
                           : ""));
   }
@@ -108,13 +202,19 @@ std::vector<std::string> Watch::warnings() const
 
 void Watch::exchange(Archive &archive)
 {
-  for (std::size_t s = 0; s < findings.size(); ++s)
+  if (archive.is_loading())
+    steps_before = engine.stepper.counts().steps;
+  archive("next look", next_look);
+  for (Findings &found : findings)
   {
-    archive("rough at", s, findings[s].rough);
-    for (int face = 0; face < 2 * settings.grid.dim; ++face)
+    archive("rough at", found.s, found.rough);
+    archive("last rough at", found.s, found.last_rough);
+    archive("age of roughness", found.s, found.age);
+    for (Face &face : found.faces)
     {
-      archive(fmt::format("{} was empty", face_names[face]), s, findings[s].was_empty[face]);
-      archive(fmt::format("{} reached at", face_names[face]), s, findings[s].reached[face]);
+      archive(fmt::format("{} was empty", face_names[face.number]), found.s, face.was_empty);
+      archive(fmt::format("{} clear since", face_names[face.number]), found.s, face.clear_since);
+      archive(fmt::format("{} reached at", face_names[face.number]), found.s, face.reached);
     }
   }
 }

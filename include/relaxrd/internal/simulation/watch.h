@@ -2,18 +2,31 @@
 
 #include <relaxrd/internal/parameters/settings.h>
 #include <relaxrd/internal/simulation/engine.h>
+#include <relaxrd/internal/simulation/roughness.h>
 
 namespace relaxrd::internal
 {
-/// Looks at each snapshot for signs that the answer is not the one that the user wants. Collective.
+/**
+ * Looks for signs that the answer is not the one that the user wants. Collective.
+ *
+ * It follows the steps and knows nothing of snapshots. Rough data may pass, as initial values or a switch
+ * bring them: a species is unresolved if it stays rough for longer than smoothing takes, or is so in the
+ * result.
+ */
 class Watch
 {
 public:
   Watch(const Settings &settings, Engine &engine);
+  Watch(const Watch &) = delete;
+  Watch &operator=(const Watch &) = delete;
 
   /// Looks at the problem's data, once the engine has started.
   void begin();
 
+  /// Call it after each step. It looks as often as a few percent of their work allow.
+  void follow();
+
+  /// Looks at the present state as the result of the run.
   void inspect();
 
   /// All that there are: those about the settings and the engine too.
@@ -22,19 +35,43 @@ public:
   void exchange(Archive &archive);
 
 private:
-  /// The times at which things were first seen.
-  struct Findings
+  /// A face of the box that was left at its default.
+  struct Face
   {
-    double rough = infinity;
-    std::array<bool, 6> was_empty{};
-    std::array<double, 6> reached{infinity, infinity, infinity, infinity, infinity, infinity};
+    int number;
+    std::vector<Index> cells, inner_cells; ///< This rank's next to it, and some way in.
+    bool was_empty = false;
+    double clear_since = infinity, reached = infinity;
   };
 
-  double largest_near_face(int s, int face, Index layers) const;
+  /// About one species that is mobile. The numbers are times, but for the age.
+  struct Findings
+  {
+    int s;
+    Roughness roughness;
+    std::vector<Face> faces = {};
+    double rough = infinity;
+    double last_rough = infinity; ///< Of the last look, if the species was rough then.
+    double age = 0;               ///< Of that roughness, in its own time scales.
+  };
+
+  std::vector<Index> layer(int face, Index depth) const;
+  bool has_features(int s) const;
+  bool exceeds(int s, const std::vector<Index> &cells, double share) const;
+  void find_empty_faces();
+  void find_reached_faces(Findings &found);
+
+  /// Not rough if the species has nothing to resolve.
+  Roughness::Verdict judge(const Findings &found) const;
+  void follow_roughness(Findings &found, const Roughness::Verdict &verdict);
 
   const Settings &settings;
   Engine &engine;
+  const Clearances clear;
   std::vector<Findings> findings;
+  std::vector<double> are_occupied; ///< For each face of each species, within one call.
+  std::int64_t next_look = 0;       ///< In evaluations.
+  std::int64_t steps_before = 0;    ///< Of the checkpoint. The stepper has a rate once it has taken more.
   std::vector<std::string> about_data;
 };
 } // namespace relaxrd::internal
