@@ -1,7 +1,7 @@
 #include <relaxrd/exceptions.h>
 #include <relaxrd/internal/grid/names.h>
 #include <relaxrd/internal/space/discretization.h>
-#include <relaxrd/internal/space/geometry/cell_means.h>
+#include <relaxrd/internal/space/subgrid/cell_means.h>
 
 #include <fmt/core.h>
 

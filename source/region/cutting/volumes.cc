@@ -101,6 +101,7 @@ std::vector<ControlVolume> make_volumes(const Cover &cover, const std::vector<Li
                                         const Owners &owners)
 {
   const Index n = std::ssize(cover.cells);
+  std::vector<ControlVolume> volumes(n);
   std::vector<Moments> contents(n);
   std::vector<std::vector<Wall>> walls(n);
   for (Index k = 0; k < n; ++k)
@@ -110,6 +111,7 @@ std::vector<ControlVolume> make_volumes(const Cover &cover, const std::vector<Li
         const Fragment &fragment = cover.cells[k].fragments[j];
         const Place shift = as_place(owner.shift);
         contents[owner.cell] += Moments::at(fragment.volume.middle() + shift, fragment.volume.size);
+        volumes[owner.cell].parts.push_back({owner.shift, fragment.volume.size});
         for (Wall wall : fragment.walls)
         {
           wall.area.first = wall.area.first + wall.area.size * shift;
@@ -118,7 +120,6 @@ std::vector<ControlVolume> make_volumes(const Cover &cover, const std::vector<Li
         }
       }
 
-  std::vector<ControlVolume> volumes(n);
   add_openings(volumes, links, owners);
   for_each_cut(n, [&](Index k) {
     if (contents[k].size == 0)

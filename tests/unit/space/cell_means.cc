@@ -3,7 +3,7 @@
 
 #include <relaxrd/exceptions.h>
 #include <relaxrd/internal/grid/slots.h>
-#include <relaxrd/internal/space/geometry/cell_means.h>
+#include <relaxrd/internal/space/subgrid/cell_means.h>
 
 #include <numbers>
 #include <numeric>

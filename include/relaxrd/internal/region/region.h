@@ -42,11 +42,19 @@ struct Facet
  */
 struct ControlVolume
 {
+  /// What it holds of one cell.
+  struct Part
+  {
+    Cell shift; ///< From its own cell, without wrapping round.
+    double share;
+  };
+
   Cell cell;
   double share; ///< Of the volume of a whole cell, without any radial factor. It may be above 1.
   Place middle; ///< Its centroid, in spacings from the cell's centre.
   std::vector<Opening> openings;
   std::vector<Facet> facets; ///< Those on the box's faces too, unless these are periodic.
+  std::vector<Part> parts = {}; ///< If it is cut.
 };
 
 /**
@@ -80,6 +88,10 @@ public:
 
   /// A cell that is numbered on across periodic faces, back in the grid.
   Cell wrapped(Cell cell) const;
+  Cell cell_of(const ControlVolume &volume, const ControlVolume::Part &part) const
+  {
+    return wrapped({volume.cell[0] + part.shift[0], volume.cell[1] + part.shift[1], volume.cell[2] + part.shift[2]});
+  }
 
   /// Whether a wall bounds some control volume. None from n_walls() on does.
   int n_walls() const { return static_cast<int>(touched_walls.size()); }

@@ -1,0 +1,95 @@
+#pragma once
+
+#include <relaxrd/internal/expression/survey.h>
+#include <relaxrd/internal/model/points.h>
+#include <relaxrd/internal/space/subgrid/place_function.h>
+
+namespace relaxrd::internal
+{
+struct QuadratureRule;
+
+/**
+ * The means of a function over boxes, faces and lines, by adaptive quadrature. Interval arithmetic finds what
+ * lies between the points of a rule, so that no narrow feature is missed. Holes in maps are left out. A callable
+ * counts as smooth. One thread's.
+ */
+class BoxMeans
+{
+public:
+  /// The more boxes there are that are `steep`, the less work a curved edge gets in each: their errors cancel.
+  explicit BoxMeans(const PlaceFunction &function, Index n_steep = 1);
+
+  /// Gives a value to a variable that is no part of the place.
+  void hold(int slot, Interval value) { variables[slot] = value; }
+
+  /// Over the part of the box within a shape, if there is one. NaN if that is empty.
+  double mean(const Extent &box, const Shape *shape = nullptr);
+  double at(const Place &place);
+
+  /// What the formula may do in a box as one coordinate moves, for samples that are `spacing` apart. It must be
+  /// an expression of that coordinate.
+  const Survey &survey(const Extent &box, int axis, double spacing);
+  /// Whether it may be far from a polynomial along an axis, between samples that are this share of a cell apart.
+  /// With a share of 0: whether it may jump or have a corner. Its maps are not looked at.
+  bool is_steep(const Extent &box, int axis, double share = 1);
+  /// Whether it does jump in a box, as far as following its largest change down to round-off shows.
+  bool jumps(Extent box);
+
+  /// For each axis, the ends of the pieces of a box within which no map has a jump or a corner.
+  using Cuts = std::array<std::vector<double>, 3>;
+  void find_cuts(const Extent &box, Cuts &cuts) const;
+  /// The number of those pieces along each axis, and one of them.
+  static Box pieces(const Cuts &cuts);
+  static Extent piece(const Cuts &cuts, const Cell &number);
+
+  const PlaceFunction &function;
+
+private:
+  /// A box, and what the formula may do in it.
+  struct Part
+  {
+    Extent place;
+    Shape::Overlap overlap;
+    bool is_constant = false;
+    bool is_speckled = false; ///< Whether a jump in it follows the contour of a map.
+    int steep_axes = 0;
+    int axis = -1;    ///< The steep one that is longest in cells, unless all are as short as round-off.
+    double doubt = 0; ///< A bound on the error in its integral.
+  };
+
+  struct Sums
+  {
+    double first = 0, excess = 0; ///< The first value, and the integral of what the others exceed it by.
+    double volume = 0, size = 0;
+  };
+
+  void enclose_maps(const Extent &box);
+  bool is_steep(const Survey &found) const;
+  bool is_steep_within_piece(const Extent &box, int axis);
+  double volume_of(const Extent &place) const;
+  Part examined(const Extent &place);
+  void queue(const QuadratureRule &rule, const Part &part);
+  void flush();
+  void add_piece(const Extent &place);
+  void take(const Part &part);
+  void split(const Part &part);
+
+  const Grid &grid;
+  int oblique_splits;
+  double least_change = 0;
+  std::array<std::optional<Surveyor>, 3> surveyors;
+  std::vector<Surveyor> contour_surveyors; ///< For the maps that are compared where they are linear.
+  std::vector<Interval> variables;
+  Inputs inputs;
+  Arrays values; ///< At the queued points: of each slot, of the formula, and their weights.
+  Index n_queued = 0;
+  bool is_queue_cut = false; ///< Whether some of them may lie outside the shape.
+
+  // Of the present mean.
+  const Shape *shape = nullptr;
+  std::vector<int> axes; ///< Along which it is taken.
+  Cuts cuts;
+  Sums sums;
+  std::vector<Part> steep_parts;
+};
+} // namespace relaxrd::internal

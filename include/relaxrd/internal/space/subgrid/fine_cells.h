@@ -1,0 +1,43 @@
+#pragma once
+
+#include <relaxrd/internal/region/region.h>
+#include <relaxrd/internal/space/subgrid/place_function.h>
+
+namespace relaxrd::internal
+{
+/// The cells of a grid whose centres misrepresent a function. Along an axis on which that does not vary, one
+/// layer stands for all. Every rank finds the same.
+class FineCells
+{
+public:
+  /// None. `frame` is the cells that stand for all.
+  explicit FineCells(const Box &frame = {}) : frame(frame) {}
+
+  /**
+   * Those that hold a jump, those round a feature that is narrower than a few cells, and all for a function that
+   * has_fine_maps(). A lone corner or root of a wide profile is resolved. `region` and `shape` may be null.
+   */
+  FineCells(const PlaceFunction &function, const Region *region, const Shape *shape);
+
+  bool empty() const { return n_steep == 0; }
+  bool contains(const Cell &cell) const { return !empty() && is_fine[frame.offset(stand_in(cell))]; }
+  /// The cell of the frame that stands for one of the grid.
+  Cell stand_in(Cell cell) const;
+  /// How many of the frame's cells are costly to integrate over.
+  Index steep_cells() const { return n_steep; }
+
+private:
+  class Finder;
+
+  Box frame;
+  std::vector<bool> is_fine;
+  Index n_steep = 0;
+};
+
+/// The cells that stand for all, as FineCells has them.
+Box frame_of(const PlaceFunction &function);
+
+/// Whether a function has a jump or a corner anywhere, were it just on a face, or a map that is not smooth on the
+/// grid. Stencils of high order need it to have none.
+bool has_breaks(const PlaceFunction &function, const Region *region);
+} // namespace relaxrd::internal

@@ -1,0 +1,56 @@
+#pragma once
+
+#include <relaxrd/internal/expression/interval.h>
+#include <relaxrd/internal/grid/grid.h>
+
+#include <vector>
+
+namespace relaxrd::internal
+{
+/// A box of places. It may have no width on some axes, and is then a face, a line or a point.
+using Extent = std::array<Interval, 3>;
+
+/**
+ * A map at its file's own resolution. Along each axis it is either stepped, with one value all over a pixel, or
+ * linear between the pixels' centres. A NaN is a hole.
+ */
+class Raster
+{
+public:
+  using Steps = std::array<bool, 3>;
+
+  /// The values are at the centres of the cells of `own`. `grid` is the problem's.
+  Raster(const Grid &own, std::vector<double> values, const Grid &grid);
+
+  /// The axes on which it is stepped, as a quantity: where its pixels are the cells, or at least twice as dense.
+  const Steps &steps() const { return stepped; }
+  bool varies_along(int axis) const { return pixels.cells[axis] > 1; }
+  /// Whether each cell is one pixel, and whether some hold several.
+  bool is_matched() const { return matched; }
+  bool is_finer() const { return finer; }
+  /// Whether its values are whole numbers, and so may be labels.
+  bool is_whole() const { return whole; }
+  /// Whether it is far from a polynomial somewhere.
+  bool has_breaks() const;
+
+  double at(const Place &place, const Steps &steps) const;
+  /// Holds its values in a box, but for holes.
+  Interval over(const Extent &box) const;
+  /// Appends the places strictly within a span at which it jumps or has a corner.
+  void add_cuts(int axis, Interval span, const Steps &steps, std::vector<double> &cuts) const;
+
+private:
+  /// Counted in pixels, from the first centre.
+  double position(int axis, double x) const { return (x - pixels.lower[axis]) * densities[axis] - 0.5; }
+
+  Grid pixels;
+  Place densities{};
+  std::vector<double> values;
+  Interval span;
+  Steps stepped{true, true, true};
+  bool matched = true, finer = false, whole = true;
+};
+
+/// Whether the six values round the face below d[0] are far from any polynomial of degree 4, by more than `noise`.
+bool has_break(const double *d, Index step, double noise);
+} // namespace relaxrd::internal

@@ -1,0 +1,307 @@
+#include <relaxrd/internal/expression/structure.h>
+#include <relaxrd/internal/space/subgrid/cell_means.h>
+#include <relaxrd/internal/space/subgrid/fine_cells.h>
+
+#include <cmath>
+#include <numeric>
+
+namespace relaxrd::internal
+{
+namespace
+{
+/// A cell's miss is how far its mean is from what the centres round it imply, against their span within this many
+/// cells on each axis. In the tail of a resolved peak that span dwarfs the cell's own values.
+constexpr Index window = 4;
+/// A smooth function misses by this much as a Gaussian whose standard deviation is 3/4 of a cell. The centres
+/// give the integral of any wider one to 1e-4.
+constexpr double smooth_miss = 0.02;
+/// A lone corner or root of a wide profile misses by less than this, and all of them together by less than this
+/// share of its integral. Such data keep their point values, in which the fronts of porous media are tracked.
+constexpr double corner_miss = 0.4, total_miss = 0.01;
+/// Round a narrow peak so many cells take means too. Beyond them a Gaussian that counts as narrow is below 1e-5.
+constexpr Index margin = 3;
+/// Samples this share of a cell apart tell a resolved function. At a region's edge, where no closure of high order
+/// makes up for the centres' error, they are a whole cell apart.
+constexpr double sample_share = 0.5;
+/// So many cells are searched for a jump, and tell whether the function's switches are jumps or corners.
+constexpr std::size_t n_searched = 12;
+/// The integral of a profile is estimated from at most so many centres on each axis.
+constexpr Index most_samples = 32;
+
+Box box_round(const Cell &cell, Index distance)
+{
+  return {{cell[0] - distance, cell[1] - distance, cell[2] - distance},
+          {cell[0] + distance + 1, cell[1] + distance + 1, cell[2] + distance + 1}};
+}
+
+/// Calls take(cell) for the cells of a box that pass a test, which all boxes that hold such a cell pass too.
+/// Stops once that returns false.
+template <typename Test, typename Take>
+bool descend(const Box &cells, const Test &test, const Take &take)
+{
+  if (!test(cells))
+    return true;
+  if (cells.size() == 1)
+    return take(cells.begin);
+  const Cell sides{cells.extent(0), cells.extent(1), cells.extent(2)};
+  const int axis = std::ranges::max_element(sides) - sides.begin();
+  const Index middle = std::midpoint(cells.begin[axis], cells.end[axis]);
+  return descend(cells.with(axis, cells.begin[axis], middle), test, take) &&
+         descend(cells.with(axis, middle, cells.end[axis]), test, take);
+}
+
+/// Whether some cell of the region lies within a distance of those that a box of the frame stands for.
+bool is_near(const Region *region, const Box &frame, Box cells, Index distance)
+{
+  for (int axis = 0; axis < 3 && region; ++axis)
+    cells = frame.extent(axis) > 1 ? cells.with(axis, cells.begin[axis] - distance, cells.end[axis] + distance)
+                                   : cells.with(axis, 0, region->grid().cells[axis]);
+  return !region || region->cells().count(cells) > 0;
+}
+
+bool is_steep(BoxMeans &means, const Extent &place, double share)
+{
+  return means.is_steep(place, 0, share) || means.is_steep(place, 1, share) || means.is_steep(place, 2, share);
+}
+} // namespace
+
+class FineCells::Finder
+{
+public:
+  Finder(FineCells &found, const PlaceFunction &function, const Region *region, const Shape *shape)
+    : found(found), frame(found.frame), function(function), grid(function.grid), region(region), shape(shape),
+      edges(grid), probe(function)
+  {}
+
+  void run()
+  {
+    std::vector<Cell> switching, others;
+    descend(
+        frame,
+        [&](const Box &cells) {
+          return is_near(region, frame, cells, 1) && is_steep(probe, place_of(cells), region ? 1 : sample_share);
+        },
+        [&](const Cell &cell) {
+          (is_steep(probe, place_of(box_round(cell, 0)), 0) ? switching : others).push_back(cell);
+          return true;
+        });
+    if (holds_jump(switching))
+      std::ranges::for_each(switching, [&](const Cell &cell) { mark(cell, 0); });
+    else
+      others.insert(others.end(), switching.begin(), switching.end());
+    weigh(others);
+  }
+
+private:
+  /// A cell whose centres round it leave room for a miss.
+  struct Suspect
+  {
+    Cell cell;
+    double span; ///< Of those centres' values.
+    bool is_smooth;
+  };
+
+  Extent place_of(const Box &cells) const { return edges.place_of(cells); }
+  bool is_inside(const Cell &cell) const
+  {
+    return frame.contains(cell) && is_near(region, frame, box_round(cell, 0), 0);
+  }
+
+  bool holds_jump(const std::vector<Cell> &cells)
+  {
+    const std::size_t n = std::min(cells.size(), n_searched);
+    for (std::size_t k = 0; k < n; ++k)
+      if (probe.jumps(place_of(box_round(cells[k * cells.size() / n], 0))))
+        return true;
+    return false;
+  }
+
+  /// A part of a cell whose centre is outside the region belongs to a neighbour.
+  void mark(const Cell &cell, Index distance)
+  {
+    found.is_fine.resize(frame.size());
+    ++found.n_steep;
+    for_each_cell(intersection(frame, box_round(cell, std::max<Index>(distance, !is_inside(cell)))),
+                  [&](const Cell &other) { found.is_fine[frame.offset(other)] = true; });
+  }
+
+  double value_at(Cell cell, int axis = 0, Index shift = 0)
+  {
+    cell[axis] += shift;
+    return is_inside(cell) ? probe.at(grid.centre(cell)) : std::numeric_limits<double>::quiet_NaN();
+  }
+
+  std::optional<Suspect> suspect(const Cell &cell)
+  {
+    Interval span{HUGE_VAL, -HUGE_VAL};
+    double change = 0;
+    bool is_smooth = !is_steep(probe, place_of(box_round(cell, 0)), 0);
+    for (int axis = 0; axis < grid.dim; ++axis)
+    {
+      if (!function.function.depends_on(axis))
+        continue;
+      for (Index shift = -window; shift <= window; ++shift)
+        if (const double value = value_at(cell, axis, shift); std::isfinite(value))
+          span = hull(span, Interval::point(value));
+      const Survey &survey = probe.survey(place_of(box_round(cell, 0)), axis, 0);
+      change = std::max(change, survey.drift);
+      is_smooth = is_smooth && std::isfinite(survey.slope.magnitude());
+    }
+    if (!(span.lower <= span.upper) || !(change > smooth_miss * span.width()))
+      return {};
+    return Suspect{cell, span.width(), is_smooth};
+  }
+
+  /// The mean that a parabola through the centres would have. At a wall that is taken one cell further in.
+  double implied_mean(const Cell &cell)
+  {
+    const double own = value_at(cell);
+    double mean = own;
+    for (int axis = 0; axis < grid.dim; ++axis)
+      for (const Index shift : {0, 1, -1})
+        if (const double bend = value_at(cell, axis, shift - 1) - 2 * value_at(cell, axis, shift) +
+                                value_at(cell, axis, shift + 1);
+            std::isfinite(bend))
+        {
+          mean += bend / 24;
+          break;
+        }
+    return mean;
+  }
+
+  /// The sum over the cells of the distance from the background, which is the least or the greatest value.
+  double profile_size()
+  {
+    const auto count = [&](int axis) { return std::min(frame.extent(axis), most_samples); };
+    const Box samples{{}, {count(0), count(1), count(2)}};
+    Interval span{HUGE_VAL, -HUGE_VAL};
+    double sum = 0, n = 0;
+    for_each_cell(samples, [&](Cell cell) {
+      for (int axis = 0; axis < 3; ++axis)
+        cell[axis] = (2 * cell[axis] + 1) * frame.extent(axis) / (2 * count(axis));
+      if (const double value = value_at(cell); std::isfinite(value))
+      {
+        span = hull(span, Interval::point(value));
+        sum += value;
+        ++n;
+      }
+    });
+    return n > 0 ? std::min(sum - n * span.lower, n * span.upper - sum) * frame.size() / samples.size() : 0;
+  }
+
+  /// Where a control volume is cut, its centre stands for a part that lies to one side of it.
+  void weigh_cut_volumes(const std::vector<Suspect> &suspects, BoxMeans &means)
+  {
+    std::vector<const Suspect *> by_offset(frame.size());
+    for (const Suspect &one : suspects)
+      by_offset[frame.offset(one.cell)] = &one;
+    for (const ControlVolume &volume : region->cut_volumes())
+      for (const ControlVolume::Part &part : volume.parts)
+        if (const Suspect *one = by_offset[frame.offset(found.stand_in(region->cell_of(volume, part)))])
+        {
+          const Cell cell = found.stand_in(volume.cell);
+          const double miss = std::abs(mean_inside(means, edges, *region, shape, volume) - value_at(cell));
+          // Any slope misses by this share of its span, with a centre at one end of its volume.
+          constexpr double slope_miss = 0.5 / window;
+          if (miss > (one->is_smooth ? slope_miss : corner_miss) * one->span)
+            mark(cell, margin);
+          break;
+        }
+  }
+
+  void weigh(const std::vector<Cell> &cells)
+  {
+    std::vector<Suspect> suspects;
+    for (const Cell &cell : cells)
+      if (const std::optional<Suspect> one = suspect(cell))
+        suspects.push_back(*one);
+    if (suspects.empty())
+      return;
+
+    // The centres are compared with plain means.
+    PlaceFunction flat = function;
+    flat.grid.geometry = Geometry::cartesian;
+    BoxMeans means(flat, std::ssize(suspects));
+    std::vector<Cell> corners;
+    double total = 0;
+    for (const auto &[cell, span, is_smooth] : suspects)
+    {
+      if (!is_inside(cell) || (region && frame == grid.box() && region->find_cut(cell)))
+        continue;
+      const double miss = means.mean(place_of(box_round(cell, 0))) - implied_mean(cell);
+      if (std::abs(miss) > (is_smooth ? smooth_miss : corner_miss) * span + noise * std::abs(value_at(cell)))
+        mark(cell, margin);
+      else if (!is_smooth && std::isfinite(miss))
+      {
+        corners.push_back(cell);
+        total += miss;
+      }
+    }
+    if (!corners.empty() && std::abs(total) > total_miss * profile_size())
+      std::ranges::for_each(corners, [&](const Cell &cell) { mark(cell, margin); });
+    if (region)
+      weigh_cut_volumes(suspects, means);
+  }
+
+  /// A miss below this share of the value is round-off, or the error of the quadrature.
+  static constexpr double noise = 1e-9;
+
+  FineCells &found;
+  const Box &frame;
+  const PlaceFunction &function;
+  const Grid &grid;
+  const Region *region;
+  const Shape *shape;
+  const CellEdges edges;
+  BoxMeans probe;
+};
+
+Box frame_of(const PlaceFunction &function)
+{
+  Box frame = function.grid.box();
+  for (int axis = 0; axis < 3; ++axis)
+    if (!function.varies_along(axis))
+      frame.end[axis] = 1;
+  return frame;
+}
+
+FineCells::FineCells(const PlaceFunction &function, const Region *region, const Shape *shape)
+  : frame(frame_of(function))
+{
+  if (function.has_fine_maps())
+  {
+    is_fine.assign(frame.size(), true);
+    n_steep = frame.size();
+  }
+  else if (function.function.expression() && function.batch.depends_on_place())
+    Finder(*this, function, region, shape).run();
+}
+
+Cell FineCells::stand_in(Cell cell) const
+{
+  for (int axis = 0; axis < 3; ++axis)
+    cell[axis] = frame.extent(axis) > 1 ? cell[axis] : 0;
+  return cell;
+}
+
+bool has_breaks(const PlaceFunction &function, const Region *region)
+{
+  if (std::ranges::any_of(function.maps, [&](const PlaceFunction::Map &map) {
+        return !map.raster->is_matched() || map.raster->has_breaks() ||
+               jumps_with(*function.function.expression(), map.slot, map.slot + 1);
+      }))
+    return true;
+  const Grid &grid = function.grid;
+  const Box frame = frame_of(function);
+  const CellEdges edges(grid);
+  BoxMeans probe(function);
+  const auto may_switch = [&](const Box &cells) {
+    // Each box reaches past its lower faces, but for the walls.
+    Extent place = edges.place_of(cells);
+    for (int axis = 0; axis < grid.dim; ++axis)
+      place[axis].lower -= cells.begin[axis] > 0 ? 2 * resolution(grid, axis) : 0;
+    return is_near(region, frame, cells, 0) && is_steep(probe, place, 0);
+  };
+  return !descend(frame, may_switch, [](const Cell &) { return false; });
+}
+} // namespace relaxrd::internal

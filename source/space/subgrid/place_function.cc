@@ -1,0 +1,98 @@
+#include <relaxrd/internal/expression/structure.h>
+#include <relaxrd/internal/space/subgrid/place_function.h>
+
+#include <cmath>
+#include <numeric>
+
+namespace relaxrd::internal
+{
+using formula::Op;
+
+std::vector<std::pair<Expression, Function>> Subgrid::separated(const Function &function) const
+{
+  if (!function.expression())
+    return {{Expression(1.0), function}};
+  std::vector<std::pair<Expression, Function>> terms;
+  for (const Product &term : separate(*function.expression(), [&](int slot) { return is_place(slot); }))
+    terms.emplace_back(term.place,
+                       apply(Op::multiply, {Function(term.rest, function.origin()), Expression(term.coefficient)}));
+  return terms;
+}
+
+PlaceFunction::PlaceFunction(Function formula, const Grid &grid, const Subgrid &subgrid)
+  : function(std::move(formula)), batch({function}), grid(grid)
+{
+  const auto has_labels = [&](int slot) { return subgrid.rasters.contains(slot) && subgrid.rasters.at(slot)->is_whole(); };
+  for (const auto &[slot, raster] : subgrid.rasters)
+    if (function.depends_on(slot))
+    {
+      const bool is_label = function.expression() && compares(*function.expression(), slot, has_labels);
+      maps.push_back({slot, raster, is_label ? Raster::Steps{true, true, true} : raster->steps()});
+    }
+}
+
+PlaceFunction PlaceFunction::with(Function formula) const
+{
+  PlaceFunction other = *this;
+  other.function = std::move(formula);
+  other.batch = Batch({other.function});
+  return other;
+}
+
+PlaceFunction PlaceFunction::reciprocal() const { return with(apply(Op::divide, {Expression(1.0), function})); }
+
+bool PlaceFunction::varies_along(int axis) const
+{
+  return axis < grid.dim &&
+         (function.depends_on(axis) ||
+          std::ranges::any_of(maps, [=](const Map &map) { return map.raster->varies_along(axis); }));
+}
+
+bool PlaceFunction::has_fine_maps() const
+{
+  return std::ranges::any_of(maps, [&](const Map &map) {
+    return map.raster->is_finer() || (!map.raster->is_matched() && function.expression() &&
+                                      jumps_with(*function.expression(), map.slot, map.slot + 1));
+  });
+}
+
+double resolution(const Grid &grid, int axis)
+{
+  return 4 * std::numeric_limits<double>::epsilon() * Interval{grid.lower[axis], grid.upper[axis]}.magnitude();
+}
+
+CellEdges::CellEdges(const Grid &grid) : grid(grid)
+{
+  for (int axis = 0; axis < grid.dim; ++axis)
+  {
+    for (Index j = 0; j < grid.cells[axis]; ++j)
+      edges[axis].push_back(grid.centre(axis, j) - grid.spacing(axis) / 2);
+    edges[axis].front() = grid.lower[axis];
+    edges[axis].push_back(grid.upper[axis]);
+  }
+}
+
+void CellEdges::fit(int axis, const std::vector<double> &volumes)
+{
+  // An edge that would move by less than this share of a cell stays on its face.
+  constexpr double round_off = 1e-7;
+  const double power = grid.radial_power(axis) + 1, total = std::accumulate(volumes.begin(), volumes.end(), 0.0);
+  const double first = std::pow(grid.lower[axis], power), last = std::pow(grid.upper[axis], power);
+  double sum = 0;
+  for (Index j = 1; j < grid.cells[axis]; ++j)
+  {
+    sum += volumes[j - 1];
+    if (const double edge = std::pow(std::lerp(first, last, sum / total), 1 / power);
+        std::abs(edge - edges[axis][j]) > round_off * grid.spacing(axis))
+      edges[axis][j] = edge;
+  }
+}
+
+Extent CellEdges::place_of(const Box &cells) const
+{
+  Extent place{Interval::point(0), Interval::point(0), Interval::point(0)};
+  for (int axis = 0; axis < grid.dim; ++axis)
+    place[axis] = Interval{at(axis, cells.begin[axis]), at(axis, cells.end[axis])}.narrowed(resolution(grid, axis));
+  return place;
+}
+} // namespace relaxrd::internal
