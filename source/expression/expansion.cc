@@ -91,6 +91,7 @@ std::optional<Sum> expand(const Graph &graph, const Node &node, const std::vecto
     case Op::subtract:
       return plus(sums[a], node.op == Op::add ? 1 : -1, sums[b]);
     case Op::multiply:
+    case Op::chain:
       return times(sums[a], sums[b]);
     case Op::divide:
       return times(sums[a], *raised(sums[b], b, -1));

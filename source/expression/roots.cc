@@ -41,7 +41,7 @@ public:
 
       std::vector<int> own = roots_of(lines.back());
       const Op op = node.op;
-      const bool keeps_both = op == Op::multiply || op == Op::min || op == Op::max;
+      const bool keeps_both = op == Op::multiply || op == Op::chain || op == Op::min || op == Op::max;
       const bool keeps_first =
           op == Op::negate || op == Op::abs || op == Op::sqrt || op == Op::power || op == Op::divide;
       for (int k = 0; k < 2 * keeps_both + keeps_first; ++k)
@@ -76,13 +76,13 @@ private:
     for (const auto &[slope, offset] : lines[a])
       if (op == Op::negate || op == Op::abs)
         merge(result, {{graph.apply(Op::negate, slope), graph.apply(Op::negate, offset)}});
-      else if ((op == Op::multiply || op == Op::divide) && !varies[b])
+      else if ((op == Op::multiply || op == Op::chain || op == Op::divide) && !varies[b])
         merge(result, {{slope == zero ? zero : graph.apply(op, slope, copies[b]),
                         graph.apply(op, offset, copies[b])}});
       else if (op == Op::add || op == Op::subtract)
         for (const auto &[other_slope, other_offset] : lines[b])
           merge(result, {{graph.apply(op, slope, other_slope), graph.apply(op, offset, other_offset)}});
-    return op == Op::multiply && !varies[a] ? lines_of({op, {b, a}}) : result;
+    return (op == Op::multiply || op == Op::chain) && !varies[a] ? lines_of({op, {b, a}}) : result;
   }
 
   std::vector<int> roots_of(const Lines &list)

@@ -231,6 +231,25 @@ std::vector<Product> separate(const Expression &expression, const SlotTest &is_p
   return products;
 }
 
+std::vector<Product> merged(const std::vector<Product> &terms)
+{
+  std::vector<Product> sum;
+  for (const Product &term : terms)
+  {
+    const auto same = std::ranges::find_if(sum, [&](const Product &other) { return is_same_formula(other.rest, term.rest); });
+    if (same == sum.end())
+    {
+      sum.push_back(term);
+      continue;
+    }
+    Graph graph;
+    const auto scaled = [&](const Product &one) { return graph.apply(Op::multiply, graph.constant(one.coefficient), graph.add(one.place.nodes())); };
+    const int first = scaled(*same);
+    *same = {1, Expression(graph.extract(graph.apply(Op::add, first, scaled(term)))), term.rest};
+  }
+  return sum;
+}
+
 bool is_same_formula(const Expression &a, const Expression &b)
 {
   Graph graph;

@@ -60,7 +60,7 @@ Expression without_factors_of(const Expression &expression, int slot)
     };
 
     int result = plain.back();
-    if (node.op == Op::multiply || node.op == Op::logical_and || node.op == Op::divide)
+    if (node.op == Op::multiply || node.op == Op::chain || node.op == Op::logical_and || node.op == Op::divide)
       result = graph.apply(node.op, operand(0, 1), operand(1, 1));
     else if (node.op == Op::add || node.op == Op::subtract || node.op == Op::logical_or ||
              node.op == Op::negate)
@@ -91,7 +91,7 @@ std::pair<Expression, Expression> factors(const Expression &expression, int slot
     std::pair parts{one, whole.back()};
     if (!depends.back())
       parts = {whole.back(), one};
-    else if (node.op == Op::multiply || node.op == Op::divide)
+    else if (node.op == Op::multiply || node.op == Op::chain || node.op == Op::divide)
       parts = {graph.apply(node.op, without[a], without[b]), graph.apply(node.op, with[a], with[b])};
     else if (node.op == Op::negate)
       parts = {graph.apply(node.op, without[a]), with[a]};

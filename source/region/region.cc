@@ -45,15 +45,19 @@ const ControlVolume *Region::find_cut(const Cell &cell) const
 
 ControlVolume Region::control_volume(const Cell &cell) const
 {
-  if (const ControlVolume *found = find_cut(cell))
-    return *found;
+  const ControlVolume *const found = find_cut(cell);
+  return found ? *found : plain_volume(whole, wraps, cell);
+}
+
+ControlVolume plain_volume(const Grid &grid, const Periodicity &periodic, const Cell &cell)
+{
   ControlVolume volume{cell, 1, {}, {}, {}};
-  for (int face = 0; face < 2 * whole.dim; ++face)
+  for (int face = 0; face < 2 * grid.dim; ++face)
   {
     const int axis = face / 2;
-    if (!wraps[axis] && cell[axis] == (face % 2 ? whole.cells[axis] - 1 : 0))
+    if (!periodic[axis] && cell[axis] == (face % 2 ? grid.cells[axis] - 1 : 0))
     {
-      volume.facets.push_back(facet_on_box(whole, face));
+      volume.facets.push_back(facet_on_box(grid, face));
       continue;
     }
     Opening &opening = volume.openings.emplace_back(Opening{axis, face % 2 == 1, {}, 1, {}});

@@ -54,8 +54,6 @@ int n_slots_of(const Function &function)
 {
   return std::max(function.slots().empty() ? 0 : function.slots().back() + 1, slot::species(0));
 }
-
-Place middle_of(const Extent &box) { return {box[0].middle(), box[1].middle(), box[2].middle()}; }
 } // namespace
 
 BoxMeans::BoxMeans(const PlaceFunction &function, Index n_steep)
@@ -208,6 +206,13 @@ BoxMeans::Part BoxMeans::examined(const Extent &place)
   part.is_speckled = !part.is_constant && std::ranges::any_of(contour_surveyors, [&](Surveyor &surveyor) {
     return surveyor.survey(variables, 0).is_steep;
   });
+  if (smooth_box && std::ranges::all_of(std::array{0, 1, 2}, [&](int axis) {
+        return (*smooth_box)[axis].contains(place[axis].lower) && (*smooth_box)[axis].contains(place[axis].upper);
+      }))
+  {
+    part.is_constant = part.is_constant && is_constant_there;
+    return part;
+  }
   double longest = 0;
   for (const int axis : axes)
   {
@@ -267,31 +272,38 @@ void BoxMeans::queue(const QuadratureRule &rule, const Part &part)
   is_queue_cut = is_queue_cut || part.overlap == unknown;
 }
 
-/// Even a constant is evaluated, since an enclosure leaves out the places where the formula has no value.
-void BoxMeans::flush()
+/// Points in holes lose their weights.
+void BoxMeans::evaluate(Index n)
 {
-  const Index n = std::exchange(n_queued, 0);
   double *const samples = values[inputs.size()], *const weights = values[inputs.size() + 1];
-  const auto place = [&](Index i) { return Place{values[0][i], values[1][i], values[2][i]}; };
-  if (std::exchange(is_queue_cut, false))
-  {
-    std::vector<Place> places(n);
-    std::vector<char> answers(n);
-    for (Index i = 0; i < n; ++i)
-      places[i] = place(i);
-    shape->contains(places, answers);
-    for (Index i = 0; i < n; ++i)
-      weights[i] *= answers[i];
-  }
   for (const int slot : function.function.slots())
     if (slot >= slot::time)
       std::fill_n(values[slot], n, variables[slot].lower);
   for (const PlaceFunction::Map &map : function.maps)
     for (Index i = 0; i < n; ++i)
-      if (std::isnan(values[map.slot][i] = map.raster->at(place(i), map.steps)))
+      if (std::isnan(values[map.slot][i] = map.raster->at({values[0][i], values[1][i], values[2][i]}, map.steps)))
         weights[i] = 0;
-
   function.batch.evaluate(0, n, inputs, &samples);
+}
+
+/// Even a constant is evaluated, since an enclosure leaves out the places where the formula has no value.
+void BoxMeans::flush()
+{
+  const Index n = std::exchange(n_queued, 0);
+  if (n == 0)
+    return;
+  double *const samples = values[inputs.size()], *const weights = values[inputs.size() + 1];
+  if (std::exchange(is_queue_cut, false))
+  {
+    std::vector<Place> places(n);
+    std::vector<char> answers(n);
+    for (Index i = 0; i < n; ++i)
+      places[i] = {values[0][i], values[1][i], values[2][i]};
+    shape->contains(places, answers);
+    for (Index i = 0; i < n; ++i)
+      weights[i] *= answers[i];
+  }
+  evaluate(n);
   for (Index i = 0; i < n; ++i)
     if (weights[i] > 0)
     {
@@ -389,8 +401,40 @@ double BoxMeans::mean(const Extent &box, const Shape *within)
   return sums.first + sums.excess / sums.volume;
 }
 
+void BoxMeans::at(std::span<const Place> places, std::span<double> results)
+{
+  double *const samples = values[inputs.size()], *const weights = values[inputs.size() + 1];
+  for (Index first = 0; first < std::ssize(places); first += capacity())
+  {
+    const Index n = std::min(capacity(), std::ssize(places) - first);
+    for (int axis = 0; axis < 3; ++axis)
+      for (Index i = 0; i < n; ++i)
+        values[axis][i] = places[first + i][axis];
+    std::fill_n(weights, n, 1.0);
+    evaluate(n);
+    for (Index i = 0; i < n; ++i)
+      results[first + i] = weights[i] > 0 ? samples[i] : std::numeric_limits<double>::quiet_NaN();
+  }
+}
+
 double BoxMeans::at(const Place &place)
 {
-  return mean({Interval::point(place[0]), Interval::point(place[1]), Interval::point(place[2])});
+  double value = 0;
+  at({&place, 1}, {&value, 1});
+  return value;
+}
+
+void BoxMeans::expect(const Extent &around)
+{
+  smooth_box = around;
+  is_constant_there = true;
+  for (int axis = 0; axis < grid.dim; ++axis)
+    if (surveyors[axis] && !around[axis].is_point())
+    {
+      const Survey &found = survey(around, axis, std::min(around[axis].width(), grid.spacing(axis)));
+      is_constant_there = is_constant_there && found.drift == 0;
+      if (is_steep(found))
+        return smooth_box.reset();
+    }
 }
 } // namespace relaxrd::internal

@@ -12,7 +12,7 @@ namespace relaxrd::internal
 namespace
 {
 /// A thread's task is so many cells, each of which takes about as long as this many points of a plain loop.
-constexpr Index task_size = 64, cell_cost = 100;
+constexpr Index task_size = 16, cell_cost = 100;
 
 /// A mean that is wanted, and the entry of the fields that it is for.
 struct Job
@@ -22,6 +22,14 @@ struct Job
   const ControlVolume *cut;
   double mean = 0;
 };
+
+/// Whether a cell may reach out of the region, where a formula need not exist.
+bool is_at_edge(const Partition &partition, const Cell &cell)
+{
+  const Box near = intersection(partition.grid().box(),
+                                {{cell[0] - 1, cell[1] - 1, cell[2] - 1}, {cell[0] + 2, cell[1] + 2, cell[2] + 2}});
+  return partition.inside().count(near) < near.size();
+}
 } // namespace
 
 double mean_inside(BoxMeans &means, const CellEdges &edges, const Region &region, const Shape *shape,
@@ -60,7 +68,7 @@ void CellMeans::find(const Partition &partition, const Region *region, const Sha
   sample(function.function, partition, 0, values, n_slots, fields);
 
   // Along an axis on which nothing changes, one job serves a whole line of cells.
-  const Box frame = held.empty() ? intersection(frame_of(function), partition.grid().box()) : partition.grid().box();
+  const Box frame = held.empty() ? frame_of(function) : partition.grid().box();
   const FineCells layer(frame);
   std::vector<Index> jobs_of_layer(frame == partition.grid().box() ? 0 : frame.size(), -1);
   std::vector<Job> jobs;
@@ -83,7 +91,14 @@ void CellMeans::find(const Partition &partition, const Region *region, const Sha
     const Index n = std::ssize(jobs);
     for_each_task((n + task_size - 1) / task_size, cell_cost * n, [&](Index task) {
       BoxMeans &means = all_means.get(function, n_steep);
-      for (Job &job : std::span(jobs).subspan(task * task_size, std::min(task_size, n - task * task_size)))
+      const std::span some = std::span(jobs).subspan(task * task_size, std::min(task_size, n - task * task_size));
+      Extent around = edges.place_of(some[0].cell);
+      for (const Job &job : some)
+        std::ranges::transform(around, edges.place_of(job.cell), around.begin(), hull);
+      for (const int slot : held)
+        means.hold(slot, {});
+      means.expect(around);
+      for (Job &job : some)
       {
         for (const int slot : held)
           means.hold(slot, Interval::point(fields[slot - first_field][job.entry]));
@@ -93,7 +108,7 @@ void CellMeans::find(const Partition &partition, const Region *region, const Sha
     for (const auto &[entry, number] : takers)
       if (const Job &job = jobs[number]; std::isfinite(job.mean))
         values[entry] = job.mean;
-      else if (where.empty() && !(job.cut && std::isfinite(values[entry])))
+      else if (where.empty() && !(is_at_edge(partition, job.cell) && std::isfinite(values[entry])))
         throw InputError(fmt::format("{} has no finite mean over the cell at {}.", function.function.origin(),
                                      partition.grid().describe(partition.stored().cell(entry))));
   });

@@ -58,11 +58,6 @@ bool is_near(const Region *region, const Box &frame, Box cells, Index distance)
                                    : cells.with(axis, 0, region->grid().cells[axis]);
   return !region || region->cells().count(cells) > 0;
 }
-
-bool is_steep(BoxMeans &means, const Extent &place, double share)
-{
-  return means.is_steep(place, 0, share) || means.is_steep(place, 1, share) || means.is_steep(place, 2, share);
-}
 } // namespace
 
 class FineCells::Finder
@@ -79,10 +74,10 @@ public:
     descend(
         frame,
         [&](const Box &cells) {
-          return is_near(region, frame, cells, 1) && is_steep(probe, place_of(cells), region ? 1 : sample_share);
+          return is_near(region, frame, cells, 1) && probe.is_steep_anywhere(place_of(cells), region ? 1 : sample_share);
         },
         [&](const Cell &cell) {
-          (is_steep(probe, place_of(box_round(cell, 0)), 0) ? switching : others).push_back(cell);
+          (probe.is_steep_anywhere(place_of(box_round(cell, 0)), 0) ? switching : others).push_back(cell);
           return true;
         });
     if (holds_jump(switching))
@@ -135,7 +130,7 @@ private:
   {
     Interval span{HUGE_VAL, -HUGE_VAL};
     double change = 0;
-    bool is_smooth = !is_steep(probe, place_of(box_round(cell, 0)), 0);
+    bool is_smooth = !probe.is_steep_anywhere(place_of(box_round(cell, 0)), 0);
     for (int axis = 0; axis < grid.dim; ++axis)
     {
       if (!function.function.depends_on(axis))
@@ -300,7 +295,7 @@ bool has_breaks(const PlaceFunction &function, const Region *region)
     Extent place = edges.place_of(cells);
     for (int axis = 0; axis < grid.dim; ++axis)
       place[axis].lower -= cells.begin[axis] > 0 ? 2 * resolution(grid, axis) : 0;
-    return is_near(region, frame, cells, 0) && is_steep(probe, place, 0);
+    return is_near(region, frame, cells, 0) && probe.is_steep_anywhere(place, 0);
   };
   return !descend(frame, may_switch, [](const Cell &) { return false; });
 }

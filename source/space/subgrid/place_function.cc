@@ -8,15 +8,25 @@ namespace relaxrd::internal
 {
 using formula::Op;
 
-std::vector<std::pair<Expression, Function>> Subgrid::separated(const Function &function) const
+std::vector<Product> Subgrid::separated(const Expression &formula) const
 {
-  if (!function.expression())
-    return {{Expression(1.0), function}};
-  std::vector<std::pair<Expression, Function>> terms;
-  for (const Product &term : separate(*function.expression(), [&](int slot) { return is_place(slot); }))
-    terms.emplace_back(term.place,
-                       apply(Op::multiply, {Function(term.rest, function.origin()), Expression(term.coefficient)}));
-  return terms;
+  return separate(formula, [&](int slot) { return is_place(slot); });
+}
+
+std::optional<Function> Subgrid::with_factors(const Function &function, const Replacement &replace) const
+{
+  if (!function.expression() || std::ranges::none_of(function.slots(), [&](int slot) { return is_place(slot); }))
+    return {};
+  Function sum(Expression(), function.origin());
+  bool is_changed = false;
+  for (const Product &term : separated(*function.expression()))
+  {
+    const std::optional<Function> other = term.place.constant() ? std::nullopt : replace(term.place);
+    is_changed = is_changed || other;
+    const Function product = apply(Op::chain, {other.value_or(term.place), term.rest});
+    sum = apply(Op::add, {sum, apply(Op::multiply, {Expression(term.coefficient), product})});
+  }
+  return is_changed ? std::optional(sum) : std::nullopt;
 }
 
 PlaceFunction::PlaceFunction(Function formula, const Grid &grid, const Subgrid &subgrid)
@@ -56,12 +66,18 @@ bool PlaceFunction::has_fine_maps() const
   });
 }
 
+bool PlaceFunction::is_pixelated() const
+{
+  return !batch.depends_on_place() &&
+         std::ranges::all_of(maps, [](const Map &map) { return map.steps == Raster::Steps{true, true, true}; });
+}
+
 double resolution(const Grid &grid, int axis)
 {
   return 4 * std::numeric_limits<double>::epsilon() * Interval{grid.lower[axis], grid.upper[axis]}.magnitude();
 }
 
-CellEdges::CellEdges(const Grid &grid) : grid(grid)
+CellEdges::CellEdges(const Grid &grid) : whole(grid)
 {
   for (int axis = 0; axis < grid.dim; ++axis)
   {
@@ -76,6 +92,7 @@ void CellEdges::fit(int axis, const std::vector<double> &volumes)
 {
   // An edge that would move by less than this share of a cell stays on its face.
   constexpr double round_off = 1e-7;
+  const Grid &grid = whole;
   const double power = grid.radial_power(axis) + 1, total = std::accumulate(volumes.begin(), volumes.end(), 0.0);
   const double first = std::pow(grid.lower[axis], power), last = std::pow(grid.upper[axis], power);
   double sum = 0;
@@ -91,8 +108,8 @@ void CellEdges::fit(int axis, const std::vector<double> &volumes)
 Extent CellEdges::place_of(const Box &cells) const
 {
   Extent place{Interval::point(0), Interval::point(0), Interval::point(0)};
-  for (int axis = 0; axis < grid.dim; ++axis)
-    place[axis] = Interval{at(axis, cells.begin[axis]), at(axis, cells.end[axis])}.narrowed(resolution(grid, axis));
+  for (int axis = 0; axis < whole.dim; ++axis)
+    place[axis] = Interval{at(axis, cells.begin[axis]), at(axis, cells.end[axis])}.narrowed(resolution(whole, axis));
   return place;
 }
 } // namespace relaxrd::internal

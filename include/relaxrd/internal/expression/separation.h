@@ -21,6 +21,9 @@ using SlotTest = std::function<bool(int slot)>;
  */
 std::vector<Product> separate(const Expression &expression, const SlotTest &is_place);
 
+/// The same sum, with one term for each rest.
+std::vector<Product> merged(const std::vector<Product> &terms);
+
 /// Whether two formulas are written alike.
 bool is_same_formula(const Expression &a, const Expression &b);
 

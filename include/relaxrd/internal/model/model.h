@@ -54,6 +54,7 @@ struct ModelSpecies
   Function drift_potential = {};       ///< psi
   Function drift_mobility = {};        ///< m
   std::vector<ModelLaw> edge = {};     ///< On a region's edge, for each label of its shape.
+  bool is_divergence_free = false; ///< Whether b stands for the nearest flow that has no divergence.
 
   /// The walls are the faces of the box, and then the parts of the edge.
   int n_walls() const { return static_cast<int>(boundary.size() + edge.size()); }
@@ -90,9 +91,11 @@ struct Model
 
   /// Keeps alive what the expressions refer to.
   std::vector<std::shared_ptr<const void>> tables = {};
+  /// The last fields, which stand for data that are finer than the grid. See Upscaled.
+  int n_upscaled_fields = 0;
 
   int size() const { return static_cast<int>(species.size()); }
-  int n_fields() const { return n_given_fields + static_cast<int>(cell_means.size()); }
+  int n_fields() const { return n_given_fields + static_cast<int>(cell_means.size()) + n_upscaled_fields; }
   int n_slots() const { return slot::species(size() + n_fields()); }
   int field_slot(int k) const { return slot::species(size() + k); }
 

@@ -109,6 +109,15 @@ private:
   std::vector<std::string> doubts;
 };
 
+/// That of a cell that is not cut.
+ControlVolume plain_volume(const Grid &grid, const Periodicity &periodic, const Cell &cell);
+
+inline Place middle_of(const Grid &grid, const ControlVolume &volume, const Facet &facet)
+{
+  const Place centre = grid.centre(volume.cell);
+  return {centre[0] + facet.middle[0], centre[1] + facet.middle[1], centre[2] + facet.middle[2]};
+}
+
 /// The cell at the other side of an opening of `cell`, numbered on across periodic faces.
 inline Cell beyond(const Cell &cell, const Opening &opening)
 {

@@ -25,6 +25,10 @@ public:
   /// Over the part of the box within a shape, if there is one. NaN if that is empty.
   double mean(const Extent &box, const Shape *shape = nullptr);
   double at(const Place &place);
+  /// NaN in a hole.
+  void at(std::span<const Place> places, std::span<double> results);
+  /// Saves time if the next boxes lie within this one, and the formula is smooth there.
+  void expect(const Extent &around);
 
   /// What the formula may do in a box as one coordinate moves, for samples that are `spacing` apart. It must be
   /// an expression of that coordinate.
@@ -32,6 +36,10 @@ public:
   /// Whether it may be far from a polynomial along an axis, between samples that are this share of a cell apart.
   /// With a share of 0: whether it may jump or have a corner. Its maps are not looked at.
   bool is_steep(const Extent &box, int axis, double share = 1);
+  bool is_steep_anywhere(const Extent &box, double share = 1)
+  {
+    return is_steep(box, 0, share) || is_steep(box, 1, share) || is_steep(box, 2, share);
+  }
   /// Whether it does jump in a box, as far as following its largest change down to round-off shows.
   bool jumps(Extent box);
 
@@ -69,6 +77,7 @@ private:
   double volume_of(const Extent &place) const;
   Part examined(const Extent &place);
   void queue(const QuadratureRule &rule, const Part &part);
+  void evaluate(Index n);
   void flush();
   void add_piece(const Extent &place);
   void take(const Part &part);
@@ -84,6 +93,9 @@ private:
   Arrays values; ///< At the queued points: of each slot, of the formula, and their weights.
   Index n_queued = 0;
   bool is_queue_cut = false; ///< Whether some of them may lie outside the shape.
+
+  std::optional<Extent> smooth_box; ///< As last expected.
+  bool is_constant_there = false;
 
   // Of the present mean.
   const Shape *shape = nullptr;

@@ -17,8 +17,12 @@ struct Subgrid
 
   /// Whether a variable is known at every place: a coordinate, or a map that has a raster.
   bool is_place(int slot) const { return slot < 3 || rasters.contains(slot); }
-  /// As a sum of products with functions of those variables. A callable is one product, whose place is 1.
-  std::vector<std::pair<Expression, Function>> separated(const Function &function) const;
+  /// As a sum of products with functions of those variables.
+  std::vector<Product> separated(const Expression &formula) const;
+
+  using Replacement = std::function<std::optional<Function>(const Expression &factor)>;
+  /// That sum with other functions for some of those factors. Empty if `replace` has none, and for a callable.
+  std::optional<Function> with_factors(const Function &function, const Replacement &replace) const;
 };
 
 /// A function of the place, with its maps as the files have them. Threads may share it. Copies are cheap.
@@ -40,6 +44,8 @@ struct PlaceFunction
   bool varies_along(int axis) const;
   /// Whether its maps give it detail within any cell, which its value for the maps' cell values would miss.
   bool has_fine_maps() const;
+  /// Whether it is constant between the edges of its maps' pixels.
+  bool is_pixelated() const;
 
   Function function;
   Batch batch;
@@ -56,6 +62,7 @@ public:
   /// Moves the edges on an axis, so that the cells hold these shares of their sum.
   void fit(int axis, const std::vector<double> &volumes);
 
+  const Grid &grid() const { return whole; }
   double at(int axis, Index j) const { return edges[axis][j]; }
   /// Less a margin of round-off, so that a jump on a face is in neither cell.
   Extent place_of(const Box &cells) const;
@@ -64,7 +71,7 @@ public:
   bool operator==(const CellEdges &) const = default;
 
 private:
-  Grid grid;
+  Grid whole;
   std::array<std::vector<double>, 3> edges;
 };
 

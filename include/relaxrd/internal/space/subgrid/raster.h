@@ -10,6 +10,8 @@ namespace relaxrd::internal
 /// A box of places. It may have no width on some axes, and is then a face, a line or a point.
 using Extent = std::array<Interval, 3>;
 
+inline Place middle_of(const Extent &box) { return {box[0].middle(), box[1].middle(), box[2].middle()}; }
+
 /**
  * A map at its file's own resolution. Along each axis it is either stepped, with one value all over a pixel, or
  * linear between the pixels' centres. A NaN is a hole.

@@ -4,11 +4,7 @@
 
 namespace relaxrd::internal
 {
-/// The diffusivity of two equal layers in series.
-inline double harmonic(double a, double b)
-{
-  return a > 0 && b > 0 ? 2 * a * (b / (a + b)) : 0;
-}
+
 
 /// The means of a function over ranges of one slot, by Simpson's rule, halved round jumps and corners. A
 /// value that is negative or not finite counts as 0. One thread's.

@@ -1,0 +1,46 @@
+#pragma once
+
+#include <relaxrd/internal/space/subgrid/box_means.h>
+
+namespace relaxrd::internal
+{
+/// The diffusivity of two equal layers in series.
+inline double harmonic(double a, double b) { return a > 0 && b > 0 ? 2 * a * (b / (a + b)) : 0; }
+
+/**
+ * The effective value of a coefficient between two centres, for the flux from one to the other. Layers in series
+ * give the harmonic mean and layers side by side the plain one. Other mixtures lie between the bounds of Cardwell
+ * and Parsons (Trans. AIME 160, 1945), and take their geometric mean. But a thin barrier at an angle would leak
+ * by that, and a thin conductor be broken: the first is met on the line between the centres, and the second on
+ * the face. One thread's.
+ */
+class Conductances
+{
+public:
+  Conductances(const PlaceFunction &function, const Periodicity &periodic, Index n_steep);
+  Conductances(const Conductances &) = delete;
+
+  /// Through the face below a cell, which may be one past the last. At a wall it is that of half a cell.
+  double across(int axis, const Cell &above);
+  /// The harmonic mean along any line, without what lies outside a shape.
+  double along(const Place &from, const Place &to, const Shape *shape);
+  /// The same between two places on a grid line.
+  double in_series(const Extent &line) { return 1 / resistances.mean(line); }
+
+private:
+  double through(const Extent &box, int axis, double face);
+  double through_piece(const Extent &box, int axis);
+  /// The median round a box, and the share of its surroundings that are like that.
+  std::pair<double, double> background(const Extent &box);
+  double of_thin_feature(const Extent &box, int axis, double face, double around);
+
+  const PlaceFunction function, reciprocal;
+  const Periodicity periodic;
+  const CellEdges edges;
+  BoxMeans means, resistances;
+  BoxMeans::Cuts cuts;
+  std::vector<Place> places;
+  std::vector<double> values;
+  std::map<std::pair<int, Cell>, double> known; ///< Where one layer of faces stands for all.
+};
+} // namespace relaxrd::internal

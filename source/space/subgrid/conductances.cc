@@ -1,0 +1,189 @@
+#include <relaxrd/internal/space/subgrid/conductances.h>
+#include <relaxrd/internal/space/subgrid/fine_cells.h>
+
+#include <cmath>
+
+namespace relaxrd::internal
+{
+namespace
+{
+/// Bounds that are within this ratio say all that there is to say.
+constexpr double close_bounds = 1.1;
+/// The background is sampled this many cells to each side. A layer that is a minority there is thin; a thicker
+/// one holds a whole cell on every path across it.
+constexpr Index reach = 2;
+/// There is a background if this share of the samples is within this ratio of their median.
+constexpr double majority = 0.65, alike = 2;
+/// The points on a line at an angle to the grid. They find a coating of a hundredth of a cell to a tenth.
+constexpr Index n_line_points = 1024;
+
+PlaceFunction without_radius(PlaceFunction function)
+{
+  function.grid.geometry = Geometry::cartesian;
+  return function;
+}
+
+Extent centre_line(Extent box, int axis)
+{
+  for (int other = 0; other < 3; ++other)
+    box[other] = other == axis ? box[other] : Interval::point(box[other].middle());
+  return box;
+}
+
+Extent section(Extent box, int axis, double place)
+{
+  box[axis] = Interval::point(place);
+  return box;
+}
+} // namespace
+
+Conductances::Conductances(const PlaceFunction &coefficient, const Periodicity &periodic, Index n_steep)
+  : function(without_radius(coefficient)), reciprocal(function.reciprocal()), periodic(periodic),
+    edges(function.grid), means(function, n_steep), resistances(reciprocal, n_steep)
+{}
+
+std::pair<double, double> Conductances::background(const Extent &box)
+{
+  const Grid &grid = function.grid;
+  Box steps{{}, {1, 1, 1}};
+  for (int axis = 0; axis < grid.dim; ++axis)
+    steps = steps.with(axis, -reach, reach + 1);
+  places.clear();
+  for_each_cell(steps, [&](const Cell &step) {
+    Place &place = places.emplace_back();
+    for (int axis = 0; axis < grid.dim; ++axis)
+      place[axis] =
+          std::clamp(box[axis].middle() + step[axis] * grid.spacing(axis), grid.lower[axis], grid.upper[axis]);
+  });
+  std::vector<double> samples(places.size());
+  means.at(places, samples);
+  std::erase_if(samples, [](double value) { return std::isnan(value); });
+  if (samples.empty())
+    return {0, 0};
+  const auto middle = samples.begin() + std::ssize(samples) / 2;
+  std::ranges::nth_element(samples, middle);
+  const auto is_like = [&](double value) { return value <= alike * *middle && *middle <= alike * value; };
+  return {*middle, 1.0 * std::ranges::count_if(samples, is_like) / std::ssize(samples)};
+}
+
+double Conductances::of_thin_feature(const Extent &box, int axis, double face, double around)
+{
+  const double on_line = in_series(centre_line(box, axis)), on_face = means.mean(section(box, axis, face));
+  return std::sqrt(on_line) * std::sqrt(on_face) <= around ? on_line : on_face;
+}
+
+double Conductances::through_piece(const Extent &box, int axis)
+{
+  if (!means.is_steep(box, (axis + 1) % 3) && !means.is_steep(box, (axis + 2) % 3))
+    return in_series(centre_line(box, axis));
+  if (!means.is_steep(box, axis))
+    return means.mean(section(box, axis, box[axis].middle()));
+  return of_thin_feature(box, axis, box[axis].middle(), background(box).first);
+}
+
+double Conductances::through(const Extent &box, int axis, double face)
+{
+  means.find_cuts(box, cuts);
+  const Box pieces = BoxMeans::pieces(cuts);
+  if (pieces.size() == 1)
+    return through_piece(box, axis);
+
+  values.resize(pieces.size());
+  if (function.is_pixelated())
+  {
+    places.clear();
+    for_each_cell(pieces, [&](const Cell &number) { places.push_back(middle_of(BoxMeans::piece(cuts, number))); });
+    means.at(places, values);
+  }
+  else
+    for_each_cell(pieces, [&](const Cell &number) {
+      values[pieces.offset(number)] = through_piece(BoxMeans::piece(cuts, number), axis);
+    });
+
+  // The lower bound joins lines side by side, and the upper one slices in series. Holes are left out.
+  struct Mean
+  {
+    void add(double weight, double value)
+    {
+      sum += std::isnan(value) ? 0 : weight * value;
+      total += std::isnan(value) ? 0 : weight;
+    }
+    double value() const { return sum / total; }
+
+    double sum = 0, total = 0;
+  };
+  const auto width = [&](int along, Index k) { return along < function.grid.dim ? cuts[along][k + 1] - cuts[along][k] : 1; };
+  std::vector<Mean> slices(pieces.extent(axis));
+  Mean of_lines, of_slices;
+  for_each_cell(pieces.with(axis, 0, 1), [&](Cell number) {
+    const int a = (axis + 1) % 3, b = (axis + 2) % 3;
+    const double area = width(a, number[a]) * width(b, number[b]);
+    Mean line;
+    for (; number[axis] < pieces.end[axis]; ++number[axis])
+    {
+      line.add(width(axis, number[axis]), 1 / values[pieces.offset(number)]);
+      slices[number[axis]].add(area, values[pieces.offset(number)]);
+    }
+    of_lines.add(area, 1 / line.value());
+  });
+  for (Index k = 0; k < std::ssize(slices); ++k)
+    of_slices.add(width(axis, k), 1 / slices[k].value());
+
+  const double lower = of_lines.value(), upper = 1 / of_slices.value();
+  if (upper > close_bounds * lower)
+    if (const auto [around, share] = background(box); share > majority)
+      return of_thin_feature(box, axis, face, around);
+  return std::sqrt(lower) * std::sqrt(upper);
+}
+
+double Conductances::across(int axis, const Cell &above)
+{
+  const Grid &grid = function.grid;
+  const Box frame = frame_of(function);
+  const std::pair key{axis, FineCells(frame).stand_in(above)};
+  if (const auto found = known.find(key); found != known.end())
+    return found->second;
+
+  Cell cell = key.second;
+  const Index n = grid.cells[axis], j = std::exchange(cell[axis], 0);
+  const auto between = [&](double from, double to, double face) {
+    Extent box = edges.place_of(cell);
+    box[axis] = Interval{from, to}.narrowed(resolution(grid, axis));
+    return through(box, axis, box[axis].clamp(face));
+  };
+  const auto first_half = [&] { return between(grid.lower[axis], grid.centre(axis, 0), grid.lower[axis]); };
+  const auto last_half = [&] { return between(grid.centre(axis, n - 1), grid.upper[axis], grid.upper[axis]); };
+  const double value = j > 0 && j < n   ? between(grid.centre(axis, j - 1), grid.centre(axis, j), edges.at(axis, j))
+                       : periodic[axis] ? harmonic(first_half(), last_half())
+                       : j == 0         ? first_half()
+                                        : last_half();
+  if (frame != grid.box())
+    known.emplace(key, value);
+  return value;
+}
+
+double Conductances::along(const Place &from, const Place &to, const Shape *shape)
+{
+  const Grid &grid = function.grid;
+  places.assign(n_line_points, {});
+  for (Index k = 0; k < n_line_points; ++k)
+    for (int axis = 0; axis < grid.dim; ++axis)
+    {
+      const double x = std::lerp(from[axis], to[axis], (k + 0.5) / n_line_points);
+      places[k][axis] = x - (periodic[axis] ? std::floor((x - grid.lower[axis]) / grid.length(axis)) : 0) * grid.length(axis);
+    }
+  std::vector<char> is_inside(n_line_points, 1);
+  if (shape)
+    shape->contains(places, is_inside);
+  values.resize(n_line_points);
+  resistances.at(places, values);
+  double sum = 0, n = 0;
+  for (Index k = 0; k < n_line_points; ++k)
+    if (is_inside[k] && !std::isnan(values[k]))
+    {
+      sum += values[k];
+      ++n;
+    }
+  return n / sum;
+}
+} // namespace relaxrd::internal

@@ -1,0 +1,324 @@
+#include <relaxrd/internal/space/geometry/volumes.h>
+#include <relaxrd/internal/space/subgrid/law_means.h>
+#include <relaxrd/internal/space/subgrid/upscaling.h>
+
+#include <cmath>
+#include <list>
+
+namespace relaxrd::internal
+{
+namespace
+{
+using formula::Op;
+using Where = std::vector<std::shared_ptr<const FineCells>>;
+
+/// An equilibrium is averaged only if its exponent spans less than this, so that its square is a normal number.
+constexpr double widest_exponent = 300;
+
+Function product(const Function &a, const Function &b) { return apply(Op::multiply, {a, b}); }
+Function reciprocal(const Function &f) { return compose(*apply(Op::divide, {Expression(1.0), Expression::variable(0)}).expression(), {f}, f.origin()); }
+
+class Upscaler
+{
+public:
+  Upscaler(Upscaled &result, const Grid &grid, const Scheme &scheme, const Region *region, const Subgrid &subgrid)
+    : result(result), model(result.model), grid(grid), scheme(scheme), region(region), subgrid(subgrid), plain_edges(grid)
+  {}
+
+  void run()
+  {
+    for (const Function &function : model.cell_means)
+      result.fields.emplace_back(CellMeans{{function, grid, subgrid}, plain_edges});
+    result.faces.resize(model.size());
+    for (int s = 0; s < model.size(); ++s)
+      take_flows(s);
+    const Model written = model;
+    for (int s = 0; s < model.size(); ++s)
+      take_drift(s);
+    choose_closures(written);
+    take_sources();
+    for (int s = 0; s < model.size(); ++s)
+    {
+      take_diffusion(s);
+      average_laws(model, s, result.edges[s], region, subgrid);
+    }
+  }
+
+private:
+  /// A factor of the place, and where it is fine.
+  struct Factor
+  {
+    PlaceFunction function;
+    std::shared_ptr<const FineCells> cells;
+  };
+
+  /// Null if it is resolved.
+  const Factor *fine(const Expression &place)
+  {
+    if (place.constant())
+      return nullptr;
+    auto found = std::ranges::find_if(known, [&](const Factor &f) { return is_same_formula(*f.function.function.expression(), place); });
+    if (found == known.end())
+    {
+      const PlaceFunction function(place, grid, subgrid);
+      found = known.insert(known.end(), {function, std::make_shared<const FineCells>(function, region, subgrid.shape.get())});
+    }
+    return found->cells->empty() ? nullptr : &*found;
+  }
+
+  int add_field(std::variant<CellMeans, CentredSpeed> source)
+  {
+    const CellMeans *const wanted = std::get_if<CellMeans>(&source);
+    for (int k = std::ssize(model.cell_means); k < std::ssize(result.fields) && wanted; ++k)
+      if (const CellMeans *const other = std::get_if<CellMeans>(&result.fields[k]);
+          other && other->where == wanted->where && other->edges == wanted->edges &&
+          is_same_formula(*other->function.function.expression(), *wanted->function.function.expression()))
+        return model.n_given_fields + k;
+    result.fields.push_back(std::move(source));
+    ++model.n_upscaled_fields;
+    return model.n_fields() - 1;
+  }
+
+  Function variable(int field) const { return Expression::variable(model.field_slot(field)); }
+
+  FineFactor with_field(const Factor &factor)
+  {
+    return {factor.function, factor.cells, add_field(CellMeans{factor.function, plain_edges, {factor.cells}})};
+  }
+
+  /// With the means of its fine factors, if it has any. Without `where`, each is averaged where it is fine itself.
+  Function averaged(const Function &function, const CellEdges &edges, const Where &where = {}, bool maps_only = false)
+  {
+    const auto mean_of = [&](const Expression &place) -> std::optional<Function> {
+      const Factor *const factor = maps_only && !PlaceFunction(place, grid, subgrid).has_fine_maps() ? nullptr : fine(place);
+      if (!factor)
+        return {};
+      return variable(add_field(CellMeans{factor->function, edges, where.empty() ? Where{factor->cells} : where}));
+    };
+    return subgrid.with_factors(function, mean_of).value_or(function);
+  }
+
+  Function harmonically_averaged(const Function &function)
+  {
+    const Function resistance = reciprocal(function), mean = averaged(resistance, plain_edges);
+    return is_same_formula(*mean.expression(), *resistance.expression()) ? function : reciprocal(mean);
+  }
+
+  /// The one term of a formula, if it has just one.
+  std::optional<Product> as_product(const Function &function) const
+  {
+    const std::vector<Product> terms = function.expression() ? merged(subgrid.separated(*function.expression())) : std::vector<Product>();
+    return terms.size() == 1 ? std::optional(terms[0]) : std::nullopt;
+  }
+
+  static Function with_place(const Function &original, const Product &term, const Function &place)
+  {
+    return apply(Op::chain, {product({term.rest, original.origin()}, Expression(term.coefficient)), place});
+  }
+
+  /// A projected velocity is no longer what its formula says.
+  void take_flows(int s)
+  {
+    ModelSpecies &species = model.species[s];
+    if (!species.is_convected(0) && !species.is_convected(1) && !species.is_convected(2))
+      return;
+    const std::vector<Flow> &flows = result.faces[s].flows = find_flows(model, s, grid, region, subgrid, result.warnings);
+    if (std::ranges::none_of(flows, [](const Flow &flow) { return std::ranges::any_of(flow.terms, &Flow::Term::is_projected); }))
+      return;
+    for (int axis = 0; axis < grid.dim; ++axis)
+    {
+      Function &velocity = species.velocity[axis], &flux = species.convective_flux[axis];
+      velocity = {Expression(), velocity.origin()};
+      flux = {Expression(), flux.origin()};
+      for (const Flow &flow : flows)
+        for (const Flow::Term &term : flow.terms)
+        {
+          if (!flow.axes[axis])
+            continue;
+          const Function speed = product(variable(add_field(CentredSpeed{term.field, axis})), term.factor);
+          if (flow.cargo.expression()->slot() == slot::species(s))
+            velocity = apply(Op::add, {velocity, speed});
+          else
+            flux = apply(Op::add, {flux, product(speed, flow.cargo)});
+        }
+    }
+  }
+
+  bool is_steady(int slot) const { return slot < slot::time || slot >= model.field_slot(0); }
+  std::vector<Product> steady_terms(const Function &function) const
+  {
+    return function.expression() ? merged(separate(*function.expression(), [&](int slot) { return is_steady(slot); })) : std::vector<Product>();
+  }
+
+  bool may_be_rough(const Expression &place)
+  {
+    return model.uses_fields(place) || fine(place) || (!place.constant() && has_breaks({place, grid, subgrid}, region));
+  }
+
+  Interval span_of(const Expression &place) const
+  {
+    std::vector<Interval> variables(model.n_slots());
+    Extent all;
+    for (int axis = 0; axis < 3; ++axis)
+      variables[axis] = all[axis] = {grid.lower[axis], grid.upper[axis]};
+    for (const auto &[slot, raster] : subgrid.rasters)
+      variables[slot] = raster->over(all);
+    for (int k = 0; k < std::ssize(result.fields); ++k)
+      if (const CellMeans *means = std::get_if<CellMeans>(&result.fields[k]); means && means->function.function.expression())
+        variables[model.field_slot(model.n_given_fields + k)] = enclose(*means->function.function.expression(), variables);
+    return enclose(place, variables);
+  }
+
+  /// With linear diffusion and drift in one medium, psi acts through its equilibrium. A cell holds the mean of that.
+  void take_equilibrium(int s)
+  {
+    ModelSpecies &species = model.species[s];
+    const std::optional<Product> d = as_product(species.diffusivities[0]), m = as_product(species.drift_mobility);
+    const Expression *const psi = species.drift_potential.expression(), *const p = species.nonlinearity.expression();
+    if (!psi || !std::ranges::all_of(psi->slots(), [&](int used) { return subgrid.is_place(used); }) || !fine(*psi) ||
+        !d || !m || species.diffusivities.size() > 1 || !is_same_formula(d->place, m->place) || d->rest.constant() != 1.0 ||
+        m->rest.slot() != slot::species(s) || !p || p->slot() != slot::species(s))
+      return;
+    const double temperature = d->coefficient / m->coefficient;
+    const Interval span = span_of(*psi);
+    if (!(span.width() < widest_exponent * std::abs(temperature)))
+      return;
+    const Function exponent = apply(Op::divide, {apply(Op::subtract, {Expression(span.middle()), *psi}), Expression(temperature)});
+    const Factor &potential = *fine(*psi);
+    const FineFactor &equilibrium = result.faces[s].equilibrium.emplace(
+        with_field({potential.function.with(apply(Op::exp, {exponent})), potential.cells}));
+    species.drift_potential = product({Expression(-temperature), species.drift_potential.origin()},
+                                      apply(Op::log, {variable(equilibrium.field)}));
+  }
+
+  void take_drift(int s)
+  {
+    ModelSpecies &species = model.species[s];
+    FacePlan &plan = result.faces[s];
+    plan.carried = species.drift_mobility;
+    if (!species.drifts())
+      return;
+    take_equilibrium(s);
+    species.drift_potential = averaged(species.drift_potential, plain_edges, {}, true);
+    for (const Product &term : steady_terms(species.drift_potential))
+      if (may_be_rough(term.place))
+        plan.rough_potentials.emplace_back(term.place, species.drift_potential.origin());
+
+    Function &mobility = species.drift_mobility;
+    if (const std::optional<Product> term = as_product(mobility); term && fine(term->place))
+      mobility = with_place(mobility, *term, variable(plan.fine_permeability.emplace(with_field(*fine(term->place))).field));
+    else
+      mobility = averaged(mobility, plain_edges);
+    plan.carried = mobility;
+    const std::vector<Product> terms = steady_terms(mobility);
+    if (terms.size() != 1 || !may_be_rough(terms[0].place))
+      return plan.fine_permeability.reset();
+    // The sign goes with what is carried, and the size with the faces.
+    const Function place = product({terms[0].place, mobility.origin()}, Expression(terms[0].coefficient));
+    const Interval span = span_of(*place.expression());
+    const Function sign = span.lower >= 0   ? Expression(1.0)
+                          : span.upper <= 0 ? Function(Expression(-1.0))
+                                            : apply(Op::select, {apply(Op::less, {place, Expression()}), Expression(-1.0), Expression(1.0)});
+    plan.permeability = apply(Op::abs, {place});
+    plan.carried = product({terms[0].rest, mobility.origin()}, sign);
+  }
+
+  /// Fluxes that are means over the faces balance in the cells' true volumes, so those then get no corrections.
+  void choose_closures(const Model &written)
+  {
+    result.closures = fit_closures(internal::choose_closures(written, written.conserved_totals(grid.dim), grid, scheme), region, scheme);
+    const bool has_face_fluxes = std::ranges::any_of(result.faces, [](const FacePlan &plan) {
+      return !plan.flows.empty() || plan.permeability || !plan.rough_potentials.empty();
+    });
+    for (std::array<Closure, 6> &closures : result.closures)
+    {
+      for (Closure &closure : closures)
+        if (has_face_fluxes)
+          closure.corrections.clear();
+      CellEdges &edges = result.edges.emplace_back(grid);
+      for (int axis = 0; axis < grid.dim; ++axis)
+        edges.fit(axis, volume_factors(grid, closures, axis, 0, grid.cells[axis]));
+    }
+  }
+
+  /// All take their means in the same cells, so that their ratios and balances hold.
+  void take_sources()
+  {
+    Where where;
+    for (const ModelSpecies &species : model.species)
+      for (const Function *function : {&species.reaction, &species.capacity})
+        subgrid.with_factors(*function, [&](const Expression &place) {
+          if (const Factor *factor = fine(place); factor && std::ranges::count(where, factor->cells) == 0)
+            where.push_back(factor->cells);
+          return std::optional<Function>();
+        });
+    for (int s = 0; s < model.size() && !where.empty(); ++s)
+      for (Function *function : {&model.species[s].reaction, &model.species[s].capacity})
+        *function = averaged(*function, result.edges[s], where);
+  }
+
+  /// A diffusivity that is no product, or one in the hyperbolic system, has no more than values at cells. They are
+  /// harmonic means on the axes along which it changes.
+  void take_diffusion(int s)
+  {
+    ModelSpecies &species = model.species[s];
+    if (species.diffuses() && species.nonlinearity.expression())
+      species.nonlinearity = harmonic_factors(species.nonlinearity);
+    for (int k = 0; k < std::ssize(species.diffusivities); ++k)
+    {
+      Function &d = species.diffusivities[k];
+      const std::optional<Product> term = as_product(d);
+      if (term && scheme.relaxation_time == 0)
+      {
+        if (const Factor *factor = fine(term->place))
+          d = with_place(d, *term, variable(result.faces[s].diffusivities[k].emplace(with_field(*factor)).field));
+      }
+      else if (d.expression() && model.uses_place(d))
+        return take_mixed_diffusion(s);
+    }
+  }
+
+  /// A partition coefficient K, as in u/K, is a capacity, and so its plain mean counts.
+  Function harmonic_factors(const Function &p)
+  {
+    const std::optional<Product> term = as_product(p);
+    if (!term || !fine(term->place) || !(span_of(term->place).lower > 0))
+      return averaged(p, plain_edges, {}, true);
+    return with_place(p, *term, harmonically_averaged(term->place));
+  }
+
+  void take_mixed_diffusion(int s)
+  {
+    ModelSpecies &species = model.species[s];
+    std::vector<Function> by_axis;
+    for (int axis = 0; axis < grid.dim; ++axis)
+    {
+      const Function &d = species.diffusivity(axis);
+      const bool is_done = result.faces[s].diffusivities[species.diffusivities.size() > 1 ? axis : 0].has_value();
+      by_axis.push_back(is_done || !d.expression()                             ? d
+                        : PlaceFunction(d, grid, subgrid).varies_along(axis) ? harmonically_averaged(d)
+                                                                             : averaged(d, plain_edges));
+    }
+    const auto is_first = [&](const Function &d) { return is_same_formula(*d.expression(), *by_axis[0].expression()); };
+    if (species.diffusivities.size() == 1 && std::ranges::all_of(by_axis, is_first))
+      by_axis.resize(1);
+    species.diffusivities = by_axis;
+  }
+
+  Upscaled &result;
+  Model &model;
+  const Grid &grid;
+  const Scheme &scheme;
+  const Region *const region;
+  const Subgrid &subgrid;
+  const CellEdges plain_edges;
+  std::list<Factor> known;
+};
+} // namespace
+
+Upscaled::Upscaled(Model equations, const Grid &grid, const Scheme &scheme, const Region *region, const Subgrid &subgrid)
+  : model(std::move(equations))
+{
+  Upscaler(*this, grid, scheme, region, subgrid).run();
+}
+} // namespace relaxrd::internal
