@@ -59,6 +59,10 @@ struct Species
 
   /// For the faces with a boundary id, in the place of `boundary` and `edge`. The mesh must have that id.
   std::map<unsigned int, BoundaryLaw> boundary_by_id = {};
+
+  /// Whether `velocity` stands for the nearest flow that has no divergence on the grid and crosses no closed
+  /// wall. It must then be text, of the coordinates, the maps and t.
+  bool divergence_free = false;
 };
 
 /// The equations, and how to solve them. It begins as the heat equation in a closed box.

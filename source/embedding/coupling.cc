@@ -34,18 +34,19 @@ Coupling::Coupling(const Problem &problem, const Layout &layout, const Communica
   Model model = make_model(problem, layout, ranks);
   std::shared_ptr<const Region> region;
   ranks.together([&] { region = layout.make_region(model.periodic_axes(layout.grid().dim)); });
+  std::vector<NamedFile> maps;
+  maps.reserve(problem.maps.size());
+  for (const Problem::Map &map : problem.maps)
+    maps.push_back({map.name, map.file, "The map " + map.name});
+  const Subgrid subgrid = read_rasters(maps, model, layout.grid(), ranks);
   engine = std::make_unique<Engine>(std::move(model),
                                     Partition(layout.grid(), ranks, region ? &region->cells() : nullptr),
-                                    problem.scheme, problem.stepping, region);
+                                    problem.scheme, problem.stepping, region, subgrid);
   warn(idle_law_warning(problem, layout));
   if (region)
     for (const std::string &warning : region->warnings())
       warn(warning);
 
-  std::vector<NamedFile> maps;
-  maps.reserve(problem.maps.size());
-  for (const Problem::Map &map : problem.maps)
-    maps.push_back({map.name, map.file, "The map " + map.name});
   load_maps(maps, engine->space);
 }
 

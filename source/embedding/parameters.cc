@@ -44,6 +44,7 @@ Species public_species(const SpeciesSettings &s, bool has_mobility)
   species.edge = public_law(s.edge);
   species.capacity = s.capacity.text;
   species.velocity = texts_of(s.velocity);
+  species.divergence_free = s.is_divergence_free;
   species.convective_flux = texts_of(s.convective_flux);
   species.drift_potential = s.drift_potential.text;
   if (has_mobility)

@@ -167,6 +167,7 @@ public:
     species.edge = edge_laws();
     species.capacity = compiler(given.capacity, words, words.of_place(), origin("Capacity"), Denied::nothing);
     species.velocity = per_axis(given.velocity, "Velocity");
+    species.is_divergence_free = given.divergence_free;
     species.convective_flux = per_axis(given.convective_flux, "Convective flux");
     species.drift_potential = term(given.drift_potential, "Drift potential");
     species.drift_mobility = term(given.drift_mobility.value_or(given.name), "Drift mobility");

@@ -55,7 +55,8 @@ std::vector<Node> with_node(const std::vector<Node> &nodes, const std::function<
     const Node node = renumbered(original, places);
     const bool is_or = node.op == Op::logical_or;
     const auto decides = [&](int k) { return graph.value(k) && (*graph.value(k) != 0) == is_or; };
-    const bool is_decided = (is_or || node.op == Op::logical_and) && std::ranges::any_of(node.operands(), decides);
+    const bool is_decided =
+        (is_or || node.op == Op::logical_and) && std::ranges::any_of(node.operands(), decides);
     places.push_back(is_known(static_cast<int>(places.size())) ? graph.constant(value)
                      : is_decided                              ? graph.constant(is_or)
                                                                : graph.add(node));
@@ -111,8 +112,8 @@ private:
     Sum sum;
     for (const Term &left : a)
       for (const Term &right : b)
-        add(sum, {compute(op, left.coefficient, right.coefficient, 0), graph.apply(op, left.place, right.place),
-                  graph.apply(op, left.rest, right.rest)});
+        add(sum, {compute(op, left.coefficient, right.coefficient, 0),
+                  graph.apply(op, left.place, right.place), graph.apply(op, left.rest, right.rest)});
     return sum;
   }
 
@@ -126,7 +127,8 @@ private:
     return joined(a, b);
   }
 
-  /// exp(a + b) is exp(a) exp(b). Only a place that is never positive is taken out, so that nothing overflows.
+  /// exp(a + b) is exp(a) exp(b). Only a place that is never positive is taken out, so that nothing
+  /// overflows.
   std::optional<Sum> exponential(const Sum &exponent)
   {
     int place = zero, rest = zero;
@@ -206,11 +208,13 @@ private:
 
     Sum sum;
     for (const bool holds : {true, false})
-      for (const Term &part : separated(with_node(rest, [=](int k) { return k == found; }, holds)))
+      for (const Term &part : separated(with_node(
+               rest, [=](int k) { return k == found; }, holds)))
       {
         const int place = graph.apply(Op::multiply, term.place, part.place);
-        add(sum, {term.coefficient * part.coefficient,
-                  graph.apply(Op::select, places.back(), holds ? place : zero, holds ? zero : place), part.rest});
+        add(sum,
+            {term.coefficient * part.coefficient,
+             graph.apply(Op::select, places.back(), holds ? place : zero, holds ? zero : place), part.rest});
       }
     return sum;
   }
@@ -236,14 +240,17 @@ std::vector<Product> merged(const std::vector<Product> &terms)
   std::vector<Product> sum;
   for (const Product &term : terms)
   {
-    const auto same = std::ranges::find_if(sum, [&](const Product &other) { return is_same_formula(other.rest, term.rest); });
+    const auto same = std::ranges::find_if(
+        sum, [&](const Product &other) { return is_same_formula(other.rest, term.rest); });
     if (same == sum.end())
     {
       sum.push_back(term);
       continue;
     }
     Graph graph;
-    const auto scaled = [&](const Product &one) { return graph.apply(Op::multiply, graph.constant(one.coefficient), graph.add(one.place.nodes())); };
+    const auto scaled = [&](const Product &one) {
+      return graph.apply(Op::multiply, graph.constant(one.coefficient), graph.add(one.place.nodes()));
+    };
     const int first = scaled(*same);
     *same = {1, Expression(graph.extract(graph.apply(Op::add, first, scaled(term)))), term.rest};
   }

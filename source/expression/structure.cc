@@ -60,7 +60,8 @@ Expression without_factors_of(const Expression &expression, int slot)
     };
 
     int result = plain.back();
-    if (node.op == Op::multiply || node.op == Op::chain || node.op == Op::logical_and || node.op == Op::divide)
+    if (node.op == Op::multiply || node.op == Op::chain || node.op == Op::logical_and ||
+        node.op == Op::divide)
       result = graph.apply(node.op, operand(0, 1), operand(1, 1));
     else if (node.op == Op::add || node.op == Op::subtract || node.op == Op::logical_or ||
              node.op == Op::negate)

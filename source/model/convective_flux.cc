@@ -74,4 +74,16 @@ CarriedFlux convective_flux(const Model &model, int s, int axis)
     return {species.velocity[axis], Expression::variable(slot::species(s))};
   return {.cargo = whole};
 }
+
+CarriedFlux with_even_cargo(CarriedFlux flux)
+{
+  if (!flux.cargo.depends_on(0) || flux.speed.depends_on(0))
+    return flux;
+  const Function radius = Expression::variable(0);
+  flux.speed = apply(Op::multiply, {flux.speed, radius});
+  flux.cargo = apply(Op::divide, {flux.cargo, radius});
+  if (flux.wave_speed)
+    flux.wave_speed = apply(Op::divide, {*flux.wave_speed, radius});
+  return flux;
+}
 } // namespace relaxrd::internal

@@ -48,7 +48,8 @@ std::vector<Key> declare()
      "p, a function of the species, the place and t that does not decrease in its own species. If empty, the species itself."},
     {"Equation", "Reaction", "0", each, "g, a function of the species, the place and t."},
     {"Equation", "Velocity", "0", each,
-     "b: for each axis a function of the place, t and the species, separated by commas. A lone `0` serves for all axes."},
+     "b: for each axis a function of the place, t and the species, separated by commas. A lone `0` serves for all axes. "
+     "`divergence_free(a, b)` is the nearest flow that has no divergence on the grid and crosses no closed wall."},
     {"Equation", "Convective flux", "0", each, "f, a vector like Velocity, such as `u^2/2`."},
     {"Equation", "Drift potential", "0", each,
      "psi, a function of the place, t and the species. The species moves down it, so chemotaxis is `-chi*v`."},

@@ -122,7 +122,9 @@ private:
   void read_transport()
   {
     for_each_entry("Equation/Velocity", [&](auto &s, const WrittenFormula &f) {
-      s.velocity = parsed(split_vector(f.text, grid.dim), f.origin);
+      const std::optional<std::string_view> inside = arguments_of("divergence_free", f.text, of_everything);
+      s.is_divergence_free = inside.has_value();
+      s.velocity = parsed(split_vector(inside.value_or(f.text), grid.dim), f.origin);
     });
     for_each_entry("Equation/Convective flux", [&](auto &s, const WrittenFormula &f) {
       s.convective_flux = parsed(split_vector(f.text, grid.dim), f.origin);

@@ -143,17 +143,26 @@ std::vector<std::string_view> split_vector(std::string_view text, int dim)
   return entries;
 }
 
-std::vector<std::string_view> split_diagonal(std::string_view text, int dim, const Symbols &symbols)
+std::optional<std::string_view> arguments_of(std::string_view name, std::string_view text,
+                                             const Symbols &symbols)
 {
   const auto [word, rest] = split_at('(', text);
-  if (word != "diag" || symbols.tables.contains(word) || !rest.ends_with(')'))
-    return {text};
+  if (word != name || symbols.tables.contains(word) || !rest.ends_with(')'))
+    return {};
   const std::string_view inside = rest.substr(0, rest.size() - 1);
   int depth = 0;
   for (const char c : inside)
     if ((depth += (c == '(') - (c == ')')) < 0) // As in diag(a, b)*(c).
-      return {text};
-  std::vector<std::string_view> entries = split_list(inside, ",");
+      return {};
+  return inside;
+}
+
+std::vector<std::string_view> split_diagonal(std::string_view text, int dim, const Symbols &symbols)
+{
+  const std::optional<std::string_view> inside = arguments_of("diag", text, symbols);
+  if (!inside)
+    return {text};
+  std::vector<std::string_view> entries = split_list(*inside, ",");
   blaming("diag", [&] { check_vector_length(entries.size(), dim); });
   return entries;
 }

@@ -46,7 +46,10 @@ std::string describe_transport(const SpeciesSettings &s)
 {
   std::string flux;
   if (!std::ranges::all_of(s.velocity, &WrittenFormula::is_zero))
-    flux = (s.velocity.size() > 1 ? as_tuple(s.velocity) + ' ' : as_factor(s.velocity[0])) + s.name;
+    flux = (s.is_divergence_free    ? "divergence_free" + as_tuple(s.velocity) + ' '
+            : s.velocity.size() > 1 ? as_tuple(s.velocity) + ' '
+                                    : as_factor(s.velocity[0])) +
+           s.name;
   if (const std::vector<WrittenFormula> &f = s.convective_flux;
       !std::ranges::all_of(f, &WrittenFormula::is_zero))
     add_term(flux, f.size() > 1 ? as_tuple(f) : bound(f[0].text, below_sums));

@@ -23,8 +23,9 @@ std::unique_ptr<ParabolicSystem> make_system(Discretization &space, const StepOp
 } // namespace
 
 Engine::Engine(Model model, const Partition &partition, const SchemeOptions &scheme,
-               const StepOptions &stepping, std::shared_ptr<const Region> region)
-  : space(std::move(model), partition, scheme, std::move(region)), system(make_system(space, stepping)),
+               const StepOptions &stepping, std::shared_ptr<const Region> region, const Subgrid &subgrid)
+  : space(std::move(model), partition, scheme, std::move(region), subgrid),
+    system(make_system(space, stepping)),
     stepper(*system, stepping, [this](double bytes) { return has_room(bytes, space.ranks()); })
 {}
 
@@ -114,6 +115,7 @@ void Engine::save(Archive &archive)
 std::vector<std::string> Engine::warnings() const
 {
   std::vector<std::string> found = space.bounds.warnings();
+  found.insert(found.end(), space.warnings.begin(), space.warnings.end());
   std::ranges::move(idle_law_warnings(space.model), std::back_inserter(found));
   if (stepper.has_taken_inaccurate_step())
     found.emplace_back(

@@ -26,9 +26,6 @@ constexpr double effort = 1e6;
 constexpr int n_moments = 12;
 constexpr double faint = 1e-3;
 
-/// Where D is 0, it is taken for this share of its largest value.
-constexpr double least_diffusivity = 1e-12;
-
 /// A share of a range that is unlikely to be a zero or a threshold of a formula: the golden section.
 constexpr double generic = 0.381966;
 
@@ -122,13 +119,6 @@ public:
       times(times), variables(typical_variables(engine, times.lower))
   {}
 
-  void initial_value(const Function &function)
-  {
-    if (has_shape(function))
-      report(function, "its integral",
-             sampling_error({*function.expression(), variables}, {space.grid(), plain}, effort).share);
-  }
-
   /// `face` is -1 for a reaction.
   void source(const Function &function, int face)
   {
@@ -163,35 +153,6 @@ public:
                                      law.datum.origin(), 100 * most));
   }
 
-  void capacity(const Function &function)
-  {
-    if (has_shape(function))
-      report_whole(function);
-  }
-
-  // A layer resists what crosses it, and conducts along itself.
-  void diffusivity(int s, int axis)
-  {
-    const ModelSpecies &species = space.model.species[s];
-    const Function &function = species.diffusivity(axis);
-    if (!has_shape(function))
-      return;
-    const double largest = largest_value(s, function);
-    if (!(largest > 0))
-      return;
-
-    const bool serves_all = species.diffusivities.size() == 1;
-    const Integrand resistance{*function.expression(), variables, least_diffusivity * largest};
-    if ((serves_all || function.depends_on(axis)) &&
-        report(function, "its resistance, the integral of 1/D,",
-               lasting_miss(resistance, {space.grid(), plain, crossed_part(species)}, times),
-               "1/cell_mean(1/D)"))
-      return;
-    if (serves_all ? space.grid().dim > 1
-                   : function.depends_on((axis + 1) % 3) || function.depends_on((axis + 2) % 3))
-      report_whole(function);
-  }
-
   std::vector<std::string> warnings;
 
 private:
@@ -199,33 +160,6 @@ private:
   {
     return function.expression() &&
            (function.depends_on(0) || function.depends_on(1) || function.depends_on(2));
-  }
-
-  /// Of a diffusivity as it is integrated. One that changes may well be 0 at the start.
-  double largest_value(int s, const Function &function) const
-  {
-    std::vector<Interval> everywhere = variables;
-    for (int axis = 0; axis < space.grid().dim; ++axis)
-      everywhere[axis] = {space.grid().lower[axis], space.grid().upper[axis]};
-    everywhere[slot::time] = times;
-    const double bound = enclose(without_factors_of(*function.expression(), slot::time), everywhere).upper;
-    return space.model.is_steady(function) || !std::isfinite(bound) ? space.greatest_diffusivity(s) : bound;
-  }
-
-  /// The grid without the cells at closed walls. Nothing crosses those, and D may well vanish there.
-  Box crossed_part(const ModelSpecies &species) const
-  {
-    Box box = space.grid().box();
-    for (int face = 0; face < 2 * space.grid().dim; ++face)
-      if (const int axis = face / 2; species.boundary[face].is_no_flux() && box.extent(axis) > 1)
-        (face % 2 ? box.end : box.begin)[axis] += face % 2 ? -1 : 1;
-    return box;
-  }
-
-  void report_whole(const Function &function)
-  {
-    report(function, "its integral",
-           lasting_miss({*function.expression(), variables}, {space.grid(), plain}, times, Measure::whole));
   }
 
   bool report(const Function &function, std::string_view what, double share,
@@ -250,18 +184,12 @@ private:
 };
 } // namespace
 
-std::vector<std::string> fine_data_warnings(Engine &engine, Interval times,
-                                            const std::vector<Function> &initial_values)
+std::vector<std::string> fine_data_warnings(Engine &engine, Interval times)
 {
   Inspector inspect(engine, times);
-  for (const Function &function : initial_values)
-    inspect.initial_value(function);
   for (int s = 0; s < engine.space.model.size(); ++s)
   {
     const ModelSpecies &species = engine.space.model.species[s];
-    for (int axis = 0; axis < std::ssize(species.diffusivities); ++axis)
-      inspect.diffusivity(s, axis);
-    inspect.capacity(species.capacity);
     inspect.source(written_reaction(species), -1);
     for (int face = 0; face < 2 * engine.space.grid().dim && species.is_mobile(); ++face)
       inspect.source(species.boundary[face].datum, face);

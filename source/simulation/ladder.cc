@@ -52,7 +52,8 @@ bool stays_uniform(const SpeciesSettings &species, int axis)
   const auto is_idle = [](const LawSettings &law) {
     return law.kind != BoundaryKind::dirichlet && law.datum.is_zero();
   };
-  return species.velocity[axis].is_zero() && species.convective_flux[axis].is_zero() &&
+  return species.velocity[axis].is_zero() && !species.is_divergence_free &&
+         species.convective_flux[axis].is_zero() &&
          std::ranges::all_of(species.boundary[2 * axis].laws, is_idle) &&
          std::ranges::all_of(species.boundary[2 * axis + 1].laws, is_idle);
 }

@@ -60,9 +60,22 @@ std::vector<SampledMap> read_maps_of_region(const Settings &settings, const Comm
   return sampled;
 }
 
+Subgrid read_rasters(const std::vector<NamedFile> &maps, const Model &model, const Grid &grid,
+                     const Communicator &ranks)
+{
+  Subgrid subgrid;
+  int place = model.field_slot(model.n_given_fields - static_cast<int>(maps.size()));
+  for (const NamedFile &map : maps)
+  {
+    GridData data = blaming(map.origin, [&] { return read_whole_field(map.path, map.name, grid, ranks); });
+    subgrid.rasters[place++] = std::make_shared<const Raster>(data.grid, std::move(data.values), grid);
+  }
+  return subgrid;
+}
+
 void load_maps(const std::vector<NamedFile> &maps, Discretization &space, const Settings *settings)
 {
-  const std::unique_ptr<Shape> shape = settings ? read_shape(*settings, space.ranks()) : nullptr;
+  const Shape *const shape = settings ? space.subgrid.shape.get() : nullptr;
   const std::function<bool(const Place &)> is_inside = [&](const Place &place) {
     char answer = 0;
     shape->contains({&place, 1}, {&answer, 1});

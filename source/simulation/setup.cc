@@ -1,3 +1,4 @@
+#include <relaxrd/internal/expression/separation.h>
 #include <relaxrd/internal/input/data_file.h>
 #include <relaxrd/internal/parameters/interpreter.h>
 #include <relaxrd/internal/simulation/domain.h>
@@ -5,6 +6,7 @@
 #include <relaxrd/internal/simulation/maps.h>
 #include <relaxrd/internal/simulation/memory.h>
 #include <relaxrd/internal/simulation/setup.h>
+#include <relaxrd/internal/space/subgrid/fine_formula.h>
 #include <relaxrd/internal/text/refuse.h>
 
 namespace relaxrd::internal
@@ -43,10 +45,37 @@ Model make_model(const Settings &settings)
     species.capacity = as_function(s.capacity);
     std::ranges::transform(s.velocity, species.velocity.begin(), as_function);
     std::ranges::transform(s.convective_flux, species.convective_flux.begin(), as_function);
+    species.is_divergence_free = s.is_divergence_free;
     species.drift_potential = as_function(s.drift_potential);
     species.drift_mobility = as_function(s.drift_mobility);
   }
   return model;
+}
+
+/// Where they and the capacity are both finer than the grid, it is their product whose mean counts.
+Buffer initial_values(const SpeciesSettings &species, const Discretization &space, int s, double start)
+{
+  const auto sampled = [&](const Batch &, const Function &function) {
+    Buffer values(space.n_points);
+    sample(function, space.partition, start, values, space.model.n_slots(), space.fields);
+    return values;
+  };
+  const Function written = as_function(species.initial_value), capacity = as_function(species.capacity);
+  const Function at_start(with_value(*written.expression(), slot::time, start), written.origin());
+  const FineFormula own(space, s, at_start);
+  if (own.is_resolved())
+    return sampled(Batch(), written);
+  const FineFormula room(space, s, capacity);
+  Buffer values = own.values(sampled);
+  if (room.is_resolved())
+    return values;
+  const Range span = space.range_of(values.data());
+  const Buffer amounts =
+      FineFormula(space, s, apply(formula::Op::multiply, {at_start, capacity})).values(sampled);
+  std::ranges::transform(amounts, room.values(sampled), values.begin(), [&](double amount, double c) {
+    return std::min(std::max(amount / c, span.least), span.most);
+  });
+  return values;
 }
 } // namespace
 
@@ -64,8 +93,10 @@ std::unique_ptr<Engine> make_engine(const Settings &settings, const Communicator
       make_region(settings, model.periodic_axes(settings.grid.dim), ranks);
   const Partition partition(settings.grid, ranks, region ? &region->cells() : nullptr);
   check_memory(settings, partition, region.get());
-  auto engine =
-      std::make_unique<Engine>(std::move(model), partition, settings.scheme, settings.time.stepping, region);
+  Subgrid subgrid = read_rasters(settings.maps, model, settings.grid, ranks);
+  subgrid.shape = read_shape(settings, ranks);
+  auto engine = std::make_unique<Engine>(std::move(model), partition, settings.scheme, settings.time.stepping,
+                                         region, subgrid);
   load_maps(settings.maps, engine->space, &settings);
   return engine;
 }
@@ -87,7 +118,7 @@ void start_from_initial_values(const Settings &settings, Engine &engine)
       if (species.initial_file)
         read_initial_field(*species.initial_file, species.name, space.partition, field);
       else
-        sample(species.initial_value, space, settings.time.start, field);
+        std::ranges::copy(initial_values(species, space, s, settings.time.start), field.begin());
       space.ranks().together([&] {
         const auto bad = std::find_if(field.begin(), field.end(), [](double u) { return !std::isfinite(u); });
         if (bad != field.end())
@@ -103,10 +134,7 @@ void start_from_initial_values(const Settings &settings, Engine &engine)
 
 std::vector<std::string> fine_data_warnings(const Settings &settings, Engine &engine)
 {
-  std::vector<Function> initial_values(settings.species.size());
-  std::ranges::transform(settings.species, initial_values.begin(),
-                         [](const SpeciesSettings &species) { return as_function(species.initial_value); });
-  return fine_data_warnings(engine, {settings.time.start, settings.time.end}, initial_values);
+  return fine_data_warnings(engine, {settings.time.start, settings.time.end});
 }
 
 std::vector<std::filesystem::path> input_files(const Values &values, const Settings &settings)

@@ -1,7 +1,7 @@
 #include <relaxrd/exceptions.h>
 #include <relaxrd/internal/grid/names.h>
 #include <relaxrd/internal/space/discretization.h>
-#include <relaxrd/internal/space/subgrid/cell_means.h>
+#include <relaxrd/internal/space/faces/fitted_faces.h>
 
 #include <fmt/core.h>
 
@@ -31,11 +31,10 @@ Model confined(Model model, const Region *region)
   return model;
 }
 
-std::shared_ptr<const Region> checked(std::shared_ptr<const Region> region, const Model &model,
-                                      const SchemeOptions &options)
+void check(const Region *region, const Model &model, const SchemeOptions &options)
 {
   if (!region)
-    return region;
+    return;
   if (options.relaxation_time > 0)
     throw InputError("Scheme/Relaxation time above 0 needs a domain that is a whole box, and not a region or "
                      "a mesh of another shape.");
@@ -45,7 +44,13 @@ std::shared_ptr<const Region> checked(std::shared_ptr<const Region> region, cons
         throw InputError(fmt::format(
             "Boundary/{} of {}: with a region, an axis is periodic for all species that move, or for none.",
             face_names[2 * axis], species.name));
-  return region;
+}
+
+Upscaled upscale(Model model, const Grid &grid, const SchemeOptions &options, const Region *region,
+                 const Subgrid &subgrid)
+{
+  check(region, model, options);
+  return {confined(std::move(model), region), grid, Scheme(options), region, subgrid};
 }
 
 std::vector<bool> species_in_fluxes(const Model &model)
@@ -70,18 +75,26 @@ Scope whole_scope(const Tiling &tiling, Index n_points)
 } // namespace
 
 Discretization::Discretization(Model equations, const Partition &partition, const SchemeOptions &options,
-                               std::shared_ptr<const Region> shape)
-  : region(checked(std::move(shape), equations, options)),
-    totals(confined(equations, region.get()).conserved_totals(partition.grid().dim)),
-    model(with_rates(confined(std::move(equations), region.get()))), reactions(model.reactions()),
+                               std::shared_ptr<const Region> shape, const Subgrid &details)
+  : Discretization(upscale(std::move(equations), partition.grid(), options, shape.get(), details), partition,
+                   options, shape, details)
+{}
+
+Discretization::Discretization(Upscaled upscaled, const Partition &partition, const SchemeOptions &options,
+                               std::shared_ptr<const Region> shape, Subgrid details)
+  : region(std::move(shape)), subgrid(std::move(details)),
+    totals(upscaled.model.conserved_totals(partition.grid().dim)),
+    model(with_rates(std::move(upscaled.model))), reactions(model.reactions()),
     is_in_flux(species_in_fluxes(model)), partition(partition), n_points(partition.stored().size()),
-    scheme(options),
-    closures(fit_closures(choose_closures(model, totals, grid(), scheme), region.get(), scheme)),
+    scheme(options), closures(std::move(upscaled.closures)), edges(std::move(upscaled.edges)),
+    face_plans(std::move(upscaled.faces)), warnings(std::move(upscaled.warnings)),
     radii(partition, scheme.depth),
     tiling(partition, model.periodic_axes(grid().dim), scheme.depth,
            spare_field() + 1 + (scheme.relaxation_time > 0 ? grid().dim : 0), model.size()),
     everywhere(whole_scope(tiling, n_points)), rim(*this), fields(model.n_fields()),
-    signs_of_fields(fields.size()), media(model.size()), greatest_speeds(model.size()), bounds(*this)
+    signs_of_fields(fields.size()), fitted_faces(model.size()), permeabilities(model.size()),
+    media(model.size()), greatest_speeds(model.size()), bounds(*this),
+    field_sources(std::move(upscaled.fields))
 {
   for (const auto &faces : closures)
     volumes.emplace_back(partition, faces, region.get());
@@ -120,11 +133,12 @@ void Discretization::update_media()
       capacities.emplace_back(*this, s);
     else if (may_change(species.capacity))
       capacities[s] = Capacity(*this, s);
+    const bool has_new_faces = update_faces(s);
     for (int k = 0; k < std::ssize(species.diffusivities); ++k)
       if (k == std::ssize(media[s]))
-        media[s].emplace_back(*this, s, species.diffusivities[k]);
-      else if (may_change(species.diffusivities[k]) || may_change(species.capacity))
-        media[s][k] = Medium(*this, s, species.diffusivities[k]);
+        media[s].emplace_back(*this, s, k);
+      else if (has_new_faces || may_change(species.diffusivities[k]) || may_change(species.capacity))
+        media[s][k] = Medium(*this, s, k);
   }
 }
 

@@ -209,8 +209,8 @@ Operator::Operator(Discretization &space)
     has_local_rates(rates_follow_from_state(space))
 {
   terms.push_back(std::make_unique<Diffusion>(space, claims));
-  terms.push_back(std::make_unique<Convection>(space, claims));
   terms.push_back(std::make_unique<Drift>(space, claims));
+  terms.push_back(std::make_unique<Convection>(space, claims));
   terms.push_back(std::make_unique<Source>(space, claims));
 
   has_divisible_tiles = !space.region && std::ranges::none_of(terms, &OperatorTerm::keeps_values_by_tile);

@@ -34,7 +34,8 @@ double &FaceField::at(int axis, const Cell &below, const Cell &step)
 
 double FaceField::at(int axis, const Cell &below, const Cell &step) const
 {
-  return step == next({}, axis) ? at(axis, next(below, axis)) : skew_openings.at({axis, wrapped(below), step});
+  return step == next({}, axis) ? at(axis, next(below, axis))
+                                : skew_openings.at({axis, wrapped(below), step});
 }
 
 double FaceField::outwards(const ControlVolume &volume, std::size_t facet) const
@@ -62,7 +63,9 @@ ControlVolume FaceField::volume(const Cell &cell) const
 
 void FaceField::for_each_cell(const std::function<void(const Cell &)> &visit) const
 {
-  (region ? region->cells() : CellSet(grid.box())).for_each_cell(grid.box(), [&](const Cell &cell, Index) { visit(cell); });
+  (region ? region->cells() : CellSet(grid.box())).for_each_cell(grid.box(), [&](const Cell &cell, Index) {
+    visit(cell);
+  });
 }
 
 double FaceField::area(const ControlVolume &volume, const Opening &opening) const
@@ -73,10 +76,22 @@ double FaceField::area(const ControlVolume &volume, const Opening &opening) cons
 
 double FaceField::area(const ControlVolume &volume, const Facet &facet) const
 {
-  double area = facet.area * std::max(radial_factor(grid, 0, volume.cell[0] + 0.5 + facet.middle[0] / grid.spacing(0)), 0.0);
+  double area =
+      facet.area *
+      std::max(radial_factor(grid, 0, volume.cell[0] + 0.5 + facet.middle[0] / grid.spacing(0)), 0.0);
   for (int axis = 0; axis < grid.dim; ++axis)
     area /= grid.spacing(axis);
   return area;
+}
+
+double FaceField::largest() const
+{
+  double most = 0;
+  for_each_cell([&](const Cell &cell) {
+    for (int axis = 0; axis < grid.dim; ++axis)
+      most = std::max(most, std::abs(at(axis, cell)));
+  });
+  return most;
 }
 
 FaceField::Balance FaceField::balance(const Cell &cell) const

@@ -15,13 +15,14 @@ namespace
 {
 using formula::Op;
 
-/// A field has no divergence if its cells keep less than this share of what passes them: the quadrature's error.
+/// A field has no divergence if its cells keep less than this share of what passes them: the quadrature's
+/// error.
 constexpr double quadrature_error = 1e-7;
 /// It runs along an edge if it crosses that at less than this share of its largest speed. The edge's slope is
 /// found over this share of a cell, which leaves it an error of a hundredth of that.
 constexpr double tangent_error = 1e-3, probing_step = 1e-5;
-/// A divergence is noise if this share of it changes sign between neighbours, as half of white noise does. It is
-/// harmless below this share of what passes the faces, where the six digits of a file leave it.
+/// A divergence is noise if this share of it changes sign between neighbours, as half of white noise does. It
+/// is harmless below this share of what passes the faces, where the six digits of a file leave it.
 constexpr double noisy_share = 0.25, harmless_noise = 1e-5;
 
 /// A vector of functions of the place, times a factor, times a cargo.
@@ -39,7 +40,8 @@ public:
     : model(model), species(model.species[s]), s(s), grid(grid), region(region), subgrid(subgrid)
   {
     for (int axis = 0; axis < grid.dim; ++axis)
-      periodic[axis] = region ? region->periodic()[axis] : species.boundary[2 * axis].kind == BoundaryKind::periodic;
+      periodic[axis] =
+          region ? region->periodic()[axis] : species.boundary[2 * axis].kind == BoundaryKind::periodic;
   }
 
   /// False for a flux that is a callable, or shares its waves with other species.
@@ -47,7 +49,8 @@ public:
   {
     for (int axis = 0; axis < grid.dim; ++axis)
     {
-      const Expression *const velocity = species.velocity[axis].expression(), *const flux = species.convective_flux[axis].expression();
+      const Expression *const velocity = species.velocity[axis].expression(),
+                              *const flux = species.convective_flux[axis].expression();
       if (!velocity || !flux || wave_system(model, s, axis).size() > 1)
         return false;
       add(axis, *apply(Op::multiply, {*velocity, own()}).expression(), species.is_divergence_free);
@@ -59,8 +62,9 @@ public:
   bool can_project() const
   {
     return std::ranges::all_of(parts, [&](const Part &part) {
-      return !part.is_projected || (part.cargo.slot() == slot::species(s) &&
-                                    std::ranges::all_of(part.factor.slots(), [](int used) { return used == slot::time; }));
+      return !part.is_projected ||
+             (part.cargo.slot() == slot::species(s) &&
+              std::ranges::all_of(part.factor.slots(), [](int used) { return used == slot::time; }));
     });
   }
 
@@ -79,21 +83,29 @@ public:
     for (const Part &part : parts)
     {
       const auto field = std::make_shared<FaceField>(grid, periodic, region);
-      find_normal_speeds(part.components, {resistance(part, 0), resistance(part, 1), resistance(part, 2)}, subgrid, *field);
-      const bool is_projected = part.is_projected || (region && is_confined(part, *field));
+      find_normal_speeds(part.components, {resistance(part, 0), resistance(part, 1), resistance(part, 2)},
+                         subgrid, *field);
+      const double fastest = field->largest();
+      const bool is_projected = part.is_projected || (region && is_confined(part, *field, fastest));
       if (is_projected)
         blaming(origin(), [&] {
-          project(*field, [&](const ControlVolume &volume, const Facet &facet) {
-            return (part.is_projected || facet.wall >= first_edge_wall) && is_closed(volume, facet);
+          project(*field, [&](const ControlVolume &volume, std::size_t k) {
+            // Unless it is asked for, a flow that does run into a face of the box goes on doing so.
+            const Facet &facet = volume.facets[k];
+            return is_closed(volume, facet) &&
+                   (part.is_projected || facet.wall >= first_edge_wall ||
+                    std::abs(field->outwards(volume, k)) <= quadrature_error * fastest);
           });
         });
       else if (is_from_maps(part) && is_noisy(*field))
-        warnings.push_back(fmt::format(
-            "{} has a divergence that changes sign from cell to cell, and so piles {} up and drains it by turns. "
-            "If the flow should have none, write divergence_free(...) round its components.",
-            origin(), species.name));
+        warnings.push_back(
+            fmt::format("{} has a divergence that changes sign from cell to cell, and so piles {} up and "
+                        "drains it by turns. "
+                        "If the flow should have none, write divergence_free(...) round its components.",
+                        origin(), species.name));
 
-      auto flow = std::ranges::find_if(found, [&](const Flow &f) { return is_same_formula(*f.cargo.expression(), part.cargo); });
+      auto flow = std::ranges::find_if(
+          found, [&](const Flow &f) { return is_same_formula(*f.cargo.expression(), part.cargo); });
       Flow &own = flow == found.end() ? found.emplace_back(Flow{{part.cargo, origin()}}) : *flow;
       own.terms.push_back({field, {part.factor, origin()}, is_projected});
       for (int axis = 0; axis < grid.dim; ++axis)
@@ -106,7 +118,9 @@ private:
   Expression own() const { return Expression::variable(slot::species(s)); }
   const std::string &origin() const
   {
-    return (std::ranges::all_of(species.velocity, &Function::is_zero) ? species.convective_flux : species.velocity)[0].origin();
+    return (std::ranges::all_of(species.velocity, &Function::is_zero) ? species.convective_flux
+                                                                      : species.velocity)[0]
+        .origin();
   }
 
   void add(int axis, const Expression &flux, bool is_projected)
@@ -116,10 +130,12 @@ private:
       const auto [factor, cargo] = factors(term.rest, slot::species(s));
       Part wanted{cargo, factor, is_projected};
       const auto found = std::ranges::find_if(parts, [&](const Part &part) {
-        return part.is_projected == is_projected && is_same_formula(part.cargo, wanted.cargo) && is_same_formula(part.factor, wanted.factor);
+        return part.is_projected == is_projected && is_same_formula(part.cargo, wanted.cargo) &&
+               is_same_formula(part.factor, wanted.factor);
       });
       Expression &sum = (found == parts.end() ? parts.emplace_back(wanted) : *found).components[axis];
-      sum = *apply(Op::add, {sum, apply(Op::multiply, {Expression(term.coefficient), term.place})}).expression();
+      sum = *apply(Op::add, {sum, apply(Op::multiply, {Expression(term.coefficient), term.place})})
+                 .expression();
     }
   }
 
@@ -132,7 +148,8 @@ private:
   Resistance resistance(const Part &part, int axis) const
   {
     const bool is_linear = part.cargo.slot() == slot::species(s) && part.factor.constant() == 1.0;
-    const Expression *const d = species.diffusivity(std::min(axis, grid.dim - 1)).expression(), *const p = species.nonlinearity.expression();
+    const Expression *const d = species.diffusivity(std::min(axis, grid.dim - 1)).expression(),
+                            *const p = species.nonlinearity.expression();
     if (d && d->constant() == 0.0)
       return is_linear ? Resistance{1.0, HUGE_VAL} : Resistance{0.0};
     const std::vector<Product> terms = d ? merged(subgrid.separated(*d)) : std::vector<Product>();
@@ -152,9 +169,9 @@ private:
     return (*choice)(middle_of(grid, volume, facet)) == static_cast<int>(BoundaryKind::no_flux);
   }
 
-  /// Whether a field has no divergence, and runs along the closed parts of the edge. What its cut volumes keep is
-  /// then the error of their shapes.
-  bool is_confined(const Part &part, const FaceField &field) const
+  /// Whether a field has no divergence, and runs along the closed parts of the edge. What its cut volumes
+  /// keep is then the error of their shapes.
+  bool is_confined(const Part &part, const FaceField &field, double fastest) const
   {
     FaceField::Balance sum;
     field.for_each_cell([&](const Cell &cell) {
@@ -174,14 +191,12 @@ private:
         }
     std::vector<Place> speeds(places.size());
     std::vector<double> values(places.size());
-    double fastest = 0;
     for (int axis = 0; axis < grid.dim; ++axis)
     {
       const PlaceFunction function(part.components[axis], grid, subgrid);
       BoxMeans(function).at(places, values);
       for (std::size_t k = 0; k < places.size(); ++k)
         speeds[k][axis] = values[k];
-      field.for_each_cell([&](const Cell &cell) { fastest = std::max(fastest, std::abs(field.at(axis, cell))); });
     }
 
     // A short way down the flow, the edge must still lie between two points that are close to either side.
@@ -238,13 +253,22 @@ private:
 };
 } // namespace
 
+Function Flow::like_speed() const
+{
+  Function product = Expression::variable(0);
+  for (const Term &term : terms)
+    product = apply(Op::multiply, {product, term.factor});
+  return product;
+}
+
 std::vector<Flow> find_flows(const Model &model, int s, const Grid &grid, const Region *region,
                              const Subgrid &subgrid, std::vector<std::string> &warnings)
 {
   FlowFinder finder(model, s, grid, region, subgrid);
   const bool is_apart = finder.take_apart();
   if (model.species[s].is_divergence_free && !(is_apart && finder.can_project()))
-    refuse("{}: divergence_free takes formulas of the coordinates and the maps, and sums of these times functions of "
+    refuse("{}: divergence_free takes formulas of the coordinates and the maps, and sums of these times "
+           "functions of "
            "t. The flux of {} must not share its waves with other species.",
            model.species[s].velocity[0].origin(), model.species[s].name);
   return is_apart && finder.needs_faces() ? finder.flows(warnings) : std::vector<Flow>();

@@ -1,4 +1,5 @@
 #include <relaxrd/internal/grid/threads.h>
+#include <relaxrd/internal/space/faces/fitted_faces.h>
 #include <relaxrd/internal/space/faces/normal_speeds.h>
 #include <relaxrd/internal/space/subgrid/conductances.h>
 #include <relaxrd/internal/space/subgrid/fine_cells.h>
@@ -17,8 +18,8 @@ constexpr Index face_cost = 100;
 constexpr Index run_length = 16;
 /// The two sides of a face are this share of a cell from it.
 constexpr double side_depth = 1e-9;
-/// A cell that keeps more than this share of what passes its faces has a source of the flow, and no mere error of
-/// the quadrature.
+/// A cell that keeps more than this share of what passes its faces has a source of the flow, and no mere
+/// error of the quadrature.
 constexpr double least_compression = 1e-2;
 /// A step in a map is a jump if it is this many times those on both sides of it.
 constexpr double sharp_step = 2;
@@ -31,25 +32,27 @@ Cell next(Cell cell, int axis, Index steps)
   return cell;
 }
 
-double bernoulli(double x) { return 1 / formula::compute(Op::exprel, x, 0, 0); }
-
 /// One component's means on the planes across its axis. One thread's.
 class PlaneMeans
 {
 public:
   PlaneMeans(const PlaceFunction &function, int axis, Index n_steep) : means(function, n_steep), axis(axis) {}
 
-  /// Of a box whose extent along the axis is one point. A map that steps just there counts with both of its sides.
+  /// Of a box whose extent along the axis is one point. A map that steps just there counts with both of its
+  /// sides.
   double operator()(Extent box)
   {
     const Grid &grid = means.function.grid;
-    const double depth = std::max(side_depth * grid.spacing(axis), resolution(grid, axis)), place = box[axis].lower;
+    const double depth = std::max(side_depth * grid.spacing(axis), resolution(grid, axis)),
+                 place = box[axis].lower;
     const auto at = [&](double shift) {
-      box[axis] = Interval::point(std::clamp(place + shift, grid.lower[axis] + depth, grid.upper[axis] - depth));
+      box[axis] =
+          Interval::point(std::clamp(place + shift, grid.lower[axis] + depth, grid.upper[axis] - depth));
       return means.mean(box);
     };
     if (means.function.maps.empty())
-      if (const double mean = means.mean(box); place > grid.lower[axis] && place < grid.upper[axis] && std::isfinite(mean))
+      if (const double mean = means.mean(box);
+          place > grid.lower[axis] && place < grid.upper[axis] && std::isfinite(mean))
         return mean;
     const double below = at(-depth), above = at(depth);
     return std::isnan(below) ? above : std::isnan(above) ? below : (below + above) / 2;
@@ -61,16 +64,18 @@ private:
   int axis;
 };
 
-/// The speeds of steady fluxes through two half cells in series, as Scharfetter and Gummel have them for each.
+/// The speeds of steady fluxes through two half cells in series, as Scharfetter and Gummel have them for
+/// each.
 class SeriesSpeeds
 {
 public:
   SeriesSpeeds(const PlaceFunction &speed, const Resistance &resistance, int axis, const FaceField &field,
                const Subgrid &subgrid)
     : grid(field.grid), axis(axis), scale(resistance.peclet_scale), speed(speed),
-      medium(resistance.medium.constant() == 0.0 ? apply(Op::abs, {speed.function}) : resistance.medium, grid, subgrid),
-      slope(apply(Op::divide, {speed.function, medium.function}), grid, subgrid), speeds(speed), slopes(flat(slope)),
-      conductances(medium, field.periodic, grid.size())
+      medium(resistance.medium.constant() == 0.0 ? apply(Op::abs, {speed.function}) : resistance.medium, grid,
+             subgrid),
+      slope(apply(Op::divide, {speed.function, medium.function}), grid, subgrid), speeds(speed),
+      slopes(flat(slope)), conductances(medium, field.periodic, grid.size())
   {}
 
   BoxMeans &probe() { return speeds; }
@@ -86,11 +91,14 @@ public:
       return box;
     };
     const bool jumps = speeds.is_steep(line(-1, 0), axis, 0) && speeds.jumps(line(-1, 0));
-    if (!jumps && !std::ranges::any_of(speed.maps, [&](const auto &map) { return map.steps[axis] && map.raster->varies_along(axis); }))
+    if (!jumps && !std::ranges::any_of(speed.maps, [&](const auto &map) {
+          return map.steps[axis] && map.raster->varies_along(axis);
+        }))
       return {};
     const auto rise = [&](Index j) {
       const auto value = [&](Index k) {
-        return speeds.at(grid.centre(next(above, axis, std::clamp(k, -above[axis], grid.cells[axis] - 1 - above[axis]))));
+        return speeds.at(
+            grid.centre(next(above, axis, std::clamp(k, -above[axis], grid.cells[axis] - 1 - above[axis]))));
       };
       return std::abs(value(j) - value(j - 1));
     };
@@ -104,12 +112,14 @@ public:
     {
       const Extent half = line(side / 2.0 - 1, side / 2.0 - 0.5);
       const double d = conductances.in_series(half), steepness = slopes.mean(half);
-      const double peclet = is_sharp && steepness != 0 ? std::clamp(scale * steepness * h / 2, -huge_peclet, huge_peclet) : 0;
+      const double peclet =
+          is_sharp && steepness != 0 ? std::clamp(scale * steepness * h / 2, -huge_peclet, huge_peclet) : 0;
       own[side] = d > 0 ? d * steepness : 0;
       weights[side] = d > 0 ? d * bernoulli(side ? -peclet : peclet) : 0;
     }
     double value = (own[0] * weights[1] + own[1] * weights[0]) / (weights[0] + weights[1]);
-    if (const double on_line = conductances.in_series(line(-1, 0)); on_line > 0 && !medium.function.constant())
+    if (const double on_line = conductances.in_series(line(-1, 0));
+        on_line > 0 && !medium.function.constant())
       value *= conductances.across(axis, above) / on_line;
     return std::isfinite(value) ? std::optional(value) : std::nullopt;
   }
@@ -164,10 +174,12 @@ public:
     });
     const FineCells layer(frame);
     if (frame != all)
-      for_each_cell(all, [&](const Cell &above) { field.at(axis, above) = field.at(axis, layer.stand_in(above)); });
+      for_each_cell(
+          all, [&](const Cell &above) { field.at(axis, above) = field.at(axis, layer.stand_in(above)); });
   }
 
-  /// A flow along one axis piles up wherever it changes along that. Any other may just be turning, as at a lens.
+  /// A flow along one axis piles up wherever it changes along that. Any other may just be turning, as at a
+  /// lens.
   void join_in_series(const std::array<Resistance, 3> &resistances)
   {
     const auto n_axes = std::ranges::count_if(functions, [](const auto &f) { return !f.function.is_zero(); });
@@ -210,7 +222,8 @@ public:
       {
         const double laps = field.periodic[a] ? std::floor((middle[a] - grid.lower[a]) / grid.length(a)) : 0;
         const double half = a == axis ? 0 : grid.spacing(a) / 2 * std::pow(share, 1.0 / (grid.dim - 1));
-        box[a] = Interval{middle[a] - laps * grid.length(a) - half, middle[a] - laps * grid.length(a) + half}.narrowed(resolution(grid, a));
+        box[a] = Interval{middle[a] - laps * grid.length(a) - half, middle[a] - laps * grid.length(a) + half}
+                     .narrowed(resolution(grid, a));
       }
       const double mean = means[axis](box);
       return std::isfinite(mean) ? mean : means[axis].means.at(middle_of(box));
@@ -238,8 +251,9 @@ public:
           whole_face *= axis == facet.wall / 2 ? 1 : grid.spacing(axis);
         for (int axis = 0; axis < grid.dim; ++axis)
           if (facet.normal[axis] != 0)
-            outwards += facet.normal[axis] * (facet.wall < first_edge_wall ? mean_on(axis, middle, facet.area / whole_face)
-                                                                           : means[axis].means.at(middle));
+            outwards += facet.normal[axis] * (facet.wall < first_edge_wall
+                                                  ? mean_on(axis, middle, facet.area / whole_face)
+                                                  : means[axis].means.at(middle));
         field.set_outwards(volume, k, outwards);
       }
     }
@@ -263,8 +277,9 @@ private:
 };
 } // namespace
 
-void find_normal_speeds(const std::array<Expression, 3> &components, const std::array<Resistance, 3> &resistances,
-                        const Subgrid &subgrid, FaceField &field)
+void find_normal_speeds(const std::array<Expression, 3> &components,
+                        const std::array<Resistance, 3> &resistances, const Subgrid &subgrid,
+                        FaceField &field)
 {
   SpeedFinder finder(components, subgrid, field);
   for (int axis = 0; axis < field.grid.dim; ++axis)

@@ -9,8 +9,8 @@ namespace relaxrd::internal
 {
 namespace
 {
-/// The divergence that is left, as a share of what passes the faces. A uniform state then drifts by 1e-9 while
-/// the flow crosses a thousand cells.
+/// The divergence that is left, as a share of what passes the faces. A uniform state then drifts by 1e-9
+/// while the flow crosses a thousand cells.
 constexpr double tolerance = 1e-12;
 /// Multigrid gains a digit in two or three iterations on any grid.
 constexpr int most_iterations = 300;
@@ -68,13 +68,18 @@ void tie_closed_parts(SparseMatrix &matrix, const std::vector<bool> &is_open)
           part.push_back(column);
         is_reached[column] = true;
       });
-    if (double &diagonal = matrix.entry(first, first); std::ranges::none_of(part, [&](Index k) { return is_open[k]; }))
+    if (double &diagonal = matrix.entry(first, first);
+        std::ranges::none_of(part, [&](Index k) { return is_open[k]; }))
       diagonal = diagonal > 0 ? 2 * diagonal : 1;
   }
 }
 
-/// From a centre to a facet. A centre may lie on the edge itself, and would then draw all of the change to it.
-double depth(const Grid &grid, const Facet &facet) { return std::max(facet.distance, grid.smallest_spacing() / 2); }
+/// From a centre to a facet. A centre may lie on the edge itself, and would then draw all of the change to
+/// it.
+double depth(const Grid &grid, const Facet &facet)
+{
+  return std::max(facet.distance, grid.smallest_spacing() / 2);
+}
 } // namespace
 
 void project(FaceField &field, const FacetTest &is_closed)
@@ -108,7 +113,7 @@ void project(FaceField &field, const FacetTest &is_closed)
       matrix.entry(row, number(other)) -= area / way;
     }
     for (std::size_t k = 0; k < volume.facets.size(); ++k)
-      if (const Facet &facet = volume.facets[k]; is_closed(volume, facet))
+      if (const Facet &facet = volume.facets[k]; is_closed(volume, k))
         field.set_outwards(volume, k, 0);
       else
       {
@@ -127,7 +132,7 @@ void project(FaceField &field, const FacetTest &is_closed)
         field.at(opening.axis, cell, opening.step) +=
             (own - potential[number(beyond(cell, opening))]) / grid.spacing(opening.axis);
     for (std::size_t k = 0; k < volume.facets.size(); ++k)
-      if (!is_closed(volume, volume.facets[k]))
+      if (!is_closed(volume, k))
         field.set_outwards(volume, k, field.outwards(volume, k) + own / depth(grid, volume.facets[k]));
   });
 }

@@ -36,7 +36,8 @@ double relative_volume(const Grid &grid, const ControlVolume &volume)
          radial_factor(grid, 0, volume.cell[0] + 0.5 + volume.middle[0]);
 }
 
-std::vector<double> volume_factors(const Grid &grid, const std::array<Closure, 6> &closures, int axis, Index first, Index end)
+std::vector<double> volume_factors(const Grid &grid, const std::array<Closure, 6> &closures, int axis,
+                                   Index first, Index end)
 {
   const auto correction = [&](int side, Index from_wall) {
     const std::vector<double> &corrections = closures[2 * axis + side].corrections;
@@ -44,7 +45,8 @@ std::vector<double> volume_factors(const Grid &grid, const std::array<Closure, 6
   };
   std::vector<double> factors;
   for (Index j = first; j < end; ++j)
-    factors.push_back(radial_factor(grid, axis, j + 0.5) * (1 + correction(0, j) + correction(1, grid.cells[axis] - 1 - j)));
+    factors.push_back(radial_factor(grid, axis, j + 0.5) *
+                      (1 + correction(0, j) + correction(1, grid.cells[axis] - 1 - j)));
   return factors;
 }
 
@@ -60,7 +62,8 @@ Volumes::Volumes(const Partition &partition, const std::array<Closure, 6> &closu
 
   for (int axis = 0; axis < 3; ++axis)
   {
-    const std::vector<double> factors = volume_factors(grid, closures, axis, owned.begin[axis], owned.end[axis]);
+    const std::vector<double> factors =
+        volume_factors(grid, closures, axis, owned.begin[axis], owned.end[axis]);
     by_axis[axis].assign(factors.begin(), factors.end());
   }
 

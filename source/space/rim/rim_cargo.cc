@@ -181,14 +181,16 @@ void RimCargo::find_wave_speeds(RimState &state, const Passage &passage) const
     state.spare[least_values][i] = -state.spare[most_values][i];
 }
 
-void RimCargo::cross_links(RimState &state, int axis, double *inflows) const
+double *RimCargo::cross_links(RimState &state, int axis) const
 {
   const Passage passage = links_along(state, axis);
+  double *const fluxes = state.spare[least_values];
   if (is_linear)
-    return add_link_fluxes(state, axis, inflows,
-                           [&](Index k) { return state.spare[first_speed][k] * passage.near[k]; });
-  find_fluxes(state, passage);
-  add_link_fluxes(state, axis, inflows, [&](Index k) { return state.spare[least_values][k]; });
+    for (Index k = passage.first; k < passage.first + passage.count; ++k)
+      fluxes[k] = state.spare[first_speed][k] * passage.near[k];
+  else
+    find_fluxes(state, passage);
+  return fluxes;
 }
 
 void RimCargo::add_link_rates(RimState &state, int axis, RimRates &rates) const

@@ -1,4 +1,5 @@
 #include <relaxrd/internal/space/rim/rim_term.h>
+#include <relaxrd/internal/space/subgrid/conductances.h>
 #include <relaxrd/internal/space/terms/path_means.h>
 
 namespace relaxrd::internal
@@ -57,8 +58,9 @@ public:
     const double *const d = state.spare[link_diffusivities];
     find_diffusivities(state);
     for (int axis = 0; axis < dim; ++axis)
-      add_link_fluxes(state, axis, balance.diffused,
-                      [&](Index k) { return d[k] * state.densities[axis] * p.fall(patch.links[k], axis); });
+      add_link_fluxes(state, axis, balance.diffused, [&](Index k) {
+        return balance.link_diffusion[k] = d[k] * state.densities[axis] * p.fall(patch.links[k], axis);
+      });
 
     if (has_law(state, neumann))
       add_neumann_inflows(state, balance);
@@ -177,6 +179,9 @@ private:
       else
         for (Index k = first; k < end; ++k)
           result[k] = harmonic(d[patch.links[k].below], d[patch.links[k].above]);
+      const Coefficient &coefficient = space.media[s][medium].coefficient();
+      for (Index k = first; k < end && coefficient.has_links(); ++k)
+        result[k] *= coefficient.link_factor(*patch.tile, k);
     }
   }
 
@@ -207,10 +212,13 @@ private:
     for (int medium = 0; medium < std::ssize(diffusivities); ++medium)
     {
       double *const result = state.spare[wall_diffusivities + medium];
+      const auto factor = [&](Index i) {
+        return space.media[s][medium].coefficient().piece_factor(*state.patch().tile, i);
+      };
       if (!uses_own(medium))
       {
         for_each_piece(state, dirichlet, [&](Index i, const RimPatch::WallPiece &piece) {
-          result[i] = std::max(state.spare[node_diffusivities + medium][piece.node], 0.0);
+          result[i] = factor(i) * std::max(state.spare[node_diffusivities + medium][piece.node], 0.0);
         });
         continue;
       }
@@ -222,7 +230,7 @@ private:
       paths.means[medium].find(state.at_nodes(), paths.list);
       const PathMeans::Path *path = paths.list.data();
       for_each_piece(state, dirichlet,
-                     [&](Index i, const RimPatch::WallPiece &) { result[i] = path++->mean; });
+                     [&](Index i, const RimPatch::WallPiece &) { result[i] = factor(i) * path++->mean; });
     }
   }
 

@@ -33,6 +33,8 @@ RimOperator::RimOperator(const Discretization &space) : space(space)
     for (const auto make : {make_rim_diffusion, make_rim_convection, make_rim_drift})
       if (std::unique_ptr<RimTerm> term = make(space, s))
         mover.terms.push_back(std::move(term));
+    for (const Flow &flow : space.face_plans[s].flows)
+      mover.terms.push_back(make_rim_flow(space, s, flow));
   }
 }
 
@@ -54,7 +56,8 @@ void RimOperator::evaluate(const Tile &tile, double t, const double *u, const Up
   const RimPatch &patch = *space.rim.patch(tile);
   Scratch &scratch = load(patch, t, u, {});
   RimState &state = scratch.state;
-  const RimBalance balance{scratch.arrays[0], scratch.arrays[1], scratch.arrays[2], scratch.arrays[3]};
+  const RimBalance balance{scratch.arrays[0], scratch.arrays[1], scratch.arrays[2], scratch.arrays[3],
+                           scratch.arrays[4]};
   for (const Mover &mover : movers)
   {
     const int s = mover.s;

@@ -77,6 +77,7 @@ public:
     add_pieces();
     add_hubs();
     describe_nodes();
+    patch.tile = &tile;
     return std::make_unique<RimPatch>(std::move(patch));
   }
 
@@ -91,6 +92,7 @@ private:
   {
     int node;
     Facet facet;
+    std::size_t number;
   };
 
   /// Whether a cell, which may lie beyond the box along an axis, can be part of a stencil of high order.
@@ -170,7 +172,7 @@ private:
     }
     for (const Facet &facet : volume.facets)
       if ((facet.wall >= first_edge_wall || is_shut(facet.wall)) && is_crossed(facet.wall))
-        found_facets.push_back({node, facet});
+        found_facets.push_back({node, facet, static_cast<std::size_t>(&facet - volume.facets.data())});
   }
 
   /// Appends the place at an offset in spacings from a cell's centre, within the box, and gives its radial
@@ -248,13 +250,13 @@ private:
   void add_pieces()
   {
     std::ranges::stable_sort(found_facets, {}, [](const FoundFacet &found) { return found.facet.wall; });
-    for (const auto &[node, facet] : found_facets)
+    for (const auto &[node, facet, number] : found_facets)
     {
       const double length = std::sqrt(dot(facet.normal, facet.normal));
       RimPatch::WallPiece piece{
           node, facet.area, facet.normal,   scaled(facet.normal, length > 0 ? 1 / length : 0),
-          {},   {},         facet.distance, 0,
-          0};
+          {},   {},         facet.distance, number,
+          0,    0};
       for (int axis = 0; axis < grid.dim; ++axis)
       {
         piece.area /= grid.spacing(axis);
@@ -303,6 +305,7 @@ private:
     for (int node = 0; node < std::ssize(cells); ++node)
     {
       const Cell home = region.wrapped(cells[node]);
+      patch.cells.push_back(home);
       patch.numbers.push_back(space.partition.number(home));
       for (int axis = 0; axis < grid.dim; ++axis)
       {

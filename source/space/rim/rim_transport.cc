@@ -1,4 +1,6 @@
+#include <relaxrd/internal/space/faces/fitted_faces.h>
 #include <relaxrd/internal/space/rim/rim_cargo.h>
+#include <relaxrd/internal/space/subgrid/conductances.h>
 
 namespace relaxrd::internal
 {
@@ -13,7 +15,12 @@ public:
   void add_inflows(RimState &state, const RimBalance &balance) const override
   {
     for_each_passage(
-        state, [&](int axis) { cargo.cross_links(state, axis, balance.carried); },
+        state,
+        [&](int axis) {
+          double *const fluxes = cargo.cross_links(state, axis);
+          fit(state, axis, balance, fluxes);
+          add_link_fluxes(state, axis, balance.carried, [&](Index k) { return fluxes[k]; });
+        },
         [&] { cargo.cross_walls(state, balance); });
   }
 
@@ -34,6 +41,8 @@ protected:
   /// As RimCargo wants them. False if they are 0.
   virtual bool find_link_speeds(RimState &state, int axis) const = 0;
   virtual void find_wall_speeds(RimState &state) const = 0;
+  /// May change the fluxes at the links of an axis. It has the first spare array.
+  virtual void fit(RimState &, int /*axis*/, const RimBalance &, double * /*fluxes*/) const {}
 
   const Discretization &space;
   const ModelSpecies &species;
@@ -91,12 +100,88 @@ private:
   std::vector<Batch> along_axes;
 };
 
+/// A part of that flux, whose speeds are means over the openings and the facets.
+class RimFlow : public RimTransport
+{
+public:
+  RimFlow(const Discretization &space, int s, const Flow &flow)
+    : RimTransport(space, s, {CarriedFlux{.cargo = flow.cargo}}), axes(flow.axes)
+  {
+    for (const Flow::Term &term : flow.terms)
+    {
+      terms.push_back({Batch({term.factor}), {}});
+      for (const Tile &tile : space.tiling.tiles())
+        terms.back().means.push_back(space.rim.patch(tile) ? means_on(*space.rim.patch(tile), *term.field)
+                                                           : Means());
+    }
+  }
+
+private:
+  struct Means
+  {
+    std::vector<double> links, pieces;
+  };
+
+  struct Term
+  {
+    Batch factor;
+    std::vector<Means> means; ///< For each tile.
+  };
+
+  static Means means_on(const RimPatch &patch, const FaceField &field)
+  {
+    Means means;
+    for (int axis = 0; axis < 3; ++axis)
+      for (Index k = patch.first_links[axis]; k < patch.first_links[axis + 1]; ++k)
+      {
+        const Place &step = patch.links[k].step;
+        means.links.push_back(field.at(axis, patch.cells[patch.links[k].below],
+                                       {std::lround(step[0]), std::lround(step[1]), std::lround(step[2])}));
+      }
+    for (const RimPatch::WallPiece &piece : patch.pieces)
+      means.pieces.push_back(field.outwards(field.volume(patch.cells[piece.node]), piece.facet));
+    return means;
+  }
+
+  bool find_link_speeds(RimState &state, int axis) const override
+  {
+    const RimPatch &patch = state.patch();
+    const Index first = patch.first_links[axis], end = patch.first_links[axis + 1];
+    double *const result = state.spare[speeds], *const factor = state.spare[0];
+    std::fill(result + first, result + end, 0.0);
+    for (const Term &term : terms)
+    {
+      term.factor.evaluate(first, end - first, state.at_links(term.factor), &factor);
+      for (Index k = first; k < end; ++k)
+        result[k] += factor[k] * term.means[patch.tile->number].links[k];
+    }
+    return axes[axis];
+  }
+
+  void find_wall_speeds(RimState &state) const override
+  {
+    const Index n = 2 * std::ssize(state.patch().pieces);
+    double *const result = state.spare[speeds], *const factor = state.spare[0];
+    std::fill_n(result, n, 0.0);
+    for (const Term &term : terms)
+    {
+      term.factor.evaluate(0, n, state.at_walls(term.factor), &factor);
+      for (Index i = 0; i < n; ++i)
+        result[i] += factor[i] * term.means[state.patch().tile->number].pieces[i / 2];
+    }
+  }
+
+  std::array<bool, 3> axes;
+  std::vector<Term> terms;
+};
+
 /// The flux -m grad psi.
 class RimDrift : public RimTransport
 {
 public:
   RimDrift(const Discretization &space, int s)
-    : RimTransport(space, s, {CarriedFlux{.cargo = space.model.species[s].drift_mobility}}),
+    : RimTransport(space, s, {CarriedFlux{.cargo = space.face_plans[s].carried}}), plan(space.face_plans[s]),
+      carried({plan.carried}), permeability({plan.permeability.value_or(Expression(1.0))}),
       potential({species.drift_potential}),
       spreading({apply(formula::Op::chain,
                        {species.drift_mobility, species.drift_potential.derivative(slot::species(s))})})
@@ -113,7 +198,8 @@ public:
   }
 
 private:
-  static constexpr int node_potentials = speeds + 1, wall_potentials = speeds + 2;
+  static constexpr int node_potentials = speeds + 1, wall_potentials = speeds + 2,
+                       node_permeabilities = speeds + 3;
 
   /// What psi rises by from end to end of an axis, which a node gains with each lap. As on the tiles, that is
   /// taken with species and fields of 1.
@@ -143,6 +229,9 @@ private:
         for (const double rise = rise_along(state, axis); const auto &[node, laps] : state.patch().laps[axis])
           psi[node] += laps * rise;
     state.spare_profile.load(state.patch(), psi, {});
+    if (plan.permeability)
+      permeability.evaluate(0, state.patch().n_nodes(), state.at_nodes(),
+                            state.spare.data() + node_permeabilities);
   }
 
   bool find_link_speeds(RimState &state, int axis) const override
@@ -150,7 +239,31 @@ private:
     const RimPatch &patch = state.patch();
     for (Index k = patch.first_links[axis]; k < patch.first_links[axis + 1]; ++k)
       state.spare[speeds][k] = state.densities[axis] * state.spare_profile.fall(patch.links[k], axis);
+    const double *const at_nodes = state.spare[node_permeabilities];
+    for (Index k = patch.first_links[axis]; k < patch.first_links[axis + 1] && plan.permeability; ++k)
+      state.spare[speeds][k] *= harmonic(at_nodes[patch.links[k].below], at_nodes[patch.links[k].above]) *
+                                space.permeabilities[s]->link_factor(*patch.tile, k);
     return true;
+  }
+
+  /// If the potential may jump, all links are fitted. That costs a scheme of order 2 nothing.
+  void fit(RimState &state, int axis, const RimBalance &balance, double *fluxes) const override
+  {
+    if (plan.rough_potentials.empty())
+      return;
+    const RimPatch &patch = state.patch();
+    const std::vector<double> &factors = space.fitted_faces[s][patch.tile->number].on_links;
+    const double *const u = state.at_nodes()[slot::species(s)];
+    double *const q = state.spare[0];
+    carried.evaluate(0, patch.n_nodes(), state.at_nodes(), &q);
+    for (Index k = patch.first_links[axis]; k < patch.first_links[axis + 1]; ++k)
+    {
+      const int below = patch.links[k].below, above = patch.links[k].above;
+      const double diffused = species.diffuses() ? balance.link_diffusion[k] : 0;
+      const double whole = fitted_flux(
+          {state.spare[speeds][k], {u[below], u[above]}, {q[below], q[above]}, diffused, fluxes[k]});
+      fluxes[k] = (factors.empty() ? 1 : factors[k]) * whole - diffused;
+    }
   }
 
   // The cells give the slope. Where the laws put a species elsewhere than the cells do, as at an inlet to a
@@ -171,10 +284,12 @@ private:
       const double way = std::max(piece.distance, space.grid().smallest_spacing() / 2);
       result[i] =
           (result[i] - by_laws[i]) / way - state.slope(state.spare_profile.gradient(piece), piece.normal);
+      result[i] *= plan.permeability ? state.spare[node_permeabilities][piece.node] : 1;
     }
   }
 
-  Batch potential, spreading;
+  const FacePlan &plan;
+  Batch carried, permeability, potential, spreading;
 };
 } // namespace
 
@@ -189,7 +304,13 @@ std::unique_ptr<RimTerm> make_rim_convection(const Discretization &space, int s)
                            : CarriedFlux{{}, Expression::variable(slot::species(s))});
     is_convected = is_convected || moves;
   }
-  return is_convected ? std::make_unique<RimConvection>(space, s, fluxes) : nullptr;
+  return is_convected && space.face_plans[s].flows.empty() ? std::make_unique<RimConvection>(space, s, fluxes)
+                                                           : nullptr;
+}
+
+std::unique_ptr<RimTerm> make_rim_flow(const Discretization &space, int s, const Flow &flow)
+{
+  return std::make_unique<RimFlow>(space, s, flow);
 }
 
 std::unique_ptr<RimTerm> make_rim_drift(const Discretization &space, int s)

@@ -15,8 +15,9 @@ using enum Shape::Overlap;
 /// whose mean eight points give to 1e-9, and four to 3e-4. Most are far gentler.
 constexpr std::array gauss_points{1, 8, 5, 4};
 
-/// The most splits in a box of the parts that are steep along one axis, by the number of axes, and of those that
-/// are steep along more. The first converge fast. The others hold curved edges and corners, and bring those to 1e-3.
+/// The most splits in a box of the parts that are steep along one axis, by the number of axes, and of those
+/// that are steep along more. The first converge fast. The others hold curved edges and corners, and bring
+/// those to 1e-3.
 constexpr std::array most_plain_splits{0, 4096, 64, 64};
 constexpr int most_oblique_splits = 24;
 /// So many of the second kind take some hundredths of a second. Without any, a box is right to 5e-3.
@@ -26,8 +27,8 @@ constexpr Index all_oblique_splits = 2400;
 constexpr double wanted_doubt = 1e-8;
 /// One split closes in on an edge by at most this many halvings, which take it below `wanted_doubt`.
 constexpr int most_halvings = 30;
-/// A change without a jump is not followed below this share of the formula's largest value. A Gaussian's tail is
-/// steep however far out.
+/// A change without a jump is not followed below this share of the formula's largest value. A Gaussian's tail
+/// is steep however far out.
 constexpr double faint = 1e-14;
 /// A box with so many pieces has enough points for a shape's edge, even with Gauss' rule in each.
 constexpr Index many_pieces = 16;
@@ -48,7 +49,10 @@ const Rules &rules_for(std::size_t n_axes)
   return all[n_axes];
 }
 
-Index capacity() { return std::ssize(rules_for(0).lattice.weights); }
+Index capacity()
+{
+  return std::ssize(rules_for(0).lattice.weights);
+}
 
 int n_slots_of(const Function &function)
 {
@@ -59,7 +63,8 @@ int n_slots_of(const Function &function)
 BoxMeans::BoxMeans(const PlaceFunction &function, Index n_steep)
   : function(function), grid(function.grid),
     oblique_splits(std::min<Index>(all_oblique_splits / std::max<Index>(n_steep, 1), most_oblique_splits)),
-    variables(n_slots_of(function.function)), inputs(variables.size()), values(variables.size() + 2, capacity())
+    variables(n_slots_of(function.function)), inputs(variables.size()),
+    values(variables.size() + 2, capacity())
 {
   std::copy_n(values.data(), inputs.size(), inputs.begin());
   const Expression *const formula = function.function.expression();
@@ -194,7 +199,9 @@ double BoxMeans::volume_of(const Extent &place) const
 
 BoxMeans::Part BoxMeans::examined(const Extent &place)
 {
-  const auto corner = [&](double Interval::*end) { return Place{place[0].*end, place[1].*end, place[2].*end}; };
+  const auto corner = [&](double Interval::*end) {
+    return Place{place[0].*end, place[1].*end, place[2].*end};
+  };
   Part part{place, shape ? shape->overlap(corner(&Interval::lower), corner(&Interval::upper)) : inside};
   if (part.overlap == outside || !function.batch.is_compiled())
     return part;
@@ -207,7 +214,8 @@ BoxMeans::Part BoxMeans::examined(const Extent &place)
     return surveyor.survey(variables, 0).is_steep;
   });
   if (smooth_box && std::ranges::all_of(std::array{0, 1, 2}, [&](int axis) {
-        return (*smooth_box)[axis].contains(place[axis].lower) && (*smooth_box)[axis].contains(place[axis].upper);
+        return (*smooth_box)[axis].contains(place[axis].lower) &&
+               (*smooth_box)[axis].contains(place[axis].upper);
       }))
   {
     part.is_constant = part.is_constant && is_constant_there;
@@ -218,7 +226,8 @@ BoxMeans::Part BoxMeans::examined(const Extent &place)
   {
     if (!surveyors[axis])
       continue;
-    const Survey &found = surveyors[axis]->survey(variables, std::min(place[axis].width(), grid.spacing(axis)));
+    const Survey &found =
+        surveyors[axis]->survey(variables, std::min(place[axis].width(), grid.spacing(axis)));
     if (found.value.is_point())
     {
       part.is_constant = true;
@@ -281,7 +290,8 @@ void BoxMeans::evaluate(Index n)
       std::fill_n(values[slot], n, variables[slot].lower);
   for (const PlaceFunction::Map &map : function.maps)
     for (Index i = 0; i < n; ++i)
-      if (std::isnan(values[map.slot][i] = map.raster->at({values[0][i], values[1][i], values[2][i]}, map.steps)))
+      if (std::isnan(values[map.slot][i] =
+                         map.raster->at({values[0][i], values[1][i], values[2][i]}, map.steps)))
         weights[i] = 0;
   function.batch.evaluate(0, n, inputs, &samples);
 }
@@ -306,13 +316,7 @@ void BoxMeans::flush()
   evaluate(n);
   for (Index i = 0; i < n; ++i)
     if (weights[i] > 0)
-    {
-      if (sums.volume == 0 && std::isfinite(samples[i]))
-        sums.first = samples[i];
-      sums.excess += weights[i] * (samples[i] - sums.first);
-      sums.size += weights[i] * std::abs(samples[i]);
-      sums.volume += weights[i];
-    }
+      sums.add(weights[i], samples[i]);
 }
 
 void BoxMeans::take(const Part &part)
@@ -374,11 +378,11 @@ void BoxMeans::add_piece(const Extent &place)
       split(part);
     else
     {
-      const Sums before = sums;
+      const WeightedMean before = sums;
       queue(rules.lattice, part);
       flush();
       // It is then one point, as 0 in sin(x)/x.
-      if (part.axis < 0 && !std::isfinite(sums.excess))
+      if (part.axis < 0 && !std::isfinite(sums.sum))
         sums = before;
     }
   }
@@ -398,7 +402,7 @@ double BoxMeans::mean(const Extent &box, const Shape *within)
   else
     for_each_cell(pieces(cuts), [&](const Cell &number) { add_piece(piece(cuts, number)); });
   flush();
-  return sums.first + sums.excess / sums.volume;
+  return sums.value();
 }
 
 void BoxMeans::at(std::span<const Place> places, std::span<double> results)

@@ -26,8 +26,8 @@ struct Job
 /// Whether a cell may reach out of the region, where a formula need not exist.
 bool is_at_edge(const Partition &partition, const Cell &cell)
 {
-  const Box near = intersection(partition.grid().box(),
-                                {{cell[0] - 1, cell[1] - 1, cell[2] - 1}, {cell[0] + 2, cell[1] + 2, cell[2] + 2}});
+  const Box near = intersection(partition.grid().box(), {{cell[0] - 1, cell[1] - 1, cell[2] - 1},
+                                                         {cell[0] + 2, cell[1] + 2, cell[2] + 2}});
   return partition.inside().count(near) < near.size();
 }
 } // namespace
@@ -35,20 +35,17 @@ bool is_at_edge(const Partition &partition, const Cell &cell)
 double mean_inside(BoxMeans &means, const CellEdges &edges, const Region &region, const Shape *shape,
                    const ControlVolume &volume)
 {
-  double first = 0, excess = 0, total = 0;
+  WeightedMean sum;
   for (const ControlVolume::Part &part : volume.parts)
   {
     const Cell cell = region.cell_of(volume, part);
-    const double weight = part.share * std::pow(region.grid().centre(0, cell[0]), region.grid().radial_power(0));
+    const double weight =
+        part.share * std::pow(region.grid().centre(0, cell[0]), region.grid().radial_power(0));
     // A sliver may hold no point of the quadrature.
     if (const double mean = means.mean(edges.place_of(cell), shape); std::isfinite(mean))
-    {
-      first = total > 0 ? first : mean;
-      excess += weight * (mean - first);
-      total += weight;
-    }
+      sum.add(weight, mean);
   }
-  return first + excess / total;
+  return sum.value();
 }
 
 void CellMeans::find(const Partition &partition, const Region *region, const Shape *shape, int n_slots,
@@ -60,7 +57,8 @@ void CellMeans::find(const Partition &partition, const Region *region, const Sha
     return slot >= first_field && std::ranges::count(function.maps, slot, &PlaceFunction::Map::slot) == 0;
   });
   const auto is_wanted = [&](const Cell &cell) {
-    return where.empty() || std::ranges::any_of(where, [&](const auto &cells) { return cells->contains(cell); });
+    return where.empty() ||
+           std::ranges::any_of(where, [&](const auto &cells) { return cells->contains(cell); });
   };
   Index n_steep = 0;
   for (const auto &cells : where)
@@ -77,7 +75,8 @@ void CellMeans::find(const Partition &partition, const Region *region, const Sha
     if (!is_wanted(cell))
       return;
     const ControlVolume *const cut = region ? region->find_cut(cell) : nullptr;
-    Index own = -1, &job = cut || jobs_of_layer.empty() ? own : jobs_of_layer[frame.offset(layer.stand_in(cell))];
+    Index own = -1,
+          &job = cut || jobs_of_layer.empty() ? own : jobs_of_layer[frame.offset(layer.stand_in(cell))];
     if (job < 0)
     {
       job = std::ssize(jobs);
@@ -91,7 +90,8 @@ void CellMeans::find(const Partition &partition, const Region *region, const Sha
     const Index n = std::ssize(jobs);
     for_each_task((n + task_size - 1) / task_size, cell_cost * n, [&](Index task) {
       BoxMeans &means = all_means.get(function, n_steep);
-      const std::span some = std::span(jobs).subspan(task * task_size, std::min(task_size, n - task * task_size));
+      const std::span some =
+          std::span(jobs).subspan(task * task_size, std::min(task_size, n - task * task_size));
       Extent around = edges.place_of(some[0].cell);
       for (const Job &job : some)
         std::ranges::transform(around, edges.place_of(job.cell), around.begin(), hull);
@@ -102,7 +102,8 @@ void CellMeans::find(const Partition &partition, const Region *region, const Sha
       {
         for (const int slot : held)
           means.hold(slot, Interval::point(fields[slot - first_field][job.entry]));
-        job.mean = job.cut ? mean_inside(means, edges, *region, shape, *job.cut) : means.mean(edges.place_of(job.cell));
+        job.mean = job.cut ? mean_inside(means, edges, *region, shape, *job.cut)
+                           : means.mean(edges.place_of(job.cell));
       }
     });
     for (const auto &[entry, number] : takers)

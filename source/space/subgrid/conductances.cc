@@ -9,8 +9,8 @@ namespace
 {
 /// Bounds that are within this ratio say all that there is to say.
 constexpr double close_bounds = 1.1;
-/// The background is sampled this many cells to each side. A layer that is a minority there is thin; a thicker
-/// one holds a whole cell on every path across it.
+/// The background is sampled this many cells to each side. A layer that is a minority there is thin; a
+/// thicker one holds a whole cell on every path across it.
 constexpr Index reach = 2;
 /// There is a background if this share of the samples is within this ratio of their median.
 constexpr double majority = 0.65, alike = 2;
@@ -52,8 +52,8 @@ std::pair<double, double> Conductances::background(const Extent &box)
   for_each_cell(steps, [&](const Cell &step) {
     Place &place = places.emplace_back();
     for (int axis = 0; axis < grid.dim; ++axis)
-      place[axis] =
-          std::clamp(box[axis].middle() + step[axis] * grid.spacing(axis), grid.lower[axis], grid.upper[axis]);
+      place[axis] = std::clamp(box[axis].middle() + step[axis] * grid.spacing(axis), grid.lower[axis],
+                               grid.upper[axis]);
   });
   std::vector<double> samples(places.size());
   means.at(places, samples);
@@ -92,7 +92,8 @@ double Conductances::through(const Extent &box, int axis, double face)
   if (function.is_pixelated())
   {
     places.clear();
-    for_each_cell(pieces, [&](const Cell &number) { places.push_back(middle_of(BoxMeans::piece(cuts, number))); });
+    for_each_cell(pieces,
+                  [&](const Cell &number) { places.push_back(middle_of(BoxMeans::piece(cuts, number))); });
     means.at(places, values);
   }
   else
@@ -101,33 +102,28 @@ double Conductances::through(const Extent &box, int axis, double face)
     });
 
   // The lower bound joins lines side by side, and the upper one slices in series. Holes are left out.
-  struct Mean
-  {
-    void add(double weight, double value)
-    {
-      sum += std::isnan(value) ? 0 : weight * value;
-      total += std::isnan(value) ? 0 : weight;
-    }
-    double value() const { return sum / total; }
-
-    double sum = 0, total = 0;
+  const auto add = [](WeightedMean &mean, double weight, double value) {
+    if (!std::isnan(value))
+      mean.add(weight, value);
   };
-  const auto width = [&](int along, Index k) { return along < function.grid.dim ? cuts[along][k + 1] - cuts[along][k] : 1; };
-  std::vector<Mean> slices(pieces.extent(axis));
-  Mean of_lines, of_slices;
+  const auto width = [&](int along, Index k) {
+    return along < function.grid.dim ? cuts[along][k + 1] - cuts[along][k] : 1;
+  };
+  std::vector<WeightedMean> slices(pieces.extent(axis));
+  WeightedMean of_lines, of_slices;
   for_each_cell(pieces.with(axis, 0, 1), [&](Cell number) {
     const int a = (axis + 1) % 3, b = (axis + 2) % 3;
     const double area = width(a, number[a]) * width(b, number[b]);
-    Mean line;
+    WeightedMean line;
     for (; number[axis] < pieces.end[axis]; ++number[axis])
     {
-      line.add(width(axis, number[axis]), 1 / values[pieces.offset(number)]);
-      slices[number[axis]].add(area, values[pieces.offset(number)]);
+      add(line, width(axis, number[axis]), 1 / values[pieces.offset(number)]);
+      add(slices[number[axis]], area, values[pieces.offset(number)]);
     }
-    of_lines.add(area, 1 / line.value());
+    add(of_lines, area, 1 / line.value());
   });
   for (Index k = 0; k < std::ssize(slices); ++k)
-    of_slices.add(width(axis, k), 1 / slices[k].value());
+    add(of_slices, width(axis, k), 1 / slices[k].value());
 
   const double lower = of_lines.value(), upper = 1 / of_slices.value();
   if (upper > close_bounds * lower)
@@ -152,8 +148,11 @@ double Conductances::across(int axis, const Cell &above)
     return through(box, axis, box[axis].clamp(face));
   };
   const auto first_half = [&] { return between(grid.lower[axis], grid.centre(axis, 0), grid.lower[axis]); };
-  const auto last_half = [&] { return between(grid.centre(axis, n - 1), grid.upper[axis], grid.upper[axis]); };
-  const double value = j > 0 && j < n   ? between(grid.centre(axis, j - 1), grid.centre(axis, j), edges.at(axis, j))
+  const auto last_half = [&] {
+    return between(grid.centre(axis, n - 1), grid.upper[axis], grid.upper[axis]);
+  };
+  const double value = j > 0 && j < n
+                           ? between(grid.centre(axis, j - 1), grid.centre(axis, j), edges.at(axis, j))
                        : periodic[axis] ? harmonic(first_half(), last_half())
                        : j == 0         ? first_half()
                                         : last_half();
@@ -170,7 +169,8 @@ double Conductances::along(const Place &from, const Place &to, const Shape *shap
     for (int axis = 0; axis < grid.dim; ++axis)
     {
       const double x = std::lerp(from[axis], to[axis], (k + 0.5) / n_line_points);
-      places[k][axis] = x - (periodic[axis] ? std::floor((x - grid.lower[axis]) / grid.length(axis)) : 0) * grid.length(axis);
+      places[k][axis] = x - (periodic[axis] ? std::floor((x - grid.lower[axis]) / grid.length(axis)) : 0) *
+                                grid.length(axis);
     }
   std::vector<char> is_inside(n_line_points, 1);
   if (shape)

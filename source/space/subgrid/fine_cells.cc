@@ -9,19 +9,21 @@ namespace relaxrd::internal
 {
 namespace
 {
-/// A cell's miss is how far its mean is from what the centres round it imply, against their span within this many
-/// cells on each axis. In the tail of a resolved peak that span dwarfs the cell's own values.
+/// A cell's miss is how far its mean is from what the centres round it imply, against their span within this
+/// many cells on each axis. In the tail of a resolved peak that span dwarfs the cell's own values.
 constexpr Index window = 4;
 /// A smooth function misses by this much as a Gaussian whose standard deviation is 3/4 of a cell. The centres
 /// give the integral of any wider one to 1e-4.
 constexpr double smooth_miss = 0.02;
-/// A lone corner or root of a wide profile misses by less than this, and all of them together by less than this
-/// share of its integral. Such data keep their point values, in which the fronts of porous media are tracked.
+/// A lone corner or root of a wide profile misses by less than this, and all of them together by less than
+/// this share of its integral. Such data keep their point values, in which the fronts of porous media are
+/// tracked.
 constexpr double corner_miss = 0.4, total_miss = 0.01;
-/// Round a narrow peak so many cells take means too. Beyond them a Gaussian that counts as narrow is below 1e-5.
+/// Round a narrow peak so many cells take means too. Beyond them a Gaussian that counts as narrow is below
+/// 1e-5.
 constexpr Index margin = 3;
-/// Samples this share of a cell apart tell a resolved function. At a region's edge, where no closure of high order
-/// makes up for the centres' error, they are a whole cell apart.
+/// Samples this share of a cell apart tell a resolved function. At a region's edge, where no closure of high
+/// order makes up for the centres' error, they are a whole cell apart.
 constexpr double sample_share = 0.5;
 /// So many cells are searched for a jump, and tell whether the function's switches are jumps or corners.
 constexpr std::size_t n_searched = 12;
@@ -54,8 +56,9 @@ bool descend(const Box &cells, const Test &test, const Take &take)
 bool is_near(const Region *region, const Box &frame, Box cells, Index distance)
 {
   for (int axis = 0; axis < 3 && region; ++axis)
-    cells = frame.extent(axis) > 1 ? cells.with(axis, cells.begin[axis] - distance, cells.end[axis] + distance)
-                                   : cells.with(axis, 0, region->grid().cells[axis]);
+    cells = frame.extent(axis) > 1
+                ? cells.with(axis, cells.begin[axis] - distance, cells.end[axis] + distance)
+                : cells.with(axis, 0, region->grid().cells[axis]);
   return !region || region->cells().count(cells) > 0;
 }
 } // namespace
@@ -74,7 +77,8 @@ public:
     descend(
         frame,
         [&](const Box &cells) {
-          return is_near(region, frame, cells, 1) && probe.is_steep_anywhere(place_of(cells), region ? 1 : sample_share);
+          return is_near(region, frame, cells, 1) &&
+                 probe.is_steep_anywhere(place_of(cells), region ? 1 : sample_share);
         },
         [&](const Cell &cell) {
           (probe.is_steep_anywhere(place_of(box_round(cell, 0)), 0) ? switching : others).push_back(cell);

@@ -14,7 +14,8 @@ using formula::Op;
 
 /// A wall is taken for a layer of this share of a cell, so that a map has its values from within.
 constexpr double wall_thickness = 1e-6;
-/// The points across a piece of a region's edge, by the dimension. They find a patch's area to 1e-3 of a piece.
+/// The points across a piece of a region's edge, by the dimension. They find a patch's area to 1e-3 of a
+/// piece.
 constexpr std::array<Index, 4> points_across{0, 1, 1024, 32};
 /// A piece of the edge is known by the box that holds its middle, among so many across a cell. The boxes are
 /// shifted by the golden section, so that no middle lies between two.
@@ -25,7 +26,8 @@ constexpr double negligible = 1e-3;
 /// The number of the box that holds a coordinate, among `n` from `start` on.
 Function box_number(int axis, double start, double width, Index n)
 {
-  const Function place = apply(Op::divide, {apply(Op::subtract, {Expression::variable(axis), Expression(start)}), Expression(width)});
+  const Function place = apply(
+      Op::divide, {apply(Op::subtract, {Expression::variable(axis), Expression(start)}), Expression(width)});
   return apply(Op::min, {apply(Op::max, {apply(Op::floor, {place}), Expression(0.0)}), Expression(n - 1.0)});
 }
 
@@ -47,7 +49,8 @@ std::optional<Function> on_face(Model &model, const Expression &factor, int face
   const int normal = face / 2;
   Grid wall = edges.grid();
   const double place = face % 2 ? wall.upper[normal] : wall.lower[normal];
-  (face % 2 ? wall.lower : wall.upper)[normal] = place + (face % 2 ? -1 : 1) * wall_thickness * wall.spacing(normal);
+  (face % 2 ? wall.lower : wall.upper)[normal] =
+      place + (face % 2 ? -1 : 1) * wall_thickness * wall.spacing(normal);
   wall.cells[normal] = 1;
   const PlaceFunction function(with_value(factor, normal, place), wall, subgrid);
   const Box frame = frame_of(function);
@@ -62,7 +65,8 @@ std::optional<Function> on_face(Model &model, const Expression &factor, int face
   for_each_cell(frame, [&](const Cell &cell) {
     Extent box = edges.place_of(cell);
     box[normal] = Interval::point(wall.centre(normal, 0));
-    rows.push_back({1.0 * frame.offset(cell), cells.contains(cell) ? means.mean(box) : means.at(wall.centre(cell))});
+    rows.push_back(
+        {1.0 * frame.offset(cell), cells.contains(cell) ? means.mean(box) : means.at(wall.centre(cell))});
   });
   if (!std::ranges::all_of(rows, [](const LookupTable::Row &row) { return std::isfinite(row[1]); }))
     return {};
@@ -80,9 +84,12 @@ void cover(const Facet &facet, const Place &middle, int dim, std::vector<Place> 
   const Place &n = facet.normal;
   const double flat = std::hypot(n[0], n[1]), length = std::hypot(flat, n[2]);
   const Place first = flat > 0 ? Place{-n[1] / flat, n[0] / flat, 0} : Place{1, 0, 0};
-  const Place second = flat > 0 ? Place{-n[2] * first[1] / length, n[2] * first[0] / length, flat / length} : Place{0, 1, 0};
+  const Place second =
+      flat > 0 ? Place{-n[2] * first[1] / length, n[2] * first[0] / length, flat / length} : Place{0, 1, 0};
   const Index across = points_across[dim];
-  const auto offset = [&](Index k) { return ((k + 0.5) / across - 0.5) * std::pow(facet.area, 1.0 / (dim - 1)); };
+  const auto offset = [&](Index k) {
+    return ((k + 0.5) / across - 0.5) * std::pow(facet.area, 1.0 / (dim - 1));
+  };
   points.clear();
   for (Index j = 0; j < (dim == 3 ? across : 1); ++j)
     for (Index i = 0; i < across; ++i)
@@ -129,14 +136,17 @@ std::optional<Function> on_edge(Model &model, const Expression &factor, int wall
       means.at(points, values);
       // A tangent may leave the region, and the formula's domain with it.
       std::erase_if(values, [](double value) { return !std::isfinite(value); });
-      if (const double mean = std::accumulate(values.begin(), values.end(), 0.0) / values.size(); std::isfinite(mean))
+      if (const double mean = std::accumulate(values.begin(), values.end(), 0.0) / values.size();
+          std::isfinite(mean))
       {
         found[(*number.expression())(middle)] = {mean, means.at(middle)};
         largest = std::max(largest, std::abs(mean));
       }
     }
   if (!function.has_fine_maps())
-    std::erase_if(found, [&](const auto &entry) { return std::abs(entry.second[0] - entry.second[1]) <= negligible * largest; });
+    std::erase_if(found, [&](const auto &entry) {
+      return std::abs(entry.second[0] - entry.second[1]) <= negligible * largest;
+    });
   if (found.empty())
     return {};
 
@@ -169,7 +179,8 @@ void average_laws(Model &model, int s, const CellEdges &edges, const Region *reg
         (is_edge ? law.kind == BoundaryKind::dirichlet : wall >= 2 * edges.grid().dim))
       continue;
     const std::optional<Function> datum = subgrid.with_factors(law.datum, [&](const Expression &factor) {
-      return is_edge ? on_edge(model, factor, wall, *region, subgrid) : on_face(model, factor, wall, edges, subgrid);
+      return is_edge ? on_edge(model, factor, wall, *region, subgrid)
+                     : on_face(model, factor, wall, edges, subgrid);
     });
     if (datum)
       law = {law.is_mixed() ? BoundaryKind::flux : law.kind, *datum};

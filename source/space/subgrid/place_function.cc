@@ -15,7 +15,8 @@ std::vector<Product> Subgrid::separated(const Expression &formula) const
 
 std::optional<Function> Subgrid::with_factors(const Function &function, const Replacement &replace) const
 {
-  if (!function.expression() || std::ranges::none_of(function.slots(), [&](int slot) { return is_place(slot); }))
+  if (!function.expression() ||
+      std::ranges::none_of(function.slots(), [&](int slot) { return is_place(slot); }))
     return {};
   Function sum(Expression(), function.origin());
   bool is_changed = false;
@@ -32,7 +33,9 @@ std::optional<Function> Subgrid::with_factors(const Function &function, const Re
 PlaceFunction::PlaceFunction(Function formula, const Grid &grid, const Subgrid &subgrid)
   : function(std::move(formula)), batch({function}), grid(grid)
 {
-  const auto has_labels = [&](int slot) { return subgrid.rasters.contains(slot) && subgrid.rasters.at(slot)->is_whole(); };
+  const auto has_labels = [&](int slot) {
+    return subgrid.rasters.contains(slot) && subgrid.rasters.at(slot)->is_whole();
+  };
   for (const auto &[slot, raster] : subgrid.rasters)
     if (function.depends_on(slot))
     {
@@ -49,13 +52,16 @@ PlaceFunction PlaceFunction::with(Function formula) const
   return other;
 }
 
-PlaceFunction PlaceFunction::reciprocal() const { return with(apply(Op::divide, {Expression(1.0), function})); }
+PlaceFunction PlaceFunction::reciprocal() const
+{
+  return with(apply(Op::divide, {Expression(1.0), function}));
+}
 
 bool PlaceFunction::varies_along(int axis) const
 {
-  return axis < grid.dim &&
-         (function.depends_on(axis) ||
-          std::ranges::any_of(maps, [=](const Map &map) { return map.raster->varies_along(axis); }));
+  return axis < grid.dim && (function.depends_on(axis) || std::ranges::any_of(maps, [=](const Map &map) {
+                               return map.raster->varies_along(axis);
+                             }));
 }
 
 bool PlaceFunction::has_fine_maps() const
@@ -68,13 +74,15 @@ bool PlaceFunction::has_fine_maps() const
 
 bool PlaceFunction::is_pixelated() const
 {
-  return !batch.depends_on_place() &&
-         std::ranges::all_of(maps, [](const Map &map) { return map.steps == Raster::Steps{true, true, true}; });
+  return !batch.depends_on_place() && std::ranges::all_of(maps, [](const Map &map) {
+    return map.steps == Raster::Steps{true, true, true};
+  });
 }
 
 double resolution(const Grid &grid, int axis)
 {
-  return 4 * std::numeric_limits<double>::epsilon() * Interval{grid.lower[axis], grid.upper[axis]}.magnitude();
+  return 4 * std::numeric_limits<double>::epsilon() *
+         Interval{grid.lower[axis], grid.upper[axis]}.magnitude();
 }
 
 CellEdges::CellEdges(const Grid &grid) : whole(grid)
@@ -93,7 +101,8 @@ void CellEdges::fit(int axis, const std::vector<double> &volumes)
   // An edge that would move by less than this share of a cell stays on its face.
   constexpr double round_off = 1e-7;
   const Grid &grid = whole;
-  const double power = grid.radial_power(axis) + 1, total = std::accumulate(volumes.begin(), volumes.end(), 0.0);
+  const double power = grid.radial_power(axis) + 1,
+               total = std::accumulate(volumes.begin(), volumes.end(), 0.0);
   const double first = std::pow(grid.lower[axis], power), last = std::pow(grid.upper[axis], power);
   double sum = 0;
   for (Index j = 1; j < grid.cells[axis]; ++j)
@@ -109,7 +118,8 @@ Extent CellEdges::place_of(const Box &cells) const
 {
   Extent place{Interval::point(0), Interval::point(0), Interval::point(0)};
   for (int axis = 0; axis < whole.dim; ++axis)
-    place[axis] = Interval{at(axis, cells.begin[axis]), at(axis, cells.end[axis])}.narrowed(resolution(whole, axis));
+    place[axis] =
+        Interval{at(axis, cells.begin[axis]), at(axis, cells.end[axis])}.narrowed(resolution(whole, axis));
   return place;
 }
 } // namespace relaxrd::internal

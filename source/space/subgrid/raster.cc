@@ -19,7 +19,8 @@ constexpr Index most_pixels_read = 256;
 /// then begin before it, or -1.
 int align(Grid &pixels, const Grid &grid, int axis)
 {
-  const double within = grid.length(axis) / pixels.spacing(axis), step = grid.length(axis) / std::round(within);
+  const double within = grid.length(axis) / pixels.spacing(axis),
+               step = grid.length(axis) / std::round(within);
   const double before = 2 * (grid.lower[axis] - pixels.lower[axis]) / pixels.spacing(axis);
   if (!(within > 0.5) || std::abs(within - std::round(within)) > rounding ||
       std::abs(before - std::round(before)) > 2 * rounding)
@@ -124,7 +125,9 @@ Interval Raster::over(const Extent &box) const
   Box near = pixels.box();
   for (int axis = 0; axis < pixels.dim; ++axis)
   {
-    const auto pixel = [&](double j) { return static_cast<Index>(std::clamp<double>(j, 0, near.end[axis] - 1)); };
+    const auto pixel = [&](double j) {
+      return static_cast<Index>(std::clamp<double>(j, 0, near.end[axis] - 1));
+    };
     near = near.with(axis, pixel(std::floor(position(axis, box[axis].lower))),
                      pixel(std::ceil(position(axis, box[axis].upper))) + 1);
   }

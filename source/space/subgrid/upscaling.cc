@@ -12,17 +12,27 @@ namespace
 using formula::Op;
 using Where = std::vector<std::shared_ptr<const FineCells>>;
 
-/// An equilibrium is averaged only if its exponent spans less than this, so that its square is a normal number.
+/// An equilibrium is averaged only if its exponent spans less than this, so that its square is a normal
+/// number.
 constexpr double widest_exponent = 300;
 
-Function product(const Function &a, const Function &b) { return apply(Op::multiply, {a, b}); }
-Function reciprocal(const Function &f) { return compose(*apply(Op::divide, {Expression(1.0), Expression::variable(0)}).expression(), {f}, f.origin()); }
+Function product(const Function &a, const Function &b)
+{
+  return apply(Op::multiply, {a, b});
+}
+Function reciprocal(const Function &f)
+{
+  return compose(*apply(Op::divide, {Expression(1.0), Expression::variable(0)}).expression(), {f},
+                 f.origin());
+}
 
 class Upscaler
 {
 public:
-  Upscaler(Upscaled &result, const Grid &grid, const Scheme &scheme, const Region *region, const Subgrid &subgrid)
-    : result(result), model(result.model), grid(grid), scheme(scheme), region(region), subgrid(subgrid), plain_edges(grid)
+  Upscaler(Upscaled &result, const Grid &grid, const Scheme &scheme, const Region *region,
+           const Subgrid &subgrid)
+    : result(result), model(result.model), grid(grid), scheme(scheme), region(region), subgrid(subgrid),
+      plain_edges(grid)
   {}
 
   void run()
@@ -57,11 +67,13 @@ private:
   {
     if (place.constant())
       return nullptr;
-    auto found = std::ranges::find_if(known, [&](const Factor &f) { return is_same_formula(*f.function.function.expression(), place); });
+    auto found = std::ranges::find_if(
+        known, [&](const Factor &f) { return is_same_formula(*f.function.function.expression(), place); });
     if (found == known.end())
     {
       const PlaceFunction function(place, grid, subgrid);
-      found = known.insert(known.end(), {function, std::make_shared<const FineCells>(function, region, subgrid.shape.get())});
+      found = known.insert(
+          known.end(), {function, std::make_shared<const FineCells>(function, region, subgrid.shape.get())});
     }
     return found->cells->empty() ? nullptr : &*found;
   }
@@ -83,17 +95,22 @@ private:
 
   FineFactor with_field(const Factor &factor)
   {
-    return {factor.function, factor.cells, add_field(CellMeans{factor.function, plain_edges, {factor.cells}})};
+    return {factor.function, factor.cells,
+            add_field(CellMeans{factor.function, plain_edges, {factor.cells}})};
   }
 
-  /// With the means of its fine factors, if it has any. Without `where`, each is averaged where it is fine itself.
-  Function averaged(const Function &function, const CellEdges &edges, const Where &where = {}, bool maps_only = false)
+  /// With the means of its fine factors, if it has any. Without `where`, each is averaged where it is fine
+  /// itself.
+  Function averaged(const Function &function, const CellEdges &edges, const Where &where = {},
+                    bool maps_only = false)
   {
     const auto mean_of = [&](const Expression &place) -> std::optional<Function> {
-      const Factor *const factor = maps_only && !PlaceFunction(place, grid, subgrid).has_fine_maps() ? nullptr : fine(place);
+      const Factor *const factor =
+          maps_only && !PlaceFunction(place, grid, subgrid).has_fine_maps() ? nullptr : fine(place);
       if (!factor)
         return {};
-      return variable(add_field(CellMeans{factor->function, edges, where.empty() ? Where{factor->cells} : where}));
+      return variable(
+          add_field(CellMeans{factor->function, edges, where.empty() ? Where{factor->cells} : where}));
     };
     return subgrid.with_factors(function, mean_of).value_or(function);
   }
@@ -107,7 +124,8 @@ private:
   /// The one term of a formula, if it has just one.
   std::optional<Product> as_product(const Function &function) const
   {
-    const std::vector<Product> terms = function.expression() ? merged(subgrid.separated(*function.expression())) : std::vector<Product>();
+    const std::vector<Product> terms =
+        function.expression() ? merged(subgrid.separated(*function.expression())) : std::vector<Product>();
     return terms.size() == 1 ? std::optional(terms[0]) : std::nullopt;
   }
 
@@ -122,8 +140,11 @@ private:
     ModelSpecies &species = model.species[s];
     if (!species.is_convected(0) && !species.is_convected(1) && !species.is_convected(2))
       return;
-    const std::vector<Flow> &flows = result.faces[s].flows = find_flows(model, s, grid, region, subgrid, result.warnings);
-    if (std::ranges::none_of(flows, [](const Flow &flow) { return std::ranges::any_of(flow.terms, &Flow::Term::is_projected); }))
+    const std::vector<Flow> &flows = result.faces[s].flows =
+        find_flows(model, s, grid, region, subgrid, result.warnings);
+    if (std::ranges::none_of(flows, [](const Flow &flow) {
+          return std::ranges::any_of(flow.terms, &Flow::Term::is_projected);
+        }))
       return;
     for (int axis = 0; axis < grid.dim; ++axis)
     {
@@ -147,12 +168,15 @@ private:
   bool is_steady(int slot) const { return slot < slot::time || slot >= model.field_slot(0); }
   std::vector<Product> steady_terms(const Function &function) const
   {
-    return function.expression() ? merged(separate(*function.expression(), [&](int slot) { return is_steady(slot); })) : std::vector<Product>();
+    return function.expression()
+               ? merged(separate(*function.expression(), [&](int slot) { return is_steady(slot); }))
+               : std::vector<Product>();
   }
 
   bool may_be_rough(const Expression &place)
   {
-    return model.uses_fields(place) || fine(place) || (!place.constant() && has_breaks({place, grid, subgrid}, region));
+    return model.uses_fields(place) || fine(place) ||
+           (!place.constant() && has_breaks({place, grid, subgrid}, region));
   }
 
   Interval span_of(const Expression &place) const
@@ -164,26 +188,33 @@ private:
     for (const auto &[slot, raster] : subgrid.rasters)
       variables[slot] = raster->over(all);
     for (int k = 0; k < std::ssize(result.fields); ++k)
-      if (const CellMeans *means = std::get_if<CellMeans>(&result.fields[k]); means && means->function.function.expression())
-        variables[model.field_slot(model.n_given_fields + k)] = enclose(*means->function.function.expression(), variables);
+      if (const CellMeans *means = std::get_if<CellMeans>(&result.fields[k]);
+          means && means->function.function.expression())
+        variables[model.field_slot(model.n_given_fields + k)] =
+            enclose(*means->function.function.expression(), variables);
     return enclose(place, variables);
   }
 
-  /// With linear diffusion and drift in one medium, psi acts through its equilibrium. A cell holds the mean of that.
+  /// With linear diffusion and drift in one medium, psi acts through its equilibrium. A cell holds the mean
+  /// of that.
   void take_equilibrium(int s)
   {
     ModelSpecies &species = model.species[s];
-    const std::optional<Product> d = as_product(species.diffusivities[0]), m = as_product(species.drift_mobility);
-    const Expression *const psi = species.drift_potential.expression(), *const p = species.nonlinearity.expression();
-    if (!psi || !std::ranges::all_of(psi->slots(), [&](int used) { return subgrid.is_place(used); }) || !fine(*psi) ||
-        !d || !m || species.diffusivities.size() > 1 || !is_same_formula(d->place, m->place) || d->rest.constant() != 1.0 ||
-        m->rest.slot() != slot::species(s) || !p || p->slot() != slot::species(s))
+    const std::optional<Product> d = as_product(species.diffusivities[0]),
+                                 m = as_product(species.drift_mobility);
+    const Expression *const psi = species.drift_potential.expression(), *const p =
+                                                                            species.nonlinearity.expression();
+    if (!psi || !std::ranges::all_of(psi->slots(), [&](int used) { return subgrid.is_place(used); }) ||
+        !fine(*psi) || !d || !m || species.diffusivities.size() > 1 || !is_same_formula(d->place, m->place) ||
+        d->rest.constant() != 1.0 || m->rest.slot() != slot::species(s) || !p ||
+        p->slot() != slot::species(s))
       return;
     const double temperature = d->coefficient / m->coefficient;
     const Interval span = span_of(*psi);
     if (!(span.width() < widest_exponent * std::abs(temperature)))
       return;
-    const Function exponent = apply(Op::divide, {apply(Op::subtract, {Expression(span.middle()), *psi}), Expression(temperature)});
+    const Function exponent =
+        apply(Op::divide, {apply(Op::subtract, {Expression(span.middle()), *psi}), Expression(temperature)});
     const Factor &potential = *fine(*psi);
     const FineFactor &equilibrium = result.faces[s].equilibrium.emplace(
         with_field({potential.function.with(apply(Op::exp, {exponent})), potential.cells}));
@@ -206,7 +237,8 @@ private:
 
     Function &mobility = species.drift_mobility;
     if (const std::optional<Product> term = as_product(mobility); term && fine(term->place))
-      mobility = with_place(mobility, *term, variable(plan.fine_permeability.emplace(with_field(*fine(term->place))).field));
+      mobility = with_place(mobility, *term,
+                            variable(plan.fine_permeability.emplace(with_field(*fine(term->place))).field));
     else
       mobility = averaged(mobility, plain_edges);
     plan.carried = mobility;
@@ -216,17 +248,21 @@ private:
     // The sign goes with what is carried, and the size with the faces.
     const Function place = product({terms[0].place, mobility.origin()}, Expression(terms[0].coefficient));
     const Interval span = span_of(*place.expression());
-    const Function sign = span.lower >= 0   ? Expression(1.0)
-                          : span.upper <= 0 ? Function(Expression(-1.0))
-                                            : apply(Op::select, {apply(Op::less, {place, Expression()}), Expression(-1.0), Expression(1.0)});
+    const Function sign =
+        span.lower >= 0 ? Expression(1.0)
+        : span.upper <= 0
+            ? Function(Expression(-1.0))
+            : apply(Op::select, {apply(Op::less, {place, Expression()}), Expression(-1.0), Expression(1.0)});
     plan.permeability = apply(Op::abs, {place});
     plan.carried = product({terms[0].rest, mobility.origin()}, sign);
   }
 
-  /// Fluxes that are means over the faces balance in the cells' true volumes, so those then get no corrections.
+  /// Fluxes that are means over the faces balance in the cells' true volumes, so those then get no
+  /// corrections.
   void choose_closures(const Model &written)
   {
-    result.closures = fit_closures(internal::choose_closures(written, written.conserved_totals(grid.dim), grid, scheme), region, scheme);
+    result.closures = fit_closures(
+        internal::choose_closures(written, written.conserved_totals(grid.dim), grid, scheme), region, scheme);
     const bool has_face_fluxes = std::ranges::any_of(result.faces, [](const FacePlan &plan) {
       return !plan.flows.empty() || plan.permeability || !plan.rough_potentials.empty();
     });
@@ -257,8 +293,8 @@ private:
         *function = averaged(*function, result.edges[s], where);
   }
 
-  /// A diffusivity that is no product, or one in the hyperbolic system, has no more than values at cells. They are
-  /// harmonic means on the axes along which it changes.
+  /// A diffusivity that is no product, or one in the hyperbolic system, has no more than values at cells.
+  /// They are harmonic means on the axes along which it changes.
   void take_diffusion(int s)
   {
     ModelSpecies &species = model.species[s];
@@ -271,7 +307,8 @@ private:
       if (term && scheme.relaxation_time == 0)
       {
         if (const Factor *factor = fine(term->place))
-          d = with_place(d, *term, variable(result.faces[s].diffusivities[k].emplace(with_field(*factor)).field));
+          d = with_place(d, *term,
+                         variable(result.faces[s].diffusivities[k].emplace(with_field(*factor)).field));
       }
       else if (d.expression() && model.uses_place(d))
         return take_mixed_diffusion(s);
@@ -294,12 +331,15 @@ private:
     for (int axis = 0; axis < grid.dim; ++axis)
     {
       const Function &d = species.diffusivity(axis);
-      const bool is_done = result.faces[s].diffusivities[species.diffusivities.size() > 1 ? axis : 0].has_value();
-      by_axis.push_back(is_done || !d.expression()                             ? d
+      const bool is_done =
+          result.faces[s].diffusivities[species.diffusivities.size() > 1 ? axis : 0].has_value();
+      by_axis.push_back(is_done || !d.expression()                           ? d
                         : PlaceFunction(d, grid, subgrid).varies_along(axis) ? harmonically_averaged(d)
                                                                              : averaged(d, plain_edges));
     }
-    const auto is_first = [&](const Function &d) { return is_same_formula(*d.expression(), *by_axis[0].expression()); };
+    const auto is_first = [&](const Function &d) {
+      return is_same_formula(*d.expression(), *by_axis[0].expression());
+    };
     if (species.diffusivities.size() == 1 && std::ranges::all_of(by_axis, is_first))
       by_axis.resize(1);
     species.diffusivities = by_axis;
@@ -316,7 +356,8 @@ private:
 };
 } // namespace
 
-Upscaled::Upscaled(Model equations, const Grid &grid, const Scheme &scheme, const Region *region, const Subgrid &subgrid)
+Upscaled::Upscaled(Model equations, const Grid &grid, const Scheme &scheme, const Region *region,
+                   const Subgrid &subgrid)
   : model(std::move(equations))
 {
   Upscaler(*this, grid, scheme, region, subgrid).run();

@@ -3,19 +3,43 @@
 
 namespace relaxrd::internal
 {
-/// The convection of one species along one axis.
+namespace
+{
+/// The relaxed flux for a speed that is known at faces: q and u are reconstructed, and not their products
+/// with it.
+void upwind_by_faces(const Sweep &faces, Reconstruction reconstruction, const Carried &carried,
+                     const double *phi, double *const *spare, double *flux)
+{
+  for (const int side : {0, 1})
+  {
+    Sweep from = faces;
+    from.step *= side ? -1 : 1;
+    reconstruct_faces(from, reconstruction, carried.q, spare[side]);
+    reconstruct_faces(from, reconstruction, carried.u, spare[2 + side]);
+  }
+  for_each_point(faces, [&](Index i) {
+    flux[i] =
+        (carried.face_speeds[i] * (spare[0][i] + spare[1][i]) + phi[i] * (spare[2][i] - spare[3][i])) / 2;
+  });
+}
+} // namespace
+
+/// The convection of one species along one axis, or that by one of its flows.
 class Convection::Stream
 {
 public:
-  Stream(const Discretization &space, int s, int axis, const CarriedFlux &flux, Claims &claims)
+  Stream(const Discretization &space, int s, int axis, const CarriedFlux &flux, const Flow *flow,
+         Claims &claims)
     : cargo(space, s, axis, flux, claims), is_steady(space.model.is_steady(flux.speed)),
       is_local(!space.model.uses_place(flux.speed) && !space.model.uses_place(flux.cargo) &&
                space.grid().radial_power(axis) == 0),
-      is_even(!flux.speed.depends_on(axis) && !space.model.uses_fields(flux.speed) &&
-              space.model.species_in(flux.speed).empty() && space.grid().radial_power(axis) == 0),
-      space(space), s(s), axis(axis), speed({flux.speed}), arrays(claims.on_tile(is_steady ? 0 : 2)),
-      wall_array(claims.on_walls())
+      is_even(flow || (!flux.speed.depends_on(axis) && !space.model.uses_fields(flux.speed) &&
+                       space.model.species_in(flux.speed).empty() && space.grid().radial_power(axis) == 0)),
+      flow(flow), space(space), s(s), axis(axis), speed({flux.speed}),
+      arrays(claims.on_tile(is_steady ? 0 : 2)), wall_array(claims.on_walls())
   {
+    for (std::size_t k = 0; flow && k < flow->terms.size(); ++k)
+      factors.emplace_back(std::vector{flow->terms[k].factor});
     if (flux.speed.constant() && space.grid().radial_power(axis) == 0)
       uniform.emplace(space.tiling.make_uniform_array(*flux.speed.constant()));
     else if (is_steady)
@@ -37,7 +61,10 @@ public:
       if (!closure.is_polynomial())
         return;
       const WallState &wall = state.at_walls[patch.face];
-      speed.evaluate(0, patch.size(), wall.inputs, wall.kept.data() + wall_array);
+      if (flow)
+        find_flow_at_wall(patch, wall);
+      else
+        speed.evaluate(0, patch.size(), wall.inputs, wall.kept.data() + wall_array);
       cargo.meet_wall(state, patch, wall.kept[wall_array]);
     });
     if (!is_steady)
@@ -62,6 +89,7 @@ public:
 
   const Cargo cargo;
   const bool is_steady, is_local, is_even;
+  const Flow *const flow; ///< If there is one, the speeds at faces are true means, and those at cells are 0.
 
 private:
   struct Stored
@@ -73,6 +101,8 @@ private:
   // The speeds at faces are corrected as the flux is, so that they are the flux of a uniform cargo.
   void find_speeds(TileState &state, double *cells, double *faces) const
   {
+    if (flow)
+      return find_flow(state, cells, faces);
     const Slab whole = state.whole();
     const int depth = space.scheme.depth, power = space.grid().radial_power(axis);
     state.evaluate_along(axis, speed, cells);
@@ -100,6 +130,7 @@ private:
   const Discretization &space;
   const int s, axis;
   const Batch speed;
+  std::vector<Batch> factors; ///< Of the flow's terms.
   const int arrays, wall_array;
   std::optional<Arrays> uniform;      ///< A constant speed serves all tiles, at cells and at faces.
   mutable std::vector<Stored> stored; ///< For each tile, which only one thread works on at a time.
@@ -110,12 +141,22 @@ Convection::Convection(const Discretization &space, Claims &claims)
 {
   for (int s = 0; s < space.model.size(); ++s)
     for (int axis = 0; axis < space.grid().dim; ++axis)
-      if (space.model.species[s].is_convected(axis))
+    {
+      const auto add = [&](const CarriedFlux &flux, const Flow *flow) {
+        streams.push_back(by_species[s][axis]
+                              .emplace_back(std::make_unique<Stream>(space, s, axis, flux, flow, claims))
+                              .get());
+      };
+      const std::vector<Flow> &flows = space.face_plans[s].flows;
+      for (const Flow &flow : flows)
+        if (flow.axes[axis])
+          add({flow.like_speed(), flow.cargo}, &flow);
+      if (flows.empty() && space.model.species[s].is_convected(axis))
       {
-        by_species[s][axis] =
-            std::make_unique<Stream>(space, s, axis, convective_flux(space.model, s, axis), claims);
-        streams.push_back(by_species[s][axis].get());
+        const CarriedFlux flux = convective_flux(space.model, s, axis);
+        add(space.grid().is_axis(2 * axis) ? with_even_cargo(flux) : flux, nullptr);
       }
+    }
 }
 
 Convection::~Convection() = default;
@@ -163,7 +204,16 @@ void Convection::find_relaxation_speed(int s, const Box &box, int axis, const do
 
 void Convection::add_flux(TileState &state, const FluxRequest &request) const
 {
-  const Stream &stream = *by_species[request.s][request.axis];
+  FluxRequest next = request;
+  for (const std::unique_ptr<Stream> &stream : by_species[request.s][request.axis])
+  {
+    add_stream(state, next, *stream);
+    next.base = request.flux;
+  }
+}
+
+void Convection::add_stream(TileState &state, const FluxRequest &request, const Stream &stream) const
+{
   const Scheme &scheme = space.scheme;
   const Box &box = request.slab.box;
   const Sweep faces = space.tiling.faces(box, request.axis);
@@ -174,19 +224,24 @@ void Convection::add_flux(TileState &state, const FluxRequest &request) const
 
   double *const flux = state.spare[0], *const v = state.spare[1], *const phi = state.spare[2],
                 *const backward = state.spare[3];
-  const Index back = scheme.reach * faces.step;
-  multiply_rows(space.tiling.cells(box, request.axis, scheme.reach), carried.cell_speeds - back,
-                carried.q - back, v - back);
   carried_speeds(faces, carried, phi, backward);
   find_relaxation_speed(request.s, box, request.axis, phi, backward, phi);
-  upwind_flux(faces, scheme.reconstruction, {1, phi}, carried.u, v, flux);
+  if (stream.flow)
+    upwind_by_faces(faces, scheme.reconstruction, carried, phi, state.spare.data() + 4, flux);
+  else
+  {
+    const Index back = scheme.reach * faces.step;
+    multiply_rows(space.tiling.cells(box, request.axis, scheme.reach), carried.cell_speeds - back,
+                  carried.q - back, v - back);
+    upwind_flux(faces, scheme.reconstruction, {1, phi}, carried.u, v, flux);
+  }
   stream.cargo.deliver(state, request, carried, false, 1, flux);
 }
 
 void Convection::add_rates(TileState &state, int s, int axis, FaceRates &rates) const
 {
-  const Stream &stream = *by_species[s][axis];
-  stream.cargo.add_rates(state, stream.speeds(state, state.whole()), 1, rates);
+  for (const std::unique_ptr<Stream> &stream : by_species[s][axis])
+    stream->cargo.add_rates(state, stream->speeds(state, state.whole()), 1, rates);
   if (!space.scheme.relaxation_speed)
     return;
   double *const phi = state.spare[0];

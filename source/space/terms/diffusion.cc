@@ -29,7 +29,8 @@ Diffusion::Diffusion(const Discretization &space, Claims &claims)
       diffusers[s].media.push_back(model.is_steady(d) ? nullptr
                                                       : std::make_unique<VaryingMedium>(space, s, d, claims));
       has_steady_rates = has_steady_rates && model.is_steady(d);
-      diffusers[s].is_uniform = diffusers[s].is_uniform && d.constant();
+      diffusers[s].is_uniform =
+          diffusers[s].is_uniform && d.constant() && space.face_plans[s].rough_potentials.empty();
     }
 }
 
@@ -42,6 +43,8 @@ bool Diffusion::keeps_uniform_state() const
 
 bool Diffusion::keeps_values_by_tile() const
 {
+  if (std::ranges::any_of(space.face_plans, &FacePlan::has_links))
+    return true;
   return std::ranges::any_of(space.model.species, [&](const ModelSpecies &species) {
     return std::ranges::any_of(species.diffusivities,
                                [&](const Function &d) { return !d.constant() && space.model.is_steady(d); });
@@ -63,10 +66,12 @@ Coefficients Diffusion::coefficients(TileState &state, int s, const Slab &slab, 
 {
   if (const VaryingMedium *medium = varying(s, axis))
     return medium->lay_out(state, slab, axis);
-  const Medium::Part *part = space.medium(s, axis).part(slab.tile);
+  const Coefficient &coefficient = space.medium(s, axis).coefficient();
+  const Coefficient::Part *part = coefficient.part(slab.tile);
   if (!part)
     return {};
-  harmonic_mean(space.tiling.faces(slab.box, axis), part->values[0] + slab.offset, state.spare[0]);
+  coefficient.find_faces(slab, axis, space.tiling.faces(slab.box, axis), part->values[0] + slab.offset,
+                         state.spare[0]);
   return {part->values[0] + slab.offset, state.spare[0]};
 }
 
@@ -76,11 +81,11 @@ WallCoefficients Diffusion::at_wall(const TileState &state, int s, int face) con
     return {};
   if (const VaryingMedium *medium = varying(s, face / 2))
     return medium->at_wall(state, face);
-  const Medium::Part *part = space.medium(s, face / 2).part(state.tile());
+  const Coefficient::Part *part = space.medium(s, face / 2).coefficient().part(state.tile());
   if (!part)
     return {};
-  const Medium::Wall &wall = part->walls[face];
-  return {wall.values.data(), wall.roughness.data(), wall.values.data()};
+  const Coefficient::Wall &wall = part->walls[face];
+  return {wall.values.data(), wall.roughness.data(), wall.rough_values.data()};
 }
 
 void Diffusion::roughen(TileState &state, const FluxRequest &request, const Coefficients &a,
@@ -99,14 +104,10 @@ void Diffusion::roughen(TileState &state, const FluxRequest &request, const Coef
           (1 - face.share) * request.flux[face.offset] + face.share * area(face.offset) * face.flux;
     return;
   }
-  const std::vector<int> &rough =
-      space.medium(request.s, request.axis).part(slab.tile)->rough_faces[request.axis];
-  const Index last =
-      (faces.count[0] - 1) + (faces.count[1] - 1) * faces.stride[1] + (faces.count[2] - 1) * faces.stride[2];
-  for (auto face = std::lower_bound(rough.begin(), rough.end(), slab.offset);
-       face != rough.end() && *face - slab.offset <= last; ++face)
+  const Coefficient::Part &part = *space.medium(request.s, request.axis).coefficient().part(slab.tile);
+  for (const int face : within(part.rough_faces[request.axis], slab, faces))
   {
-    const Index i = *face - slab.offset;
+    const Index i = face - slab.offset;
     request.flux[i] = area(i) * a.faces[i] * (w[i - faces.step] - w[i]);
   }
 }

@@ -1,3 +1,4 @@
+#include <relaxrd/internal/space/faces/fitted_faces.h>
 #include <relaxrd/internal/space/terms/drift.h>
 #include <relaxrd/internal/space/walls/continuation.h>
 
@@ -9,8 +10,11 @@ enum SpareArray
 {
   cell_falls,
   face_falls,
-  weights,
-  central
+  cell_weights,
+  face_weights,
+  mobilities,
+  central,
+  diffused
 };
 
 /// The order of the central flux that upwind_carried_flux() expects.
@@ -27,8 +31,8 @@ Drift::Drift(const Discretization &space, Claims &claims) : space(space), wall_a
         drifters.back().spreading.emplace(
             std::vector{apply(formula::Op::chain, {species.drift_mobility, slope})});
       for (int axis = 0; axis < space.grid().dim; ++axis)
-        drifters.back().cargoes.emplace_back(space, s, axis, CarriedFlux{.cargo = species.drift_mobility},
-                                             claims);
+        drifters.back().cargoes.emplace_back(space, s, axis,
+                                             CarriedFlux{.cargo = space.face_plans[s].carried}, claims);
     }
 }
 
@@ -38,6 +42,12 @@ bool Drift::keeps_uniform_state() const
     const ModelSpecies &species = space.model.species[drifter.s];
     return space.model.uses_place(species.drift_potential) || space.model.uses_place(species.drift_mobility);
   });
+}
+
+bool Drift::keeps_values_by_tile() const
+{
+  return std::ranges::any_of(drifters,
+                             [&](const Drifter &drifter) { return space.face_plans[drifter.s].has_links(); });
 }
 
 bool Drift::has_fixed_rates() const
@@ -81,14 +91,22 @@ void Drift::meet_wall(TileState &state, const Drifter &drifter, const WallPatch 
   const WallState &wall = state.at_walls[patch.face];
   const int axis = patch.face / 2;
   double *const speeds = wall.kept[wall_array];
+  const std::optional<Coefficient> &medium = space.permeabilities[drifter.s];
+  const Coefficient::Wall *const permeability =
+      medium ? &medium->part(state.tile())->walls[patch.face] : nullptr;
   drifter.potential.evaluate(0, patch.size(), wall.inputs, &speeds);
   for (Index i = 0; i < patch.size(); ++i)
   {
     double *const first = state.kept[drifter.array] + patch.offsets[i];
     Continuation line(first, patch.inward, space.grid().cells[axis], space.scheme.limiter);
+    const double rise = speeds[i] - *first;
     line.pin(speeds[i]);
     line.fill_ghosts(first, patch.inward, space.scheme.depth, true);
-    speeds[i] = patch.sign() * line.outward_slope() / space.grid().spacing(axis);
+    // As diffusion has it, so that a species that follows another's flux balances where that does.
+    const bool is_rough = permeability && permeability->roughness[i] > 0 && std::isfinite(rise);
+    const double fall = is_rough ? 2 * permeability->rough_values[i] * rise
+                                 : (permeability ? permeability->values[i] : 1) * line.outward_slope();
+    speeds[i] = patch.sign() * fall / space.grid().spacing(axis);
   }
   drifter.cargoes[axis].meet_wall(state, patch, speeds);
 }

@@ -1,3 +1,4 @@
+#include <relaxrd/internal/space/subgrid/conductances.h>
 #include <relaxrd/internal/space/terms/path_means.h>
 #include <relaxrd/internal/space/terms/varying_medium.h>
 #include <relaxrd/internal/space/walls/continuation.h>
@@ -142,11 +143,27 @@ void VaryingMedium::cross_half_cells(TileState &state, const Slab &slab, const W
   }
 }
 
+void VaryingMedium::follow_links(TileState &state, const Slab &slab, const WallPatch &patch,
+                                 const Links &links) const
+{
+  double *const *const arrays = state.at_walls[patch.face].kept.data() + wall_arrays;
+  const int axis = patch.face / 2;
+  patch.for_each_line(slab, [&](Index i, Index offset) {
+    if (const Index face = offset + patch.to_wall();
+        std::ranges::binary_search(links.three_point[axis], face))
+    {
+      arrays[wall_roughness][i] = 1;
+      arrays[rough_values][i] *= links.factor(axis, face);
+    }
+  });
+}
+
 Coefficients VaryingMedium::lay_out(TileState &state, const Slab &slab, int axis) const
 {
   const Sweep all = space.tiling.cells(slab.box, axis, space.scheme.depth);
   const Index back = space.scheme.depth * all.step;
   double *const cells = state.spare[cell_values];
+  const Coefficient &coefficient = space.medium(s, axis).coefficient();
   for_each_point(all,
                  [from = values(state) + slab.offset - back, to = cells - back,
                   clean = cleaner(space.medium(s, axis), uses_species)](Index i) { to[i] = clean(from[i]); });
@@ -157,8 +174,10 @@ Coefficients VaryingMedium::lay_out(TileState &state, const Slab &slab, int axis
     extend(state, slab, patch, cells);
     if (uses_own && closure.kind != Closure::Kind::slope)
       cross_half_cells(state, slab, patch);
+    if (const Links *const links = coefficient.links(slab.tile))
+      follow_links(state, slab, patch, *links);
   });
-  harmonic_mean(space.tiling.faces(slab.box, axis), cells, state.spare[face_values]);
+  coefficient.find_faces(slab, axis, space.tiling.faces(slab.box, axis), cells, state.spare[face_values]);
   return {cells, state.spare[face_values]};
 }
 
@@ -194,8 +213,13 @@ std::span<const VaryingMedium::RoughFace> VaryingMedium::rough_faces(TileState &
   double *const of_d = state.spare[roughness_of_d], *const of_w =
                                                         uses_own ? state.spare[roughness_of_w] : of_d;
   const bool is_d_rough = find_roughness(faces, state.spare[cell_values], of_d);
-  if (!(uses_own && find_jumps(faces, w, of_w)) && !is_d_rough)
+  const Links *const links = space.medium(s, axis).coefficient().links(slab.tile);
+  const std::span<const int> linked =
+      links ? within(links->three_point[axis], slab, faces) : std::span<const int>();
+  if (!(uses_own && find_jumps(faces, w, of_w)) && !is_d_rough && linked.empty())
     return {};
+  for (const int face : linked)
+    of_d[face - slab.offset] = 1;
 
   // Only faces within the walls have values on both sides. Those next to a wall have no neighbour there.
   const bool is_periodic = space.model.species[s].boundary[2 * axis].kind == BoundaryKind::periodic;
@@ -210,7 +234,9 @@ std::span<const VaryingMedium::RoughFace> VaryingMedium::rough_faces(TileState &
          ++i, ++cell[0])
       if ((of_d[i] > 0 || of_w[i] > 0) && is_clear(cell, 1))
       {
-        scratch.faces.push_back({i, of_d[i], uses_own && is_clear(cell, 2)});
+        scratch.faces.push_back(
+            {i, of_d[i],
+             uses_own && is_clear(cell, 2) && !std::ranges::binary_search(linked, slab.offset + i)});
         scratch.wanted.push_back(i);
         if (scratch.faces.back().has_neighbours)
           scratch.wanted.insert(scratch.wanted.end(), {i - step, i + step});
@@ -219,6 +245,8 @@ std::span<const VaryingMedium::RoughFace> VaryingMedium::rough_faces(TileState &
   std::ranges::sort(scratch.wanted);
   scratch.wanted.erase(std::unique(scratch.wanted.begin(), scratch.wanted.end()), scratch.wanted.end());
   find_means(state, slab, step, scratch);
+  if (links)
+    links->scale(slab, axis, faces, state.spare[rough_means]);
 
   const auto three_point_flux = [&](Index i) { return means[i] * (w[i - step] - w[i]); };
   for (auto &[i, share, has_neighbours, coefficient, flux] : scratch.faces)

@@ -15,9 +15,9 @@ struct Product
 using SlotTest = std::function<bool(int slot)>;
 
 /**
- * Separation of variables: the formula as a short sum of products. Sums are multiplied out, and a condition on
- * the chosen variables becomes a factor of each of its two cases, which is Shannon's expansion. Where a place
- * is 0 its rest need not exist. The sum is empty for 0.
+ * Separation of variables: the formula as a short sum of products. Sums are multiplied out, and a condition
+ * on the chosen variables becomes a factor of each of its two cases, which is Shannon's expansion. Where a
+ * place is 0 its rest need not exist. The sum is empty for 0.
  */
 std::vector<Product> separate(const Expression &expression, const SlotTest &is_place);
 

@@ -20,4 +20,8 @@ struct CarriedFlux
 
 /// b u + f.
 CarriedFlux convective_flux(const Model &model, int s, int axis);
+
+/// The same along a radius from r = 0. The flux is odd about that, so a cargo that depends on r gives r to
+/// the speed.
+CarriedFlux with_even_cargo(CarriedFlux flux);
 } // namespace relaxrd::internal

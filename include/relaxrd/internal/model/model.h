@@ -54,7 +54,7 @@ struct ModelSpecies
   Function drift_potential = {};       ///< psi
   Function drift_mobility = {};        ///< m
   std::vector<ModelLaw> edge = {};     ///< On a region's edge, for each label of its shape.
-  bool is_divergence_free = false; ///< Whether b stands for the nearest flow that has no divergence.
+  bool is_divergence_free = false;     ///< Whether b stands for the nearest flow that has no divergence.
 
   /// The walls are the faces of the box, and then the parts of the edge.
   int n_walls() const { return static_cast<int>(boundary.size() + edge.size()); }

@@ -58,6 +58,7 @@ struct SpeciesSettings
   std::vector<WrittenFormula> diffusivities; ///< One for all axes, or one for each.
   WrittenFormula nonlinearity, reaction, capacity;
   std::vector<WrittenFormula> velocity, convective_flux; ///< One for each axis.
+  bool is_divergence_free = false; ///< Whether the velocity was written within divergence_free().
   WrittenFormula drift_potential, drift_mobility;
   WrittenFormula
       initial_value; ///< Of the place, t and random numbers. With a file, only text and origin count.

@@ -23,6 +23,10 @@ void check_vector_length(std::size_t length, int dim);
 /// One entry for each axis, also from a lone `0`.
 std::vector<std::string_view> split_vector(std::string_view text, int dim);
 
+/// What is within the brackets, if the whole text is `name(...)` and no table has that name.
+std::optional<std::string_view> arguments_of(std::string_view name, std::string_view text,
+                                             const Symbols &symbols);
+
 /// The entries of `diag(...)`, or else the text itself.
 std::vector<std::string_view> split_diagonal(std::string_view text, int dim, const Symbols &symbols);
 

@@ -53,7 +53,7 @@ struct ControlVolume
   double share; ///< Of the volume of a whole cell, without any radial factor. It may be above 1.
   Place middle; ///< Its centroid, in spacings from the cell's centre.
   std::vector<Opening> openings;
-  std::vector<Facet> facets; ///< Those on the box's faces too, unless these are periodic.
+  std::vector<Facet> facets;    ///< Those on the box's faces too, unless these are periodic.
   std::vector<Part> parts = {}; ///< If it is cut.
 };
 
@@ -90,7 +90,8 @@ public:
   Cell wrapped(Cell cell) const;
   Cell cell_of(const ControlVolume &volume, const ControlVolume::Part &part) const
   {
-    return wrapped({volume.cell[0] + part.shift[0], volume.cell[1] + part.shift[1], volume.cell[2] + part.shift[2]});
+    return wrapped(
+        {volume.cell[0] + part.shift[0], volume.cell[1] + part.shift[1], volume.cell[2] + part.shift[2]});
   }
 
   /// Whether a wall bounds some control volume. None from n_walls() on does.

@@ -10,6 +10,5 @@ namespace relaxrd::internal
  * for that, nor are the cells and data at the edge of a region. Also about drift potentials that jump. The
  * engine must have started. Collective.
  */
-std::vector<std::string> fine_data_warnings(Engine &engine, Interval times,
-                                            const std::vector<Function> &initial_values = {});
+std::vector<std::string> fine_data_warnings(Engine &engine, Interval times);
 } // namespace relaxrd::internal

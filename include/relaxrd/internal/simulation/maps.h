@@ -7,6 +7,11 @@
 /// Functions of place from files. They are the last of a model's given fields. All calls are collective.
 namespace relaxrd::internal
 {
+/// At their files' own resolution, for a model whose maps they are. Throws an InputError that opens with the
+/// map's origin.
+Subgrid read_rasters(const std::vector<NamedFile> &maps, const Model &model, const Grid &grid,
+                     const Communicator &ranks);
+
 /// Reads them onto the grid. Throws an InputError that opens with the map's origin. A map that shapes
 /// the region of `settings` is averaged over the region alone.
 void load_maps(const std::vector<NamedFile> &maps, Discretization &space, const Settings *settings = nullptr);

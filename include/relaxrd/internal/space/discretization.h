@@ -21,7 +21,7 @@ struct Discretization
   /// Collective. Throws an InputError for a problem that contradicts itself. Given fields start at 0.
   /// If the domain has a `shape`, the partition must have been made with its cells.
   Discretization(Model equations, const Partition &partition, const SchemeOptions &options,
-                 std::shared_ptr<const Region> shape = {});
+                 std::shared_ptr<const Region> shape = {}, const Subgrid &details = {});
   Discretization(const Discretization &) = delete;
   Discretization &operator=(const Discretization &) = delete;
 
@@ -65,6 +65,7 @@ struct Discretization
   /// Null if the domain is the whole box.
   const std::shared_ptr<const Region> region;
 
+  const Subgrid subgrid;
   /// The weights of the species in each sum of amounts that the equations conserve.
   const std::vector<std::vector<double>> totals;
 
@@ -76,6 +77,9 @@ struct Discretization
   const Index n_points; ///< Of this rank.
   const Scheme scheme;
   const std::vector<std::array<Closure, 6>> closures;
+  const std::vector<CellEdges> edges;     ///< For each species; see Upscaled.
+  const std::vector<FacePlan> face_plans; ///< Likewise.
+  const std::vector<std::string> warnings;
   const RadialFactors radii;
   std::vector<Volumes> volumes;
   Tiling tiling;
@@ -86,14 +90,23 @@ struct Discretization
   std::vector<Interval>
       signs_of_fields; ///< From 0 up for one that is nowhere negative, and else all numbers.
   std::vector<Capacity> capacities;
+  std::vector<std::vector<Links>> fitted_faces;           ///< For each species; see find_fitted_faces().
+  std::vector<std::optional<Coefficient>> permeabilities; ///< Likewise; see FacePlan.
   std::vector<std::vector<Medium>> media; ///< For each species, as many as it has diffusivities.
   std::vector<double> greatest_speeds;    ///< That carry each species, as last surveyed.
   Bounds bounds;
 
 private:
+  Discretization(Upscaled upscaled, const Partition &partition, const SchemeOptions &options,
+                 std::shared_ptr<const Region> shape, Subgrid details);
+
+  void fill(const CentredSpeed &speed, Buffer &field) const;
+  /// Those of drift. False if they are as they were.
+  bool update_faces(int s);
   /// Whether a function may have changed since the last update.
   bool may_change(const Function &function) const;
 
+  const std::vector<std::variant<CellMeans, CentredSpeed>> field_sources;
   bool has_means = false;
 };
 

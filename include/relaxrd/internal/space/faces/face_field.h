@@ -8,8 +8,8 @@
 namespace relaxrd::internal
 {
 /**
- * A vector field by the means of its normal component: one number for each face of the grid, and for each opening
- * and facet of a region's control volumes. Every rank holds all of it.
+ * A vector field by the means of its normal component: one number for each face of the grid, and for each
+ * opening and facet of a region's control volumes. Every rank holds all of it.
  */
 class FaceField
 {
@@ -23,6 +23,8 @@ public:
   /// Along an axis, through the face below a cell.
   double &at(int axis, const Cell &above) { return values[axis][offset(axis, above)]; }
   double at(int axis, const Cell &above) const { return values[axis][offset(axis, above)]; }
+  /// The same from that face on, for a row along x.
+  const double *row(int axis, const Cell &above) const { return &values[axis][offset(axis, above)]; }
   /// Along an axis, through the opening that leads from a cell to the one `step` further.
   double &at(int axis, const Cell &below, const Cell &step);
   double at(int axis, const Cell &below, const Cell &step) const;
@@ -45,7 +47,13 @@ public:
   };
   Balance balance(const Cell &cell) const;
   /// Whether a cell is in the region, and is not cut.
-  bool is_plain(const Cell &cell) const { return !region || (region->cells().contains(cell) && !region->find_cut(cell)); }
+  bool is_plain(const Cell &cell) const
+  {
+    return !region || (region->cells().contains(cell) && !region->find_cut(cell));
+  }
+
+  /// Of the sizes of its values below the cells of the region.
+  double largest() const;
 
   Cell wrapped(Cell cell) const;
 

@@ -17,15 +17,19 @@ struct Flow
     bool is_projected;
   };
 
+  /// A function that depends on the place, and on all else that b does.
+  Function like_speed() const;
+
   Function cargo; ///< q
   std::vector<Term> terms = {};
   std::array<bool, 3> axes = {}; ///< Along which it moves.
 };
 
 /**
- * The whole convective flux of a species as such parts, if its speeds at the centres would misrepresent it: if they
- * jump, are finer than the grid, come from a rough or staggered map, vary in a region, or are to be made free of
- * divergence. Else there are none. Throws an InputError for a velocity that cannot be made free of divergence.
+ * The whole convective flux of a species as such parts, if its speeds at the centres would misrepresent it:
+ * if they jump, are finer than the grid, come from a rough or staggered map, vary in a region, or are to be
+ * made free of divergence. Else there are none. Throws an InputError for a velocity that cannot be made free
+ * of divergence.
  */
 std::vector<Flow> find_flows(const Model &model, int s, const Grid &grid, const Region *region,
                              const Subgrid &subgrid, std::vector<std::string> &warnings);

@@ -30,7 +30,8 @@ private:
 double relative_volume(const Grid &grid, const ControlVolume &volume);
 
 /// The factors of the cells [first, end) along an axis in their volumes, for a species with these closures.
-std::vector<double> volume_factors(const Grid &grid, const std::array<Closure, 6> &closures, int axis, Index first, Index end);
+std::vector<double> volume_factors(const Grid &grid, const std::array<Closure, 6> &closures, int axis,
+                                   Index first, Index end);
 
 /// The volumes of a species' cells: the measure in which the scheme conserves it, and is of high order.
 class Volumes

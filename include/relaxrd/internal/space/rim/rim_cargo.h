@@ -19,8 +19,8 @@ public:
   /// A speed and a q for each axis, or one q for all.
   RimCargo(const Discretization &space, int s, const std::vector<CarriedFlux> &fluxes);
 
-  /// The first speeds are those along the axis, at its links.
-  void cross_links(RimState &state, int axis, double *inflows) const;
+  /// The first speeds are those along the axis, at its links. The fluxes are in a spare array.
+  double *cross_links(RimState &state, int axis) const;
   void add_link_rates(RimState &state, int axis, RimRates &rates) const;
 
   /// The speeds are what each q contributes to the outward flux, at the points of the walls.

@@ -47,6 +47,7 @@ struct RimPatch
     Place direction; ///< The same with a length of 1.
     Place middle, foot;
     double distance;
+    std::size_t facet; ///< Its number in its control volume.
     int first, end; ///< Among `neighbours`: those of the gradient at `middle`, to second order. May be none.
   };
 
@@ -60,10 +61,12 @@ struct RimPatch
   Index n_nodes() const { return std::ssize(numbers); }
   Index n_own() const { return std::ssize(volumes); }
 
+  const Tile *tile = nullptr;
   /// For each axis, the offsets in the tile's arrays of the faces that the rim has taken. Increasing.
   std::array<std::vector<int>, 3> shut_faces;
 
   /// Of the nodes, the tile's own first.
+  std::vector<Cell> cells;
   std::vector<Index> numbers; ///< In the partition.
   std::vector<Index> sources; ///< An entry of a field or, from that field's size on, of the rim's ghosts.
   std::array<std::vector<double>, 3> places;

@@ -10,6 +10,7 @@ struct RimBalance
   double *carried, *diffused; ///< Start at 0. What a flux law brings counts as diffused.
   double *paces;              ///< The share of the latter that a node takes up. They start at 1.
   double *through;            ///< The part of the first two that comes through each piece of wall.
+  double *link_diffusion;     ///< The diffusive flux at each link, which drift may be fitted to.
 
   /// Adds an inflow through a piece of wall to `sums`, which is one of the first two.
   void let_in(const RimPatch &patch, Index piece, double inflow, double *sums) const
@@ -48,6 +49,8 @@ public:
 std::unique_ptr<RimTerm> make_rim_diffusion(const Discretization &space, int s);
 std::unique_ptr<RimTerm> make_rim_convection(const Discretization &space, int s);
 std::unique_ptr<RimTerm> make_rim_drift(const Discretization &space, int s);
+/// A species that has flows has one of these for each, and no other convection.
+std::unique_ptr<RimTerm> make_rim_flow(const Discretization &space, int s, const Flow &flow);
 
 /// Adds flux(number of the link) across an axis to the inflows of the links' ends.
 template <typename Flux>

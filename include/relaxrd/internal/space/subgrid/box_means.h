@@ -4,19 +4,38 @@
 #include <relaxrd/internal/model/points.h>
 #include <relaxrd/internal/space/subgrid/place_function.h>
 
+#include <cmath>
+
 namespace relaxrd::internal
 {
 struct QuadratureRule;
 
+/// A mean that round-off does not take out of the span of its values. NaN if there are none.
+struct WeightedMean
+{
+  void add(double weight, double value)
+  {
+    sum += weight * value;
+    size += weight * std::abs(value);
+    total += weight;
+    span = hull(span, Interval::point(value));
+  }
+  double value() const { return total > 0 && !std::isnan(sum) ? span.clamp(sum / total) : std::nan(""); }
+
+  double sum = 0, size = 0, total = 0;
+  Interval span{HUGE_VAL, -HUGE_VAL};
+};
+
 /**
  * The means of a function over boxes, faces and lines, by adaptive quadrature. Interval arithmetic finds what
- * lies between the points of a rule, so that no narrow feature is missed. Holes in maps are left out. A callable
- * counts as smooth. One thread's.
+ * lies between the points of a rule, so that no narrow feature is missed. Holes in maps are left out. A
+ * callable counts as smooth. One thread's.
  */
 class BoxMeans
 {
 public:
-  /// The more boxes there are that are `steep`, the less work a curved edge gets in each: their errors cancel.
+  /// The more boxes there are that are `steep`, the less work a curved edge gets in each: their errors
+  /// cancel.
   explicit BoxMeans(const PlaceFunction &function, Index n_steep = 1);
 
   /// Gives a value to a variable that is no part of the place.
@@ -30,11 +49,11 @@ public:
   /// Saves time if the next boxes lie within this one, and the formula is smooth there.
   void expect(const Extent &around);
 
-  /// What the formula may do in a box as one coordinate moves, for samples that are `spacing` apart. It must be
-  /// an expression of that coordinate.
+  /// What the formula may do in a box as one coordinate moves, for samples that are `spacing` apart. It must
+  /// be an expression of that coordinate.
   const Survey &survey(const Extent &box, int axis, double spacing);
-  /// Whether it may be far from a polynomial along an axis, between samples that are this share of a cell apart.
-  /// With a share of 0: whether it may jump or have a corner. Its maps are not looked at.
+  /// Whether it may be far from a polynomial along an axis, between samples that are this share of a cell
+  /// apart. With a share of 0: whether it may jump or have a corner. Its maps are not looked at.
   bool is_steep(const Extent &box, int axis, double share = 1);
   bool is_steep_anywhere(const Extent &box, double share = 1)
   {
@@ -63,12 +82,6 @@ private:
     int steep_axes = 0;
     int axis = -1;    ///< The steep one that is longest in cells, unless all are as short as round-off.
     double doubt = 0; ///< A bound on the error in its integral.
-  };
-
-  struct Sums
-  {
-    double first = 0, excess = 0; ///< The first value, and the integral of what the others exceed it by.
-    double volume = 0, size = 0;
   };
 
   void enclose_maps(const Extent &box);
@@ -101,7 +114,7 @@ private:
   const Shape *shape = nullptr;
   std::vector<int> axes; ///< Along which it is taken.
   Cuts cuts;
-  Sums sums;
+  WeightedMean sums;
   std::vector<Part> steep_parts;
 };
 } // namespace relaxrd::internal

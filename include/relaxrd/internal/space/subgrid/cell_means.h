@@ -7,7 +7,8 @@
 
 namespace relaxrd::internal
 {
-/// Over a control volume that is cut. Without its region's `shape`, each of its parts counts as its whole cell.
+/// Over a control volume that is cut. Without its region's `shape`, each of its parts counts as its whole
+/// cell.
 double mean_inside(BoxMeans &means, const CellEdges &edges, const Region &region, const Shape *shape,
                    const ControlVolume &volume);
 
@@ -20,10 +21,10 @@ struct CellMeans
   std::vector<std::shared_ptr<const FineCells>> where = {};
 
   /**
-   * Sets this rank's part. `fields` take the last of `n_slots` slots, and those that have no raster are constant
-   * within a cell. A cell's result does not depend on the ranks or threads. `region` and `shape` may be null.
-   * Collective. Where all cells take means, it throws an InputError for one that has none. Else such a cell keeps
-   * the value at its centre.
+   * Sets this rank's part. `fields` take the last of `n_slots` slots, and those that have no raster are
+   * constant within a cell. A cell's result does not depend on the ranks or threads. `region` and `shape` may
+   * be null. Collective. Where all cells take means, it throws an InputError for one that has none. Else such
+   * a cell keeps the value at its centre.
    */
   void find(const Partition &partition, const Region *region, const Shape *shape, int n_slots,
             const std::vector<Buffer> &fields, std::span<double> values) const;

@@ -14,8 +14,9 @@ public:
   explicit FineCells(const Box &frame = {}) : frame(frame) {}
 
   /**
-   * Those that hold a jump, those round a feature that is narrower than a few cells, and all for a function that
-   * has_fine_maps(). A lone corner or root of a wide profile is resolved. `region` and `shape` may be null.
+   * Those that hold a jump, those round a feature that is narrower than a few cells, and all for a function
+   * that has_fine_maps(). A lone corner or root of a wide profile is resolved. `region` and `shape` may be
+   * null.
    */
   FineCells(const PlaceFunction &function, const Region *region, const Shape *shape);
 
@@ -37,7 +38,7 @@ private:
 /// The cells that stand for all, as FineCells has them.
 Box frame_of(const PlaceFunction &function);
 
-/// Whether a function has a jump or a corner anywhere, were it just on a face, or a map that is not smooth on the
-/// grid. Stencils of high order need it to have none.
+/// Whether a function has a jump or a corner anywhere, were it just on a face, or a map that is not smooth on
+/// the grid. Stencils of high order need it to have none.
 bool has_breaks(const PlaceFunction &function, const Region *region);
 } // namespace relaxrd::internal

@@ -7,9 +7,10 @@
 namespace relaxrd::internal
 {
 /**
- * Gives the laws of a species their means over the cells' faces, and over the pieces of a region's edge, where
- * the middles of those would misrepresent them. `edges` are the species' own. A flux that holds on a part of a
- * closed wall becomes a flux on all of it. The model gains the tables that the new formulas refer to.
+ * Gives the laws of a species their means over the cells' faces, and over the pieces of a region's edge,
+ * where the middles of those would misrepresent them. `edges` are the species' own. A flux that holds on a
+ * part of a closed wall becomes a flux on all of it. The model gains the tables that the new formulas refer
+ * to.
  */
 void average_laws(Model &model, int s, const CellEdges &edges, const Region *region, const Subgrid &subgrid);
 } // namespace relaxrd::internal

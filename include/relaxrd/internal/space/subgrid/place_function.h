@@ -13,7 +13,7 @@ namespace relaxrd::internal
 struct Subgrid
 {
   std::map<int, std::shared_ptr<const Raster>> rasters = {}; ///< Of the maps, by their slots.
-  std::shared_ptr<const Shape> shape = {};                   ///< Of the region, if it has one and that is known.
+  std::shared_ptr<const Shape> shape = {}; ///< Of the region, if it has one and that is known.
 
   /// Whether a variable is known at every place: a coordinate, or a map that has a raster.
   bool is_place(int slot) const { return slot < 3 || rasters.contains(slot); }
@@ -21,7 +21,8 @@ struct Subgrid
   std::vector<Product> separated(const Expression &formula) const;
 
   using Replacement = std::function<std::optional<Function>(const Expression &factor)>;
-  /// That sum with other functions for some of those factors. Empty if `replace` has none, and for a callable.
+  /// That sum with other functions for some of those factors. Empty if `replace` has none, and for a
+  /// callable.
   std::optional<Function> with_factors(const Function &function, const Replacement &replace) const;
 };
 
@@ -66,7 +67,10 @@ public:
   double at(int axis, Index j) const { return edges[axis][j]; }
   /// Less a margin of round-off, so that a jump on a face is in neither cell.
   Extent place_of(const Box &cells) const;
-  Extent place_of(const Cell &cell) const { return place_of(Box{cell, {cell[0] + 1, cell[1] + 1, cell[2] + 1}}); }
+  Extent place_of(const Cell &cell) const
+  {
+    return place_of(Box{cell, {cell[0] + 1, cell[1] + 1, cell[2] + 1}});
+  }
 
   bool operator==(const CellEdges &) const = default;
 

@@ -10,11 +10,14 @@ namespace relaxrd::internal
 /// A box of places. It may have no width on some axes, and is then a face, a line or a point.
 using Extent = std::array<Interval, 3>;
 
-inline Place middle_of(const Extent &box) { return {box[0].middle(), box[1].middle(), box[2].middle()}; }
+inline Place middle_of(const Extent &box)
+{
+  return {box[0].middle(), box[1].middle(), box[2].middle()};
+}
 
 /**
- * A map at its file's own resolution. Along each axis it is either stepped, with one value all over a pixel, or
- * linear between the pixels' centres. A NaN is a hole.
+ * A map at its file's own resolution. Along each axis it is either stepped, with one value all over a pixel,
+ * or linear between the pixels' centres. A NaN is a hole.
  */
 class Raster
 {
@@ -24,7 +27,8 @@ public:
   /// The values are at the centres of the cells of `own`. `grid` is the problem's.
   Raster(const Grid &own, std::vector<double> values, const Grid &grid);
 
-  /// The axes on which it is stepped, as a quantity: where its pixels are the cells, or at least twice as dense.
+  /// The axes on which it is stepped, as a quantity: where its pixels are the cells, or at least twice as
+  /// dense.
   const Steps &steps() const { return stepped; }
   bool varies_along(int axis) const { return pixels.cells[axis] > 1; }
   /// Whether each cell is one pixel, and whether some hold several.
@@ -53,6 +57,7 @@ private:
   bool matched = true, finer = false, whole = true;
 };
 
-/// Whether the six values round the face below d[0] are far from any polynomial of degree 4, by more than `noise`.
+/// Whether the six values round the face below d[0] are far from any polynomial of degree 4, by more than
+/// `noise`.
 bool has_break(const double *d, Index step, double noise);
 } // namespace relaxrd::internal

@@ -19,10 +19,18 @@ struct FineFactor
 /// How the faces get the speeds and the coefficients of one species, where its centres do not give them.
 struct FacePlan
 {
+  /// Whether some faces are told more than the cells' values say.
+  bool has_links() const
+  {
+    return permeability || !rough_potentials.empty() || diffusivities[0] || diffusivities[1] ||
+           diffusivities[2];
+  }
+
   std::vector<Flow> flows;
   std::array<std::optional<FineFactor>, 3> diffusivities;
 
-  /// The drift mobility is `carried` times the `permeability`, if it has such a factor of the place that may jump.
+  /// The drift mobility is `carried` times the `permeability`, if it has such a factor of the place that may
+  /// jump.
   Function carried;
   std::optional<Function> permeability;
   std::optional<FineFactor> fine_permeability;
@@ -41,18 +49,20 @@ struct CentredSpeed
 };
 
 /**
- * A problem as a grid can hold it. Each formula is separated into products of a function of the place and the rest.
- * A factor that the centres would misrepresent gives way to a field of its means, and the faces are told of it.
- * Resolved formulas stay as they are. Not collective: every rank finds the same.
+ * A problem as a grid can hold it. Each formula is separated into products of a function of the place and the
+ * rest. A factor that the centres would misrepresent gives way to a field of its means, and the faces are
+ * told of it. Resolved formulas stay as they are. Not collective: every rank finds the same.
  */
 struct Upscaled
 {
   /// `region` may be null. Throws an InputError for a problem that contradicts itself.
-  Upscaled(Model equations, const Grid &grid, const Scheme &scheme, const Region *region, const Subgrid &subgrid);
+  Upscaled(Model equations, const Grid &grid, const Scheme &scheme, const Region *region,
+           const Subgrid &subgrid);
 
   Model model;
   std::vector<std::array<Closure, 6>> closures;
-  /// Of each species. Between them the cells have their volumes in the scheme, so that means keep their integral.
+  /// Of each species. Between them the cells have their volumes in the scheme, so that means keep their
+  /// integral.
   std::vector<CellEdges> edges;
   /// What fills each field that is not given.
   std::vector<std::variant<CellMeans, CentredSpeed>> fields;

@@ -13,7 +13,7 @@ public:
 
   bool keeps_uniform_state() const override;
   bool keeps_values_by_tile() const override;
-  bool moves(int s, int axis) const override { return space.model.species[s].is_convected(axis); }
+  bool moves(int s, int axis) const override { return !by_species[s][axis].empty(); }
   bool has_fixed_rates() const override;
   void update_media() override;
   void prepare(TileState &state) const override;
@@ -23,12 +23,13 @@ public:
 private:
   class Stream;
 
+  void add_stream(TileState &state, const FluxRequest &request, const Stream &stream) const;
   /// The relaxed scheme's speed at faces, from the rates of the flux of first order.
   void find_relaxation_speed(int s, const Box &box, int axis, const double *forward, const double *backward,
                              double *phi) const;
 
   const Discretization &space;
-  std::vector<std::array<std::unique_ptr<Stream>, 3>> by_species;
+  std::vector<std::array<std::vector<std::unique_ptr<Stream>>, 3>> by_species;
   std::vector<Stream *> streams;
 };
 } // namespace relaxrd::internal

@@ -1,17 +1,19 @@
 #pragma once
 
 #include <relaxrd/internal/space/terms/cargo.h>
+#include <relaxrd/internal/space/terms/diffusive_flux.h>
 
 namespace relaxrd::internal
 {
 /// The flux -m grad psi. It has the compact stencil of diffusion, and is upwinded and limited as convection
-/// is.
+/// is. It must come straight after Diffusion, with which it shares the fitted faces.
 class Drift : public OperatorTerm
 {
 public:
   Drift(const Discretization &space, Claims &claims);
 
   bool keeps_uniform_state() const override;
+  bool keeps_values_by_tile() const override;
   bool moves(int s, int /*axis*/) const override { return space.model.species[s].drifts(); }
   bool has_fixed_rates() const override;
   void prepare(TileState &state) const override;
@@ -25,7 +27,7 @@ private:
     Batch potential;
     std::optional<Batch> spreading; ///< m dpsi/du, which acts as a diffusivity.
     int array;                      ///< Of psi.
-    std::vector<Cargo> cargoes;     ///< m, for each axis.
+    std::vector<Cargo> cargoes;     ///< m without its permeability, for each axis.
   };
 
   const Drifter &drifter(int s) const { return *std::ranges::lower_bound(drifters, s, {}, &Drifter::s); }
@@ -33,8 +35,15 @@ private:
   void unwrap(TileState &state, const Drifter &drifter, int axis) const;
   void meet_wall(TileState &state, const Drifter &drifter, const WallPatch &patch) const;
 
-  /// The fall of psi over a cell. They are in the first spare arrays.
-  Speeds find_speeds(TileState &state, int s, const Slab &slab, int axis) const;
+  /// The permeability times the radial factor, at cells and faces. Both are null if that is 1.
+  Coefficients find_weights(TileState &state, int s, const Slab &slab, int axis) const;
+  /// The fall of psi over a cell, times those. They are in the first spare arrays.
+  Speeds find_speeds(TileState &state, int s, const Slab &slab, int axis, const Coefficients &a) const;
+  /// Those of a slab's faces that take the three-point flux, and those of them that are fitted and are no
+  /// wall.
+  std::span<const int> rough_faces(int s, const Slab &slab, int axis) const;
+  template <typename Visit>
+  void for_each_fitted_face(int s, const Slab &slab, int axis, const Visit &visit) const;
 
   const Discretization &space;
   std::vector<Drifter> drifters;

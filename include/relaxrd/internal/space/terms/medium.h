@@ -1,5 +1,6 @@
 #pragma once
 
+#include <relaxrd/internal/space/faces/coefficient.h>
 #include <relaxrd/internal/space/geometry/volumes.h>
 #include <relaxrd/internal/space/tiles/tiling.h>
 
@@ -9,29 +10,14 @@ struct Discretization;
 
 /**
  * A species' diffusivity, as the flux kernels need it: D is scale() times a coefficient, which is 1 if D is
- * uniform. Where the coefficient jumps or has a corner, its faces are rough, and take the three-point flux.
- * A D that changes with t or the species has no parts here: VaryingMedium makes them as they are needed.
+ * uniform. A D that changes with t or the species has no parts here: VaryingMedium makes them as they are
+ * needed.
  */
 class Medium
 {
 public:
-  /// The coefficient at the points of a WallPatch.
-  struct Wall
-  {
-    std::vector<double> values;
-    std::vector<double> roughness; ///< The share of the three-point flux.
-  };
-
-  /// The coefficient on one tile.
-  struct Part
-  {
-    Arrays values;
-    std::array<std::vector<int>, 3> rough_faces; ///< Offsets, increasing.
-    std::array<Wall, 6> walls;
-  };
-
-  /// Collective. Throws an InputError if D is negative or not finite somewhere.
-  Medium(Discretization &space, int s, const Function &diffusivity);
+  /// Of its kth diffusivity. Collective. Throws an InputError if D is negative or not finite somewhere.
+  Medium(Discretization &space, int s, int k);
 
   /// Fluxes are in units of this over the spacing. It is positive, even if D is 0.
   double scale() const { return uniform_value; }
@@ -49,8 +35,8 @@ public:
   /// The largest D that has been observed.
   double peak() const { return largest_seen; }
 
-  /// Null if D is uniform.
-  const Part *part(const Tile &tile) const { return parts.empty() ? nullptr : &parts[tile.number]; }
+  /// It has no parts if D is uniform.
+  const Coefficient &coefficient() const { return on_faces; }
 
   /// What turns the net inflow along an axis into a rate, for this rank's cells from j on. A capacity that is
   /// not uniform is left out.
@@ -60,11 +46,11 @@ public:
   }
 
 private:
-  void lay_out(Discretization &space, int s, const Function &diffusivity);
+  void lay_out(Discretization &space, int s, int k);
 
   double uniform_value = 1, largest_seen = 0;
   Range span{0, 0}, effective_span{0, 0};
-  std::vector<Part> parts;
+  Coefficient on_faces;
   Cell first_cell;
   std::array<Buffer, 3> factors;
 };

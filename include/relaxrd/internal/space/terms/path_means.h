@@ -5,7 +5,6 @@
 namespace relaxrd::internal
 {
 
-
 /// The means of a function over ranges of one slot, by Simpson's rule, halved round jumps and corners. A
 /// value that is negative or not finite counts as 0. One thread's.
 class PathMeans

@@ -46,6 +46,7 @@ private:
   bool is_given_at(int face) const;
   void find_means(TileState &state, const Slab &slab, Index step, Scratch &scratch) const;
   void extend(TileState &state, const Slab &slab, const WallPatch &patch, double *cells) const;
+  void follow_links(TileState &state, const Slab &slab, const WallPatch &patch, const Links &links) const;
   void cross_half_cells(TileState &state, const Slab &slab, const WallPatch &patch) const;
 
   const Discretization &space;
