@@ -1,16 +1,20 @@
 // Which of an array's dimensions runs along which axis, and with what coordinates.
 #include <relaxrd/internal/grid/names.h>
-#include <relaxrd/internal/input/coordinates.h>
+#include <relaxrd/internal/input/neighbours.h>
 #include <relaxrd/internal/input/readers.h>
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>
+
+#include <optional>
+#include <set>
 
 namespace relaxrd::internal
 {
 namespace
 {
 constexpr Meaning unknown = Meaning::unknown;
+using Claim = Neighbour::Claim;
 
 /// A dimension that is longer than 1.
 struct Direction
@@ -20,6 +24,8 @@ struct Direction
   Index size;
   Meaning meaning;
   std::vector<double> positions = {};
+  const StoredArray *source = nullptr; ///< Of the positions.
+  bool is_guessed = false;             ///< The meaning is.
 
   bool is_bare() const { return positions.empty(); }
 };
@@ -56,15 +62,28 @@ public:
       if (const StoredArray *list = coordinates_of(file, array, direction.place, Meaning::across))
         take_list(*list, direction);
     check_count();
-    take_meshes();
+    if (has_bare() || std::ssize(directions) < grid.dim)
+      neighbours.emplace(file, array, grid.dim);
+    if (has_bare())
+    {
+      take_meshes();
+      take_cited_lists();
+      check_count();
+    }
     const bool is_labelled = std::ranges::any_of(
         directions, [](const Direction &one) { return one.meaning != unknown || !one.is_bare(); });
-    return is_labelled ? by_labels() : by_order();
+    std::vector<SampleAxis> found = is_labelled ? by_labels() : by_order();
+    if (std::ranges::all_of(found, [](const SampleAxis &along) { return along.positions.empty(); }))
+      neighbours->refuse_unused();
+    return found;
   }
 
 private:
+  bool has_bare() const { return std::ranges::any_of(directions, &Direction::is_bare); }
+
   void take_list(const StoredArray &list, Direction &direction) const
   {
+    direction.source = &list;
     direction.positions = read_coordinates(file, list, grid);
     if (std::ssize(direction.positions) != direction.size)
       refuse("the dataset's {} values do not match the {} coordinates {}.", describe_shape(array),
@@ -89,87 +108,123 @@ private:
              names.empty() ? "" : " along ", excerpts(names), grid.dim);
   }
 
-  const StoredArray *beside(std::string_view name) const
-  {
-    const StoredArray *const found = file.beside(array, name);
-    return found == &array ? nullptr : found;
-  }
-
-  /// X and Y are as often species. They are coordinates only for an array that is neither, and only together.
-  const StoredArray *capital(int axis) const
-  {
-    constexpr std::array<std::string_view, 3> names{"X", "Y", "Z"};
-    const bool are_axes =
-        leaf(array.path) != names[0] && leaf(array.path) != names[1] &&
-        std::ranges::all_of(std::span(names).first(grid.dim), [&](auto name) { return beside(name); });
-    return are_axes ? beside(names[axis]) : nullptr;
-  }
-
-  const StoredArray *list_of(int axis) const
-  {
-    const StoredArray *const found = beside(axis_names[axis]), *const other = capital(axis);
-    return found ? found : other && other->is_list() ? other : nullptr;
-  }
-
-  /// The direction that a dimension of a mesh is; null if none.
+  /// The direction that a dimension of a mesh is; null if none. Without names they are matched from the last, as
+  /// in broadcasting.
   Direction *direction_of(const StoredArray &mesh, std::size_t place)
   {
     const StoredArray::Dimension &dimension = mesh.dimensions[place];
+    const auto later = [&](const StoredArray &whole, std::size_t k) {
+      return std::count_if(whole.dimensions.begin() + k + 1, whole.dimensions.end(),
+                           [&](const StoredArray::Dimension &one) { return one.size > 1 || mesh.is_list(); });
+    };
     const auto found = std::ranges::find_if(directions, [&](const Direction &one) {
       return one.size == dimension.size &&
-             (dimension.name.empty() || one.name.empty()
-                  ? mesh.dimensions.size() == array.dimensions.size() && one.place == place
-                  : one.name == dimension.name);
+             (dimension.name.empty() || one.name.empty() ? later(mesh, place) == later(array, one.place)
+                                                         : one.name == dimension.name);
     });
     return found == directions.end() ? nullptr : &*found;
   }
 
-  /// Those named as the axes come first, and angles last. A list counts if its shape says where it belongs,
-  /// as that of a sparse meshgrid does.
-  std::vector<const StoredArray *> meshes() const
+  bool fits(const StoredArray &mesh)
   {
-    std::vector<const StoredArray *> found;
-    const StoredArray *const x = beside("x"), *const y = beside("y");
-    const bool are_sparse = x && y && !array.is_from_matlab() && x->long_dimensions() != y->long_dimensions();
-    for (int axis = 0; axis < grid.dim; ++axis)
-      for (const StoredArray *one : {beside(axis_names[axis]), capital(axis)})
-        if (one && (!one->is_list() || are_sparse))
-          found.push_back(one);
-    for (const std::string cited = array.text("coordinates");
-         const std::string_view name : split_list(cited, " "))
-      if (const StoredArray *one = beside(name); one && !one->is_list())
+    const std::vector<std::size_t> places = mesh.long_dimensions();
+    return !places.empty() && places.size() <= directions.size() &&
+           std::ranges::all_of(places, [&](std::size_t k) { return direction_of(mesh, k); });
+  }
+
+  /// Whether the shapes of the lists say where each belongs, as those of a sparse meshgrid or ndgrid do.
+  bool are_lists_sparse()
+  {
+    std::set<const Direction *> places;
+    for (int a = 0; a < grid.dim; ++a)
+      if (const Neighbour *list = neighbours->list_along(a); list && list->array->is_list() && fits(*list->array))
+        places.insert(direction_of(*list->array, list->array->long_dimensions()[0]));
+    return grid.dim > 1 && places.size() == directions.size();
+  }
+
+  /// Of those that are not cited, only the first with each meaning. Angles come after lengths.
+  std::vector<Neighbour> meshes()
+  {
+    std::vector<Neighbour> found;
+    const bool are_sparse = are_lists_sparse();
+    for (int a = 0; a < grid.dim; ++a)
+      if (const Neighbour *list = neighbours->list_along(a); list && are_sparse && fits(*list->array))
+        found.push_back({&neighbours->uncontested(*list), list->meaning, Claim::axis, 0, 0});
+    const auto n_lists = std::ssize(found);
+    for (const Neighbour &one : neighbours->all())
+      if (one.claim != Claim::none && !one.array->is_list() && fits(*one.array) &&
+          (one.claim <= Claim::cited || std::ranges::count(found, one.meaning, &Neighbour::meaning) == 0))
         found.push_back(one);
-    std::stable_partition(found.begin(), found.end(),
-                          [](const StoredArray *one) { return !one->text("units").starts_with("degree"); });
+    // A whole mesh says more than the shape of a list.
+    std::rotate(found.begin(), found.begin() + n_lists, found.end());
+    std::ranges::stable_sort(found, {}, [](const Neighbour &one) {
+      return std::pair(one.claim == Claim::possible, one.array->text("units").starts_with("degree"));
+    });
     return found;
+  }
+
+  /// False if it seems to hold coordinates, but those run along no one index.
+  bool take_mesh(const Neighbour &one)
+  {
+    Mesh mesh(file, *one.array);
+    const bool has_lists = neighbours->lists_every_axis();
+    if (mesh.positions.empty())
+      return one.claim == Claim::axis || one.claim == Claim::cited
+                 ? mesh.is_constant
+                 : !mesh.is_curved || has_lists || one.claim == Claim::possible;
+    Direction &direction = *direction_of(*one.array, mesh.place);
+    if (!direction.is_bare())
+      return true;
+    direction.meaning = one.meaning != unknown ? one.meaning : direction.meaning;
+    // Lists x and y keep their say against a mesh such as lon, which then tells only the order of the indices.
+    if (const Neighbour *list = neighbours->list_meaning(one.meaning); !has_lists || !list || list->claim >= one.claim)
+      direction.positions = std::move(mesh.positions);
+    return true;
   }
 
   void take_meshes()
   {
     const StoredArray *curved = nullptr;
-    for (const StoredArray *one : meshes())
+    std::optional<std::vector<Direction>> certain;
+    for (const Neighbour &one : meshes())
     {
-      if (std::ranges::none_of(directions, &Direction::is_bare))
-        return;
-      const std::vector<std::size_t> places = one->long_dimensions();
-      if (!std::ranges::all_of(places, [&](std::size_t k) { return direction_of(*one, k); }) ||
-          places.size() > directions.size())
-        continue;
-      Mesh mesh(file, *one);
-      if (Direction *const direction = mesh.positions.empty() ? nullptr : direction_of(*one, mesh.place);
-          direction && direction->is_bare())
-      {
-        direction->positions = std::move(mesh.positions);
-        direction->meaning = meaning_of(*one) != unknown ? meaning_of(*one) : direction->meaning;
-      }
-      else if (!direction && !mesh.is_constant && !curved && one != capital(0) && one != capital(1) &&
-               one != capital(2))
-        curved = one;
+      if (!has_bare() || (one.claim == Claim::possible && neighbours->lists_every_axis()))
+        break;
+      if (one.claim == Claim::possible && !certain)
+        certain = directions;
+      if (!take_mesh(one) && !curved)
+        curved = one.array;
     }
-    if (curved && std::ranges::any_of(directions, &Direction::is_bare))
+    // Those that may be data count only if they complete the coordinates.
+    if (certain && has_bare())
+      directions = *certain;
+    if (curved && has_bare())
       refuse(
           "the coordinates {} do not run along one index of the data. Resample those to a rectangular grid.",
           excerpt(curved->path));
+  }
+
+  /// Those whose lengths say where they belong.
+  void take_cited_lists()
+  {
+    for (const Neighbour &one : neighbours->all())
+      if (const Index size = std::ranges::max(one.array->shape());
+          one.claim == Claim::cited && one.array->is_list() && !neighbours->lists_every_axis() &&
+          std::ranges::count(directions, size, &Direction::size) == 1)
+        if (Direction &direction = *std::ranges::find(directions, size, &Direction::size); direction.is_bare())
+          take_list(*one.array, direction);
+  }
+
+  /// The list for a bare direction that runs along an axis of the grid; null if there is none.
+  const Neighbour *list_for(const Direction &direction, int axis) const
+  {
+    const auto is_free = [&](const Neighbour *list) {
+      return list && std::ranges::count(directions, list->array, &Direction::source) == 0;
+    };
+    const Neighbour *const alike = neighbours->list_meaning(direction.meaning), *const placed = neighbours->list_along(axis);
+    if (is_free(alike))
+      return alike;
+    return is_free(placed) && (direction.is_guessed || placed->claim <= Claim::cited) ? placed : nullptr;
   }
 
   /// One of unknown meaning keeps the usual order, x fastest, as far as the others leave room for that. But
@@ -180,6 +235,7 @@ private:
     int least = 0;
     for (Direction &direction : directions)
     {
+      direction.is_guessed = direction.meaning == unknown;
       for (int k = has_y ? 0 : least; direction.meaning == unknown; k = (k + 1) % 3)
         if (std::ranges::count(directions, static_cast<Meaning>(k), &Direction::meaning) == 0)
           direction.meaning = static_cast<Meaning>(k);
@@ -205,8 +261,8 @@ private:
     std::vector<SampleAxis> found(directions.size());
     for (std::size_t k = 0; k < sorted.size(); ++k)
     {
-      if (const StoredArray *list = list_of(served[k]); list && sorted[k]->is_bare())
-        take_list(*list, *sorted[k]);
+      if (const Neighbour *list = sorted[k]->is_bare() ? list_for(*sorted[k], served[k]) : nullptr)
+        take_list(neighbours->uncontested(*list), *sorted[k]);
       found[sorted[k] - directions.data()] = make_axis(served[k], sorted[k]->size, sorted[k]->positions);
     }
     if (const auto bare = std::ranges::find_if(directions, &Direction::is_bare);
@@ -219,15 +275,15 @@ private:
     return found;
   }
 
-  /// Lists x, y and z beside the array tell the order of its indices, if their lengths differ.
+  /// Lists of coordinates tell the order of the indices, if their lengths differ.
   std::vector<SampleAxis> by_order() const
   {
     std::vector<SampleAxis> lists;
     int lacking = -1;
     for (int a = 0; a < grid.dim; ++a)
-      if (const StoredArray *list = list_of(a))
+      if (const Neighbour *list = neighbours->list_along(a))
       {
-        std::vector<double> positions = read_coordinates(file, *list, grid);
+        std::vector<double> positions = read_coordinates(file, neighbours->uncontested(*list), grid);
         const Index size = std::ssize(positions);
         lists.push_back(make_axis(a, size, std::move(positions)));
       }
@@ -279,6 +335,7 @@ private:
   const StoredArray &array;
   const Grid &grid;
   std::vector<Direction> directions;
+  std::optional<Neighbours> neighbours; ///< Unless each axis has coordinates that are tied to it.
 };
 } // namespace
 
@@ -288,6 +345,6 @@ Samples read_array(const ArrayFile &file, const Wanted &wanted, const Grid &grid
   if (std::ranges::count(array.shape(), 0) > 0)
     refuse("the dataset {} is empty.", excerpt(array.path));
   std::vector<SampleAxis> axes = AxisFinder(file, array, grid).axes();
-  return {std::move(axes), file.stream(array, true)};
+  return {std::move(axes), file.stream(array, true), "dataset " + excerpt(array.path)};
 }
 } // namespace relaxrd::internal

@@ -1,4 +1,4 @@
-#include <relaxrd/internal/input/array_file.h>
+#include <relaxrd/internal/input/coordinates.h>
 
 #include <set>
 
@@ -30,9 +30,9 @@ std::set<std::string, std::less<>> cited_names(const std::vector<StoredArray> &a
   {
     for (const StoredArray::Dimension &dimension : array.dimensions)
       names.emplace(leaf(dimension.scale));
-    for (const std::string list = array.text("coordinates") + ' ' + array.text("bounds");
-         const std::string_view name : split_list(list, " "))
+    for (const std::string &name : array.citations())
       names.emplace(leaf(name));
+    names.emplace(leaf(array.text("bounds")));
   }
   return names;
 }
@@ -79,6 +79,9 @@ std::vector<const StoredArray *> fields_among(const std::vector<StoredArray> &ar
       return is_named(array, {"X", "Y"}) || (is_named(array, {"Z"}) && array.long_dimensions().size() != 2);
     });
   drop(found, [](const StoredArray &array) { return array.is_list() && is_named(array, {"t", "time"}); });
+  drop(found, is_plainly_horizontal);
+  if (!std::ranges::all_of(found, &StoredArray::is_list))
+    drop(found, [](const StoredArray &array) { return array.is_list() && is_spatial(meaning_of(array)); });
   return found;
 }
 
@@ -119,6 +122,15 @@ std::string StoredArray::text(const std::string &attribute) const
   return found == texts.end() ? "" : found->second;
 }
 
+std::vector<std::string> StoredArray::citations() const
+{
+  std::vector<std::string> names;
+  for (const std::string list = text("coordinates"); const std::string_view name : split_list(list, " ,"))
+    if (!name.empty())
+      names.emplace_back(name);
+  return names;
+}
+
 const StoredArray *ArrayFile::find(std::string_view path) const
 {
   const auto found = std::ranges::find_if(arrays, [&](const StoredArray &array) {
@@ -137,26 +149,43 @@ const StoredArray *ArrayFile::beside(const StoredArray &array, std::string_view 
   return found;
 }
 
+const StoredArray *ArrayFile::resolve(const StoredArray &array, std::string_view reference) const
+{
+  const StoredArray *found = nullptr;
+  has_path(array, [&](const std::string &own) {
+    for (std::filesystem::path group = own; !found && group.has_relative_path();)
+    {
+      group = group.parent_path();
+      found = find((group / reference).lexically_normal().relative_path().native());
+    }
+    return found != nullptr;
+  });
+  return found;
+}
+
 const StoredArray &ArrayFile::choose(const Wanted &wanted, bool is_table) const
 {
   const std::string_view path = std::string_view(wanted.name).substr(wanted.name.starts_with('/') ? 1 : 0);
   if (const StoredArray *named = find(path))
     return *named;
-  if (std::ranges::count(unusable, path) > 0)
-    refuse("the dataset {} is no array of real numbers.", excerpt(path));
   std::vector<const StoredArray *> candidates =
       those_that(arrays, [&](const StoredArray &array) { return is_named(array, {wanted.name}); });
-  if (candidates.empty() && !wanted.is_explicit)
+  for (const Unusable &other : unusable)
+    if (other.path == path || (leaf(other.path) == path && (other.may_be_data || candidates.empty())))
+      refuse("{} is no array of real numbers, but {}.", excerpt(other.path), other.kind);
+  const auto rival = std::ranges::find_if(unusable, &Unusable::may_be_data);
+  if (candidates.empty() && !wanted.is_explicit && rival == unusable.end())
     candidates = is_table ? values_among(arrays) : fields_among(arrays, is_netcdf);
   if (candidates.size() == 1)
     return *candidates[0];
 
-  const std::string_view links = has_outward_links ? " Links to other files are not followed." : "";
+  const std::string rest =
+      rival == unusable.end() ? "" : fmt::format(" {} is {}.", excerpt(rival->path), rival->kind);
   if (arrays.empty())
-    refuse("the file holds no array of numbers.{}", links);
+    refuse("the file holds no array of real numbers.{}", rest);
   std::vector<std::string> paths(arrays.size());
   std::ranges::transform(arrays, paths.begin(), &StoredArray::path);
   refuse("there is no one dataset {} among {}. Choose one by adding #NAME to the file's name.{}",
-         excerpt(wanted.name), excerpts(paths), links);
+         excerpt(wanted.name), excerpts(paths), rest);
 }
 } // namespace relaxrd::internal

@@ -45,7 +45,7 @@ FileKind ChosenData::kind() const
   // HDF5 may begin after a user block of 512 bytes, or any higher power of 2.
   for (std::streamoff start = 0; !bytes_at(start).empty(); start = std::max<std::streamoff>(2 * start, 512))
     if (bytes_at(start).starts_with("\x89HDF"))
-      return is_netcdf_4(path) ? FileKind::netcdf : FileKind::hdf5;
+      return FileKind::hdf5;
 
   if (head.starts_with("MATLAB 5"))
     refuse("this is a MATLAB file of a version before 7.3. Save it with the option -v7.3.");

@@ -22,30 +22,33 @@ std::size_t first_disorder(const std::vector<double> &at)
 
 /// How surely a list on a dimension gives its coordinates; 0 if it is only more data, as a temperature T or
 /// an elevation may be.
-int claim_of(const StoredArray &list, const StoredArray &array)
+int claim_of(const ArrayFile &file, const StoredArray &list, const StoredArray &array)
 {
-  const std::string name(leaf(list.path));
-  if ((' ' + array.text("coordinates") + ' ').find(' ' + name + ' ') != std::string::npos)
+  if (std::ranges::any_of(array.citations(), [&](const std::string &name) {
+        return leaf(name) == leaf(list.path) && file.resolve(array, name) == &list;
+      }))
     return 3;
-  if (name == "x" || name == "y" || name == "z" || list.texts.contains("axis"))
-    return 2;
-  return name.size() > 1 && meaning_of(list) <= Meaning::along ? 1 : 0;
+  const std::string_view name = leaf(list.path);
+  const int claim = name == "x" || name == "y" || name == "z" || list.texts.contains("axis") ? 2
+                    : is_plainly_horizontal(list)                                            ? 1
+                                                                                             : 0;
+  return claim > 0 && file.resolve(array, name) == &list ? claim : 0;
 }
 } // namespace
 
 Meaning meaning_of_name(std::string_view name)
 {
+  if (name.empty())
+    return Meaning::unknown;
   // As folded() leaves them.
+  static const std::string ending = "(c|t|h|s|g|v|k?m|dim|axis|coord.*|cent.*|grid|mesh|pos.*|val.*|vec.*|edges?|nodes?)?";
   static const std::array<std::regex, 4> patterns{
-      std::regex("(n|grid|projection|dim)?x(c|t|h|i?rho|dim|axis|coord.*|cent.*)?|(r|x|nav|grid)?lon(g|"
-                 "gitude|rho)?s?|"
+      std::regex("(n|grid|projection|dim|geo|x|coords?)?x" + ending + "|xi?rho|(r|x|nav|grid)?lon(g|gitude|rho)?s?|"
                  "east(ing)?s?|westeast.*|cols?|columns?|r|radius"),
-      std::regex(
-          "(n|grid|projection|dim)?y(c|t|h|rho|dim|axis|coord.*|cent.*)?|(r|x|nav|grid)?lat(itude|rho)?s?|"
-          "north(ing)?s?|southnorth.*|etarho|rows?"),
-      std::regex(
-          "(n|grid|dim)?z(c|t|h|dim|axis|coord.*|cent.*)?|depths?|heights?|altitude|elevation|p?lev(el)?s?|"
-          "layers?|bottomtop.*|(air)?pressure|sigma|srho"),
+      std::regex("(n|grid|projection|dim|geo|y|coords?)?y" + ending + "|(y|eta)rho|(r|x|nav|grid)?lat(itude|rho)?s?|"
+                 "north(ing)?s?|southnorth.*|rows?"),
+      std::regex("(n|grid|dim|geo|z|coords?)?z" + ending + "|depths?|heights?|altitude|elevation|p?lev(el)?s?|"
+                 "layers?|bottomtop.*|(air)?pressure|sigma|srho"),
       std::regex("t|(valid|ocean)?times?(counter)?")};
   constexpr std::size_t longest = 64;
   const std::string word = folded(name.substr(0, longest));
@@ -57,18 +60,31 @@ Meaning meaning_of(const StoredArray &coordinates)
 {
   using enum Meaning;
   const std::string units = folded(coordinates.text("units"));
-  const bool is_angle = units.starts_with("degree");
+  static const std::regex eastward("deg(rees?)?e(ast)?"), northward("deg(rees?)?n(orth)?");
   for (const Meaning meaning :
        {meaning_of_name(coordinates.text("axis")), meaning_of_name(coordinates.text("standard_name")),
-        is_angle && (units.ends_with("east") || units == "degreese") ? across : unknown,
-        is_angle && (units.ends_with("north") || units == "degreesn") ? along : unknown,
+        meaning_of_name(coordinates.text("cartesian_axis")), meaning_of_name(coordinates.text("_CoordinateAxisType")),
+        std::regex_match(units, eastward) ? across : unknown, std::regex_match(units, northward) ? along : unknown,
         units.find("since") != std::string::npos ? time : unknown,
         coordinates.texts.contains("positive") || units == "pa" || units == "hpa" || units.ends_with("bar")
             ? vertical
-            : unknown})
+            : unknown,
+        meaning_of_name(leaf(coordinates.path))})
     if (meaning != unknown)
       return meaning;
-  return meaning_of_name(leaf(coordinates.path));
+  return meaning_of_name(coordinates.text("long_name"));
+}
+
+bool is_plainly_horizontal(const StoredArray &array)
+{
+  return leaf(array.path).size() > 1 && meaning_of(array) <= Meaning::along;
+}
+
+bool is_ordered(const ArrayFile &file, const StoredArray &list)
+{
+  std::vector<double> values(std::ranges::max(list.shape()));
+  file.stream(list, true)->read(values);
+  return first_disorder(values) == values.size();
 }
 
 const StoredArray *coordinates_of(const ArrayFile &file, const StoredArray &array, std::size_t place,
@@ -80,7 +96,7 @@ const StoredArray *coordinates_of(const ArrayFile &file, const StoredArray &arra
   if (dimension.name.empty() ||
       std::ranges::count(array.dimensions, dimension.name, &StoredArray::Dimension::name) > 1)
     return nullptr;
-  if (const StoredArray *namesake = file.beside(array, dimension.name);
+  if (const StoredArray *namesake = file.resolve(array, dimension.name);
       namesake && namesake != &array && namesake->is_list())
     return namesake;
 
@@ -88,8 +104,7 @@ const StoredArray *coordinates_of(const ArrayFile &file, const StoredArray &arra
   std::pair<int, bool> best_claim{0, true};
   for (const StoredArray &list : file.arrays)
     if (&list != &array && list.dimensions.size() == 1 && list.dimensions[0].name == dimension.name)
-      if (const std::pair claim{claim_of(list, array), meaning_of(list) == preferred};
-          claim > best_claim && file.beside(array, leaf(list.path)) == &list)
+      if (const std::pair claim{claim_of(file, list, array), meaning_of(list) == preferred}; claim > best_claim)
       {
         best = &list;
         best_claim = claim;
@@ -134,7 +149,9 @@ Mesh::Mesh(const ArrayFile &file, const StoredArray &array)
       fits = value == along[j];
       is_constant = is_constant && value == along[0];
     }
-    if (fits && first_disorder(along) == along.size())
+    const bool runs_one_way = std::ssize(along) == size && first_disorder(along) == along.size();
+    is_curved = is_curved || (runs_one_way && !fits);
+    if (runs_one_way && fits)
     {
       place = k;
       positions = std::move(along);

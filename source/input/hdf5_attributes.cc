@@ -1,5 +1,8 @@
 #include <relaxrd/internal/input/hdf5_attributes.h>
 
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
 #include <algorithm>
 
 namespace relaxrd::internal::hdf5
@@ -32,16 +35,6 @@ struct Attribute
 };
 } // namespace
 
-H5T_class_t class_of(hid_t object, const char *attribute)
-{
-  return H5Tget_class(Attribute(object, attribute).type);
-}
-
-std::vector<double> numbers_in(hid_t object, const char *attribute)
-{
-  return Attribute(object, attribute).read<double>(H5T_NATIVE_DOUBLE);
-}
-
 std::vector<std::string> texts_in(hid_t object, const char *attribute)
 {
   const Attribute found(object, attribute);
@@ -63,22 +56,34 @@ std::vector<std::string> texts_in(hid_t object, const char *attribute)
   return texts;
 }
 
-std::vector<std::string> scales_of(hid_t dataset)
+void read_attributes(hid_t object, StoredArray &array)
 {
-  std::vector<std::string> paths;
+  std::vector<std::string> names;
+  const auto collect = [](hid_t, const char *name, const H5A_info_t *, void *list) -> herr_t {
+    static_cast<std::vector<std::string> *>(list)->emplace_back(name);
+    return 0;
+  };
+  H5Aiterate2(object, H5_INDEX_NAME, H5_ITER_NATIVE, nullptr, collect, &names);
+  for (const std::string &name : names)
+  {
+    const Attribute found(object, name.c_str());
+    if (const H5T_class_t kind = H5Tget_class(found.type); kind == H5T_STRING)
+      array.texts[name] = fmt::format("{}", fmt::join(texts_in(object, name.c_str()), " "));
+    else
+      array.numbers[name] = {found.read<double>(H5T_NATIVE_DOUBLE), kind == H5T_FLOAT,
+                             H5Tget_size(found.type)};
+  }
+}
+
+std::vector<hobj_ref_t> scales_of(hid_t dataset)
+{
+  std::vector<hobj_ref_t> scales;
   for (const hvl_t &list :
        Attribute(dataset, "DIMENSION_LIST").read<hvl_t>(Handle(H5Tvlen_create(H5T_STD_REF_OBJ))))
   {
-    std::string &path = paths.emplace_back();
-    const Handle scale(list.len > 0 ? H5Rdereference2(dataset, H5P_DEFAULT, H5R_OBJECT, list.p) : -1);
+    scales.push_back(list.len > 0 ? *static_cast<const hobj_ref_t *>(list.p) : 0);
     H5free_memory(list.p);
-    if (const ssize_t length = scale.valid() ? H5Iget_name(scale, nullptr, 0) : 0; length > 0)
-    {
-      path.resize(length + 1);
-      H5Iget_name(scale, path.data(), path.size());
-      path = path.substr(1, length - 1);
-    }
   }
-  return paths;
+  return scales;
 }
 } // namespace relaxrd::internal::hdf5

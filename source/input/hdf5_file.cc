@@ -1,8 +1,11 @@
-// The arrays of a plain HDF5 file, or of MATLAB's.
+// The arrays of an HDF5 file: a plain one, NetCDF-4's or MATLAB's. NetCDF's own library would lock the file,
+// and may bring a second copy of HDF5, whose diagnostics we could not silence.
 #include <relaxrd/internal/input/array_file.h>
 #include <relaxrd/internal/input/hdf5_attributes.h>
 
 #include <cmath>
+#include <regex>
+#include <set>
 
 namespace relaxrd::internal
 {
@@ -49,16 +52,18 @@ struct Links
         found.soft[name] = (whole / "").lexically_normal().relative_path().string();
       }
       else
-        found.lead_outwards = true;
-      return found.hard.size() + found.soft.size() > ArrayFile::most_entries;
+        found.outward.emplace_back(name);
+      return found.size() > ArrayFile::most_entries;
     };
     check(H5Lvisit(file, H5_INDEX_NAME, H5_ITER_INC, collect, this));
-    if (hard.size() + soft.size() > ArrayFile::most_entries)
+    if (size() > ArrayFile::most_entries)
       refuse("the file has more than the limit of {} datasets, groups and links.", ArrayFile::most_entries);
     for (auto &link : soft)
       for (int k = 0; k < most_links_in_a_row && follow_a_link_in(link.second); ++k)
         ;
   }
+
+  std::size_t size() const { return hard.size() + soft.size() + outward.size(); }
 
   bool follow_a_link_in(std::string &path) const
   {
@@ -83,9 +88,8 @@ struct Links
     return found;
   }
 
-  std::vector<std::string> hard;
+  std::vector<std::string> hard, outward; ///< A group comes just before what it holds.
   std::map<std::string, std::string> soft; ///< Their targets, with a '/' after each name.
-  bool lead_outwards = false;
 };
 
 /// A dataset's own fill value marks holes, unless it is 0 or 1: those are the background of a field or a
@@ -97,7 +101,7 @@ void note_fill_value(hid_t dataset, StoredArray &array)
   double value = 0;
   if (H5Pfill_value_defined(options, &status) >= 0 && status == H5D_FILL_VALUE_USER_DEFINED &&
       H5Pget_fill_value(options, H5T_NATIVE_DOUBLE, &value) >= 0 && value != 0 && value != 1)
-    array.numbers["_FillValue"].values.push_back(value);
+    array.numbers.try_emplace("_FillValue", StoredArray::Numbers{{}, false, array.bytes}).first->second.values.push_back(value);
 }
 
 /// NetCDF makes a dataset for each dimension, with or without coordinates.
@@ -107,51 +111,151 @@ bool is_mere_dimension(hid_t dataset)
   return !own.empty() && own[0].starts_with("This is a netCDF dimension");
 }
 
-/// Nothing, unless it is an array of numbers.
-std::optional<StoredArray> describe(hid_t file, const std::string &path)
-{
-  const Handle dataset(H5Dopen2(file, path.c_str(), H5P_DEFAULT)), type(H5Dget_type(dataset));
-  const H5T_class_t kind = H5Tget_class(type);
-  if ((kind != H5T_FLOAT && kind != H5T_INTEGER && kind != H5T_ENUM) || shape_of(dataset).empty() ||
-      is_mere_dimension(dataset))
-    return {};
-  using enum StoredArray::Type;
-  StoredArray array{.path = path,
-                    .type = kind == H5T_FLOAT                ? real
-                            : H5Tget_sign(type) == H5T_SGN_2 ? signed_integer
-                                                             : unsigned_integer,
-                    .bytes = H5Tget_size(type)};
-  for (const char *name : StoredArray::text_attributes)
-    if (const std::vector<std::string> texts = hdf5::texts_in(dataset, name); !texts.empty())
-      array.texts[name] = texts[0];
-  for (const char *name : StoredArray::number_attributes)
-    if (H5Aexists(dataset, name) > 0)
-      array.numbers[name] = {hdf5::numbers_in(dataset, name), hdf5::class_of(dataset, name) == H5T_FLOAT};
-  note_fill_value(dataset, array);
-  // MATLAB keeps its texts as integers, the shape of an empty matrix in its place, and its own affairs in
-  // #groups#.
-  if (array.text("MATLAB_class") == "char" || H5Aexists(dataset, "MATLAB_empty") > 0 ||
-      path.starts_with("#refs#/") || path.starts_with("#subsystem#/"))
-    return {};
+/// NetCDF puts this before the name of a variable that is named as a dimension, but is not its coordinates.
+constexpr std::string_view namesake_prefix = "_nc4_non_coord_";
 
-  const std::vector<std::string> labels = hdf5::texts_in(dataset, "DIMENSION_LABELS"),
-                                 scales = hdf5::scales_of(dataset);
-  for (const Index size : shape_of(dataset))
-  {
-    const std::size_t k = array.dimensions.size();
-    StoredArray::Dimension dimension{size, k < labels.size() ? labels[k] : "",
-                                     k < scales.size() ? scales[k] : ""};
-    if (dimension.name.empty() && !dimension.scale.empty())
-    {
-      const Handle scale(H5Dopen2(file, dimension.scale.c_str(), H5P_DEFAULT));
-      const std::vector<std::string> own = hdf5::texts_in(scale, "NAME");
-      dimension.name =
-          own.empty() || own[0].empty() || is_mere_dimension(scale) ? leaf(dimension.scale) : own[0];
-    }
-    array.dimensions.push_back(std::move(dimension));
-  }
-  return array;
+/// What a dataset or a group is, if MATLAB or Octave wrote it and it is neither a matrix nor a struct. Such
+/// things are stored as numbers too.
+std::optional<Unusable> as_foreign_object(hid_t object, const std::string &path)
+{
+  if (H5Aexists(object, "OCTAVE_NEW_FORMAT") > 0)
+    return Unusable{path, "in Octave's own layout, which is not read", true};
+  const std::vector<std::string> classes = hdf5::texts_in(object, "MATLAB_class");
+  if (classes.empty())
+    return {};
+  if (classes[0] == "char" || classes[0] == "string")
+    return Unusable{path, "a text"};
+  if (H5Aexists(object, "MATLAB_empty") > 0)
+    return Unusable{path, "empty"};
+  if (H5Aexists(object, "MATLAB_sparse") > 0)
+    return Unusable{path, "a sparse matrix", true};
+  static const std::regex plain("double|single|logical|struct|u?int(8|16|32|64)");
+  if (std::regex_match(classes[0], plain))
+    return {};
+  return Unusable{path, "a MATLAB object of the class " + excerpt(classes[0]), true};
 }
+
+/// What a dataset is, if its type or its shape is not that of an array of real numbers.
+std::optional<Unusable> as_other_data(hid_t dataset, const std::string &path)
+{
+  const H5T_class_t kind = H5Tget_class(Handle(H5Dget_type(dataset)));
+  if (kind == H5T_STRING)
+    return Unusable{path, "a text"};
+  if (kind != H5T_FLOAT && kind != H5T_INTEGER && kind != H5T_ENUM)
+    return Unusable{path, "made of complex numbers, records or lists",
+                    H5Sget_simple_extent_npoints(Handle(H5Dget_space(dataset))) > 1};
+  if (shape_of(dataset).empty())
+    return Unusable{path, "a single number"};
+  return {};
+}
+
+/// Sorts what a file holds into arrays and the rest.
+class Inventory
+{
+public:
+  explicit Inventory(hid_t file) : file(file), links(file)
+  {
+    // Files from before NetCDF 4.4.1 have no mark of their own, but their dimensions do.
+    found.is_netcdf = H5Aexists(file, "_NCProperties") > 0 || H5Aexists(file, "_nc3_strict") > 0;
+    for (const std::string &path : links.hard)
+    {
+      const Handle object(H5Oopen(file, path.c_str(), H5P_DEFAULT));
+      found.is_netcdf = found.is_netcdf || H5Aexists(object, "_Netcdf4Dimid") > 0 || is_mere_dimension(object);
+      if (hobj_ref_t reference = 0; H5Rcreate(&reference, file, path.c_str(), H5R_OBJECT, -1) >= 0)
+        referred.emplace(reference, path);
+    }
+    for (const std::string &path : links.hard)
+      add(path);
+    for (const std::string &path : links.outward)
+      add_unusable({path, "a link, and links to other files are not followed", true});
+    const std::set<std::string_view> ends(links.hard.begin(), links.hard.end());
+    for (const auto &[path, target] : links.soft)
+      if (!ends.contains(std::string_view(target).substr(0, target.size() - 1)))
+        found.unusable.push_back({path, "a link that leads nowhere"});
+  }
+
+  ArrayFile found;
+  std::map<std::string, std::string> stored_paths; ///< Of the arrays.
+
+private:
+  void add(const std::string &path)
+  {
+    // MATLAB keeps its own affairs in #groups#.
+    if (path.starts_with("#refs#") || path.starts_with("#subsystem#") ||
+        (!closed_group.empty() && path.starts_with(closed_group)))
+      return;
+    const Handle object(H5Oopen(file, path.c_str(), H5P_DEFAULT));
+    std::string name = path;
+    if (leaf(path).starts_with(namesake_prefix))
+      name.erase(path.size() - leaf(path).size(), namesake_prefix.size());
+    if (const std::optional<Unusable> foreign = as_foreign_object(object, name))
+    {
+      closed_group = path + '/';
+      return add_unusable(*foreign);
+    }
+    if (H5Iget_type(object) != H5I_DATASET || is_mere_dimension(object))
+      return;
+    if (const std::optional<Unusable> other = as_other_data(object, name))
+      return add_unusable(*other);
+    found.arrays.push_back(describe(object, name));
+    stored_paths.emplace(name, path);
+  }
+
+  void add_unusable(const Unusable &thing)
+  {
+    found.unusable.push_back(thing);
+    for (const std::string &alias : links.aliases_of(thing.path))
+      found.unusable.push_back({alias, thing.kind, thing.may_be_data});
+  }
+
+  StoredArray describe(hid_t dataset, const std::string &path) const
+  {
+    using enum StoredArray::Type;
+    const Handle type(H5Dget_type(dataset));
+    StoredArray array{.path = path,
+                      .aliases = links.aliases_of(path),
+                      .dimensions = dimensions_of(dataset),
+                      .type = H5Tget_class(type) == H5T_FLOAT  ? real
+                              : H5Tget_sign(type) == H5T_SGN_2 ? signed_integer
+                                                               : unsigned_integer,
+                      .bytes = H5Tget_size(type)};
+    hdf5::read_attributes(dataset, array);
+    const bool is_scale = array.text("CLASS") == "DIMENSION_SCALE";
+    if (found.is_netcdf && is_scale)
+      array.dimensions[0] = {array.dimensions[0].size, std::string(leaf(path)), path};
+    if (found.is_netcdf && !array.dimensions[0].scale.empty())
+      array.add_default_fill();
+    else
+      note_fill_value(dataset, array);
+    return array;
+  }
+
+  std::vector<StoredArray::Dimension> dimensions_of(hid_t dataset) const
+  {
+    const std::vector<std::string> labels = hdf5::texts_in(dataset, "DIMENSION_LABELS");
+    const std::vector<hobj_ref_t> scales = hdf5::scales_of(dataset);
+    std::vector<StoredArray::Dimension> dimensions;
+    for (const Index size : shape_of(dataset))
+    {
+      const std::size_t k = dimensions.size();
+      StoredArray::Dimension dimension{size, k < labels.size() ? labels[k] : "",
+                                       k < scales.size() && referred.contains(scales[k]) ? referred.at(scales[k]) : ""};
+      if (dimension.name.empty() && !dimension.scale.empty())
+      {
+        const Handle scale(H5Dopen2(file, dimension.scale.c_str(), H5P_DEFAULT));
+        const std::vector<std::string> own = hdf5::texts_in(scale, "NAME");
+        dimension.name = found.is_netcdf || own.empty() || own[0].empty() ? leaf(dimension.scale) : own[0];
+      }
+      dimensions.push_back(std::move(dimension));
+    }
+    return dimensions;
+  }
+
+  hid_t file;
+  Links links;
+  std::map<hobj_ref_t, std::string> referred;
+  std::string closed_group; ///< The last one whose members are no arrays of their own, with a '/'.
+};
 
 /// Opens a dataset with room for a layer of its chunks, so that each is decompressed once.
 Handle open_dataset(hid_t file, const std::string &name)
@@ -225,38 +329,10 @@ ArrayFile open_hdf5(const std::filesystem::path &path)
   const hdf5::Turn turn;
   const auto file = std::make_shared<Handle>(hdf5::open_file(path.c_str(), H5F_ACC_RDONLY));
   check(*file);
-  const Links links(*file);
-  ArrayFile found{
-      {}, [file](const StoredArray &array) { return reader_of(*file, array.path); }, links.lead_outwards};
-  for (const std::string &name : links.hard)
-    if (std::optional<StoredArray> array = describe(*file, name))
-      found.arrays.emplace_back(std::move(*array)).aliases = links.aliases_of(name);
-    else if (const Handle dataset(H5Dopen2(*file, name.c_str(), H5P_DEFAULT));
-             dataset.valid() && !is_mere_dimension(dataset))
-      found.unusable.push_back(name);
-  return found;
-}
-
-// Files from before version 4.4.1 have no mark of their own, but their dimensions do.
-bool is_netcdf_4(const std::filesystem::path &path)
-{
-  const hdf5::Turn turn;
-  const Handle file = hdf5::open_file(path.c_str(), H5F_ACC_RDONLY);
-  check(file);
-  const Links links(file);
-  // That library would follow any link, in a cycle or to another file.
-  if (links.lead_outwards || !links.soft.empty())
-    return false;
-  bool is_marked = H5Aexists(file, "_NCProperties") > 0 || H5Aexists(file, "_nc3_strict") > 0;
-  for (const std::string &name : links.hard)
-    if (const Handle dataset(H5Dopen2(file, name.c_str(), H5P_DEFAULT));
-        dataset.valid() && !shape_of(dataset).empty())
-    {
-      // For an array that was added without dimensions, it would guess some.
-      if (H5Aexists(dataset, "DIMENSION_LIST") <= 0 && H5Aexists(dataset, "CLASS") <= 0)
-        return false;
-      is_marked = is_marked || H5Aexists(dataset, "_Netcdf4Dimid") > 0 || is_mere_dimension(dataset);
-    }
-  return is_marked;
+  Inventory inventory(*file);
+  inventory.found.open = [file, paths = std::move(inventory.stored_paths)](const StoredArray &array) {
+    return reader_of(*file, paths.at(array.path));
+  };
+  return std::move(inventory.found);
 }
 } // namespace relaxrd::internal

@@ -73,6 +73,9 @@ const StoredArray &arguments_of(const ArrayFile &file, const StoredArray &list)
   const std::size_t place = list.long_dimensions()[0];
   if (const StoredArray *tied = coordinates_of(file, list, place, Meaning::time))
     return *tied;
+  for (const std::string &name : list.citations())
+    if (const StoredArray *cited = file.resolve(list, name); cited && cited != &list && !cited->long_dimensions().empty())
+      return *cited;
   std::vector<const StoredArray *> others;
   for (const StoredArray &other : file.arrays)
     if (&other != &list && other.is_list() &&

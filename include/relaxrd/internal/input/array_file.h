@@ -29,16 +29,10 @@ struct StoredArray
 
   struct Numbers
   {
-    std::vector<double> values;
-    bool are_real;
+    std::vector<double> values; ///< Empty if the attribute holds something else.
+    bool are_real = false;
+    std::size_t bytes = sizeof(double); ///< Of one value.
   };
-
-  /// The attributes that conventions give a meaning.
-  static constexpr std::array text_attributes{"axis",      "standard_name", "units",
-                                              "positive",  "bounds",        "coordinates",
-                                              "_Unsigned", "MATLAB_class",  "missing_value"};
-  static constexpr std::array number_attributes{"scale_factor", "add_offset", "_FillValue", "missing_value",
-                                                "valid_min",    "valid_max",  "valid_range"};
 
   std::vector<Index> shape() const;
 
@@ -50,13 +44,27 @@ struct StoredArray
   std::string text(const std::string &attribute) const;
   bool is_from_matlab() const { return texts.contains("MATLAB_class"); }
 
+  /// The names in its attribute `coordinates`.
+  std::vector<std::string> citations() const;
+
+  /// For a variable of NetCDF: unless it names a fill value, that of its type marks what was never written.
+  void add_default_fill();
+
   std::string path;                      ///< Without a leading '/'.
   std::vector<std::string> aliases = {}; ///< Its other paths, through links.
   std::vector<Dimension> dimensions = {};
   Type type = Type::real;
   std::size_t bytes = 0; ///< Of one value.
-  std::map<std::string, std::string> texts = {};
-  std::map<std::string, Numbers> numbers = {};
+  std::map<std::string, std::string> texts = {}; ///< The attributes that are texts,
+  std::map<std::string, Numbers> numbers = {};   ///< and the others.
+};
+
+/// What a file holds beside its arrays of real numbers.
+struct Unusable
+{
+  std::string path;
+  std::string kind;         ///< As "a text".
+  bool may_be_data = false; ///< Unlike a note or a single number. No other array is then the only one.
 };
 
 /// Fills `values` with a box of an array, as they are stored. It keeps the file open.
@@ -74,6 +82,10 @@ struct ArrayFile
   /// The one of this name in a group that holds `array`; null if there is none.
   const StoredArray *beside(const StoredArray &array, std::string_view name) const;
 
+  /// The one that `array` refers to, by CF's rules: a path is absolute or relative, and a bare name is looked
+  /// for in each group from its own to the root. Null if there is none.
+  const StoredArray *resolve(const StoredArray &array, std::string_view reference) const;
+
   /// The one that is named, or else the only one that does not describe another.
   const StoredArray &choose(const Wanted &wanted, bool is_table = false) const;
 
@@ -83,8 +95,7 @@ struct ArrayFile
 
   std::vector<StoredArray> arrays;
   std::function<BoxReader(const StoredArray &)> open;
-  bool has_outward_links = false;
-  std::vector<std::string> unusable = {}; ///< The paths of arrays of texts, complex numbers and the like.
+  std::vector<Unusable> unusable = {};
   bool is_netcdf = false;
 };
 
@@ -94,9 +105,9 @@ inline constexpr std::array<std::string_view, 3> names_of_arguments{"t", "time",
 /// What follows the last '/'.
 std::string_view leaf(std::string_view path);
 
+/// Those of NetCDF-4 and MATLAB too. It takes no lock.
 ArrayFile open_hdf5(const std::filesystem::path &path);
-ArrayFile open_netcdf(const std::filesystem::path &path);
 
-/// Whether NetCDF's library has written all of an HDF5 file.
-bool is_netcdf_4(const std::filesystem::path &path);
+/// One of the classic formats.
+ArrayFile open_netcdf(const std::filesystem::path &path);
 } // namespace relaxrd::internal

@@ -15,10 +15,21 @@ enum class Meaning
   unknown
 };
 
+inline bool is_spatial(Meaning meaning)
+{
+  return meaning <= Meaning::vertical;
+}
+
 Meaning meaning_of_name(std::string_view name);
 
 /// By the CF conventions, and failing those by its name.
 Meaning meaning_of(const StoredArray &coordinates);
+
+/// Whether it can only hold coordinates, as `lon` does. A `depth`, an `r` or an `X` may be data.
+bool is_plainly_horizontal(const StoredArray &array);
+
+/// Whether a list increases or decreases throughout.
+bool is_ordered(const ArrayFile &file, const StoredArray &list);
 
 /// The list that gives the coordinates of one of an array's dimensions; null if none is tied to it. Of
 /// several, it is the one with the `preferred` meaning.
@@ -36,5 +47,6 @@ struct Mesh
   std::size_t place = 0;         ///< The one dimension along which they vary.
   std::vector<double> positions; ///< Along that. Empty if there is none, or if they turn back.
   bool is_constant = true;
+  bool is_curved = false; ///< They are ordered along one line, but not the same along the next.
 };
 } // namespace relaxrd::internal

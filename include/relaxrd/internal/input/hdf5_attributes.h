@@ -1,5 +1,6 @@
 #pragma once
 
+#include <relaxrd/internal/input/array_file.h>
 #include <relaxrd/internal/input/hdf5_handle.h>
 
 #include <vector>
@@ -7,11 +8,11 @@
 /// The attributes of an HDF5 object. One that is missing, or of another kind, gives an empty list.
 namespace relaxrd::internal::hdf5
 {
-H5T_class_t class_of(hid_t object, const char *attribute);
-std::vector<double> numbers_in(hid_t object, const char *attribute);
 std::vector<std::string> texts_in(hid_t object, const char *attribute);
 
-/// For each dimension of a dataset, the path of its first dimension scale, without the leading '/'; or
-/// nothing.
-std::vector<std::string> scales_of(hid_t dataset);
+/// All that an object has. A list of texts is joined with blanks.
+void read_attributes(hid_t object, StoredArray &array);
+
+/// For each dimension of a dataset, its first dimension scale; or 0.
+std::vector<hobj_ref_t> scales_of(hid_t dataset);
 } // namespace relaxrd::internal::hdf5

@@ -37,6 +37,7 @@ struct Samples
 {
   std::vector<SampleAxis> axes; ///< Each axis of the grid once, the fastest first.
   std::unique_ptr<SampleStream> stream;
+  std::string part = {}; ///< What the file was taken for, or which part of it was read: "column 'u'".
 };
 
 /// The column or dataset that is asked for.
