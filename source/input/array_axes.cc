@@ -108,8 +108,8 @@ private:
              names.empty() ? "" : " along ", excerpts(names), grid.dim);
   }
 
-  /// The direction that a dimension of a mesh is; null if none. Without names they are matched from the last, as
-  /// in broadcasting.
+  /// The direction that a dimension of a mesh is; null if none. Without names they are matched from the last,
+  /// as in broadcasting.
   Direction *direction_of(const StoredArray &mesh, std::size_t place)
   {
     const StoredArray::Dimension &dimension = mesh.dimensions[place];
@@ -137,7 +137,8 @@ private:
   {
     std::set<const Direction *> places;
     for (int a = 0; a < grid.dim; ++a)
-      if (const Neighbour *list = neighbours->list_along(a); list && list->array->is_list() && fits(*list->array))
+      if (const Neighbour *list = neighbours->list_along(a);
+          list && list->array->is_list() && fits(*list->array))
         places.insert(direction_of(*list->array, list->array->long_dimensions()[0]));
     return grid.dim > 1 && places.size() == directions.size();
   }
@@ -176,8 +177,10 @@ private:
     if (!direction.is_bare())
       return true;
     direction.meaning = one.meaning != unknown ? one.meaning : direction.meaning;
-    // Lists x and y keep their say against a mesh such as lon, which then tells only the order of the indices.
-    if (const Neighbour *list = neighbours->list_meaning(one.meaning); !has_lists || !list || list->claim >= one.claim)
+    // Lists x and y keep their say against a mesh such as lon, which then tells only the order of the
+    // indices.
+    if (const Neighbour *list = neighbours->list_meaning(one.meaning);
+        !has_lists || !list || list->claim >= one.claim)
       direction.positions = std::move(mesh.positions);
     return true;
   }
@@ -211,7 +214,8 @@ private:
       if (const Index size = std::ranges::max(one.array->shape());
           one.claim == Claim::cited && one.array->is_list() && !neighbours->lists_every_axis() &&
           std::ranges::count(directions, size, &Direction::size) == 1)
-        if (Direction &direction = *std::ranges::find(directions, size, &Direction::size); direction.is_bare())
+        if (Direction &direction = *std::ranges::find(directions, size, &Direction::size);
+            direction.is_bare())
           take_list(*one.array, direction);
   }
 
@@ -221,7 +225,9 @@ private:
     const auto is_free = [&](const Neighbour *list) {
       return list && std::ranges::count(directions, list->array, &Direction::source) == 0;
     };
-    const Neighbour *const alike = neighbours->list_meaning(direction.meaning), *const placed = neighbours->list_along(axis);
+    const Neighbour *const alike = neighbours->list_meaning(direction.meaning), *const placed =
+                                                                                    neighbours->list_along(
+                                                                                        axis);
     if (is_free(alike))
       return alike;
     return is_free(placed) && (direction.is_guessed || placed->claim <= Claim::cited) ? placed : nullptr;

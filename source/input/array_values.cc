@@ -18,8 +18,7 @@ public:
   /// A value is refused unless it is a hole under all of the `packings`, or under none.
   ArrayStream(StoredArray stored, std::vector<Packing> packings, BoxReader reader, bool may_have_holes)
     : array(std::move(stored)), packings(std::move(packings)), reader(std::move(reader)),
-      may_have_holes(may_have_holes),
-      long_axes(array.long_dimensions())
+      may_have_holes(may_have_holes), long_axes(array.long_dimensions())
   {
     std::ranges::reverse(long_axes);
     Box whole{{0, 0, 0}, {1, 1, 1}};
@@ -92,7 +91,9 @@ std::unique_ptr<SampleStream> ArrayFile::stream(const StoredArray &array, bool m
     refuse("the dataset {} is empty.", excerpt(array.path));
   std::vector packings{Packing(array, Packing::Limits::stored), Packing(array, Packing::Limits::unpacked)};
   // Limits that would leave no value are in the other units.
-  const auto leaves_nothing = [&](const Packing &one) { return !ArrayStream(array, {one}, open(array), true).finds_a_value(); };
+  const auto leaves_nothing = [&](const Packing &one) {
+    return !ArrayStream(array, {one}, open(array), true).finds_a_value();
+  };
   if (packings[0] == packings[1] || leaves_nothing(packings[1]))
     packings.pop_back();
   else if (leaves_nothing(packings[0]))

@@ -57,9 +57,12 @@ FileKind ChosenData::kind() const
                                         {"\xFF\xD8\xFF"sv, "a JPEG picture"},
                                         {"II*\0"sv, "a TIFF picture"},
                                         {"MM\0*"sv, "a TIFF picture"},
+                                        {"DSBB"sv, "a binary Surfer grid"},
+                                        {"DSRB"sv, "a binary Surfer grid"},
+                                        {"Octave-1-"sv, "a binary Octave file"},
                                         {"<?xml"sv, "an XML file"}})
     if (head.starts_with(signature))
       refuse("this is {}. Save the data as CSV, NetCDF, HDF5 or a greyscale PNG.", kind);
-  return FileKind::text;
+  return is_esri_grid(file) ? FileKind::esri : FileKind::text;
 }
 } // namespace relaxrd::internal

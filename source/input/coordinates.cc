@@ -41,13 +41,17 @@ Meaning meaning_of_name(std::string_view name)
   if (name.empty())
     return Meaning::unknown;
   // As folded() leaves them.
-  static const std::string ending = "(c|t|h|s|g|v|k?m|dim|axis|coord.*|cent.*|grid|mesh|pos.*|val.*|vec.*|edges?|nodes?)?";
+  static const std::string ending =
+      "(c|t|h|s|g|v|k?m|dim|axis|coord.*|cent.*|grid|mesh|pos.*|val.*|vec.*|edges?|nodes?)?";
   static const std::array<std::regex, 4> patterns{
-      std::regex("(n|grid|projection|dim|geo|x|coords?)?x" + ending + "|xi?rho|(r|x|nav|grid)?lon(g|gitude|rho)?s?|"
+      std::regex("(n|grid|projection|dim|geo|x|coords?)?x" + ending +
+                 "|xi?rho|(r|x|nav|grid)?lon(g|gitude|rho)?s?|"
                  "east(ing)?s?|westeast.*|cols?|columns?|r|radius"),
-      std::regex("(n|grid|projection|dim|geo|y|coords?)?y" + ending + "|(y|eta)rho|(r|x|nav|grid)?lat(itude|rho)?s?|"
+      std::regex("(n|grid|projection|dim|geo|y|coords?)?y" + ending +
+                 "|(y|eta)rho|(r|x|nav|grid)?lat(itude|rho)?s?|"
                  "north(ing)?s?|southnorth.*|rows?"),
-      std::regex("(n|grid|dim|geo|z|coords?)?z" + ending + "|depths?|heights?|altitude|elevation|p?lev(el)?s?|"
+      std::regex("(n|grid|dim|geo|z|coords?)?z" + ending +
+                 "|depths?|heights?|altitude|elevation|p?lev(el)?s?|"
                  "layers?|bottomtop.*|(air)?pressure|sigma|srho"),
       std::regex("t|(valid|ocean)?times?(counter)?")};
   constexpr std::size_t longest = 64;
@@ -63,8 +67,10 @@ Meaning meaning_of(const StoredArray &coordinates)
   static const std::regex eastward("deg(rees?)?e(ast)?"), northward("deg(rees?)?n(orth)?");
   for (const Meaning meaning :
        {meaning_of_name(coordinates.text("axis")), meaning_of_name(coordinates.text("standard_name")),
-        meaning_of_name(coordinates.text("cartesian_axis")), meaning_of_name(coordinates.text("_CoordinateAxisType")),
-        std::regex_match(units, eastward) ? across : unknown, std::regex_match(units, northward) ? along : unknown,
+        meaning_of_name(coordinates.text("cartesian_axis")),
+        meaning_of_name(coordinates.text("_CoordinateAxisType")),
+        std::regex_match(units, eastward) ? across : unknown,
+        std::regex_match(units, northward) ? along : unknown,
         units.find("since") != std::string::npos ? time : unknown,
         coordinates.texts.contains("positive") || units == "pa" || units == "hpa" || units.ends_with("bar")
             ? vertical
@@ -104,7 +110,8 @@ const StoredArray *coordinates_of(const ArrayFile &file, const StoredArray &arra
   std::pair<int, bool> best_claim{0, true};
   for (const StoredArray &list : file.arrays)
     if (&list != &array && list.dimensions.size() == 1 && list.dimensions[0].name == dimension.name)
-      if (const std::pair claim{claim_of(file, list, array), meaning_of(list) == preferred}; claim > best_claim)
+      if (const std::pair claim{claim_of(file, list, array), meaning_of(list) == preferred};
+          claim > best_claim)
       {
         best = &list;
         best_claim = claim;

@@ -33,6 +33,12 @@ public:
     return blaming(chosen.path.string(), [&] { return own_grid(samples.axes, grid, most_cells); });
   }
 
+  std::string describe(const Grid &grid) const
+  {
+    return fmt::format("{}; {} in {}", describe_axes(samples.axes, grid), samples.part,
+                       chosen.path.filename().string());
+  }
+
   void refuse_holes_in(const Partition &partition, const std::function<bool(const Place &)> &is_inside)
   {
     samples = refusing_holes_among(partition.inside(), partition.grid(), std::move(samples), is_inside);
@@ -62,9 +68,10 @@ private:
     const Wanted &wanted = chosen.wanted;
     file = chosen.open();
     const FileKind kind = chosen.kind();
-    if (kind == FileKind::png && wanted.is_explicit)
-      refuse("a picture has no columns or datasets. Remove '#{}'.", wanted.name);
+    if (is_raster(kind) && wanted.is_explicit)
+      refuse("a picture or a raster has no columns or datasets. Remove '#{}'.", wanted.name);
     return kind == FileKind::png    ? read_png(file, grid)
+           : kind == FileKind::esri ? read_esri_grid(file, grid)
            : kind == FileKind::text ? read_table(file, wanted, grid)
                                     : read_array(chosen.arrays(kind), wanted, grid);
   }
@@ -164,6 +171,11 @@ void read_initial_field(const fs::path &path, const std::string &species, const 
       refuse("{}: there are only holes round {}, where the problem is solved. Fill some in.", path.string(),
              partition.grid().describe(partition.stored().cell(hole - field.begin())));
   });
+}
+
+std::string describe_data_file(const fs::path &path, const std::string &name, const Grid &grid)
+{
+  return DataFile(path, name, grid, true).describe(grid);
 }
 
 GridData read_whole_field(const fs::path &path, const std::string &name, const Grid &grid,

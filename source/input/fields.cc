@@ -139,8 +139,13 @@ bool marks_a_hole(std::string_view field)
   return std::ranges::any_of(words, [&](std::string_view word) { return same_letters(field, word); });
 }
 
+std::string_view without_unit(std::string_view title)
+{
+  return trimmed(title.substr(0, title.find_first_of("([/")));
+}
+
 bool is_title_of(std::string_view title, std::string_view name)
 {
-  return same_letters(trimmed(title.substr(0, title.find_first_of("([/"))), name);
+  return same_letters(without_unit(title), name);
 }
 } // namespace relaxrd::internal

@@ -88,7 +88,7 @@ struct Links
     return found;
   }
 
-  std::vector<std::string> hard, outward; ///< A group comes just before what it holds.
+  std::vector<std::string> hard, outward;  ///< A group comes just before what it holds.
   std::map<std::string, std::string> soft; ///< Their targets, with a '/' after each name.
 };
 
@@ -101,7 +101,8 @@ void note_fill_value(hid_t dataset, StoredArray &array)
   double value = 0;
   if (H5Pfill_value_defined(options, &status) >= 0 && status == H5D_FILL_VALUE_USER_DEFINED &&
       H5Pget_fill_value(options, H5T_NATIVE_DOUBLE, &value) >= 0 && value != 0 && value != 1)
-    array.numbers.try_emplace("_FillValue", StoredArray::Numbers{{}, false, array.bytes}).first->second.values.push_back(value);
+    array.numbers.try_emplace("_FillValue", StoredArray::Numbers{{}, false, array.bytes})
+        .first->second.values.push_back(value);
 }
 
 /// NetCDF makes a dataset for each dimension, with or without coordinates.
@@ -160,7 +161,8 @@ public:
     for (const std::string &path : links.hard)
     {
       const Handle object(H5Oopen(file, path.c_str(), H5P_DEFAULT));
-      found.is_netcdf = found.is_netcdf || H5Aexists(object, "_Netcdf4Dimid") > 0 || is_mere_dimension(object);
+      found.is_netcdf =
+          found.is_netcdf || H5Aexists(object, "_Netcdf4Dimid") > 0 || is_mere_dimension(object);
       if (hobj_ref_t reference = 0; H5Rcreate(&reference, file, path.c_str(), H5R_OBJECT, -1) >= 0)
         referred.emplace(reference, path);
     }
@@ -238,8 +240,9 @@ private:
     for (const Index size : shape_of(dataset))
     {
       const std::size_t k = dimensions.size();
-      StoredArray::Dimension dimension{size, k < labels.size() ? labels[k] : "",
-                                       k < scales.size() && referred.contains(scales[k]) ? referred.at(scales[k]) : ""};
+      StoredArray::Dimension dimension{
+          size, k < labels.size() ? labels[k] : "",
+          k < scales.size() && referred.contains(scales[k]) ? referred.at(scales[k]) : ""};
       if (dimension.name.empty() && !dimension.scale.empty())
       {
         const Handle scale(H5Dopen2(file, dimension.scale.c_str(), H5P_DEFAULT));

@@ -44,15 +44,17 @@ bool is_species_pair(const StoredArray &array)
 
 [[noreturn]] void refuse_as_unused(const std::string &names, const StoredArray &array)
 {
-  refuse("{} may place the dataset {}, but not in a way that is understood. Put a list for each axis beside it, "
-         "named x, y or z, with an entry for each value.",
-         names, excerpt(array.path));
+  refuse(
+      "{} may place the dataset {}, but not in a way that is understood. Put a list for each axis beside it, "
+      "named x, y or z, with an entry for each value.",
+      names, excerpt(array.path));
 }
 } // namespace
 
 Neighbours::Neighbours(const ArrayFile &file, const StoredArray &array, int dim)
   : file(file), array(array), dim(dim),
-    are_capitals_axes(!is_species_pair(array) && std::ranges::all_of(std::span(capitals).first(dim), [&](auto name) {
+    are_capitals_axes(!is_species_pair(array) &&
+                      std::ranges::all_of(std::span(capitals).first(dim), [&](auto name) {
                         const StoredArray *const one = file.beside(array, name);
                         return one && one != &array;
                       }))
@@ -75,7 +77,8 @@ Neighbours::Neighbours(const ArrayFile &file, const StoredArray &array, int dim)
   std::ranges::sort(lists, {}, &Neighbour::meaning);
 }
 
-void Neighbours::add(const StoredArray &other, const std::string &path, const std::vector<const StoredArray *> &cited)
+void Neighbours::add(const StoredArray &other, const std::string &path,
+                     const std::vector<const StoredArray *> &cited)
 {
   const std::string_view name = leaf(path);
   const auto [descent, ascent] = way_to(path, array);
@@ -92,7 +95,8 @@ void Neighbours::add(const StoredArray &other, const std::string &path, const st
   else if (std::ranges::count(cited, &other) > 0)
     one.claim = Neighbour::Claim::cited;
   else if (is_spatial(one.meaning) && !(large < std::ssize(capitals) && is_species_pair(array)))
-    one.claim = small < dim || is_plainly_horizontal(other) || other.texts.contains("axis") ? named : possible;
+    one.claim =
+        small < dim || is_plainly_horizontal(other) || other.texts.contains("axis") ? named : possible;
   if (one.claim <= capital || !other.long_dimensions().empty())
     found.push_back(one);
 }
@@ -132,9 +136,10 @@ const StoredArray &Neighbours::uncontested(const Neighbour &list) const
   for (const Neighbour &one : found)
     if (list.claim > capital && one.array != list.array && one.meaning == list.meaning &&
         rank_of(one) == rank_of(list) && serves_as_list(one))
-      refuse("both {} and {} may be the coordinates of the dataset {}. Put those that are beside it, named x, y "
-             "and z.",
-             excerpt(list.array->path), excerpt(one.array->path), excerpt(array.path));
+      refuse(
+          "both {} and {} may be the coordinates of the dataset {}. Put those that are beside it, named x, y "
+          "and z.",
+          excerpt(list.array->path), excerpt(one.array->path), excerpt(array.path));
   return *list.array;
 }
 
@@ -150,7 +155,8 @@ void Neighbours::refuse_unused() const
       refuse_as_unused(excerpt(one.array->path), array);
   }
   for (const Unusable &other : file.unusable)
-    if (other.may_be_data && way_to(other.path, array).first == 0 && is_spatial(meaning_of_name(leaf(other.path))))
+    if (other.may_be_data && way_to(other.path, array).first == 0 &&
+        is_spatial(meaning_of_name(leaf(other.path))))
       refuse("the coordinates {} are no array of real numbers, but {}.", excerpt(other.path), other.kind);
   // These come with rasters, whose first row is the northern one.
   constexpr std::array<std::string_view, 4> placings{"transform", "geotransform", "yllcorner", "yllcenter"};

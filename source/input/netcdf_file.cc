@@ -180,13 +180,16 @@ private:
   {
     Name name{};
     nc_type type = NC_NAT;
-    const std::vector<int> ids = listed(
-        [&](int *count, int *list) { return nc_inq_var(root, variable, name.data(), &type, count, list, nullptr); });
+    const std::vector<int> ids = listed([&](int *count, int *list) {
+      return nc_inq_var(root, variable, name.data(), &type, count, list, nullptr);
+    });
     if (type == NC_CHAR || ids.empty())
       return found.unusable.push_back({name.data(), type == NC_CHAR ? "a text" : "a single number"});
     using enum StoredArray::Type;
     StoredArray &array = found.arrays.emplace_back(StoredArray{name.data()});
-    array.type = is_real(type) ? real : type <= NC_INT || type == NC_INT64 ? signed_integer : unsigned_integer;
+    array.type = is_real(type)                        ? real
+                 : type <= NC_INT || type == NC_INT64 ? signed_integer
+                                                      : unsigned_integer;
     check(nc_inq_type(root, type, nullptr, &array.bytes));
     for (const int d : ids)
     {
@@ -222,7 +225,8 @@ ArrayFile open_netcdf(const std::filesystem::path &path)
 
 relaxrd::internal::ArrayFile relaxrd::internal::open_netcdf(const std::filesystem::path &)
 {
-  refuse("this is a classic NetCDF file, but relaxrd was built without NetCDF's library. Install that (libnetcdf-dev "
+  refuse("this is a classic NetCDF file, but relaxrd was built without NetCDF's library. Install that "
+         "(libnetcdf-dev "
          "on Debian), and build again.");
 }
 

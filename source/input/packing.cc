@@ -47,14 +47,17 @@ bool is_among(const std::array<std::string_view, count> &words, std::string_view
 /// Outside CF these pack integers too, but by no one formula.
 void refuse_other_packing(const StoredArray &array)
 {
-  constexpr std::array<std::string_view, 6> factors{"scale", "scales", "scalefactor", "scalingfactor", "slope", "gain"};
+  constexpr std::array<std::string_view, 6> factors{"scale",         "scales", "scalefactor",
+                                                    "scalingfactor", "slope",  "gain"};
   constexpr std::array<std::string_view, 4> shifts{"offset", "offsets", "addoffset", "intercept"};
   for (const auto &[name, numbers] : array.numbers)
     if (name != "scale_factor" && name != "add_offset" && numbers.values.size() == 1 &&
-        ((is_among(factors, name) && numbers.values[0] != 1) || (is_among(shifts, name) && numbers.values[0] != 0)))
-      refuse("the dataset {} seems to be packed by its attribute {}, but only scale_factor and add_offset are "
-             "applied. Use those, or save the unpacked values.",
-             excerpt(array.path), excerpt(name));
+        ((is_among(factors, name) && numbers.values[0] != 1) ||
+         (is_among(shifts, name) && numbers.values[0] != 0)))
+      refuse(
+          "the dataset {} seems to be packed by its attribute {}, but only scale_factor and add_offset are "
+          "applied. Use those, or save the unpacked values.",
+          excerpt(array.path), excerpt(name));
 }
 
 bool fits_a_float(double value)
@@ -66,16 +69,21 @@ bool fits_a_float(double value)
 void StoredArray::add_default_fill()
 {
   // Bytes have too few values to spare one, and the fill of a signed type lies amid the unsigned numbers.
-  if (numbers.contains("_FillValue") || bytes == 1 || (type == signed_integer && folded(text("_Unsigned")) == "true"))
+  if (numbers.contains("_FillValue") || bytes == 1 ||
+      (type == signed_integer && folded(text("_Unsigned")) == "true"))
     return;
   constexpr double real_fill = 9.9692099683868690e+36;
   const double half = std::ldexp(1, 8 * static_cast<int>(bytes) - 1);
-  numbers["_FillValue"] = {{type == real ? real_fill : type == signed_integer ? 1 - half : 2 * half - 1}, false, bytes};
+  numbers["_FillValue"] = {{type == real             ? real_fill
+                            : type == signed_integer ? 1 - half
+                                                     : 2 * half - 1},
+                           false,
+                           bytes};
 }
 
 Packing::Packing(const StoredArray &array, Limits limits)
-  : is_single(array.type == real && array.bytes == sizeof(float)), scale(finite_number(array, "scale_factor", 1)),
-    offset(finite_number(array, "add_offset", 0))
+  : is_single(array.type == real && array.bytes == sizeof(float)),
+    scale(finite_number(array, "scale_factor", 1)), offset(finite_number(array, "add_offset", 0))
 {
   if (array.type != real)
   {
@@ -92,14 +100,17 @@ Packing::Packing(const StoredArray &array, Limits limits)
 double Packing::operator()(double stored) const
 {
   const double number = with_true_sign(stored);
-  const bool is_hole = std::ranges::count(holes, number) > 0 || number < valid[0] || number > valid[1] ||
-                       (fits_a_float(number) && std::ranges::count(rounded_holes, static_cast<float>(number)) > 0);
+  const bool is_hole =
+      std::ranges::count(holes, number) > 0 || number < valid[0] || number > valid[1] ||
+      (fits_a_float(number) && std::ranges::count(rounded_holes, static_cast<float>(number)) > 0);
   return is_hole ? std::nan("") : number * scale + offset;
 }
 
 double Packing::with_true_sign(double stored) const
 {
-  return stored < least_integer ? stored + period : stored > least_integer + period - 1 ? stored - period : stored;
+  return stored < least_integer                ? stored + period
+         : stored > least_integer + period - 1 ? stored - period
+                                               : stored;
 }
 
 /// An attribute may be more precise than the values that it is to match, or lack their sign as they do.
@@ -107,16 +118,19 @@ double Packing::as_stored(double value, const Numbers &attribute) const
 {
   if (is_single && fits_a_float(value))
     return static_cast<float>(value);
-  const bool has_their_type = !attribute.are_real && std::ldexp(1, 8 * static_cast<int>(attribute.bytes)) == period;
+  const bool has_their_type =
+      !attribute.are_real && std::ldexp(1, 8 * static_cast<int>(attribute.bytes)) == period;
   return has_their_type ? with_true_sign(value) : value;
 }
 
 void Packing::find_holes(const StoredArray &array)
 {
-  constexpr std::array<std::string_view, 6> marks{"fillvalue", "missingvalue", "missingvalues", "nodata", "nodatavalue", "nodatavals"};
+  constexpr std::array<std::string_view, 6> marks{"fillvalue", "missingvalue", "missingvalues",
+                                                  "nodata",    "nodatavalue",  "nodatavals"};
   std::map<std::string, Numbers> attributes = array.numbers;
   for (const auto &[name, text] : array.texts)
-    if (const std::string_view word = trimmed(text); is_among(marks, name) && !word.empty() && !marks_a_hole(word) && folded(word) != "none")
+    if (const std::string_view word = trimmed(text);
+        is_among(marks, name) && !word.empty() && !marks_a_hole(word) && folded(word) != "none")
     {
       const std::optional<Numeral> written = read_numeral(word);
       attributes[name] = {written ? std::vector{written->value} : std::vector<double>(), true};
@@ -147,7 +161,8 @@ void Packing::find_limits(const StoredArray &array, Limits limits)
     const Numbers *const ends = numbers_of(array, name, count);
     for (std::size_t k = 0; ends && k < count; ++k)
       if (const std::size_t side = first_side + k;
-          is_packed && ends->are_real && (limits == Limits::unpacked || !std::ranges::all_of(ends->values, is_storable)))
+          is_packed && ends->are_real &&
+          (limits == Limits::unpacked || !std::ranges::all_of(ends->values, is_storable)))
         valid[scale < 0 ? 1 - side : side] = std::round((ends->values[k] - offset) / scale);
       else
         valid[side] = as_stored(ends->values[k], *ends);

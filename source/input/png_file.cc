@@ -141,6 +141,6 @@ Samples read_png(std::istream &bytes, const Grid &grid)
   check_limits(grid, std::max(width, height), width * height);
   std::vector<SampleAxis> axes{{0, width}, {1, height, {}, true}};
   axes.resize(grid.dim);
-  return {std::move(axes), std::move(picture)};
+  return {std::move(axes), std::move(picture), "picture"};
 }
 } // namespace relaxrd::internal

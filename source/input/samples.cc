@@ -48,4 +48,24 @@ std::vector<SampleAxis> axes_of_array(std::vector<Index> shape, const Grid &grid
   }
   return axes;
 }
+
+std::string describe_axes(std::vector<SampleAxis> axes, const Grid &grid)
+{
+  std::ranges::sort(axes, {}, &SampleAxis::axis);
+  std::vector<Index> sizes;
+  std::vector<std::string> extents;
+  bool has_coordinates = false;
+  for (const auto &[a, size, positions, descending] : axes)
+  {
+    std::pair ends =
+        descending ? std::pair(grid.upper[a], grid.lower[a]) : std::pair(grid.lower[a], grid.upper[a]);
+    if (!positions.empty())
+      ends = {positions.front(), positions.back()};
+    has_coordinates = has_coordinates || !positions.empty();
+    sizes.push_back(size);
+    extents.push_back(fmt::format("{} from {:.10g} to {:.10g}", axis_names[a], ends.first, ends.second));
+  }
+  return fmt::format("{} values{} {}", fmt::join(sizes, " x "),
+                     has_coordinates ? " at" : " without coordinates, spread over", fmt::join(extents, ", "));
+}
 } // namespace relaxrd::internal

@@ -1,7 +1,11 @@
 #include <relaxrd/internal/grid/names.h>
+#include <relaxrd/internal/input/coordinates.h>
 #include <relaxrd/internal/input/lattice.h>
 #include <relaxrd/internal/input/readers.h>
 #include <relaxrd/internal/input/table_rows.h>
+
+#include <cmath>
+#include <numeric>
 
 namespace relaxrd::internal
 {
@@ -101,7 +105,10 @@ std::vector<SampleAxis> survey_points(TableRows &rows, const Columns &columns, c
 struct Matrix
 {
   Index n_rows = 0, n_columns = 0;
-  bool first_row_counts = true; ///< It is 0, 1, 2, ...
+  std::vector<double> first_row = {};
+  bool opens_with_integer = false; ///< Written as one.
+  bool has_labels = false;         ///< Past the corner, the first row and column are the cells' centres.
+  Index first_gap = 0, n_gaps = 0; ///< A line between two rows, and the count of such places.
 
   bool fits(const Grid &grid) const
   {
@@ -109,15 +116,34 @@ struct Matrix
   }
 };
 
+/// Whether a number is the centre of the k-th cell from either end of an axis.
+bool is_centre(double number, Index k, int axis, const Grid &grid)
+{
+  const double j = (number - grid.centre(axis, 0)) / grid.spacing(axis);
+  return std::min(std::abs(j - k), std::abs(grid.cells[axis] - 1 - j - k)) <= same_point;
+}
+
 Matrix survey_matrix(TableRows &rows, const Wanted &wanted, const Grid &grid)
 {
   const TableFormat &format = rows.format();
   Matrix matrix{0, static_cast<Index>(format.width - format.margin)};
+  matrix.has_labels = grid.dim == 2 && matrix.n_columns == grid.cells[0] + 1;
   for (; rows.next(); ++matrix.n_rows)
   {
+    const bool is_first = matrix.n_rows == 0;
     for (Index k = 0; k < matrix.n_columns; ++k)
-      if (rows.value(format.margin + k, wanted.may_have_holes) != k && matrix.n_rows == 0)
-        matrix.first_row_counts = false;
+    {
+      const double value = rows.value(format.margin + k, wanted.may_have_holes);
+      if (is_first)
+        matrix.first_row.push_back(value);
+      if (matrix.has_labels && is_first != (k == 0))
+        matrix.has_labels = is_centre(value, k + matrix.n_rows - 1, is_first ? 0 : 1, grid);
+    }
+    if (is_first)
+      matrix.opens_with_integer =
+          rows.field(format.margin).find_first_not_of("0123456789") == std::string_view::npos;
+    else if (rows.gap() != 0 && matrix.n_gaps++ == 0)
+      matrix.first_gap = rows.gap();
     check_limits(grid, matrix.n_columns, (matrix.n_rows + 1) * matrix.n_columns);
   }
   return matrix;
@@ -148,31 +174,98 @@ std::vector<SampleAxis> axes_of_points(TableRows &rows, const Columns &columns, 
   }
 }
 
-std::vector<SampleAxis> axes_of_matrix(const TableRows &rows, const Matrix &matrix, const Grid &grid)
+/// The coordinates keep the order x, y, z, unless their titles give another, as `lat, lon` do.
+Columns leading_columns(const TableFormat &format, const Wanted &wanted, int dim)
+{
+  Columns columns{{}, format.width - 1, wanted.may_have_holes};
+  for (int a = 0; a < dim; ++a)
+    columns.coordinates.push_back(format.margin + a);
+  const auto meaning = [&](std::size_t k) { return meaning_of_name(without_unit(format.titles[k])); };
+  if (!format.titles.empty() && std::ranges::all_of(columns.coordinates, is_spatial, meaning))
+    std::ranges::stable_sort(columns.coordinates, {}, meaning);
+  return columns;
+}
+
+/// Whether the first columns run through a whole grid of points, which they do not by chance.
+bool opens_with_points(TableRows &rows, const Matrix &matrix, const Grid &grid)
+{
+  if (grid.dim == 1 || matrix.n_columns <= grid.dim || matrix.n_rows <= 1 << grid.dim)
+    return false;
+  try
+  {
+    return std::ranges::all_of(
+        survey_points(rows, leading_columns(rows.format(), {"", false, true}, grid.dim), grid),
+        [](const SampleAxis &along) { return along.size > 1; });
+  }
+  catch (const InputError &)
+  {
+    return false;
+  }
+}
+
+/// A matrix of any shape can be resampled. So unless it has the grid's, all that may not be values is
+/// refused.
+void refuse_doubtful_matrix(TableRows &rows, const Matrix &matrix, const Grid &grid)
 {
   const TableFormat &format = rows.format();
-  if (matrix.fits(grid) && grid.dim == 3)
-    return axes_of_array({grid.cells[2], grid.cells[1], grid.cells[0]}, grid);
-  if (!matrix.fits(grid) && !format.titles.empty())
+  if (!format.titles.empty())
     refuse("line {}: none of the columns {} is named x. Name the coordinates, or delete this line if the "
            "numbers are a plain matrix.",
            format.title_line, excerpts(format.titles));
-  if (!matrix.fits(grid) && matrix.n_columns == 1 && rows.first_gap() != 0)
-    refuse("line {}, column {}: a value is missing, or the blank line should be deleted.", rows.first_gap(),
+  if (opens_with_points(rows, matrix, grid))
+    refuse("the first {} of the {} columns are coordinates. Add a header that names all, such as x,y,u,v.",
+           grid.dim, matrix.n_columns);
+  if (matrix.n_columns == 1 && matrix.n_gaps > 0)
+    refuse("line {}, column {}: a value is missing, or that line should be deleted.", matrix.first_gap,
            format.width);
+  if (matrix.n_gaps > 0 && matrix.n_gaps < matrix.n_rows - 1)
+    refuse(
+        "line {}: a second matrix may begin here. Save each in a file of its own, or delete the blank lines "
+        "and comments between the rows.",
+        matrix.first_gap);
   if (grid.dim > 1 && Matrix{matrix.n_rows, matrix.n_columns + 1}.fits(grid))
     refuse("the matrix has the grid's rows, but one column fewer. Is a column empty or missing?");
-  if (matrix.first_row_counts && Matrix{matrix.n_rows - 1, matrix.n_columns}.fits(grid))
+  std::vector<double> numbering(matrix.n_columns);
+  std::iota(numbering.begin(), numbering.end(), 0);
+  if (matrix.first_row == numbering && Matrix{matrix.n_rows - 1, matrix.n_columns}.fits(grid))
     refuse("line {}: the matrix has one row more than the grid, and this one seems to number the columns. "
            "Delete it.",
            format.first_line);
-  return axes_of_array({matrix.n_rows, matrix.n_columns}, grid);
+  if (matrix.has_labels && matrix.n_rows == grid.cells[1] + 1)
+    refuse(
+        "line {}: the first row and column seem to be coordinates. Delete them, or list the points under the "
+        "header x,y,u.",
+        format.first_line);
+  const std::vector<double> size{matrix.n_rows - 1.0, 1.0 * matrix.n_columns};
+  if (const std::span given = std::span(size).first(matrix.n_columns == 1 ? 1 : 2);
+      matrix.opens_with_integer &&
+      std::ranges::is_permutation(given, std::span(matrix.first_row).first(given.size())))
+    refuse(
+        "line {}: this seems to give the size of what follows. Delete it, or if it holds values, write them "
+        "with a decimal point.",
+        format.first_line);
+}
+
+std::vector<SampleAxis> axes_of_matrix(TableRows &rows, const Matrix &matrix, const Grid &grid)
+{
+  if (!matrix.fits(grid))
+    refuse_doubtful_matrix(rows, matrix, grid);
+  std::vector<SampleAxis> axes = matrix.fits(grid) && grid.dim == 3
+                                     ? axes_of_array({grid.cells[2], grid.cells[1], grid.cells[0]}, grid)
+                                     : axes_of_array({matrix.n_rows, matrix.n_columns}, grid);
+  check_header_of_matrix(rows.format().preamble, matrix.n_rows, axes);
+  return axes;
 }
 
 Samples one_column(std::vector<SampleAxis> axes, std::unique_ptr<TableRows> rows, const Columns &columns)
 {
-  return {std::move(axes), std::make_unique<TableStream>(std::move(rows), columns.value, columns.value + 1,
-                                                         columns.may_have_holes)};
+  const std::vector<std::string> &titles = rows->format().titles;
+  std::string part =
+      "column " + (titles.empty() ? std::to_string(columns.value + 1) : excerpt(titles[columns.value]));
+  return {std::move(axes),
+          std::make_unique<TableStream>(std::move(rows), columns.value, columns.value + 1,
+                                        columns.may_have_holes),
+          std::move(part)};
 }
 } // namespace
 
@@ -193,14 +286,13 @@ Samples read_table(std::istream &text, const Wanted &wanted, const Grid &grid)
   const Matrix matrix = survey_matrix(*rows, wanted, grid);
   if (lists_points(matrix, grid))
   {
-    Columns columns{{}, format.width - 1, wanted.may_have_holes};
-    for (int a = 0; a < grid.dim; ++a)
-      columns.coordinates.push_back(format.margin + a);
+    const Columns columns = leading_columns(format, wanted, grid.dim);
     std::vector<SampleAxis> axes = axes_of_points(*rows, columns, grid);
     return one_column(std::move(axes), std::move(rows), columns);
   }
   std::vector<SampleAxis> axes = axes_of_matrix(*rows, matrix, grid);
   return {std::move(axes),
-          std::make_unique<TableStream>(std::move(rows), format.margin, format.width, wanted.may_have_holes)};
+          std::make_unique<TableStream>(std::move(rows), format.margin, format.width, wanted.may_have_holes),
+          "matrix"};
 }
 } // namespace relaxrd::internal

@@ -1,4 +1,4 @@
-#include <relaxrd/internal/input/samples.h>
+#include <relaxrd/internal/input/coordinates.h>
 #include <relaxrd/internal/input/table_rows.h>
 
 namespace relaxrd::internal
@@ -10,14 +10,6 @@ constexpr std::size_t most_preamble_bytes = 1 << 26;
 
 /// In this order, a comma between semicolons or tabs is a decimal mark.
 constexpr std::string_view separators = ";\t|, ";
-
-/// A line before the numbers.
-struct Preamble
-{
-  Index number;
-  std::string text; ///< Without the mark of a comment.
-  bool is_comment;
-};
 
 TextFields fields_of(std::string_view line, char separator)
 {
@@ -73,8 +65,13 @@ bool names_x(const TextFields &titles)
   return std::ranges::any_of(titles, [](std::string_view title) { return is_title_of(title, "x"); });
 }
 
+bool names_a_coordinate(std::string_view title)
+{
+  return is_spatial(meaning_of_name(without_unit(title)));
+}
+
 /// The titles in a line, if it is the header of rows of this format. It may use another separator.
-TextFields header_in(const Preamble &line, const TableFormat &format)
+TextFields header_in(const PreambleLine &line, const TableFormat &format)
 {
   for (const char separator : format.separator + std::string(separators))
   {
@@ -88,7 +85,7 @@ TextFields header_in(const Preamble &line, const TableFormat &format)
 }
 
 /// A line that holds numbers belongs to the table even if it is faulty, or it would be lost in silence.
-bool is_faulty_row(const Preamble &line, const TableFormat &format)
+bool is_faulty_row(const PreambleLine &line, const TableFormat &format)
 {
   const TextFields fields = fields_of(line.text, format.separator);
   const Index n_numbers = count_numbers(fields);
@@ -101,14 +98,20 @@ bool is_faulty_row(const Preamble &line, const TableFormat &format)
 }
 
 /// Completes a format from the lines before its first row.
-void read_preamble(const std::vector<Preamble> &preamble, TableFormat &format)
+void read_preamble(const Preamble &preamble, TableFormat &format)
 {
   for (auto line = preamble.rbegin(); line != preamble.rend() && !format.has_header; ++line)
   {
     TextFields titles = header_in(*line, format);
     format.has_header = !titles.empty();
-    if (titles.empty() && format.titles.empty() && !line->is_comment && format.separator != ' ')
+    if (titles.empty() && format.titles.empty())
+    {
+      // The words of a comment or of a sentence are titles only if they name coordinates.
       titles = titles_of(line->text, format.separator);
+      if ((line->is_comment || format.separator == ' ') &&
+          (titles.size() != format.width || std::ranges::count_if(titles, names_a_coordinate) < 2))
+        titles.clear();
+    }
     if (format.has_header || (titles.size() == format.width && count_filled(titles) > 1))
     {
       format.titles.assign(titles.begin(), titles.end());
@@ -120,7 +123,7 @@ void read_preamble(const std::vector<Preamble> &preamble, TableFormat &format)
     format.width = format.titles.size();
     format.margin = 0;
   }
-  for (const Preamble &line : preamble)
+  for (const PreambleLine &line : preamble)
     if (is_faulty_row(line, format))
       format.first_line = std::min(format.first_line, line.number);
 }
@@ -143,7 +146,7 @@ std::optional<std::size_t> find_column(const TableFormat &format, std::string_vi
 
 TableFormat detect_format(Lines &lines, bool needs_x)
 {
-  std::vector<Preamble> preamble;
+  Preamble preamble;
   std::size_t n_bytes = 0;
   std::size_t header_width = 0; ///< Of the last line that may be a header; its rows may hold words too.
   while (const std::optional<std::string_view> whole = lines.next())
@@ -158,6 +161,10 @@ TableFormat detect_format(Lines &lines, bool needs_x)
       const auto first = std::ranges::find_if(fields, [](std::string_view field) { return !field.empty(); });
       TableFormat format{separator, lines.number(), std::size_t(first - fields.begin()), fields.size(), {}};
       read_preamble(preamble, format);
+      if (!format.has_header)
+        refuse_foreign_format(preamble);
+      format.hole_mark = mark_of_holes(preamble);
+      format.preamble = std::move(preamble);
       return format;
     }
 

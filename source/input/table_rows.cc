@@ -8,7 +8,6 @@ namespace relaxrd::internal
 void TableRows::rewind()
 {
   lines.rewind();
-  gap = 0;
   for (Index number = 1; number < table_format.first_line; ++number)
     lines.next();
 }
@@ -16,17 +15,20 @@ void TableRows::rewind()
 bool TableRows::next()
 {
   const TableFormat &format = table_format;
-  Index blank = 0;
+  first_skipped = 0;
   while (const std::optional<std::string_view> whole = lines.next())
   {
     const std::string_view text = without_comment(*whole);
     split_fields(text, format.separator, fields);
     if (fields.empty())
     {
-      blank = blank == 0 && text.size() == whole->size() ? line() : blank;
+      if (const std::optional<std::string_view> name = octave_variable(*whole))
+        refuse("line {}: a second variable, {}, begins here, as Octave saves several. Save each in a file of "
+               "its own.",
+               line(), excerpt(*name));
+      first_skipped = first_skipped == 0 ? line() : first_skipped;
       continue;
     }
-    gap = gap == 0 ? blank : gap;
     if (fields.size() > format.width)
       refuse("{}: the row has {} fields, but line {} has {}.{}", place(format.width), fields.size(),
              format.has_header ? format.title_line : format.first_line, format.width,
@@ -37,6 +39,7 @@ bool TableRows::next()
                format.first_line, column + 1);
     return true;
   }
+  fields.clear();
   return false;
 }
 
@@ -52,9 +55,14 @@ double TableRows::value(std::size_t column)
 
 double TableRows::value(std::size_t column, bool may_be_hole)
 {
-  const std::string_view field = column < fields.size() ? fields[column] : "";
-  const bool is_hole = may_be_hole && (field.empty() ? table_format.has_header : marks_a_hole(field));
-  return is_hole ? std::nan("") : value(column);
+  if (may_be_hole && (field(column).empty() ? table_format.has_header : marks_a_hole(field(column))))
+    return std::nan("");
+  const double number = value(column);
+  if (const std::optional<Statement> &hole = table_format.hole_mark; hole && number == hole->numbers[0])
+    refuse(
+        "{}: line {} seems to say that {} marks a missing value. Write nan for those, or delete that line.",
+        place(column), hole->line, number);
+  return number;
 }
 
 void TableRows::note_mark(const Numeral &numeral, std::size_t column)
@@ -88,11 +96,11 @@ void TableRows::refuse_field(std::size_t column) const
            table_format.separator == ',' && table_format.width == 2 && !table_format.has_header
                ? " If this is one column with decimal commas, write decimal points."
                : "");
-  const std::string_view field = fields[column];
-  if (field.empty())
+  const std::string_view text = fields[column];
+  if (text.empty())
     refuse("{}: a value is missing.", place(column));
-  const bool grouped = std::ranges::count_if(field, [](char c) { return c == '.' || c == ','; }) > 1;
-  refuse("{}: {} is not a finite number.{}", place(column), excerpt(field),
+  const bool grouped = std::ranges::count_if(text, [](char c) { return c == '.' || c == ','; }) > 1;
+  refuse("{}: {} is not a finite number.{}", place(column), excerpt(text),
          grouped ? " Use one separator between fields, and no thousands separators." : "");
 }
 

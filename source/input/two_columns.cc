@@ -61,7 +61,7 @@ Pairs pairs_in_text(const ChosenData &chosen)
              pairs.back()[0]);
     if (pairs.size() == most_rows)
       refuse("there are more than the limit of {} rows.", most_rows);
-    pairs.push_back({a, rows.value(value)});
+    pairs.push_back({a, rows.value(value, false)});
   }
   rows.check_marks();
   return pairs;
@@ -74,7 +74,8 @@ const StoredArray &arguments_of(const ArrayFile &file, const StoredArray &list)
   if (const StoredArray *tied = coordinates_of(file, list, place, Meaning::time))
     return *tied;
   for (const std::string &name : list.citations())
-    if (const StoredArray *cited = file.resolve(list, name); cited && cited != &list && !cited->long_dimensions().empty())
+    if (const StoredArray *cited = file.resolve(list, name);
+        cited && cited != &list && !cited->long_dimensions().empty())
       return *cited;
   std::vector<const StoredArray *> others;
   for (const StoredArray &other : file.arrays)
@@ -137,13 +138,20 @@ Pairs read_two_columns(const std::filesystem::path &path, const std::string &nam
   const ChosenData chosen(path, name);
   return blaming(chosen.path.string(), [&] {
     const FileKind kind = chosen.kind();
-    if (kind == FileKind::png)
-      refuse("a picture has no arguments, so it makes no table. List it in Equation/Maps.");
+    if (is_raster(kind))
+      refuse("a picture or a raster has no arguments, so it makes no table. List it in Equation/Maps.");
     Pairs pairs =
         kind == FileKind::text ? pairs_in_text(chosen) : pairs_in_arrays(chosen.arrays(kind), chosen.wanted);
     if (!pairs.empty() && pairs.back()[0] < pairs[0][0])
       std::ranges::reverse(pairs);
     return pairs;
   });
+}
+
+std::string describe_table_file(const std::filesystem::path &path, const std::string &name)
+{
+  const Pairs pairs = read_two_columns(path, name);
+  return fmt::format("{} rows, from {:.10g} to {:.10g}; {}", pairs.size(), pairs.at(0)[0], pairs.back()[0],
+                     path.filename().string());
 }
 } // namespace relaxrd::internal

@@ -46,7 +46,7 @@ std::string table(const Facts &facts)
 void check(const Run &run, Console &console)
 {
   const Settings &settings = run.settings();
-  Facts choices = choices_made(settings, run.engine());
+  Facts choices = run.choices();
   choices.emplace_back(
       "snapshots", fmt::format("{} in {}", settings.output.times.size(), settings.output.directory.string()));
   const Discretization &space = run.engine().space;

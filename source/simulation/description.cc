@@ -1,4 +1,5 @@
 #include <relaxrd/internal/grid/names.h>
+#include <relaxrd/internal/input/data_file.h>
 #include <relaxrd/internal/parameters/syntax.h>
 #include <relaxrd/internal/simulation/description.h>
 #include <relaxrd/internal/space/fronts/tracked_system.h>
@@ -164,6 +165,26 @@ Description describe(const Settings &settings)
     facts.emplace_back("integrand of " + integral.name, integral.integrand.text);
   facts.emplace_back("time", fmt::format("{:.8g} to {:.8g}", settings.time.start, settings.time.end));
   return {settings.title, facts};
+}
+
+Facts describe_files(const Settings &settings, const Communicator &ranks, bool resumes)
+{
+  Facts facts;
+  const auto add = [&](const std::string &name, const std::filesystem::path &path, bool is_table) {
+    std::string text;
+    ranks.on_root([&] {
+      text = is_table ? describe_table_file(path, name) : describe_data_file(path, name, settings.grid);
+    });
+    facts.emplace_back("file_of_" + name, ranks.broadcast(text));
+  };
+  for (const SpeciesSettings &s : settings.species)
+    if (s.initial_file && !resumes)
+      add(s.name, *s.initial_file, false);
+  for (const NamedFile &map : settings.maps)
+    add(map.name, map.path, false);
+  for (const NamedFile &table : settings.tables)
+    add(table.name, table.path, true);
+  return facts;
 }
 
 Facts choices_made(const Settings &settings, const Engine &engine)

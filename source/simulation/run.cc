@@ -41,8 +41,16 @@ Run::Run(const Values &values, Surroundings surroundings, bool resumes,
     start_from_initial_values(setup, *core);
     journal.emplace(setup, *core);
   }
+  files = describe_files(setup, around.ranks, resumes);
   watch.begin();
   announce_warnings();
+}
+
+Facts Run::choices() const
+{
+  Facts facts = choices_made(setup, *core);
+  facts.insert(facts.end(), files.begin(), files.end());
+  return facts;
 }
 
 std::filesystem::path Run::checkpoint_path() const
@@ -233,7 +241,7 @@ Summary Run::summarize(const std::string &status, const std::string &message) co
           counts.rejected,
           stepper.evaluations(),
           earlier_seconds,
-          choices_made(setup, *core),
+          choices(),
           {{"ranks", around.ranks.size()},
            {"halo_values_per_exchange", around.ranks.max(core->space.tiling.halo_size())},
            {"newton_iterations", counts.solver.newton},

@@ -54,7 +54,7 @@ struct StoredArray
   std::vector<std::string> aliases = {}; ///< Its other paths, through links.
   std::vector<Dimension> dimensions = {};
   Type type = Type::real;
-  std::size_t bytes = 0; ///< Of one value.
+  std::size_t bytes = 0;                         ///< Of one value.
   std::map<std::string, std::string> texts = {}; ///< The attributes that are texts,
   std::map<std::string, Numbers> numbers = {};   ///< and the others.
 };

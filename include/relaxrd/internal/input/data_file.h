@@ -8,10 +8,10 @@
 namespace relaxrd::internal
 {
 /**
- * Sets a field from a table or a matrix in text, an array of NetCDF, HDF5 or MATLAB, or a greyscale PNG,
- * resampled if the file's grid differs. `path` may end in `#NAME`, to choose a column or dataset other than
- * `species`. The file may have holes outside the partition's region. With `is_inside`, means leave out the
- * values at which it fails.
+ * Sets a field from a table or a matrix in text, an ESRI grid, an array of NetCDF, HDF5 or MATLAB, or a
+ * greyscale PNG, resampled if the file's grid differs. `path` may end in `#NAME`, to choose a column or
+ * dataset other than `species`. The file may have holes outside the partition's region. With `is_inside`,
+ * means leave out the values at which it fails.
  *
  * Collective; only the root reads. Throws an InputError that names the file and the place in it.
  */
@@ -44,4 +44,8 @@ GridData read_whole_field(const std::filesystem::path &path, const std::string &
  */
 std::vector<std::array<double, 2>> read_two_columns(const std::filesystem::path &path,
                                                     const std::string &name);
+
+/// The size and the extent of the data as those functions take them, in words. Not collective.
+std::string describe_data_file(const std::filesystem::path &path, const std::string &name, const Grid &grid);
+std::string describe_table_file(const std::filesystem::path &path, const std::string &name);
 } // namespace relaxrd::internal

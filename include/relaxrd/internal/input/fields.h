@@ -32,6 +32,9 @@ bool is_meant_as_number(std::string_view field);
 /// Whether a field says that there is no number, as `nan` and `N/A` do.
 bool marks_a_hole(std::string_view field);
 
+/// A column's title up to a bracket or a slash.
+std::string_view without_unit(std::string_view title);
+
 /// Whether a column's title, such as `X (mm)`, gives this name, apart from letter case and a unit.
 bool is_title_of(std::string_view title, std::string_view name);
 } // namespace relaxrd::internal

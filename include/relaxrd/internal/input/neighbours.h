@@ -43,7 +43,8 @@ public:
   /// The array of a list that is to be used. Refuses it if another has as good a claim.
   const StoredArray &uncontested(const Neighbour &list) const;
 
-  /// For data that are about to be taken as having no coordinates: refuses them if the file seems to have some.
+  /// For data that are about to be taken as having no coordinates: refuses them if the file seems to have
+  /// some.
   void refuse_unused() const;
 
 private:

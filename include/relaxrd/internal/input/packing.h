@@ -31,13 +31,13 @@ private:
   double with_true_sign(double stored) const;
   double as_stored(double value, const StoredArray::Numbers &attribute) const;
 
-  bool is_single;                     ///< The values are reals of single precision.
-  double period = 0;                  ///< Of integers: the count of those that their bytes hold.
-  double least_integer = -HUGE_VAL;   ///< That they can mean.
+  bool is_single;                   ///< The values are reals of single precision.
+  double period = 0;                ///< Of integers: the count of those that their bytes hold.
+  double least_integer = -HUGE_VAL; ///< That they can mean.
   double scale, offset;
-  bool is_packed = false;             ///< They are integers that are scaled or shifted.
+  bool is_packed = false; ///< They are integers that are scaled or shifted.
   std::vector<double> holes;
-  std::vector<float> rounded_holes;   ///< Marks of single precision among doubles.
+  std::vector<float> rounded_holes; ///< Marks of single precision among doubles.
   std::array<double, 2> valid{-HUGE_VAL, HUGE_VAL};
 };
 } // namespace relaxrd::internal

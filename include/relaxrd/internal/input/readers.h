@@ -11,10 +11,17 @@ namespace relaxrd::internal
 enum class FileKind
 {
   text,
+  esri,
   png,
   hdf5,
   netcdf
 };
+
+/// It holds one field, which has no name.
+inline bool is_raster(FileKind kind)
+{
+  return kind == FileKind::esri || kind == FileKind::png;
+}
 
 /// A file, and what is wanted of it: `name`, unless the path ends in `#NAME`.
 struct ChosenData
@@ -39,6 +46,12 @@ struct ChosenData
 
 /// A table with coordinates, or a plain matrix. `text` is read several times, and must outlive the result.
 Samples read_table(std::istream &text, const Wanted &wanted, const Grid &grid);
+
+/// Whether a text opens with the header of an ESRI ASCII grid.
+bool is_esri_grid(std::istream &text);
+
+/// Such a grid, which may have holes. `text` must outlive the result.
+Samples read_esri_grid(std::istream &text, const Grid &grid);
 
 /// An array with its coordinates. It may have holes.
 Samples read_array(const ArrayFile &file, const Wanted &wanted, const Grid &grid);

@@ -54,4 +54,7 @@ void check_limits(const Grid &grid, double size, double total);
 /// The axes of an array without coordinates, whose shape is given slowest axis first. Axes of length 1 may
 /// be missing or surplus. Refuses another dimension than the grid's, and the grid's shape transposed.
 std::vector<SampleAxis> axes_of_array(std::vector<Index> shape, const Grid &grid);
+
+/// As "4 x 3 values at x from 0.5 to 3.5, y from 2.5 to 0.5": x first, and each in the direction of the file.
+std::string describe_axes(std::vector<SampleAxis> axes, const Grid &grid);
 } // namespace relaxrd::internal

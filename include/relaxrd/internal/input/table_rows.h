@@ -2,6 +2,7 @@
 
 #include <relaxrd/internal/grid/box.h>
 #include <relaxrd/internal/input/fields.h>
+#include <relaxrd/internal/input/preamble.h>
 #include <relaxrd/internal/text/lines.h>
 
 namespace relaxrd::internal
@@ -16,6 +17,8 @@ struct TableFormat
   std::vector<std::string> titles; ///< Of the columns, if a line gives them.
   Index title_line = 0;
   bool has_header = false; ///< One of the titles is `x`.
+  Preamble preamble = {};
+  std::optional<Statement> hole_mark = {}; ///< If the preamble names one.
 };
 
 /// Reads up to the first row of numbers. Refuses a text that has none. Under a header, rows may hold words
@@ -35,17 +38,23 @@ public:
     rewind();
   }
 
+  TableRows(std::istream &text, TableFormat known) : lines(text), table_format(std::move(known)) { rewind(); }
+
   const TableFormat &format() const { return table_format; }
 
   void rewind();
 
-  /// Moves to the next row, if there is one. Refuses a row that is too long.
+  /// Moves to the next row, if there is one. Refuses a row that is too long, and a second variable.
   bool next();
 
   Index line() const { return lines.number(); }
 
-  /// The first blank line so far that lies between two rows, or 0.
-  Index first_gap() const { return gap; }
+  /// The first blank line or comment between the last row and this one, or 0.
+  Index gap() const { return first_skipped; }
+
+  /// The count of this row's fields, without empty ones at its end.
+  std::size_t width() const { return fields.size(); }
+  std::string_view field(std::size_t column) const { return column < fields.size() ? fields[column] : ""; }
 
   /// The number in a column of this row, counted from 0.
   double value(std::size_t column);
@@ -68,7 +77,7 @@ private:
   Lines lines;
   TableFormat table_format;
   TextFields fields;
-  Index gap = 0;
+  Index first_skipped = 0;
   char mark = 0;
   bool marks_may_group = true;
   std::string first_mark_place, first_marked;

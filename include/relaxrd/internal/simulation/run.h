@@ -40,6 +40,9 @@ public:
   const Engine &engine() const { return *core; }
   const History &measurements() const { return journal->history(); }
 
+  /// What the keys that may be `auto` came to, and how the data files were read.
+  Facts choices() const;
+
   /// Those of the warnings that are about data which vary within a cell.
   const std::vector<std::string> &doubts_about_data() const { return watch.warnings_about_data(); }
 
@@ -71,6 +74,7 @@ private:
   const std::filesystem::path directory;
   const std::unique_ptr<Engine> core;
   const std::map<std::string, std::string> identity; ///< What it must share with a checkpoint.
+  Facts files;
   Recorder recorder;
   Watch watch;
   std::vector<std::unique_ptr<StopRule>> stop_rules;
