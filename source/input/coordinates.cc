@@ -5,6 +5,7 @@
 #include <fmt/ranges.h>
 
 #include <regex>
+#include <utility>
 
 namespace relaxrd::internal
 {
@@ -144,19 +145,20 @@ Mesh::Mesh(const ArrayFile &file, const StoredArray &array)
     const Index size = array.dimensions[k].size;
     stride /= size;
     const std::unique_ptr<SampleStream> stream = file.stream(array, true);
-    std::vector<double> along;
-    bool fits = true;
-    for (Index i = 0; i < total && fits; ++i)
+    std::vector<double> along, before(stride); // The first line, and the last value of each.
+    bool fits = true, runs_one_way = true;
+    for (Index i = 0; i < total && (fits || runs_one_way); ++i)
     {
       double value = 0;
       stream->read({&value, 1});
       const Index j = i / stride % size;
       if (j == std::ssize(along))
         along.push_back(value);
-      fits = value == along[j];
+      fits = fits && value == along[j];
       is_constant = is_constant && value == along[0];
+      if (const double last = std::exchange(before[i % stride], value); j > 0)
+        runs_one_way = runs_one_way && (along[1] < along[0] ? value < last : value > last);
     }
-    const bool runs_one_way = std::ssize(along) == size && first_disorder(along) == along.size();
     is_curved = is_curved || (runs_one_way && !fits);
     if (runs_one_way && fits)
     {

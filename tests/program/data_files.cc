@@ -43,7 +43,7 @@ BOOST_AUTO_TEST_CASE(each_gives_the_same_initial_value_and_map)
 {
   for (const std::string &path : files_in("good"))
   {
-    const bool has_several = path.ends_with("link") || path.ends_with("auxiliary");
+    const bool has_several = path.ends_with("link") || path.ends_with("auxiliary") || path.ends_with("enum");
     BOOST_TEST(fault_of({"Initial value = file: " + path}) == "",
                path << ": " << fault_of({"Initial value = file: " + path}));
     BOOST_TEST(fault_of({"Maps = height = file: " + path + (has_several ? "#u" : ""),
@@ -79,7 +79,15 @@ BOOST_AUTO_TEST_CASE(a_refusal_names_the_true_cause)
       {"curved", "rectangular grid"},
       {"truncated", "is truncated"},
       {"filter", "'lzf'"},
-      {"link", "other files"}};
+      {"link", "other files"},
+      {"cited-in-vain", "cites the coordinates 'lon'"},
+      {"either-range", "packed or the unpacked"},
+      {"matlab-curved", "rectangular grid"},
+      {"matlab-object", "'T' is a MATLAB object of the class 'table'"},
+      {"nameless-lists", "may place the dataset"},
+      {"slope", "'Slope'"},
+      {"transform", "'transform'"},
+      {"two-grids", "both 'coarse/x' and 'fine/x'"}};
   for (const std::string &path : files_in("bad"))
     CHECK_CONTAINS(fault_of({"Initial value = file: " + path}),
                    causes.at(std::filesystem::path(path).filename()));

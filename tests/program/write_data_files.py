@@ -121,6 +121,58 @@ matlab("good/matlab-rows", U=f(wide), x=wide[None, :], y=y[None, :])
 matlab("good/matlab-ndgrid", U=f(wide).T, x=wide, y=y)
 matlab("good/matlab-meshgrid", **dict(zip("XY", np.meshgrid(wide, y))), Z=f(wide))
 
+# Coordinates that no dimension ties to the data. These descend, so that it shows if they are passed over.
+with hdf5("good/cited-lists", dict(u=f()[::-1], east=x, north=y[::-1])) as file:
+    file["u"].attrs["coordinates"] = "north east"
+with hdf5("good/cited-paths", {"run/u": f(wide)[::-1], "mesh/a": wide, "mesh/b": y[::-1]}) as file:
+    file["run/u"].attrs["coordinates"] = "../mesh/a /mesh/b"
+hdf5("good/lists-above", {"run/3/u": f()[::-1], "x": x, "y": y[::-1]}).close()
+hdf5("good/lists-aside", {"fields/u": f()[::-1], "grid/x": x, "grid/y": y[::-1]}).close()
+netcdf("good/parent-group", f()[::-1], [("lat", y[::-1]), ("lon", x)], group="model/run")
+for k, (east, north) in enumerate([("degreeE", "degreeN"), ("degrees_E", "degrees_N"), ("degree_east", "degreesN")]):
+    netcdf(f"good/units-{k}", f().T, [("a", x, dict(units=east)), ("b", y, dict(units=north))])
+matlab("good/matlab-lon-lat", U=f()[::-1], lon=x, lat=y[::-1])
+matlab("good/matlab-square-ndgrid", **dict(zip("XY", np.meshgrid(x, y, indexing="ij"))), U=f().T)
+matlab("good/matlab-lon-lat-ndgrid", **dict(zip(["lon", "lat"], np.meshgrid(x, y, indexing="ij"))), U=f().T)
+matlab("good/matlab-lists-and-ndgrid", **dict(zip("XY", np.meshgrid(x, y, indexing="ij"))), x=x, y=y, U=f().T)
+matlab("good/matlab-struct", run=dict(U=f()[::-1], x=x, y=y[::-1]))
+matlab("bad/matlab-curved", X=f(y=y / 100), Y=f(x / 100), U=f())
+hdf5("bad/nameless-lists", dict(u=f(wide), a=wide, b=y)).close()
+hdf5("bad/two-grids", {"u": f(), "coarse/x": x, "coarse/y": y, "fine/x": x / 2, "fine/y": y / 2}).close()
+with hdf5("bad/transform", dict(u=f())) as file:
+    file["u"].attrs["transform"] = [1, 0, 0, 0, -2, 8]
+with hdf5("bad/cited-in-vain", dict(u=f())) as file:
+    file["u"].attrs["coordinates"] = "lon lat"
+
+
+def stored(path, values, **attributes):
+    """The numbers are written as they are."""
+    with hdf5(path, dict(u=values)) as file:
+        file["u"].attrs.update(attributes)
+
+
+stored("good/signed", (2 * f() - 100).astype("i1").view("u1"), _Unsigned="false", scale_factor=0.5, add_offset=50.0)
+stored("good/stored-range", (2 * f() + 1000).astype("i2"), scale_factor=0.5, add_offset=-500.0, valid_range=[1000.0, 2000])
+stored("good/unpacked-range", (2 * f() + 1000).astype("i2"), scale_factor=0.5, add_offset=-500.0, valid_range=[0.0, 100])
+stored("holed/signed", (2 * holed(0) - 100).astype("i1"), _Unsigned="false", scale_factor=0.5, add_offset=50.0, _FillValue=np.int8(-100))
+stored("holed/nodata", holed(-9999), nodata=-9999)
+stored("bad/either-range", (2 * f()).astype("i2"), scale_factor=0.5, valid_range=[0.0, 100])
+stored("bad/slope", (2 * f()).astype("i2"), Slope=0.5)
+with hdf5("bad/matlab-object", dict(T=np.array([[0xDD000000], [2], [1], [1], [1], [1]], "u4"), other=f())) as file:
+    file["T"].attrs["MATLAB_class"] = np.bytes_("table")
+with netCDF4.Dataset("good/enum", "w") as file:
+    file.createDimension("y", 4)
+    file.createDimension("x", 4)
+    codes = (2 * f()).astype("u1")
+    kind = file.createEnumType("u1", "soil", {f"soil{code}": code for code in codes.flat})
+    file.createVariable("u", kind, ("y", "x"))[:] = codes
+    file["u"].scale_factor = 0.5
+    file.createVariable("other", "f8", ("y", "x"))[:] = 7
+
+for name, corner in dict(corner="xllcorner -1\nyllcorner 0", centre="XLLCENTER -0.5\nYLLCENTER 1").items():
+    np.savetxt(f"good/esri-{name}", f(np.arange(-0.5, 5))[::-1], header=f"ncols 6\nnrows 4\n{corner}\ndx 1\ndy 2", comments="")
+np.savetxt("holed/esri", holed(-1)[::-1], header="ncols 4\nnrows 4\nxllcorner 0\nyllcorner 0\ndx 1\ndy 2\nNODATA_value -1", comments="")
+
 a = np.arange(5.0)
 netcdf("tables/netcdf", 3 * a, [("time", a)], type="i2", attributes=dict(scale_factor=0.5))
 netcdf("tables/descending", 3 * a[::-1], [("depth", a[::-1])], "NETCDF3_CLASSIC")

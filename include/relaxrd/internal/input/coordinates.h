@@ -47,6 +47,6 @@ struct Mesh
   std::size_t place = 0;         ///< The one dimension along which they vary.
   std::vector<double> positions; ///< Along that. Empty if there is none, or if they turn back.
   bool is_constant = true;
-  bool is_curved = false; ///< They are ordered along one line, but not the same along the next.
+  bool is_curved = false; ///< They are ordered along every line, but differ from one to the next.
 };
 } // namespace relaxrd::internal
