@@ -156,9 +156,11 @@ void Neighbours::refuse_unused() const
   }
   for (const std::string &name : array.citations())
     if (!file.resolve(array, name) && meaning_of_name(leaf(name)) != Meaning::time &&
-        std::ranges::none_of(file.unusable, [&](const Unusable &other) { return leaf(other.path) == leaf(name); }))
-      refuse("the dataset {} cites the coordinates {}, which the file lacks. Add them, or delete the attribute.",
-             excerpt(array.path), excerpt(name));
+        std::ranges::none_of(file.unusable,
+                             [&](const Unusable &other) { return leaf(other.path) == leaf(name); }))
+      refuse(
+          "the dataset {} cites the coordinates {}, which the file lacks. Add them, or delete the attribute.",
+          excerpt(array.path), excerpt(name));
   for (const Unusable &other : file.unusable)
     if (other.may_be_data && way_to(other.path, array).first == 0 &&
         is_spatial(meaning_of_name(leaf(other.path))))

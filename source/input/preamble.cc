@@ -35,13 +35,13 @@ Topic topic_of(const std::string &key)
       std::regex("(n|num)?rows"),
       std::regex("(n|num)?col(umn)?s"),
       std::regex("n[xyz]"),
-      std::regex("shape|n?dims?|dimensions?|sizes?"),
-      std::regex(
-          "[xy](ll|ul)(corner|center|centre)?|(cell|pixel|voxel|grid)(size|width|height)|"
-          "(d|l|min|max|delta)?[xyz]|[xyz](min|max|[01]|range|lo|hi|start|end|step|size|dim|length|"
-          "origin|res|spacing)|n[ij]|delta|spacings?|resolution|origin|corner|extent|bounds|bbox|domain|"
-          "north|south|east|west|left|right|top|bottom|width|height|lines|samples|(geo)?transform|"
-          "lon(gitude)?|lat(itude)?|easting|northing|multiplier|scalefactor|addoffset"),
+      std::regex("by|shape|n?dims?|dimensions?|sizes?"),
+      std::regex("[xy](ll|ul)(corner|center|centre)?|(cell|pixel|voxel|grid)(size|width|height)|"
+                 "(d|l|min|max|delta)?[xyz]|[xyz](min|max|[01]|range|lo|hi|start|end|step|size|dim|length|"
+                 "origin|res|spacing)|(n|zone)[ij]|delta|spacings?|resolution|origin|corner|extent|bounds|"
+                 "bbox|domain|"
+                 "north|south|east|west|left|right|top|bottom|width|height|lines|samples|(geo)?transform|"
+                 "lon(gitude)?|lat(itude)?|easting|northing|multiplier|scalefactor|addoffset"),
       std::regex("(nodata|missing|fill|null|blank|undef)(values?|data|flag)|nodata|missing|null|undef")};
   const auto matches = [&](const std::regex &pattern) { return std::regex_match(key, pattern); };
   return static_cast<Topic>(std::ranges::find_if(patterns, matches) - patterns.begin());
@@ -64,7 +64,7 @@ std::vector<Statement> statements_in(const PreambleLine &line)
         found.push_back({line.number, topic_of(before + word) == Topic::none ? word : before + word, {}});
       found.back().numbers.push_back(read_numeral(match->str(1)).value_or(Numeral()).value);
       if ((*match)[2].matched && topic_of(found.back().key) == Topic::none)
-        found.back().key = "shape";
+        found.back().key = "by";
       before = word = "";
     }
     else if (const std::string next = folded(match->str(3));
@@ -178,7 +178,8 @@ void check_header_of_matrix(const Preamble &preamble, Index n_rows, const std::v
 {
   for (const PreambleLine &line : preamble)
     for (const Statement &statement : statements_in(line))
-      if (topic_of(statement.key) <= Topic::place && !(line.is_comment && agrees(statement, n_rows, axes)))
+      if (topic_of(statement.key) <= Topic::place &&
+          !((line.is_comment || statement.key == "by") && agrees(statement, n_rows, axes)))
         refuse_header(line);
   // One entry may be a title, as "Run 3" is.
   if (std::ranges::count_if(preamble, is_entry) > 1)

@@ -5,7 +5,6 @@
 #include <relaxrd/internal/input/table_rows.h>
 
 #include <cmath>
-#include <numeric>
 
 namespace relaxrd::internal
 {
@@ -105,10 +104,10 @@ std::vector<SampleAxis> survey_points(TableRows &rows, const Columns &columns, c
 struct Matrix
 {
   Index n_rows = 0, n_columns = 0;
-  std::vector<double> first_row = {};
-  bool opens_with_integer = false; ///< Written as one.
-  bool has_labels = false;         ///< Past the corner, the first row and column are the cells' centres.
-  Index first_gap = 0, n_gaps = 0; ///< A line between two rows, and the count of such places.
+  std::vector<double> first_row = {},
+                      first_column = {}; ///< Of the latter, no more than the grid has and one.
+  bool opens_with_integer = false;       ///< Written as one.
+  Index first_gap = 0, n_gaps = 0;       ///< A line between two rows, and the count of such places.
 
   bool fits(const Grid &grid) const
   {
@@ -116,18 +115,10 @@ struct Matrix
   }
 };
 
-/// Whether a number is the centre of the k-th cell from either end of an axis.
-bool is_centre(double number, Index k, int axis, const Grid &grid)
-{
-  const double j = (number - grid.centre(axis, 0)) / grid.spacing(axis);
-  return std::min(std::abs(j - k), std::abs(grid.cells[axis] - 1 - j - k)) <= same_point;
-}
-
 Matrix survey_matrix(TableRows &rows, const Wanted &wanted, const Grid &grid)
 {
   const TableFormat &format = rows.format();
   Matrix matrix{0, static_cast<Index>(format.width - format.margin)};
-  matrix.has_labels = grid.dim == 2 && matrix.n_columns == grid.cells[0] + 1;
   for (; rows.next(); ++matrix.n_rows)
   {
     const bool is_first = matrix.n_rows == 0;
@@ -136,8 +127,8 @@ Matrix survey_matrix(TableRows &rows, const Wanted &wanted, const Grid &grid)
       const double value = rows.value(format.margin + k, wanted.may_have_holes);
       if (is_first)
         matrix.first_row.push_back(value);
-      if (matrix.has_labels && is_first != (k == 0))
-        matrix.has_labels = is_centre(value, k + matrix.n_rows - 1, is_first ? 0 : 1, grid);
+      if (k == 0 && matrix.n_rows <= grid.cells[1])
+        matrix.first_column.push_back(value);
     }
     if (is_first)
       matrix.opens_with_integer =
@@ -203,6 +194,32 @@ bool opens_with_points(TableRows &rows, const Matrix &matrix, const Grid &grid)
   }
 }
 
+/// Whether a matrix has the grid's cells after a first row or column that counts them or gives their centres.
+bool has_labels(const Matrix &matrix, const Grid &grid)
+{
+  using List = std::span<const double>;
+  const auto runs = [](List list, double first, double step) {
+    for (std::size_t k = 0; k < list.size(); ++k)
+      if (!(std::abs((list[k] - first) / step - k) <= same_point))
+        return false;
+    return true;
+  };
+  const auto are_centres = [&](List list, int a) {
+    return runs(list, grid.centre(a, 0), grid.spacing(a)) ||
+           runs(list, grid.centre(a, grid.cells[a] - 1), -grid.spacing(a));
+  };
+  const auto are_labels = [&](List list, int a) {
+    return runs(list, 0, 1) || (list.size() > 1 && (runs(list, 1, 1) || are_centres(list, a)));
+  };
+  const auto fits_without = [&](Index rows, Index columns) {
+    return (columns == 0 || grid.dim == 2) &&
+           Matrix{matrix.n_rows - rows, matrix.n_columns - columns}.fits(grid);
+  };
+  const List top = matrix.first_row, side = matrix.first_column;
+  return (fits_without(1, 0) && are_labels(top, 0)) || (fits_without(0, 1) && are_labels(side, 1)) ||
+         (fits_without(1, 1) && are_centres(top.subspan(1), 0) && are_centres(side.subspan(1), 1));
+}
+
 /// A matrix of any shape can be resampled. So unless it has the grid's, all that may not be values is
 /// refused.
 void refuse_doubtful_matrix(TableRows &rows, const Matrix &matrix, const Grid &grid)
@@ -225,17 +242,11 @@ void refuse_doubtful_matrix(TableRows &rows, const Matrix &matrix, const Grid &g
         matrix.first_gap);
   if (grid.dim > 1 && Matrix{matrix.n_rows, matrix.n_columns + 1}.fits(grid))
     refuse("the matrix has the grid's rows, but one column fewer. Is a column empty or missing?");
-  std::vector<double> numbering(matrix.n_columns);
-  std::iota(numbering.begin(), numbering.end(), 0);
-  if (matrix.first_row == numbering && Matrix{matrix.n_rows - 1, matrix.n_columns}.fits(grid))
-    refuse("line {}: the matrix has one row more than the grid, and this one seems to number the columns. "
-           "Delete it.",
+  if (has_labels(matrix, grid))
+    refuse("line {}: the matrix has one row or column more than the grid, and the first seems to number or "
+           "to place "
+           "the others. Delete it.",
            format.first_line);
-  if (matrix.has_labels && matrix.n_rows == grid.cells[1] + 1)
-    refuse(
-        "line {}: the first row and column seem to be coordinates. Delete them, or list the points under the "
-        "header x,y,u.",
-        format.first_line);
   const std::vector<double> size{matrix.n_rows - 1.0, 1.0 * matrix.n_columns};
   if (const std::span given = std::span(size).first(matrix.n_columns == 1 ? 1 : 2);
       matrix.opens_with_integer &&

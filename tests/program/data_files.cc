@@ -3,6 +3,10 @@
 #include "support/problems.h"
 #include "support/program.h"
 
+#include <fcntl.h>
+#include <sys/file.h>
+#include <unistd.h>
+
 using namespace relaxrd;
 using namespace relaxrd::testing;
 
@@ -28,6 +32,11 @@ Keys files_in(const std::string &name)
     paths.push_back(entry.path());
   BOOST_TEST_REQUIRE(paths.size() > 5);
   return paths;
+}
+
+std::string file_in(const std::string &folder, const std::string &name)
+{
+  return std::filesystem::path(files_in(folder)[0]).replace_filename(name);
 }
 
 /// What is wrong with a problem, or with its initial values.
@@ -91,6 +100,40 @@ BOOST_AUTO_TEST_CASE(a_refusal_names_the_true_cause)
   for (const std::string &path : files_in("bad"))
     CHECK_CONTAINS(fault_of({"Initial value = file: " + path}),
                    causes.at(std::filesystem::path(path).filename()));
+}
+
+BOOST_AUTO_TEST_CASE(the_summary_states_how_each_file_was_read)
+{
+  const Folder folder;
+  folder.write("m.txt", "1 2 3\n4 5 6\n");
+  write_case(folder, box + Keys{"Initial value = file: " + file_in("good", "esri-corner"),
+                                "Maps = m = file: m.txt", "Tables = f = file: " + file_in("tables", "text")});
+  for (const int ranks : {0, 2})
+  {
+    const ProgramRun run(folder, {}, ranks);
+    BOOST_TEST_REQUIRE(run.status == 0, run.error);
+    CHECK_CONTAINS(run.text("choices/file_of_u"),
+                   "6 x 4 values at x from -0.5 to 4.5, y from 7 to 1; ESRI grid");
+    CHECK_CONTAINS(run.text("choices/file_of_m"),
+                   "3 x 2 values without coordinates, spread over x from 0 to 4");
+    CHECK_CONTAINS(run.text("choices/file_of_f"), "5 rows, from 0 to 4");
+  }
+}
+
+BOOST_AUTO_TEST_CASE(threads_read_a_locked_file_in_silence)
+{
+  for (const char *name : {"NETCDF4", "NETCDF3_CLASSIC", "scales", "matlab"})
+  {
+    const Folder folder;
+    const std::string path = file_in("good", name);
+    const int locked = open(path.c_str(), O_RDONLY | O_CLOEXEC);
+    BOOST_TEST_REQUIRE(flock(locked, LOCK_EX) == 0);
+    write_case(folder, box + Keys{"Constants = c = 1", "Initial value = file: " + path, "Formats = hdf5"});
+    const ProgramRun run(folder, {"--sweep", "c = 1, 2, 3, 4", "--threads", "4", "--quiet"});
+    close(locked);
+    BOOST_TEST(run.status == 0, name);
+    BOOST_TEST(run.error == "");
+  }
 }
 
 BOOST_AUTO_TEST_SUITE_END()

@@ -5,7 +5,10 @@
 #include <relaxrd/internal/input/data_file.h>
 #include <relaxrd/internal/output/exact_formats.h>
 
+#include <fmt/format.h>
 #include <png.h>
+
+#include <random>
 
 using namespace relaxrd;
 using namespace relaxrd::internal;
@@ -62,6 +65,92 @@ BOOST_AUTO_TEST_CASE(holes_and_ambiguities_are_named)
         {"PK\3\4", "workbook"},
         {"x,y,u\n.5,.5,1\n1.5,.5,2\n2.5,.5,3\n.5,1.5,4\n2.5,1.5,6\n", "data.csv: line"}})
     CHECK_CONTAINS(message_of<InputError>([text = text] { read_text(text); }), cause);
+}
+
+BOOST_AUTO_TEST_CASE(titles_and_true_sizes_may_stand_above_a_matrix)
+{
+  for (const std::string head :
+       {"Run 3\n", "Depth on a 3 x 2 grid, 2024-01-31\n", "# shape: (2, 3)\n", "# nx=3, ny=2, t=5\n",
+        "# 2 rows, 3 columns\n", "# Created by Octave\n# name: u\n# type: matrix\n# rows: 2\n# columns: 3\n"})
+    BOOST_TEST(distance(read_text(head + "1.5 -2 3\n4 5 0.25\n"), wanted) == 0, head);
+}
+
+BOOST_AUTO_TEST_CASE(a_header_that_is_not_understood_is_refused)
+{
+  for (const auto &[head, cause] : std::vector<std::pair<std::string, std::string>>{
+           {"north: 2\nsouth: 0\neast: 3\nwest: 0\nrows: 2\ncols: 3\n", "GRASS"},
+           {"DSAA\n3 2\n0 3\n0 2\n1 6\n", "Surfer"},
+           {"P2\n3 2\n255\n", "Netpbm"},
+           {"# ncols 3\n# nrows 2\n# xllcorner 7\n", "line 3: 'xllcorner 7'"},
+           {"# cell size [m] = 5\n", "line 1"},
+           {"origin = (10, 20)\n", "'origin"},
+           {"# nx = 2, ny = 3\n", "size or the place"},
+           {"Zeilen 2\nSpalten 3\n", "'Zeilen 2'"},
+           {"# missing value: 5\n", "line 3, column 2"},
+           {"# Created by Octave\n# name: u\n# type: sparse matrix\n", "sparse matrix"},
+           {"# name: u\n1 1 1\n\n# name: v\n", "second variable, 'v'"},
+           {"7 8 9\n7 8 9\n\n", "line 3: a second matrix"},
+           {"0.5 1.5 2.5\n", "to place"},
+           {"3 2 0\n", "give the size"}})
+    CHECK_CONTAINS(message_of<InputError>([head = head] { read_text(head + "1 2 3\n4 5 6\n"); }), cause);
+}
+
+BOOST_AUTO_TEST_CASE(columns_of_coordinates_are_never_values)
+{
+  BOOST_TEST(distance(read_text("lat lon h\n.5 .5 0\n.5 2.5 2\n1.5 .5 10\n1.5 2.5 12\n",
+                                {2, {0, 0}, {3, 2}, {6, 2, 1}}),
+                      {0, .25, .75, 1.25, 1.75, 2, 10, 10.25, 10.75, 11.25, 11.75, 12}) < 1e-14);
+  CHECK_CONTAINS(
+      message_of<InputError>([] { read_text("0 0 1 1\n1 0 1 1\n3 0 1 1\n0 2 1 1\n1 2 1 1\n3 2 1 1\n"); }),
+      "are coordinates");
+  CHECK_CONTAINS(message_of<InputError>([] { read_text("0 .5 1.5 2.5\n.5 1 2 3\n1.5 4 5 6\n"); }),
+                 "to place");
+}
+
+BOOST_AUTO_TEST_CASE(an_esri_grid_lies_where_its_header_says)
+{
+  std::mt19937 dice(1);
+  const auto plane = [](double x, double y) { return x + 100 * y; };
+  for (int trial = 0; trial < 40; ++trial)
+  {
+    const int nx = 3 + dice() % 6, ny = 3 + dice() % 6, in_a_line = trial % 3 == 0 ? 10 : nx;
+    const double h = 0.25 * (1 + dice() % 8), west = 5e5 + dice() % 100, south = -1.0 * (dice() % 100);
+    const bool by_centre = trial % 2 == 0;
+    std::string text =
+        fmt::format("NCOLS {0}\nnrows {1}\nxll{2} {3}\nyll{2} {4}\ncellsize\t{5}\r\n", nx, ny,
+                    by_centre ? "center" : "corner", west + by_centre * h / 2, south + by_centre * h / 2, h);
+    for (int k = 0; k < nx * ny; ++k)
+    {
+      const int row = k / nx;
+      text += fmt::format("{}{}", plane(west + (k % nx + 0.5) * h, south + (ny - row - 0.5) * h),
+                          (k + 1) % in_a_line ? ' ' : '\n');
+    }
+    const Grid within{2, {west + h, south + h}, {west + (nx - 1) * h, south + (ny - 1) * h}, {7, 9, 1}};
+    std::vector<double> exact;
+    for_each_cell(within.box(), [&](const Cell &c) {
+      exact.push_back(plane(within.centre(0, c[0]), within.centre(1, c[1])));
+    });
+    BOOST_TEST(distance(read_text(text, within), exact) < 1e-6, text);
+  }
+}
+
+BOOST_AUTO_TEST_CASE(the_holes_and_faults_of_an_esri_grid_are_named)
+{
+  const std::string hole = "x = 1.5, y = 1.5 is missing";
+  for (const auto &[rest, cause] : std::vector<std::pair<std::string, std::string>>{
+           {"cellsize 1\n1 -9999 1\n1 1 1\n", hole},
+           {"cellsize 1\nNODATA_value 0\n1 0.0 1\n1 1 1\n", hole},
+           {"cellsize 1\nNODATA_value nan\n1 nan 1\n1 1 1\n", hole},
+           {"cellsize 1\nNODATA_value -3.4028234663852886e+38\n1 -3.40282e+38 1\n1 1 1\n", hole},
+           {"cellsize 1\n1 1 1\n1 1\n", "5 values follow"},
+           {"cellsize 1\n1 1\n1 1\n1 1\n", "other way round"},
+           {"cellsize 0.5\n1 1 1\n1 1 1\n", "does not cover"},
+           {"cellsize -1\n1 1 1\n1 1 1\n", "size -1"},
+           {"cellsize 1\nrotation 30\n1 1 1\n1 1 1\n", "line 6: 'rotation'"},
+           {"1 1 1\n1 1 1\n", "cellsize"}})
+    CHECK_CONTAINS(message_of<InputError>(
+                       [rest = rest] { read_text("ncols 3\nnrows 2\nxllcorner 0\nyllcorner 0\n" + rest); }),
+                   cause);
 }
 
 BOOST_AUTO_TEST_CASE(holes_may_lie_outside_a_region_only)

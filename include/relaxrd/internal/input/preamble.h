@@ -33,7 +33,7 @@ std::optional<std::string_view> octave_variable(std::string_view comment);
 /// The number that is said to stand for a missing value.
 std::optional<Statement> mark_of_holes(const Preamble &preamble);
 
-/// For a plain matrix: refuses a header that gives its size or place. Only a comment may state the size, and
-/// it must agree with `n_rows` and the `axes` that the matrix was given.
+/// For a plain matrix: refuses a header that gives its size or place. Only a comment, or a title with `4 x
+/// 3`, may state the size, and it must agree with `n_rows` and the `axes` that the matrix was given.
 void check_header_of_matrix(const Preamble &preamble, Index n_rows, const std::vector<SampleAxis> &axes);
 } // namespace relaxrd::internal
