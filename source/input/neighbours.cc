@@ -165,14 +165,16 @@ void Neighbours::refuse_unused() const
     if (other.may_be_data && way_to(other.path, array).first == 0 &&
         is_spatial(meaning_of_name(leaf(other.path))))
       refuse("the coordinates {} are no array of real numbers, but {}.", excerpt(other.path), other.kind);
-  // These come with rasters, whose first row is the northern one.
-  constexpr std::array<std::string_view, 4> placings{"transform", "geotransform", "yllcorner", "yllcenter"};
-  const auto check_attribute = [&](const auto &attribute) {
-    if (std::ranges::count(placings, folded(attribute.first)) > 0)
-      refuse_as_unused("the attribute " + excerpt(attribute.first), array);
-  };
-  std::ranges::for_each(array.numbers, check_attribute);
-  std::ranges::for_each(array.texts, check_attribute);
+  // No convention says where these put the first row. A text named origin tells who made the data.
+  constexpr std::array<std::string_view, 11> placings{"transform", "geotransform", "gridmapping", "yllcorner",
+                                                      "yllcenter", "origin",       "extent",      "bbox",
+                                                      "xmin",      "ymin",         "xrange"};
+  for (const auto &[name, numbers] : array.numbers)
+    if (std::ranges::count(placings, folded(name)) > 0)
+      refuse_as_unused("the attribute " + excerpt(name), array);
+  for (const auto &[name, text] : array.texts)
+    if (std::ranges::count(placings, folded(name)) > 0 && folded(name) != "origin")
+      refuse_as_unused("the attribute " + excerpt(name), array);
   refuse_nameless_lists();
 }
 

@@ -106,8 +106,10 @@ BOOST_AUTO_TEST_CASE(the_summary_states_how_each_file_was_read)
 {
   const Folder folder;
   folder.write("m.txt", "1 2 3\n4 5 6\n");
-  write_case(folder, box + Keys{"Initial value = file: " + file_in("good", "esri-corner"),
-                                "Maps = m = file: m.txt", "Tables = f = file: " + file_in("tables", "text")});
+  folder.write("f.txt", read_file(file_in("tables", "text")));
+  folder.write("u.asc", read_file(file_in("good", "esri-corner")));
+  write_case(folder,
+             box + Keys{"Initial value = file: u.asc", "Maps = m = file: m.txt", "Tables = f = file: f.txt"});
   for (const int ranks : {0, 2})
   {
     const ProgramRun run(folder, {}, ranks);
