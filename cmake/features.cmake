@@ -30,7 +30,7 @@ endif()
 if(TARGET relaxrd::netcdf)
   set(relaxrd_netcdf relaxrd::netcdf)
 else()
-  message(STATUS "relaxrd: NetCDF files are refused, since that library was not found")
+  message(STATUS "relaxrd: classic NetCDF files are refused, since that library was not found")
 endif()
 
 if(NOT DEAL_II_TRILINOS_WITH_SACADO)

@@ -35,6 +35,36 @@ int claim_of(const ArrayFile &file, const StoredArray &list, const StoredArray &
                                                                                              : 0;
   return claim > 0 && file.resolve(array, name) == &list ? claim : 0;
 }
+
+bool cites_a_place_along(const ArrayFile &file, const StoredArray &array,
+                         const StoredArray::Dimension &dimension)
+{
+  return std::ranges::any_of(array.citations(), [&](const std::string &name) {
+    const StoredArray *const cited = file.resolve(array, name);
+    return cited && is_spatial(meaning_of(*cited)) &&
+           std::ranges::count(cited->dimensions, dimension.name, &StoredArray::Dimension::name) > 0;
+  });
+}
+
+std::vector<double> values_of(const ArrayFile &file, const StoredArray &list, bool may_have_holes,
+                              const Grid &grid = {})
+{
+  const Index size = std::ranges::max(list.shape());
+  check_limits(grid, size, size);
+  std::vector<double> values(size);
+  file.stream(list, may_have_holes)->read(values);
+  return values;
+}
+
+/// Whether a list is a mere index, from 0 or 1.
+bool only_counts(const ArrayFile &file, const StoredArray &list)
+{
+  if (!list.is_list() || meaning_of(list) != Meaning::unknown)
+    return false;
+  const std::vector<double> values = values_of(file, list, true);
+  return (values[0] == 0 || values[0] == 1) &&
+         std::ranges::adjacent_find(values, [](double a, double b) { return b != a + 1; }) == values.end();
+}
 } // namespace
 
 Meaning meaning_of_name(std::string_view name)
@@ -43,7 +73,7 @@ Meaning meaning_of_name(std::string_view name)
     return Meaning::unknown;
   // As folded() leaves them.
   static const std::string ending =
-      "(c|t|h|s|g|v|k?m|dim|axis|coord.*|cent.*|grid|mesh|pos.*|val.*|vec.*|edges?|nodes?)?";
+      "(c|t|h|s|g|v|i|q|k?m|dim|axis|coord.*|cent.*|grid|mesh|pos.*|val.*|vec.*|edges?|nodes?)?";
   static const std::array<std::regex, 4> patterns{
       std::regex("(n|grid|projection|dim|geo|x|coords?)?x" + ending +
                  "|xi?rho|(r|x|nav|grid)?lon(g|gitude|rho)?s?|"
@@ -89,8 +119,7 @@ bool is_plainly_horizontal(const StoredArray &array)
 
 bool is_ordered(const ArrayFile &file, const StoredArray &list)
 {
-  std::vector<double> values(std::ranges::max(list.shape()));
-  file.stream(list, true)->read(values);
+  const std::vector<double> values = values_of(file, list, true);
   return first_disorder(values) == values.size();
 }
 
@@ -98,13 +127,15 @@ const StoredArray *coordinates_of(const ArrayFile &file, const StoredArray &arra
                                   Meaning preferred)
 {
   const StoredArray::Dimension &dimension = array.dimensions[place];
-  if (const StoredArray *scale = dimension.scale.empty() ? nullptr : file.find(dimension.scale))
+  const StoredArray *const scale = dimension.scale.empty() ? nullptr : file.find(dimension.scale);
+  if (scale &&
+      !(is_spatial(preferred) && cites_a_place_along(file, array, dimension) && only_counts(file, *scale)))
     return scale == &array ? nullptr : scale;
   if (dimension.name.empty() ||
       std::ranges::count(array.dimensions, dimension.name, &StoredArray::Dimension::name) > 1)
     return nullptr;
   if (const StoredArray *namesake = file.resolve(array, dimension.name);
-      namesake && namesake != &array && namesake->is_list())
+      namesake && namesake != &array && namesake != scale && namesake->is_list())
     return namesake;
 
   const StoredArray *best = nullptr;
@@ -125,10 +156,7 @@ std::vector<double> read_coordinates(const ArrayFile &file, const StoredArray &l
   if (!list.is_list())
     refuse("the coordinates {} must be a list, not an array of {} values.", excerpt(list.path),
            fmt::join(list.shape(), " x "));
-  const Index size = std::ranges::max(list.shape());
-  check_limits(grid, size, size);
-  std::vector<double> positions(size);
-  file.stream(list, false)->read(positions);
+  std::vector<double> positions = values_of(file, list, false, grid);
   if (const std::size_t i = first_disorder(positions); i < positions.size())
     refuse("the coordinates {} repeat or turn back at [{}].", excerpt(list.path), i);
   return positions;

@@ -13,6 +13,9 @@ using enum Neighbour::Claim;
 
 constexpr std::array<std::string_view, 3> capitals{"X", "Y", "Z"};
 
+/// As ndgrid's results are often named.
+constexpr std::array<std::string_view, 3> numbered{"x1", "x2", "x3"};
+
 /// The steps down and up on the shortest way from a group that holds `array` to the one that holds `path`.
 std::pair<std::size_t, std::size_t> way_to(const std::string &path, const StoredArray &array)
 {
@@ -94,6 +97,8 @@ void Neighbours::add(const StoredArray &other, const std::string &path,
     one = {&other, static_cast<Meaning>(large), capital, 0, 0};
   else if (std::ranges::count(cited, &other) > 0)
     one.claim = Neighbour::Claim::cited;
+  else if (const auto k = std::ranges::find(numbered, folded(name)) - numbered.begin(); dim > 1 && k < dim)
+    one = {&other, static_cast<Meaning>(k), possible, descent, ascent};
   else if (is_spatial(one.meaning) && !(large < std::ssize(capitals) && is_species_pair(array)))
     one.claim =
         small < dim || is_plainly_horizontal(other) || other.texts.contains("axis") ? named : possible;
@@ -176,6 +181,7 @@ void Neighbours::refuse_unused() const
     if (std::ranges::count(placings, folded(name)) > 0 && folded(name) != "origin")
       refuse_as_unused("the attribute " + excerpt(name), array);
   refuse_nameless_lists();
+  refuse_nameless_meshes();
 }
 
 /// An ordered list for each dimension is no chance. Beside a list, though, one may be another species.
@@ -195,5 +201,23 @@ void Neighbours::refuse_nameless_lists() const
   }
   if (paths.size() > 1)
     refuse_as_unused(excerpts(paths), array);
+}
+
+/// Nor is a mesh along each. They may also be stacked in one array.
+void Neighbours::refuse_nameless_meshes() const
+{
+  constexpr std::array<std::string_view, 7> stacks{"coords", "coordinates", "grid", "mesh",
+                                                   "points", "xy",          "xyz"};
+  const std::size_t n_directions = array.long_dimensions().size();
+  std::map<std::size_t, std::string> meshes;
+  for (const Neighbour &one : found)
+    if (const StoredArray &other = *one.array; other.long_dimensions().size() == n_directions + 1 &&
+                                               std::ranges::count(stacks, folded(leaf(other.path))) > 0)
+      refuse_as_unused(excerpt(other.path), array);
+    else if (n_directions > 1 && one.descent == 0 && other.shape() == array.shape())
+      if (const Mesh mesh(file, other); !mesh.positions.empty())
+        meshes.emplace(mesh.place, other.path);
+  if (n_directions > 1 && meshes.size() == n_directions)
+    refuse_as_unused(excerpts({meshes.begin()->second, meshes.rbegin()->second}), array);
 }
 } // namespace relaxrd::internal

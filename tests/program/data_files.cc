@@ -94,6 +94,8 @@ BOOST_AUTO_TEST_CASE(a_refusal_names_the_true_cause)
       {"matlab-curved", "rectangular grid"},
       {"matlab-object", "'T' is a MATLAB object of the class 'table'"},
       {"nameless-lists", "may place the dataset"},
+      {"nameless-meshes", "'a', 'b' may place"},
+      {"stacked-meshes", "'coords' may place"},
       {"slope", "'Slope'"},
       {"transform", "'transform'"},
       {"two-grids", "both 'coarse/x' and 'fine/x'"}};

@@ -137,6 +137,13 @@ matlab("good/matlab-lon-lat-ndgrid", **dict(zip(["lon", "lat"], np.meshgrid(x, y
 matlab("good/matlab-lists-and-ndgrid", **dict(zip("XY", np.meshgrid(x, y, indexing="ij"))), x=x, y=y, U=f().T)
 matlab("good/matlab-struct", run=dict(U=f()[::-1], x=x, y=y[::-1]))
 matlab("bad/matlab-curved", X=f(y=y / 100), Y=f(x / 100), U=f())
+matlab("good/matlab-numbered", **dict(zip(["X1", "X2"], np.meshgrid(x, y, indexing="ij"))), u=f().T)
+netcdf("good/indices", f()[::-1], [("j", np.arange(4)), ("i", np.arange(4))], attributes=dict(coordinates="lon lat"))
+with netCDF4.Dataset("good/indices", "a") as file:
+    file.createVariable("lon", "f8", "i")[:] = x
+    file.createVariable("lat", "f8", "j")[:] = y[::-1]
+hdf5("bad/nameless-meshes", dict(zip("ab", np.meshgrid(x, y, indexing="ij")), u=f().T)).close()
+hdf5("bad/stacked-meshes", dict(coords=np.meshgrid(x, y, indexing="ij"), u=f().T)).close()
 hdf5("bad/nameless-lists", dict(u=f(wide), a=wide, b=y)).close()
 hdf5("bad/two-grids", {"u": f(), "coarse/x": x, "coarse/y": y, "fine/x": x / 2, "fine/y": y / 2}).close()
 with hdf5("bad/transform", dict(u=f())) as file:

@@ -52,6 +52,7 @@ private:
   bool serves_as_list(const Neighbour &one) const;
   bool has_a_dimension_of(Index size) const;
   void refuse_nameless_lists() const;
+  void refuse_nameless_meshes() const;
 
   const ArrayFile &file;
   const StoredArray &array;
