@@ -40,17 +40,30 @@ bool is_real(nc_type type)
   return type == NC_FLOAT || type == NC_DOUBLE;
 }
 
-void read_attributes(int file, int variable, StoredArray &array)
+struct Attribute
+{
+  Name name{};
+  nc_type type = NC_NAT;
+  std::size_t length = 0;
+};
+
+std::vector<Attribute> attributes_of(int file, int variable)
 {
   int count = 0;
   check(nc_inq_varnatts(file, variable, &count));
+  std::vector<Attribute> found(count);
   for (int k = 0; k < count; ++k)
   {
-    Name name{};
-    nc_type type = NC_NAT;
-    std::size_t length = 0;
-    check(nc_inq_attname(file, variable, k, name.data()));
-    check(nc_inq_att(file, variable, name.data(), &type, &length));
+    check(nc_inq_attname(file, variable, k, found[k].name.data()));
+    check(nc_inq_att(file, variable, found[k].name.data(), &found[k].type, &found[k].length));
+  }
+  return found;
+}
+
+void read_attributes(int file, int variable, StoredArray &array)
+{
+  for (const auto &[name, type, length] : attributes_of(file, variable))
+  {
     if (length == 0 || length > longest_attribute)
       continue;
     if (type == NC_CHAR)
@@ -112,18 +125,9 @@ private:
 
   void add_attributes(int variable)
   {
-    int count = 0;
-    check(nc_inq_varnatts(file, variable, &count));
     bytes += 4 + word;
-    for (int k = 0; k < count; ++k)
-    {
-      Name name{};
-      nc_type type = NC_NAT;
-      std::size_t length = 0;
-      check(nc_inq_attname(file, variable, k, name.data()));
-      check(nc_inq_att(file, variable, name.data(), &type, &length));
+    for (const auto &[name, type, length] : attributes_of(file, variable))
       bytes += of_name(name) + 4 + word + padded(length * size_of(type));
-    }
   }
 
   int file;

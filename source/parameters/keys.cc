@@ -55,8 +55,8 @@ std::vector<Key> declare()
     {"Equation", "Drift mobility", "", each,
      "m, a function of the same, for a Drift potential. If empty, the species itself."},
     {"Equation", "Initial value", "", required | Key::per_species,
-     "A function of the place, t, `rand()` and `randn()`, or `file: PATH` for a CSV, ESRI, NetCDF, HDF5, MATLAB or PNG file. "
-     "`file: PATH#NAME` picks a column or dataset."},
+     "A function of the place, t, `rand()` and `randn()`, or `file: PATH` for a CSV, ESRI, NetCDF, HDF5, MATLAB or PNG "
+     "file. `file: PATH#NAME` picks a column or dataset."},
     {"Equation", "Exact solution", "", Key::per_species,
      "A function of the place and t, or `none`. If given, errors are reported."},
     {"Equation", "Lower bound", "auto", each,

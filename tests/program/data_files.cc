@@ -52,7 +52,8 @@ BOOST_AUTO_TEST_CASE(each_gives_the_same_initial_value_and_map)
 {
   for (const std::string &path : files_in("good"))
   {
-    const bool has_several = path.ends_with("link") || path.ends_with("auxiliary") || path.ends_with("enum");
+    const bool has_several = path.ends_with("link") || path.ends_with("auxiliary") ||
+                             path.ends_with("enum") || path.ends_with("numbered");
     BOOST_TEST(fault_of({"Initial value = file: " + path}) == "",
                path << ": " << fault_of({"Initial value = file: " + path}));
     BOOST_TEST(fault_of({"Maps = height = file: " + path + (has_several ? "#u" : ""),
