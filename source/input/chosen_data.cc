@@ -45,7 +45,7 @@ FileKind ChosenData::kind() const
   // HDF5 may begin after a user block of 512 bytes, or any higher power of 2.
   for (std::streamoff start = 0; !bytes_at(start).empty(); start = std::max<std::streamoff>(2 * start, 512))
     if (bytes_at(start).starts_with("\x89HDF"))
-      return is_netcdf_4(path) ? FileKind::netcdf : FileKind::hdf5;
+      return FileKind::hdf5;
 
   if (head.starts_with("MATLAB 5"))
     refuse("this is a MATLAB file of a version before 7.3. Save it with the option -v7.3.");
@@ -57,9 +57,12 @@ FileKind ChosenData::kind() const
                                         {"\xFF\xD8\xFF"sv, "a JPEG picture"},
                                         {"II*\0"sv, "a TIFF picture"},
                                         {"MM\0*"sv, "a TIFF picture"},
+                                        {"DSBB"sv, "a binary Surfer grid"},
+                                        {"DSRB"sv, "a binary Surfer grid"},
+                                        {"Octave-1-"sv, "a binary Octave file"},
                                         {"<?xml"sv, "an XML file"}})
     if (head.starts_with(signature))
       refuse("this is {}. Save the data as CSV, NetCDF, HDF5 or a greyscale PNG.", kind);
-  return FileKind::text;
+  return is_esri_grid(file) ? FileKind::esri : FileKind::text;
 }
 } // namespace relaxrd::internal

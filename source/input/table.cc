@@ -1,7 +1,10 @@
 #include <relaxrd/internal/grid/names.h>
+#include <relaxrd/internal/input/coordinates.h>
 #include <relaxrd/internal/input/lattice.h>
 #include <relaxrd/internal/input/readers.h>
 #include <relaxrd/internal/input/table_rows.h>
+
+#include <cmath>
 
 namespace relaxrd::internal
 {
@@ -101,7 +104,10 @@ std::vector<SampleAxis> survey_points(TableRows &rows, const Columns &columns, c
 struct Matrix
 {
   Index n_rows = 0, n_columns = 0;
-  bool first_row_counts = true; ///< It is 0, 1, 2, ...
+  std::vector<double> first_row = {},
+                      first_column = {}; ///< Of the latter, no more than the grid has and one.
+  bool opens_with_integer = false;       ///< Written as one.
+  Index first_gap = 0, n_gaps = 0;       ///< A line between two rows, and the count of such places.
 
   bool fits(const Grid &grid) const
   {
@@ -115,9 +121,20 @@ Matrix survey_matrix(TableRows &rows, const Wanted &wanted, const Grid &grid)
   Matrix matrix{0, static_cast<Index>(format.width - format.margin)};
   for (; rows.next(); ++matrix.n_rows)
   {
+    const bool is_first = matrix.n_rows == 0;
     for (Index k = 0; k < matrix.n_columns; ++k)
-      if (rows.value(format.margin + k, wanted.may_have_holes) != k && matrix.n_rows == 0)
-        matrix.first_row_counts = false;
+    {
+      const double value = rows.value(format.margin + k, wanted.may_have_holes);
+      if (is_first)
+        matrix.first_row.push_back(value);
+      if (k == 0 && matrix.n_rows <= grid.cells[1])
+        matrix.first_column.push_back(value);
+    }
+    if (is_first)
+      matrix.opens_with_integer =
+          rows.field(format.margin).find_first_not_of("0123456789") == std::string_view::npos;
+    else if (rows.gap() != 0 && matrix.n_gaps++ == 0)
+      matrix.first_gap = rows.gap();
     check_limits(grid, matrix.n_columns, (matrix.n_rows + 1) * matrix.n_columns);
   }
   return matrix;
@@ -148,31 +165,118 @@ std::vector<SampleAxis> axes_of_points(TableRows &rows, const Columns &columns, 
   }
 }
 
-std::vector<SampleAxis> axes_of_matrix(const TableRows &rows, const Matrix &matrix, const Grid &grid)
+/// The coordinates keep the order x, y, z, unless their titles give another, as `lat, lon` do.
+Columns leading_columns(const TableFormat &format, const Wanted &wanted, int dim)
+{
+  Columns columns{{}, format.width - 1, wanted.may_have_holes};
+  for (int a = 0; a < dim; ++a)
+    columns.coordinates.push_back(format.margin + a);
+  const auto meaning = [&](std::size_t k) { return meaning_of_name(without_unit(format.titles[k])); };
+  if (!format.titles.empty() && std::ranges::all_of(columns.coordinates, is_spatial, meaning))
+    std::ranges::stable_sort(columns.coordinates, {}, meaning);
+  return columns;
+}
+
+/// Whether the first columns run through a whole grid of points, which they do not by chance.
+bool opens_with_points(TableRows &rows, const Matrix &matrix, const Grid &grid)
+{
+  if (grid.dim == 1 || matrix.n_columns <= grid.dim || matrix.n_rows <= 1 << grid.dim)
+    return false;
+  try
+  {
+    return std::ranges::all_of(
+        survey_points(rows, leading_columns(rows.format(), {"", false, true}, grid.dim), grid),
+        [](const SampleAxis &along) { return along.size > 1; });
+  }
+  catch (const InputError &)
+  {
+    return false;
+  }
+}
+
+/// Whether a matrix has the grid's cells after a first row or column that counts them or gives their centres.
+bool has_labels(const Matrix &matrix, const Grid &grid)
+{
+  using List = std::span<const double>;
+  const auto runs = [](List list, double first, double step) {
+    for (std::size_t k = 0; k < list.size(); ++k)
+      if (!(std::abs((list[k] - first) / step - k) <= same_point))
+        return false;
+    return true;
+  };
+  const auto are_centres = [&](List list, int a) {
+    return runs(list, grid.centre(a, 0), grid.spacing(a)) ||
+           runs(list, grid.centre(a, grid.cells[a] - 1), -grid.spacing(a));
+  };
+  const auto are_labels = [&](List list, int a) {
+    return runs(list, 0, 1) || (list.size() > 1 && (runs(list, 1, 1) || are_centres(list, a)));
+  };
+  const auto fits_without = [&](Index rows, Index columns) {
+    return (columns == 0 || grid.dim == 2) &&
+           Matrix{matrix.n_rows - rows, matrix.n_columns - columns}.fits(grid);
+  };
+  const List top = matrix.first_row, side = matrix.first_column;
+  return (fits_without(1, 0) && are_labels(top, 0)) || (fits_without(0, 1) && are_labels(side, 1)) ||
+         (fits_without(1, 1) && are_centres(top.subspan(1), 0) && are_centres(side.subspan(1), 1));
+}
+
+/// A matrix of any shape can be resampled. So unless it has the grid's, all that may not be values is
+/// refused.
+void refuse_doubtful_matrix(TableRows &rows, const Matrix &matrix, const Grid &grid)
 {
   const TableFormat &format = rows.format();
-  if (matrix.fits(grid) && grid.dim == 3)
-    return axes_of_array({grid.cells[2], grid.cells[1], grid.cells[0]}, grid);
-  if (!matrix.fits(grid) && !format.titles.empty())
+  if (!format.titles.empty())
     refuse("line {}: none of the columns {} is named x. Name the coordinates, or delete this line if the "
            "numbers are a plain matrix.",
            format.title_line, excerpts(format.titles));
-  if (!matrix.fits(grid) && matrix.n_columns == 1 && rows.first_gap() != 0)
-    refuse("line {}, column {}: a value is missing, or the blank line should be deleted.", rows.first_gap(),
+  if (opens_with_points(rows, matrix, grid))
+    refuse("the first {} of the {} columns are coordinates. Add a header that names all, such as x,y,u,v.",
+           grid.dim, matrix.n_columns);
+  if (matrix.n_columns == 1 && matrix.n_gaps > 0)
+    refuse("line {}, column {}: a value is missing, or that line should be deleted.", matrix.first_gap,
            format.width);
+  if (matrix.n_gaps > 0 && matrix.n_gaps < matrix.n_rows - 1)
+    refuse(
+        "line {}: a second matrix may begin here. Save each in a file of its own, or delete the blank lines "
+        "and comments between the rows.",
+        matrix.first_gap);
   if (grid.dim > 1 && Matrix{matrix.n_rows, matrix.n_columns + 1}.fits(grid))
     refuse("the matrix has the grid's rows, but one column fewer. Is a column empty or missing?");
-  if (matrix.first_row_counts && Matrix{matrix.n_rows - 1, matrix.n_columns}.fits(grid))
-    refuse("line {}: the matrix has one row more than the grid, and this one seems to number the columns. "
-           "Delete it.",
+  if (has_labels(matrix, grid))
+    refuse("line {}: the matrix has one row or column more than the grid, and the first seems to number or "
+           "to place "
+           "the others. Delete it.",
            format.first_line);
-  return axes_of_array({matrix.n_rows, matrix.n_columns}, grid);
+  const std::vector<double> size{matrix.n_rows - 1.0, 1.0 * matrix.n_columns};
+  if (const std::span given = std::span(size).first(matrix.n_columns == 1 ? 1 : 2);
+      matrix.opens_with_integer &&
+      std::ranges::is_permutation(given, std::span(matrix.first_row).first(given.size())))
+    refuse(
+        "line {}: this seems to give the size of what follows. Delete it, or if it holds values, write them "
+        "with a decimal point.",
+        format.first_line);
+}
+
+std::vector<SampleAxis> axes_of_matrix(TableRows &rows, const Matrix &matrix, const Grid &grid)
+{
+  if (!matrix.fits(grid))
+    refuse_doubtful_matrix(rows, matrix, grid);
+  std::vector<SampleAxis> axes = matrix.fits(grid) && grid.dim == 3
+                                     ? axes_of_array({grid.cells[2], grid.cells[1], grid.cells[0]}, grid)
+                                     : axes_of_array({matrix.n_rows, matrix.n_columns}, grid);
+  check_header_of_matrix(rows.format().preamble, matrix.n_rows, axes);
+  return axes;
 }
 
 Samples one_column(std::vector<SampleAxis> axes, std::unique_ptr<TableRows> rows, const Columns &columns)
 {
-  return {std::move(axes), std::make_unique<TableStream>(std::move(rows), columns.value, columns.value + 1,
-                                                         columns.may_have_holes)};
+  const std::vector<std::string> &titles = rows->format().titles;
+  std::string part =
+      "column " + (titles.empty() ? std::to_string(columns.value + 1) : excerpt(titles[columns.value]));
+  return {std::move(axes),
+          std::make_unique<TableStream>(std::move(rows), columns.value, columns.value + 1,
+                                        columns.may_have_holes),
+          std::move(part)};
 }
 } // namespace
 
@@ -193,14 +297,13 @@ Samples read_table(std::istream &text, const Wanted &wanted, const Grid &grid)
   const Matrix matrix = survey_matrix(*rows, wanted, grid);
   if (lists_points(matrix, grid))
   {
-    Columns columns{{}, format.width - 1, wanted.may_have_holes};
-    for (int a = 0; a < grid.dim; ++a)
-      columns.coordinates.push_back(format.margin + a);
+    const Columns columns = leading_columns(format, wanted, grid.dim);
     std::vector<SampleAxis> axes = axes_of_points(*rows, columns, grid);
     return one_column(std::move(axes), std::move(rows), columns);
   }
   std::vector<SampleAxis> axes = axes_of_matrix(*rows, matrix, grid);
   return {std::move(axes),
-          std::make_unique<TableStream>(std::move(rows), format.margin, format.width, wanted.may_have_holes)};
+          std::make_unique<TableStream>(std::move(rows), format.margin, format.width, wanted.may_have_holes),
+          "matrix"};
 }
 } // namespace relaxrd::internal
