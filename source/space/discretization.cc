@@ -102,19 +102,60 @@ Discretization::Discretization(Upscaled upscaled, const Partition &partition, co
     field.resize(n_points);
 }
 
-// A callable may read its host's variables.
+/// A callable may read its host's variables. A map stays as its file has it.
 bool Discretization::may_change(const Function &function) const
 {
-  return model.uses_fields(function) || !function.expression();
+  return !function.expression() || std::ranges::any_of(function.slots(), [&](int slot) {
+    const int k = slot - model.field_slot(model.n_given_fields);
+    return slot >= model.field_slot(0) &&
+           (k < 0 ? !subgrid.is_place(slot)
+                  : k < std::ssize(model.cell_means) && may_change(model.cell_means[k]));
+  });
+}
+
+void Discretization::fill(const CentredSpeed &speed, Buffer &field) const
+{
+  // A face that is outside the region may have any value.
+  const auto at = [&](const Cell &above) {
+    const double value = speed.field->at(speed.axis, above);
+    return std::isfinite(value) ? value : 0;
+  };
+  partition.stored().for_each_cell(partition.owned(), [&](const Cell &cell, Index entry) {
+    Cell next = cell;
+    ++next[speed.axis];
+    field[entry] = (at(cell) + at(next)) / 2;
+  });
 }
 
 void Discretization::update_fields()
 {
   for (int k = model.n_given_fields; k < model.n_fields(); ++k)
-    if (const Function &function = model.cell_means[k - model.n_given_fields];
-        !has_means || may_change(function))
-      find_cell_means(function, partition, model.n_slots(), fields, fields[k]);
+  {
+    const auto &source = field_sources[k - model.n_given_fields];
+    if (const CellMeans *const means = std::get_if<CellMeans>(&source);
+        means && (!has_means || may_change(means->function.function)))
+      means->find(partition, region.get(), subgrid.shape.get(), model.n_slots(), fields, fields[k]);
+    else if (!has_means)
+      fill(std::get<CentredSpeed>(source), fields[k]);
+  }
   has_means = true;
+}
+
+bool Discretization::update_faces(int s)
+{
+  const FacePlan &plan = face_plans[s];
+  const bool are_new =
+      media[s].empty() ||
+      std::ranges::any_of(plan.rough_potentials, [&](const Function &psi) { return may_change(psi); });
+  if (are_new)
+    fitted_faces[s] = find_fitted_faces(*this, s);
+  if (plan.permeability && (are_new || may_change(*plan.permeability)))
+  {
+    Range span;
+    const Buffer values = sample_checked(*plan.permeability, "m must be finite", {}, span);
+    permeabilities[s].emplace(*this, s, plan.fine_permeability).lay_out(*this, s, values);
+  }
+  return are_new;
 }
 
 void Discretization::update_media()

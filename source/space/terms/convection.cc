@@ -98,7 +98,48 @@ private:
     bool is_current = false;
   };
 
-  // The speeds at faces are corrected as the flux is, so that they are the flux of a uniform cargo.
+  void find_flow_at_wall(const WallPatch &patch, const WallState &wall) const
+  {
+    double *const speeds = wall.kept[wall_array];
+    std::fill_n(speeds, patch.size(), 0.0);
+    for (std::size_t k = 0; k < factors.size(); ++k)
+    {
+      factors[k].evaluate(0, patch.size(), wall.inputs, wall.spare.data());
+      const Index face = patch.cells.begin[axis] + patch.face % 2;
+      Index i = 0;
+      for_each_cell(patch.cells.with(axis, face, face + 1), [&](const Cell &above) {
+        speeds[i] += flow->terms[k].field->at(axis, above) * wall.spare[0][i];
+        ++i;
+      });
+    }
+  }
+
+  void find_flow(TileState &state, double *cells, double *faces) const
+  {
+    const Tile &tile = state.tile();
+    const Sweep sweep = space.tiling.faces(tile.box, axis), near = space.tiling.cells(tile.box, axis, 2);
+    for_each_point(near, [first = cells - 2 * near.step](Index i) { first[i] = 0; });
+    for_each_point(sweep, [=](Index i) { faces[i] = 0; });
+    for (std::size_t k = 0; k < factors.size(); ++k)
+    {
+      state.evaluate_along(axis, factors[k], state.spare[0]);
+      face_speeds(sweep, state.spare[0], state.spare[1]);
+      const FaceField &field = *flow->terms[k].field;
+      for_each_row(tile.box.with(axis, tile.box.begin[axis], tile.box.end[axis] + 1), [&](Cell above) {
+        const Index start = space.tiling.offset(tile, above), last = sweep.count[0] - 1;
+        const double *const means = field.row(axis, above), *const factor = state.spare[1] + start;
+        for (Index i = 0; i < last; ++i)
+          faces[start + i] += means[i] * factor[i];
+        // It may be the first again, on a periodic axis.
+        above[0] += last;
+        faces[start + last] += field.at(axis, above) * factor[last];
+      });
+    }
+    if (space.grid().radial_power(axis) > 0)
+      scale_rows(sweep, space.radii.at_faces(tile.box.begin[0]), faces, faces);
+  }
+
+  /// The speeds at faces are corrected as the flux is, so that they are the flux of a uniform cargo.
   void find_speeds(TileState &state, double *cells, double *faces) const
   {
     if (flow)

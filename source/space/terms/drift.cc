@@ -136,53 +136,128 @@ void Drift::prepare(TileState &state) const
   }
 }
 
-// Those at faces are the flux of a uniform mobility. Those at cells only show where the speed changes sign.
-Speeds Drift::find_speeds(TileState &state, int s, const Slab &slab, int axis) const
+std::span<const int> Drift::rough_faces(int s, const Slab &slab, int axis) const
 {
-  const Sweep faces = space.tiling.faces(slab.box, axis), near = space.tiling.cells(slab.box, axis, 2);
-  const double *const psi = state.kept[drifter(s).array] + slab.offset;
-  double *const at_cells = state.spare[cell_falls], *const at_faces = state.spare[face_falls],
-                *areas = nullptr;
-  relax(near, 2, psi - 2 * faces.step, nullptr, at_cells - 2 * faces.step);
-  if (space.grid().radial_power(axis) > 0)
+  const Sweep faces = space.tiling.faces(slab.box, axis);
+  if (const std::optional<Coefficient> &permeability = space.permeabilities[s])
+    return within(permeability->part(slab.tile)->rough_faces[axis], slab, faces);
+  const std::vector<Links> &fitted = space.fitted_faces[s];
+  return fitted.empty() ? std::span<const int>()
+                        : within(fitted[slab.tile.number].three_point[axis], slab, faces);
+}
+
+/// Calls visit(offset in the slab, factor of the whole flux).
+template <typename Visit>
+void Drift::for_each_fitted_face(int s, const Slab &slab, int axis, const Visit &visit) const
+{
+  if (space.fitted_faces[s].empty())
+    return;
+  const Links &links = space.fitted_faces[s][slab.tile.number];
+  const Cell &stride = space.tiling.stride();
+  const bool wraps = space.model.species[s].boundary[2 * axis].kind == BoundaryKind::periodic;
+  for (const int face : within(links.three_point[axis], slab, space.tiling.faces(slab.box, axis)))
   {
-    const Index first = slab.box.begin[0], depth = space.scheme.depth;
-    areas = state.spare[weights];
-    scale_rows(near, space.radii.at_cells(first - 2), at_cells - 2, at_cells - 2);
-    scale_rows(space.tiling.cells(slab.box, 0, depth), space.radii.at_cells(first - depth), nullptr,
-               areas - depth);
-    weighted_compact_flux(faces, order, psi, areas, at_faces);
-    scale_rows(faces, space.radii.at_faces(first), nullptr, areas);
+    const Index in_layer = axis + 1 < space.grid().dim ? face % stride[axis + 1] : face;
+    if (wraps || (slab.tile.box.begin[axis] + in_layer / stride[axis]) % space.grid().cells[axis] != 0)
+      visit(face - slab.offset, links.factor(axis, face));
   }
+}
+
+Coefficients Drift::find_weights(TileState &state, int s, const Slab &slab, int axis) const
+{
+  const Sweep faces = space.tiling.faces(slab.box, axis);
+  Coefficients a;
+  if (const std::optional<Coefficient> &permeability = space.permeabilities[s])
+  {
+    a = {permeability->part(slab.tile)->values[0] + slab.offset, state.spare[face_weights]};
+    permeability->find_faces(slab, axis, faces, a.cells, state.spare[face_weights]);
+  }
+  if (space.grid().radial_power(axis) == 0)
+    return a;
+  const Index first = slab.box.begin[0], depth = space.scheme.depth;
+  scale_rows(space.tiling.cells(slab.box, 0, depth), space.radii.at_cells(first - depth),
+             a.cells ? a.cells - depth : nullptr, state.spare[cell_weights] - depth);
+  scale_rows(faces, space.radii.at_faces(first), a.faces, state.spare[face_weights]);
+  return {state.spare[cell_weights], state.spare[face_weights]};
+}
+
+/// Those at faces are the flux of a uniform cargo. Those at cells only show where the speed changes sign.
+Speeds Drift::find_speeds(TileState &state, int s, const Slab &slab, int axis, const Coefficients &a) const
+{
+  const Sweep faces = space.tiling.faces(slab.box, axis);
+  const Index step = faces.step;
+  const double *const psi = state.kept[drifter(s).array] + slab.offset;
+  double *const at_cells = state.spare[cell_falls], *const at_faces = state.spare[face_falls];
+  relax(space.tiling.cells(slab.box, axis, 2), 2, psi - 2 * step, a.cells ? a.cells - 2 * step : nullptr,
+        at_cells - 2 * step);
+  if (a.cells)
+    weighted_compact_flux(faces, order, psi, a.cells, at_faces);
   else
     compact_flux(faces, order, psi, nullptr, at_faces);
   state.walls.correct_fluxes(s, slab, axis, at_faces);
-  limit_flux(faces, psi, areas, {}, at_faces);
+  limit_flux(faces, psi, a.faces, {}, at_faces);
+  for (const int face : rough_faces(s, slab, axis))
+  {
+    const Index i = face - slab.offset;
+    at_faces[i] = (a.faces ? a.faces[i] : 1) * (psi[i - step] - psi[i]);
+  }
   return {at_cells, at_faces};
 }
 
 void Drift::add_flux(TileState &state, const FluxRequest &request) const
 {
   const auto &[s, slab, axis, base, flux, upcoming] = request;
+  const Sweep faces = space.tiling.faces(slab.box, axis);
   const Cargo &cargo = drifter(s).cargoes[axis];
-  const Carried carried = cargo.load(state, slab, find_speeds(state, s, slab, axis));
-  const double *mobility = carried.q;
-  if (const Index depth = space.scheme.depth; space.grid().radial_power(axis) > 0)
+  const Coefficients a = find_weights(state, s, slab, axis);
+  const Carried carried = cargo.load(state, slab, find_speeds(state, s, slab, axis, a));
+
+  const Index step = faces.step, back = space.scheme.depth * step;
+  double *const unlimited = state.spare[central], *const spare = state.spare[mobilities];
+  if (a.cells)
+    multiply_rows(space.tiling.cells(slab.box, axis, space.scheme.depth), a.cells - back, carried.q - back,
+                  spare - back);
+  weighted_compact_flux(faces, order, state.kept[drifter(s).array] + slab.offset, a.cells ? spare : carried.q,
+                        unlimited);
+  if (const std::span<const int> rough = rough_faces(s, slab, axis); !rough.empty())
   {
-    scale_rows(space.tiling.cells(slab.box, 0, depth), space.radii.at_cells(slab.box.begin[0] - depth),
-               mobility - depth, state.spare[weights] - depth);
-    mobility = state.spare[weights];
+    central_flux(faces, order, carried.q, spare);
+    for (const int face : rough)
+      unlimited[face - slab.offset] = carried.face_speeds[face - slab.offset] * spare[face - slab.offset];
   }
-  weighted_compact_flux(space.tiling.faces(slab.box, axis), order, state.kept[drifter(s).array] + slab.offset,
-                        mobility, state.spare[central]);
-  cargo.deliver(state, request, carried, true, 1 / space.grid().spacing(axis), state.spare[central]);
+
+  double *const before = state.spare[diffused];
+  for_each_fitted_face(s, slab, axis,
+                       [&](Index i, double) { before[i] = request.base ? request.base[i] : 0; });
+  cargo.deliver(state, request, carried, true, 1 / space.grid().spacing(axis), unlimited);
+  const double unit = 1 / space.medium(s, axis).scale();
+  for_each_fitted_face(s, slab, axis, [&](Index i, double factor) {
+    request.flux[i] = factor * fitted_flux({unit * carried.face_speeds[i],
+                                            {carried.u[i - step], carried.u[i]},
+                                            {carried.q[i - step], carried.q[i]},
+                                            before[i],
+                                            request.flux[i] - before[i]});
+  });
 }
 
 void Drift::add_rates(TileState &state, int s, int axis, FaceRates &rates) const
 {
   const Drifter &own = drifter(s);
-  own.cargoes[axis].add_rates(state, find_speeds(state, s, state.whole(), axis),
-                              1 / space.grid().spacing(axis), rates);
+  const Slab whole = state.whole();
+  const double h = space.grid().spacing(axis);
+  const Coefficients a = find_weights(state, s, whole, axis);
+  own.cargoes[axis].add_rates(state, find_speeds(state, s, whole, axis, a), 1 / h, rates);
+  const bool is_radial = space.grid().radial_power(axis) > 0;
+  for_each_fitted_face(s, whole, axis, [&](Index i, double factor) {
+    const double area = is_radial
+                            ? space.radii.at_faces(
+                                  whole.box.begin[0])[space.grid().dim > 1 ? i % space.tiling.stride()[1] : i]
+                            : 1;
+    if (const double damping = area * rates.conductance[i] * rates.slopes[i]; damping > 0)
+      rates.conductance[i] *= bernoulli(h * (rates.forward[i] + rates.backward[i]) / damping);
+    for (double *const values : {rates.conductance, rates.forward, rates.backward})
+      values[i] *= factor;
+  });
   if (!own.spreading)
     return;
   const Sweep faces = space.tiling.faces(state.tile().box, axis);

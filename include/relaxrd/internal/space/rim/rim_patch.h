@@ -6,6 +6,8 @@
 
 namespace relaxrd::internal
 {
+struct Tile;
+
 /**
  * The rim's part of one tile, as a graph. Its nodes are the tile's cells that have a face on the rim, and the
  * cells round those as far as gradients reach. Vectors are in spacings unless they say otherwise. Areas and
