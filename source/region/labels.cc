@@ -18,6 +18,9 @@ using formula::renumbered;
 /// A condition that tells more cases apart uses its map as a quantity. Each mask is as large as the map.
 constexpr std::size_t most_masks = 16;
 
+/// A map with more values than this is one of labels only if they are whole numbers.
+constexpr std::size_t most_patch_values = 32;
+
 constexpr double hole = std::numeric_limits<double>::quiet_NaN();
 
 /// The values of some maps at one point, by their slots.
@@ -26,6 +29,32 @@ using Labels = std::map<int, double>;
 bool is_whole(const SampledMap &map)
 {
   return std::ranges::all_of(map.values, [](double v) { return std::isnan(v) || v == std::floor(v); });
+}
+
+/// Whether each value fills a block of two points an axis somewhere, as the greys of a picture's phases do.
+/// Those that only shade an outline do not.
+bool is_patchwork(const SampledMap &map)
+{
+  const Box all = map.grid.box();
+  Box corners = all, block{{0, 0, 0}, {1, 1, 1}};
+  for (int axis = 0; axis < map.grid.dim; ++axis)
+    if (all.end[axis] > 1)
+    {
+      corners = corners.with(axis, 0, all.end[axis] - 1);
+      block = block.with(axis, 0, 2);
+    }
+  std::set<double> unfilled;
+  for (const double value : map.values)
+    if (!std::isnan(value) && unfilled.insert(value).second && unfilled.size() > most_patch_values)
+      return false;
+  std::vector<Index> steps;
+  for_each_cell(block, [&](const Cell &step) { steps.push_back(all.offset(step)); });
+  for_each_cell(corners, [&](const Cell &corner) {
+    const double *const first = &map.values[all.offset(corner)];
+    if (std::ranges::all_of(steps, [&](Index step) { return first[step] == *first; }))
+      unfilled.erase(*first);
+  });
+  return unfilled.empty();
 }
 
 bool share_points(const SampledMap &a, const SampledMap &b)
@@ -159,7 +188,7 @@ Expression with_masks_for_labels(Expression condition, std::vector<SampledMap> &
   for (const SampledMap &map : maps)
   {
     next_slot = std::max(next_slot, map.slot + 1);
-    if (!condition.depends_on(map.slot) || !is_whole(map))
+    if (!condition.depends_on(map.slot) || !(is_whole(map) || is_patchwork(map)))
       continue;
     label_slots.insert(map.slot);
     const auto group = std::ranges::find_if(groups, [&](const auto &g) { return share_points(*g[0], map); });

@@ -78,6 +78,15 @@ BOOST_AUTO_TEST_CASE(all_ways_to_name_a_phase_agree)
   }
 }
 
+BOOST_AUTO_TEST_CASE(greys_that_fill_patches_are_labels_too)
+{
+  const SampledMap stripes = picture("x < -0.5 ? 0.4 : x < 0.25 ? 0.1 : 0.9", 8);
+  for (const char *condition : {"m == 0.4", "m > 0.2 && m < 0.8"})
+    CHECK_NEAR(Measures(condition, {stripes}, 21).volume, 1, 1e-9);
+  // One that shades an edge still places it within its pixel.
+  CHECK_NEAR(Measures("m > 0.5", {picture("x < 0 ? 1 : x < 0.25 ? 0.5 : 0", 8)}, 21).volume, 2.25, 1e-9);
+}
+
 BOOST_AUTO_TEST_CASE(conditions_on_the_place_stay_exact_and_leave_no_crack)
 {
   const SampledMap stripes = picture("x < -0.5 ? 1 : x < 0.25 ? 0 : 2", 8);
