@@ -37,6 +37,25 @@ BOOST_AUTO_TEST_CASE(a_narrow_plateau_does_not_overshoot)
     }
 }
 
+BOOST_AUTO_TEST_CASE(a_plateau_does_not_rise_on_an_edge)
+{
+  const Keys dish = cube(2, "-1.1", "1.1", 44) + Keys{"Region = x^2 + y^2 < 1", "Diffusivity = 0", "End = 2"};
+  const Keys channel = dish + Keys{"Region = abs(y - 0.3*x) < 0.3", "Velocity = 1, 0.3", "Initial value = 0",
+                                   "x max = outflow"};
+  for (const Keys &keys :
+       {dish + Keys{"Initial value = x > 0.1", "Velocity = -y, x"},
+        dish + Keys{"Initial value = x > 0.1", "Velocity = -y, x", "Diffusivity = 1e-3"},
+        dish + Keys{"Initial value = 0", "Velocity = 1, 0.4", "Boundary/Region = dirichlet: abs(y) < 0.5"},
+        channel + Keys{"x min = dirichlet: t < 0.5"}})
+  {
+    Solution solution(keys);
+    double highest = 0;
+    for (int k = 1; k <= 40; ++k)
+      highest = std::max(highest, solution.advance(0.05 * k)["u_max"]);
+    BOOST_TEST(highest <= 1 + 1e-4, keys.back() << ": " << highest);
+  }
+}
+
 BOOST_AUTO_TEST_CASE(an_activator_and_an_inhibitor_have_no_maximum_principle)
 {
   for (const char *reaction : {"0.1 - u + u^2*v; 0.9 - u^2*v", "u^2/v - u; u^2 - v",

@@ -102,8 +102,8 @@ double Profile::from_end(const RimPatch::Link &link, bool is_above, double steep
   const double own = values[node], change = dot(gradients[node], offset);
   if (!is_limited)
     return own + change;
-  // Room beyond the edge would let an extremum at an inlet feed on itself.
-  const Interval behind = ranges[node], ahead = hull(room(other, node, bounds), Interval::point(own));
+  // Room beyond the edge would let an extremum at an inlet feed on itself, and lift the brink of a plateau.
+  const Interval behind = ranges[node], ahead = hull(ranges[other], Interval::point(own));
   const double factor = steepness * reach(offset), share = std::min(factor, 1.0);
   return own + within(change, -std::min(factor * (behind.upper - own), share * (own - ahead.lower)),
                       std::min(factor * (own - behind.lower), share * (ahead.upper - own)));
