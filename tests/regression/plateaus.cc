@@ -19,12 +19,13 @@ bool is_strict(const Keys &keys, int s)
 
 BOOST_AUTO_TEST_CASE(a_narrow_plateau_does_not_overshoot)
 {
-  // Exchange, binding, saturating transport, growth with exchange, competition, and a prey. None takes u
-  // past 1.
+  // Exchange, binding, saturating transport, growth with exchange, competition, a prey, and an activator too
+  // slow for any pattern on this grid. None takes u past 1.
   for (const char *reaction :
        {"k*(v - u); k*(u - v)", "k*(v - u^2); k*(u^2 - v)",
         "k*(v/(1 + v) - u/(1 + u)); k*(u/(1 + u) - v/(1 + v))", "k*u*(1 - u) + k*(v - u); k*(u - v)",
-        "k*u*(1 - u - v); k*v*(1 - u - v)", "k*u*(1 - u) - k*u*v; k*v*(u - 0.5)"})
+        "k*u*(1 - u - v); k*v*(1 - u - v)", "k*u*(1 - u) - k*u*v; k*v*(u - 0.5)",
+        "k*(0.1 - u + u^2*v/2); k*(0.9 - u^2*v)"})
     for (int width = 2; width <= 7; ++width)
     {
       Solution solution(line +

@@ -35,6 +35,23 @@ double spurious_compression(const Discretization &space, int s)
     longest = std::max(longest, space.grid().length(axis));
   return spurious_divergence * space.greatest_speeds[s] / longest;
 }
+
+/// The values of all slots, where species s has those of `values(s)`.
+template <typename Values>
+std::vector<Interval> variables_with(const Discretization &space, const Values &values)
+{
+  const Model &model = space.model;
+  std::vector<Interval> variables(model.n_slots());
+  for (int axis = 0; axis < space.grid().dim; ++axis)
+    variables[axis] = {space.grid().lower[axis], space.grid().upper[axis]};
+  for (int s = 0; s < model.size(); ++s)
+    variables[slot::species(s)] = values(s);
+  std::ranges::copy(space.signs_of_fields, variables.begin() + model.field_slot(0));
+  return variables;
+}
+
+/// The pattern ceiling of a species whose patterns need no allowance from the limiter.
+constexpr double no_allowance = -infinity;
 } // namespace
 
 Bounds::Bounds(const Discretization &space) : space(space), states(space.model.size()) {}
@@ -49,12 +66,7 @@ void Bounds::find_limits(int s, Moment... moment)
 void Bounds::find_patterns()
 {
   const Model &model = space.model;
-  std::vector<Interval> variables(model.n_slots());
-  for (int axis = 0; axis < space.grid().dim; ++axis)
-    variables[axis] = {space.grid().lower[axis], space.grid().upper[axis]};
-  for (int s = 0; s < model.size(); ++s)
-    variables[slot::species(s)] = interval(s);
-  std::ranges::copy(space.signs_of_fields, variables.begin() + model.field_slot(0));
+  std::vector<Interval> variables = variables_with(space, [&](int s) { return interval(s); });
   if (std::ranges::equal(variables, searched,
                          [](Interval a, Interval b) { return a.lower == b.lower && a.upper == b.upper; }))
     return;
@@ -63,8 +75,9 @@ void Bounds::find_patterns()
   for (int s = 0; s < model.size(); ++s)
   {
     states[s].limits.is_strict = !ceilings[s];
-    states[s].limits.pattern_ceiling =
-        potential_at(space, s, ceilings[s].value_or(infinity)).value_or(infinity);
+    if (states[s].limits.pattern_ceiling != no_allowance)
+      states[s].limits.pattern_ceiling =
+          potential_at(space, s, ceilings[s].value_or(infinity)).value_or(infinity);
   }
 }
 
@@ -85,6 +98,23 @@ void Bounds::adopt(double t, const double *u, std::span<const Range> ranges)
   // p sees the other species within their bounds, so all of those come first.
   for (int s = 0; s < space.model.size(); ++s)
     find_limits(s, t, u);
+  find_patterns();
+
+  const std::vector<Interval> present = variables_with(space, [&](int s) {
+    return Interval{ranges[s].least, ranges[s].most};
+  });
+  double spacing = 0;
+  for (int axis = 0; axis < space.grid().dim; ++axis)
+    spacing = std::max(spacing, space.grid().spacing(axis));
+  for (int s = 0; s < space.model.size(); ++s)
+    if (Limits &limits = states[s].limits;
+        !limits.is_strict && has_only_long_waves(space.model, s, present, spacing))
+      limits.pattern_ceiling = no_allowance;
+    else if (limits.pattern_ceiling == no_allowance)
+    {
+      limits.pattern_ceiling = infinity;
+      searched.clear();
+    }
   find_patterns();
 }
 
@@ -181,6 +211,7 @@ void Bounds::exchange(Archive &archive)
     Interval &bounds = states[s].interval;
     archive("lower bound", s, bounds.lower);
     archive("upper bound", s, bounds.upper);
+    archive("pattern ceiling", s, states[s].limits.pattern_ceiling);
     archive("lower bound released at", s, states[s].released_at[0]);
     archive("upper bound released at", s, states[s].released_at[1]);
   }

@@ -18,6 +18,9 @@ constexpr int n_trials = 512;
 /// itself.
 constexpr double round_off = 1e-10, nudge = 1e-2;
 
+/// Of the cell's Damkoehler number c |dg/du| h^2/(D p'). Below it, no wave of under 40 cells can grow.
+constexpr double slow_reaction = 0.025;
+
 /// From a hash. Half of all trials keep to sizes near 1, where a narrow range of activation usually lies.
 double trial_value(Interval values, int trial, int slot)
 {
@@ -115,5 +118,22 @@ std::vector<std::optional<double>> pattern_ceilings(const Model &model, std::spa
       ceilings[s] = end_of_sources(*g, slot::species(s), {variables.begin(), variables.end()});
   }
   return ceilings;
+}
+
+bool has_only_long_waves(const Model &model, int s, std::span<const Interval> variables, double spacing)
+{
+  const auto values = [&](const Function &f) {
+    return f.expression() ? enclose(*f.expression(), variables) : Interval();
+  };
+  return std::ranges::all_of(drivers(model, s), [&](int k) {
+    const ModelSpecies &species = model.species[k];
+    const int own = slot::species(k);
+    const double rate =
+        values(species.capacity).magnitude() * values(species.reaction.derivative(own)).magnitude();
+    const double slope = values(species.nonlinearity.derivative(own)).upper;
+    return std::ranges::all_of(species.diffusivities, [&](const Function &d) {
+      return rate * spacing * spacing < slow_reaction * values(d).lower * slope;
+    });
+  });
 }
 } // namespace relaxrd::internal

@@ -14,4 +14,8 @@ namespace relaxrd::internal
  * comparison principle. Of a callable nothing is known, and it counts as neither.
  */
 std::vector<std::optional<double>> pattern_ceilings(const Model &model, std::span<const Interval> variables);
+
+/// Whether any pattern of a species has waves of so many cells that the strict limiter leaves it alone.
+/// `variables` holds the present values of each slot.
+bool has_only_long_waves(const Model &model, int s, std::span<const Interval> variables, double spacing);
 } // namespace relaxrd::internal
