@@ -49,8 +49,9 @@ HWY_INLINE Vec variation(const double *w, std::ptrdiff_t step)
 HWY_INLINE Vec smooth_allowance(const double *w, std::ptrdiff_t step, const Limits &limits)
 {
   // The excess is -1/12 of a third difference, less higher ones, which `twist_share` and `valley_share` leave
-  // room for. With `curvature_share`, an extremum still decays: the slack and that add up to less than 1.
-  constexpr double curvature_share = 0.2, twist_share = 0.125, valley_share = 0.1;
+  // room for. An extremum must still decay, though both of its faces may take `curvature_share`.
+  constexpr double curvature_share = 0.17, twist_share = 0.125, valley_share = 0.1;
+  static_assert(limiter_slack + 2 * curvature_share < 1);
   Vec value[6], first[5], second[4];
   for (int k = 0; k < 6; ++k)
     value[k] = load(w + (k - 3) * step);
