@@ -182,9 +182,11 @@ void WallLaws::follow_slope(int s, const WallPatch &patch, const double *field, 
     if (state.kind(s, i) == neumann)
     {
       const Line u = read_line(field + patch.field_offsets[i], patch.field_inward, n_cells, bounds);
+      const double rise = depth * state.data[s][i], slack = wall_allowance(u.data(), 1, n_cells);
+      const double no_steeper = std::min(std::max(state.values[s][i], u[0] + std::min(rise, 0.0) - slack),
+                                         u[0] + std::max(rise, 0.0) + slack);
       state.values[s][i] =
-          following_slope(state.values[s][i], u[0], depth * state.data[s][i], depth * state.derivatives[s][i],
-                          wall_allowance(u.data(), 1, n_cells), bounds);
+          following_slope(no_steeper, u[0], rise, depth * state.derivatives[s][i], slack, bounds);
     }
 }
 
