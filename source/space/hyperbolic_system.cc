@@ -43,7 +43,7 @@ void check_served(const Discretization &space)
       refuse("cross-diffusion in Equation/Nonlinearity");
     for (int face = 0; face < 2 * space.grid().dim; ++face)
       if (const ModelLaw &law = species.boundary[face];
-          space.closures[s][face].kind != Closure::Kind::passive)
+          space.closures[s][face].kind != Closure::Kind::passive || (species.is_mobile() && !law.is_closed()))
         refuse(law.is_no_flux() ? "an axis that is periodic for some species only"
                : law.is_mixed() ? fmt::format("two laws on Boundary/{}", face_names[face])
                                 : fmt::format("the {} law of Boundary/{}", name(law.kind), face_names[face]));

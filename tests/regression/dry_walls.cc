@@ -91,4 +91,11 @@ BOOST_AUTO_TEST_CASE(a_law_that_cannot_act_is_named)
       Solution(pair + Keys{"x min = dirichlet: 0; neumann: 0", "x max = no flux; outflow"}).warnings() == "");
 }
 
+BOOST_AUTO_TEST_CASE(a_relaxation_time_refuses_the_laws_that_it_lacks)
+{
+  for (const Keys &keys :
+       {Keys{"x min = flux: 1"}, Keys{"x max = neumann: 1"}, Keys{"x min = flux: 1", "Diffusivity = 0"}})
+    BOOST_CHECK_THROW(Solution(line + Keys{"Relaxation time = 0.1"} + keys), InputError);
+}
+
 BOOST_AUTO_TEST_SUITE_END()
