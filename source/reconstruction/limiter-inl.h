@@ -45,8 +45,14 @@ HWY_INLINE Vec variation(const double *w, std::ptrdiff_t step)
   return sum;
 }
 
-/// The allowance for the face below w[0].
-HWY_INLINE Vec smooth_allowance(const double *w, std::ptrdiff_t step, const Limits &limits)
+struct Allowance
+{
+  Vec extra;   ///< Beyond the slack.
+  Vec reserve; ///< Of the shortfall: what an extremum must lose here, since its other face may give it back.
+};
+
+/// For the face below w[0].
+HWY_INLINE Allowance smooth_allowance(const double *w, std::ptrdiff_t step, const Limits &limits)
 {
   // The excess is -1/12 of a third difference, less higher ones, which `twist_share` and `valley_share` leave
   // room for. An extremum must still decay, though both of its faces may take `curvature_share`.
@@ -66,13 +72,20 @@ HWY_INLINE Vec smooth_allowance(const double *w, std::ptrdiff_t step, const Limi
   if (!limits.is_strict)
     least = least + clamp(splat(limits.pattern_ceiling) - maximum(value[2], value[3]), splat(0),
                           splat(valley_share) * minimum(variation(w, step), variation(w - step, -step)));
-  return minimum(hn::MulAdd(splat(curvature_share), curvature, hn::MulAdd(splat(twist_share), twist, least)),
-                 room(minimum(value[2], value[3]), maximum(value[2], value[3]), limits));
+  const Vec most = room(minimum(value[2], value[3]), maximum(value[2], value[3]), limits);
+  return {minimum(hn::MulAdd(splat(curvature_share), curvature, hn::MulAdd(splat(twist_share), twist, least)),
+                  most),
+          minimum(splat(curvature_share - (1 - greatest_shortfall)) * curvature, most)};
 }
 
-/// Moves an excess into the interval that holds -most, most and `shortfall`.
-HWY_INLINE Vec hold_excess(Vec excess, Vec most, Vec shortfall)
+/// Moves an excess over the three-point flux `low` into the interval that is allowed. `a` is the coefficient
+/// that both contain.
+HWY_INLINE Vec hold_excess(Vec excess, Vec low, Vec a, const Allowance &allowed)
 {
+  const Vec most = hn::MulAdd(a, allowed.extra, splat(limiter_slack) * hn::Abs(low));
+  const Vec shortfall = hn::CopySign(
+      maximum(hn::NegMulAdd(a, allowed.reserve, splat(greatest_shortfall) * hn::Abs(low)), splat(0)),
+      hn::Neg(low));
   return clamp(excess, minimum(shortfall, hn::Neg(most)), maximum(shortfall, most));
 }
 
@@ -83,8 +96,7 @@ HWY_INLINE Vec limit_excess(Vec excess, Vec low, Vec a, const double *w, std::pt
   const Vec slack = splat(limiter_slack) * hn::Abs(low);
   if (HWY_LIKELY(none(hn::And(wanted, hn::Abs(excess) > slack))))
     return excess;
-  const Vec most = hn::MulAdd(a, smooth_allowance(w, step, limits), slack);
-  return hold_excess(excess, most, splat(-greatest_shortfall) * low);
+  return hold_excess(excess, low, a, smooth_allowance(w, step, limits));
 }
 } // namespace relaxrd::internal::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();

@@ -80,9 +80,8 @@ HWY_NOINLINE void limit_marked(std::span<const Marks> parts, const double *w, st
     {
       const std::ptrdiff_t i = part.last - std::countr_zero(bits) * width;
       CompactFlux<radius> face(w + i, step);
-      const Vec most =
-          hn::MulAdd(splat(1 / limiter_slack), smooth_allowance(w + i, step, limits), hn::Abs(face.low));
-      face.excess = hold_excess(face.excess, most, splat(-greatest_shortfall / limiter_slack) * face.low);
+      const Vec unit = splat(1 / limiter_slack);
+      face.excess = hold_excess(face.excess, unit * face.low, unit, smooth_allowance(w + i, step, limits));
       store(face.value(), flux + i);
     }
 }

@@ -38,6 +38,20 @@ BOOST_AUTO_TEST_CASE(a_narrow_plateau_does_not_overshoot)
     }
 }
 
+BOOST_AUTO_TEST_CASE(a_plateau_between_unequal_steps_does_not_overshoot)
+{
+  for (const double beyond : {0.5, 0.8, 0.95})
+    for (int width = 2; width <= 6; ++width)
+    {
+      Solution solution(line + Keys{fmt::format("Initial value = x < 0.4 ? 0 : x < {} ? 1 : {}",
+                                                0.4 + 0.02 * width, beyond)});
+      double highest = 0;
+      for (int k = 1; k <= 40; ++k)
+        highest = std::max(highest, solution.advance(0.005 * k)["u_max"]);
+      BOOST_TEST(highest <= 1 + 1e-4, beyond << " beyond " << width << " cells: " << highest);
+    }
+}
+
 BOOST_AUTO_TEST_CASE(a_plateau_does_not_rise_on_an_edge)
 {
   const Keys dish = cube(2, "-1.1", "1.1", 44) + Keys{"Region = x^2 + y^2 < 1", "Diffusivity = 0", "End = 2"};
@@ -47,7 +61,7 @@ BOOST_AUTO_TEST_CASE(a_plateau_does_not_rise_on_an_edge)
        {dish + Keys{"Initial value = x > 0.1", "Velocity = -y, x"},
         dish + Keys{"Initial value = x > 0.1", "Velocity = -y, x", "Diffusivity = 1e-3"},
         dish + Keys{"Initial value = 0", "Velocity = 1, 0.4", "Boundary/Region = dirichlet: abs(y) < 0.5"},
-        channel + Keys{"x min = dirichlet: t < 0.5"}})
+        channel + Keys{"x min = dirichlet: t < 1.5"}})
   {
     Solution solution(keys);
     double highest = 0;
