@@ -19,12 +19,13 @@ bool is_strict(const Keys &keys, int s)
 
 BOOST_AUTO_TEST_CASE(a_narrow_plateau_does_not_overshoot)
 {
-  // Exchange, binding, saturating transport, growth with exchange, competition, and a prey. None takes u
-  // past 1.
+  // Exchange, binding, saturating transport, growth with exchange, competition, a prey, and an activator too
+  // slow for any pattern on this grid. None takes u past 1.
   for (const char *reaction :
        {"k*(v - u); k*(u - v)", "k*(v - u^2); k*(u^2 - v)",
         "k*(v/(1 + v) - u/(1 + u)); k*(u/(1 + u) - v/(1 + v))", "k*u*(1 - u) + k*(v - u); k*(u - v)",
-        "k*u*(1 - u - v); k*v*(1 - u - v)", "k*u*(1 - u) - k*u*v; k*v*(u - 0.5)"})
+        "k*u*(1 - u - v); k*v*(1 - u - v)", "k*u*(1 - u) - k*u*v; k*v*(u - 0.5)",
+        "k*(0.1 - u + u^2*v/2); k*(0.9 - u^2*v)"})
     for (int width = 2; width <= 7; ++width)
     {
       Solution solution(line +
@@ -35,6 +36,39 @@ BOOST_AUTO_TEST_CASE(a_narrow_plateau_does_not_overshoot)
         highest = std::max(highest, std::ranges::max(solution.advance(0.01 * k).values()));
       BOOST_TEST(highest <= 1 + 1e-5, reaction << " on " << width << " cells: " << highest);
     }
+}
+
+BOOST_AUTO_TEST_CASE(a_plateau_between_unequal_steps_does_not_overshoot)
+{
+  for (const double beyond : {0.5, 0.8, 0.95})
+    for (int width = 2; width <= 6; ++width)
+    {
+      Solution solution(line + Keys{fmt::format("Initial value = x < 0.4 ? 0 : x < {} ? 1 : {}",
+                                                0.4 + 0.02 * width, beyond)});
+      double highest = 0;
+      for (int k = 1; k <= 40; ++k)
+        highest = std::max(highest, solution.advance(0.005 * k)["u_max"]);
+      BOOST_TEST(highest <= 1 + 1e-4, beyond << " beyond " << width << " cells: " << highest);
+    }
+}
+
+BOOST_AUTO_TEST_CASE(a_plateau_does_not_rise_on_an_edge)
+{
+  const Keys dish = cube(2, "-1.1", "1.1", 44) + Keys{"Region = x^2 + y^2 < 1", "Diffusivity = 0", "End = 2"};
+  const Keys channel = dish + Keys{"Region = abs(y - 0.3*x) < 0.3", "Velocity = 1, 0.3", "Initial value = 0",
+                                   "x max = outflow"};
+  for (const Keys &keys :
+       {dish + Keys{"Initial value = x > 0.1", "Velocity = -y, x"},
+        dish + Keys{"Initial value = x > 0.1", "Velocity = -y, x", "Diffusivity = 1e-3"},
+        dish + Keys{"Initial value = 0", "Velocity = 1, 0.4", "Boundary/Region = dirichlet: abs(y) < 0.5"},
+        channel + Keys{"x min = dirichlet: t < 1.5"}})
+  {
+    Solution solution(keys);
+    double highest = 0;
+    for (int k = 1; k <= 40; ++k)
+      highest = std::max(highest, solution.advance(0.05 * k)["u_max"]);
+    BOOST_TEST(highest <= 1 + 1e-4, keys.back() << ": " << highest);
+  }
 }
 
 BOOST_AUTO_TEST_CASE(an_activator_and_an_inhibitor_have_no_maximum_principle)
