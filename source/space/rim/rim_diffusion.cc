@@ -179,7 +179,7 @@ private:
       else
         for (Index k = first; k < end; ++k)
           result[k] = harmonic(d[patch.links[k].below], d[patch.links[k].above]);
-      const Coefficient &coefficient = space.media[s][medium].coefficient();
+      const FaceCoefficient &coefficient = space.media[s][medium].coefficient();
       for (Index k = first; k < end && coefficient.has_links(); ++k)
         result[k] *= coefficient.link_factor(*patch.tile, k);
     }

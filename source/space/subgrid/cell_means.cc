@@ -1,6 +1,7 @@
 #include <relaxrd/exceptions.h>
 #include <relaxrd/internal/grid/slots.h>
 #include <relaxrd/internal/grid/threads.h>
+#include <relaxrd/internal/space/subgrid/box_means.h>
 #include <relaxrd/internal/space/subgrid/cell_means.h>
 
 #include <fmt/core.h>

@@ -1,4 +1,5 @@
 #include <relaxrd/internal/expression/structure.h>
+#include <relaxrd/internal/space/subgrid/box_means.h>
 #include <relaxrd/internal/space/subgrid/cell_means.h>
 #include <relaxrd/internal/space/subgrid/fine_cells.h>
 

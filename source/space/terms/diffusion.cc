@@ -66,8 +66,8 @@ Coefficients Diffusion::coefficients(TileState &state, int s, const Slab &slab, 
 {
   if (const VaryingMedium *medium = varying(s, axis))
     return medium->lay_out(state, slab, axis);
-  const Coefficient &coefficient = space.medium(s, axis).coefficient();
-  const Coefficient::Part *part = coefficient.part(slab.tile);
+  const FaceCoefficient &coefficient = space.medium(s, axis).coefficient();
+  const FaceCoefficient::Part *part = coefficient.part(slab.tile);
   if (!part)
     return {};
   coefficient.find_faces(slab, axis, space.tiling.faces(slab.box, axis), part->values[0] + slab.offset,
@@ -81,10 +81,10 @@ WallCoefficients Diffusion::at_wall(const TileState &state, int s, int face) con
     return {};
   if (const VaryingMedium *medium = varying(s, face / 2))
     return medium->at_wall(state, face);
-  const Coefficient::Part *part = space.medium(s, face / 2).coefficient().part(state.tile());
+  const FaceCoefficient::Part *part = space.medium(s, face / 2).coefficient().part(state.tile());
   if (!part)
     return {};
-  const Coefficient::Wall &wall = part->walls[face];
+  const FaceCoefficient::Wall &wall = part->walls[face];
   return {wall.values.data(), wall.roughness.data(), wall.rough_values.data()};
 }
 
@@ -104,7 +104,7 @@ void Diffusion::roughen(TileState &state, const FluxRequest &request, const Coef
           (1 - face.share) * request.flux[face.offset] + face.share * area(face.offset) * face.flux;
     return;
   }
-  const Coefficient::Part &part = *space.medium(request.s, request.axis).coefficient().part(slab.tile);
+  const FaceCoefficient::Part &part = *space.medium(request.s, request.axis).coefficient().part(slab.tile);
   for (const int face : within(part.rough_faces[request.axis], slab, faces))
   {
     const Index i = face - slab.offset;

@@ -91,8 +91,8 @@ void Drift::meet_wall(TileState &state, const Drifter &drifter, const WallPatch 
   const WallState &wall = state.at_walls[patch.face];
   const int axis = patch.face / 2;
   double *const speeds = wall.kept[wall_array];
-  const std::optional<Coefficient> &medium = space.permeabilities[drifter.s];
-  const Coefficient::Wall *const permeability =
+  const std::optional<FaceCoefficient> &medium = space.permeabilities[drifter.s];
+  const FaceCoefficient::Wall *const permeability =
       medium ? &medium->part(state.tile())->walls[patch.face] : nullptr;
   drifter.potential.evaluate(0, patch.size(), wall.inputs, &speeds);
   for (Index i = 0; i < patch.size(); ++i)
@@ -139,7 +139,7 @@ void Drift::prepare(TileState &state) const
 std::span<const int> Drift::rough_faces(int s, const Slab &slab, int axis) const
 {
   const Sweep faces = space.tiling.faces(slab.box, axis);
-  if (const std::optional<Coefficient> &permeability = space.permeabilities[s])
+  if (const std::optional<FaceCoefficient> &permeability = space.permeabilities[s])
     return within(permeability->part(slab.tile)->rough_faces[axis], slab, faces);
   const std::vector<Links> &fitted = space.fitted_faces[s];
   return fitted.empty() ? std::span<const int>()
@@ -167,7 +167,7 @@ Coefficients Drift::find_weights(TileState &state, int s, const Slab &slab, int 
 {
   const Sweep faces = space.tiling.faces(slab.box, axis);
   Coefficients a;
-  if (const std::optional<Coefficient> &permeability = space.permeabilities[s])
+  if (const std::optional<FaceCoefficient> &permeability = space.permeabilities[s])
   {
     a = {permeability->part(slab.tile)->values[0] + slab.offset, state.spare[face_weights]};
     permeability->find_faces(slab, axis, faces, a.cells, state.spare[face_weights]);

@@ -163,7 +163,7 @@ Coefficients VaryingMedium::lay_out(TileState &state, const Slab &slab, int axis
   const Sweep all = space.tiling.cells(slab.box, axis, space.scheme.depth);
   const Index back = space.scheme.depth * all.step;
   double *const cells = state.spare[cell_values];
-  const Coefficient &coefficient = space.medium(s, axis).coefficient();
+  const FaceCoefficient &coefficient = space.medium(s, axis).coefficient();
   for_each_point(all,
                  [from = values(state) + slab.offset - back, to = cells - back,
                   clean = cleaner(space.medium(s, axis), uses_species)](Index i) { to[i] = clean(from[i]); });

@@ -90,8 +90,8 @@ struct Discretization
   std::vector<Interval>
       signs_of_fields; ///< From 0 up for one that is nowhere negative, and else all numbers.
   std::vector<Capacity> capacities;
-  std::vector<std::vector<Links>> fitted_faces;           ///< For each species; see find_fitted_faces().
-  std::vector<std::optional<Coefficient>> permeabilities; ///< Likewise; see FacePlan.
+  std::vector<std::vector<Links>> fitted_faces;               ///< For each species; see find_fitted_faces().
+  std::vector<std::optional<FaceCoefficient>> permeabilities; ///< Likewise; see FacePlan.
   std::vector<std::vector<Medium>> media; ///< For each species, as many as it has diffusivities.
   std::vector<double> greatest_speeds;    ///< That carry each species, as last surveyed.
   Bounds bounds;

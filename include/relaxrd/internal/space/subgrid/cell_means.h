@@ -2,11 +2,12 @@
 
 #include <relaxrd/internal/grid/buffer.h>
 #include <relaxrd/internal/grid/partition.h>
-#include <relaxrd/internal/space/subgrid/box_means.h>
 #include <relaxrd/internal/space/subgrid/fine_cells.h>
 
 namespace relaxrd::internal
 {
+class BoxMeans;
+
 /// Over a control volume that is cut. Without its region's `shape`, each of its parts counts as its whole
 /// cell.
 double mean_inside(BoxMeans &means, const CellEdges &edges, const Region &region, const Shape *shape,

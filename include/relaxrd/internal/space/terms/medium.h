@@ -1,6 +1,6 @@
 #pragma once
 
-#include <relaxrd/internal/space/faces/coefficient.h>
+#include <relaxrd/internal/space/faces/face_coefficient.h>
 #include <relaxrd/internal/space/geometry/volumes.h>
 #include <relaxrd/internal/space/tiles/tiling.h>
 
@@ -36,7 +36,7 @@ public:
   double peak() const { return largest_seen; }
 
   /// It has no parts if D is uniform.
-  const Coefficient &coefficient() const { return on_faces; }
+  const FaceCoefficient &coefficient() const { return on_faces; }
 
   /// What turns the net inflow along an axis into a rate, for this rank's cells from j on. A capacity that is
   /// not uniform is left out.
@@ -50,7 +50,7 @@ private:
 
   double uniform_value = 1, largest_seen = 0;
   Range span{0, 0}, effective_span{0, 0};
-  Coefficient on_faces;
+  FaceCoefficient on_faces;
   Cell first_cell;
   std::array<Buffer, 3> factors;
 };

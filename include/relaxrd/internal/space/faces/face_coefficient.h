@@ -11,7 +11,7 @@ namespace relaxrd::internal
  * Links. Where it jumps, has a corner or is finer than the grid, the faces are rough, and take the
  * three-point flux.
  */
-class Coefficient
+class FaceCoefficient
 {
 public:
   /// At the points of a WallPatch.
@@ -31,7 +31,7 @@ public:
   };
 
   /// Of a species whose Discretization::fitted_faces are current. It has no parts yet.
-  Coefficient(const Discretization &space, int s, const std::optional<FineFactor> &fine);
+  FaceCoefficient(const Discretization &space, int s, const std::optional<FineFactor> &fine);
 
   /// Makes the parts of a coefficient that does not change, from its values on this rank. Collective.
   void lay_out(Discretization &space, int s, const Buffer &values);

@@ -16,7 +16,7 @@ bool is_steep(const double *d, Index step)
 }
 
 /// A coefficient need not exist outside the domain, so it is continued from within.
-void extend(const WallPatch &patch, Closure closure, Coefficient::Part &part)
+void extend(const WallPatch &patch, Closure closure, FaceCoefficient::Part &part)
 {
   const WallWeights at_wall =
       value_weights(0, std::min(closure.n_cells, most_wall_cells), WallCondition::none);
@@ -32,9 +32,9 @@ void extend(const WallPatch &patch, Closure closure, Coefficient::Part &part)
   }
 }
 
-void mark_wall(const WallPatch &patch, const Links *links, Coefficient::Part &part)
+void mark_wall(const WallPatch &patch, const Links *links, FaceCoefficient::Part &part)
 {
-  Coefficient::Wall &wall = part.walls[patch.face];
+  FaceCoefficient::Wall &wall = part.walls[patch.face];
   for (Index i = 0; i < std::ssize(wall.values); ++i)
   {
     const Index face = patch.offsets[i] + patch.to_wall();
@@ -46,7 +46,7 @@ void mark_wall(const WallPatch &patch, const Links *links, Coefficient::Part &pa
 }
 
 void build(const Discretization &space, int s, const Tile &tile, int axis, const Links *links,
-           Coefficient::Part &part)
+           FaceCoefficient::Part &part)
 {
   const std::array<Closure, 6> &closures = space.closures[s];
   std::vector<WallPatch> patches;
@@ -70,7 +70,7 @@ void build(const Discretization &space, int s, const Tile &tile, int axis, const
 }
 } // namespace
 
-Coefficient::Coefficient(const Discretization &space, int s, const std::optional<FineFactor> &fine)
+FaceCoefficient::FaceCoefficient(const Discretization &space, int s, const std::optional<FineFactor> &fine)
   : is_linked(fine || !space.face_plans[s].rough_potentials.empty())
 {
   if (fine)
@@ -82,7 +82,7 @@ Coefficient::Coefficient(const Discretization &space, int s, const std::optional
       unite(of_tiles[k].three_point[axis], fitted[k].three_point[axis]);
 }
 
-void Coefficient::lay_out(Discretization &space, int s, const Buffer &values)
+void FaceCoefficient::lay_out(Discretization &space, int s, const Buffer &values)
 {
   space.tiling.exchange(space.spare_field(), values.data());
   for (const Tile &tile : space.tiling.tiles())
@@ -94,20 +94,20 @@ void Coefficient::lay_out(Discretization &space, int s, const Buffer &values)
   }
 }
 
-void Coefficient::find_faces(const Slab &slab, int axis, const Sweep &faces, const double *cells,
-                             double *result) const
+void FaceCoefficient::find_faces(const Slab &slab, int axis, const Sweep &faces, const double *cells,
+                                 double *result) const
 {
   harmonic_mean(faces, cells, result);
   if (const Links *const own = links(slab.tile))
     own->scale(slab, axis, faces, result);
 }
 
-double Coefficient::link_factor(const Tile &tile, Index link) const
+double FaceCoefficient::link_factor(const Tile &tile, Index link) const
 {
   return links(tile) && !links(tile)->on_links.empty() ? links(tile)->on_links[link] : 1;
 }
 
-double Coefficient::piece_factor(const Tile &tile, Index piece) const
+double FaceCoefficient::piece_factor(const Tile &tile, Index piece) const
 {
   return links(tile) && !links(tile)->on_pieces.empty() ? links(tile)->on_pieces[piece] : 1;
 }
