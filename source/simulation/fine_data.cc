@@ -1,9 +1,10 @@
 #include <relaxrd/internal/expression/graph.h>
 #include <relaxrd/internal/expression/structure.h>
+#include <relaxrd/internal/grid/names.h>
 #include <relaxrd/internal/simulation/edge_sampling.h>
 #include <relaxrd/internal/simulation/fine_data.h>
-#include <relaxrd/internal/simulation/roughness.h>
 #include <relaxrd/internal/simulation/sampling_error.h>
+#include <relaxrd/internal/space/subgrid/box_means.h>
 
 #include <fmt/core.h>
 
@@ -17,6 +18,9 @@ constexpr double tolerated_miss = 0.01;
 /// On a region's edge no law can be made to end on a face. One that spans twenty cells misses by less than
 /// this.
 constexpr double tolerated_on_edge = 0.05;
+
+/// A source that fills two cells next to a wall is misplaced by less than this.
+constexpr double tolerated_misplacement = 0.1;
 
 /// Nodes that are evaluated for one formula at most: some hundredths of a second.
 constexpr double effort = 1e6;
@@ -63,26 +67,12 @@ Function written_reaction(const ModelSpecies &species)
   return {Expression(graph.extract(root.args[0])), species.reaction.origin()};
 }
 
-/// What a miss is a share of: the integral of the departure from the median, or that of the median too.
-enum class Measure
-{
-  departure,
-  whole
-};
-
 /// The misses of a shape that moves come and go, and then cancel. Only one that lasts counts.
-double lasting_miss(Integrand integrand, const SampledCells &cells, Interval times,
-                    Measure measure = Measure::departure)
+double lasting_miss(Integrand integrand, const SampledCells &cells, Interval times)
 {
-  const auto error_with = [&](double nodes) {
-    SamplingError error = sampling_error(integrand, cells, nodes);
-    if (measure == Measure::whole && error.total > 0)
-      error.share *= error.total / (error.total + error.background);
-    return error;
-  };
   integrand.formula = without_factors_of(integrand.formula, slot::time);
   if (!integrand.formula.depends_on(slot::time))
-    return error_with(effort).share;
+    return sampling_error(integrand, cells, effort).share;
 
   std::vector<SamplingError> errors;
   double most = 0;
@@ -90,7 +80,8 @@ double lasting_miss(Integrand integrand, const SampledCells &cells, Interval tim
   {
     integrand.variables[slot::time] =
         Interval::point(std::lerp(times.lower, times.upper, std::fmod(k * generic, 1)));
-    most = std::max(most, errors.emplace_back(error_with(2 * effort / n_moments)).total);
+    most =
+        std::max(most, errors.emplace_back(sampling_error(integrand, cells, 2 * effort / n_moments)).total);
   }
   std::erase_if(errors, [&](const SamplingError &error) { return !(error.total > faint * most); });
   if (errors.size() < 2)
@@ -99,16 +90,33 @@ double lasting_miss(Integrand integrand, const SampledCells &cells, Interval tim
   return Interval{least.share, largest.share}.clamp(0);
 }
 
-// A potential may be switched on after the start.
-bool has_jumping_potential(Engine &engine, int s, Interval times)
+/// By how much the first moment about a wall of a field of means is too large, as a share of itself, because
+/// the first layer's centres stand for all of it. Collective.
+double misplacement(const Discretization &space, int s, int field, int face)
 {
-  const ModelSpecies &species = engine.space.model.species[s];
-  const int n_times = !species.drifts() ? 0 : species.drift_potential.depends_on(slot::time) ? n_moments : 1;
-  for (int k = 0; k < n_times; ++k)
-    if (potential_jumps(engine.space, s, std::lerp(times.lower, times.upper, std::fmod(k * generic, 1)),
-                        engine.stepper.state().data()))
-      return true;
-  return false;
+  const auto *const means = std::get_if<CellMeans>(&space.field_sources[field - space.model.n_given_fields]);
+  if (!means || !means->function.function.depends_on(face / 2) ||
+      !std::ranges::all_of(means->function.function.slots(),
+                           [&](int used) { return space.subgrid.is_place(used); }))
+    return 0;
+  const Grid &grid = space.grid();
+  const int axis = face / 2;
+  const Index first = face % 2 ? grid.cells[axis] - 1 : 0;
+  const double wall = face % 2 ? grid.upper[axis] : grid.lower[axis];
+  const auto over_all = [&](const auto &value) {
+    return space.ranks().sum(space.volumes[s].integrate(
+        [&](Index i) { return value(i, space.partition.stored().cell(i)[axis]); }));
+  };
+  const double moment = over_all(
+      [&](Index i, Index j) { return std::abs(space.fields[field][i] * (grid.centre(axis, j) - wall)); });
+  const double volume = over_all([&](Index, Index j) { return j == first ? 1.0 : 0.0; });
+  const Function offset =
+      apply(formula::Op::subtract, {Expression::variable(axis), Expression(grid.centre(axis, first))});
+  const PlaceFunction weighted =
+      means->function.with(apply(formula::Op::multiply, {means->function.function, offset}));
+  return std::abs(
+             BoxMeans(weighted).mean(CellEdges(grid).place_of(grid.box().with(axis, first, first + 1)))) *
+         volume / moment;
 }
 
 class Inspector
@@ -128,7 +136,28 @@ public:
     if (const int axis = face / 2; face >= 0)
       integrand.variables[axis] =
           Interval::point(face % 2 ? space.grid().upper[axis] : space.grid().lower[axis]);
-    report(function, "its integral", lasting_miss(std::move(integrand), {space.grid(), plain}, times));
+    if (const double share = lasting_miss(std::move(integrand), {space.grid(), plain}, times);
+        std::abs(share) > tolerated_miss)
+      add(fmt::format("{} varies within a cell, and the cells' centres make its integral {:.{}f} % too {}. "
+                      "Raise Domain/Cells.",
+                      function.origin(), 100 * std::abs(share), std::abs(share) < 0.1 ? 1 : 0,
+                      share > 0 ? "large" : "small"));
+  }
+
+  /// Beside Dirichlet data, what stays of a source goes with its distance from them.
+  void sources_at_walls(int s)
+  {
+    const ModelSpecies &species = space.model.species[s];
+    const Function reaction = written_reaction(species);
+    for (int face = 0; face < 2 * space.grid().dim && species.diffuses(); ++face)
+      for (int k = space.model.n_given_fields; k < space.model.n_fields(); ++k)
+        if (species.boundary[face].may_be(BoundaryKind::dirichlet) &&
+            reaction.depends_on(space.model.field_slot(k)) &&
+            misplacement(space, s, k, face) > tolerated_misplacement)
+          add(fmt::format(
+              "{} acts within a cell of the Dirichlet data at {}, and the grid does not resolve the layer "
+              "between them. Raise Domain/Cells.",
+              reaction.origin(), face_names[face]));
   }
 
   /// The areas of a divided law's parts, and the integral of its data.
@@ -162,19 +191,10 @@ private:
            (function.depends_on(0) || function.depends_on(1) || function.depends_on(2));
   }
 
-  bool report(const Function &function, std::string_view what, double share,
-              std::string_view remedy = "cell_mean(...)")
+  void add(const std::string &text)
   {
-    if (!(std::abs(share) > tolerated_miss))
-      return false;
-    const std::string text = fmt::format(
-        "{} varies within a cell, and the cells' centres make {} {:.{}f} % too {}. Raise Domain/Cells, "
-        "put its edges on the cells' faces, or write {} for the part that depends on the place alone.",
-        function.origin(), what, 100 * std::abs(share), std::abs(share) < 0.1 ? 1 : 0,
-        share > 0 ? "large" : "small", remedy);
     if (std::ranges::count(warnings, text) == 0)
       warnings.push_back(text);
-    return true;
   }
 
   const Discretization &space;
@@ -191,17 +211,11 @@ std::vector<std::string> fine_data_warnings(Engine &engine, Interval times)
   {
     const ModelSpecies &species = engine.space.model.species[s];
     inspect.source(written_reaction(species), -1);
+    inspect.sources_at_walls(s);
     for (int face = 0; face < 2 * engine.space.grid().dim && species.is_mobile(); ++face)
       inspect.source(species.boundary[face].datum, face);
     for (int wall = first_edge_wall; wall < species.n_walls() && species.is_mobile(); ++wall)
       inspect.edge_law(species.law(wall), wall);
-    if (has_jumping_potential(engine, s, times))
-      inspect.warnings.push_back(
-          fmt::format("{} jumps between two cells, and what crosses there is not right on any grid that has "
-                      "the jump. Spread it over several cells, "
-                      "as with tanh. Or write it as a partition coefficient K = exp(-psi/D), with the "
-                      "diffusivity D*K and the nonlinearity {}/K.",
-                      species.drift_potential.origin(), species.name));
   }
   return std::move(inspect.warnings);
 }

@@ -23,11 +23,6 @@ constexpr double thin_layer = 2;
 /// less unless the ramp behind it is shorter than about sixteen cells.
 constexpr double turning_share = 0.25;
 
-/// A difference is a jump if it lies outside those round it by this many times their own spread. In a smooth
-/// function it does so by less than once. Jumps below a share of the whole range move nothing worth a
-/// warning.
-constexpr double jump_contrast = 3, least_jump = 1e-2;
-
 /// The differences across the faces round a cell, along one axis. That below the cell has number reach - 1.
 using Differences = std::array<double, 2 * reach>;
 
@@ -92,14 +87,6 @@ Box clear_of_faces(const Grid &grid, const ModelSpecies &species, const Tile &ti
 {
   const Index margin = species.boundary[2 * axis].kind == BoundaryKind::periodic ? 0 : stencil_reach;
   return intersection(tile.box, tile.box.with(axis, margin, grid.cells[axis] - margin));
-}
-
-/// Whether there is a jump of more than `least` below the cell. It may spill into the next face on either
-/// side.
-bool is_jump(const Differences &d, double least)
-{
-  const auto [low, high] = std::minmax({d[reach - 3], d[reach + 1], d[reach + 2]});
-  return std::max(d[reach - 1] - high, low - d[reach - 1]) > std::max(jump_contrast * (high - low), least);
 }
 
 Buffer evaluate(const Discretization &space, const Function &function, double t, const double *u)
@@ -423,33 +410,5 @@ double Roughness::pace(const double *u, const double *rate) const
 {
   const double present = variation(u + s * space.n_points);
   return present > 0 ? variation(rate + s * space.n_points) / present : 0;
-}
-
-bool potential_jumps(Discretization &space, int s, double t, const double *u)
-{
-  std::vector<double> state(u, u + space.model.size() * space.n_points);
-  for (int k = 0; k < space.model.size(); ++k)
-    if (k == s || space.model.species[k].diffuses())
-      std::fill_n(state.data() + k * space.n_points, space.n_points,
-                  space.range_of(u + k * space.n_points).most);
-  const ModelSpecies &species = space.model.species[s];
-  const Buffer psi = evaluate(space, species.drift_potential, t, state.data());
-  const double least = least_jump * space.range_of(psi.data()).width();
-
-  const Clearances clear(space);
-  bool jumps = false;
-  visit_tiles(space, psi.data(), [&](const Tile &tile, const double *values) {
-    // The first face is a wall, or the seam of a periodic axis, where psi may jump.
-    for (int axis = 0; axis < space.grid().dim; ++axis)
-      space.partition.stored().for_each_cell(
-          intersection(tile.box, tile.box.with(axis, 1, space.grid().cells[axis])),
-          [&](const Cell &cell, Index i) {
-            if (!jumps && clear.around(axis, i) >= reach)
-              jumps = is_jump(differences_at(values, nullptr, space.tiling.offset(tile, cell),
-                                             space.tiling.stride()[axis]),
-                              least);
-          });
-  });
-  return space.ranks().any(jumps);
 }
 } // namespace relaxrd::internal

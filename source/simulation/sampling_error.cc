@@ -78,7 +78,7 @@ public:
         largest = std::max(largest, part.doubt);
       }
       if (!(doubt > wanted_doubt * total) || parts.size() > most_parts)
-        return {total > 0 ? miss() / total : 0, total, median * whole_volume()};
+        return {total > 0 ? miss() / total : 0, total};
       split_all([&](const Part &part) { return part.doubt >= largest / round_factor; });
     }
   }
@@ -122,11 +122,6 @@ private:
     return box;
   }
 
-  double transformed(double value) const
-  {
-    return integrand.reciprocal_shift ? 1 / (std::max(value, 0.0) + *integrand.reciprocal_shift) : value;
-  }
-
   /// The median where the formula has no value, as sin(x) / x has none at 0.
   template <typename Coordinate>
   double value_at(const Coordinate &coordinate)
@@ -134,7 +129,7 @@ private:
     for (const auto &[axis, surveyor] : axes)
       variables[axis] = Interval::point(coordinate(axis));
     const Interval value = axes[0].second.enclose(variables);
-    return value.magnitude() < HUGE_VAL ? transformed(value.middle()) : median;
+    return value.magnitude() < HUGE_VAL ? value.middle() : median;
   }
 
   double value_at_centre(const Cell &cell)
@@ -178,7 +173,7 @@ private:
       }
     }
 
-    double width = std::abs(transformed(range.upper) - transformed(range.lower));
+    double width = range.upper - range.lower;
     if (!(width < HUGE_VAL))
       width = unbounded_doubt * std::abs(part.value);
     const bool is_done = part.axis < 0 || (!is_steep && !part.is_within_cell && part.cells.size() == 1);
@@ -213,7 +208,7 @@ private:
 
   void update_total()
   {
-    std::vector<std::pair<double, double>> values(integrand.reciprocal_shift ? 0 : parts.size());
+    std::vector<std::pair<double, double>> values(parts.size());
     for (std::size_t k = 0; k < values.size(); ++k)
       values[k] = {parts[k].value, parts[k].volume};
     std::sort(values.begin(), values.end());

@@ -1,4 +1,5 @@
 #include <relaxrd/internal/expression/separation.h>
+#include <relaxrd/internal/expression/structure.h>
 #include <relaxrd/internal/input/data_file.h>
 #include <relaxrd/internal/parameters/interpreter.h>
 #include <relaxrd/internal/simulation/domain.h>
@@ -45,6 +46,9 @@ Model make_model(const Settings &settings)
     species.capacity = as_function(s.capacity);
     std::ranges::transform(s.velocity, species.velocity.begin(), as_function);
     std::ranges::transform(s.convective_flux, species.convective_flux.begin(), as_function);
+    const Expression &start = s.initial_value.expression;
+    species.starts_continuous = !s.initial_file && !jumps_with(start, 0, slot::time) &&
+                                (start.slots().empty() || start.slots().back() <= slot::time);
     species.is_divergence_free = s.is_divergence_free;
     species.drift_potential = as_function(s.drift_potential);
     species.drift_mobility = as_function(s.drift_mobility);

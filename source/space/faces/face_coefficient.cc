@@ -71,7 +71,7 @@ void build(const Discretization &space, int s, const Tile &tile, int axis, const
 } // namespace
 
 FaceCoefficient::FaceCoefficient(const Discretization &space, int s, const std::optional<FineFactor> &fine)
-  : is_linked(fine || !space.face_plans[s].rough_potentials.empty())
+  : is_linked(fine || space.face_plans[s].is_fitted())
 {
   if (fine)
     of_tiles = find_links(space, s, *fine, harmonic);

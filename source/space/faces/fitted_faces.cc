@@ -43,10 +43,14 @@ double fitted_flux(const FittedFace &face)
 std::vector<Links> find_fitted_faces(Discretization &space, int s)
 {
   const FacePlan &plan = space.face_plans[s];
-  if (plan.rough_potentials.empty())
+  if (!plan.is_fitted())
     return {};
   std::vector<Links> fitted = plan.equilibrium ? find_links(space, s, *plan.equilibrium, exponential_mean)
                                                : std::vector<Links>(space.tiling.tiles().size());
+  for (const Tile &tile : space.tiling.tiles())
+    for (int axis = 0; axis < space.grid().dim && plan.has_loose_jumps; ++axis)
+      fitted[tile.number].three_point[axis] =
+          faces_near(space, s, tile, axis, 0, [](const Cell &, Index) { return true; });
   for (const Function &potential : plan.rough_potentials)
   {
     Range span;

@@ -249,7 +249,7 @@ private:
   /// If the potential may jump, all links are fitted. That costs a scheme of order 2 nothing.
   void fit(RimState &state, int axis, const RimBalance &balance, double *fluxes) const override
   {
-    if (plan.rough_potentials.empty())
+    if (!plan.is_fitted())
       return;
     const RimPatch &patch = state.patch();
     const std::vector<double> &factors = space.fitted_faces[s][patch.tile->number].on_links;

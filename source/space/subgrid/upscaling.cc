@@ -1,3 +1,4 @@
+#include <relaxrd/internal/expression/structure.h>
 #include <relaxrd/internal/space/geometry/volumes.h>
 #include <relaxrd/internal/space/subgrid/law_means.h>
 #include <relaxrd/internal/space/subgrid/upscaling.h>
@@ -179,6 +180,17 @@ private:
            (!place.constant() && has_breaks({place, grid, subgrid}, region));
   }
 
+  /// From one place to the next.
+  bool may_jump(const Function &f) const
+  {
+    return model.uses_fields(f) || (f.expression() && jumps_with(*f.expression(), 0, slot::time));
+  }
+
+  bool keeps_jumps(const ModelSpecies &species) const
+  {
+    return !species.diffuses() && (!species.starts_continuous || may_jump(species.reaction));
+  }
+
   Interval span_of(const Expression &place) const
   {
     std::vector<Interval> variables(model.n_slots());
@@ -232,8 +244,14 @@ private:
     take_equilibrium(s);
     species.drift_potential = averaged(species.drift_potential, plain_edges, {}, true);
     for (const Product &term : steady_terms(species.drift_potential))
+    {
       if (may_be_rough(term.place))
         plan.rough_potentials.emplace_back(term.place, species.drift_potential.origin());
+      plan.has_loose_jumps = plan.has_loose_jumps || may_jump(term.rest) ||
+                             std::ranges::any_of(model.species_in(term.rest), [&](int k) {
+                               return k != s && keeps_jumps(model.species[k]);
+                             });
+    }
 
     Function &mobility = species.drift_mobility;
     if (const std::optional<Product> term = as_product(mobility); term && fine(term->place))
@@ -264,7 +282,7 @@ private:
     result.closures = fit_closures(
         internal::choose_closures(written, written.conserved_totals(grid.dim), grid, scheme), region, scheme);
     const bool has_face_fluxes = std::ranges::any_of(result.faces, [](const FacePlan &plan) {
-      return !plan.flows.empty() || plan.permeability || !plan.rough_potentials.empty();
+      return !plan.flows.empty() || plan.permeability || plan.is_fitted();
     });
     for (std::array<Closure, 6> &closures : result.closures)
     {

@@ -29,8 +29,7 @@ Diffusion::Diffusion(const Discretization &space, Claims &claims)
       diffusers[s].media.push_back(model.is_steady(d) ? nullptr
                                                       : std::make_unique<VaryingMedium>(space, s, d, claims));
       has_steady_rates = has_steady_rates && model.is_steady(d);
-      diffusers[s].is_uniform =
-          diffusers[s].is_uniform && d.constant() && space.face_plans[s].rough_potentials.empty();
+      diffusers[s].is_uniform = diffusers[s].is_uniform && d.constant() && !space.face_plans[s].is_fitted();
     }
 }
 

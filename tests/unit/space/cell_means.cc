@@ -24,8 +24,9 @@ std::vector<double> means_of(const std::string &text, const Grid &grid,
 {
   const Symbols symbols{{{"x", 0}, {"y", 1}, {"z", 2}, {"k", slot::species(0)}}, {}, {}};
   std::vector<double> means(grid.size());
-  find_cell_means({Expression::parse(text, symbols), "The formula"}, Partition(grid),
-                  slot::species(fields.size()), fields, means);
+  const PlaceFunction function({Expression::parse(text, symbols), "The formula"}, grid, {});
+  CellMeans{function, CellEdges(grid)}.find(Partition(grid), nullptr, nullptr, slot::species(fields.size()),
+                                            fields, means);
   return means;
 }
 

@@ -54,6 +54,7 @@ struct ModelSpecies
   Function drift_potential = {};       ///< psi
   Function drift_mobility = {};        ///< m
   std::vector<ModelLaw> edge = {};     ///< On a region's edge, for each label of its shape.
+  bool starts_continuous = false;      ///< Whether its initial values are known to have no jump.
   bool is_divergence_free = false;     ///< Whether b stands for the nearest flow that has no divergence.
 
   /// The walls are the faces of the box, and then the parts of the edge.

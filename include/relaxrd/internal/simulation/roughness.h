@@ -54,8 +54,4 @@ private:
   Batch potential, reaction, drift_potential;
   std::vector<Along> axes;
 };
-
-/// Whether a species' drift potential jumps between two cells, leaving aside jumps of itself and of species
-/// that diffuse. Collective.
-bool potential_jumps(Discretization &space, int s, double t, const double *u);
 } // namespace relaxrd::internal

@@ -5,23 +5,19 @@
 
 namespace relaxrd::internal
 {
-/// A formula of the place, and how it is to be integrated.
+/// A formula of the place, whose departure from its median is integrated, so that an offset hides nothing.
 struct Integrand
 {
   Expression formula;
   std::vector<Interval> variables; ///< A point for each slot, but for the axes that are integrated over. An
                                    ///< axis may be fixed at either face.
-
-  /// If set, 1 / (formula + this) is integrated. If not, the formula's departure from its median is, so that
-  /// an offset hides nothing.
-  std::optional<double> reciprocal_shift = {};
+};
 };
 
 struct SamplingError
 {
-  double share = 0;      ///< By which the centres' sum is too large, of `total`.
-  double total = 0;      ///< The integral of the absolute value.
-  double background = 0; ///< The integral of the median.
+  double share = 0; ///< By which the centres' sum is too large, of `total`.
+  double total = 0; ///< The integral of the absolute value.
 };
 
 /**

@@ -95,6 +95,7 @@ struct Discretization
   std::vector<std::vector<Medium>> media; ///< For each species, as many as it has diffusivities.
   std::vector<double> greatest_speeds;    ///< That carry each species, as last surveyed.
   Bounds bounds;
+  const std::vector<std::variant<CellMeans, CentredSpeed>> field_sources; ///< Of those that are not given.
 
 private:
   Discretization(Upscaled upscaled, const Partition &partition, const SchemeOptions &options,
@@ -106,7 +107,6 @@ private:
   /// Whether a function may have changed since the last update.
   bool may_change(const Function &function) const;
 
-  const std::vector<std::variant<CellMeans, CentredSpeed>> field_sources;
   bool has_means = false;
 };
 

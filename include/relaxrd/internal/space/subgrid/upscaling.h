@@ -19,11 +19,12 @@ struct FineFactor
 /// How the faces get the speeds and the coefficients of one species, where its centres do not give them.
 struct FacePlan
 {
+  /// Whether drift and diffusion may make one flux on some faces.
+  bool is_fitted() const { return has_loose_jumps || !rough_potentials.empty(); }
   /// Whether some faces are told more than the cells' values say.
   bool has_links() const
   {
-    return permeability || !rough_potentials.empty() || diffusivities[0] || diffusivities[1] ||
-           diffusivities[2];
+    return permeability || is_fitted() || diffusivities[0] || diffusivities[1] || diffusivities[2];
   }
 
   std::vector<Flow> flows;
@@ -37,6 +38,8 @@ struct FacePlan
 
   /// The factors of the place in the drift potential that may jump or have corners.
   std::vector<Function> rough_potentials;
+  /// Whether the potential may also jump in places that are not known beforehand.
+  bool has_loose_jumps = false;
   /// The species' equilibrium, exp(-psi m / (D u)), if it has one of that form.
   std::optional<FineFactor> equilibrium;
 };
