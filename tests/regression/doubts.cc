@@ -19,32 +19,6 @@ std::string complaint(const Keys &keys)
 }
 } // namespace
 
-BOOST_AUTO_TEST_CASE(data_finer_than_a_cell_are_named_with_their_miss)
-{
-  // The misses follow from counting the centres within each feature.
-  for (const auto &[keys, key, miss] : std::vector<std::tuple<Keys, std::string, std::string>>{
-           {line + Keys{"Cells = 101", "Reaction = exp(-((x - 0.5)/0.001)^2)"}, "Reaction",
-            "459 % too large"},
-           {line + Keys{"Reaction = exp(-((x - 0.5)/1e-6)^2)"}, "Reaction", "100 % too small"},
-           {square + Keys{"Reaction = abs(x - 0.5) < 0.05 && abs(y - 0.5) < 0.05"}, "Reaction",
-            "12 % too small"},
-           {line + Keys{"Reaction = -9*u*(t > 0.5)*(t < 0.51)*(x > 0.3)*(x < 0.305)"}, "Reaction",
-            "100 % too small"},
-           {line + Keys{"Reaction = (abs(x - 0.21) < 1e-3) - (abs(x - 0.71) < 1e-3)"}, "Reaction",
-            "too large"},
-           {line + Keys{"Initial value = 300 + (x < 0.025)"}, "Initial value", "20 % too small"},
-           {line + Keys{"Geometry = spherical", "Initial value = x < 0.025"}, "Initial value",
-            "49 % too small"},
-           {line + Keys{"Diffusivity = abs(x - 0.5) < 1e-3 ? 2e-3 : 1"}, "Diffusivity", "51 % too small"},
-           {square + Keys{"Diffusivity = 1 + 1e3*(abs(y - 0.5) < 1e-3)"}, "Diffusivity", "67 % too small"},
-           {square + Keys{"x min = flux: abs(y - 0.5) < 0.003"}, "x min", "100 % too small"}})
-  {
-    const std::string warnings = Solution(keys).warnings();
-    CHECK_CONTAINS(warnings, key);
-    CHECK_CONTAINS(warnings, miss);
-  }
-}
-
 BOOST_AUTO_TEST_CASE(data_that_the_grid_does_justice_draw_no_warning)
 {
   for (const Keys &keys :

@@ -99,21 +99,13 @@ BOOST_AUTO_TEST_CASE(a_steep_well_fills_to_the_equilibrium_of_boltzmann)
     }
 }
 
-BOOST_AUTO_TEST_CASE(a_potential_that_jumps_draws_a_warning_whose_remedies_work)
+BOOST_AUTO_TEST_CASE(a_step_in_the_potential_is_a_partition_coefficient)
 {
   const Keys line = cube(1, "0", "1", 100) + Keys{"Initial value = 1", "End = 3", "Probes = 0.1; 0.9"};
-  for (const std::string psi : {"2*(x > 0.5)", "20*x + cell_mean(x > 0.503)", "(t > 1)*(x < 0.05)"})
-    CHECK_CONTAINS(Solution(line + Keys{"Drift potential = " + psi}).warnings(), "jumps between two cells");
-  for (const Keys &keys : {Keys{"Drift potential = abs(x - 0.503)"}, Keys{"Drift potential = sin(60*x)"},
-                           Keys{"Drift potential = x", "All = periodic"},
-                           Keys{"Drift potential = u", "Initial value = x < 0.5"}})
-    BOOST_TEST(Solution(line + keys).warnings() == "", keys[0]);
-
-  for (const Keys &remedy :
-       {Keys{"Drift potential = tanh((x - 0.5)/0.04)"},
+  for (const Keys &form : {Keys{"Drift potential = 2*(x > 0.5)"}, Keys{"Drift potential = tanh((x - 0.5)/0.04)"},
         Keys{"Definitions = K = exp(-2*(x > 0.5))", "Diffusivity = K", "Nonlinearity = u/K"}})
   {
-    Solution step(line + remedy);
+    Solution step(line + form);
     CHECK_NEAR(step.finish()["u_probe2"] / step["u_probe1"], std::exp(-2), 1e-4);
     BOOST_TEST(step.warnings() == "");
   }

@@ -267,18 +267,16 @@ BOOST_AUTO_TEST_CASE(a_callables_pulse_is_seen_through_break_times_or_a_longest_
   CHECK_CONTAINS(message_of<InputError>([&] { error(0, {.step = {}, .longest_step = 0}); }), "longest step");
 }
 
-BOOST_AUTO_TEST_CASE(a_callable_sink_that_jumps_does_not_crawl_and_fine_data_are_named)
+BOOST_AUTO_TEST_CASE(a_callable_sink_that_jumps_does_not_crawl)
 {
   const Host<Triangulation<2>> host(1);
   Problem problem;
   problem.species[0].reaction = [](auto u) { return decltype(u)(u > 0.0 ? -1.0 : 0.0); };
-  problem.species[0].diffusivity = "abs(x - 1) < 1e-3 ? 1e-3 : 1";
   Solver<2> solver(host.dofs, problem);
   auto u = host.vector("x < 1 ? 1 - x : 0");
   solver.advance(u, 0, 2);
   BOOST_TEST(host.error(u, "0") == 0);
   BOOST_TEST(solver.statistics().evaluations < 10000);
-  CHECK_CONTAINS(solver.statistics().warnings.at(0), "Diffusivity of u");
 }
 
 BOOST_AUTO_TEST_CASE(a_hosts_field_or_a_callable_flux_carries_a_wave)
