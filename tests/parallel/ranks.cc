@@ -91,11 +91,13 @@ BOOST_AUTO_TEST_CASE(regions_agree)
 
 BOOST_AUTO_TEST_CASE(data_finer_than_a_cell_agree)
 {
-  for (const std::string domain : {"All = periodic", "All = dirichlet: 0.1", "Region = (x - 0.9)^2 + (y - 0.8)^2 > 0.2"})
+  for (const std::string domain :
+       {"All = periodic", "All = dirichlet: 0.1", "Region = (x - 0.9)^2 + (y - 0.8)^2 > 0.2"})
     for (const std::string feature :
-         {"Diffusivity = K", "Diffusivity = K*(1 + u)", "Reaction = 9*(K < 1)", "Velocity = K, t*K", "Drift potential = K",
-          "Velocity = divergence_free(K, x)"})
-      check_agreement(front(2, 30) + Keys{"Definitions = K = abs(x + y/3 - 1.1) < 0.01 ? 0.1 : 1", domain, feature});
+         {"Diffusivity = K", "Diffusivity = K*(1 + u)", "Reaction = 9*(K < 1)", "Velocity = K, t*K",
+          "Drift potential = K", "Velocity = divergence_free(K, x)"})
+      check_agreement(front(2, 30) +
+                      Keys{"Definitions = K = abs(x + y/3 - 1.1) < 0.01 ? 0.1 : 1", domain, feature});
 }
 
 // Runs, bands and handovers all cross the cuts between ranks.

@@ -102,7 +102,8 @@ BOOST_AUTO_TEST_CASE(a_steep_well_fills_to_the_equilibrium_of_boltzmann)
 BOOST_AUTO_TEST_CASE(a_step_in_the_potential_is_a_partition_coefficient)
 {
   const Keys line = cube(1, "0", "1", 100) + Keys{"Initial value = 1", "End = 3", "Probes = 0.1; 0.9"};
-  for (const Keys &form : {Keys{"Drift potential = 2*(x > 0.5)"}, Keys{"Drift potential = tanh((x - 0.5)/0.04)"},
+  for (const Keys &form :
+       {Keys{"Drift potential = 2*(x > 0.5)"}, Keys{"Drift potential = tanh((x - 0.5)/0.04)"},
         Keys{"Definitions = K = exp(-2*(x > 0.5))", "Diffusivity = K", "Nonlinearity = u/K"}})
   {
     Solution step(line + form);

@@ -34,7 +34,8 @@ void check_in_all_roles(const Keys &domain, const std::string &shape, double int
 {
   check_total(domain + Keys{"Reaction = 2*t*(" + shape + ")"}, "u_mass", integral, within);
   check_total(domain + Keys{"Initial value = " + shape}, "u_mass", integral, within);
-  check_total(domain + Keys{"Initial value = 1", "Diffusivity = 0", "Capacity = 1e-12 + (" + shape + ")"}, "u_mass", integral, within);
+  check_total(domain + Keys{"Initial value = 1", "Diffusivity = 0", "Capacity = 1e-12 + (" + shape + ")"},
+              "u_mass", integral, within);
   check_total(domain + Keys{"Initial value = 1", "Integrals = a = u*(" + shape + ")"}, "a", integral, within);
 }
 } // namespace
@@ -48,7 +49,8 @@ BOOST_AUTO_TEST_CASE(on_a_line_even_next_to_a_wall)
     check_in_all_roles(line, fmt::format("abs(x - {}) < {}", a, w), 2 * w, 1e-5);
     check_in_all_roles(line, fmt::format("exp(-((x - {})/{})^2)", a, w), std::sqrt(pi) * w, 2e-3);
     check_in_all_roles(line, fmt::format("max(0, 1 - abs(x - {})/{})", a, w), w, 2e-2);
-    check_in_all_roles(line + Keys{"Geometry = spherical"}, fmt::format("x < {}", a), 4 * pi / 3 * a * a * a, 2e-4);
+    check_in_all_roles(line + Keys{"Geometry = spherical"}, fmt::format("x < {}", a), 4 * pi / 3 * a * a * a,
+                       2e-4);
   }
 }
 
@@ -58,21 +60,27 @@ BOOST_AUTO_TEST_CASE(in_a_square_and_across_an_edge)
   for (int trial = 0; trial < 4; ++trial)
   {
     const double r = std::exp(dice(-6, -2.5));
-    const std::string distance = fmt::format("((x - {})^2 + (y - {})^2)/{}", dice(0.3, 0.7), dice(0.3, 0.7), r * r);
+    const std::string distance =
+        fmt::format("((x - {})^2 + (y - {})^2)/{}", dice(0.3, 0.7), dice(0.3, 0.7), r * r);
     check_in_all_roles(square, distance + " < 1", pi * r * r, 5e-3);
     check_in_all_roles(square, "exp(-" + distance + ")", pi * r * r, 5e-3);
   }
   check_in_all_roles(disc, "x^2 + y^2 > 0.98^2", pi * (1 - 0.98 * 0.98), 0.02);
-  for (const std::string skin : {"exp((sqrt(x^2 + y^2) - 1)/0.005)", "cell_mean(exp((sqrt(x^2 + y^2) - 1)/0.005))"})
+  for (const std::string skin :
+       {"exp((sqrt(x^2 + y^2) - 1)/0.005)", "cell_mean(exp((sqrt(x^2 + y^2) - 1)/0.005))"})
     check_in_all_roles(disc, skin, 2 * pi * (0.005 - 0.005 * 0.005), 0.02);
 }
 
 BOOST_AUTO_TEST_CASE(a_zone_may_have_a_law_of_its_own)
 {
-  
+
   check_total(line + Keys{"Reaction = abs(x - 0.41) < 1e-3 && t < 0.5 ? 1 : 0"}, "u_mass", 1e-3, 1e-5);
-  check_total(line + Keys{"Initial value = 1", "Diffusivity = 1e3", "Reaction = abs(x - 0.41) < 1e-3 ? -250*u^2 : -u^2/1.996"}, "u_mass", 0.5, 1e-3);
-  check_total(square + Keys{"Reaction = exp(-((x - 0.2 - 0.6*t)^2 + (y - 0.51)^2)/1e-4)", "Diffusivity = 0.1"}, "u_mass", pi * 1e-4, 1e-2);
+  check_total(line + Keys{"Initial value = 1", "Diffusivity = 1e3",
+                          "Reaction = abs(x - 0.41) < 1e-3 ? -250*u^2 : -u^2/1.996"},
+              "u_mass", 0.5, 1e-3);
+  check_total(square +
+                  Keys{"Reaction = exp(-((x - 0.2 - 0.6*t)^2 + (y - 0.51)^2)/1e-4)", "Diffusivity = 0.1"},
+              "u_mass", pi * 1e-4, 1e-2);
 }
 
 BOOST_AUTO_TEST_CASE(a_flux_through_a_small_patch)
@@ -82,8 +90,11 @@ BOOST_AUTO_TEST_CASE(a_flux_through_a_small_patch)
   {
     const double a = dice(0.05, 0.9), w = std::exp(dice(-6, -3));
     check_total(square + Keys{fmt::format("x min = flux: abs(y - {}) < {}", a, w)}, "u_mass", 2 * w, 1e-5);
-    check_total(square + Keys{fmt::format("y max = flux: 2*t where abs(x - {}) < {} else no flux", a, w)}, "u_mass", 2 * w, 1e-5);
-    check_total(disc + Keys{fmt::format("Boundary/Region = flux: 1 where abs(atan2(y, x) - {}) < {} else no flux", a, w)}, "u_mass", 2 * w, 2e-2);
+    check_total(square + Keys{fmt::format("y max = flux: 2*t where abs(x - {}) < {} else no flux", a, w)},
+                "u_mass", 2 * w, 1e-5);
+    check_total(disc + Keys{fmt::format(
+                           "Boundary/Region = flux: 1 where abs(atan2(y, x) - {}) < {} else no flux", a, w)},
+                "u_mass", 2 * w, 2e-2);
   }
 }
 
@@ -97,20 +108,23 @@ BOOST_AUTO_TEST_CASE(a_function_of_a_fine_map_has_its_own_mean)
     sum += value * value;
     return value;
   });
-  check_in_all_roles(square + Keys{"Maps = m = file: " + folder.write("m.csv", values).string()}, "m^2", sum / (70 * 90), 1e-9);
+  check_in_all_roles(square + Keys{"Maps = m = file: " + folder.write("m.csv", values).string()}, "m^2",
+                     sum / (70 * 90), 1e-9);
 }
 
 BOOST_AUTO_TEST_CASE(resolved_data_keep_their_point_values)
 {
-  for (const Keys &keys : {line + solved_by("exp(-((x - 0.503)/0.06)^2)"), line + solved_by("x < 0.1"), line + solved_by("sin(30*x)"),
-                           square + solved_by("exp(-((x - 0.4)^2 + (y - 0.5)^2)/0.01)"), disc + solved_by("exp(3*x)*cos(4*y)"),
-                           barenblatt(2, 60), barenblatt(3, 60)})
+  for (const Keys &keys :
+       {line + solved_by("exp(-((x - 0.503)/0.06)^2)"), line + solved_by("x < 0.1"),
+        line + solved_by("sin(30*x)"), square + solved_by("exp(-((x - 0.4)^2 + (y - 0.5)^2)/0.01)"),
+        disc + solved_by("exp(3*x)*cos(4*y)"), barenblatt(2, 60), barenblatt(3, 60)})
     BOOST_TEST(Solution(keys)["u_linf"] == 0, keys.back());
 }
 
 BOOST_AUTO_TEST_CASE(round_data_keep_their_symmetry)
 {
-  const std::vector<double> u = Solution(cube(2, "-1", "1", 40) + empty + Keys{"Initial value = x^2 + y^2 < 0.4"}).values();
+  const std::vector<double> u =
+      Solution(cube(2, "-1", "1", 40) + empty + Keys{"Initial value = x^2 + y^2 < 0.4"}).values();
   for (int j = 0; j < 40; ++j)
     for (int i = 0; i < 40; ++i)
     {
@@ -122,10 +136,14 @@ BOOST_AUTO_TEST_CASE(round_data_keep_their_symmetry)
 BOOST_AUTO_TEST_CASE(what_no_mean_can_stand_for_is_named)
 {
   const Keys sink = line + Keys{"All = dirichlet: 0"};
-  CHECK_CONTAINS(Solution(sink + Keys{"Reaction = exp(-((x - 0.001)/2e-4)^2)"}).warnings(), "within a cell of the Dirichlet data at x min");
+  CHECK_CONTAINS(Solution(sink + Keys{"Reaction = exp(-((x - 0.001)/2e-4)^2)"}).warnings(),
+                 "within a cell of the Dirichlet data at x min");
   BOOST_TEST(Solution(sink + Keys{"Reaction = x < 0.21"}).warnings() == "");
-  CHECK_CONTAINS(Solution(square + Keys{"x min = dirichlet: 1 where abs(y - 0.5) < 0.003 else no flux"}).warnings(), "100 % too small");
-  CHECK_CONTAINS(Solution(line + Keys{"Reaction = abs(x - 0.5 - t/1000) < 1e-3"}).warnings(), "100 % too small");
+  CHECK_CONTAINS(
+      Solution(square + Keys{"x min = dirichlet: 1 where abs(y - 0.5) < 0.003 else no flux"}).warnings(),
+      "100 % too small");
+  CHECK_CONTAINS(Solution(line + Keys{"Reaction = abs(x - 0.5 - t/1000) < 1e-3"}).warnings(),
+                 "100 % too small");
 }
 
 BOOST_AUTO_TEST_SUITE_END()

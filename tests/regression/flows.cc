@@ -13,10 +13,14 @@ BOOST_AUTO_TEST_SUITE(flows)
 
 namespace
 {
-const Keys uniform{"Initial value = 1", "Exact solution = 1", "Diffusivity = 1e-4", "All = dirichlet: 1", "End = 0.5"};
+const Keys uniform{"Initial value = 1", "Exact solution = 1", "Diffusivity = 1e-4", "All = dirichlet: 1",
+                   "End = 0.5"};
 const Keys square = cube(2, "0", "1", 24) + uniform;
 
-double departure(const Keys &keys) { return final_value(keys, "u_linf"); }
+double departure(const Keys &keys)
+{
+  return final_value(keys, "u_linf");
+}
 
 /// From the gradient of a stream function.
 std::string velocity(const std::string &psi_x, const std::string &psi_y)
@@ -31,9 +35,13 @@ BOOST_AUTO_TEST_CASE(jets_at_any_angle)
   for (int trial = 0; trial < 6; ++trial)
   {
     const double angle = dice(0, 3), middle = dice(-0.2, 0.2), width = std::exp(dice(-5, -1));
-    const std::string jet = fmt::format("Definitions = w = 0.1 + (abs((y - 0.5)*cos({0}) - (x - 0.5)*sin({0}) - {1}) < {2})", angle, middle, width);
-    const Keys keys = square + Keys{jet, fmt::format("Velocity = w*cos({0})*(1 + t), w*sin({0})*(1 + t)", angle)};
-    BOOST_TEST(departure(keys + Keys{trial % 2 ? "Reconstruction = weno5" : "Reconstruction = auto"}) < 1e-6, jet);
+    const std::string jet =
+        fmt::format("Definitions = w = 0.1 + (abs((y - 0.5)*cos({0}) - (x - 0.5)*sin({0}) - {1}) < {2})",
+                    angle, middle, width);
+    const Keys keys =
+        square + Keys{jet, fmt::format("Velocity = w*cos({0})*(1 + t), w*sin({0})*(1 + t)", angle)};
+    BOOST_TEST(departure(keys + Keys{trial % 2 ? "Reconstruction = weno5" : "Reconstruction = auto"}) < 1e-6,
+               jet);
   }
 }
 
@@ -55,7 +63,8 @@ BOOST_AUTO_TEST_CASE(eddies_within_ellipses)
   {
     // The stream function (1 - q) sin(k x + l y) is 0 on the edge.
     const Keys keys{
-        fmt::format("Constants = a = {}, b = {}, c = {}, k = {}, l = {}", dice(5, 9), dice(5, 9), dice(0.47, 0.53), dice(1, 6), dice(1, 6)),
+        fmt::format("Constants = a = {}, b = {}, c = {}, k = {}, l = {}", dice(5, 9), dice(5, 9),
+                    dice(0.47, 0.53), dice(1, 6), dice(1, 6)),
         "Definitions = q = a*(x - c)^2 + b*(y - 0.5)^2, s = sin(k*x + l*y), r = (1 - q)*cos(k*x + l*y)",
         "Region = q < 1", "All = no flux", velocity("k*r - 2*a*(x - c)*s", "l*r - 2*b*(y - 0.5)*s")};
     BOOST_TEST(departure(square + keys) < 1e-7, keys[0]);
@@ -68,15 +77,16 @@ BOOST_AUTO_TEST_CASE(potential_flow_past_a_sphere)
   BOOST_TEST(departure(cube(3, "-1", "1.1", 14) + uniform + flow +
                        Keys{"Region = r > 0.5", "Velocity = 1 + 0.0625/r^3 - k*x^2, -k*x*y, -k*x*z"}) < 1e-6);
   BOOST_TEST(departure(uniform + flow +
-                       Keys{"Lower corner = 0, -1", "Upper corner = 1, 1.1", "Cells = 14, 28", "Geometry = cylindrical",
-                            "Definitions = r = sqrt(x^2 + y^2), k = 0.1875/r^5", "Region = r > 0.5",
-                            "Velocity = -k*x*y, 1 + 0.0625/r^3 - k*y^2"}) < 1e-6);
+                       Keys{"Lower corner = 0, -1", "Upper corner = 1, 1.1", "Cells = 14, 28",
+                            "Geometry = cylindrical", "Definitions = r = sqrt(x^2 + y^2), k = 0.1875/r^5",
+                            "Region = r > 0.5", "Velocity = -k*x*y, 1 + 0.0625/r^3 - k*y^2"}) < 1e-6);
 }
 
 BOOST_AUTO_TEST_CASE(a_flow_that_runs_into_an_edge_piles_up)
 {
   // At rest u = C exp(-x^2/2), whose largest value on this disc is 4.6 times its least.
-  Solution jar(cube(2, "-2", "2", 40) + Keys{"Region = x^2 + y^2 < 3.05", "Velocity = -x, 0", "Initial value = 1", "End = 20"});
+  Solution jar(cube(2, "-2", "2", 40) +
+               Keys{"Region = x^2 + y^2 < 3.05", "Velocity = -x, 0", "Initial value = 1", "End = 20"});
   CHECK_NEAR(jar.finish()["u_max"] / jar["u_min"], std::exp((1.65 * 1.65 - 0.05 * 0.05) / 2), 0.03);
 }
 
@@ -92,11 +102,17 @@ BOOST_AUTO_TEST_CASE(staggered_maps_on_their_own_grid_and_on_others)
   for (int j = 0; j <= n; ++j)
     for (int i = 0; i <= n; ++i)
     {
-      a += j < n ? fmt::format("{:.6f},{:.6f},{}\n", 1.0 * i / n, (j + 0.5) / n, (stream[i][j + 1] - stream[i][j]) * n) : "";
-      b += i < n ? fmt::format("{:.6f},{:.6f},{}\n", (i + 0.5) / n, 1.0 * j / n, (stream[i][j] - stream[i + 1][j]) * n) : "";
+      a += j < n ? fmt::format("{:.6f},{:.6f},{}\n", 1.0 * i / n, (j + 0.5) / n,
+                               (stream[i][j + 1] - stream[i][j]) * n)
+                 : "";
+      b += i < n ? fmt::format("{:.6f},{:.6f},{}\n", (i + 0.5) / n, 1.0 * j / n,
+                               (stream[i][j] - stream[i + 1][j]) * n)
+                 : "";
     }
   const Folder folder;
-  const Keys keys{fmt::format("Maps = a = file: {}, b = file: {}", folder.write("a.csv", a).string(), folder.write("b.csv", b).string()), "Velocity = a, b"};
+  const Keys keys{fmt::format("Maps = a = file: {}, b = file: {}", folder.write("a.csv", a).string(),
+                              folder.write("b.csv", b).string()),
+                  "Velocity = a, b"};
   for (const int cells : {n, 2 * n, 17, 6})
   {
     Solution plume(square + cube(2, "0", "1", cells) + keys);
@@ -112,30 +128,38 @@ BOOST_AUTO_TEST_CASE(noisy_maps_are_made_free_of_divergence_or_draw_a_warning)
   const auto noise = [&](const std::string &name, double mean) {
     return folder.write(name, matrix(24, 24, [&](int, int) { return mean + dice(-0.2, 0.2); })).string();
   };
-  const Keys noisy = square + Keys{fmt::format("Maps = a = file: {}, b = file: {}", noise("a.csv", 1), noise("b.csv", 0))};
+  const Keys noisy =
+      square + Keys{fmt::format("Maps = a = file: {}, b = file: {}", noise("a.csv", 1), noise("b.csv", 0))};
   CHECK_CONTAINS(Solution(noisy + Keys{"Velocity = a, b"}).warnings(), "divergence_free");
   for (const Keys &walls :
-       {Keys{"All = no flux"}, Keys{"All = periodic"}, Keys{"y min = no flux", "x max = outflow where y < 0.5 else no flux"},
+       {Keys{"All = no flux"}, Keys{"All = periodic"},
+        Keys{"y min = no flux", "x max = outflow where y < 0.5 else no flux"},
         Keys{"Region = abs((x - 0.5)^2 + (y - 0.5)^2 - 0.06) > 0.03", "Boundary/Region = no flux"}})
-    BOOST_TEST(departure(noisy + walls + Keys{"Velocity = divergence_free(a*cos(t), b*cos(t) + t)"}) < 1e-8, walls[0]);
-  CHECK_CONTAINS(message_of<InputError>([&] { Solution(noisy + Keys{"Velocity = divergence_free(a*u, b)"}).finish(); }), "divergence_free");
+    BOOST_TEST(departure(noisy + walls + Keys{"Velocity = divergence_free(a*cos(t), b*cos(t) + t)"}) < 1e-8,
+               walls[0]);
+  CHECK_CONTAINS(
+      message_of<InputError>([&] { Solution(noisy + Keys{"Velocity = divergence_free(a*u, b)"}).finish(); }),
+      "divergence_free");
 }
 
 BOOST_AUTO_TEST_CASE(the_projection_takes_away_a_gradient_and_leaves_an_eddy)
 {
-  const Keys blob = cube(2, "0", "1", 48) + Keys{"Initial value = exp(-((x - 0.3)^2 + (y - 0.5)^2)/0.02)", "Diffusivity = 1e-3", "End = 0.3"};
+  const Keys blob = cube(2, "0", "1", 48) + Keys{"Initial value = exp(-((x - 0.3)^2 + (y - 0.5)^2)/0.02)",
+                                                 "Diffusivity = 1e-3", "End = 0.3"};
   const std::string eddy_x = "sin(pi*x)*cos(pi*y)", eddy_y = "-cos(pi*x)*sin(pi*y)";
   Solution plain(blob + Keys{fmt::format("Velocity = {}, {}", eddy_x, eddy_y)});
-  Solution projected(blob + Keys{fmt::format("Velocity = divergence_free({} + 2*x*y, {} + x^2)", eddy_x, eddy_y)});
+  Solution projected(blob +
+                     Keys{fmt::format("Velocity = divergence_free({} + 2*x*y, {} + x^2)", eddy_x, eddy_y)});
   BOOST_TEST(distance(plain.finish().values(), projected.finish().values()) < 3e-3);
 }
 
 BOOST_AUTO_TEST_CASE(a_flux_of_two_parts_is_odd_about_the_axis)
 {
   for (const auto &[geometry, rate] : {std::pair{"cylindrical", "-0.6"}, {"spherical", "-0.9"}})
-    BOOST_TEST(departure(cube(1, "0", "1", 40) + uniform +
-                         Keys{fmt::format("Geometry = {}", geometry), "Diffusivity = 0.01", "Velocity = -0.2*x",
-                              "Convective flux = -0.1*x*u^2", fmt::format("Reaction = {}", rate)}) < 1e-6);
+    BOOST_TEST(
+        departure(cube(1, "0", "1", 40) + uniform +
+                  Keys{fmt::format("Geometry = {}", geometry), "Diffusivity = 0.01", "Velocity = -0.2*x",
+                       "Convective flux = -0.1*x*u^2", fmt::format("Reaction = {}", rate)}) < 1e-6);
 }
 
 BOOST_AUTO_TEST_CASE(a_tracer_follows_the_head_through_any_medium)
@@ -143,15 +167,18 @@ BOOST_AUTO_TEST_CASE(a_tracer_follows_the_head_through_any_medium)
   Dice dice(6);
   const Folder folder;
   const auto field = [&](const std::string &name, int n) {
-    return "Maps = K = file: " + folder.write(name, matrix(n, n, [&](int, int) { return std::exp(dice(-2, 2)); })).string();
+    return "Maps = K = file: " +
+           folder.write(name, matrix(n, n, [&](int, int) { return std::exp(dice(-2, 2)); })).string();
   };
   // The tracer is stored as the water is, so that its concentration stays 1 while the head settles.
-  for (const std::string &medium : {field("cells.csv", 16), field("fine.csv", 48), std::string("Definitions = K = abs(x - 0.3*y - 0.4) < 0.02 ? 0.01 : 1")})
+  for (const std::string &medium : {field("cells.csv", 16), field("fine.csv", 48),
+                                    std::string("Definitions = K = abs(x - 0.3*y - 0.4) < 0.02 ? 0.01 : 1")})
   {
-    Solution aquifer(cube(2, "0", "1", 16) +
-                     Keys{medium, "Species = h, u", "Capacity = 1e-5; 1", "Diffusivity = K; 1e-4", "Drift potential = 0; h",
-                          "Drift mobility = 0; K*u", "Initial value = 1 - x; 1", "Exact solution = none; 1",
-                          "x min = dirichlet: 1", "x max = dirichlet: 0; outflow", "End = 0.3"});
+    Solution aquifer(cube(2, "0", "1", 16) + Keys{medium, "Species = h, u", "Capacity = 1e-5; 1",
+                                                  "Diffusivity = K; 1e-4", "Drift potential = 0; h",
+                                                  "Drift mobility = 0; K*u", "Initial value = 1 - x; 1",
+                                                  "Exact solution = none; 1", "x min = dirichlet: 1",
+                                                  "x max = dirichlet: 0; outflow", "End = 0.3"});
     BOOST_TEST(aquifer.finish()["u_linf"] < 1e-3, medium);
   }
 }

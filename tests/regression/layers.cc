@@ -41,7 +41,8 @@ public:
   {
     double sum = 0;
     for (std::size_t k = 0; k < ends.size(); ++k)
-      sum += std::exp(factor * values[k]) * std::max(std::min(ends[k], to) - std::max(k > 0 ? ends[k - 1] : 0, from), 0.0);
+      sum += std::exp(factor * values[k]) *
+             std::max(std::min(ends[k], to) - std::max(k > 0 ? ends[k - 1] : 0, from), 0.0);
     return sum;
   }
 
@@ -70,7 +71,9 @@ BOOST_AUTO_TEST_CASE(resistances_add_in_series)
     // Kirchhoff's transform of 1 + u falls by 1.5.
     CHECK_NEAR(steady_flux(keys + Keys{"Diffusivity = K*(1 + u)"}, end) * resistance, 1.5, 1e-4);
     if (trial < 2)
-      CHECK_NEAR(steady_flux(keys + cube(2, "0", "1", 20) + Keys{"Region = abs(y - 0.5) < 0.31"}, end) * resistance, 0.62, 1e-3);
+      CHECK_NEAR(steady_flux(keys + cube(2, "0", "1", 20) + Keys{"Region = abs(y - 0.5) < 0.31"}, end) *
+                     resistance,
+                 0.62, 1e-3);
   }
 }
 
@@ -80,8 +83,9 @@ BOOST_AUTO_TEST_CASE(conductances_add_side_by_side)
   for (int trial = 0; trial < 3; ++trial)
   {
     const Layers layers(dice, -3, 3);
-    const Keys keys = cube(2, "0", "1", 16) + Keys{"Diffusivity = exp" + layers.formula(), "Initial value = 1 - y",
-                                                   "y min = dirichlet: 1", "y max = dirichlet: 0", "End = 0.01"};
+    const Keys keys =
+        cube(2, "0", "1", 16) + Keys{"Diffusivity = exp" + layers.formula(), "Initial value = 1 - y",
+                                     "y min = dirichlet: 1", "y max = dirichlet: 0", "End = 0.01"};
     CHECK_NEAR(final_value(keys, "u_inflow_ymin") / 0.01 / layers.integral(1), 1, 1e-6);
   }
 }
@@ -92,14 +96,20 @@ BOOST_AUTO_TEST_CASE(a_membrane_with_another_law_resists)
   double flux = 0.5;
   for (int k = 0; k < 50; ++k)
     flux = (flux + std::sqrt(4 - flux) - std::sqrt(1 + flux)) / 2;
-  CHECK_NEAR(steady_flux(line + across + Keys{"Diffusivity = abs(x - 0.5) < 5e-5 ? 1e-4 : 1 + u"}, 10), flux, 3e-3);
+  CHECK_NEAR(steady_flux(line + across + Keys{"Diffusivity = abs(x - 0.5) < 5e-5 ? 1e-4 : 1 + u"}, 10), flux,
+             3e-3);
 }
 
 BOOST_AUTO_TEST_CASE(a_round_membrane_neither_leaks_nor_blocks)
 {
-  // Its transfer coefficient is 0.1, so the disc within it is all but uniform, and empties at the rate 0.2 / R.
-  const Keys cell = cube(2, "-1", "1", 40) + Keys{"Definitions = r = sqrt(x^2 + y^2)", "Diffusivity = abs(r - 0.6) < 5e-4 ? 1e-4 : 10",
-                                                   "Initial value = r < 0.6", "All = dirichlet: 0", "Probes = 0, 0", "End = 4"};
+  // Its transfer coefficient is 0.1, so the disc within it is all but uniform, and empties at the rate 0.2 /
+  // R.
+  const Keys cell = cube(2, "-1", "1", 40) + Keys{"Definitions = r = sqrt(x^2 + y^2)",
+                                                  "Diffusivity = abs(r - 0.6) < 5e-4 ? 1e-4 : 10",
+                                                  "Initial value = r < 0.6",
+                                                  "All = dirichlet: 0",
+                                                  "Probes = 0, 0",
+                                                  "End = 4"};
   Solution solution(cell);
   const double first = solution.advance(1)["u_probe1"];
   CHECK_NEAR(std::log(first / solution.finish()["u_probe1"]) / 3, 0.2 / 0.6, 0.01);
@@ -108,8 +118,10 @@ BOOST_AUTO_TEST_CASE(a_round_membrane_neither_leaks_nor_blocks)
 BOOST_AUTO_TEST_CASE(a_coating_on_an_edge_resists)
 {
   // The source leaves through a transfer coefficient of 1, and so lifts the centre by 1/2 + 1/4.
-  const Keys disc = cube(2, "-1.1", "1.1", 30) + Keys{"Region = x^2 + y^2 < 1", "Diffusivity = x^2 + y^2 > 0.998^2 ? 2e-3 : 1",
-                                                       "Reaction = 1", "Initial value = 0", "All = dirichlet: 0", "End = 10"};
+  const Keys disc = cube(2, "-1.1", "1.1", 30) +
+                    Keys{"Region = x^2 + y^2 < 1", "Diffusivity = x^2 + y^2 > 0.998^2 ? 2e-3 : 1",
+                         "Reaction = 1",           "Initial value = 0",
+                         "All = dirichlet: 0",     "End = 10"};
   CHECK_NEAR(final_value(disc, "u_max"), 0.75, 0.02);
 }
 
@@ -125,8 +137,9 @@ BOOST_AUTO_TEST_CASE(layers_and_labels_from_files)
       resistance += (label == 0 ? 1.0 : 50.0) / n;
       return label;
     });
-    const Keys keys = line + across + Keys{"Maps = m = file: " + folder.write("m.csv", labels).string(),
-                                           "Diffusivity = m == 0 ? 1 : m == 1 ? 1e-9 : 0.02"};
+    const Keys keys = line + across +
+                      Keys{"Maps = m = file: " + folder.write("m.csv", labels).string(),
+                           "Diffusivity = m == 0 ? 1 : m == 1 ? 1e-9 : 0.02"};
     CHECK_NEAR(steady_flux(keys, 20 * resistance) * resistance, 1, 1e-4);
   }
 }
@@ -137,25 +150,32 @@ BOOST_AUTO_TEST_CASE(boltzmanns_state_holds_over_any_steps)
   for (int trial = 0; trial < 6; ++trial)
   {
     const Layers layers(dice, -2, 2);
-    Solution trap(line + Keys{"Diffusivity = 0.5", "Drift potential = 0.5*" + layers.formula(), "Initial value = 1", "End = 500"});
+    Solution trap(line + Keys{"Diffusivity = 0.5", "Drift potential = 0.5*" + layers.formula(),
+                              "Initial value = 1", "End = 500"});
     const std::vector<double> u = trap.finish().values();
     for (int j = 0; j < n_cells; ++j)
-      CHECK_NEAR(u[j] * layers.integral(-1) / (n_cells * layers.integral(-1, 1.0 * j / n_cells, (j + 1.0) / n_cells)), 1, 1e-4);
+      CHECK_NEAR(u[j] * layers.integral(-1) /
+                     (n_cells * layers.integral(-1, 1.0 * j / n_cells, (j + 1.0) / n_cells)),
+                 1, 1e-4);
     BOOST_TEST(trap.warnings() == "");
   }
 }
 
 BOOST_AUTO_TEST_CASE(a_thin_barrier_in_the_potential_resists)
 {
-  CHECK_NEAR(steady_flux(line + across + Keys{"Drift potential = 7*(abs(x - 0.507) < 1e-3)"}, 30), 1 / (0.998 + 2e-3 * std::exp(7)), 1e-4);
+  CHECK_NEAR(steady_flux(line + across + Keys{"Drift potential = 7*(abs(x - 0.507) < 1e-3)"}, 30),
+             1 / (0.998 + 2e-3 * std::exp(7)), 1e-4);
 }
 
 BOOST_AUTO_TEST_CASE(a_step_may_be_switched_on_or_be_a_species_or_meet_an_edge)
 {
   const Keys rest = line + Keys{"Initial value = 1", "End = 9"};
-  for (const Keys &keys : {Keys{"Drift potential = 2*(t > 1)*(x > 0.5)"}, Keys{"Drift potential = 2*(x > min(t, 0.5))"},
-                           Keys{"Species = u, v", "Diffusivity = 1; 0", "Initial value = 1; x > 0.5", "Drift potential = 2*v; 0"},
-                           cube(2, "0", "1", 20) + Keys{"Region = (x - 0.5)^2 + (y - 0.5)^2 < 0.2", "Drift potential = 2*(x > 0.5)"}})
+  for (const Keys &keys :
+       {Keys{"Drift potential = 2*(t > 1)*(x > 0.5)"}, Keys{"Drift potential = 2*(x > min(t, 0.5))"},
+        Keys{"Species = u, v", "Diffusivity = 1; 0", "Initial value = 1; x > 0.5",
+             "Drift potential = 2*v; 0"},
+        cube(2, "0", "1", 20) +
+            Keys{"Region = (x - 0.5)^2 + (y - 0.5)^2 < 0.2", "Drift potential = 2*(x > 0.5)"}})
   {
     Solution step(rest + keys);
     CHECK_NEAR(std::log(step.finish()["u_max"] / step["u_min"]), 2, 0.02);
@@ -165,9 +185,11 @@ BOOST_AUTO_TEST_CASE(a_step_may_be_switched_on_or_be_a_species_or_meet_an_edge)
 BOOST_AUTO_TEST_CASE(a_step_holds_back_a_nonlinear_species)
 {
   // At rest 2 u + psi is uniform for p = u^2, and log(u/(1 - u)) + psi for the mobility u (1 - u).
-  Solution gas(line + Keys{"Nonlinearity = u^2", "Drift potential = 3*(x > 0.5)", "Initial value = 1", "End = 20"});
+  Solution gas(line +
+               Keys{"Nonlinearity = u^2", "Drift potential = 3*(x > 0.5)", "Initial value = 1", "End = 20"});
   CHECK_NEAR(gas.finish()["u_max"] - gas["u_min"], 1.5, 5e-3);
-  Solution crowd(line + Keys{"Drift mobility = u*(1 - u)", "Drift potential = 4*(x > 0.5)", "Initial value = 0.5", "End = 20"});
+  Solution crowd(line + Keys{"Drift mobility = u*(1 - u)", "Drift potential = 4*(x > 0.5)",
+                             "Initial value = 0.5", "End = 20"});
   CHECK_NEAR(crowd.finish()["u_max"], 1 / (1 + std::exp(-2)), 2e-3);
 }
 
@@ -178,8 +200,14 @@ BOOST_AUTO_TEST_CASE(water_perches_on_clay_wherever_that_begins)
     for (const Keys &flux : {Keys{"Velocity = K"}, Keys{"Drift mobility = K*u", "Drift potential = -x"}})
     {
       const Keys soil = cube(1, "0", "1", 200) + flux +
-                        Keys{"Constants = a = " + top, "Definitions = K = x < a ? 1 : 0.1", "Diffusivity = 0.1*K", "Initial value = 0",
-                             "Exact solution = x < a ? 1 + 9*exp(10*(x - a)) : 10", "x min = flux: 1", "x max = outflow", "End = 300"};
+                        Keys{"Constants = a = " + top,
+                             "Definitions = K = x < a ? 1 : 0.1",
+                             "Diffusivity = 0.1*K",
+                             "Initial value = 0",
+                             "Exact solution = x < a ? 1 + 9*exp(10*(x - a)) : 10",
+                             "x min = flux: 1",
+                             "x max = outflow",
+                             "End = 300"};
       BOOST_TEST(final_value(soil, "u_linf") < 0.03, top << ", " << flux[0]);
     }
 }
@@ -187,8 +215,9 @@ BOOST_AUTO_TEST_CASE(water_perches_on_clay_wherever_that_begins)
 BOOST_AUTO_TEST_CASE(without_diffusion_a_slower_layer_holds_more_and_the_faster_one_does_not_feel_it)
 {
   for (const std::string speeds : {"1 : 0.2", "0.2 : 1"})
-    BOOST_TEST(final_value(line + Keys{"Definitions = b = x < 0.5 ? " + speeds, "Velocity = b", "Diffusivity = 0", "Initial value = 0",
-                                       "Exact solution = 1/b", "x min = dirichlet: 1/b", "x max = outflow", "End = 12"},
+    BOOST_TEST(final_value(line + Keys{"Definitions = b = x < 0.5 ? " + speeds, "Velocity = b",
+                                       "Diffusivity = 0", "Initial value = 0", "Exact solution = 1/b",
+                                       "x min = dirichlet: 1/b", "x max = outflow", "End = 12"},
                            "u_linf") < 1e-3);
 }
 

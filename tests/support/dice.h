@@ -13,7 +13,10 @@ class Dice
 public:
   explicit Dice(unsigned int seed) : engine(seed) {}
 
-  double operator()(double lower, double upper) { return lower + (upper - lower) * std::ldexp(engine(), -32); }
+  double operator()(double lower, double upper)
+  {
+    return lower + (upper - lower) * std::ldexp(engine(), -32);
+  }
 
 private:
   std::mt19937 engine;

@@ -1,5 +1,6 @@
 #include <relaxrd/internal/space/discretization.h>
 #include <relaxrd/internal/space/faces/fitted_faces.h>
+#include <relaxrd/internal/space/faces/fitted_flux.h>
 
 #include <cmath>
 
@@ -9,9 +10,6 @@ namespace
 {
 /// A jump or a corner below this share of a potential's span is left to the stencil of high order.
 constexpr double harmless = 1e-5;
-/// Beyond this Peclet number nothing is left of diffusion, and below the next one a series is as exact as
-/// round-off.
-constexpr double huge_peclet = 700, small_peclet = 1e-4;
 
 /// The conductance between two cells whose equilibria are a and b, if the potential is linear between them.
 double exponential_mean(double a, double b)
@@ -19,26 +17,6 @@ double exponential_mean(double a, double b)
   return a * bernoulli(std::log(a / b));
 }
 } // namespace
-
-double bernoulli(double x)
-{
-  return x > huge_peclet ? 0 : x == 0 ? 1 : x / std::expm1(x);
-}
-
-double fitted_flux(const FittedFace &face)
-{
-  const auto &[speed, u, q, diffused, carried] = face;
-  const double difference = speed * (q[0] - q[1]);
-  // Without a difference the side does not matter, and without diffusion the waves tell it.
-  const double way = difference == 0 ? speed
-                     : diffused != 0 ? difference * diffused
-                                     : difference * (u[0] - u[1]);
-  const double peclet = diffused != 0 ? std::abs(difference / diffused) : infinity;
-  const double upwind = speed * q[way >= 0 ? 0 : 1], steady = upwind + diffused * bernoulli(peclet);
-  // Langevin's function is the share that the complete flux gives to what is not steady.
-  const double share = peclet < small_peclet ? peclet / 6 : 1 / std::tanh(peclet / 2) - 2 / peclet;
-  return steady + std::clamp(share * (carried - upwind), -std::abs(steady), std::abs(steady));
-}
 
 std::vector<Links> find_fitted_faces(Discretization &space, int s)
 {

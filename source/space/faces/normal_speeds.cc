@@ -1,5 +1,5 @@
 #include <relaxrd/internal/grid/threads.h>
-#include <relaxrd/internal/space/faces/fitted_faces.h>
+#include <relaxrd/internal/space/faces/fitted_flux.h>
 #include <relaxrd/internal/space/faces/normal_speeds.h>
 #include <relaxrd/internal/space/subgrid/conductances.h>
 #include <relaxrd/internal/space/subgrid/fine_cells.h>

@@ -1,4 +1,4 @@
-#include <relaxrd/internal/space/faces/fitted_faces.h>
+#include <relaxrd/internal/space/faces/fitted_flux.h>
 #include <relaxrd/internal/space/rim/rim_cargo.h>
 #include <relaxrd/internal/space/subgrid/conductances.h>
 
@@ -181,8 +181,8 @@ class RimDrift : public RimTransport
 public:
   RimDrift(const Discretization &space, int s)
     : RimTransport(space, s, {CarriedFlux{.cargo = space.face_plans[s].carried}}), plan(space.face_plans[s]),
-      carried({plan.carried}), permeability({plan.permeability.value_or(Expression(1.0))}),
-      potential({species.drift_potential}),
+      fitted_flux(space.model, s, plan.carried), carried({plan.carried}),
+      permeability({plan.permeability.value_or(Expression(1.0))}), potential({species.drift_potential}),
       spreading({apply(formula::Op::chain,
                        {species.drift_mobility, species.drift_potential.derivative(slot::species(s))})})
   {}
@@ -289,6 +289,7 @@ private:
   }
 
   const FacePlan &plan;
+  FittedFlux fitted_flux;
   Batch carried, permeability, potential, spreading;
 };
 } // namespace

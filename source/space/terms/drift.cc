@@ -1,4 +1,3 @@
-#include <relaxrd/internal/space/faces/fitted_faces.h>
 #include <relaxrd/internal/space/terms/drift.h>
 #include <relaxrd/internal/space/walls/continuation.h>
 
@@ -26,7 +25,12 @@ Drift::Drift(const Discretization &space, Claims &claims) : space(space), wall_a
   for (int s = 0; s < space.model.size(); ++s)
     if (const ModelSpecies &species = space.model.species[s]; species.drifts())
     {
-      drifters.push_back({s, Batch({species.drift_potential}), {}, claims.on_tile(), {}});
+      drifters.push_back({s,
+                          Batch({species.drift_potential}),
+                          {},
+                          claims.on_tile(),
+                          {},
+                          {space.model, s, space.face_plans[s].carried}});
       if (const Function slope = species.drift_potential.derivative(slot::species(s)); !slope.is_zero())
         drifters.back().spreading.emplace(
             std::vector{apply(formula::Op::chain, {species.drift_mobility, slope})});
@@ -232,11 +236,12 @@ void Drift::add_flux(TileState &state, const FluxRequest &request) const
   cargo.deliver(state, request, carried, true, 1 / space.grid().spacing(axis), unlimited);
   const double unit = 1 / space.medium(s, axis).scale();
   for_each_fitted_face(s, slab, axis, [&](Index i, double factor) {
-    request.flux[i] = factor * fitted_flux({unit * carried.face_speeds[i],
-                                            {carried.u[i - step], carried.u[i]},
-                                            {carried.q[i - step], carried.q[i]},
-                                            before[i],
-                                            request.flux[i] - before[i]});
+    request.flux[i] =
+        factor * drifter(request.s).fitted_flux(state.time(), {unit * carried.face_speeds[i],
+                                                               {carried.u[i - step], carried.u[i]},
+                                                               {carried.q[i - step], carried.q[i]},
+                                                               before[i],
+                                                               request.flux[i] - before[i]});
   });
 }
 

@@ -10,8 +10,14 @@ BOOST_AUTO_TEST_SUITE(separation)
 
 namespace
 {
-Expression parsed(const std::string &text) { return Expression::parse(text, {{{"x", 0}, {"y", 1}, {"t", 2}, {"u", 3}}, {}, {}}); }
-bool is_place(int slot) { return slot < 2; }
+Expression parsed(const std::string &text)
+{
+  return Expression::parse(text, {{{"x", 0}, {"y", 1}, {"t", 2}, {"u", 3}}, {}, {}});
+}
+bool is_place(int slot)
+{
+  return slot < 2;
+}
 
 /// Checks the sum against the formula, and tells whether no rest depends on the place.
 bool comes_apart(const std::string &text)
@@ -31,7 +37,8 @@ bool comes_apart(const std::string &text)
         BOOST_TEST(std::abs(value - wanted) <= 1e-10 * (1 + std::abs(wanted)), text);
     }
   return std::ranges::all_of(terms, [](const Product &term) {
-    return std::ranges::all_of(term.place.slots(), is_place) && std::ranges::none_of(term.rest.slots(), is_place);
+    return std::ranges::all_of(term.place.slots(), is_place) &&
+           std::ranges::none_of(term.rest.slots(), is_place);
   });
 }
 } // namespace
@@ -39,14 +46,16 @@ bool comes_apart(const std::string &text)
 BOOST_AUTO_TEST_CASE(sums_products_and_cases_come_apart)
 {
   for (const std::string text :
-       {"0", "x", "-u", "x*u*(1 - u/(2 + y))", "(x + u)*(y - t)/(3 + u)", "x > 0 ? log(u) : sqrt(-x)*t", "t < 0 ? x*u : y",
-        "u/((x < 0 ? 2 : 3) + u)", "x < 0 && t > 0 || y > 0.5", "x < -0.5 ? u : x < 0 ? u^2 : x < 0.5 ? exp(u) : t", "exp(-(x^2 + t^2)/0.3)"})
+       {"0", "x", "-u", "x*u*(1 - u/(2 + y))", "(x + u)*(y - t)/(3 + u)", "x > 0 ? log(u) : sqrt(-x)*t",
+        "t < 0 ? x*u : y", "u/((x < 0 ? 2 : 3) + u)", "x < 0 && t > 0 || y > 0.5",
+        "x < -0.5 ? u : x < 0 ? u^2 : x < 0.5 ? exp(u) : t", "exp(-(x^2 + t^2)/0.3)"})
     BOOST_TEST(comes_apart(text), text);
 }
 
 BOOST_AUTO_TEST_CASE(the_rest_keeps_what_does_not)
 {
-  for (const std::string text : {"sin(x - t)*y", "u/(3 + x + u)", "exp(900*x - 900*t)", "x < t", "(x + u)*(y + t)*(x*y + u*t)*(x^2 + u^2)*(y^3 + t^3)"})
+  for (const std::string text : {"sin(x - t)*y", "u/(3 + x + u)", "exp(900*x - 900*t)", "x < t",
+                                 "(x + u)*(y + t)*(x*y + u*t)*(x^2 + u^2)*(y^3 + t^3)"})
     BOOST_TEST(!comes_apart(text), text);
 }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <relaxrd/internal/space/faces/fitted_flux.h>
 #include <relaxrd/internal/space/terms/cargo.h>
 #include <relaxrd/internal/space/terms/diffusive_flux.h>
 
@@ -28,6 +29,7 @@ private:
     std::optional<Batch> spreading; ///< m dpsi/du, which acts as a diffusivity.
     int array;                      ///< Of psi.
     std::vector<Cargo> cargoes;     ///< m without its permeability, for each axis.
+    FittedFlux fitted_flux;
   };
 
   const Drifter &drifter(int s) const { return *std::ranges::lower_bound(drifters, s, {}, &Drifter::s); }

@@ -1,0 +1,41 @@
+#pragma once
+
+#include <relaxrd/internal/model/model.h>
+
+namespace relaxrd::internal
+{
+/// The state on the two sides of a face, and the fluxes through it from the first to the second.
+struct FittedFace
+{
+  double speed;
+  std::array<double, 2> u, q;
+  double diffused; ///< By three points.
+  double carried;  ///< speed times q, of high order and limited.
+};
+
+/**
+ * Drift and diffusion as one flux: that of the steady problem between two centres, which is 0 in Boltzmann's
+ * state. For a linear species it is that of Scharfetter and Gummel (IEEE Trans. Electron Devices 16, 1969),
+ * and for others that of Eymard, Fuhrmann and Gärtner (Numer. Math. 102, 2006). Where drift dominates those
+ * are of first order, and it tends to the carried flux instead. Threads may share it.
+ */
+class FittedFlux
+{
+public:
+  /// Of a species that drifts with this q.
+  FittedFlux(const Model &model, int s, const Function &carried);
+
+  double operator()(double t, const FittedFace &face) const;
+
+private:
+  /// The steady flux, and its limit without diffusion.
+  std::pair<double, double> along_path(double t, const FittedFace &face) const;
+
+  int s;
+  /// q, p and the factor of D that changes with the species. Without them, q is taken as linear in p.
+  std::optional<Batch> path;
+};
+
+/// x / (exp(x) - 1): the share of diffusion that is left beside upwind drift, at a cell Peclet number x.
+double bernoulli(double x);
+} // namespace relaxrd::internal
