@@ -89,11 +89,6 @@ Box clear_of_faces(const Grid &grid, const ModelSpecies &species, const Tile &ti
   return intersection(tile.box, tile.box.with(axis, margin, grid.cells[axis] - margin));
 }
 
-Buffer evaluate(const Discretization &space, const Function &function, double t, const double *u)
-{
-  return values_at_cells(space, Batch({function}), t, u);
-}
-
 /// A field for each tile, with ghost cells. Collective.
 std::vector<Arrays> by_tiles(Discretization &space, const Buffer &field)
 {

@@ -261,6 +261,7 @@ private:
       const int below = patch.links[k].below, above = patch.links[k].above;
       const double diffused = species.diffuses() ? balance.link_diffusion[k] : 0;
       const double whole = fitted_flux(
+          *state.at_nodes()[slot::time],
           {state.spare[speeds][k], {u[below], u[above]}, {q[below], q[above]}, diffused, fluxes[k]});
       fluxes[k] = (factors.empty() ? 1 : factors[k]) * whole - diffused;
     }

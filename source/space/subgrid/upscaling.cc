@@ -1,4 +1,5 @@
 #include <relaxrd/internal/expression/structure.h>
+#include <relaxrd/internal/expression/survey.h>
 #include <relaxrd/internal/space/geometry/volumes.h>
 #include <relaxrd/internal/space/subgrid/law_means.h>
 #include <relaxrd/internal/space/subgrid/upscaling.h>

@@ -12,7 +12,6 @@ struct Integrand
   std::vector<Interval> variables; ///< A point for each slot, but for the axes that are integrated over. An
                                    ///< axis may be fixed at either face.
 };
-};
 
 struct SamplingError
 {
