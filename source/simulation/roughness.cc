@@ -19,6 +19,11 @@ constexpr double ripple = 1e-3;
 /// At a wall, a fourth difference of this many first ones is that of a layer that falls by e in 0.6 cells.
 constexpr double thin_layer = 2;
 
+/// A factor of the speed has a jump or a corner where its fourth difference is above this share of the
+/// largest first one, as in a wave of under ten cells. Differences below `least_break` of its value hide
+/// nothing.
+constexpr double sharp_break = 0.25, least_break = 1e-3;
+
 /// Values turn if they go back by this share of what they go forth. Next to a shock they go back too, but by
 /// less unless the ramp behind it is shorter than about sixteen cells.
 constexpr double turning_share = 0.25;
@@ -40,6 +45,24 @@ bool may_jump(const ModelSpecies &species, int own)
          std::ranges::any_of(species.velocity, [&](const Function &b) { return b.depends_on(own); }) ||
          std::ranges::any_of(species.convective_flux, is_bent) ||
          (species.drifts() && is_bent(species.drift_mobility));
+}
+
+double fourth_of(const Differences &d)
+{
+  return std::abs(d[reach + 1] - d[reach - 2] - 3 * (d[reach] - d[reach - 1]));
+}
+
+/// The factors of a species' speed along an axis that the medium alone sets.
+std::vector<Function> speed_factors(const Model &model, int s, int axis)
+{
+  const ModelSpecies &species = model.species[s];
+  std::vector factors{species.velocity[axis], species.convective_flux[axis].derivative(slot::species(s))};
+  if (species.drifts())
+    factors.insert(factors.end(),
+                   {species.drift_potential, species.drift_mobility.derivative(slot::species(s))});
+  std::erase_if(factors,
+                [&](const Function &f) { return !model.uses_place(f) || !model.species_in(f).empty(); });
+  return factors;
 }
 
 bool turns(const Differences &differences)
@@ -143,8 +166,11 @@ public:
   Verdict verdict()
   {
     const Sums plain = add_up(false);
+    const bool may_be_medium = of.is_layered || std::ranges::any_of(of.axes, [](const Along &along) {
+                                 return !along.speed_factors.empty();
+                               });
     const bool is_rough =
-        plain.n_thin_layers > 0 || (plain.is_rough() && (!of.is_layered || add_up(true).is_rough()));
+        plain.n_thin_layers > 0 || (plain.is_rough() && (!may_be_medium || add_up(true).is_rough()));
     return {is_rough, plain.n_busy / std::max(plain.n_cells, 1.0), diffusion_rate()};
   }
 
@@ -162,6 +188,8 @@ private:
     int axis;
     Buffer diffusivity, flow_peclet, drift_peclet;
     std::vector<Arrays> weights;
+    double greatest_weight = 0;
+    std::vector<std::vector<Arrays>> speed_factors;
   };
 
   /// A cell, with its entries in a field and in the arrays of its tile.
@@ -185,13 +213,20 @@ private:
 
   Line line_along(int axis, bool spares_layers) const
   {
-    Line line{axis, {}, {}, {}, {}};
+    Line line{axis, {}, {}, {}, {}, 0, {}};
     const Along &functions = of.axes[axis];
     if (of.is_weighted || (!inflows.empty() && !of.species.diffusivity(axis).constant()))
       line.diffusivity = evaluate(functions.diffusivity);
     if (of.is_weighted)
+    {
       line.weights = by_tiles(space, line.diffusivity);
-    if (spares_layers)
+      line.greatest_weight = joined(space.ranks(), range(space.n_points, line.diffusivity.data())).most;
+    }
+    if (!spares_layers)
+      return line;
+    for (const Batch &factor : functions.speed_factors)
+      line.speed_factors.push_back(by_tiles(space, evaluate(factor)));
+    if (of.is_layered)
     {
       line.flow_peclet = evaluate(functions.flow_peclet);
       line.drift_peclet = evaluate(functions.drift_peclet);
@@ -201,9 +236,9 @@ private:
 
   Sums add_up(bool spares_layers)
   {
-    if (inflows.empty() && (spares_layers || of.has_open_wall))
+    if (inflows.empty() && ((spares_layers && of.is_layered) || of.has_open_wall))
       inflows = by_tiles(space, net_inflows());
-    if (spares_layers && of.species.drifts())
+    if (spares_layers && of.is_layered && of.species.drifts())
       psi = by_tiles(space, evaluate(of.drift_potential));
     std::vector<Line> lines;
     lines.reserve(space.grid().dim);
@@ -268,11 +303,24 @@ private:
         !is_layer(d, cells_to_wall(at, 2 * axis, may_hold_layer),
                   cells_to_wall(at, 2 * axis + 1, may_hold_layer)))
       return 0;
-    const double fourth = std::abs(d[reach + 1] - d[reach - 2] - 3 * (d[reach] - d[reach - 1]));
-    if (!spares_layers || peclet(at, line) > 1)
+    if (speed_breaks(at, line))
+      return 0;
+    const double fourth = fourth_of(d);
+    if (!spares_layers || !of.is_layered || peclet(at, line) > 1)
       return fourth;
     const double unit = weights ? 1 : diffusivity(at, line);
     return unit > 0 ? std::min(fourth, bend_of_inflows(at, axis) / unit) : 0;
+  }
+
+  /// Where the speed jumps, so does what it carries.
+  bool speed_breaks(const Point &at, const Line &line) const
+  {
+    return std::ranges::any_of(line.speed_factors, [&](const std::vector<Arrays> &parts) {
+      const double *const factor = parts[at.tile.number][0];
+      const Differences d = differences_at(factor, nullptr, at.k, space.tiling.stride()[line.axis]);
+      const double steepest = range(2 * stencil_reach, d.data() + reach - stencil_reach).magnitude();
+      return steepest > least_break * std::abs(factor[at.k]) && fourth_of(d) > sharp_break * steepest;
+    });
   }
 
   /// The cells between a point and the nearest wall towards a face. More than `reach` if its law fails a
@@ -330,7 +378,7 @@ private:
         if (n <= reach || cells_to_wall(at, 2 * axis + side, is_open) != 1 || of.clear.around(axis, i) < 1)
           return;
         const double slope = std::abs(values[at.k] - values[at.k + (side ? step : -step)]);
-        const double d = diffusivity(at, line);
+        const double d = of.is_weighted ? line.greatest_weight : diffusivity(at, line);
         count += d > 0 && bend_of_inflows(at, axis) >
                               thin_layer * (d + carried) * std::max({slope, span / n, ripple * span});
       });
@@ -369,9 +417,8 @@ Roughness::Roughness(Discretization &space, const Clearances &clear, int s)
     is_weighted(std::ranges::any_of(species.diffusivities,
                                     [&](const Function &d) { return d.depends_on(slot::species(s)); })),
     is_layered(has_layers(space.model, species)),
-    has_open_wall(
-        species.diffuses() && !is_weighted &&
-        (std::ranges::any_of(species.boundary, is_open) || std::ranges::any_of(species.edge, is_open))),
+    has_open_wall(species.diffuses() && (std::ranges::any_of(species.boundary, is_open) ||
+                                         std::ranges::any_of(species.edge, is_open))),
     potential({species.diffuses() ? species.nonlinearity : Expression::variable(slot::species(s))})
 {
   using formula::Op;
@@ -386,6 +433,8 @@ Roughness::Roughness(Discretization &space, const Clearances &clear, int s)
     const Function &d = species.diffusivity(axis);
     if (is_weighted || !d.constant())
       axes[axis].diffusivity = Batch({d});
+    for (const Function &factor : speed_factors(space.model, s, axis))
+      axes[axis].speed_factors.emplace_back(std::vector{factor});
     if (!is_layered)
       continue;
     const auto over_diffusion = [&](const Function &speed) {

@@ -115,6 +115,19 @@ void Watch::find_reached_faces(Findings &found)
       face.reached = engine.stepper.time();
 }
 
+void Watch::note_roughness(Findings &found) const
+{
+  found.rough = engine.stepper.time();
+  found.rough_span = engine.stepper.range(found.s).width();
+}
+
+// From rest, a species begins in the cells next to its source, on any grid.
+void Watch::review_roughness(Findings &found) const
+{
+  if (found.rough_span < least_features * engine.stepper.scales().history()[found.s].width())
+    found.rough = found.last_rough = found.rough_span = infinity;
+}
+
 Roughness::Verdict Watch::judge(const Findings &found) const
 {
   const Stepper &stepper = engine.stepper;
@@ -140,7 +153,7 @@ void Watch::follow_roughness(Findings &found, const Roughness::Verdict &verdict)
     found.age = 0;
   found.last_rough = verdict.is_rough ? t : infinity;
   if (found.age > lasting)
-    found.rough = t;
+    note_roughness(found);
 }
 
 // Evaluations cost little where most cells rest. But those may wake, so the work at most doubles between
@@ -155,6 +168,7 @@ void Watch::follow()
   for (Findings &found : findings)
   {
     find_reached_faces(found);
+    review_roughness(found);
     const Roughness::Verdict verdict = judge(found);
     follow_roughness(found, verdict);
     busy_share = std::max(busy_share, verdict.busy_share);
@@ -168,8 +182,9 @@ void Watch::inspect()
   for (Findings &found : findings)
   {
     find_reached_faces(found);
+    review_roughness(found);
     if (judge(found).is_rough)
-      found.rough = engine.stepper.time();
+      note_roughness(found);
   }
 }
 
@@ -208,6 +223,7 @@ void Watch::exchange(Archive &archive)
   for (Findings &found : findings)
   {
     archive("rough at", found.s, found.rough);
+    archive("span when rough", found.s, found.rough_span);
     archive("last rough at", found.s, found.last_rough);
     archive("age of roughness", found.s, found.age);
     for (Face &face : found.faces)

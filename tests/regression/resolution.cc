@@ -42,6 +42,7 @@ BOOST_AUTO_TEST_CASE(a_thin_layer_on_a_slope_is_named)
   const Keys slope{"Reaction = -1e6*(u - x)", "Initial value = x", "End = 0.01"};
   for (const Keys &keys :
        {line + slope + Keys{"x min = dirichlet: 0.1"}, line + slope + Keys{"x max = flux: 1e3*(1.1 - u)"},
+        line + slope + Keys{"x min = dirichlet: 0.1", "Diffusivity = 1 + u"},
         square + slope + Keys{"y max = dirichlet: x + 0.1"},
         square + slope +
             Keys{"Region = (x - 0.5)^2 + (y - 0.5)^2 < 0.2", "Boundary/Region = dirichlet: x + 0.1"}})
@@ -55,7 +56,7 @@ BOOST_AUTO_TEST_CASE(rough_data_that_smooth_out_are_not)
        {line + Keys{"End = 0.02", "Initial value = x < 0.5"},
         square + Keys{"End = 0.02", "Initial value = rand()"},
         line + Keys{"End = 0.02", "Initial value = abs(x - 0.51) < 0.01"},
-        line + Keys{"x min = dirichlet: t > 0.5"},
+        line + Keys{"x min = dirichlet: t > 0.5"}, line + Keys{"Tolerance = 1e-9", "x min = flux: t^3"},
         line + Keys{"Nonlinearity = u^2", "End = 0.02", "Initial value = abs(x - 0.5) < 0.1"}})
     check(keys, "does not resolve", false);
 }
@@ -68,6 +69,15 @@ BOOST_AUTO_TEST_CASE(kinks_and_jumps_of_the_medium_are_not)
                            square + across + Keys{"End = 2", "Diffusivity = exp(3*sin(91*x)*sin(73*y))"},
                            line + Keys{"Initial value = 1", "Drift potential = 3*(x > 0.5)"}})
     check(keys, "does not resolve", false);
+}
+
+BOOST_AUTO_TEST_CASE(jumps_at_jumps_of_the_speed_are_not)
+{
+  const Keys flow = line + Keys{"Definitions = b = abs(x - 0.5) < 0.04 ? 0.25 : 1", "Initial value = 1/b",
+                                "x min = dirichlet: 1", "x max = outflow"};
+  for (const char *diffusivity : {"Diffusivity = 0", "Diffusivity = 1e-5", "Diffusivity = 1e-2"})
+    check(flow + Keys{"Velocity = b", diffusivity}, "does not resolve", false);
+  check(flow + Keys{"Velocity = b", "Diffusivity = 1e-3", "x max = dirichlet: 20"}, "does not resolve", true);
 }
 
 BOOST_AUTO_TEST_CASE(a_front_at_a_default_wall_is_named_whatever_the_snapshots)

@@ -12,7 +12,7 @@ namespace relaxrd::internal
  * narrow peaks, dips and layers at walls count, and a steep passage from one value to another does not. In a
  * medium that varies, p has kinks and jumps that the scheme takes exactly. They leave the divergence of the
  * flux smooth, so that is looked at too. It also shows a layer at a wall that is too thin for the cells to
- * show.
+ * show. A jump of the species at a jump of its speed does not count either.
  */
 class Roughness
 {
@@ -39,8 +39,9 @@ private:
   struct Along
   {
     Batch diffusivity;
-    Batch flow_peclet;  ///< The cell's Peclet number.
-    Batch drift_peclet; ///< That for a unit difference of the drift potential.
+    Batch flow_peclet;                ///< The cell's Peclet number.
+    Batch drift_peclet;               ///< That for a unit difference of the drift potential.
+    std::vector<Batch> speed_factors; ///< Those that depend on the place, and on no species.
   };
 
   /// The sum of the differences between neighbours.

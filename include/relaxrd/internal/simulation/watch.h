@@ -44,7 +44,7 @@ private:
     double clear_since = infinity, reached = infinity;
   };
 
-  /// About one species that is mobile. The numbers are times, but for the age.
+  /// About one species that is mobile. The numbers are times, but for the age and the span.
   struct Findings
   {
     int s;
@@ -53,6 +53,7 @@ private:
     double rough = infinity;
     double last_rough = infinity; ///< Of the last look, if the species was rough then.
     double age = 0;               ///< Of that roughness, in its own time scales.
+    double rough_span = infinity; ///< Of the species' values when it was `rough`.
   };
 
   std::vector<Index> layer(int face, Index depth) const;
@@ -60,6 +61,11 @@ private:
   bool exceeds(int s, const std::vector<Index> &cells, double share) const;
   void find_empty_faces();
   void find_reached_faces(Findings &found);
+
+  void note_roughness(Findings &found) const;
+
+  /// Takes a finding back if the species has since grown so much that it was about nothing.
+  void review_roughness(Findings &found) const;
 
   /// Not rough if the species has nothing to resolve.
   Roughness::Verdict judge(const Findings &found) const;
