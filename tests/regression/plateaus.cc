@@ -71,6 +71,20 @@ BOOST_AUTO_TEST_CASE(a_plateau_does_not_rise_on_an_edge)
   }
 }
 
+BOOST_AUTO_TEST_CASE(diffusion_lifts_no_plateau_on_a_closed_edge)
+{
+  for (const char *front : {"Initial value = x + y < 0", "Initial value = x - 2*y < 0.3"})
+    for (const char *medium : {"Diffusivity = 1", "Diffusivity = diag(1, 0.01)", "All = neumann: 0"})
+    {
+      Solution solution(cube(2, "-1.1", "1.1", 44) +
+                        Keys{"Region = x^2 + y^2 < 1", "End = 0.01", front, medium});
+      double highest = 0;
+      for (int k = 1; k <= 50; ++k)
+        highest = std::max(highest, solution.advance(2e-4 * k)["u_max"]);
+      BOOST_TEST(highest <= 1 + 1e-5, front << ", " << medium << ": " << highest);
+    }
+}
+
 BOOST_AUTO_TEST_CASE(an_activator_and_an_inhibitor_have_no_maximum_principle)
 {
   for (const char *reaction : {"0.1 - u + u^2*v; 0.9 - u^2*v", "u^2/v - u; u^2 - v",

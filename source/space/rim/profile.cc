@@ -31,6 +31,7 @@ void Profile::load(const RimPatch &nodes, const double *node_values, Interval va
                    std::optional<int> s)
 {
   species = s;
+  is_edge_closed = false;
   patch = &nodes;
   values = node_values;
   bounds = value_bounds;
@@ -55,7 +56,7 @@ void Profile::load(const RimPatch &nodes, const double *node_values, Interval va
 Interval Profile::room(int node, int other, const Interval &limits) const
 {
   const Place &outward = patch->outwards[node];
-  if (outward == Place{})
+  if (outward == Place{} || (is_edge_closed && !is_held(node)))
     return ranges[node];
   const double rise = agreement(dot(gradients[node], outward), dot(gradients[other], outward));
   return hull(ranges[node], Interval::point(limits.clamp(values[node] + rise)));

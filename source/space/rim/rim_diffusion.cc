@@ -1,5 +1,6 @@
 #include <relaxrd/internal/space/rim/rim_term.h>
 #include <relaxrd/internal/space/terms/path_means.h>
+#include <relaxrd/internal/space/walls/law_rules.h>
 
 namespace relaxrd::internal
 {
@@ -54,6 +55,8 @@ public:
     const Limits &limits = space.bounds.limits(s);
     Profile &p = state.spare_profile;
     p.load(patch, state.spare[node_potentials], {limits.floor, std::max(limits.floor, limits.ceiling)}, s);
+    if (is_level)
+      p.close_edge();
     const double *const d = state.spare[link_diffusivities];
     find_diffusivities(state);
     for (int axis = 0; axis < dim; ++axis)
@@ -348,6 +351,7 @@ private:
   const Discretization &space;
   const ModelSpecies &species;
   int s, dim;
+  bool is_level = is_level_at_edge(space.model, s);
   Batch potential, slope;
   std::vector<Batch> diffusivities;
   std::vector<std::pair<int, Batch>> partial_slopes; ///< Of p, for each species that it depends on.

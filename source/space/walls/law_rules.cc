@@ -40,6 +40,18 @@ bool is_neumann_law_nonlinear(const Model &model, int s, const ModelLaw &law)
           std::ranges::any_of(species.diffusivities, uses_own));
 }
 
+bool is_level_at_edge(const Model &model, int s)
+{
+  const ModelSpecies &species = model.species[s];
+  const bool follows_species = species.nonlinearity.slots() == std::vector{slot::species(s)};
+  return std::ranges::all_of(species.edge, [&](const ModelLaw &law) {
+    if (law.is_closed())
+      return !species.is_carried();
+    return !law.is_mixed() && (law.kind == BoundaryKind::outflow ||
+                               (law.kind == BoundaryKind::neumann && law.datum.is_zero() && follows_species));
+  });
+}
+
 // A callable or a mixed law may only seem to be part of a cycle, so those are given as many rounds as any
 // chain could need.
 int dirichlet_rounds(const Model &model, const std::vector<ModelLaw> &laws)

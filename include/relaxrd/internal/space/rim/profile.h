@@ -22,6 +22,9 @@ public:
   void load(const RimPatch &nodes, const double *node_values, Interval value_bounds,
             std::optional<int> s = {});
 
+  /// Says, until the next load, that there is no slope towards the edge. An extremum there is a true one.
+  void close_edge() { is_edge_closed = true; }
+
   double operator[](int node) const { return values[node]; }
   const Place &gradient(int hub) const { return gradients[hub]; }
   const Interval &range(int hub) const { return ranges[hub]; }
@@ -60,6 +63,6 @@ private:
   std::optional<int> species;
   std::vector<Place> gradients;
   std::vector<Interval> ranges;
-  bool is_limited;
+  bool is_limited, is_edge_closed = false;
 };
 } // namespace relaxrd::internal

@@ -21,6 +21,9 @@ std::vector<std::string> idle_law_warnings(const Model &model);
 /// wall.
 bool is_neumann_law_nonlinear(const Model &model, int s, const ModelLaw &law);
 
+/// Whether the laws leave a species' p without a slope towards a region's edge, all along it.
+bool is_level_at_edge(const Model &model, int s);
+
 /**
  * A value at a wall, moved as far from that of a `cell` as a Neumann law's `rise` between the two demands,
  * less some `slack`. A value from the cells alone would leave a dry wall dry, since D p' is 0 there.
