@@ -45,7 +45,7 @@ public:
     std::string order;
     for (const SampleAxis &along : samples.axes)
       order += static_cast<char>((along.descending ? 'a' : '0') + along.axis);
-    blaming(chosen.path.string(), [&] { stream = resample(std::move(samples), grid); });
+    blaming(chosen.path.string(), [&] { stream = resample(std::move(samples), grid, keeps_labels); });
     return order + std::string("012").substr(grid.dim);
   }
 
@@ -55,6 +55,8 @@ public:
     blaming(chosen.path.string(), [&] { stream->read(values); });
     return values;
   }
+
+  bool keeps_labels = false; ///< As resample() does.
 
 private:
   Samples read_samples(const Grid &grid)
@@ -167,13 +169,14 @@ void read_initial_field(const fs::path &path, const std::string &species, const 
 }
 
 GridData read_whole_field(const fs::path &path, const std::string &name, const Grid &grid,
-                          const Communicator &ranks)
+                          const Communicator &ranks, bool keeps_labels)
 {
   std::optional<DataFile> file;
   GridData data;
   ranks.on_root([&] {
     data.grid =
         file.emplace(path, name, grid, true).finest_grid(grid, std::max(most_whole_values, grid.size()));
+    file->keeps_labels = keeps_labels;
   });
   broadcast(ranks, std::span(&data.grid, 1));
   data.values.resize(data.grid.size());

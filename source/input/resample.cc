@@ -100,10 +100,11 @@ struct Weights
 class AxisResampler : public SampleStream
 {
 public:
-  AxisResampler(std::unique_ptr<SampleStream> input, const Points &points, Index slice_size)
+  AxisResampler(std::unique_ptr<SampleStream> input, const Points &points, Index slice_size,
+                bool keeps_labels)
     : source(std::move(input)), weights(points), n_points(points.size()),
       n_cells(points.cells), latest{std::vector<double>(slice_size), std::vector<double>(slice_size)},
-      blends(slice_size), delivered(slice_size)
+      blends(slice_size), delivered(slice_size), picks_labels(keeps_labels && n_points > n_cells)
   {}
 
   void read(std::span<double> values) override
@@ -112,7 +113,8 @@ public:
     {
       if (delivered == blends.size())
         blend_next_cell();
-      value = blends[delivered++].value();
+      const Blend &blend = blends[delivered++];
+      value = picks_labels && blend.is_whole ? blend.main_value : blend.value();
     }
   }
 
@@ -122,9 +124,19 @@ private:
     void add(double share, double v)
     {
       if (std::isnan(v))
+      {
         lost += share;
-      else
-        *this = {sum + share * v, lost, std::min(least, v), std::max(greatest, v)};
+        return;
+      }
+      sum += share * v;
+      least = std::min(least, v);
+      greatest = std::max(greatest, v);
+      is_whole = is_whole && v == std::floor(v);
+      if (share > main_share)
+      {
+        main_share = share;
+        main_value = v;
+      }
     }
 
     double value() const
@@ -135,6 +147,8 @@ private:
     double sum = 0;
     double lost = 0; ///< The share of the holes.
     double least = HUGE_VAL, greatest = -HUGE_VAL;
+    double main_share = same_point, main_value = std::nan("");
+    bool is_whole = true;
   };
 
   const std::vector<double> &slice(Index point)
@@ -170,6 +184,7 @@ private:
   std::array<std::vector<double>, 2> latest;
   std::vector<Blend> blends;
   std::size_t delivered;
+  bool picks_labels;
 };
 
 /// Sets one axis of a grid to the samples that are within it, and the first beyond each end.
@@ -216,7 +231,7 @@ Grid own_grid(const std::vector<SampleAxis> &axes, const Grid &grid, Index most_
   return own;
 }
 
-std::unique_ptr<SampleStream> resample(Samples samples, const Grid &grid)
+std::unique_ptr<SampleStream> resample(Samples samples, const Grid &grid, bool keeps_labels)
 {
   double total = 1;
   for (const SampleAxis &along : samples.axes)
@@ -230,7 +245,8 @@ std::unique_ptr<SampleStream> resample(Samples samples, const Grid &grid)
     total *= static_cast<double>(points.cells) / points.size();
     check_limits(grid, 1, total / 8);
     if (!points.are_centres())
-      samples.stream = std::make_unique<AxisResampler>(std::move(samples.stream), points, slice_size);
+      samples.stream =
+          std::make_unique<AxisResampler>(std::move(samples.stream), points, slice_size, keeps_labels);
     slice_size *= points.cells;
   }
   return std::move(samples.stream);

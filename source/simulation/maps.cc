@@ -51,8 +51,8 @@ std::vector<SampledMap> read_maps_of_region(const Settings &settings, const Comm
   {
     if (settings.region && settings.region->expression.depends_on(place))
     {
-      GridData data =
-          blaming(map.origin, [&] { return read_whole_field(map.path, map.name, settings.grid, ranks); });
+      GridData data = blaming(
+          map.origin, [&] { return read_whole_field(map.path, map.name, settings.grid, ranks, true); });
       sampled.push_back({place, data.grid, std::move(data.values)});
     }
     ++place;

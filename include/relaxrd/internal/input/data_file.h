@@ -28,12 +28,13 @@ struct GridData
 
 /**
  * The same kinds of file at their own resolution, over the domain of `grid`, with NaN at holes. Data of more
- * than 2^24 values there, and more than the grid has, are averaged down to that.
+ * than 2^24 values there, and more than the grid has, are averaged down to that. If it `keeps_labels`,
+ * whole numbers are thinned out instead.
  *
  * Collective; only the root reads, and every rank gets all. Throws an InputError as above.
  */
 GridData read_whole_field(const std::filesystem::path &path, const std::string &name, const Grid &grid,
-                          const Communicator &ranks);
+                          const Communicator &ranks, bool keeps_labels = false);
 
 /**
  * The arguments and values of a table, in increasing order: the first two columns of a text, or a list and

@@ -11,8 +11,11 @@ namespace relaxrd::internal
  * are at least twice as dense, and else interpolated linearly. No value leaves the range of those that it is
  * made of. Holes are left out, and a cell that has nothing else is NaN. Only a few planes are held at a time.
  * Refuses coordinates that do not cover the domain.
+ *
+ * If it `keeps_labels`, then on an axis with more points than cells, a cell whose values are all whole
+ * numbers takes the one with the greatest share.
  */
-std::unique_ptr<SampleStream> resample(Samples samples, const Grid &grid);
+std::unique_ptr<SampleStream> resample(Samples samples, const Grid &grid, bool keeps_labels = false);
 
 /// A grid over the domain of `grid` that loses nothing of the samples, unless it would then have more than
 /// `most_cells`. Evenly spaced points are its centres. Refuses coordinates that do not cover the domain.
