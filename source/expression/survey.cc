@@ -128,6 +128,14 @@ Interval partial(Op op, int k, const Operands &x, bool undecided)
       partial_formula(op, k), [&](int slot) { return x[slot]; }, values);
 }
 
+/// Whether an operation bends on one scale for all values of operand k, as exp, sin and their kin do.
+bool is_exponential(Op op, int k)
+{
+  constexpr std::array others{Op::negate, Op::sqrt, Op::log,   Op::log2,  Op::log10, Op::log1p, Op::asin,
+                              Op::acos,   Op::atanh, Op::acosh, Op::atan,  Op::asinh, Op::tan};
+  return op == Op::power ? k == 1 : arity(op) == 1 && !is_switch(op) && std::ranges::count(others, op) == 0;
+}
+
 /// How far operand k can move while the operation stays near a polynomial of low degree.
 double bending_scale(Op op, int k, const Operands &x, Interval value)
 {
@@ -163,8 +171,8 @@ double bending_scale(Op op, int k, const Operands &x, Interval value)
           x[1].is_point() && n == std::floor(n) && n >= 0 && n <= highest_gentle_power)
         return infinity;
       return from_zero / std::max(x[1].magnitude(), 1.0);
-    default: // Of the smooth functions of one operand, exp, sin and their kin are left.
-      return arity(op) == 1 && op != Op::negate && !is_switch(op) ? 1 : infinity;
+    default:
+      return is_exponential(op, k) ? 1 : infinity;
   }
 }
 
@@ -290,9 +298,10 @@ Survey Surveyor::combine(std::size_t place, double spacing, bool knows_ends) con
 
     const bool flips = undecided && (op != Op::select || k == 0);
     result.switches = result.switches || (flips && is_pure[op == Op::select ? node.args[0] : place]);
-    bends = bends || flips ||
-            std::min(operand.drift, times(operand.slope.magnitude(), spacing)) >
-                bending_scale(op, k, x, result.value);
+    const bool moves_far = std::min(operand.drift, times(operand.slope.magnitude(), spacing)) >
+                           bending_scale(op, k, x, result.value);
+    bends = bends || flips || moves_far;
+    result.swift += times(factor.magnitude(), moves_far && is_exponential(op, k) ? operand.drift : operand.swift);
   }
   result.is_steep = bends || n_steep > 0;
 
@@ -311,6 +320,7 @@ Survey Surveyor::combine(std::size_t place, double spacing, bool knows_ends) con
   }
   result.hidden = std::min(result.hidden, width);
   result.drift = std::min(result.drift, width);
+  result.swift = std::min(result.swift, width);
   return result;
 }
 } // namespace relaxrd::internal

@@ -68,8 +68,7 @@ Gauges::Gauges(const Settings &settings, Engine &engine)
   for (const Place &point : settings.output.probes)
     probes.push_back(stencil_at(space.grid(), space.region.get(), point, probe_cells));
   for (int s = 0; s < space.model.size() && !settings.output.front_level; ++s)
-    if (!space.model.species[s].diffusivity(0).is_zero())
-      pressures[s] = Pressure::find(space.model, s);
+    pressures[s] = Pressure::find(space.model, s);
   for (const Integral &integral : settings.output.integrals)
     integrands.emplace_back(std::vector<Function>{integral.integrand.expression});
   list_columns();

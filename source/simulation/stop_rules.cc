@@ -25,7 +25,7 @@ public:
   }
 
 private:
-  /// What the default tolerance makes of the least size that it follows.
+  /// What the default tolerance makes of a trace of the peak.
   static constexpr double share = 1e-12;
 };
 
@@ -86,7 +86,7 @@ private:
       const double most = largest_magnitude(
           n, shifted({{1, stepper.state().data()}, {-1, stepper.previous_state().data()}}, s * n));
       if (most > std::max(round_off * stepper.range(s).magnitude(), stepper.scales().noise(s)))
-        change = std::max(change, most / stepper.scales().scale(s));
+        change = std::max(change, most / stepper.scales().coarse_scale(s));
     }
     return engine.space.ranks().max(change) / stepper.last_step();
   }
@@ -111,7 +111,7 @@ private:
                                         stepper.range(s).magnitude();
       const double mean = std::abs(sums[0]) / sums[2];
       if (mean > noise[s] + round_off * (sums[1] / sums[2] + at_walls) &&
-          mean * (time.end - stepper.time()) > time.stepping.tolerance * stepper.scales().scale(s))
+          mean * (time.end - stepper.time()) > time.stepping.tolerance * stepper.scales().coarse_scale(s))
         return true;
     }
     return false;

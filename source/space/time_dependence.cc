@@ -1,3 +1,4 @@
+#include <relaxrd/internal/space/seeds.h>
 #include <relaxrd/internal/space/time_dependence.h>
 
 #include <numeric>
@@ -22,10 +23,28 @@ constexpr double reach = 5;
 /// A coefficient may change unseen by this share of its size. That is far below the usual tolerances, since
 /// an enclosure overstates the size.
 constexpr double negligible_share = 1e-10;
+
+/// A seed's peak need only be known within this factor. So many halvings bring any leg down to its last bit.
+constexpr double peak_slack = 2;
+constexpr int most_halvings = std::numeric_limits<double>::digits;
+
+/// A rise and fall of less than this share of its peak is a corner of a seed, and not all of it.
+constexpr double whole_pulse = 0.1;
+
+/// A step follows a seed if the seed is gentle over a longer span round it, so that the step is a small part of it.
+Interval widened(Interval times, double margin, Interval window)
+{
+  return {window.clamp(times.lower - margin), window.clamp(times.upper + margin)};
+}
+
+bool is_gentle(const Survey &survey, double peak, const Quadrature &quadrature)
+{
+  return survey.swift <= quadrature.tolerance * peak && survey.hidden <= whole_pulse * peak;
+}
 } // namespace
 
 TimeDependence::TimeDependence(const Discretization &space)
-  : space(space), variables(space.model.n_slots()), least_capacities(space.model.size(), 1)
+  : space(space), has_growth(may_amplify(space.model)), variables(space.model.n_slots()), least_capacities(space.model.size(), 1)
 {
   for (int s = 0; s < space.model.size(); ++s)
   {
@@ -62,17 +81,25 @@ void TimeDependence::update_media()
   }
 }
 
+TimeDependence::Driver TimeDependence::make_driver(Role role, int s, int wall, const Expression &formula) const
+{
+  Box cells = space.grid().box();
+  for (int axis = 0; axis < 3; ++axis)
+    if (!formula.depends_on(axis) || (wall >= 0 && axis == wall / 2))
+      cells = cells.with(axis, 0, 1);
+  Surveyor surveyor(formula, slot::time);
+  const bool has_switches = surveyor.has_switches();
+  return {role, s, wall, cells, std::move(surveyor), has_switches};
+}
+
 void TimeDependence::add(Role role, int s, int wall, const Function &function)
 {
   if (!function.expression() || !function.depends_on(slot::time))
     return;
-  Box cells = space.grid().box();
-  for (int axis = 0; axis < 3; ++axis)
-    if (!function.depends_on(axis) || (wall >= 0 && axis == wall / 2))
-      cells = cells.with(axis, 0, 1);
-  Surveyor surveyor(*function.expression(), slot::time);
-  const bool has_switches = surveyor.has_switches();
-  drivers.push_back({role, s, wall, cells, std::move(surveyor), has_switches});
+  drivers.push_back(make_driver(role, s, wall, *function.expression()));
+  if (role == Role::source && has_growth)
+    for (const Expression &course : courses_of(*function.expression()))
+      seeds.push_back(make_driver(role, s, wall, course));
 }
 
 // Outside the region a formula may do what it likes.
@@ -180,14 +207,17 @@ std::optional<double> TimeDependence::first_switch(Interval times)
   return first;
 }
 
-bool TimeDependence::is_resolved(Driver &driver, const Box &cells, Accuracy accuracy, int &budget)
+const Survey &TimeDependence::survey_step(Driver &driver, const Box &cells)
+{
+  return cells.size() > 1 ? driver.surveyor.survey(variables, variables[slot::time].width())
+                          : driver.surveyor.survey_between_ends(variables);
+}
+
+template <typename Test>
+bool TimeDependence::holds_on(Driver &driver, const Box &cells, int &budget, const Test &test)
 {
   set_place(driver, cells);
-  const double dt = variables[slot::time].width();
-  const Survey &survey = cells.size() > 1 ? driver.surveyor.survey(variables, dt)
-                                          : driver.surveyor.survey_between_ends(variables);
-  if (--budget < 0 || is_negligible(driver, survey.value, survey.hidden, dt, accuracy) ||
-      !is_used_in(driver, cells))
+  if (--budget < 0 || test(cells) || !is_used_in(driver, cells))
     return true;
   if (cells.size() == 1)
     return false;
@@ -195,8 +225,8 @@ bool TimeDependence::is_resolved(Driver &driver, const Box &cells, Accuracy accu
   const Cell sides = extents(cells);
   const int axis = std::ranges::max_element(sides) - sides.begin();
   const Index middle = std::midpoint(cells.begin[axis], cells.end[axis]);
-  return is_resolved(driver, cells.with(axis, cells.begin[axis], middle), accuracy, budget) &&
-         is_resolved(driver, cells.with(axis, middle, cells.end[axis]), accuracy, budget);
+  return holds_on(driver, cells.with(axis, cells.begin[axis], middle), budget, test) &&
+         holds_on(driver, cells.with(axis, middle, cells.end[axis]), budget, test);
 }
 
 bool TimeDependence::is_resolved(Interval times, std::span<const Range> values, Accuracy accuracy)
@@ -205,7 +235,10 @@ bool TimeDependence::is_resolved(Interval times, std::span<const Range> values, 
   variables[slot::time] = times;
   return std::ranges::all_of(drivers, [&](Driver &driver) {
     int budget = most_boxes;
-    return is_resolved(driver, driver.cells, accuracy, budget);
+    return holds_on(driver, driver.cells, budget, [&](const Box &cells) {
+      const Survey &survey = survey_step(driver, cells);
+      return is_negligible(driver, survey.value, survey.hidden, times.width(), accuracy);
+    });
   });
 }
 
@@ -220,8 +253,70 @@ bool TimeDependence::is_plainly_resolved(Interval times, double dt, Accuracy acc
   });
 }
 
+// An enclosure may overstate the peak by far, so it only says in which half to look for a value.
+double TimeDependence::find_peak(Driver &seed, Interval times, double known)
+{
+  set_place(seed, seed.cells);
+  const auto bound = [&](Interval some) {
+    variables[slot::time] = some;
+    return seed.surveyor.enclose(variables).magnitude();
+  };
+  double most = bound(times);
+  for (int halving = 0; halving < most_halvings && most > peak_slack * known; ++halving)
+  {
+    if (const double value = bound(Interval::point(times.middle())); std::isfinite(value))
+      known = std::max(known, value);
+    const Interval early{times.lower, times.middle()}, late{early.upper, times.upper};
+    const double in_early = bound(early), in_late = bound(late);
+    times = in_late > in_early ? late : early;
+    most = std::max(in_early, in_late);
+  }
+  return known;
+}
+
+void TimeDependence::begin_leg(Interval window)
+{
+  for (Driver &seed : seeds)
+    seed.peak = find_peak(seed, window, seed.peak);
+}
+
+// The error of a sum goes with the seed's size there, and with a power of the step. So tails take longer steps.
+bool TimeDependence::follows_seeds(Interval times, Interval window, const Quadrature &quadrature)
+{
+  return std::ranges::all_of(seeds, [&](Driver &seed) {
+    seed.peak = find_peak(seed, times, seed.peak);
+    int budget = most_boxes;
+    return seed.peak == 0 || holds_on(seed, seed.cells, budget, [&](const Box &cells) {
+      variables[slot::time] = times;
+      const Survey &own = seed.surveyor.survey(variables, 0);
+      if (own.drift <= quadrature.tolerance * seed.peak)
+        return true;
+      const double size = std::min(own.value.magnitude() / seed.peak, 1.0);
+      const double stretch = std::max(std::pow(size, 1.0 / (quadrature.order + 1)) / quadrature.most_exponent, 1.0);
+      variables[slot::time] = widened(times, (stretch - 1) / 2 * times.width(), window);
+      return is_gentle(survey_step(seed, cells), seed.peak, quadrature);
+    });
+  });
+}
+
+bool TimeDependence::plainly_follows_seeds(Interval times, double dt, Interval window, const Quadrature &quadrature)
+{
+  const double span = dt / quadrature.most_exponent;
+  variables[slot::time] = widened(times, span / 2, window);
+  return std::ranges::all_of(seeds, [&](Driver &seed) {
+    set_place(seed, seed.cells);
+    return is_gentle(seed.surveyor.survey(variables, span), seed.peak, quadrature);
+  });
+}
+
 bool TimeDependence::is_idle(Interval times, std::span<const Range> values, Accuracy accuracy)
 {
+  const auto will_rise = [&](Driver &seed) {
+    const double now = std::max(find_peak(seed, Interval::point(times.lower), 0), negligible_share * seed.peak);
+    return find_peak(seed, times, now) > peak_slack * now;
+  };
+  if (std::ranges::any_of(seeds, will_rise))
+    return false;
   set_species(values);
   variables[slot::time] = times;
   return std::ranges::all_of(drivers, [&](Driver &driver) {
@@ -229,5 +324,11 @@ bool TimeDependence::is_idle(Interval times, std::span<const Range> values, Accu
     const Survey &survey = driver.surveyor.survey(variables, 0);
     return is_negligible(driver, survey.value, survey.drift, times.width(), accuracy);
   });
+}
+
+void TimeDependence::exchange(Archive &archive)
+{
+  for (std::size_t k = 0; k < seeds.size(); ++k)
+    archive("peak of seed", k, seeds[k].peak);
 }
 } // namespace relaxrd::internal

@@ -97,13 +97,14 @@ void Stepper::take_controlled_step(const Leg &leg)
     controller.propose(first_step(remaining(leg)));
   update_pace(leg);
 
-  for (;;)
+  for (bool has_solver_failed = false;;)
   {
     controller.propose(std::max(controller.proposal(), shortest));
     const Method &method = selector.method();
     const double limit = std::max(limits.longest_for(method), shortest);
     const double dt = controller.step(limit, remaining(leg));
-    if (!break_points.resolves(t, dt, norm.history(), norm.accuracy()))
+    const Quadrature quadrature{options.tolerance, method.order(), limits.most_exponent(method)};
+    if (!break_points.resolves(t, dt, norm.history(), norm.accuracy(), quadrature))
     {
       limits.longest = dt / 2;
       continue;
@@ -115,6 +116,7 @@ void Stepper::take_controlled_step(const Leg &leg)
           std::min(effective_tolerance(method, options.tolerance) / StepOptions().tolerance, 1.0);
     if (outcome.error <= 1)
     {
+      norm.note_progress(step_of(dt, leg.window), method, has_solver_failed);
       accept(dt, leg);
       if (selector.observe(plan_next_step(dt, outcome.error, limit, leg), limits, present(leg)))
         controller.restrain(dt);
@@ -122,7 +124,10 @@ void Stepper::take_controlled_step(const Leg &leg)
     }
 
     ++tally.rejected;
-    if (dt <= shortest)
+    has_solver_failed = has_solver_failed || (outcome.kind == Outcome::Kind::not_converged && method.is_iterative());
+    if (dt <= shortest && norm.let_go())
+      prepare(leg);
+    else if (dt <= shortest)
     {
       controller = {};
       fail(outcome, dt, leg);

@@ -54,18 +54,34 @@ std::vector<int> coupled_species(const Model &model, const Jacobian &jacobian)
   return mobile;
 }
 
-std::vector<Function> diffusivities_of(const Model &model, const std::vector<int> &species)
+/// The diffusivities of some species along each axis, and along the diagonal. Species that diffuse along
+/// different axes meet only in a wave that is oblique.
+std::vector<Batch> directions_of(const Model &model, const std::vector<int> &species, int dim)
 {
-  std::vector<Function> functions(species.size());
-  std::ranges::transform(species, functions.begin(), [&](int s) { return model.species[s].diffusivity(0); });
-  return functions;
+  const bool is_isotropic =
+      std::ranges::all_of(species, [&](int s) { return model.species[s].diffusivities.size() == 1; });
+  const int n_axes = is_isotropic ? 1 : dim;
+  std::vector<Batch> directions;
+  std::vector<Function> along(species.size()), means(species.size());
+  for (int axis = 0; axis < n_axes && !species.empty(); ++axis)
+  {
+    for (std::size_t k = 0; k < species.size(); ++k)
+    {
+      along[k] = model.species[species[k]].diffusivity(axis);
+      means[k] = apply(formula::Op::add, {means[k], apply(formula::Op::divide, {along[k], Expression(n_axes)})});
+    }
+    directions.emplace_back(along);
+  }
+  if (n_axes > 1)
+    directions.emplace_back(means);
+  return directions;
 }
 } // namespace
 
 WellPosedness::WellPosedness(const Discretization &space, FluxStiffness &fluxes)
   : space(space), fluxes(fluxes), checked_data(space.model.size()),
     coupled(coupled_species(space.model, fluxes.slopes.jacobian)),
-    diffusivities(diffusivities_of(space.model, coupled)),
+    directions(directions_of(space.model, coupled, space.grid().dim)),
     block(space, coupled.empty() ? 0 : coupled.size() + fluxes.slopes.batch.size()),
     matrix(coupled.size() * coupled.size()), no_margins(space.model.size()), inputs(space.model.n_slots())
 {
@@ -141,9 +157,17 @@ std::string WellPosedness::check_walls(const double *u, double t)
   return {};
 }
 
+std::string WellPosedness::check_coupling(const double *u, double t)
+{
+  for (const Batch &diffusivities : directions)
+    if (std::string complaint = check_coupling(u, t, diffusivities); !complaint.empty())
+      return complaint;
+  return {};
+}
+
 // Eigenvalues are costly, so each block gives the cell whose matrix is furthest from having a dominant
 // diagonal. For two species that measure is the determinant, and so misses nothing.
-std::string WellPosedness::check_coupling(const double *u, double t)
+std::string WellPosedness::check_coupling(const double *u, double t, const Batch &diffusivities)
 {
   const Derivatives &slopes = fluxes.slopes;
   const int n = std::ssize(coupled);
@@ -152,12 +176,13 @@ std::string WellPosedness::check_coupling(const double *u, double t)
       for (int column = 0; column < n; ++column)
       {
         const int e = slopes.jacobian.find(coupled[row], coupled[column]);
-        matrix[row * n + column] = e < 0 ? 0 : block.outputs[row][i] * block.outputs[n + e][i];
+        matrix[row * n + column] =
+            e < 0 ? 0 : block.outputs[row][i] * block.outputs[n + e][i] / space.capacities[coupled[row]][block.first() + i];
       }
   };
   double largest = 0;
   for (const int s : coupled)
-    largest = std::max(largest, space.greatest_diffusivity(s) * slopes.span(s, s).magnitude());
+    largest = std::max(largest, space.greatest_diffusivity(s) * slopes.span(s, s).magnitude() / space.capacities[s].range().most);
 
   std::string complaint;
   block.cover(t, 0, space.n_points, [&] {
@@ -226,8 +251,7 @@ void WellPosedness::check_start(double t, const double *u)
       refuse_if(decrease(space.model.species[s], "on the initial values"));
   }
   refuse_if(check_walls(u, t));
-  if (!coupled.empty())
-    refuse_if(check_coupling(u, t));
+  refuse_if(check_coupling(u, t));
 }
 
 void WellPosedness::check(double t, const double *u, bool is_thorough)
@@ -245,7 +269,7 @@ void WellPosedness::check(double t, const double *u, bool is_thorough)
   std::string complaint = check_diffusivities(t, overshoot_share);
   if (complaint.empty())
     complaint = check_walls(u, t);
-  if (complaint.empty() && is_thorough && space.scheme.limiter && !coupled.empty())
+  if (complaint.empty() && is_thorough && space.scheme.limiter)
     complaint = check_coupling(u, t);
   if (!complaint.empty())
     throw RunError(complaint);

@@ -16,18 +16,15 @@ constexpr double proportional_within = 0.1;
 /// A value within this many roundings of an unstable one is on it.
 constexpr double roundings_from_rest = 16;
 
-/// Holds a derivative at all places and times, where two species have one value and the others any but
-/// negative ones.
-Interval slope_at(const Discretization &space, const Function &derivative, int first, int second,
-                  double value)
+/// Holds a derivative at all places and times, where one species has a value, and the others any.
+Interval slope_at(const Discretization &space, const Function &derivative, int s, double value)
 {
   if (!derivative.expression())
     return {};
   std::vector<Interval> variables(space.model.n_slots());
   for (int axis = 0; axis < space.grid().dim; ++axis)
     variables[axis] = {space.grid().lower[axis], space.grid().upper[axis]};
-  for (int s = 0; s < space.model.size(); ++s)
-    variables[slot::species(s)] = s == first || s == second ? Interval::point(value) : Interval{0, infinity};
+  variables[slot::species(s)] = Interval::point(value);
   return enclose(*derivative.expression(), variables);
 }
 
@@ -38,22 +35,19 @@ std::vector<std::vector<double>> find_rests(const Discretization &space, const J
     if (const Expression *formula = space.model.species[s].reaction.expression();
         formula && jacobian.find(s, s) >= 0)
       for (const double zero : zeros_of(*formula, slot::species(s)))
-        if (const Interval slope = slope_at(space, jacobian.derivatives[jacobian.find(s, s)], s, s, zero);
+        if (const Interval slope = slope_at(space, jacobian.derivatives[jacobian.find(s, s)], s, zero);
             zero != 0 && slope.lower < 0 && slope.upper > 0)
           rests[s].push_back(zero);
   return rests;
 }
 
-/// Whether a little of one rare species may make more of another, by Warshall's algorithm however indirectly.
+/// Whether the reaction of one species depends on another, by Warshall's algorithm however indirectly.
 std::vector<std::vector<bool>> find_chains(const Discretization &space, const Jacobian &jacobian)
 {
   const int n = space.model.size();
   std::vector reaches(n, std::vector<bool>(n));
-  for (std::size_t e = 0; e < jacobian.entries.size(); ++e)
-  {
-    const auto [to, from] = jacobian.entries[e];
-    reaches[from][to] = slope_at(space, jacobian.derivatives[e], from, to, 0).upper > 0;
-  }
+  for (const auto [to, from] : jacobian.entries)
+    reaches[from][to] = true;
   for (int via = 0; via < n; ++via)
     for (int from = 0; from < n; ++from)
       for (int to = 0; to < n && reaches[from][via]; ++to)
@@ -89,20 +83,25 @@ ReactionSensitivity::ReactionSensitivity(const Discretization &space, const Reac
   : space(space), derivatives(reaction.derivatives), levels(levels),
     chains(find_chains(space, derivatives.jacobian)), rests(find_rests(space, derivatives.jacobian)),
     roundings(roundings_of(space.model)), no_margins(space.model.size())
-{}
-
-// A sink that reaches 0 in finite time leaves no remnant.
-bool ReactionSensitivity::can_recover(int s) const
 {
-  return feeds(s, s) && std::ranges::count(levels.of(s), 0.0) == 0;
+  for (int s = 0; s < space.model.size(); ++s)
+  {
+    const Expression *p = space.model.species[s].nonlinearity.expression();
+    has_fast_diffusion.push_back(p && std::ranges::count(singular_values(*p, slot::species(s)), 0.0, &Expression::constant) > 0);
+  }
+}
+
+bool ReactionSensitivity::is_singular_at_zero(int s) const
+{
+  return has_fast_diffusion[s] || std::ranges::count(levels.of(s), 0.0) > 0;
 }
 
 double ReactionSensitivity::most_pace() const
 {
   double most = 0;
   for (int s = 0; s < space.model.size(); ++s)
-    most = std::max(
-        {most, self_coupling(s).most, can_recover(s) || !rests[s].empty() ? -self_coupling(s).least : 0});
+    most = std::max({most, self_coupling(s).most,
+                     !is_singular_at_zero(s) || !rests[s].empty() ? -self_coupling(s).least : 0});
   return most;
 }
 
@@ -150,7 +149,7 @@ double ReactionSensitivity::pace(const Block &block, int s, const double *u, con
   const std::vector<Jacobian::Entry> &entries = derivatives.jacobian.entries;
   const double *const g = block.outputs[s], *const slopes = block.outputs[n + own];
   const double *const values = block.in(u, s), *const rates = block.in(rate, s);
-  const bool follows_decay = can_recover(s);
+  const bool follows_decay = !is_singular_at_zero(s);
   int first = own;
   while (first > 0 && entries[first - 1].row == s)
     --first;

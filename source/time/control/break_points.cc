@@ -60,6 +60,8 @@ const BreakPoints::Leg &BreakPoints::leg(double t, double target)
   current.window.upper = std::max(current.window.upper, current.window.lower);
   clear_step = 0;
   shortest_refused = infinity;
+  if (forcing)
+    forcing->begin_leg(current.window);
 
   short_legs = current.end < std::min(t + short_leg * before, target) ? short_legs + 1 : 0;
   if (short_legs > most_short_legs)
@@ -75,21 +77,24 @@ Interval BreakPoints::window_until(double time) const
   return {current.window.lower, is_open ? time : current.window.upper};
 }
 
-bool BreakPoints::resolves(double t, double dt, std::span<const Range> values, Accuracy accuracy)
+bool BreakPoints::resolves(double t, double dt, std::span<const Range> values, Accuracy accuracy, const std::optional<Quadrature> &quadrature)
 {
   if (!forcing || (t + dt <= clear_until && dt <= clear_step))
     return true;
   const auto times_until = [&](double end) {
     return Interval{current.window.clamp(t), current.window.clamp(end)};
   };
-  if (forcing->is_plainly_resolved(times_until(t + steps_ahead * dt), room_to_grow * dt, accuracy))
+  if (const Interval ahead = times_until(t + steps_ahead * dt);
+      forcing->is_plainly_resolved(ahead, room_to_grow * dt, accuracy) &&
+      (!quadrature || forcing->plainly_follows_seeds(ahead, room_to_grow * dt, current.window, *quadrature)))
   {
     clear_until = t + steps_ahead * dt;
     clear_step = room_to_grow * dt;
     return true;
   }
   if (dt <= short_leg * margin(t, current.end - t) ||
-      forcing->is_resolved(times_until(t + dt), values, accuracy))
+      (forcing->is_resolved(times_until(t + dt), values, accuracy) &&
+       (!quadrature || forcing->follows_seeds(times_until(t + dt), current.window, *quadrature))))
     return true;
   shortest_refused = std::min(shortest_refused, dt);
   return false;
@@ -113,5 +118,7 @@ void BreakPoints::exchange(Archive &archive)
   archive("shortest step that the forcing refused", shortest_refused);
   archive("forcing is clear until", clear_until);
   archive("forcing is clear for steps of", clear_step);
+  if (forcing)
+    forcing->exchange(archive);
 }
 } // namespace relaxrd::internal

@@ -1,17 +1,16 @@
 #include <relaxrd/internal/time/control/controller.h>
 #include <relaxrd/internal/time/control/error_norm.h>
 
-#include <utility>
-
 namespace relaxrd::internal
 {
 namespace
 {
-/// A field that dies away is followed to this share of its peak; going on would never end.
-constexpr double trace = 1e-6;
+/// A field holds steps short if its error is this share of what is allowed. The controller aims at about half.
+constexpr double binding_share = 0.1;
 
-/// One that can recover is followed to this power of the tolerance, which takes five times the steps.
-constexpr double trough_power = 5;
+/// A method of order 2 changes a field by the cube root of the tolerance in a step, and others by more. Below
+/// this share of that, the step is futile.
+constexpr double futile_share = 0.1;
 
 /// A ripple is held to this many times the tolerance, which leaves its own error below 1 %.
 constexpr double detail_slack = 10;
@@ -60,86 +59,67 @@ double reference(const Range &before, const Range &after)
 
 ErrorNorm::ErrorNorm(const System::Shape &shape, Sensitivity *sensitivity, double tolerance)
   : shape(shape), sensitivity(sensitivity), tolerance(tolerance), fields(shape.controlled_fields),
-    now(fields.size()), seen(now), accuracies(fields.size()), detail_accuracies(accuracies),
+    troughs(shape.controlled_fields, sensitivity, tolerance), now(fields.size()), seen(now), accuracies(fields.size()), detail_accuracies(accuracies),
     sums(n_sums * fields.size()), scratch(accuracies)
 {}
 
 void ErrorNorm::start(std::span<const Range> ranges)
 {
-  for (std::size_t f = 0; f < fields.size(); ++f)
+  for (int f = 0; f < std::ssize(fields); ++f)
   {
     if (ranges[f].magnitude() < replacement * now[f].magnitude())
     {
-      fields[f] = {.lost_at = fields[f].lost_at};
+      troughs.reset(f);
+      fields[f] = {};
       seen[f] = {};
     }
     now[f] = ranges[f];
     seen[f] += ranges[f];
-    fields[f].peak = std::max(fields[f].peak, ranges[f].magnitude());
   }
+  troughs.start(ranges);
 }
 
 void ErrorNorm::accept(double t, std::span<const Range> ranges)
 {
-  for (int f = 0; f < std::ssize(fields); ++f)
+  for (std::size_t f = 0; f < fields.size(); ++f)
   {
-    Field &field = fields[f];
     now[f] = ranges[f];
     seen[f] += ranges[f];
-    field.peak = std::max(field.peak, ranges[f].magnitude());
-    if (field.lost_growth < infinity &&
-        ranges[f].magnitude() > std::max(trace * trace * field.peak, floor(f) / trace))
-      field.lost_at = std::min(field.lost_at, t);
   }
+  troughs.accept(t, ranges);
 }
 
-bool ErrorNorm::is_lost(int field) const
+void ErrorNorm::note_progress(const Step &step, const Method &method, bool has_failed)
 {
-  if (!sensitivity->can_recover(field) || !(now[field].magnitude() < floor(field)))
-    return false;
   for (int f = 0; f < std::ssize(fields); ++f)
-    if (sensitivity->feeds(f, field) && now[f].magnitude() > floor(f))
-      return false;
-  return true;
-}
-
-// A field that fell below its floor in spite of some growth is not saved by as much growth again.
-void ErrorNorm::observe_coupling(double t)
-{
-  for (int f = 0; f < std::ssize(fields) && sensitivity; ++f)
-    if (Field &field = fields[f]; is_lost(f))
-    {
-      const double growth = std::max(sensitivity->self_coupling(f).most, 0.0);
-      if (field.lost_growth == infinity)
-        field = {field.peak, field.noise, field.error, growth, 0, t, field.lost_at};
-      const double excess = sensitivity->self_coupling(f).most - field.lost_growth;
-      field.regrowth = std::max(field.regrowth + excess * (t - std::exchange(field.regrowth_time, t)), 0.0);
-      if (field.regrowth > std::log(std::max(trace * trace * field.peak / floor(f), 1 / trace)))
-        field.lost_at = std::min(field.lost_at, t);
-    }
-}
-
-double ErrorNorm::floor(int field) const
-{
-  const bool can_recover = sensitivity && sensitivity->can_recover(field);
-  return fields[field].peak * (can_recover ? std::min(std::pow(tolerance, trough_power), trace) : trace);
+  {
+    if (!troughs.is_in_trough(f))
+      continue;
+    const auto is_slow = [&] {
+      const Terms change = shifted({{1, step.u_new}, {-1, step.u}}, f * shape.local_points);
+      return shape.ranks.max(largest_magnitude(shape.local_points, change)) <
+             futile_share * std::cbrt(effective_tolerance(method, tolerance)) *
+                 detail_scale(f, now[f].width(), scale(f));
+    };
+    troughs.note_step(f, (has_failed || fields[f].strain > binding_share) && is_slow());
+  }
 }
 
 double ErrorNorm::size(int field, const Range &range) const
 {
-  return std::max(range.magnitude(), trace * fields[field].peak);
+  return std::max(range.magnitude(), troughs.trace(field));
 }
 
 double ErrorNorm::scale(int field, const Range &range) const
 {
   Range all = seen[field];
   all += range;
-  return std::min(std::max({now[field].magnitude(), range.magnitude(), floor(field)}), all.width());
+  return std::min(std::max({now[field].magnitude(), range.magnitude(), troughs.floor(field)}), all.width());
 }
 
 double ErrorNorm::detail_scale(int field, double width, double whole) const
 {
-  return std::min(std::max({detail_slack * width, finest_detail * whole, floor(field)}), whole);
+  return std::min(std::max({detail_slack * width, finest_detail * whole, troughs.floor(field)}), whole);
 }
 
 void ErrorNorm::prepare(const Method &method)
@@ -154,10 +134,10 @@ void ErrorNorm::prepare(const Method &method)
   }
 }
 
-double ErrorNorm::pace(double t, const double *u, const double *rate)
+double ErrorNorm::pace(double t, const double *u, const double *rate, bool with_troughs)
 {
   for (int f = 0; f < std::ssize(fields); ++f)
-    scratch[f] = floor(f);
+    scratch[f] = with_troughs ? troughs.floor(f) : troughs.trace(f);
   return sensitivity ? sensitivity->pace(t, u, rate, scratch) : 0;
 }
 
@@ -241,9 +221,10 @@ ErrorNorm::Errors ErrorNorm::judge(int f, const Step &step, const Method &method
     return std::max(estimate - usual_noise * std::max(least, field.noise), 0.0) / std::max(of, field.noise);
   };
   const double error = std::hypot(in_units(common, unit), is_flat ? 0 : in_units(detail, detail_unit));
+  field.strain = error;
 
   return {std::isnan(common + detail) ? infinity : error,
-          repair.imbalance / std::max({allowed_imbalance * unit, least, field.noise, epsilon * field.peak}),
+          repair.imbalance / std::max({allowed_imbalance * unit, least, field.noise, epsilon * peak(f)}),
           !is_flat && stage_noise * epsilon * size * magnified * std::sqrt(magnified) > detail_unit};
 }
 
@@ -276,14 +257,10 @@ void ErrorNorm::exchange(Archive &archive)
   archive("errors measured", measured);
   for (std::size_t f = 0; f < fields.size(); ++f)
   {
-    archive("peak", f, fields[f].peak);
     archive("least value so far", f, seen[f].least);
     archive("greatest value so far", f, seen[f].most);
     archive("noise", f, fields[f].noise);
-    archive("growth when lost", f, fields[f].lost_growth);
-    archive("regrowth", f, fields[f].regrowth);
-    archive("time of the regrowth", f, fields[f].regrowth_time);
-    archive("lost at", f, fields[f].lost_at);
   }
+  troughs.exchange(archive);
 }
 } // namespace relaxrd::internal

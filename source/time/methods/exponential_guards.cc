@@ -1,5 +1,4 @@
 // When exponential steps must be shorter, or give way to another method.
-#include <relaxrd/internal/time/control/error_norm.h>
 #include <relaxrd/internal/time/methods/exponential.h>
 
 namespace relaxrd::internal
@@ -64,9 +63,9 @@ double Exponential::pace_left(double pace, const Stiffness &stiffness) const
 // proportion to the values there, as it is under the other methods.
 bool Exponential::has_trough(const Present &now) const
 {
-  for (int f = 0; f < fields && work.parts.sensitivity; ++f)
+  for (int f = 0; f < fields && work.system.shape().has_reaction; ++f)
     if (const Range &range = now.ranges[f];
-        work.parts.sensitivity->can_recover(f) && (range.least >= 0 || range.most <= 0) &&
+        (range.least >= 0 || range.most <= 0) &&
         std::min(std::abs(range.least), std::abs(range.most)) < visible_share * range.magnitude())
       return true;
   return false;

@@ -28,6 +28,7 @@ private:
   std::string check_between(int s, Range data, double t, bool with_walls);
   std::string check_walls(const double *u, double t);
   std::string check_coupling(const double *u, double t);
+  std::string check_coupling(const double *u, double t, const Batch &diffusivities);
 
   /// What depends on the state may be negative by `state_share` of its size.
   std::string check_diffusivities(double t, double state_share) const;
@@ -36,7 +37,7 @@ private:
   FluxStiffness &fluxes;
   std::vector<Range> checked_data; ///< Of each species' Dirichlet data so far.
   std::vector<int> coupled;        ///< The species that diffuse, if two of them drive each other's flux.
-  Batch diffusivities;             ///< Of those.
+  std::vector<Batch> directions;   ///< Their diffusivities, for waves along each direction that may differ.
   Block block;
   std::vector<double> matrix, no_margins;
   std::vector<Batch> potentials;

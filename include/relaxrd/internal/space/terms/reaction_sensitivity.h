@@ -1,7 +1,7 @@
 #pragma once
 
 #include <relaxrd/internal/space/terms/reaction.h>
-#include <relaxrd/internal/time/control/error_norm.h>
+#include <relaxrd/internal/time/control/sensitivity.h>
 
 namespace relaxrd::internal
 {
@@ -11,7 +11,7 @@ class ReactionSensitivity : public Sensitivity
 public:
   ReactionSensitivity(const Discretization &space, const Reaction &reaction, const Levels &levels);
 
-  bool can_recover(int s) const override;
+  bool is_singular_at_zero(int s) const override;
   bool feeds(int from, int to) const override { return chains[from][to]; }
   Range self_coupling(int s) const override { return derivatives.span(s, s); }
   void rate_noise(double t, const double *u, double relaxation, std::span<double> noise) override;
@@ -28,6 +28,7 @@ private:
   const Derivatives &derivatives;
   const Levels &levels;
   std::vector<std::vector<bool>> chains;
+  std::vector<bool> has_fast_diffusion; ///< Whether p has an infinite slope at 0.
   std::vector<std::vector<double>>
       rests; ///< Values other than 0 that a species may sink towards, and then leave.
   Batch roundings;

@@ -7,6 +7,14 @@
 
 namespace relaxrd::internal
 {
+/// How well steps sum a source.
+struct Quadrature
+{
+  double tolerance;
+  int order;
+  double most_exponent; ///< See StepLimits::most_exponent().
+};
+
 /**
  * What a System knows of how its rate depends on t itself. `values` hold each controlled field's values, on
  * all ranks; if there are none, an answer holds for every state. Every rank gives the same answers.
@@ -25,8 +33,19 @@ public:
   /// Whether it is easily shown that this holds for all steps up to `dt` within these times.
   virtual bool is_plainly_resolved(Interval times, double dt, Accuracy accuracy) = 0;
 
+  /// Announces steps within these times, which hold no switch.
+  virtual void begin_leg(Interval window) = 0;
+
+  /// Whether a step sums each source that may seed growth accurately, relative to that source itself.
+  virtual bool follows_seeds(Interval times, Interval window, const Quadrature &quadrature) = 0;
+
+  /// Whether it is easily shown that this holds for all steps up to `dt` within these times.
+  virtual bool plainly_follows_seeds(Interval times, double dt, Interval window, const Quadrature &quadrature) = 0;
+
   /// Whether the change of t over these times changes nothing that matters.
   virtual bool is_idle(Interval times, std::span<const Range> values, Accuracy accuracy) = 0;
+
+  virtual void exchange(Archive &archive) = 0;
 };
 
 /// Keeps steps from passing over events in time. It cuts the way to a target into legs, at each switch.
@@ -56,8 +75,9 @@ public:
   /// The leg's window, widened to a time beyond its target if no switch comes before that.
   Interval window_until(double time) const;
 
-  /// Whether a step within the leg sees all that happens in it.
-  bool resolves(double t, double dt, std::span<const Range> values, Accuracy accuracy);
+  /// Whether a step within the leg sees all that happens in it. With a `quadrature`, that includes
+  /// Forcing::follows_seeds().
+  bool resolves(double t, double dt, std::span<const Range> values, Accuracy accuracy, const std::optional<Quadrature> &quadrature = {});
 
   /// The shortest time in which something is known to happen on this leg.
   double time_scale() const { return shortest_refused; }

@@ -1,38 +1,11 @@
 #pragma once
 
-#include <relaxrd/internal/time/archive.h>
 #include <relaxrd/internal/time/constraints.h>
+#include <relaxrd/internal/time/control/troughs.h>
 #include <relaxrd/internal/time/methods/method.h>
 
 namespace relaxrd::internal
 {
-/// What a System knows of how small errors come about, and of what becomes of them.
-class Sensitivity
-{
-public:
-  virtual ~Sensitivity() = default;
-
-  /// Whether a field might grow back from however small a remnant.
-  virtual bool can_recover(int field) const = 0;
-
-  /// Whether a little of one field may make more of another, however indirectly.
-  virtual bool feeds(int from, int to) const = 0;
-
-  /// The span of the derivative of a field's rate with respect to the field, without diffusion, as of the
-  /// last System::stiffness() with the reaction.
-  virtual Range self_coupling(int field) const = 0;
-
-  /// The root mean square of the round-off in each field's rate, without diffusion, as an implicit step of
-  /// length `relaxation` damps it. `noise` is 0 to begin with.
-  virtual void rate_noise(double t, const double *u, double relaxation, std::span<double> noise) = 0;
-
-  /**
-   * The fastest exponential change that is under way at any point: growth away from an unstable value, or the
-   * decay towards one that may become so. Towards 0 that counts while a field is above its entry of `floors`.
-   */
-  virtual double pace(double t, const double *u, const double *rate, Accuracy floors) = 0;
-};
-
 /**
  * Says what the tolerance refers to, and measures errors against that; see doc/method.md.
  *
@@ -57,8 +30,13 @@ public:
   void start(std::span<const Range> ranges);
   void accept(double t, std::span<const Range> ranges);
 
-  /// Notes a new Sensitivity::self_coupling().
-  void observe_coupling(double t);
+  /// See Troughs.
+  void observe_coupling(double t) { troughs.observe_coupling(t); }
+  bool let_go() { return troughs.let_go(); }
+
+  /// Before accept(): tells the Troughs of the fields that held this step short to no purpose. A solver that
+  /// `has_failed` on a longer one counts against all. Collective.
+  void note_progress(const Step &step, const Method &method, bool has_failed);
 
   /// Sets accuracy() and detail_accuracy() for the state.
   void prepare(const Method &method);
@@ -73,8 +51,8 @@ public:
   /// A field's root mean square error at the last measure(), or 0 if it was just being born.
   double last_error(int field) const { return fields[field].error; }
 
-  /// See Sensitivity::pace(). Collective.
-  double pace(double t, const double *u, const double *rate);
+  /// See Sensitivity::pace(). Decay counts down to the fields' floors, or else to their traces. Collective.
+  double pace(double t, const double *u, const double *rate, bool with_troughs = true);
 
   /// See Sensitivity::rate_noise(). Collective.
   Accuracy rate_noise(double t, const double *u, double relaxation = 0);
@@ -84,34 +62,31 @@ public:
   std::span<const Range> history() const { return seen; }
 
   /// The largest magnitude that a field has had, and its magnitude now but no less than a trace of that.
-  double peak(int field) const { return fields[field].peak; }
+  double peak(int field) const { return troughs.peak(field); }
   double size(int field) const { return size(field, now[field]); }
   double size(int field, const Range &range) const;
 
   double scale(int field) const { return scale(field, now[field]); }
 
+  /// The same, but for a field in a trough, whose trace counts.
+  double coarse_scale(int field) const { return std::max(scale(field), std::min(size(field), seen[field].width())); }
+
   /// What round-off in the reaction added to a field in the last step, if that mattered; else 0.
   double noise(int field) const { return fields[field].noise; }
 
   /// When a field that had fallen below what is followed was found able to grow again; infinite if never.
-  double lost_at(int field) const { return fields[field].lost_at; }
+  double lost_at(int field) const { return troughs.lost_at(field); }
 
   void exchange(Archive &archive);
 
 private:
   struct Field
   {
-    double peak = 0;
     double noise = 0; ///< The round-off of the reaction in the last step, if that mattered.
     double error = 0;
-    double lost_growth = infinity; ///< Its highest self-coupling when it fell below the floor.
-    double regrowth = 0,
-           regrowth_time = 0; ///< The logarithm of what it may have gained since, and up to when.
-    double lost_at = infinity;
+    double strain = 0; ///< That error in units of the tolerance.
   };
 
-  double floor(int field) const;
-  bool is_lost(int field) const;
   double scale(int field, const Range &range) const;
   double detail_scale(int field, double width, double whole) const;
   double newborn_change(int field, const Step &step) const;
@@ -125,6 +100,7 @@ private:
   Sensitivity *sensitivity;
   double tolerance;
   std::vector<Field> fields;
+  Troughs troughs;
   std::vector<Range> now, seen;
   std::vector<double> accuracies, detail_accuracies;
   std::int64_t measured = 0;

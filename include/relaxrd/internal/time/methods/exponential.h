@@ -94,7 +94,7 @@ private:
   /// Whether it has taken most of some field away.
   bool has_plunged(const Step &step) const;
 
-  /// Whether a field that could grow back from a remnant is small somewhere.
+  /// Whether there is a reaction, and a field of one sign is small somewhere.
   bool has_trough(const Present &now) const;
 
   Workspace &work;
