@@ -131,8 +131,8 @@ Interval partial(Op op, int k, const Operands &x, bool undecided)
 /// Whether an operation bends on one scale for all values of operand k, as exp, sin and their kin do.
 bool is_exponential(Op op, int k)
 {
-  constexpr std::array others{Op::negate, Op::sqrt, Op::log,   Op::log2,  Op::log10, Op::log1p, Op::asin,
-                              Op::acos,   Op::atanh, Op::acosh, Op::atan,  Op::asinh, Op::tan};
+  constexpr std::array others{Op::negate, Op::sqrt,  Op::log,   Op::log2, Op::log10, Op::log1p, Op::asin,
+                              Op::acos,   Op::atanh, Op::acosh, Op::atan, Op::asinh, Op::tan};
   return op == Op::power ? k == 1 : arity(op) == 1 && !is_switch(op) && std::ranges::count(others, op) == 0;
 }
 
@@ -301,7 +301,8 @@ Survey Surveyor::combine(std::size_t place, double spacing, bool knows_ends) con
     const bool moves_far = std::min(operand.drift, times(operand.slope.magnitude(), spacing)) >
                            bending_scale(op, k, x, result.value);
     bends = bends || flips || moves_far;
-    result.swift += times(factor.magnitude(), moves_far && is_exponential(op, k) ? operand.drift : operand.swift);
+    result.swift +=
+        times(factor.magnitude(), moves_far && is_exponential(op, k) ? operand.drift : operand.swift);
   }
   result.is_steep = bends || n_steep > 0;
 

@@ -66,6 +66,29 @@ std::optional<Cell> find_pivot(const Region &region, const Place &place)
   });
   return best;
 }
+
+/// From a cell to another, in spacings.
+Place way_between(const Cell &from, const Cell &to)
+{
+  Place way{};
+  std::ranges::transform(to, from, way.begin(), std::minus());
+  return way;
+}
+
+/// Of a pivot and the cells round it, for their fit at a place in spacings from the pivot.
+std::vector<double> fitted_weights(const Cell &pivot, const std::vector<Cell> &around, int dim,
+                                   const Place &at)
+{
+  std::vector<Place> samples(around.size());
+  std::ranges::transform(around, samples.begin(), [&](const Cell &cell) { return way_between(pivot, cell); });
+  std::vector<double> weights{1};
+  for (const FitWeights &some : fit_polynomial(samples, dim, 2, at))
+  {
+    weights.push_back(some.value);
+    weights[0] -= some.value;
+  }
+  return weights;
+}
 } // namespace
 
 std::vector<Cell> cells_around(const Region &region, const Cell &cell, int n_rings)
@@ -101,22 +124,29 @@ Stencil fitted_stencil(const Region &region, const Place &place)
   if (!pivot)
     return {};
   const Grid &grid = region.grid();
-  Stencil stencil{{*pivot}, {1}};
-  std::vector<Place> samples;
-  for (const Cell &cell : cells_around(region, *pivot, fitted_rings))
-  {
-    stencil.cells.push_back(region.wrapped(cell));
-    Place &sample = samples.emplace_back();
-    for (int axis = 0; axis < grid.dim; ++axis)
-      sample[axis] = cell[axis] - (*pivot)[axis];
-  }
   Place at{};
   for (int axis = 0; axis < grid.dim; ++axis)
     at[axis] = (place[axis] - grid.centre(axis, (*pivot)[axis])) / grid.spacing(axis);
-  for (const FitWeights &weights : fit_polynomial(samples, grid.dim, 2, at))
+  const std::vector<Cell> around = cells_around(region, *pivot, fitted_rings);
+  Stencil stencil{{*pivot}, fitted_weights(*pivot, around, grid.dim, at)};
+  for (const Cell &cell : around)
+    stencil.cells.push_back(region.wrapped(cell));
+  return stencil;
+}
+
+CheckedStencil checked_stencil(const Region &region, const Place &place)
+{
+  CheckedStencil stencil{fitted_stencil(region, place), {}};
+  if (stencil.cells.empty())
+    return stencil;
+  const Cell pivot = stencil.cells[0];
+  const std::vector<Cell> fitted = cells_around(region, pivot, fitted_rings);
+  stencil.cells.resize(1);
+  stencil.at_cells.push_back({1});
+  for (const Cell &cell : cells_around(region, pivot, fitted_rings + 1))
   {
-    stencil.weights.push_back(weights.value);
-    stencil.weights[0] -= weights.value;
+    stencil.cells.push_back(region.wrapped(cell));
+    stencil.at_cells.push_back(fitted_weights(pivot, fitted, region.grid().dim, way_between(pivot, cell)));
   }
   return stencil;
 }

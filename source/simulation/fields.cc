@@ -1,4 +1,5 @@
 #include <relaxrd/internal/simulation/fields.h>
+#include <relaxrd/internal/simulation/interpolation.h>
 #include <relaxrd/internal/simulation/measurements.h>
 
 namespace relaxrd::internal

@@ -14,13 +14,22 @@ double own_part(const Stencil &stencil, const Partition &partition, std::span<co
   return sum;
 }
 
+Box cells_round(const Grid &grid, const Place &point, Index most_cells)
+{
+  Box box;
+  for (int axis = 0; axis < 3; ++axis)
+  {
+    const Interpolation along(grid, axis, point[axis], most_cells);
+    box = box.with(axis, along.first, along.first + std::ssize(along.weights));
+  }
+  return box;
+}
+
 Stencil stencil_at(const Grid &grid, const Region *region, const Place &point, Index most_cells)
 {
   const auto along = [&](int axis) { return Interpolation(grid, axis, point[axis], most_cells); };
   const std::array axes{along(0), along(1), along(2)};
-  Box box;
-  for (int axis = 0; axis < 3; ++axis)
-    box = box.with(axis, axes[axis].first, axes[axis].first + std::ssize(axes[axis].weights));
+  const Box box = cells_round(grid, point, most_cells);
   if (region && !is_plain(*region, box))
     return fitted_stencil(*region, point);
 

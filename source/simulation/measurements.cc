@@ -18,9 +18,6 @@ namespace
 /// Of a species' size. Ahead of a sharp front, values fall below this within a cell or two.
 constexpr double support_share = 1e-6;
 
-/// On each axis.
-constexpr Index probe_cells = 6;
-
 constexpr double missing = std::numeric_limits<double>::quiet_NaN();
 
 Norms error_norms(const Discretization &space, int s, const double *u, Buffer reference)
@@ -66,7 +63,7 @@ Gauges::Gauges(const Settings &settings, Engine &engine)
   : settings(settings), engine(engine), space(engine.space), clearances(space), pressures(space.model.size())
 {
   for (const Place &point : settings.output.probes)
-    probes.push_back(stencil_at(space.grid(), space.region.get(), point, probe_cells));
+    probes.emplace_back(space, point);
   for (int s = 0; s < space.model.size() && !settings.output.front_level; ++s)
     pressures[s] = Pressure::find(space.model, s);
   for (const Integral &integral : settings.output.integrals)
@@ -149,8 +146,8 @@ void Gauges::measure_species(int s, const Instant &now, bool with_slope, std::ve
       space.volumes[s].integrate([&](Index i) { return std::abs(u[i]) > threshold ? 1.0 : 0.0; });
   row.insert(row.end(), {space.ranks().sum(support) + tracked.support, std::isfinite(front) ? front : missing,
                          with_slope ? find_steepest_slope(space, clearances, u) : missing});
-  for (const Stencil &probe : probes)
-    row.push_back(space.bounds.interval(s).clamp(space.ranks().sum(own_part(probe, space.partition, field))));
+  for (const Probe &probe : probes)
+    row.push_back(probe.value(s, now.t, field));
 }
 
 // Each takes the volumes of its first species, so that the integral of c u is that species' mass.

@@ -37,7 +37,8 @@ bool may_amplify(const Model &model, int s, const Function &source)
   if (used.empty())
     return false;
   return used != std::vector{s} || !source.expression() ||
-         enclose(source.expression()->derivative(slot::species(s)), std::vector<Interval>(model.n_slots())).upper > 0;
+         enclose(source.expression()->derivative(slot::species(s)), std::vector<Interval>(model.n_slots()))
+                 .upper > 0;
 }
 } // namespace
 
@@ -85,9 +86,10 @@ std::vector<Expression> courses_of(const Expression &source)
       found = products(graph, Op::divide, terms[a], {as_one_term(b)});
     else if (node.op == Op::select)
       for (const int term : united(terms[b], terms[c]))
-        found.insert(as_one_term(a) == one ? term
-                                           : graph.apply(Op::select, whole[a], terms[b].contains(term) ? term : zero,
-                                                         terms[c].contains(term) ? term : zero));
+        found.insert(as_one_term(a) == one
+                         ? term
+                         : graph.apply(Op::select, whole[a], terms[b].contains(term) ? term : zero,
+                                       terms[c].contains(term) ? term : zero));
     const bool is_split = !found.empty() && found.size() <= most_courses;
     terms.push_back(is_split ? found : Courses{as_one_term(static_cast<int>(terms.size()))});
   }

@@ -31,7 +31,8 @@ constexpr int most_halvings = std::numeric_limits<double>::digits;
 /// A rise and fall of less than this share of its peak is a corner of a seed, and not all of it.
 constexpr double whole_pulse = 0.1;
 
-/// A step follows a seed if the seed is gentle over a longer span round it, so that the step is a small part of it.
+/// A step follows a seed if the seed is gentle over a longer span round it, so that the step is a small part
+/// of it.
 Interval widened(Interval times, double margin, Interval window)
 {
   return {window.clamp(times.lower - margin), window.clamp(times.upper + margin)};
@@ -44,7 +45,8 @@ bool is_gentle(const Survey &survey, double peak, const Quadrature &quadrature)
 } // namespace
 
 TimeDependence::TimeDependence(const Discretization &space)
-  : space(space), has_growth(may_amplify(space.model)), variables(space.model.n_slots()), least_capacities(space.model.size(), 1)
+  : space(space), has_growth(may_amplify(space.model)), variables(space.model.n_slots()),
+    least_capacities(space.model.size(), 1)
 {
   for (int s = 0; s < space.model.size(); ++s)
   {
@@ -81,7 +83,8 @@ void TimeDependence::update_media()
   }
 }
 
-TimeDependence::Driver TimeDependence::make_driver(Role role, int s, int wall, const Expression &formula) const
+TimeDependence::Driver TimeDependence::make_driver(Role role, int s, int wall,
+                                                   const Expression &formula) const
 {
   Box cells = space.grid().box();
   for (int axis = 0; axis < 3; ++axis)
@@ -280,26 +283,29 @@ void TimeDependence::begin_leg(Interval window)
     seed.peak = find_peak(seed, window, seed.peak);
 }
 
-// The error of a sum goes with the seed's size there, and with a power of the step. So tails take longer steps.
+// The error of a sum goes with the seed's size there, and with a power of the step. So tails take longer
+// steps.
 bool TimeDependence::follows_seeds(Interval times, Interval window, const Quadrature &quadrature)
 {
   return std::ranges::all_of(seeds, [&](Driver &seed) {
     seed.peak = find_peak(seed, times, seed.peak);
     int budget = most_boxes;
     return seed.peak == 0 || holds_on(seed, seed.cells, budget, [&](const Box &cells) {
-      variables[slot::time] = times;
-      const Survey &own = seed.surveyor.survey(variables, 0);
-      if (own.drift <= quadrature.tolerance * seed.peak)
-        return true;
-      const double size = std::min(own.value.magnitude() / seed.peak, 1.0);
-      const double stretch = std::max(std::pow(size, 1.0 / (quadrature.order + 1)) / quadrature.most_exponent, 1.0);
-      variables[slot::time] = widened(times, (stretch - 1) / 2 * times.width(), window);
-      return is_gentle(survey_step(seed, cells), seed.peak, quadrature);
-    });
+             variables[slot::time] = times;
+             const Survey &own = seed.surveyor.survey(variables, 0);
+             if (own.drift <= quadrature.tolerance * seed.peak)
+               return true;
+             const double size = std::min(own.value.magnitude() / seed.peak, 1.0);
+             const double stretch =
+                 std::max(std::pow(size, 1.0 / (quadrature.order + 1)) / quadrature.most_exponent, 1.0);
+             variables[slot::time] = widened(times, (stretch - 1) / 2 * times.width(), window);
+             return is_gentle(survey_step(seed, cells), seed.peak, quadrature);
+           });
   });
 }
 
-bool TimeDependence::plainly_follows_seeds(Interval times, double dt, Interval window, const Quadrature &quadrature)
+bool TimeDependence::plainly_follows_seeds(Interval times, double dt, Interval window,
+                                           const Quadrature &quadrature)
 {
   const double span = dt / quadrature.most_exponent;
   variables[slot::time] = widened(times, span / 2, window);
@@ -312,7 +318,8 @@ bool TimeDependence::plainly_follows_seeds(Interval times, double dt, Interval w
 bool TimeDependence::is_idle(Interval times, std::span<const Range> values, Accuracy accuracy)
 {
   const auto will_rise = [&](Driver &seed) {
-    const double now = std::max(find_peak(seed, Interval::point(times.lower), 0), negligible_share * seed.peak);
+    const double now =
+        std::max(find_peak(seed, Interval::point(times.lower), 0), negligible_share * seed.peak);
     return find_peak(seed, times, now) > peak_slack * now;
   };
   if (std::ranges::any_of(seeds, will_rise))

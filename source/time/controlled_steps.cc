@@ -124,7 +124,8 @@ void Stepper::take_controlled_step(const Leg &leg)
     }
 
     ++tally.rejected;
-    has_solver_failed = has_solver_failed || (outcome.kind == Outcome::Kind::not_converged && method.is_iterative());
+    has_solver_failed =
+        has_solver_failed || (outcome.kind == Outcome::Kind::not_converged && method.is_iterative());
     if (dt <= shortest && norm.let_go())
       prepare(leg);
     else if (dt <= shortest)

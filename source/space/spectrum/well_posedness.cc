@@ -68,7 +68,8 @@ std::vector<Batch> directions_of(const Model &model, const std::vector<int> &spe
     for (std::size_t k = 0; k < species.size(); ++k)
     {
       along[k] = model.species[species[k]].diffusivity(axis);
-      means[k] = apply(formula::Op::add, {means[k], apply(formula::Op::divide, {along[k], Expression(n_axes)})});
+      means[k] =
+          apply(formula::Op::add, {means[k], apply(formula::Op::divide, {along[k], Expression(n_axes)})});
     }
     directions.emplace_back(along);
   }
@@ -176,13 +177,15 @@ std::string WellPosedness::check_coupling(const double *u, double t, const Batch
       for (int column = 0; column < n; ++column)
       {
         const int e = slopes.jacobian.find(coupled[row], coupled[column]);
-        matrix[row * n + column] =
-            e < 0 ? 0 : block.outputs[row][i] * block.outputs[n + e][i] / space.capacities[coupled[row]][block.first() + i];
+        matrix[row * n + column] = e < 0 ? 0
+                                         : block.outputs[row][i] * block.outputs[n + e][i] /
+                                               space.capacities[coupled[row]][block.first() + i];
       }
   };
   double largest = 0;
   for (const int s : coupled)
-    largest = std::max(largest, space.greatest_diffusivity(s) * slopes.span(s, s).magnitude() / space.capacities[s].range().most);
+    largest = std::max(largest, space.greatest_diffusivity(s) * slopes.span(s, s).magnitude() /
+                                    space.capacities[s].range().most);
 
   std::string complaint;
   block.cover(t, 0, space.n_points, [&] {

@@ -87,7 +87,8 @@ ReactionSensitivity::ReactionSensitivity(const Discretization &space, const Reac
   for (int s = 0; s < space.model.size(); ++s)
   {
     const Expression *p = space.model.species[s].nonlinearity.expression();
-    has_fast_diffusion.push_back(p && std::ranges::count(singular_values(*p, slot::species(s)), 0.0, &Expression::constant) > 0);
+    has_fast_diffusion.push_back(
+        p && std::ranges::count(singular_values(*p, slot::species(s)), 0.0, &Expression::constant) > 0);
   }
 }
 

@@ -77,7 +77,8 @@ Interval BreakPoints::window_until(double time) const
   return {current.window.lower, is_open ? time : current.window.upper};
 }
 
-bool BreakPoints::resolves(double t, double dt, std::span<const Range> values, Accuracy accuracy, const std::optional<Quadrature> &quadrature)
+bool BreakPoints::resolves(double t, double dt, std::span<const Range> values, Accuracy accuracy,
+                           const std::optional<Quadrature> &quadrature)
 {
   if (!forcing || (t + dt <= clear_until && dt <= clear_step))
     return true;

@@ -5,7 +5,8 @@ namespace relaxrd::internal
 {
 namespace
 {
-/// A field holds steps short if its error is this share of what is allowed. The controller aims at about half.
+/// A field holds steps short if its error is this share of what is allowed. The controller aims at about
+/// half.
 constexpr double binding_share = 0.1;
 
 /// A method of order 2 changes a field by the cube root of the tolerance in a step, and others by more. Below
@@ -59,8 +60,9 @@ double reference(const Range &before, const Range &after)
 
 ErrorNorm::ErrorNorm(const System::Shape &shape, Sensitivity *sensitivity, double tolerance)
   : shape(shape), sensitivity(sensitivity), tolerance(tolerance), fields(shape.controlled_fields),
-    troughs(shape.controlled_fields, sensitivity, tolerance), now(fields.size()), seen(now), accuracies(fields.size()), detail_accuracies(accuracies),
-    sums(n_sums * fields.size()), scratch(accuracies)
+    troughs(shape.controlled_fields, sensitivity, tolerance), now(fields.size()), seen(now),
+    accuracies(fields.size()), detail_accuracies(accuracies), sums(n_sums * fields.size()),
+    scratch(accuracies)
 {}
 
 void ErrorNorm::start(std::span<const Range> ranges)

@@ -6,6 +6,7 @@
 #include <relaxrd/internal/parameters/interpreter.h>
 #include <relaxrd/internal/simulation/description.h>
 #include <relaxrd/internal/simulation/extrapolation.h>
+#include <relaxrd/internal/simulation/interpolation.h>
 #include <relaxrd/internal/simulation/ladder.h>
 #include <relaxrd/internal/simulation/room.h>
 

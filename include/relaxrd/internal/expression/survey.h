@@ -12,10 +12,10 @@ Interval enclose(const Expression &expression, std::span<const Interval> variabl
 struct Survey
 {
   Interval value;
-  Interval slope{0, 0};  ///< With respect to the moving variable; infinite at a jump.
-  double drift = 0;      ///< A bound on the change that the moving variable causes.
-  double hidden = 0;     ///< A bound on what may come and go between two samples, and show in neither.
-  double swift = 0;      ///< A bound on the change that is due to exp, sin or their kin, where those are steep.
+  Interval slope{0, 0}; ///< With respect to the moving variable; infinite at a jump.
+  double drift = 0;     ///< A bound on the change that the moving variable causes.
+  double hidden = 0;    ///< A bound on what may come and go between two samples, and show in neither.
+  double swift = 0; ///< A bound on the change that is due to exp, sin or their kin, where those are steep.
   bool is_steep = false; ///< It may be far from a polynomial of low degree between two samples.
   bool switches = false; ///< A switch that depends on the moving variable alone may flip, and matters.
 };

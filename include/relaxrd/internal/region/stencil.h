@@ -21,4 +21,12 @@ bool is_plain(const Region &region, const Box &box);
 /// That of a quadratic fit to one piece of the region, which serves next to the edge, and a little beyond it.
 /// It is empty if no cell of the region is within two cells of the place.
 Stencil fitted_stencil(const Region &region, const Place &place);
+
+/// Such a fit, with what shows how well it fits. Its `cells` go on for a ring beyond those that have weights.
+struct CheckedStencil : Stencil
+{
+  std::vector<std::vector<double>> at_cells; ///< The weights that give the fit at each of those.
+};
+
+CheckedStencil checked_stencil(const Region &region, const Place &place);
 } // namespace relaxrd::internal

@@ -15,6 +15,9 @@ struct Interpolation
   std::vector<double> weights;
 };
 
+/// Those cells on all axes.
+Box cells_round(const Grid &grid, const Place &point, Index most_cells);
+
 /// Interpolates between `most_cells` on each axis, or by a fit if the edge of a region passes among these.
 /// `region` may be null.
 Stencil stencil_at(const Grid &grid, const Region *region, const Place &point, Index most_cells);

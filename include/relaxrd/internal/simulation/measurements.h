@@ -3,7 +3,7 @@
 #include <relaxrd/internal/parameters/settings.h>
 #include <relaxrd/internal/simulation/clearances.h>
 #include <relaxrd/internal/simulation/engine.h>
-#include <relaxrd/internal/simulation/interpolation.h>
+#include <relaxrd/internal/simulation/probe.h>
 #include <relaxrd/internal/space/fronts/pressure.h>
 
 /// The numbers in history.csv; doc/files.md defines them. Every call that computes is collective.
@@ -71,7 +71,7 @@ private:
   Engine &engine;
   Discretization &space;
   const Clearances clearances;
-  std::vector<Stencil> probes;
+  std::vector<Probe> probes;
   std::vector<std::optional<Pressure>> pressures; ///< Of the species whose front is placed by one.
   std::vector<Batch> integrands;
   std::vector<Column> list;

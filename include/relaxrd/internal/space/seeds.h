@@ -9,8 +9,8 @@ namespace relaxrd::internal
 bool may_amplify(const Model &model);
 
 /**
- * The courses in time of a source's terms, each without its factors that do not depend on t: `u*sin(t) + 1e-9*
- * (1 - u)*exp(-t)` gives `sin(t)` and `exp(-t)`. They depend on t and the coordinates alone.
+ * The courses in time of a source's terms, each without its factors that do not depend on t: `u*sin(t) +
+ * 1e-9* (1 - u)*exp(-t)` gives `sin(t)` and `exp(-t)`. They depend on t and the coordinates alone.
  */
 std::vector<Expression> courses_of(const Expression &source);
 } // namespace relaxrd::internal

@@ -22,7 +22,8 @@ public:
   bool is_plainly_resolved(Interval times, double dt, Accuracy accuracy) override;
   void begin_leg(Interval window) override;
   bool follows_seeds(Interval times, Interval window, const Quadrature &quadrature) override;
-  bool plainly_follows_seeds(Interval times, double dt, Interval window, const Quadrature &quadrature) override;
+  bool plainly_follows_seeds(Interval times, double dt, Interval window,
+                             const Quadrature &quadrature) override;
   bool is_idle(Interval times, std::span<const Range> values, Accuracy accuracy) override;
   void exchange(Archive &archive) override;
 
@@ -62,7 +63,8 @@ private:
 
   std::optional<double> first_switch(Driver &driver, Interval times);
 
-  /// Whether a test of the driver, with its place set, passes on the boxes that its cells are cut into for that.
+  /// Whether a test of the driver, with its place set, passes on the boxes that its cells are cut into for
+  /// that.
   template <typename Test>
   bool holds_on(Driver &driver, const Box &cells, int &budget, const Test &test);
 

@@ -40,7 +40,8 @@ public:
   virtual bool follows_seeds(Interval times, Interval window, const Quadrature &quadrature) = 0;
 
   /// Whether it is easily shown that this holds for all steps up to `dt` within these times.
-  virtual bool plainly_follows_seeds(Interval times, double dt, Interval window, const Quadrature &quadrature) = 0;
+  virtual bool plainly_follows_seeds(Interval times, double dt, Interval window,
+                                     const Quadrature &quadrature) = 0;
 
   /// Whether the change of t over these times changes nothing that matters.
   virtual bool is_idle(Interval times, std::span<const Range> values, Accuracy accuracy) = 0;
@@ -77,7 +78,8 @@ public:
 
   /// Whether a step within the leg sees all that happens in it. With a `quadrature`, that includes
   /// Forcing::follows_seeds().
-  bool resolves(double t, double dt, std::span<const Range> values, Accuracy accuracy, const std::optional<Quadrature> &quadrature = {});
+  bool resolves(double t, double dt, std::span<const Range> values, Accuracy accuracy,
+                const std::optional<Quadrature> &quadrature = {});
 
   /// The shortest time in which something is known to happen on this leg.
   double time_scale() const { return shortest_refused; }

@@ -69,7 +69,10 @@ public:
   double scale(int field) const { return scale(field, now[field]); }
 
   /// The same, but for a field in a trough, whose trace counts.
-  double coarse_scale(int field) const { return std::max(scale(field), std::min(size(field), seen[field].width())); }
+  double coarse_scale(int field) const
+  {
+    return std::max(scale(field), std::min(size(field), seen[field].width()));
+  }
 
   /// What round-off in the reaction added to a field in the last step, if that mattered; else 0.
   double noise(int field) const { return fields[field].noise; }

@@ -53,7 +53,7 @@ private:
   struct Field
   {
     double peak = 0, magnitude = 0;
-    double futile_steps = 0; ///< Infinite once it has been let go.
+    double futile_steps = 0;       ///< Infinite once it has been let go.
     double lost_growth = infinity; ///< Its highest self-coupling when it fell below the floor.
     double regrowth = 0;           ///< The logarithm of what it may have gained since.
     double regrowth_time = 0;      ///< Up to when.

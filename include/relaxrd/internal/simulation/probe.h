@@ -1,0 +1,31 @@
+#pragma once
+
+#include <relaxrd/internal/region/stencil.h>
+#include <relaxrd/internal/space/discretization.h>
+
+namespace relaxrd::internal
+{
+/**
+ * Reads the species at one place, by limited interpolation. The value lies between those of the cells round
+ * it, unless these are smooth and show an extremum there, or a slope towards a wall.
+ */
+class Probe
+{
+public:
+  Probe(const Discretization &space, const Place &place);
+
+  /// Collective.
+  double value(int s, double t, std::span<const double> field) const;
+
+private:
+  /// The values of some cells, on all ranks.
+  std::vector<double> gather(const std::vector<Cell> &cells, std::span<const double> field) const;
+
+  double interpolate(int s, double t, std::span<const double> field) const;
+  double fit(std::span<const double> field) const;
+
+  const Discretization &space;
+  Place place;
+  std::optional<CheckedStencil> at_edge; ///< If the edge of a region passes among its cells.
+};
+} // namespace relaxrd::internal

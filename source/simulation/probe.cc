@@ -1,0 +1,186 @@
+#include <relaxrd/internal/simulation/interpolation.h>
+#include <relaxrd/internal/simulation/probe.h>
+#include <relaxrd/internal/space/walls/continuation.h>
+#include <relaxrd/internal/space/walls/polynomials.h>
+
+#include <numeric>
+
+namespace relaxrd::internal
+{
+namespace
+{
+/// On each axis.
+constexpr Index probe_cells = 6;
+
+using Line = boost::container::static_vector<double, probe_cells>;
+
+/// Two differences agree at the rim of any plateau, and three only where the data are smooth.
+constexpr int least_witnesses = 3;
+
+/// What differences allow is this many times the least, less this share of the greatest. That passes a wave
+/// of eight cells, and nothing where they fade by a factor of eight, as they do towards a plateau.
+constexpr double gain = 4, discount = 0.5;
+
+Line differences(const Line &values)
+{
+  Line result;
+  for (std::size_t k = 1; k < values.size(); ++k)
+    result.push_back(values[k] - values[k - 1]);
+  return result;
+}
+
+/// What the differences from `first` to `last` allow, with their sign. It is 0 unless they all have one.
+double agreed(const Line &differences, int first, int last)
+{
+  const int end = std::min<int>(std::max(last + 1, least_witnesses), differences.size());
+  first = std::max(std::min(first, end - least_witnesses), 0);
+  if (end - first < least_witnesses)
+    return 0;
+  const auto [least, most] = std::minmax_element(differences.begin() + first, differences.begin() + end);
+  return std::max(gain * *least - discount * std::abs(*most), 0.0) +
+         std::min(gain * *most + discount * std::abs(*least), 0.0);
+}
+
+double polynomial(const Line &u, double x)
+{
+  const std::vector<double> weights = interpolation_weights(x, std::ssize(u));
+  return std::inner_product(weights.begin(), weights.end(), u.begin(), 0.0);
+}
+
+/// At x cells from the first, by the extremum-preserving limiter of Colella and Sekora. Third differences
+/// count too, which keeps the order at a flat inflection.
+double between_cells(const Line &u, double x)
+{
+  const int j = std::min<int>(x, std::ssize(u) - 2);
+  const Line second = differences(differences(u));
+  const double reach = (x - j) * (j + 1 - x) / 2, bulge = -reach * agreed(second, j - 2, j + 1);
+  const double twist = reach * std::abs(agreed(differences(second), 0, probe_cells));
+  return std::clamp(polynomial(u, x), std::min(u[j], u[j + 1]) + std::min(bulge, 0.0) - twist,
+                    std::max(u[j], u[j + 1]) + std::max(bulge, 0.0) + twist);
+}
+
+/// At a distance before the first cell, which is half a cell from a wall. That may have a value.
+double towards_wall(const Line &u, double distance, std::optional<double> on_wall)
+{
+  const Line first = differences(u);
+  const double trend = -distance * agreed(first, 0, 0), bend = std::abs(agreed(differences(first), 0, 0));
+  double change = std::clamp(polynomial(u, -distance) - u[0], std::min(trend, 0.0) - distance * bend,
+                             std::max(trend, 0.0) + distance * bend);
+  if (u.size() == probe_cells)
+    change *= Continuation(u.data(), 1, probe_cells, true).smoothness();
+  if (!on_wall || !((*on_wall - u[0]) * change >= 0))
+    return u[0] + change;
+  const double bulge = std::max(distance * (0.5 - distance) / 2, 0.0) * bend;
+  return std::clamp(u[0] + change, std::min(u[0], *on_wall) - bulge, std::max(u[0], *on_wall) + bulge);
+}
+
+/// Of a Dirichlet law that holds at a place on its face, and depends on nothing but that and t.
+std::optional<double> given_value(const ModelLaw &law, const Place &foot, double t)
+{
+  const std::array variables{foot[0], foot[1], foot[2], t};
+  const auto evaluate = [&](const Function &function) -> std::optional<double> {
+    if (!function.expression() || (!function.slots().empty() && function.slots().back() > slot::time))
+      return {};
+    return (*function.expression())(variables);
+  };
+  const bool holds = law.is_mixed() ? evaluate(law.choice) == static_cast<int>(BoundaryKind::dirichlet)
+                                    : law.kind == BoundaryKind::dirichlet;
+  return holds ? evaluate(law.datum) : std::nullopt;
+}
+
+/// In cells from the first centre.
+double position(const Grid &grid, int axis, double x)
+{
+  return (x - grid.lower[axis]) / grid.spacing(axis) - 0.5;
+}
+} // namespace
+
+Probe::Probe(const Discretization &space, const Place &place) : space(space), place(place)
+{
+  if (space.region && !is_plain(*space.region, cells_round(space.grid(), place, probe_cells)))
+    at_edge = checked_stencil(*space.region, place);
+}
+
+double Probe::value(int s, double t, std::span<const double> field) const
+{
+  return space.bounds.interval(s).clamp(at_edge ? fit(field) : interpolate(s, t, field));
+}
+
+std::vector<double> Probe::gather(const std::vector<Cell> &cells, std::span<const double> field) const
+{
+  std::vector<double> values(cells.size());
+  for (std::size_t k = 0; k < cells.size(); ++k)
+    if (const Index offset = space.partition.stored().offset(cells[k]); offset >= 0)
+      values[k] = field[offset];
+  space.ranks().sum(values);
+  return values;
+}
+
+// Each axis in turn reduces the lines of the box to their values at the place.
+double Probe::interpolate(int s, double t, std::span<const double> field) const
+{
+  const Grid &grid = space.grid();
+  const ModelSpecies &species = space.model.species[s];
+  Box box = cells_round(grid, place, probe_cells);
+  for (int axis = 0; axis < grid.dim && !space.region; ++axis)
+    if (species.is_mobile() && species.law(2 * axis).kind == BoundaryKind::periodic)
+    {
+      const Index first = std::floor(position(grid, axis, place[axis]) + 1 - probe_cells / 2.0);
+      box = box.with(axis, first, first + probe_cells);
+    }
+  const auto wrapped = [&](Cell cell) {
+    std::ranges::transform(cell, grid.cells, cell.begin(), [](Index j, Index n) { return modulo(j, n); });
+    return cell;
+  };
+  std::vector<Cell> cells;
+  for_each_cell(box, [&](const Cell &cell) { cells.push_back(wrapped(cell)); });
+  std::vector<double> values = gather(cells, field);
+
+  for (int axis = 0; axis < grid.dim; ++axis)
+  {
+    const Index n = box.extent(axis);
+    const double x = position(grid, axis, place[axis]) - box.begin[axis];
+    const bool is_upper = x > 0;
+    box = box.with(axis, 0, 1);
+    for_each_cell(box, [&](const Cell &cell) {
+      const Index number = box.offset(cell);
+      Line u(values.begin() + number * n, values.begin() + (number + 1) * n);
+      if (n > 1 && x >= 0 && x <= n - 1)
+      {
+        values[number] = between_cells(u, x);
+        return;
+      }
+      Place foot = grid.centre(wrapped(cell));
+      std::copy_n(place.begin(), axis, foot.begin());
+      foot[axis] = is_upper ? grid.upper[axis] : grid.lower[axis];
+      if (is_upper)
+        std::ranges::reverse(u);
+      values[number] = towards_wall(
+          u, is_upper ? x - (n - 1) : -x,
+          species.is_mobile() ? given_value(species.law(2 * axis + is_upper), foot, t) : std::nullopt);
+    });
+  }
+  return values[0];
+}
+
+// The fit may leave the range of its cells only by more than its misfit could explain. On smooth data that
+// costs no order, since the misfit has the order of the fit's error.
+double Probe::fit(std::span<const double> field) const
+{
+  const std::vector<double> u = gather(at_edge->cells, field), &weights = at_edge->weights;
+  const auto apply = [&](const std::vector<double> &some) {
+    return std::inner_product(some.begin(), some.end(), u.begin(), 0.0);
+  };
+  double misfit = 0, magnification = 0;
+  for (std::size_t k = 0; k < u.size(); ++k)
+    misfit = std::max(misfit, std::abs(apply(at_edge->at_cells[k]) - u[k]));
+  for (const double weight : weights)
+    magnification -= std::min(weight, 0.0);
+
+  const Range span = range(std::ssize(weights), u.data());
+  const double value = apply(weights),
+               within = weights.empty() ? value : std::clamp(value, span.least, span.most);
+  const double excess = std::abs(value - within), doubt = magnification * misfit;
+  return excess >= 2 * doubt ? value : std::lerp(within, value, std::max(excess / doubt - 1, 0.0));
+}
+} // namespace relaxrd::internal
