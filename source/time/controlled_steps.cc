@@ -83,7 +83,7 @@ void Stepper::update_pace(const Leg &leg)
     return;
   const bool matters =
       limits.stiffness.most_pace > 0 && dt * limits.stiffness.most_pace > limits.most_exponent(method);
-  limits.pace = matters ? norm.pace(leg.window.clamp(t), u.data(), rate.data()) : 0;
+  limits.pace = matters ? norm.pace(leg.window.clamp(t), u.data(), rate.data(), t - last_switch) : 0;
   pace_holds_up_to = matters ? 2 * dt : 0;
 }
 

@@ -322,7 +322,7 @@ bool Stepper::is_undisturbed_until(double end)
   for (int f = 0; f < shape.controlled_fields; ++f)
     scratch[f] = std::max(norm.accuracy()[f], options.tolerance * norm.coarse_scale(f));
   return rate_is_current && break_points.is_idle({t, end}, norm.history(), scratch) &&
-         norm.pace(t, u.data(), rate.data(), false) * (end - t) <= 1;
+         norm.coarse_pace(t, u.data(), rate.data()) * (end - t) <= 1;
 }
 
 void Stepper::exchange(Archive &archive)

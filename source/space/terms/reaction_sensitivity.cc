@@ -1,5 +1,4 @@
 #include <relaxrd/internal/expression/structure.h>
-#include <relaxrd/internal/expression/survey.h>
 #include <relaxrd/internal/grid/denormals.h>
 #include <relaxrd/internal/space/terms/reaction_sensitivity.h>
 
@@ -15,31 +14,6 @@ constexpr double proportional_within = 0.1;
 
 /// A value within this many roundings of an unstable one is on it.
 constexpr double roundings_from_rest = 16;
-
-/// Holds a derivative at all places and times, where one species has a value, and the others any.
-Interval slope_at(const Discretization &space, const Function &derivative, int s, double value)
-{
-  if (!derivative.expression())
-    return {};
-  std::vector<Interval> variables(space.model.n_slots());
-  for (int axis = 0; axis < space.grid().dim; ++axis)
-    variables[axis] = {space.grid().lower[axis], space.grid().upper[axis]};
-  variables[slot::species(s)] = Interval::point(value);
-  return enclose(*derivative.expression(), variables);
-}
-
-std::vector<std::vector<double>> find_rests(const Discretization &space, const Jacobian &jacobian)
-{
-  std::vector<std::vector<double>> rests(space.model.size());
-  for (int s = 0; s < space.model.size(); ++s)
-    if (const Expression *formula = space.model.species[s].reaction.expression();
-        formula && jacobian.find(s, s) >= 0)
-      for (const double zero : zeros_of(*formula, slot::species(s)))
-        if (const Interval slope = slope_at(space, jacobian.derivatives[jacobian.find(s, s)], s, zero);
-            zero != 0 && slope.lower < 0 && slope.upper > 0)
-          rests[s].push_back(zero);
-  return rests;
-}
 
 /// Whether the reaction of one species depends on another, by Warshall's algorithm however indirectly.
 std::vector<std::vector<bool>> find_chains(const Discretization &space, const Jacobian &jacobian)
@@ -81,15 +55,33 @@ struct Largest
 ReactionSensitivity::ReactionSensitivity(const Discretization &space, const Reaction &reaction,
                                          const Levels &levels)
   : space(space), derivatives(reaction.derivatives), levels(levels),
-    chains(find_chains(space, derivatives.jacobian)), rests(find_rests(space, derivatives.jacobian)),
-    roundings(roundings_of(space.model)), no_margins(space.model.size())
+    chains(find_chains(space, derivatives.jacobian)), rests(space.model.size()),
+    roundings(roundings_of(space.model)), no_margins(space.model.size()), decay_limits(no_margins),
+    variables(space.model.n_slots())
 {
+  for (int axis = 0; axis < space.grid().dim; ++axis)
+    variables[axis] = {space.grid().lower[axis], space.grid().upper[axis]};
   for (int s = 0; s < space.model.size(); ++s)
   {
-    const Expression *p = space.model.species[s].nonlinearity.expression();
+    const ModelSpecies &species = space.model.species[s];
+    const Expression *const p = species.nonlinearity.expression(), *const g = species.reaction.expression();
     has_fast_diffusion.push_back(
         p && std::ranges::count(singular_values(*p, slot::species(s)), 0.0, &Expression::constant) > 0);
+    std::optional<Surveyor> &slope = own_slopes.emplace_back();
+    if (!g)
+      continue;
+    slope.emplace(g->derivative(slot::species(s)), slot::time);
+    for (const double zero : zeros_of(*g, slot::species(s)))
+      if (const Interval there = slope_at(s, zero); zero != 0 && there.lower < 0 && there.upper > 0)
+        rests[s].push_back(zero);
   }
+}
+
+Interval ReactionSensitivity::slope_at(int s, double value)
+{
+  for (int k = 0; k < space.model.size(); ++k)
+    variables[slot::species(k)] = k == s ? Interval::point(value) : space.bounds.interval(k);
+  return own_slopes[s] ? own_slopes[s]->enclose(variables) : Interval();
 }
 
 bool ReactionSensitivity::is_singular_at_zero(int s) const
@@ -141,8 +133,8 @@ void ReactionSensitivity::rate_noise(double t, const double *u, double relaxatio
 
 // Growth is the lesser of the reaction's slope in its own species, and of the rate J g / g at which the
 // reaction itself grows. The other species may be holding it in check.
-double ReactionSensitivity::pace(const Block &block, int s, const double *u, const double *rate,
-                                 double floor) const
+double ReactionSensitivity::pace(const Block &block, int s, const double *u, const double *rate, double floor,
+                                 double fastest_decay) const
 {
   const int n = space.model.size(), own = derivatives.jacobian.find(s, s);
   if (own < 0)
@@ -150,7 +142,6 @@ double ReactionSensitivity::pace(const Block &block, int s, const double *u, con
   const std::vector<Jacobian::Entry> &entries = derivatives.jacobian.entries;
   const double *const g = block.outputs[s], *const slopes = block.outputs[n + own];
   const double *const values = block.in(u, s), *const rates = block.in(rate, s);
-  const bool follows_decay = !is_singular_at_zero(s);
   int first = own;
   while (first > 0 && entries[first - 1].row == s)
     --first;
@@ -172,16 +163,19 @@ double ReactionSensitivity::pace(const Block &block, int s, const double *u, con
         change += block.outputs[n + e][i] * block.outputs[entries[e].column][i];
       fastest = std::max(fastest, std::min(slope, change / g[i]));
     }
-    else if ((follows_decay && std::abs(values[i]) > floor && decays_to(0)) ||
+    else if ((-slope < fastest_decay && std::abs(values[i]) > floor && decays_to(0)) ||
              std::ranges::any_of(rests[s], decays_to))
       fastest = -slope;
   }
   return fastest;
 }
 
-double ReactionSensitivity::pace(double t, const double *u, const double *rate, Accuracy floors)
+double ReactionSensitivity::pace(double t, const double *u, const double *rate, Accuracy floors,
+                                 double fastest_decay)
 {
   const int n = space.model.size();
+  for (int s = 0; s < n; ++s)
+    decay_limits[s] = is_singular_at_zero(s) ? 0 : slope_at(s, 0).upper > 0 ? infinity : fastest_decay;
   const Largest local = space.active().sum_over_chunks([&](Index first, Index count) {
     const FlushDenormals guard;
     Largest fastest;
@@ -191,7 +185,7 @@ double ReactionSensitivity::pace(double t, const double *u, const double *rate, 
       block.evaluate(space.reactions);
       derivatives.evaluate(block, u, no_margins, 0, n);
       for (int s = 0; s < n; ++s)
-        fastest += {pace(block, s, u, rate, floors[s])};
+        fastest += {pace(block, s, u, rate, floors[s], decay_limits[s])};
     });
     return fastest;
   });

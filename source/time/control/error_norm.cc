@@ -136,11 +136,18 @@ void ErrorNorm::prepare(const Method &method)
   }
 }
 
-double ErrorNorm::pace(double t, const double *u, const double *rate, bool with_troughs)
+double ErrorNorm::pace(double t, const double *u, const double *rate, double elapsed)
 {
   for (int f = 0; f < std::ssize(fields); ++f)
-    scratch[f] = with_troughs ? troughs.floor(f) : troughs.trace(f);
-  return sensitivity ? sensitivity->pace(t, u, rate, scratch) : 0;
+    scratch[f] = troughs.floor(f);
+  return sensitivity ? sensitivity->pace(t, u, rate, scratch, troughs.fastest_decay(elapsed)) : 0;
+}
+
+double ErrorNorm::coarse_pace(double t, const double *u, const double *rate)
+{
+  for (int f = 0; f < std::ssize(fields); ++f)
+    scratch[f] = troughs.trace(f);
+  return sensitivity ? sensitivity->pace(t, u, rate, scratch, 0) : 0;
 }
 
 Accuracy ErrorNorm::rate_noise(double t, const double *u, double relaxation)

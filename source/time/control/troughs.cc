@@ -59,6 +59,12 @@ double Troughs::floor(int field) const
   return fields[field].futile_steps == infinity || is_singular(field) ? trace(field) : depth * peak(field);
 }
 
+// That rate reaches the floor in this time if it has grown steadily from 0.
+double Troughs::fastest_decay(double elapsed) const
+{
+  return -2 * std::log(depth) / elapsed;
+}
+
 double Troughs::comeback(int field) const
 {
   return std::max(trace_share * trace(field), std::min(floor(field) / trace_share, trace(field)));

@@ -113,7 +113,6 @@ void Implicit::account_for_stage(const Step &step, double share, const double *f
   {
     double *const better = work.vector(2);
     combine(work.size(), {{1, u}}, better);
-    work.parts.linearization->clamp(better);
     if (!solver->refine(step.time(share), right, better, refinement / size) || !(account_by(better) < size))
       account_by(u);
   }

@@ -51,8 +51,11 @@ public:
   /// A field's root mean square error at the last measure(), or 0 if it was just being born.
   double last_error(int field) const { return fields[field].error; }
 
-  /// See Sensitivity::pace(). Decay counts down to the fields' floors, or else to their traces. Collective.
-  double pace(double t, const double *u, const double *rate, bool with_troughs = true);
+  /// See Sensitivity::pace(), for a time `elapsed` since the last switch. Collective.
+  double pace(double t, const double *u, const double *rate, double elapsed);
+
+  /// The same for what could disturb a steady state: growth, or a decay above the trace that may turn.
+  double coarse_pace(double t, const double *u, const double *rate);
 
   /// See Sensitivity::rate_noise(). Collective.
   Accuracy rate_noise(double t, const double *u, double relaxation = 0);

@@ -32,6 +32,10 @@ public:
   double trace(int field) const;
   double floor(int field) const;
 
+  /// The fastest decay in a part of a field that is followed after some time. A front that consumes the field
+  /// starts a faster one in each cell that it reaches, and following those would never end.
+  double fastest_decay(double elapsed) const;
+
   /// Whether a field is below its trace, and is still followed.
   bool is_in_trough(int field) const;
 
