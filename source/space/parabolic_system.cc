@@ -115,6 +115,12 @@ void ParabolicSystem::balance(const double *u, const double *u_new, std::span<do
       op.meters.balance(s, u, u_new, amounts);
 }
 
+void ParabolicSystem::book_defect(const Defect &defect, std::span<double> amounts)
+{
+  for (int s = 0; s < space.model.size(); ++s)
+    op.meters.book_defect(s, defect, amounts);
+}
+
 Stiffness ParabolicSystem::stiffness(double t, const double *u, Accuracy accuracy, bool with_reaction)
 {
   Stiffness result = fluxes.estimate(t, u, accuracy, least_slope());

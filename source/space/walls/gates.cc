@@ -6,6 +6,9 @@ namespace relaxrd::internal
 {
 namespace
 {
+/// Of the accuracy: what a solver may leave in the values.
+constexpr double solver_error = 0.03;
+
 /// Whether the law of a gate, or that of some part of it, passes a test.
 template <typename Test>
 bool has_law(const ModelSpecies &species, int wall, const Test &test)
@@ -20,6 +23,25 @@ bool follows_state(const Model &model, const Gate &gate)
     return law.is_mixed() || law.kind != BoundaryKind::flux || !model.species_in(law.datum).empty();
   });
 }
+
+/// Whether a flux or a slope is given as a function of the species.
+bool answers_state(const Model &model, const Gate &gate)
+{
+  return has_law(model.species[gate.s], gate.wall, [&](const ModelLaw &law) {
+    return (law.may_be(BoundaryKind::flux) || law.may_be(BoundaryKind::neumann)) &&
+           !model.species_in(law.datum).empty();
+  });
+}
+
+/// The whole cells between a cell and a wall, if they are fewer than most_wall_cells.
+Index depth_below(const Discretization &space, const Cell &cell, int wall)
+{
+  if (wall == first_edge_wall)
+    return space.region && space.region->find_cut(cell) ? 0 : most_wall_cells;
+  return wall % 2 ? space.grid().cells[wall / 2] - 1 - cell[wall / 2] : cell[wall / 2];
+}
+
+using PerWall = std::array<double, first_edge_wall + 1>;
 } // namespace
 
 std::vector<Gate> find_gates(const Model &model, int dim)
@@ -35,7 +57,7 @@ std::vector<Gate> find_gates(const Model &model, int dim)
 
 Meters::Meters(const Discretization &space, const Walls &walls)
   : space(space), walls(walls), gates(find_gates(space.model, space.grid().dim)), numbers(space.model.size()),
-    readings(space.tiling.tiles().size() * gates.size()), totals(gates.size())
+    readings(space.tiling.tiles().size() * gates.size()), totals(gates.size()), layers(gates.size())
 {
   for (auto &of_species : numbers)
     of_species.fill(-1);
@@ -106,18 +128,22 @@ void Meters::find_units(Accuracy accuracy, double stiffness, std::span<double> u
   }
 }
 
+// A steep law may read 0 on a state that is right to the tolerance, so its gate never has the weight 0.
 void Meters::balance(int s, const double *u, const double *u_new, std::span<double> inflows) const
 {
-  const ModelSpecies &species = space.model.species[s];
-  std::array<double, first_edge_wall + 1> weights{};
+  if (!space.model.species[s].reaction.is_zero())
+    return;
+  PerWall weights{};
   double missing = 0, total_weight = 0;
   for (int wall = 0; wall <= first_edge_wall; ++wall)
     if (const int k = numbers[s][wall]; k >= 0)
     {
+      const double least = answers_state(space.model, gates[k]) ? std::numeric_limits<double>::min() : 0;
       missing -= inflows[k];
-      total_weight += weights[wall] = follows_state(space.model, {s, wall}) ? std::abs(inflows[k]) : 0;
+      total_weight += weights[wall] =
+          follows_state(space.model, gates[k]) ? std::max(std::abs(inflows[k]), least) : 0;
     }
-  if (!species.reaction.is_zero() || total_weight == 0)
+  if (total_weight == 0)
     return;
 
   const Index field = s * space.n_points;
@@ -125,5 +151,71 @@ void Meters::balance(int s, const double *u, const double *u_new, std::span<doub
   for (int wall = 0; wall <= first_edge_wall; ++wall)
     if (weights[wall] > 0)
       inflows[numbers[s][wall]] += missing * (weights[wall] / total_weight);
+}
+
+void Meters::find_layers(int s)
+{
+  std::vector<int> answering;
+  for (const int k : numbers[s])
+    if (k >= 0)
+    {
+      layers[k].emplace();
+      if (answers_state(space.model, gates[k]))
+        answering.push_back(k);
+    }
+  if (answering.empty())
+    return;
+  const Volumes &own = space.volumes[s];
+  const CellSet &stored = space.partition.stored();
+  stored.for_each_cell(stored.box(), [&](const Cell &cell, Index entry) {
+    const auto depth = [&](int k) { return depth_below(space, cell, gates[k].wall); };
+    if (const int k = std::ranges::min(answering, {}, depth); depth(k) < most_wall_cells)
+      layers[k]->capacity +=
+          layers[k]
+              ->cells.emplace_back(entry, own.unit() * own.relative(cell) * space.capacities[s][entry])
+              .second;
+  });
+  for (const int k : answering)
+    layers[k]->capacity = space.ranks().sum(layers[k]->capacity);
+}
+
+// What lies next to a wall is its law's, if the solver's error cannot have made it through the other terms.
+// The rest is the walls' too, as far as the fluxes magnify that error more than the reaction does.
+void Meters::book_defect(int s, const Defect &defect, std::span<double> inflows)
+{
+  const int first = std::ranges::find(gates, s, &Gate::s) - gates.begin();
+  const int n = std::ranges::count(gates, s, &Gate::s);
+  if (n > 0 && !layers[first])
+    find_layers(s);
+  if (std::none_of(layers.begin() + first, layers.begin() + first + n,
+                   [](const auto &layer) { return layer->capacity > 0; }))
+    return;
+
+  const double *const values = defect.values + s * space.n_points;
+  PerWall near{}, weights{};
+  for (int j = 0; j < n; ++j)
+  {
+    for (const auto &[entry, capacity] : layers[first + j]->cells)
+      near[j] += capacity * values[entry];
+    weights[j] = follows_state(space.model, gates[first + j]) ? inflows[first + j] : 0;
+  }
+  space.ranks().sum(near);
+  space.ranks().sum(weights);
+  double rest = space.ranks().sum(space.amount(s, [&](Index i) { return values[i]; })), total_weight = 0;
+
+  const Stiffness &stiffness = defect.stiffness;
+  const double noise = solver_error * defect.accuracy[s] * defect.gamma * stiffness.total() / most_wall_cells;
+  for (int j = 0; j < n; ++j)
+  {
+    total_weight += weights[j] = std::abs(weights[j]) + std::abs(near[j]);
+    near[j] = std::abs(near[j]) > noise * layers[first + j]->capacity ? near[j] : 0;
+    rest -= near[j];
+  }
+  const double by_fluxes = (stiffness.total() - stiffness.reaction) / std::ranges::max(space.grid().cells);
+  const double by_reaction = space.model.species[s].reaction.is_zero() ? 0 : stiffness.reaction;
+  const double share =
+      total_weight > 0 && by_fluxes > 0 ? by_fluxes / (by_fluxes + by_reaction) / total_weight : 0;
+  for (int j = 0; j < n && space.ranks().is_root(); ++j)
+    inflows[first + j] -= near[j] + rest * share * weights[j];
 }
 } // namespace relaxrd::internal

@@ -116,6 +116,7 @@ void Implicit::account_for_stage(const Step &step, double share, const double *f
     if (!solver->refine(step.time(share), right, better, refinement / size) || !(account_by(better) < size))
       account_by(u);
   }
+  work.system.book_defect({defect, gamma, step.stiffness, step.accuracy}, work.accounts.of(u));
   work.accounts.combine({{1 / last.duration, u}, {-1 / last.duration, from}}, last.rate.data());
 }
 

@@ -33,6 +33,7 @@ public:
     op.meters.find_units(accuracy, stiffness, units);
   }
   void balance(const double *u, const double *u_new, std::span<double> amounts) final;
+  void book_defect(const Defect &defect, std::span<double> amounts) final;
   Stiffness stiffness(double t, const double *u, Accuracy accuracy, bool with_reaction) override;
   std::string describe(Index entry) const override;
   std::string explain_failure(double t, const double *u) const override;

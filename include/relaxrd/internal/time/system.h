@@ -70,6 +70,15 @@ struct Stiffness
 /// For each controlled field: a change that is too small to matter.
 using Accuracy = std::span<const double>;
 
+/// What a solver has left of the equation u = right + gamma f(u).
+struct Defect
+{
+  const double *values; ///< The right side less the left.
+  double gamma;
+  Stiffness stiffness;
+  Accuracy accuracy;
+};
+
 /**
  * What every integrator needs of a problem: du/dt = f(t, u), where u is a few fields one after another,
  * spread over ranks. Every call that computes is collective, as are those of the parts.
@@ -129,6 +138,10 @@ public:
   /// Completes what came in between two states, on all ranks, by what a solver or a repair has moved
   /// unseen, as far as only the walls can account for that.
   virtual void balance(const double * /*u*/, const double * /*u_new*/, std::span<double> /*inflows*/) {}
+
+  /// Corrects this rank's `inflows` in an implicit stage, by the part of its defect that the walls' laws have
+  /// caused. A steep law makes a large error of the flux out of a small one of the values.
+  virtual void book_defect(const Defect & /*defect*/, std::span<double> /*inflows*/) {}
 
   /// The reaction's part of the result is computed only if it is asked for.
   virtual Stiffness stiffness(double t, const double *u, Accuracy accuracy, bool with_reaction) = 0;

@@ -41,7 +41,21 @@ public:
   /// change between two states, but for those whose law says what comes. Collective.
   void balance(int s, const double *u, const double *u_new, std::span<double> inflows) const;
 
+  /// As System::book_defect(), for one species. Collective.
+  void book_defect(int s, const Defect &defect, std::span<double> inflows);
+
 private:
+  /// The cells whose rate a gate's law acts on, on this rank, and their capacity on all ranks.
+  struct Layer
+  {
+    std::vector<std::pair<Index, double>>
+        cells; ///< The entry of a field, and the capacity of the whole cell.
+    double capacity = 0;
+  };
+
+  /// Of the gates of a species whose laws answer the state. A cell belongs to the nearest. Collective.
+  void find_layers(int s);
+
   /// Null if the wall is no gate.
   double *meter(const Tile &tile, int s, int wall);
 
@@ -51,6 +65,7 @@ private:
   std::vector<std::array<int, first_edge_wall + 1>> numbers; ///< Of each species' gates, by wall; else -1.
   std::vector<double> readings;                              ///< By tile and gate.
   std::vector<double> totals;
-  std::vector<double> volumes; ///< Of each species in all, once they are needed.
+  std::vector<double> volumes;              ///< Of each species in all, once they are needed.
+  std::vector<std::optional<Layer>> layers; ///< Of each gate, likewise.
 };
 } // namespace relaxrd::internal
