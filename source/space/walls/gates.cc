@@ -169,11 +169,14 @@ void Meters::find_layers(int s)
   const CellSet &stored = space.partition.stored();
   stored.for_each_cell(stored.box(), [&](const Cell &cell, Index entry) {
     const auto depth = [&](int k) { return depth_below(space, cell, gates[k].wall); };
-    if (const int k = std::ranges::min(answering, {}, depth); depth(k) < most_wall_cells)
-      layers[k]->capacity +=
-          layers[k]
-              ->cells.emplace_back(entry, own.unit() * own.relative(cell) * space.capacities[s][entry])
-              .second;
+    const Index least = depth(std::ranges::min(answering, {}, depth));
+    if (least >= most_wall_cells)
+      return;
+    const double capacity = own.unit() * own.relative(cell) * space.capacities[s][entry] /
+                            std::ranges::count(answering, least, depth);
+    for (const int k : answering)
+      if (depth(k) == least)
+        layers[k]->capacity += layers[k]->cells.emplace_back(entry, capacity).second;
   });
   for (const int k : answering)
     layers[k]->capacity = space.ranks().sum(layers[k]->capacity);

@@ -26,6 +26,13 @@ constexpr double negligible_defect = 0.01;
 
 /// A larger one is cut to this. The solver's own error is mostly far below its aim, which is allowed for.
 constexpr double refinement = 1e-3 * negligible_defect;
+
+/// Whether a step begins at a time, up to the rounding of that, with no switch there.
+bool goes_on_from(const Step &step, double t)
+{
+  constexpr double roundings = 4;
+  return std::abs(step.t - t) <= roundings * epsilon * std::abs(step.t) && step.window.lower <= step.t;
+}
 } // namespace
 
 bool Implicit::can_serve(const Workspace &work)
@@ -35,7 +42,8 @@ bool Implicit::can_serve(const Workspace &work)
 }
 
 Implicit::Implicit(Workspace &work)
-  : work(work), plan(SolverPlan::choose(work.system.shape(), *work.parts.linearization))
+  : work(work), plan(SolverPlan::choose(work.system.shape(), *work.parts.linearization)),
+    at_end{.rates = std::vector<double>(work.system.inflows().size())}
 {}
 
 bool Implicit::is_worth_starting() const
@@ -120,6 +128,17 @@ void Implicit::account_for_stage(const Step &step, double share, const double *f
   work.accounts.combine({{1 / last.duration, u}, {-1 / last.duration, from}}, last.rate.data());
 }
 
+void Implicit::note_flows(const Step &step, const double *right)
+{
+  if (work.accounts.is_idle())
+    return;
+  const double gamma = diagonal * step.dt;
+  at_end.t = step.t + step.dt;
+  work.accounts.combine({{1 / gamma, step.u_new}, {-1 / gamma, right}}, at_end.rates.data());
+  std::ranges::copy(work.accounts.of(at_end.rates.data()), at_end.rates.begin());
+  work.system.shape().ranks.sum(at_end.rates);
+}
+
 bool Implicit::advance(const Step &step)
 {
   if (!solver)
@@ -127,6 +146,8 @@ bool Implicit::advance(const Step &step)
   // The trends of an attempt that was rejected lead nowhere.
   if (std::exchange(last_start, step.t) == step.t || !work.is_continued)
     last.duration = before_last.duration = 0;
+  if (goes_on_from(step, at_end.t))
+    at_start = at_end;
 
   const Index n = work.size();
   const double gamma = diagonal * step.dt;
@@ -152,6 +173,7 @@ bool Implicit::advance(const Step &step)
       !solver->confirm(step.time(1), right, u))
     return false;
   account_for_stage(step, 1, middle, right, u);
+  note_flows(step, right);
   combine(n, {{1 / diagonal, u}, {-1 / diagonal, right}}, third);
 
   work.parts.linearization->restore_totals(step.u, u);
@@ -175,9 +197,18 @@ Terms Implicit::error(const Step &step)
 // however long the step, but what flows through it is then found by a coarse quadrature.
 Terms Implicit::error_of_inflows(const Step &step)
 {
+  // Under a steep law the inflows that come with step.rate are mostly the solver's error.
+  const double *first = step.rate;
+  if (goes_on_from(step, at_start.t))
+  {
+    first = at_start.rates.data();
+    const double own_part = work.system.shape().ranks.is_root() ? 1 : 0;
+    std::ranges::transform(at_start.rates, work.accounts.of(first).begin(),
+                           [=](double rate) { return own_part * rate; });
+  }
   // The second stage's rate is 2 early - rate, and the third's follows from the result.
   const double early = -2.0 / 3 - 2.0 / 3 * (2 * weight - 2 * diagonal), late = 2.0 / 3 * (1 - 2 * diagonal);
-  return {{-(early + late) * step.dt, step.rate},
+  return {{-(early + late) * step.dt, first},
           {early * step.dt, before_last.rate.data()},
           {late * step.dt, last.rate.data()}};
 }
@@ -198,5 +229,12 @@ void Implicit::interpolate(Workspace &, const Step &step, double share, double *
   if (solver->refine(step.time(share), right, solution, 1))
     combine(work.size(), {{1, solution}}, result);
   work.parts.linearization->restore_totals(step.u, result);
+}
+
+void Implicit::exchange(Archive &archive)
+{
+  archive("end of the last implicit step", at_end.t);
+  for (std::size_t k = 0; k < at_end.rates.size(); ++k)
+    archive("rate of inflow", k, at_end.rates[k]);
 }
 } // namespace relaxrd::internal

@@ -49,7 +49,7 @@ private:
   struct Layer
   {
     std::vector<std::pair<Index, double>>
-        cells; ///< The entry of a field, and the capacity of the whole cell.
+        cells; ///< The entry of a field, and its share of the cell's capacity.
     double capacity = 0;
   };
 

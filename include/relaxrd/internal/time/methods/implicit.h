@@ -28,6 +28,7 @@ public:
   bool is_worth_starting() const override;
   double extra_bytes() const override { return plan.bytes; }
   int span() const override;
+  void exchange(Archive &archive) override;
 
 private:
   /// The mean rate of a stage.
@@ -36,6 +37,16 @@ private:
     Buffer rate;
     double duration = 0; ///< It is 0 if the rate is not known.
   };
+
+  /// The inflows in unit time at the end of a step, on all ranks, as its last stage's equation gives them.
+  struct Flows
+  {
+    double t = infinity;
+    std::vector<double> rates;
+  };
+
+  /// Notes those of an attempt, whose last stage had the right side `right`.
+  void note_flows(const Step &step, const double *right);
 
   /// Finds u, which is `duration` on from the state `from`, where the last stage ended.
   bool solve_stage(double t, double duration, const double *from, const double *right, double *u);
@@ -51,6 +62,7 @@ private:
   const SolverPlan plan;
   std::unique_ptr<NewtonKrylov> solver; ///< Made at the first step.
   Trend last, before_last;
-  double last_start = 0; ///< Of the last attempt.
+  Flows at_start, at_end; ///< Of the last attempt, if their times say so.
+  double last_start = 0;  ///< Of the last attempt.
 };
 } // namespace relaxrd::internal
