@@ -45,7 +45,8 @@ BOOST_AUTO_TEST_CASE(on_a_line_even_next_to_a_wall)
   Dice dice(1);
   for (int trial = 0; trial < 12; ++trial)
   {
-    const double w = std::exp(dice(-9, -3.2)), a = 4 * w + (trial % 2 ? dice(0, 0.1) : dice(0.1, 0.6));
+    const double w = std::exp(dice.between(-9, -3.2)),
+                 a = 4 * w + (trial % 2 ? dice.between(0, 0.1) : dice.between(0.1, 0.6));
     check_in_all_roles(line, fmt::format("abs(x - {}) < {}", a, w), 2 * w, 1e-5);
     check_in_all_roles(line, fmt::format("exp(-((x - {})/{})^2)", a, w), std::sqrt(pi) * w, 2e-3);
     check_in_all_roles(line, fmt::format("max(0, 1 - abs(x - {})/{})", a, w), w, 2e-2);
@@ -59,9 +60,9 @@ BOOST_AUTO_TEST_CASE(in_a_square_and_across_an_edge)
   Dice dice(2);
   for (int trial = 0; trial < 4; ++trial)
   {
-    const double r = std::exp(dice(-6, -2.5));
+    const double r = std::exp(dice.between(-6, -2.5));
     const std::string distance =
-        fmt::format("((x - {})^2 + (y - {})^2)/{}", dice(0.3, 0.7), dice(0.3, 0.7), r * r);
+        fmt::format("((x - {})^2 + (y - {})^2)/{}", dice.between(0.3, 0.7), dice.between(0.3, 0.7), r * r);
     check_in_all_roles(square, distance + " < 1", pi * r * r, 5e-3);
     check_in_all_roles(square, "exp(-" + distance + ")", pi * r * r, 5e-3);
   }
@@ -88,7 +89,7 @@ BOOST_AUTO_TEST_CASE(a_flux_through_a_small_patch)
   Dice dice(3);
   for (int trial = 0; trial < 4; ++trial)
   {
-    const double a = dice(0.05, 0.9), w = std::exp(dice(-6, -3));
+    const double a = dice.between(0.05, 0.9), w = std::exp(dice.between(-6, -3));
     check_total(square + Keys{fmt::format("x min = flux: abs(y - {}) < {}", a, w)}, "u_mass", 2 * w, 1e-5);
     check_total(square + Keys{fmt::format("y max = flux: 2*t where abs(x - {}) < {} else no flux", a, w)},
                 "u_mass", 2 * w, 1e-5);
@@ -103,8 +104,8 @@ BOOST_AUTO_TEST_CASE(a_function_of_a_fine_map_has_its_own_mean)
   Dice dice(4);
   double sum = 0;
   const Folder folder;
-  const std::string values = matrix(70, 90, [&](int, int) {
-    const double value = dice(-1, 1);
+  const std::string values = matrix_of(70, 90, [&] {
+    const double value = dice.between(-1, 1);
     sum += value * value;
     return value;
   });

@@ -34,7 +34,8 @@ BOOST_AUTO_TEST_CASE(jets_at_any_angle)
   Dice dice(1);
   for (int trial = 0; trial < 6; ++trial)
   {
-    const double angle = dice(0, 3), middle = dice(-0.2, 0.2), width = std::exp(dice(-5, -1));
+    const double angle = dice.between(0, 3), middle = dice.between(-0.2, 0.2),
+                 width = std::exp(dice.between(-5, -1));
     const std::string jet =
         fmt::format("Definitions = w = 0.1 + (abs((y - 0.5)*cos({0}) - (x - 0.5)*sin({0}) - {1}) < {2})",
                     angle, middle, width);
@@ -50,8 +51,8 @@ BOOST_AUTO_TEST_CASE(a_jet_narrower_than_a_cell_has_its_throughput)
   Dice dice(2);
   for (int trial = 0; trial < 4; ++trial)
   {
-    const double width = dice(0.001, 0.06);
-    const Keys jet{fmt::format("Velocity = abs(y - {}) < {}, 0", dice(0.1, 0.9), width / 2)};
+    const double width = dice.between(0.001, 0.06);
+    const Keys jet{fmt::format("Velocity = abs(y - {}) < {}, 0", dice.between(0.1, 0.9), width / 2)};
     CHECK_NEAR(final_value(square + jet, "u_inflow_xmin"), 0.5 * width, 1e-8);
   }
 }
@@ -63,8 +64,8 @@ BOOST_AUTO_TEST_CASE(eddies_within_ellipses)
   {
     // The stream function (1 - q) sin(k x + l y) is 0 on the edge.
     const Keys keys{
-        fmt::format("Constants = a = {}, b = {}, c = {}, k = {}, l = {}", dice(5, 9), dice(5, 9),
-                    dice(0.47, 0.53), dice(1, 6), dice(1, 6)),
+        fmt::format("Constants = a = {}, b = {}, c = {}, k = {}, l = {}", dice.between(5, 9),
+                    dice.between(5, 9), dice.between(0.47, 0.53), dice.between(1, 6), dice.between(1, 6)),
         "Definitions = q = a*(x - c)^2 + b*(y - 0.5)^2, s = sin(k*x + l*y), r = (1 - q)*cos(k*x + l*y)",
         "Region = q < 1", "All = no flux", velocity("k*r - 2*a*(x - c)*s", "l*r - 2*b*(y - 0.5)*s")};
     BOOST_TEST(departure(square + keys) < 1e-7, keys[0]);
@@ -97,7 +98,7 @@ BOOST_AUTO_TEST_CASE(staggered_maps_on_their_own_grid_and_on_others)
   std::array<std::array<double, n + 1>, n + 1> stream;
   for (auto &line : stream)
     for (int j = 0; j <= n; ++j)
-      line[j] = (j + dice(-0.4, 0.4)) / n;
+      line[j] = (j + dice.between(-0.4, 0.4)) / n;
   std::string a = "x,y,a\n", b = "x,y,b\n";
   for (int j = 0; j <= n; ++j)
     for (int i = 0; i <= n; ++i)
@@ -126,7 +127,7 @@ BOOST_AUTO_TEST_CASE(noisy_maps_are_made_free_of_divergence_or_draw_a_warning)
   Dice dice(5);
   const Folder folder;
   const auto noise = [&](const std::string &name, double mean) {
-    return folder.write(name, matrix(24, 24, [&](int, int) { return mean + dice(-0.2, 0.2); })).string();
+    return folder.write(name, matrix_of(24, 24, [&] { return mean + dice.between(-0.2, 0.2); })).string();
   };
   const Keys noisy =
       square + Keys{fmt::format("Maps = a = file: {}, b = file: {}", noise("a.csv", 1), noise("b.csv", 0))};
@@ -168,7 +169,7 @@ BOOST_AUTO_TEST_CASE(a_tracer_follows_the_head_through_any_medium)
   const Folder folder;
   const auto field = [&](const std::string &name, int n) {
     return "Maps = K = file: " +
-           folder.write(name, matrix(n, n, [&](int, int) { return std::exp(dice(-2, 2)); })).string();
+           folder.write(name, matrix_of(n, n, [&] { return std::exp(dice.between(-2, 2)); })).string();
   };
   // The tracer is stored as the water is, so that its concentration stays 1 while the head settles.
   for (const std::string &medium : {field("cells.csv", 16), field("fine.csv", 48),

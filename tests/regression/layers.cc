@@ -21,11 +21,12 @@ class Layers
 public:
   Layers(Dice &dice, double least, double most)
   {
-    for (double x = dice(0, 0.3); x < 0.99; x += ends.size() % 2 ? std::exp(dice(-8, -4.7)) : dice(0.02, 0.3))
+    for (double x = dice.between(0, 0.3); x < 0.99;
+         x += ends.size() % 2 ? std::exp(dice.between(-8, -4.7)) : dice.between(0.02, 0.3))
       ends.push_back(x);
     ends.push_back(1);
     for (std::size_t k = 0; k < ends.size(); ++k)
-      values.push_back(dice(least, most));
+      values.push_back(dice.between(least, most));
   }
 
   std::string formula() const
@@ -132,8 +133,8 @@ BOOST_AUTO_TEST_CASE(layers_and_labels_from_files)
   for (const int n : {7, 280, 333})
   {
     double resistance = 0;
-    const std::string labels = matrix(1, n, [&](int, int) {
-      const int label = dice(0, 1) < 0.5 ? 0 : 2;
+    const std::string labels = matrix_of(1, n, [&] {
+      const int label = dice.between(0, 1) < 0.5 ? 0 : 2;
       resistance += (label == 0 ? 1.0 : 50.0) / n;
       return label;
     });

@@ -1,34 +1,23 @@
 #pragma once
 
-#include <fmt/core.h>
-
-#include <functional>
+#include <cmath>
 #include <random>
+#include <string>
+#include <vector>
 
 namespace relaxrd::testing
 {
-/// Seeded random numbers, the same with any standard library.
+/// Gives the same choices with every standard library.
 class Dice
 {
 public:
-  explicit Dice(unsigned int seed) : engine(seed) {}
+  explicit Dice(unsigned seed) : engine(seed) {}
 
-  double operator()(double lower, double upper)
-  {
-    return lower + (upper - lower) * std::ldexp(engine(), -32);
-  }
+  int below(int n) { return engine() % n; }
+  double between(double a, double b) { return std::lerp(a, b, engine() / 0x1p32); }
+  std::string pick(const std::vector<std::string> &choices) { return choices[below(choices.size())]; }
 
 private:
   std::mt19937 engine;
 };
-
-/// A matrix in text, with x along its rows and y rising from the first.
-inline std::string matrix(int nx, int ny, const std::function<double(int i, int j)> &value)
-{
-  std::string text;
-  for (int j = 0; j < ny; ++j)
-    for (int i = 0; i < nx; ++i)
-      text += fmt::format("{}{}", value(i, j), i + 1 < nx ? ',' : '\n');
-  return text;
-}
 } // namespace relaxrd::testing

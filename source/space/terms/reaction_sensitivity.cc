@@ -1,5 +1,4 @@
 #include <relaxrd/internal/expression/structure.h>
-#include <relaxrd/internal/expression/survey.h>
 #include <relaxrd/internal/grid/denormals.h>
 #include <relaxrd/internal/space/terms/reaction_sensitivity.h>
 
@@ -16,44 +15,13 @@ constexpr double proportional_within = 0.1;
 /// A value within this many roundings of an unstable one is on it.
 constexpr double roundings_from_rest = 16;
 
-/// Holds a derivative at all places and times, where two species have one value and the others any but
-/// negative ones.
-Interval slope_at(const Discretization &space, const Function &derivative, int first, int second,
-                  double value)
-{
-  if (!derivative.expression())
-    return {};
-  std::vector<Interval> variables(space.model.n_slots());
-  for (int axis = 0; axis < space.grid().dim; ++axis)
-    variables[axis] = {space.grid().lower[axis], space.grid().upper[axis]};
-  for (int s = 0; s < space.model.size(); ++s)
-    variables[slot::species(s)] = s == first || s == second ? Interval::point(value) : Interval{0, infinity};
-  return enclose(*derivative.expression(), variables);
-}
-
-std::vector<std::vector<double>> find_rests(const Discretization &space, const Jacobian &jacobian)
-{
-  std::vector<std::vector<double>> rests(space.model.size());
-  for (int s = 0; s < space.model.size(); ++s)
-    if (const Expression *formula = space.model.species[s].reaction.expression();
-        formula && jacobian.find(s, s) >= 0)
-      for (const double zero : zeros_of(*formula, slot::species(s)))
-        if (const Interval slope = slope_at(space, jacobian.derivatives[jacobian.find(s, s)], s, s, zero);
-            zero != 0 && slope.lower < 0 && slope.upper > 0)
-          rests[s].push_back(zero);
-  return rests;
-}
-
-/// Whether a little of one rare species may make more of another, by Warshall's algorithm however indirectly.
+/// Whether the reaction of one species depends on another, by Warshall's algorithm however indirectly.
 std::vector<std::vector<bool>> find_chains(const Discretization &space, const Jacobian &jacobian)
 {
   const int n = space.model.size();
   std::vector reaches(n, std::vector<bool>(n));
-  for (std::size_t e = 0; e < jacobian.entries.size(); ++e)
-  {
-    const auto [to, from] = jacobian.entries[e];
-    reaches[from][to] = slope_at(space, jacobian.derivatives[e], from, to, 0).upper > 0;
-  }
+  for (const auto [to, from] : jacobian.entries)
+    reaches[from][to] = true;
   for (int via = 0; via < n; ++via)
     for (int from = 0; from < n; ++from)
       for (int to = 0; to < n && reaches[from][via]; ++to)
@@ -87,22 +55,46 @@ struct Largest
 ReactionSensitivity::ReactionSensitivity(const Discretization &space, const Reaction &reaction,
                                          const Levels &levels)
   : space(space), derivatives(reaction.derivatives), levels(levels),
-    chains(find_chains(space, derivatives.jacobian)), rests(find_rests(space, derivatives.jacobian)),
-    roundings(roundings_of(space.model)), no_margins(space.model.size())
-{}
-
-// A sink that reaches 0 in finite time leaves no remnant.
-bool ReactionSensitivity::can_recover(int s) const
+    chains(find_chains(space, derivatives.jacobian)), rests(space.model.size()),
+    roundings(roundings_of(space.model)), no_margins(space.model.size()), decay_limits(no_margins),
+    variables(space.model.n_slots())
 {
-  return feeds(s, s) && std::ranges::count(levels.of(s), 0.0) == 0;
+  for (int axis = 0; axis < space.grid().dim; ++axis)
+    variables[axis] = {space.grid().lower[axis], space.grid().upper[axis]};
+  for (int s = 0; s < space.model.size(); ++s)
+  {
+    const ModelSpecies &species = space.model.species[s];
+    const Expression *const p = species.nonlinearity.expression(), *const g = species.reaction.expression();
+    has_fast_diffusion.push_back(
+        p && std::ranges::count(singular_values(*p, slot::species(s)), 0.0, &Expression::constant) > 0);
+    std::optional<Surveyor> &slope = own_slopes.emplace_back();
+    if (!g)
+      continue;
+    slope.emplace(g->derivative(slot::species(s)), slot::time);
+    for (const double zero : zeros_of(*g, slot::species(s)))
+      if (const Interval there = slope_at(s, zero); zero != 0 && there.lower < 0 && there.upper > 0)
+        rests[s].push_back(zero);
+  }
+}
+
+Interval ReactionSensitivity::slope_at(int s, double value)
+{
+  for (int k = 0; k < space.model.size(); ++k)
+    variables[slot::species(k)] = k == s ? Interval::point(value) : space.bounds.interval(k);
+  return own_slopes[s] ? own_slopes[s]->enclose(variables) : Interval();
+}
+
+bool ReactionSensitivity::is_singular_at_zero(int s) const
+{
+  return has_fast_diffusion[s] || std::ranges::count(levels.of(s), 0.0) > 0;
 }
 
 double ReactionSensitivity::most_pace() const
 {
   double most = 0;
   for (int s = 0; s < space.model.size(); ++s)
-    most = std::max(
-        {most, self_coupling(s).most, can_recover(s) || !rests[s].empty() ? -self_coupling(s).least : 0});
+    most = std::max({most, self_coupling(s).most,
+                     !is_singular_at_zero(s) || !rests[s].empty() ? -self_coupling(s).least : 0});
   return most;
 }
 
@@ -141,8 +133,8 @@ void ReactionSensitivity::rate_noise(double t, const double *u, double relaxatio
 
 // Growth is the lesser of the reaction's slope in its own species, and of the rate J g / g at which the
 // reaction itself grows. The other species may be holding it in check.
-double ReactionSensitivity::pace(const Block &block, int s, const double *u, const double *rate,
-                                 double floor) const
+double ReactionSensitivity::pace(const Block &block, int s, const double *u, const double *rate, double floor,
+                                 double fastest_decay) const
 {
   const int n = space.model.size(), own = derivatives.jacobian.find(s, s);
   if (own < 0)
@@ -150,7 +142,6 @@ double ReactionSensitivity::pace(const Block &block, int s, const double *u, con
   const std::vector<Jacobian::Entry> &entries = derivatives.jacobian.entries;
   const double *const g = block.outputs[s], *const slopes = block.outputs[n + own];
   const double *const values = block.in(u, s), *const rates = block.in(rate, s);
-  const bool follows_decay = can_recover(s);
   int first = own;
   while (first > 0 && entries[first - 1].row == s)
     --first;
@@ -172,16 +163,19 @@ double ReactionSensitivity::pace(const Block &block, int s, const double *u, con
         change += block.outputs[n + e][i] * block.outputs[entries[e].column][i];
       fastest = std::max(fastest, std::min(slope, change / g[i]));
     }
-    else if ((follows_decay && std::abs(values[i]) > floor && decays_to(0)) ||
+    else if ((-slope < fastest_decay && std::abs(values[i]) > floor && decays_to(0)) ||
              std::ranges::any_of(rests[s], decays_to))
       fastest = -slope;
   }
   return fastest;
 }
 
-double ReactionSensitivity::pace(double t, const double *u, const double *rate, Accuracy floors)
+double ReactionSensitivity::pace(double t, const double *u, const double *rate, Accuracy floors,
+                                 double fastest_decay)
 {
   const int n = space.model.size();
+  for (int s = 0; s < n; ++s)
+    decay_limits[s] = is_singular_at_zero(s) ? 0 : slope_at(s, 0).upper > 0 ? infinity : fastest_decay;
   const Largest local = space.active().sum_over_chunks([&](Index first, Index count) {
     const FlushDenormals guard;
     Largest fastest;
@@ -191,7 +185,7 @@ double ReactionSensitivity::pace(double t, const double *u, const double *rate, 
       block.evaluate(space.reactions);
       derivatives.evaluate(block, u, no_margins, 0, n);
       for (int s = 0; s < n; ++s)
-        fastest += {pace(block, s, u, rate, floors[s])};
+        fastest += {pace(block, s, u, rate, floors[s], decay_limits[s])};
     });
     return fastest;
   });
