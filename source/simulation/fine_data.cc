@@ -215,7 +215,8 @@ std::vector<std::string> fine_data_warnings(Engine &engine, Interval times)
     for (int face = 0; face < 2 * engine.space.grid().dim && species.is_mobile(); ++face)
       inspect.source(species.boundary[face].datum, face);
     for (int wall = first_edge_wall; wall < species.n_walls() && species.is_mobile(); ++wall)
-      inspect.edge_law(species.law(wall), wall);
+      if (species.law(wall).is_mixed() || species.law(wall).kind == BoundaryKind::dirichlet)
+        inspect.edge_law(species.law(wall), wall);
   }
   return std::move(inspect.warnings);
 }

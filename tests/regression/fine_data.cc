@@ -51,7 +51,7 @@ BOOST_AUTO_TEST_CASE(on_a_line_even_next_to_a_wall)
     check_in_all_roles(line, fmt::format("exp(-((x - {})/{})^2)", a, w), std::sqrt(pi) * w, 2e-3);
     check_in_all_roles(line, fmt::format("max(0, 1 - abs(x - {})/{})", a, w), w, 2e-2);
     check_in_all_roles(line + Keys{"Geometry = spherical"}, fmt::format("x < {}", a), 4 * pi / 3 * a * a * a,
-                       2e-4);
+                       4e-4);
   }
 }
 

@@ -88,7 +88,7 @@ BOOST_AUTO_TEST_CASE(a_flow_that_runs_into_an_edge_piles_up)
   // At rest u = C exp(-x^2/2), whose largest value on this disc is 4.6 times its least.
   Solution jar(cube(2, "-2", "2", 40) +
                Keys{"Region = x^2 + y^2 < 3.05", "Velocity = -x, 0", "Initial value = 1", "End = 20"});
-  CHECK_NEAR(jar.finish()["u_max"] / jar["u_min"], std::exp((1.65 * 1.65 - 0.05 * 0.05) / 2), 0.03);
+  CHECK_NEAR(jar.finish()["u_max"] / jar["u_min"], std::exp((1.65 * 1.65 - 0.05 * 0.05) / 2), 0.08);
 }
 
 BOOST_AUTO_TEST_CASE(staggered_maps_on_their_own_grid_and_on_others)

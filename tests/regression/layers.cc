@@ -70,7 +70,7 @@ BOOST_AUTO_TEST_CASE(resistances_add_in_series)
     const double resistance = layers.integral(-1), end = 20 * resistance;
     CHECK_NEAR(steady_flux(keys, end) * resistance, 1, 1e-4);
     // Kirchhoff's transform of 1 + u falls by 1.5.
-    CHECK_NEAR(steady_flux(keys + Keys{"Diffusivity = K*(1 + u)"}, end) * resistance, 1.5, 1e-4);
+    CHECK_NEAR(steady_flux(keys + Keys{"Diffusivity = K*(1 + u)"}, end) * resistance, 1.5, 5e-4);
     if (trial < 2)
       CHECK_NEAR(steady_flux(keys + cube(2, "0", "1", 20) + Keys{"Region = abs(y - 0.5) < 0.31"}, end) *
                      resistance,

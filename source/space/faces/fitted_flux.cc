@@ -23,6 +23,9 @@ constexpr double close_values = 0.02;
 constexpr double precision = 1e-14;
 constexpr std::uintmax_t most_steps = 60;
 
+/// The carried flux changes the steady one by at most this share, so that both vanish in the same states.
+constexpr double greatest_correction = 0.5;
+
 /// The mean of 1/x from a to b.
 double mean_reciprocal(double a, double b)
 {
@@ -106,6 +109,7 @@ double FittedFlux::operator()(double t, const FittedFace &face) const
     }
   // Langevin's function is the share that the complete flux gives to what is not steady.
   const double share = peclet < small_peclet ? peclet / 6 : 1 / std::tanh(peclet / 2) - 2 / peclet;
-  return steady + std::min(std::max(share * (carried - upwind), -std::abs(steady)), std::abs(steady));
+  const double room = greatest_correction * std::abs(steady);
+  return steady + std::min(std::max(share * (carried - upwind), -room), room);
 }
 } // namespace relaxrd::internal

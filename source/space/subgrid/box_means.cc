@@ -49,6 +49,12 @@ const Rules &rules_for(std::size_t n_axes)
   return all[n_axes];
 }
 
+/// Without its round-off, so that ties are ties.
+float rounded(double value)
+{
+  return static_cast<float>(value);
+}
+
 Index capacity()
 {
   return std::ssize(rules_for(0).lattice.weights);
@@ -79,8 +85,26 @@ BoxMeans::BoxMeans(const PlaceFunction &function, Index n_steep)
   for (const PlaceFunction::Map &map : function.maps)
     if (map.steps != Raster::Steps{true, true, true} && jumps_with(*formula, map.slot, map.slot + 1))
       contour_surveyors.emplace_back(*formula, map.slot);
-  const double largest = enclose(*formula, variables).magnitude();
-  least_change = std::isfinite(largest) ? faint * largest : 0;
+  least_change = faint * sampled_size();
+}
+
+/// An enclosure would not do: it may be far too large, as the formula itself may be outside the region.
+double BoxMeans::sampled_size()
+{
+  const QuadratureRule &rule = rules_for(grid.dim).lattice;
+  std::vector<Place> places(rule.weights.size());
+  for (int axis = 0; axis < grid.dim; ++axis)
+    for (std::size_t i = 0; i < places.size(); ++i)
+      places[i][axis] = std::lerp(grid.lower[axis], grid.upper[axis], 0.5 + rule.coordinates[axis][i]);
+  std::vector<char> is_inside(places.size(), 1);
+  if (function.shape)
+    function.shape->contains(places, is_inside);
+  std::vector<double> samples(places.size());
+  at(places, samples);
+  double size = 0;
+  for (std::size_t i = 0; i < places.size(); ++i)
+    size = is_inside[i] && std::isfinite(samples[i]) ? std::max(size, std::abs(samples[i])) : size;
+  return size;
 }
 
 void BoxMeans::find_cuts(const Extent &box, Cuts &ends) const
@@ -197,6 +221,18 @@ double BoxMeans::volume_of(const Extent &place) const
   return volume;
 }
 
+double BoxMeans::offset(const Extent &place, int axis) const
+{
+  return axis < grid.dim
+             ? (place[axis].middle() - (grid.lower[axis] + grid.upper[axis]) / 2) / grid.spacing(axis)
+             : 0;
+}
+
+float BoxMeans::distance(const Extent &place, int axis) const
+{
+  return rounded(1 + std::abs(offset(place, axis)));
+}
+
 BoxMeans::Part BoxMeans::examined(const Extent &place)
 {
   const auto corner = [&](double Interval::*end) {
@@ -221,7 +257,7 @@ BoxMeans::Part BoxMeans::examined(const Extent &place)
     part.is_constant = part.is_constant && is_constant_there;
     return part;
   }
-  double longest = 0;
+  std::pair<float, float> longest;
   for (const int axis : axes)
   {
     if (!surveyors[axis])
@@ -238,34 +274,32 @@ BoxMeans::Part BoxMeans::examined(const Extent &place)
       continue;
     ++part.steep_axes;
     part.doubt = found.value.width() * volume_of(place);
-    if (const double width = place[axis].width();
-        width > resolution(grid, axis) && width / grid.spacing(axis) > longest)
+    const std::pair length{rounded(place[axis].width() / grid.spacing(axis)), distance(place, axis)};
+    if (place[axis].width() > resolution(grid, axis) && length > longest)
     {
-      longest = width / grid.spacing(axis);
+      longest = length;
       part.axis = axis;
     }
   }
+  part.rank = {distance(place, 0), distance(place, 1), distance(place, 2), rounded(std::log(part.doubt))};
+  std::sort(part.rank.begin(), part.rank.end() - 1);
+  std::ranges::reverse(part.rank);
   return part;
 }
 
-/// A rule is turned and mirrored with its place about the domain's middle, so that symmetric data stay so.
 void BoxMeans::queue(const QuadratureRule &rule, const Part &part)
 {
   const Index n = std::ssize(rule.weights);
   if (n_queued + n > capacity())
     flush();
-  Place offsets{};
   for (int axis = 0; axis < 3; ++axis)
-  {
     std::fill_n(values[axis] + n_queued, n, part.place[axis].middle());
-    offsets[axis] = part.place[axis].middle() - (grid.lower[axis] + grid.upper[axis]) / 2;
-  }
   for (const int axis : axes)
   {
     const auto rank = std::ranges::count_if(axes, [&](int other) {
-      return std::pair(std::abs(offsets[other]), other) < std::pair(std::abs(offsets[axis]), axis);
+      return std::pair(distance(part.place, other), other) < std::pair(distance(part.place, axis), axis);
     });
-    const double width = std::copysign(part.place[axis].width(), offsets[axis]);
+    const double width = std::copysign(part.place[axis].width(), offset(part.place, axis));
     for (Index i = 0; i < n; ++i)
       values[axis][n_queued + i] += width * rule.coordinates[rank][i];
   }
@@ -327,7 +361,7 @@ void BoxMeans::take(const Part &part)
   if (part.steep_axes > 0)
   {
     steep_parts.push_back(part);
-    std::ranges::push_heap(steep_parts, {}, &Part::doubt);
+    std::ranges::push_heap(steep_parts, {}, &Part::rank);
   }
   else if (part.is_speckled || part.overlap == unknown)
     queue(pieces(cuts).size() < many_pieces ? rules.lattice : rules.gauss, part);
@@ -368,7 +402,7 @@ void BoxMeans::add_piece(const Extent &place)
   std::array splits_left{most_plain_splits[axes.size()], oblique_splits};
   for (take(examined(place)); !steep_parts.empty();)
   {
-    std::ranges::pop_heap(steep_parts, {}, &Part::doubt);
+    std::ranges::pop_heap(steep_parts, {}, &Part::rank);
     const Part part = steep_parts.back();
     steep_parts.pop_back();
     flush();

@@ -31,7 +31,7 @@ std::optional<Function> Subgrid::with_factors(const Function &function, const Re
 }
 
 PlaceFunction::PlaceFunction(Function formula, const Grid &grid, const Subgrid &subgrid)
-  : function(std::move(formula)), batch({function}), grid(grid)
+  : function(std::move(formula)), batch({function}), grid(grid), shape(subgrid.shape)
 {
   const auto has_labels = [&](int slot) {
     return subgrid.rasters.contains(slot) && subgrid.rasters.at(slot)->is_whole();

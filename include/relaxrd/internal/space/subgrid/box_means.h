@@ -82,12 +82,18 @@ private:
     int steep_axes = 0;
     int axis = -1;    ///< The steep one that is longest in cells, unless all are as short as round-off.
     double doubt = 0; ///< A bound on the error in its integral.
+    std::array<float, 4> rank = {}; ///< That, and then its distances.
   };
 
+  double sampled_size();
   void enclose_maps(const Extent &box);
   bool is_steep(const Survey &found) const;
   bool is_steep_within_piece(const Extent &box, int axis);
   double volume_of(const Extent &place) const;
+  /// From the domain's middle, in cells. Rules are turned and ties are broken by it, so that symmetric data
+  /// stay so.
+  double offset(const Extent &place, int axis) const;
+  float distance(const Extent &place, int axis) const;
   Part examined(const Extent &place);
   void queue(const QuadratureRule &rule, const Part &part);
   void evaluate(Index n);

@@ -52,6 +52,7 @@ struct PlaceFunction
   Batch batch;
   Grid grid;
   std::vector<Map> maps;
+  std::shared_ptr<const Shape> shape; ///< Outside which it may be anything. It may be null.
 };
 
 /// Where the cells begin and end.
