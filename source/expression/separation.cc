@@ -127,21 +127,37 @@ private:
     return joined(a, b);
   }
 
-  /// exp(a + b) is exp(a) exp(b). Only a place that is never positive is taken out, so that nothing
-  /// overflows.
-  std::optional<Sum> exponential(const Sum &exponent)
+  /// The terms of a sum that are of the place alone, and the others.
+  std::pair<int, int> halves(const Sum &sum)
   {
     int place = zero, rest = zero;
-    for (const Term &term : exponent)
+    for (const Term &term : sum)
     {
       const int factor = graph.apply(Op::multiply, graph.constant(term.coefficient), term.place);
       int &total = term.rest == one && term.place != one ? place : rest;
       total = graph.apply(Op::add, total, graph.apply(Op::multiply, factor, term.rest));
     }
-    const Expression taken = formula_of(place);
-    if (taken.constant() || enclose(taken, std::vector<Interval>(taken.slots().back() + 1)).upper > 0)
+    return {place, rest};
+  }
+
+  /// By the addition theorems. An exponential gives up only a place that is never positive, so that nothing
+  /// overflows.
+  std::optional<Sum> of_sum(Op op, const Sum &argument)
+  {
+    const auto [a, b] = halves(argument);
+    const auto term = [&, a = a, b = b](double sign, Op of_place, Op of_rest) {
+      return Term{sign, graph.apply(of_place, a), graph.apply(of_rest, b)};
+    };
+    const Expression place = formula_of(a);
+    if (place.constant())
       return {};
-    return Sum{{1, graph.apply(Op::exp, place), graph.apply(Op::exp, rest)}};
+    if (op == Op::sin)
+      return Sum{term(1, Op::sin, Op::cos), term(1, Op::cos, Op::sin)};
+    if (op == Op::cos)
+      return Sum{term(1, Op::cos, Op::cos), term(-1, Op::sin, Op::sin)};
+    if (enclose(place, std::vector<Interval>(place.slots().back() + 1)).upper > 0)
+      return {};
+    return Sum{term(1, Op::exp, Op::exp)};
   }
 
   /// Of a node whose operands are done. Empty if it does not come apart.
@@ -161,7 +177,8 @@ private:
       return joined(sums[a], node.op == Op::add ? sums[b] : negated(sums[b]));
     if (node.op == Op::select && !uses[a].place)
       return selected(whole[a], sums[b], sums[c]);
-    return node.op == Op::exp ? exponential(sums[a]) : std::nullopt;
+    return node.op == Op::exp || node.op == Op::sin || node.op == Op::cos ? of_sum(node.op, sums[a])
+                                                                          : std::nullopt;
   }
 
   Sum multiplied_out(const std::vector<Node> &nodes)

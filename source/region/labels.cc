@@ -180,6 +180,11 @@ Expression with_masks(const Expression &condition, const std::set<int> &label_sl
 }
 } // namespace
 
+bool may_hold_labels(const SampledMap &map)
+{
+  return is_whole(map) || is_patchwork(map);
+}
+
 Expression with_masks_for_labels(Expression condition, std::vector<SampledMap> &maps)
 {
   int next_slot = condition.slots().empty() ? 0 : condition.slots().back() + 1;
@@ -188,7 +193,7 @@ Expression with_masks_for_labels(Expression condition, std::vector<SampledMap> &
   for (const SampledMap &map : maps)
   {
     next_slot = std::max(next_slot, map.slot + 1);
-    if (!condition.depends_on(map.slot) || !(is_whole(map) || is_patchwork(map)))
+    if (!condition.depends_on(map.slot) || !may_hold_labels(map))
       continue;
     label_slots.insert(map.slot);
     const auto group = std::ranges::find_if(groups, [&](const auto &g) { return share_points(*g[0], map); });

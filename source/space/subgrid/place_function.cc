@@ -34,7 +34,7 @@ PlaceFunction::PlaceFunction(Function formula, const Grid &grid, const Subgrid &
   : function(std::move(formula)), batch({function}), grid(grid), shape(subgrid.shape)
 {
   const auto has_labels = [&](int slot) {
-    return subgrid.rasters.contains(slot) && subgrid.rasters.at(slot)->is_whole();
+    return subgrid.rasters.contains(slot) && subgrid.rasters.at(slot)->has_labels();
   };
   for (const auto &[slot, raster] : subgrid.rasters)
     if (function.depends_on(slot))

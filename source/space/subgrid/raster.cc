@@ -1,3 +1,4 @@
+#include <relaxrd/internal/region/labels.h>
 #include <relaxrd/internal/space/subgrid/raster.h>
 
 #include <cmath>
@@ -67,12 +68,12 @@ Raster::Raster(const Grid &own, std::vector<double> given, const Grid &grid)
     matched = matched && is_cells;
     finer = finer || is_dense;
   }
+  SampledMap map{0, pixels, std::move(values)};
+  labelled = may_hold_labels(map);
+  values = std::move(map.values);
   for (const double value : values)
     if (!std::isnan(value))
-    {
       span = hull(span, Interval::point(value));
-      whole = whole && value == std::floor(value);
-    }
 }
 
 bool Raster::has_breaks() const

@@ -273,6 +273,9 @@ private:
             ? Function(Expression(-1.0))
             : apply(Op::select, {apply(Op::less, {place, Expression()}), Expression(-1.0), Expression(1.0)});
     plan.permeability = apply(Op::abs, {place});
+    for (const int k : model.species_in(species.drift_potential))
+      if (model.uses_place(model.species[k].diffusivities[0]))
+        plan.has_plain_walls = result.faces[k].has_plain_walls = true;
     plan.carried = product({terms[0].rest, mobility.origin()}, sign);
   }
 

@@ -48,13 +48,14 @@ BOOST_AUTO_TEST_CASE(sums_products_and_cases_come_apart)
   for (const std::string text :
        {"0", "x", "-u", "x*u*(1 - u/(2 + y))", "(x + u)*(y - t)/(3 + u)", "x > 0 ? log(u) : sqrt(-x)*t",
         "t < 0 ? x*u : y", "u/((x < 0 ? 2 : 3) + u)", "x < 0 && t > 0 || y > 0.5",
-        "x < -0.5 ? u : x < 0 ? u^2 : x < 0.5 ? exp(u) : t", "exp(-(x^2 + t^2)/0.3)"})
+        "x < -0.5 ? u : x < 0 ? u^2 : x < 0.5 ? exp(u) : t", "exp(-(x^2 + t^2)/0.3)",
+        "y*sin(3*(x - t)) + cos(x + u)"})
     BOOST_TEST(comes_apart(text), text);
 }
 
 BOOST_AUTO_TEST_CASE(the_rest_keeps_what_does_not)
 {
-  for (const std::string text : {"sin(x - t)*y", "u/(3 + x + u)", "exp(900*x - 900*t)", "x < t",
+  for (const std::string text : {"sin(x*t)*y", "u/(3 + x + u)", "exp(900*x - 900*t)", "x < t",
                                  "(x + u)*(y + t)*(x*y + u*t)*(x^2 + u^2)*(y^3 + t^3)"})
     BOOST_TEST(!comes_apart(text), text);
 }

@@ -4,6 +4,9 @@
 
 namespace relaxrd::internal
 {
+/// Whether a map has whole numbers, or a few uniform patches.
+bool may_hold_labels(const SampledMap &map);
+
 /**
  * A condition that no longer blends labels. Those are the values of a map of whole numbers or of a few
  * uniform patches, where they are compared with constants or with each other. The condition is decided at the

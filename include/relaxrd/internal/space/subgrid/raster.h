@@ -34,8 +34,7 @@ public:
   /// Whether each cell is one pixel, and whether some hold several.
   bool is_matched() const { return matched; }
   bool is_finer() const { return finer; }
-  /// Whether its values are whole numbers, and so may be labels.
-  bool is_whole() const { return whole; }
+  bool has_labels() const { return labelled; }
   /// Whether it is far from a polynomial somewhere.
   bool has_breaks() const;
 
@@ -54,7 +53,7 @@ private:
   std::vector<double> values;
   Interval span;
   Steps stepped{true, true, true};
-  bool matched = true, finer = false, whole = true;
+  bool matched = true, finer = false, labelled = false;
 };
 
 /// Whether the six values round the face below d[0] are far from any polynomial of degree 4, by more than

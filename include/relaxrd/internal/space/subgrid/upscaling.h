@@ -24,7 +24,8 @@ struct FacePlan
   /// Whether some faces are told more than the cells' values say.
   bool has_links() const
   {
-    return permeability || is_fitted() || diffusivities[0] || diffusivities[1] || diffusivities[2];
+    return permeability || is_fitted() || has_plain_walls || diffusivities[0] || diffusivities[1] ||
+           diffusivities[2];
   }
 
   std::vector<Flow> flows;
@@ -35,6 +36,9 @@ struct FacePlan
   Function carried;
   std::optional<Function> permeability;
   std::optional<FineFactor> fine_permeability;
+  /// Whether its coefficients take three points next to the walls. A species that follows another's flux
+  /// through a permeability shares no other closure with it.
+  bool has_plain_walls = false;
 
   /// The factors of the place in the drift potential that may jump or have corners.
   std::vector<Function> rough_potentials;
