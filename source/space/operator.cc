@@ -265,8 +265,13 @@ void Operator::exchange_rim(const double *u) const
 }
 
 template <typename Work>
-void Operator::for_each_tile(const Scope &scope, const double *u, const Work &work) const
+void Operator::for_each_tile(const Scope &scope, double t, const double *u, const Work &work) const
 {
+  for (const FacePlan &plan : space.face_plans)
+    for (const Flow &flow : plan.flows)
+      for (const Flow::Term &term : flow.terms)
+        if (term.motion)
+          term.motion->move_to(t, space.subgrid);
   for (int s = 0; s < space.model.size(); ++s)
     if (space.is_in_flux[s])
       space.tiling.exchange(s, u + s * space.n_points);
@@ -280,7 +285,7 @@ void Operator::for_each_tile(const Scope &scope, const double *u, const Work &wo
 
 void Operator::evaluate(double t, const double *u, const Update &update) const
 {
-  for_each_tile(*space.scope, u, [&](const Tile &tile, Scratch &scratch) {
+  for_each_tile(*space.scope, t, u, [&](const Tile &tile, Scratch &scratch) {
     TileWork(*this, scratch, tile, u, update).run(t);
   });
 }
@@ -289,7 +294,7 @@ void Operator::linearize(double t, const double *u, Accuracy margins, const Rate
                          const RimOperator::RateVisitor &visit_rim) const
 {
   for_each_tile(
-      has_local_rates ? *space.scope : space.everywhere, u, [&](const Tile &tile, Scratch &scratch) {
+      has_local_rates ? *space.scope : space.everywhere, t, u, [&](const Tile &tile, Scratch &scratch) {
         if (!scratch.rates)
           scratch.rates.emplace(space.tiling.make_arrays(n_rate_arrays));
         const Arrays &arrays = *scratch.rates;

@@ -72,6 +72,23 @@ BOOST_AUTO_TEST_CASE(eddies_within_ellipses)
   }
 }
 
+BOOST_AUTO_TEST_CASE(a_jet_that_sweeps_and_eddies_that_change_their_shape)
+{
+  BOOST_TEST(departure(square + Keys{"Definitions = w = abs(y - 0.5*x - 0.1 - 0.2*t) < 0.1",
+                                     "Velocity = w, 0.5*w"}) < 1e-6);
+  BOOST_TEST(departure(square + cube(2, "-1.1", "1.1", 24) +
+                       Keys{"Definitions = q = x^2 + y^2, k = 2 + sin(t)", "Region = q < 1", "All = no flux",
+                            velocity("(1 - q)*k*cos(k*x) - 2*x*sin(k*x)", "-2*y*sin(k*x)")}) < 1e-6);
+}
+
+BOOST_AUTO_TEST_CASE(darcys_law_at_an_oblique_interface)
+{
+  const Keys refracted{"Definitions = s = 0.8*x + 0.6*y - 0.7", "Drift mobility = (s < 0 ? 1 : 0.1)*u",
+                       "Drift potential = (s < 0 ? -s : -10*s) - 0.6*x + 0.8*y"};
+  BOOST_TEST(departure(square + refracted) < 1e-6);
+  BOOST_TEST(departure(square + refracted + Keys{"Region = (x - 0.5)^2 + (y - 0.5)^2 < 0.2"}) < 1e-3);
+}
+
 BOOST_AUTO_TEST_CASE(potential_flow_past_a_sphere)
 {
   const Keys flow{"Definitions = r = sqrt(x^2 + y^2 + z^2), k = 0.1875/r^5", "Boundary/Region = no flux"};

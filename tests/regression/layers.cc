@@ -91,6 +91,15 @@ BOOST_AUTO_TEST_CASE(conductances_add_side_by_side)
   }
 }
 
+BOOST_AUTO_TEST_CASE(smooth_ripples_and_a_spherical_shell_resist)
+{
+  CHECK_NEAR(steady_flux(line + across + Keys{"Diffusivity = 1 + 0.8*sin(2*pi*160*x)"}, 10), 0.6, 1e-5);
+  const Keys shell{"Geometry = spherical", "Lower corner = 0.2",
+                   "Diffusivity = x > 0.503 && x < 0.504 ? 1e-3 : 1"};
+  CHECK_NEAR(steady_flux(line + across + shell, 10) * (4 + 999 * (1 / 0.503 - 1 / 0.504)), 4 * std::acos(-1),
+             5e-3);
+}
+
 BOOST_AUTO_TEST_CASE(a_membrane_with_another_law_resists)
 {
   // The flux is F = (1 - a)(3 + a)/(2 L) = (a - b)/R = b(2 + b)/(2 L) with L = 1/2 and R = 1.

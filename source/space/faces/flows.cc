@@ -31,6 +31,7 @@ struct Part
   Expression cargo, factor;
   bool is_projected;
   std::array<Expression, 3> components = {};
+  bool moves = false; ///< Whether those depend on t.
 };
 
 class FlowFinder
@@ -56,6 +57,7 @@ public:
       add(axis, *apply(Op::multiply, {*velocity, own()}).expression(), species.is_divergence_free);
       add(axis, *flux, false);
     }
+    join_moving_parts();
     return true;
   }
 
@@ -72,7 +74,9 @@ public:
   {
     for (const Part &part : parts)
       for (const Expression &component : part.components)
-        if (part.is_projected || (!component.constant() && is_rough({component, grid, subgrid})))
+        if (part.is_projected ||
+            (!component.constant() &&
+             (part.moves ? may_be_rough(component) : is_rough({component, grid, subgrid}))))
           return true;
     return false;
   }
@@ -82,34 +86,13 @@ public:
     std::vector<Flow> found;
     for (const Part &part : parts)
     {
-      const auto field = std::make_shared<FaceField>(grid, periodic, region);
-      find_normal_speeds(part.components, {resistance(part, 0), resistance(part, 1), resistance(part, 2)},
-                         subgrid, *field);
-      const double fastest = field->largest();
-      const bool is_projected = part.is_projected || (region && is_confined(part, *field, fastest));
-      if (is_projected)
-        blaming(origin(), [&] {
-          project(*field, [&](const ControlVolume &volume, std::size_t k) {
-            // Unless it is asked for, a flow that does run into a face of the box goes on doing so.
-            const Facet &facet = volume.facets[k];
-            return is_closed(volume, facet) &&
-                   (part.is_projected || facet.wall >= first_edge_wall ||
-                    std::abs(field->outwards(volume, k)) <= quadrature_error * fastest);
-          });
-        });
-      else if (is_from_maps(part) && is_noisy(*field))
-        warnings.push_back(
-            fmt::format("{} has a divergence that changes sign from cell to cell, and so piles {} up and "
-                        "drains it by turns. "
-                        "If the flow should have none, write divergence_free(...) round its components.",
-                        origin(), species.name));
-
+      const Flow::Term term = term_of(part, warnings);
       auto flow = std::ranges::find_if(
           found, [&](const Flow &f) { return is_same_formula(*f.cargo.expression(), part.cargo); });
       Flow &own = flow == found.end() ? found.emplace_back(Flow{{part.cargo, origin()}}) : *flow;
-      own.terms.push_back({field, {part.factor, origin()}, is_projected});
+      own.terms.push_back(term);
       for (int axis = 0; axis < grid.dim; ++axis)
-        own.axes[axis] = own.axes[axis] || is_projected || part.components[axis].constant() != 0.0;
+        own.axes[axis] = own.axes[axis] || term.is_projected || part.components[axis].constant() != 0.0;
     }
     return found;
   }
@@ -139,10 +122,76 @@ private:
     }
   }
 
+  /// All that is known at every place and time becomes one part with any such factor that depends on the
+  /// place.
+  void join_moving_parts()
+  {
+    const auto is_known = [&](const Part &part) {
+      return !part.is_projected && std::ranges::all_of(part.factor.slots(), [&](int used) {
+        return used == slot::time || subgrid.is_place(used);
+      });
+    };
+    const auto is_moving = [&](const Part &part) { return is_known(part) && model.uses_place(part.factor); };
+    for (auto first = std::ranges::find_if(parts, is_moving); first != parts.end();
+         first = std::ranges::find_if(parts, is_moving))
+    {
+      Part sum{.cargo = first->cargo, .factor = 1.0, .is_projected = false, .moves = true};
+      const auto belongs = [&](const Part &part) {
+        return is_known(part) && is_same_formula(part.cargo, sum.cargo);
+      };
+      for (const Part &part : parts)
+        for (int axis = 0; axis < grid.dim && belongs(part); ++axis)
+          sum.components[axis] =
+              *apply(Op::add, {sum.components[axis], apply(Op::chain, {part.components[axis], part.factor})})
+                   .expression();
+      std::erase_if(parts, belongs);
+      parts.push_back(sum);
+    }
+  }
+
+  bool is_cut() const { return region && !region->cut_volumes().empty(); }
+
+  bool may_be_rough(const Expression &moving) const
+  {
+    return is_cut() || jumps_with(moving, 0, slot::time) ||
+           std::ranges::any_of(subgrid.separated(moving), [&](const Product &term) {
+             return !term.place.constant() && is_rough({term.place, grid, subgrid});
+           });
+  }
+
   bool is_rough(const PlaceFunction &function) const
   {
-    return (region && !region->cut_volumes().empty()) || has_breaks(function, region) ||
+    return is_cut() || has_breaks(function, region) ||
            !FineCells(function, region, subgrid.shape.get()).empty();
+  }
+
+  Flow::Term term_of(const Part &part, std::vector<std::string> &warnings) const
+  {
+    const auto field = std::make_shared<FaceField>(grid, periodic, region);
+    const std::array resistances{resistance(part, 0), resistance(part, 1), resistance(part, 2)};
+    const Function factor(part.factor, origin());
+    if (part.moves)
+      return {field, factor, false,
+              std::make_shared<Flow::Motion>(Flow::Motion{part.components, resistances, field})};
+
+    find_normal_speeds(part.components, resistances, subgrid, *field);
+    const double fastest = field->largest();
+    const bool is_projected = part.is_projected || (region && is_confined(part, *field, fastest));
+    // Unless it is asked for, a flow that does run into a face of the box goes on doing so.
+    const auto is_shut = [&](const ControlVolume &volume, std::size_t k) {
+      const Facet &facet = volume.facets[k];
+      return is_closed(volume, facet) && (part.is_projected || facet.wall >= first_edge_wall ||
+                                          std::abs(field->outwards(volume, k)) <= quadrature_error * fastest);
+    };
+    if (is_projected)
+      blaming(origin(), [&] { project(*field, is_shut); });
+    else if (is_from_maps(part) && is_noisy(*field))
+      warnings.push_back(
+          fmt::format("{} has a divergence that changes sign from cell to cell, and so piles {} up and "
+                      "drains it by turns. "
+                      "If the flow should have none, write divergence_free(...) round its components.",
+                      origin(), species.name));
+    return {field, factor, is_projected, {}};
   }
 
   Resistance resistance(const Part &part, int axis) const
@@ -253,11 +302,21 @@ private:
 };
 } // namespace
 
+void Flow::Motion::move_to(double t, const Subgrid &subgrid)
+{
+  if (std::exchange(time, t) == t)
+    return;
+  std::array<Expression, 3> now;
+  std::ranges::transform(components, now.begin(),
+                         [=](const Expression &b) { return with_value(b, slot::time, t); });
+  find_normal_speeds(now, resistances, subgrid, *field);
+}
+
 Function Flow::like_speed() const
 {
   Function product = Expression::variable(0);
   for (const Term &term : terms)
-    product = apply(Op::multiply, {product, term.factor});
+    product = apply(Op::multiply, {product, term.motion ? Expression::variable(slot::time) : term.factor});
   return product;
 }
 

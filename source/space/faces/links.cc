@@ -66,7 +66,8 @@ private:
     for_each_cell(tile.box.with(axis, tile.box.begin[axis], tile.box.end[axis] + 1), [&](const Cell &above) {
       Cell inner = above;
       inner[axis] = std::min(above[axis], n - 1);
-      if (!is_fine(axis, above) || !space.partition.inside().contains(inner))
+      if (!is_fine(axis, above) || (above[axis] == 0 && grid.is_axis(2 * axis)) ||
+          !space.partition.inside().contains(inner))
         return;
       const Index i = space.tiling.offset(tile, above);
       const double *const cells = arrays[0] + i;

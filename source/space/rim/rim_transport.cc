@@ -109,10 +109,7 @@ public:
   {
     for (const Flow::Term &term : flow.terms)
     {
-      terms.push_back({Batch({term.factor}), {}});
-      for (const Tile &tile : space.tiling.tiles())
-        terms.back().means.push_back(space.rim.patch(tile) ? means_on(*space.rim.patch(tile), *term.field)
-                                                           : Means());
+      terms.push_back({Batch({term.factor}), term, std::vector<Means>(space.tiling.tiles().size())});
     }
   }
 
@@ -125,8 +122,16 @@ private:
   struct Term
   {
     Batch factor;
-    std::vector<Means> means; ///< For each tile.
+    const Flow::Term &source;
+    mutable std::vector<Means> means; ///< For each tile, which only one thread works on at a time.
   };
+
+  void prepare(RimState &state) const override
+  {
+    for (const Term &term : terms)
+      if (Means &means = term.means[state.patch().tile->number]; means.links.empty() || term.source.motion)
+        means = means_on(state.patch(), *term.source.field);
+  }
 
   static Means means_on(const RimPatch &patch, const FaceField &field)
   {

@@ -38,8 +38,13 @@ Extent section(Extent box, int axis, double place)
 } // namespace
 
 Conductances::Conductances(const PlaceFunction &coefficient, const Periodicity &periodic, Index n_steep)
-  : function(without_radius(coefficient)), reciprocal(function.reciprocal()), periodic(periodic),
-    edges(function.grid), means(function, n_steep), resistances(reciprocal, n_steep)
+  : radial_power(coefficient.grid.radial_power(0)), function(without_radius(coefficient)),
+    reciprocal(function.reciprocal()),
+    per_area(function.with(apply(
+        formula::Op::divide, {reciprocal.function, apply(formula::Op::power, {Expression::variable(0),
+                                                                              Expression(radial_power)})}))),
+    periodic(periodic), edges(function.grid), means(function, n_steep), resistances(reciprocal, n_steep),
+    radial_resistances(per_area, n_steep)
 {}
 
 std::pair<double, double> Conductances::background(const Extent &box)
@@ -66,19 +71,26 @@ std::pair<double, double> Conductances::background(const Extent &box)
   return {*middle, 1.0 * std::ranges::count_if(samples, is_like) / std::ssize(samples)};
 }
 
+double Conductances::on_centre_line(const Extent &box, int axis, double face)
+{
+  const Extent line = centre_line(box, axis);
+  return axis == 0 && radial_power > 0 ? 1 / (radial_resistances.mean(line) * std::pow(face, radial_power))
+                                       : in_series(line);
+}
+
 double Conductances::of_thin_feature(const Extent &box, int axis, double face, double around)
 {
-  const double on_line = in_series(centre_line(box, axis)), on_face = means.mean(section(box, axis, face));
+  const double on_line = on_centre_line(box, axis, face), on_face = means.mean(section(box, axis, face));
   return std::sqrt(on_line) * std::sqrt(on_face) <= around ? on_line : on_face;
 }
 
-double Conductances::through_piece(const Extent &box, int axis)
+double Conductances::through_piece(const Extent &box, int axis, double face)
 {
   if (!means.is_steep(box, (axis + 1) % 3) && !means.is_steep(box, (axis + 2) % 3))
-    return in_series(centre_line(box, axis));
+    return on_centre_line(box, axis, face);
   if (!means.is_steep(box, axis))
     return means.mean(section(box, axis, box[axis].middle()));
-  return of_thin_feature(box, axis, box[axis].middle(), background(box).first);
+  return of_thin_feature(box, axis, box[axis].clamp(face), background(box).first);
 }
 
 double Conductances::through(const Extent &box, int axis, double face)
@@ -86,7 +98,7 @@ double Conductances::through(const Extent &box, int axis, double face)
   means.find_cuts(box, cuts);
   const Box pieces = BoxMeans::pieces(cuts);
   if (pieces.size() == 1)
-    return through_piece(box, axis);
+    return through_piece(box, axis, face);
 
   values.resize(pieces.size());
   if (function.is_pixelated())
@@ -98,7 +110,7 @@ double Conductances::through(const Extent &box, int axis, double face)
   }
   else
     for_each_cell(pieces, [&](const Cell &number) {
-      values[pieces.offset(number)] = through_piece(BoxMeans::piece(cuts, number), axis);
+      values[pieces.offset(number)] = through_piece(BoxMeans::piece(cuts, number), axis, face);
     });
 
   // The lower bound joins lines side by side, and the upper one slices in series. Holes are left out.

@@ -23,9 +23,6 @@ constexpr double corner_miss = 0.4, total_miss = 0.01;
 /// Round a narrow peak so many cells take means too. Beyond them a Gaussian that counts as narrow is below
 /// 1e-5.
 constexpr Index margin = 3;
-/// Samples this share of a cell apart tell a resolved function. At a region's edge, where no closure of high
-/// order makes up for the centres' error, they are a whole cell apart.
-constexpr double sample_share = 0.5;
 /// So many cells are searched for a jump, and tell whether the function's switches are jumps or corners.
 constexpr std::size_t n_searched = 12;
 /// The integral of a profile is estimated from at most so many centres on each axis.
@@ -62,6 +59,28 @@ bool is_near(const Region *region, const Box &frame, Box cells, Index distance)
                 : cells.with(axis, 0, region->grid().cells[axis]);
   return !region || region->cells().count(cells) > 0;
 }
+
+/// Whether a function switches in some cell, or on one of its faces, for which counts(probe, cell) holds.
+template <typename Test>
+bool has_switch(const PlaceFunction &function, const Region *region, const Test &counts)
+{
+  const Grid &grid = function.grid;
+  const Box frame = frame_of(function);
+  const CellEdges edges(grid);
+  BoxMeans probe(function);
+  const auto with_faces = [&](const Box &cells) {
+    Extent place = edges.place_of(cells);
+    for (int axis = 0; axis < grid.dim; ++axis)
+      place[axis].lower -= cells.begin[axis] > 0 ? 2 * resolution(grid, axis) : 0;
+    return place;
+  };
+  return !descend(
+      frame,
+      [&](const Box &cells) {
+        return is_near(region, frame, cells, 0) && probe.is_steep_anywhere(with_faces(cells), 0);
+      },
+      [&](const Cell &cell) { return !counts(probe, with_faces(box_round(cell, 0))); });
+}
 } // namespace
 
 class FineCells::Finder
@@ -78,8 +97,7 @@ public:
     descend(
         frame,
         [&](const Box &cells) {
-          return is_near(region, frame, cells, 1) &&
-                 probe.is_steep_anywhere(place_of(cells), region ? 1 : sample_share);
+          return is_near(region, frame, cells, 1) && probe.is_steep_anywhere(place_of(cells));
         },
         [&](const Cell &cell) {
           (probe.is_steep_anywhere(place_of(box_round(cell, 0)), 0) ? switching : others).push_back(cell);
@@ -277,6 +295,14 @@ FineCells::FineCells(const PlaceFunction &function, const Region *region, const 
     Finder(*this, function, region, shape).run();
 }
 
+void FineCells::add(const FineCells &other)
+{
+  is_fine.resize(std::max(is_fine.size(), other.is_fine.size()));
+  for (std::size_t k = 0; k < other.is_fine.size(); ++k)
+    is_fine[k] = is_fine[k] || other.is_fine[k];
+  n_steep = std::max(n_steep, other.n_steep);
+}
+
 Cell FineCells::stand_in(Cell cell) const
 {
   for (int axis = 0; axis < 3; ++axis)
@@ -291,17 +317,11 @@ bool has_breaks(const PlaceFunction &function, const Region *region)
                jumps_with(*function.function.expression(), map.slot, map.slot + 1);
       }))
     return true;
-  const Grid &grid = function.grid;
-  const Box frame = frame_of(function);
-  const CellEdges edges(grid);
-  BoxMeans probe(function);
-  const auto may_switch = [&](const Box &cells) {
-    // Each box reaches past its lower faces, but for the walls.
-    Extent place = edges.place_of(cells);
-    for (int axis = 0; axis < grid.dim; ++axis)
-      place[axis].lower -= cells.begin[axis] > 0 ? 2 * resolution(grid, axis) : 0;
-    return is_near(region, frame, cells, 0) && probe.is_steep_anywhere(place, 0);
-  };
-  return !descend(frame, may_switch, [](const Cell &) { return false; });
+  return has_switch(function, region, [](BoxMeans &, const Extent &) { return true; });
+}
+
+bool has_jumps(const PlaceFunction &function, const Region *region)
+{
+  return has_switch(function, region, [](BoxMeans &probe, const Extent &cell) { return probe.jumps(cell); });
 }
 } // namespace relaxrd::internal

@@ -43,7 +43,8 @@ public:
       result.fields.emplace_back(CellMeans{{function, grid, subgrid}, plain_edges});
     result.faces.resize(model.size());
     for (int s = 0; s < model.size(); ++s)
-      take_flows(s);
+      if (!take_drift_as_flow(s))
+        take_flows(s);
     const Model written = model;
     for (int s = 0; s < model.size(); ++s)
       take_drift(s);
@@ -78,6 +79,22 @@ private:
           known.end(), {function, std::make_shared<const FineCells>(function, region, subgrid.shape.get())});
     }
     return found->cells->empty() ? nullptr : &*found;
+  }
+
+  /// The same for a coefficient of a gradient, whose reciprocal must be resolved too.
+  std::optional<FineFactor> fine_coefficient(const Expression &place)
+  {
+    const Factor *const own = fine(place);
+    const Factor *const resistance =
+        !place.constant() && span_of(place).lower > 0 && !(own && own->function.has_fine_maps())
+            ? fine(*reciprocal(place).expression())
+            : nullptr;
+    if (!resistance)
+      return own ? std::optional(with_field(*own)) : std::nullopt;
+    const auto cells = std::make_shared<FineCells>(*resistance->cells);
+    if (own)
+      cells->add(*own->cells);
+    return with_field({{place, grid, subgrid}, cells});
   }
 
   int add_field(std::variant<CellMeans, CentredSpeed> source)
@@ -136,6 +153,32 @@ private:
     return apply(Op::chain, {product({term.rest, original.origin()}, Expression(term.coefficient)), place});
   }
 
+  /// Drift down a continuous formula is convection, at a speed that is known everywhere. Its means over the
+  /// faces balance where differences of psi would not: at an interface that is oblique to the grid, and at an
+  /// edge.
+  bool take_drift_as_flow(int s)
+  {
+    const ModelSpecies written = model.species[s];
+    const Function &psi = written.drift_potential, &mobility = written.drift_mobility;
+    if (!written.drifts() || !psi.expression() || !mobility.expression() || psi.slots().back() > slot::time ||
+        model.uses_fields(mobility))
+      return false;
+    for (const Product &term : subgrid.separated(*psi.expression()))
+      if (model.uses_place(term.rest) || fine(term.place) ||
+          (!term.place.constant() && has_jumps({term.place, grid, subgrid}, region)))
+        return false;
+
+    ModelSpecies &species = model.species[s];
+    for (int axis = 0; axis < grid.dim; ++axis)
+      species.convective_flux[axis] =
+          apply(Op::subtract, {species.convective_flux[axis], product(mobility, psi.derivative(axis))});
+    species.drift_potential = {Expression(), psi.origin()};
+    take_flows(s);
+    if (result.faces[s].flows.empty())
+      species = written;
+    return !result.faces[s].flows.empty();
+  }
+
   /// A projected velocity is no longer what its formula says.
   void take_flows(int s)
   {
@@ -158,7 +201,9 @@ private:
         {
           if (!flow.axes[axis])
             continue;
-          const Function speed = product(variable(add_field(CentredSpeed{term.field, axis})), term.factor);
+          const Function speed =
+              term.motion ? term.motion->components[axis]
+                          : product(variable(add_field(CentredSpeed{term.field, axis})), term.factor);
           if (flow.cargo.expression()->slot() == slot::species(s))
             velocity = apply(Op::add, {velocity, speed});
           else
@@ -255,11 +300,11 @@ private:
     }
 
     Function &mobility = species.drift_mobility;
-    if (const std::optional<Product> term = as_product(mobility); term && fine(term->place))
-      mobility = with_place(mobility, *term,
-                            variable(plan.fine_permeability.emplace(with_field(*fine(term->place))).field));
-    else
-      mobility = averaged(mobility, plain_edges);
+    const std::optional<Product> term = as_product(mobility);
+    if (term)
+      plan.fine_permeability = fine_coefficient(term->place);
+    mobility = plan.fine_permeability ? with_place(mobility, *term, variable(plan.fine_permeability->field))
+                                      : averaged(mobility, plain_edges);
     plan.carried = mobility;
     const std::vector<Product> terms = steady_terms(mobility);
     if (terms.size() != 1 || !may_be_rough(terms[0].place))
@@ -315,7 +360,7 @@ private:
         *function = averaged(*function, result.edges[s], where);
   }
 
-  /// A diffusivity that is no product, or one in the hyperbolic system, has no more than values at cells.
+  /// A diffusivity that is no product has no more than values at cells.
   /// They are harmonic means on the axes along which it changes.
   void take_diffusion(int s)
   {
@@ -326,11 +371,10 @@ private:
     {
       Function &d = species.diffusivities[k];
       const std::optional<Product> term = as_product(d);
-      if (term && scheme.relaxation_time == 0)
+      if (std::optional<FineFactor> &factor = result.faces[s].diffusivities[k]; term)
       {
-        if (const Factor *factor = fine(term->place))
-          d = with_place(d, *term,
-                         variable(result.faces[s].diffusivities[k].emplace(with_field(*factor)).field));
+        factor = fine_coefficient(term->place);
+        d = factor ? with_place(d, *term, variable(factor->field)) : d;
       }
       else if (d.expression() && model.uses_place(d))
         return take_mixed_diffusion(s);

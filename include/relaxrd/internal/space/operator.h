@@ -53,7 +53,7 @@ private:
   void exchange_rim(const double *u) const;
 
   template <typename Work>
-  void for_each_tile(const Scope &scope, const double *u, const Work &work) const;
+  void for_each_tile(const Scope &scope, double t, const double *u, const Work &work) const;
 
   Discretization &space;
   RimOperator rim;

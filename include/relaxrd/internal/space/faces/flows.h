@@ -2,6 +2,7 @@
 
 #include <relaxrd/internal/model/model.h>
 #include <relaxrd/internal/space/faces/face_field.h>
+#include <relaxrd/internal/space/faces/normal_speeds.h>
 #include <relaxrd/internal/space/subgrid/place_function.h>
 
 namespace relaxrd::internal
@@ -9,12 +10,24 @@ namespace relaxrd::internal
 /// A part b q of a species' convective flux whose speed is known by its means over the faces.
 struct Flow
 {
+  /// A field whose formulas of the place and t do not come apart, and which is found anew for each time.
+  struct Motion
+  {
+    void move_to(double t, const Subgrid &subgrid);
+
+    std::array<Expression, 3> components;
+    std::array<Resistance, 3> resistances;
+    std::shared_ptr<FaceField> field;
+    std::optional<double> time = {};
+  };
+
   /// b is the sum of these fields, each times its factor.
   struct Term
   {
     std::shared_ptr<const FaceField> field;
     Function factor; ///< Of t, other species, and whatever else does not come apart from those.
     bool is_projected;
+    std::shared_ptr<Motion> motion; ///< Null if the field is steady.
   };
 
   /// A function that depends on the place, and on all else that b does.

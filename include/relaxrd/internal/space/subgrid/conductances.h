@@ -32,15 +32,18 @@ public:
 
 private:
   double through(const Extent &box, int axis, double face);
-  double through_piece(const Extent &box, int axis);
+  double through_piece(const Extent &box, int axis, double face);
+  /// Along a radius, a resistance counts in inverse proportion to the area at which it lies.
+  double on_centre_line(const Extent &box, int axis, double face);
   /// The median round a box, and the share of its surroundings that are like that.
   std::pair<double, double> background(const Extent &box);
   double of_thin_feature(const Extent &box, int axis, double face, double around);
 
-  const PlaceFunction function, reciprocal;
+  const int radial_power;
+  const PlaceFunction function, reciprocal, per_area;
   const Periodicity periodic;
   const CellEdges edges;
-  BoxMeans means, resistances;
+  BoxMeans means, resistances, radial_resistances;
   BoxMeans::Cuts cuts;
   std::vector<Place> places;
   std::vector<double> values;

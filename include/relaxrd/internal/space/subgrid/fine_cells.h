@@ -20,6 +20,9 @@ public:
    */
   FineCells(const PlaceFunction &function, const Region *region, const Shape *shape);
 
+  /// Those of a function that varies along the same axes.
+  void add(const FineCells &other);
+
   bool empty() const { return n_steep == 0; }
   bool contains(const Cell &cell) const { return !empty() && is_fine[frame.offset(stand_in(cell))]; }
   /// The cell of the frame that stands for one of the grid.
@@ -41,4 +44,6 @@ Box frame_of(const PlaceFunction &function);
 /// Whether a function has a jump or a corner anywhere, were it just on a face, or a map that is not smooth on
 /// the grid. Stencils of high order need it to have none.
 bool has_breaks(const PlaceFunction &function, const Region *region);
+/// The same for jumps alone, of a formula without maps.
+bool has_jumps(const PlaceFunction &function, const Region *region);
 } // namespace relaxrd::internal
