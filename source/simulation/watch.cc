@@ -18,6 +18,10 @@ constexpr double work_between_looks = 128;
 /// many of either time scale is kept up by the equation.
 constexpr double lasting = 16;
 
+/// Roughness also lasts if it fills this share of the run. Meanwhile it is looked at so many times as often,
+/// and at least so many times within that share.
+constexpr double lasting_share = 0.2, looks_while_rough = 4;
+
 /// A species has features if its span is this share of all that it has spanned.
 constexpr double least_features = 1e-3;
 
@@ -147,8 +151,9 @@ void Watch::follow_roughness(Findings &found, const Roughness::Verdict &verdict)
   const double t = stepper.time();
   if (verdict.is_rough && found.last_rough < infinity)
     found.age += (t - found.last_rough) *
-                 std::max(verdict.diffusion_rate,
-                          found.roughness.pace(stepper.state().data(), stepper.current_rate().data()));
+                 std::max({verdict.diffusion_rate,
+                           lasting / (lasting_share * (settings.time.end - settings.time.start)),
+                           found.roughness.pace(stepper.state().data(), stepper.current_rate().data())});
   else
     found.age = 0;
   found.last_rough = verdict.is_rough ? t : infinity;
@@ -162,7 +167,9 @@ void Watch::follow()
 {
   find_empty_faces();
   const std::int64_t work = engine.stepper.evaluations();
-  if (work < std::max<double>(next_look, work_between_looks))
+  const double wait = lasting_share / looks_while_rough * (settings.time.end - settings.time.start);
+  const auto is_due = [&](const Findings &found) { return found.last_rough + wait <= engine.stepper.time(); };
+  if (work < next_look && std::ranges::none_of(findings, is_due))
     return;
   double busy_share = 0;
   for (Findings &found : findings)
@@ -171,9 +178,10 @@ void Watch::follow()
     review_roughness(found);
     const Roughness::Verdict verdict = judge(found);
     follow_roughness(found, verdict);
-    busy_share = std::max(busy_share, verdict.busy_share);
+    busy_share = std::max(busy_share, verdict.busy_share * (verdict.is_rough ? looks_while_rough : 1));
   }
-  next_look = work + std::llround(work_between_looks / std::max(busy_share, work_between_looks / work));
+  next_look = work + std::llround(work_between_looks /
+                                  std::max(busy_share, std::min(work_between_looks / work, 1.0)));
 }
 
 void Watch::inspect()

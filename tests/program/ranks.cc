@@ -71,7 +71,7 @@ BOOST_AUTO_TEST_CASE(an_error_on_one_rank_ends_all_with_one_message)
                                     {"Cells = 0, 5", 2}})
   {
     const Folder folder;
-    write_case(folder, colony + Keys{key});
+    write_case(folder, colony + Keys{"All = no flux", key});
     const ProgramRun run(folder, {}, 2);
     BOOST_TEST(run.status == status);
     BOOST_TEST((run.error.find("relaxrd: ") != std::string::npos &&

@@ -31,7 +31,7 @@ void check(const Keys &keys, const std::string &words, bool is_wanted)
 BOOST_AUTO_TEST_CASE(what_stays_rough_is_named_even_if_it_passes)
 {
   for (const Keys &keys :
-       {line + Keys{"Diffusivity = 1e-6", "Initial value = abs(x - 0.5) < 0.02"},
+       {line + Keys{"Diffusivity = 1e-6", "Initial value = abs(x - 0.5) < 0.02"}, barenblatt(2, 10),
         line + Keys{"Diffusivity = 1e-4", "Initial value = x < 0.1", "End = 300", "Reaction = 5*u*(1 - u)"},
         line + Keys{"Initial value = 1", "End = 2", "x min = dirichlet: 1", "Reaction = -1e5*u*(t < 0.5)"}})
     check(keys, "does not resolve", true);
@@ -77,7 +77,8 @@ BOOST_AUTO_TEST_CASE(jumps_at_jumps_of_the_speed_are_not)
                                 "x min = dirichlet: 1", "x max = outflow"};
   for (const char *diffusivity : {"Diffusivity = 0", "Diffusivity = 1e-5", "Diffusivity = 1e-2"})
     check(flow + Keys{"Velocity = b", diffusivity}, "does not resolve", false);
-  check(flow + Keys{"Velocity = b", "Diffusivity = 1e-3", "x max = dirichlet: 20"}, "does not resolve", true);
+  check(flow + Keys{"Velocity = b", "Diffusivity = 1e-3", "x max = dirichlet: 200"}, "does not resolve",
+        true);
 }
 
 BOOST_AUTO_TEST_CASE(a_front_at_a_default_wall_is_named_whatever_the_snapshots)
