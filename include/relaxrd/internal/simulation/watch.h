@@ -10,8 +10,8 @@ namespace relaxrd::internal
  * Looks for signs that the answer is not the one that the user wants. Collective.
  *
  * It follows the steps and knows nothing of snapshots. Rough data may pass, as initial values or a switch
- * bring them: a species is unresolved if it stays rough for longer than smoothing takes, or is so in the
- * result.
+ * bring them: a species is unresolved if it stays rough for longer than smoothing takes, or for much of
+ * the run, or is so in the result.
  */
 class Watch
 {
