@@ -48,15 +48,16 @@ std::vector<Key> declare()
      "p, a function of the species, the place and t that does not decrease in its own species. If empty, the species itself."},
     {"Equation", "Reaction", "0", each, "g, a function of the species, the place and t."},
     {"Equation", "Velocity", "0", each,
-     "b: for each axis a function of the place, t and the species, separated by commas. A lone `0` serves for all axes."},
+     "b: for each axis a function of the place, t and the species, separated by commas. A lone `0` serves for all axes. "
+     "`divergence_free(a, b)` is the nearest flow that has no divergence on the grid and crosses no closed wall."},
     {"Equation", "Convective flux", "0", each, "f, a vector like Velocity, such as `u^2/2`."},
     {"Equation", "Drift potential", "0", each,
      "psi, a function of the place, t and the species. The species moves down it, so chemotaxis is `-chi*v`."},
     {"Equation", "Drift mobility", "", each,
      "m, a function of the same, for a Drift potential. If empty, the species itself."},
     {"Equation", "Initial value", "", required | Key::per_species,
-     "A function of the place, t, `rand()` and `randn()`, or `file: PATH` for a CSV, NetCDF, HDF5, MATLAB or PNG file. "
-     "`file: PATH#NAME` picks a column or dataset."},
+     "A function of the place, t, `rand()` and `randn()`, or `file: PATH` for a CSV, ESRI, NetCDF, HDF5, MATLAB or PNG "
+     "file. `file: PATH#NAME` picks a column or dataset."},
     {"Equation", "Exact solution", "", Key::per_species,
      "A function of the place and t, or `none`. If given, errors are reported."},
     {"Equation", "Lower bound", "auto", each,

@@ -1,4 +1,5 @@
 #include <relaxrd/internal/grid/names.h>
+#include <relaxrd/internal/input/data_file.h>
 #include <relaxrd/internal/parameters/syntax.h>
 #include <relaxrd/internal/simulation/description.h>
 #include <relaxrd/internal/space/fronts/tracked_system.h>
@@ -46,7 +47,10 @@ std::string describe_transport(const SpeciesSettings &s)
 {
   std::string flux;
   if (!std::ranges::all_of(s.velocity, &WrittenFormula::is_zero))
-    flux = (s.velocity.size() > 1 ? as_tuple(s.velocity) + ' ' : as_factor(s.velocity[0])) + s.name;
+    flux = (s.is_divergence_free    ? "divergence_free" + as_tuple(s.velocity) + ' '
+            : s.velocity.size() > 1 ? as_tuple(s.velocity) + ' '
+                                    : as_factor(s.velocity[0])) +
+           s.name;
   if (const std::vector<WrittenFormula> &f = s.convective_flux;
       !std::ranges::all_of(f, &WrittenFormula::is_zero))
     add_term(flux, f.size() > 1 ? as_tuple(f) : bound(f[0].text, below_sums));
@@ -168,6 +172,26 @@ Description describe(const Settings &settings)
     facts.emplace_back("integrand of " + integral.name, integral.integrand.text);
   facts.emplace_back("time", fmt::format("{:.8g} to {:.8g}", settings.time.start, settings.time.end));
   return {settings.title, facts};
+}
+
+Facts describe_files(const Settings &settings, const Communicator &ranks, bool resumes)
+{
+  Facts facts;
+  const auto add = [&](const std::string &name, const std::filesystem::path &path, bool is_table) {
+    std::string text;
+    ranks.on_root([&] {
+      text = is_table ? describe_table_file(path, name) : describe_data_file(path, name, settings.grid);
+    });
+    facts.emplace_back("file_of_" + name, ranks.broadcast(text));
+  };
+  for (const SpeciesSettings &s : settings.species)
+    if (s.initial_file && !resumes)
+      add(s.name, *s.initial_file, false);
+  for (const NamedFile &map : settings.maps)
+    add(map.name, map.path, false);
+  for (const NamedFile &table : settings.tables)
+    add(table.name, table.path, true);
+  return facts;
 }
 
 Facts choices_made(const Settings &settings, const Engine &engine)

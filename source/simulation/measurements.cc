@@ -18,9 +18,6 @@ namespace
 /// Of a species' size. Ahead of a sharp front, values fall below this within a cell or two.
 constexpr double support_share = 1e-6;
 
-/// On each axis.
-constexpr Index probe_cells = 6;
-
 constexpr double missing = std::numeric_limits<double>::quiet_NaN();
 
 Norms error_norms(const Discretization &space, int s, const double *u, Buffer reference)
@@ -41,6 +38,13 @@ Buffer sampled(const WrittenFormula &formula, const Discretization &space, doubl
   Buffer values(space.n_points);
   sample(formula, space, t, values);
   return values;
+}
+
+/// An integral takes that one's volumes, so that the integral of c u is the mass of u.
+int first_species(const Discretization &space, const Integral &integral)
+{
+  const std::vector<int> used = space.model.species_in(integral.integrand.expression);
+  return used.empty() ? 0 : used[0];
 }
 
 /// As "xmin".
@@ -66,12 +70,11 @@ Gauges::Gauges(const Settings &settings, Engine &engine)
   : settings(settings), engine(engine), space(engine.space), clearances(space), pressures(space.model.size())
 {
   for (const Place &point : settings.output.probes)
-    probes.push_back(stencil_at(space.grid(), space.region.get(), point, probe_cells));
+    probes.emplace_back(space, point);
   for (int s = 0; s < space.model.size() && !settings.output.front_level; ++s)
-    if (!space.model.species[s].diffusivity(0).is_zero())
-      pressures[s] = Pressure::find(space.model, s);
+    pressures[s] = Pressure::find(space.model, s);
   for (const Integral &integral : settings.output.integrals)
-    integrands.emplace_back(std::vector<Function>{integral.integrand.expression});
+    integrands.emplace_back(space, first_species(space, integral), integral.integrand.expression);
   list_columns();
 }
 
@@ -150,19 +153,21 @@ void Gauges::measure_species(int s, const Instant &now, bool with_slope, std::ve
       space.volumes[s].integrate([&](Index i) { return std::abs(u[i]) > threshold ? 1.0 : 0.0; });
   row.insert(row.end(), {space.ranks().sum(support) + tracked.support, std::isfinite(front) ? front : missing,
                          with_slope ? find_steepest_slope(space, clearances, u) : missing});
-  for (const Stencil &probe : probes)
-    row.push_back(space.bounds.interval(s).clamp(space.ranks().sum(own_part(probe, space.partition, field))));
+  for (const Probe &probe : probes)
+    row.push_back(probe.value(s, now.t, field));
 }
 
-// Each takes the volumes of its first species, so that the integral of c u is that species' mass.
 void Gauges::measure_integrals(const Instant &now, std::vector<double> &row) const
 {
   for (std::size_t k = 0; k < integrands.size(); ++k)
   {
-    const Buffer values = values_at_cells(space, integrands[k], now.t, now.state.data());
-    const std::vector<int> used = space.model.species_in(settings.output.integrals[k].integrand.expression);
-    const double sum = space.ranks().sum(
-        space.volumes[used.empty() ? 0 : used[0]].integrate([&](Index i) { return values[i]; }));
+    const Buffer values = integrands[k].values([&](const Batch &part, const Function &) {
+      return values_at_cells(space, part, now.t, now.state.data());
+    });
+
+    const double sum =
+        space.ranks().sum(space.volumes[first_species(space, settings.output.integrals[k])].integrate(
+            [&](Index i) { return values[i]; }));
     row.push_back(std::isfinite(sum) ? sum : missing);
   }
 }

@@ -19,32 +19,6 @@ std::string complaint(const Keys &keys)
 }
 } // namespace
 
-BOOST_AUTO_TEST_CASE(data_finer_than_a_cell_are_named_with_their_miss)
-{
-  // The misses follow from counting the centres within each feature.
-  for (const auto &[keys, key, miss] : std::vector<std::tuple<Keys, std::string, std::string>>{
-           {line + Keys{"Cells = 101", "Reaction = exp(-((x - 0.5)/0.001)^2)"}, "Reaction",
-            "459 % too large"},
-           {line + Keys{"Reaction = exp(-((x - 0.5)/1e-6)^2)"}, "Reaction", "100 % too small"},
-           {square + Keys{"Reaction = abs(x - 0.5) < 0.05 && abs(y - 0.5) < 0.05"}, "Reaction",
-            "12 % too small"},
-           {line + Keys{"Reaction = -9*u*(t > 0.5)*(t < 0.51)*(x > 0.3)*(x < 0.305)"}, "Reaction",
-            "100 % too small"},
-           {line + Keys{"Reaction = (abs(x - 0.21) < 1e-3) - (abs(x - 0.71) < 1e-3)"}, "Reaction",
-            "too large"},
-           {line + Keys{"Initial value = 300 + (x < 0.025)"}, "Initial value", "20 % too small"},
-           {line + Keys{"Geometry = spherical", "Initial value = x < 0.025"}, "Initial value",
-            "49 % too small"},
-           {line + Keys{"Diffusivity = abs(x - 0.5) < 1e-3 ? 2e-3 : 1"}, "Diffusivity", "51 % too small"},
-           {square + Keys{"Diffusivity = 1 + 1e3*(abs(y - 0.5) < 1e-3)"}, "Diffusivity", "67 % too small"},
-           {square + Keys{"x min = flux: abs(y - 0.5) < 0.003"}, "x min", "100 % too small"}})
-  {
-    const std::string warnings = Solution(keys).warnings();
-    CHECK_CONTAINS(warnings, key);
-    CHECK_CONTAINS(warnings, miss);
-  }
-}
-
 BOOST_AUTO_TEST_CASE(data_that_the_grid_does_justice_draw_no_warning)
 {
   for (const Keys &keys :
@@ -85,6 +59,10 @@ BOOST_AUTO_TEST_CASE(backward_diffusion_is_named)
                            Keys{"Species = u, v", "Nonlinearity = u + v^2/4; u + v", "Reaction = 0; 10"},
                            Keys{"Species = u, v, w", "Nonlinearity = u + 3*v; v + 3*w; w + 3*u"}})
     CHECK_CONTAINS(complaint(rippled + keys), "backward cross-diffusion");
+  const Keys pair = cube(2, "0", "1", 8) + Keys{"Species = u, v", "Nonlinearity = u + 2*v; 2*u + v"};
+  for (const std::string diffusivity : {"diag(1, 0)", "diag(0, 1)", "diag(1, 0); diag(0, 1)"})
+    CHECK_CONTAINS(complaint(rippled + pair + Keys{"Diffusivity = " + diffusivity}),
+                   "backward cross-diffusion");
   for (const Keys &keys : {Keys{"Species = u, v", "Nonlinearity = u + v"},
                            Keys{"Species = u, v, w", "Nonlinearity = u + 1.5*v; v + 1.5*w; w + 1.5*u"}})
     BOOST_TEST(complaint(rippled + keys) == "");

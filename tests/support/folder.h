@@ -17,6 +17,18 @@ inline std::string read_file(const std::filesystem::path &path)
   return bytes.str();
 }
 
+/// A matrix in text of the next values.
+template <typename Value>
+std::string matrix_of(int nx, int ny, const Value &value)
+{
+  std::ostringstream text;
+  text.precision(17);
+  for (int j = 0; j < ny; ++j)
+    for (int i = 0; i < nx; ++i)
+      text << value() << (i + 1 < nx ? ',' : '\n');
+  return text.str();
+}
+
 /// A new directory, which is removed with the object.
 class Folder
 {
