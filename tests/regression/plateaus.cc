@@ -61,7 +61,9 @@ BOOST_AUTO_TEST_CASE(a_plateau_does_not_rise_on_an_edge)
        {dish + Keys{"Initial value = x > 0.1", "Velocity = -y, x"},
         dish + Keys{"Initial value = x > 0.1", "Velocity = -y, x", "Diffusivity = 1e-3"},
         dish + Keys{"Initial value = 0", "Velocity = 1, 0.4", "Boundary/Region = dirichlet: abs(y) < 0.5"},
-        channel + Keys{"x min = dirichlet: t < 1.5"}})
+        channel + Keys{"x min = dirichlet: t < 0.5"},
+        channel +
+            Keys{"x min = dirichlet: 1", "Definitions = w = 1 - ((y - 0.3*x)/0.3)^2", "Velocity = w, 0.3*w"}})
   {
     Solution solution(keys);
     double highest = 0;
@@ -69,6 +71,17 @@ BOOST_AUTO_TEST_CASE(a_plateau_does_not_rise_on_an_edge)
       highest = std::max(highest, solution.advance(0.05 * k)["u_max"]);
     BOOST_TEST(highest <= 1 + 1e-4, keys.back() << ": " << highest);
   }
+}
+
+BOOST_AUTO_TEST_CASE(a_plateau_rises_where_the_equation_lifts_it)
+{
+  const Keys band = cube(2, "0", "1", 40) + Keys{"All = periodic", "Diffusivity = 0", "Velocity = 1, 0.5",
+                                                 "Initial value = abs(x - 0.5) < 0.35", "End = 0.25"};
+  CHECK_NEAR(final_value(band + Keys{"Reaction = 1e-3*u"}, "u_mass"), 0.7 * std::exp(0.25e-3), 1e-7);
+  // b u is constant along a path, and b falls by 13 % on some of them.
+  Solution squeezed(band + Keys{"Velocity = 1 + 0.1*sin(2*pi*x), 0"});
+  BOOST_TEST(squeezed.finish()["u_max"] > 1.1);
+  BOOST_TEST(squeezed.engine->warnings().empty());
 }
 
 BOOST_AUTO_TEST_CASE(diffusion_lifts_no_plateau_on_a_closed_edge)

@@ -1,6 +1,7 @@
 #include <relaxrd/exceptions.h>
 #include <relaxrd/internal/space/bounds/bound_kernels.h>
 #include <relaxrd/internal/space/bounds/patterns.h>
+#include <relaxrd/internal/space/bounds/plateau.h>
 #include <relaxrd/internal/space/bounds/potential_at.h>
 
 #include <fmt/core.h>
@@ -25,10 +26,17 @@ constexpr double spurious_divergence = 1e-4;
 /// a face, or by some h if it is known on a mesh. A flow that runs into a closed edge fails by all of it.
 constexpr double rim_imbalance = 0.1;
 
+/// A bound that the user has not set excuses nothing: it goes at the least push.
+bool has_inferred_bound(const Discretization &space, int s)
+{
+  return space.model.species[s].upper_bound.kind != Bound::Kind::fixed &&
+         space.bounds.interval(s).upper < infinity;
+}
+
 /// The fastest relative growth or decay of a species that may be due to that.
 double spurious_compression(const Discretization &space, int s)
 {
-  if (!space.model.species[s].is_carried())
+  if (!space.model.species[s].is_carried() || has_inferred_bound(space, s))
     return 0;
   double longest = 0;
   for (int axis = 0; axis < space.grid().dim; ++axis)
@@ -83,6 +91,9 @@ void Bounds::find_patterns()
 
 void Bounds::adopt(double t, const double *u, std::span<const Range> ranges)
 {
+  const std::vector<Interval> present = variables_with(space, [&](int s) {
+    return Interval{ranges[s].least, ranges[s].most};
+  });
   for (int s = 0; s < space.model.size() && space.scheme.limiter; ++s)
   {
     const ModelSpecies &species = space.model.species[s];
@@ -93,6 +104,9 @@ void Bounds::adopt(double t, const double *u, std::span<const Range> ranges)
       if (const Bound &bound = bound_of(species, side);
           bound.kind == Bound::Kind::fixed && states[s].released_at[side] == infinity)
         (side ? interval.upper : interval.lower) = bound.value;
+    if (species.lower_bound.kind != Bound::Kind::fixed && species.upper_bound.kind != Bound::Kind::fixed &&
+        states[s].released_at[1] == infinity)
+      interval.upper = plateau_level(space, s, u + s * space.n_points, present);
     states[s].interval = interval;
   }
   // p sees the other species within their bounds, so all of those come first.
@@ -100,9 +114,6 @@ void Bounds::adopt(double t, const double *u, std::span<const Range> ranges)
     find_limits(s, t, u);
   find_patterns();
 
-  const std::vector<Interval> present = variables_with(space, [&](int s) {
-    return Interval{ranges[s].least, ranges[s].most};
-  });
   double spacing = 0;
   for (int axis = 0; axis < space.grid().dim; ++axis)
     spacing = std::max(spacing, space.grid().spacing(axis));
@@ -133,7 +144,9 @@ void Bounds::check(std::span<const Range> ranges) const
 
 double Bounds::rim_noise(int s) const
 {
-  return rim_imbalance * space.greatest_speeds[s] / space.grid().smallest_spacing();
+  return has_inferred_bound(space, s)
+             ? 0
+             : rim_imbalance * space.greatest_speeds[s] / space.grid().smallest_spacing();
 }
 
 const double *Bounds::without_rim_noise(int s, const double *u, const double *rate) const
