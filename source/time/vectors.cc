@@ -40,12 +40,13 @@ void combine(Index n, const Terms &terms, double *result)
 
 Moments moments(Index n, const Terms &terms)
 {
-  Vec sums = splat(0), squares = sums;
+  Vec sums = splat(0), squares = sums, most = sums;
   for_each_sum(n, terms, [&](Index, auto, Vec sum) RELAXRD_INLINE {
     sums = sums + sum;
     squares = squares + sum * sum;
+    most = maximum(most, sum * sum);
   });
-  return {total(sums), total(squares)};
+  return {total(sums), total(squares), largest(most)};
 }
 
 Range span_of(Index n, const Terms &terms)

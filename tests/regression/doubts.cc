@@ -85,6 +85,10 @@ BOOST_AUTO_TEST_CASE(backward_diffusion_is_named)
                            Keys{"Species = u, v", "Nonlinearity = u + v^2/4; u + v", "Reaction = 0; 10"},
                            Keys{"Species = u, v, w", "Nonlinearity = u + 3*v; v + 3*w; w + 3*u"}})
     CHECK_CONTAINS(complaint(rippled + keys), "backward cross-diffusion");
+  const Keys pair = cube(2, "0", "1", 8) + Keys{"Species = u, v", "Nonlinearity = u + 2*v; 2*u + v"};
+  for (const std::string diffusivity : {"diag(1, 0)", "diag(0, 1)", "diag(1, 0); diag(0, 1)"})
+    CHECK_CONTAINS(complaint(rippled + pair + Keys{"Diffusivity = " + diffusivity}),
+                   "backward cross-diffusion");
   for (const Keys &keys : {Keys{"Species = u, v", "Nonlinearity = u + v"},
                            Keys{"Species = u, v, w", "Nonlinearity = u + 1.5*v; v + 1.5*w; w + 1.5*u"}})
     BOOST_TEST(complaint(rippled + keys) == "");

@@ -38,6 +38,35 @@ BOOST_AUTO_TEST_CASE(every_kind_of_pulse_delivers_its_dose)
     }
 }
 
+// The right half is empty and at rest but for the pulse. Each dose is as if it all came at t = 5.
+BOOST_AUTO_TEST_CASE(a_pulse_seeds_growth_however_faint_it_is)
+{
+  for (const auto &[pulse, dose] : {std::pair{"exp(-((t - 5)/1e-3)^2)", 1e-3 * root_pi},
+                                    {"(1 - u)*exp(-((t - 5)/1e-5)^2 - (x - 0.75)^2)", 1e-5 * root_pi},
+                                    {"t > 5 ? exp(-1e3*(t - 5)) : 0", 1.0 / 1001},
+                                    {"t > 5 ? (t - 5)*exp(-1e3*(t - 5)) : 0", 1.0 / 1001 / 1001},
+                                    {"tanh(1e3*(t - 4.995)) - tanh(1e3*(t - 5.005))", 0.02},
+                                    {"1/(1 + (1e3*(t - 5))^2)^2", 1e-3 * pi / 2},
+                                    {"exp(-(x - 0.75 - 1e3*(t - 5))^2)", 1e-3 * root_pi},
+                                    {"1 + tanh(1e3*(t - 5))", 2}})
+    for (const double seed : {1e-9, 1e-20})
+    {
+      const Keys keys{
+          "Diffusivity = 0", "Initial value = x < 0.5", fmt::format("End = 5 - log({})", seed),
+          fmt::format("Reaction = u*(1 - u) + (x < 0.5)*sin(t)/10 + {}*({})", seed / dose, pulse)};
+      BOOST_TEST(std::abs(final_value(cube(1, "0", "1", 2) + keys, "u_min") - 0.5) < 5e-3,
+                 pulse << ", " << seed);
+    }
+}
+
+BOOST_AUTO_TEST_CASE(no_state_is_steady_before_a_faint_pulse)
+{
+  Solution waiting(cube(1, "0", "1", 2) + Keys{"Diffusivity = 0", "Initial value = x < 0.5", "End = 1000",
+                                               "Reaction = u*(1 - u) + 1e-12*exp(-(t - 500)^2)"});
+  BOOST_TEST(!waiting.advance(100).engine->stepper.is_undisturbed_until(1000));
+  BOOST_TEST(waiting.advance(600).engine->stepper.is_undisturbed_until(1000));
+}
+
 BOOST_AUTO_TEST_CASE(every_integrator_sees_a_pulse_through_a_wall)
 {
   for (const std::string integrator : {"auto", "rk3", "stabilized", "stabilized4", "imex", "implicit"})

@@ -1,11 +1,10 @@
 // What must hold for any problem, on seeded random ones.
 #include "support/checks.h"
+#include "support/dice.h"
 #include "support/problems.h"
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>
-
-#include <random>
 
 using namespace relaxrd;
 using namespace relaxrd::testing;
@@ -14,19 +13,6 @@ BOOST_AUTO_TEST_SUITE(properties)
 
 namespace
 {
-class Dice
-{
-public:
-  explicit Dice(unsigned seed) : engine(seed) {}
-
-  int below(int n) { return engine() % n; }
-  double between(double a, double b) { return std::lerp(a, b, engine() / 0x1p32); }
-  std::string pick(const Keys &choices) { return choices[below(choices.size())]; }
-
-private:
-  std::mt19937 engine;
-};
-
 /// Of length, time and the unknown, and the unknown's zero.
 struct Units
 {

@@ -84,6 +84,52 @@ BOOST_AUTO_TEST_CASE(a_trough_is_followed_or_its_loss_is_named)
       Solution(seasons + Keys{"Reaction = u*(2*sin(t) - 1)", "End = 200"}).finish().warnings().empty());
 }
 
+BOOST_AUTO_TEST_CASE(every_decay_keeps_its_digits)
+{
+  for (const std::string integrator : {"auto", "stabilized", "implicit"})
+    for (const Keys &keys : {Keys{"Reaction = -u", "Initial value = 1"},
+                             Keys{"Diffusivity = 1/pi^2", "All = dirichlet: 0", "Initial value = sin(pi*x)"},
+                             Keys{"Species = u, v", "Reaction = -u*v; 0", "Initial value = 1"}})
+    {
+      Solution decay(line + keys + Keys{"End = 30", "Integrator = " + integrator});
+      const double before = decay["u_max"];
+      BOOST_TEST(std::abs(decay.finish()["u_max"] / before * std::exp(30) - 1) < 5e-3,
+                 integrator << ", " << keys[0]);
+    }
+  const Keys half{"Diffusivity = 0", "Reaction = -u*(x < 0.5)", "Initial value = 1", "End = 30"};
+  CHECK_NEAR(final_value(line + half, "u_min") * std::exp(30), 1, 0.02);
+}
+
+BOOST_AUTO_TEST_CASE(a_trough_does_not_depend_on_the_sign_of_a_partner)
+{
+  for (const Keys &keys : {Keys{"Reaction = -v*u; -1/60", "Initial value = 1; 1"},
+                           Keys{"Reaction = v*u; 1/60", "Initial value = 1; -1"}})
+    CHECK_NEAR(final_value(line + keys + Keys{"Species = u, v", "End = 120"}, "u_max"), 1, 1e-4);
+}
+
+BOOST_AUTO_TEST_CASE(following_a_decay_ends_at_round_off_and_draws_no_warning)
+{
+  const Keys cooling{"Initial value = sin(pi*x)", "All = dirichlet: 0", "End = 1e3"};
+  for (const std::string integrator : {"auto", "implicit"})
+    for (const Keys &keys :
+         {cooling + Keys{"Nonlinearity = (1 + u)^2"}, cooling + Keys{"All = dirichlet: 1 - tanh(t)"},
+          Keys{"Reaction = (mod(t, 200) < 1) - u", "Initial value = 0", "End = 201"},
+          Keys{"Species = u, v", "Diffusivity = 1; 0", "Reaction = -1e5*u*v", "Initial value = 0; 1",
+               "x min = dirichlet: 1", "End = 0.1"}})
+    {
+      Solution decay(line + keys + Keys{"Integrator = " + integrator});
+      BOOST_TEST(decay.finish().stepper().counts().steps < 8000, integrator << ", " << keys.back());
+      BOOST_TEST(!contains(decay.warnings(), "Tolerance"), keys.back());
+    }
+}
+
+BOOST_AUTO_TEST_CASE(a_large_grid_does_not_hide_a_small_active_part)
+{
+  const Keys one_cell{"Species = u, v", "Diffusivity = 0", "Reaction = v; -u", "Initial value = x < 1; 0",
+                      "End = 12*pi + 1"};
+  CHECK_NEAR(final_value(cube(1, "0", "1e6", 1000000) + one_cell, "u_max"), std::cos(1), 1e-3);
+}
+
 BOOST_AUTO_TEST_CASE(a_species_may_be_born_late_deep_or_stiff)
 {
   const Keys cell = cube(1, "0", "1", 4) + Keys{"Diffusivity = 0"};

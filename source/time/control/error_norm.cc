@@ -16,6 +16,10 @@ constexpr double futile_share = 0.1;
 /// A ripple is held to this many times the tolerance, which leaves its own error below 1 %.
 constexpr double detail_slack = 10;
 
+/// The error at any one point is held to this many times that, or a mean over a large grid would hide a small
+/// active part. The error of a front across a grid of 1e4 cells a side is still within that.
+constexpr double point_slack = 100;
+
 /// Differences between points are followed to this share of the scale.
 constexpr double finest_detail = 1e-3;
 
@@ -62,7 +66,7 @@ ErrorNorm::ErrorNorm(const System::Shape &shape, Sensitivity *sensitivity, doubl
   : shape(shape), sensitivity(sensitivity), tolerance(tolerance), fields(shape.controlled_fields),
     troughs(shape.controlled_fields, sensitivity, tolerance), now(fields.size()), seen(now),
     accuracies(fields.size()), detail_accuracies(accuracies), sums(n_sums * fields.size()),
-    scratch(accuracies)
+    largest_squares(accuracies), scratch(accuracies)
 {}
 
 void ErrorNorm::start(std::span<const Range> ranges)
@@ -196,9 +200,11 @@ void ErrorNorm::add_up(const Terms &estimate, const PointSet &points, std::span<
     const Moments part = moments(points, terms);
     sums[n_sums * f] = part.sum;
     sums[n_sums * f + 1] = part.squares;
+    largest_squares[f] = part.largest_square;
     sums[n_sums * f + 2] = repairs[f].squares / size / size;
   }
   shape.ranks.sum(sums);
+  shape.ranks.max(largest_squares);
 }
 
 ErrorNorm::Errors ErrorNorm::judge(int f, const Step &step, const Method &method, const Range &range,
@@ -229,7 +235,9 @@ ErrorNorm::Errors ErrorNorm::judge(int f, const Step &step, const Method &method
   const auto in_units = [&](double estimate, double of) {
     return std::max(estimate - usual_noise * std::max(least, field.noise), 0.0) / std::max(of, field.noise);
   };
-  const double error = std::hypot(in_units(common, unit), is_flat ? 0 : in_units(detail, detail_unit));
+  const double local =
+      std::max(detail, size * (std::sqrt(largest_squares[f]) - std::abs(mean)) / point_slack);
+  const double error = std::hypot(in_units(common, unit), is_flat ? 0 : in_units(local, detail_unit));
   field.strain = error;
 
   return {std::isnan(common + detail) ? infinity : error,

@@ -66,15 +66,16 @@ inline Range joined(const Communicator &ranks, Range range)
   return range;
 }
 
-/// The sum of some values, and that of their squares.
+/// The sum of some values, that of their squares, and the largest square.
 struct Moments
 {
-  double sum = 0, squares = 0;
+  double sum = 0, squares = 0, largest_square = 0;
 
   Moments &operator+=(const Moments &other)
   {
     sum += other.sum;
     squares += other.squares;
+    largest_square = std::max(largest_square, other.largest_square);
     return *this;
   }
 };

@@ -110,6 +110,6 @@ private:
   std::vector<Range> now, seen;
   std::vector<double> accuracies, detail_accuracies;
   std::int64_t measured = 0;
-  std::vector<double> sums, scratch;
+  std::vector<double> sums, largest_squares, scratch;
 };
 } // namespace relaxrd::internal
