@@ -147,7 +147,7 @@ void Gauges::measure_species(int s, const Instant &now, bool with_slope, std::ve
   row.insert(row.end(), {space.ranks().sum(support) + tracked.support, std::isfinite(front) ? front : missing,
                          with_slope ? find_steepest_slope(space, clearances, u) : missing});
   for (const Probe &probe : probes)
-    row.push_back(probe.value(s, now.t, field));
+    row.push_back(probe.value(s, now.t, field, engine.stepper.scales().history()[s]));
 }
 
 // Each takes the volumes of its first species, so that the integral of c u is that species' mass.

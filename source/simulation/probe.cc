@@ -21,6 +21,24 @@ constexpr int least_witnesses = 3;
 /// of eight cells, and nothing where they fade by a factor of eight, as they do towards a plateau.
 constexpr double gain = 4, discount = 0.5;
 
+/// Against a line's highest differences, as far as its weights magnify them, this is a few times its error.
+constexpr double doubtful_share = 0.125;
+
+/// How far weights can take a value out of the range of their data, in units of that range.
+double magnification(const std::vector<double> &weights)
+{
+  return std::accumulate(weights.begin(), weights.end(), 0.0,
+                         [](double sum, double weight) { return sum - std::min(weight, 0.0); });
+}
+
+/// A value leaves a range only by more than its error could explain. That costs no order, since `doubt` has
+/// the order of that error.
+double unless_doubtful(double value, const Range &span, double doubt)
+{
+  const double within = std::clamp(value, span.least, span.most), excess = std::abs(value - within);
+  return excess >= 2 * doubt ? value : std::lerp(within, value, std::max(excess / doubt - 1, 0.0));
+}
+
 Line differences(const Line &values)
 {
   Line result;
@@ -45,6 +63,15 @@ double polynomial(const Line &u, double x)
 {
   const std::vector<double> weights = interpolation_weights(x, std::ssize(u));
   return std::inner_product(weights.begin(), weights.end(), u.begin(), 0.0);
+}
+
+/// The fifth difference may vanish by symmetry, so the fourth ones count too.
+double doubt_about(const Line &u, double x)
+{
+  const Line fourth = differences(differences(differences(differences(u))));
+  const Range span = range(std::ssize(fourth), fourth.data());
+  return doubtful_share * magnification(interpolation_weights(x, std::ssize(u))) *
+         std::max(span.width(), span.magnitude() / 2);
 }
 
 /// At x cells from the first, by the extremum-preserving limiter of Colella and Sekora. Third differences
@@ -101,9 +128,9 @@ Probe::Probe(const Discretization &space, const Place &place) : space(space), pl
     at_edge = checked_stencil(*space.region, place);
 }
 
-double Probe::value(int s, double t, std::span<const double> field) const
+double Probe::value(int s, double t, std::span<const double> field, const Range &known) const
 {
-  return space.bounds.interval(s).clamp(at_edge ? fit(field) : interpolate(s, t, field));
+  return space.bounds.interval(s).clamp(at_edge ? fit(field) : interpolate(s, t, field, known));
 }
 
 std::vector<double> Probe::gather(const std::vector<Cell> &cells, std::span<const double> field) const
@@ -117,7 +144,7 @@ std::vector<double> Probe::gather(const std::vector<Cell> &cells, std::span<cons
 }
 
 // Each axis in turn reduces the lines of the box to their values at the place.
-double Probe::interpolate(int s, double t, std::span<const double> field) const
+double Probe::interpolate(int s, double t, std::span<const double> field, const Range &known) const
 {
   const Grid &grid = space.grid();
   const ModelSpecies &species = space.model.species[s];
@@ -145,42 +172,40 @@ double Probe::interpolate(int s, double t, std::span<const double> field) const
     for_each_cell(box, [&](const Cell &cell) {
       const Index number = box.offset(cell);
       Line u(values.begin() + number * n, values.begin() + (number + 1) * n);
-      if (n > 1 && x >= 0 && x <= n - 1)
-      {
-        values[number] = between_cells(u, x);
-        return;
-      }
+      const double doubt = doubt_about(u, x);
+      Range span = range(n, u.data());
+      span += known;
+
       Place foot = grid.centre(wrapped(cell));
       std::copy_n(place.begin(), axis, foot.begin());
       foot[axis] = is_upper ? grid.upper[axis] : grid.lower[axis];
-      if (is_upper)
+      const bool is_inner = n > 1 && x >= 0 && x <= n - 1;
+      const std::optional<double> on_wall = !is_inner && species.is_mobile()
+                                                ? given_value(species.law(2 * axis + is_upper), foot, t)
+                                                : std::nullopt;
+      if (on_wall)
+        span += range(1, &*on_wall);
+      if (!is_inner && is_upper)
         std::ranges::reverse(u);
-      values[number] = towards_wall(
-          u, is_upper ? x - (n - 1) : -x,
-          species.is_mobile() ? given_value(species.law(2 * axis + is_upper), foot, t) : std::nullopt);
+      values[number] = unless_doubtful(is_inner ? between_cells(u, x)
+                                                : towards_wall(u, is_upper ? x - (n - 1) : -x, on_wall),
+                                       span, doubt);
     });
   }
   return values[0];
 }
 
-// The fit may leave the range of its cells only by more than its misfit could explain. On smooth data that
-// costs no order, since the misfit has the order of the fit's error.
 double Probe::fit(std::span<const double> field) const
 {
   const std::vector<double> u = gather(at_edge->cells, field), &weights = at_edge->weights;
   const auto apply = [&](const std::vector<double> &some) {
     return std::inner_product(some.begin(), some.end(), u.begin(), 0.0);
   };
-  double misfit = 0, magnification = 0;
+  double misfit = 0;
   for (std::size_t k = 0; k < u.size(); ++k)
     misfit = std::max(misfit, std::abs(apply(at_edge->at_cells[k]) - u[k]));
-  for (const double weight : weights)
-    magnification -= std::min(weight, 0.0);
-
-  const Range span = range(std::ssize(weights), u.data());
-  const double value = apply(weights),
-               within = weights.empty() ? value : std::clamp(value, span.least, span.most);
-  const double excess = std::abs(value - within), doubt = magnification * misfit;
-  return excess >= 2 * doubt ? value : std::lerp(within, value, std::max(excess / doubt - 1, 0.0));
+  return u.empty() ? 0
+                   : unless_doubtful(apply(weights), range(std::ssize(weights), u.data()),
+                                     magnification(weights) * misfit);
 }
 } // namespace relaxrd::internal

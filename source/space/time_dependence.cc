@@ -31,6 +31,10 @@ constexpr int most_halvings = std::numeric_limits<double>::digits;
 /// A rise and fall of less than this share of its peak is a corner of a seed, and not all of it.
 constexpr double whole_pulse = 0.1;
 
+/// A pulse with jumps or poles gains little from a high order. With this many steps its sum is right to some
+/// percent, and mostly far better.
+constexpr double steps_in_blunt_pulse = 16;
+
 /// A step follows a seed if the seed is gentle over a longer span round it, so that the step is a small part
 /// of it.
 Interval widened(Interval times, double margin, Interval window)
@@ -38,9 +42,17 @@ Interval widened(Interval times, double margin, Interval window)
   return {window.clamp(times.lower - margin), window.clamp(times.upper + margin)};
 }
 
-bool is_gentle(const Survey &survey, double peak, const Quadrature &quadrature)
+/// `survey(stretch)` is over so many steps.
+template <typename Look>
+bool is_gentle(const Look &survey, double stretch, double peak, const Quadrature &quadrature)
 {
-  return survey.swift <= quadrature.tolerance * peak && survey.hidden <= whole_pulse * peak;
+  const Survey near = survey(stretch);
+  if (near.swift > quadrature.tolerance * peak || near.hidden > whole_pulse * peak)
+    return false;
+  if (stretch >= steps_in_blunt_pulse)
+    return true;
+  const Survey far = survey(steps_in_blunt_pulse);
+  return far.swift > 0 || far.hidden <= whole_pulse * peak;
 }
 } // namespace
 
@@ -298,8 +310,11 @@ bool TimeDependence::follows_seeds(Interval times, Interval window, const Quadra
              const double size = std::min(own.value.magnitude() / seed.peak, 1.0);
              const double stretch =
                  std::max(std::pow(size, 1.0 / (quadrature.order + 1)) / quadrature.most_exponent, 1.0);
-             variables[slot::time] = widened(times, (stretch - 1) / 2 * times.width(), window);
-             return is_gentle(survey_step(seed, cells), seed.peak, quadrature);
+             const auto survey = [&](double steps) {
+               variables[slot::time] = widened(times, (steps - 1) / 2 * times.width(), window);
+               return survey_step(seed, cells);
+             };
+             return is_gentle(survey, stretch, seed.peak, quadrature);
            });
   });
 }
@@ -307,11 +322,13 @@ bool TimeDependence::follows_seeds(Interval times, Interval window, const Quadra
 bool TimeDependence::plainly_follows_seeds(Interval times, double dt, Interval window,
                                            const Quadrature &quadrature)
 {
-  const double span = dt / quadrature.most_exponent;
-  variables[slot::time] = widened(times, span / 2, window);
   return std::ranges::all_of(seeds, [&](Driver &seed) {
     set_place(seed, seed.cells);
-    return is_gentle(seed.surveyor.survey(variables, span), seed.peak, quadrature);
+    const auto survey = [&](double steps) {
+      variables[slot::time] = widened(times, steps * dt / 2, window);
+      return seed.surveyor.survey(variables, steps * dt);
+    };
+    return is_gentle(survey, 1 / quadrature.most_exponent, seed.peak, quadrature);
   });
 }
 

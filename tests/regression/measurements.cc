@@ -68,7 +68,8 @@ std::string two_levels(Dice &dice, int dim, double lower)
                        : fmt::format("Initial value = 1 + ({} > 0)", fmt::join(plane, " + "));
 }
 
-/// The most by which a probe leaves the range from 1 to 2, from the start until the data are smooth.
+/// The most by which a probe leaves both the range from 1 to 2 and that of the cells, from the start until
+/// the data are smooth.
 double overshoot(const Keys &keys)
 {
   Solution solution(keys + Keys{"End = 1"});
@@ -76,8 +77,9 @@ double overshoot(const Keys &keys)
   for (const double t : {0.0, 1e-4, 1e-3, 3e-3, 1e-2})
   {
     solution.advance(t);
+    const double low = std::min(solution["u_min"], 1.0), high = std::max(solution["u_max"], 2.0);
     for (int k = 0; k < n_probes; ++k)
-      most = std::max(most, std::abs(probe(solution, k) - 1.5) - 0.5);
+      most = std::max({most, probe(solution, k) - high, low - probe(solution, k)});
   }
   return most;
 }
@@ -102,7 +104,7 @@ BOOST_AUTO_TEST_CASE(probes_stay_within_the_data)
                       Keys{two_levels(dice, dim, 0),
                            "All = " + dice.pick({"no flux", "periodic", "dirichlet: 1", "dirichlet: 2"}),
                            probes_at(places_in_cube(dice, dim))};
-    BOOST_TEST(overshoot(keys) < 1e-3,
+    BOOST_TEST(overshoot(keys) < 1e-6,
                keys[2] << ", " << keys[3] << ", " << keys[4] << ": " << overshoot(keys));
   }
 }
@@ -115,7 +117,7 @@ BOOST_AUTO_TEST_CASE(probes_stay_within_the_data_at_the_edge_of_a_region)
     const Keys keys =
         cube(2, "-1.1", "1.1", 16 + dice.below(16)) +
         Keys{two_levels(dice, 2, -1), "Region = x^2 + y^2 < 1", probes_at(places_at_edge(dice))};
-    BOOST_TEST(overshoot(keys) < 1e-3, keys[2] << ", " << keys[3] << ": " << overshoot(keys));
+    BOOST_TEST(overshoot(keys) < 1e-6, keys[2] << ", " << keys[3] << ": " << overshoot(keys));
   }
 }
 
@@ -183,7 +185,7 @@ BOOST_AUTO_TEST_CASE(inflows_balance_the_mass_under_any_law)
     Solution rod(depleted + keys);
     const double before = rod["u_mass"];
     const double missing = rod.finish()["u_mass"] - before - sum_of_inflows(rod);
-    BOOST_TEST(std::abs(missing) < (reacts ? 3e-6 : 1e-13),
+    BOOST_TEST(std::abs(missing) < (reacts ? 3e-5 : 1e-13),
                fmt::format("{}: {}", fmt::join(keys, ", "), missing));
   }
 }

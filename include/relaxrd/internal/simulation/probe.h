@@ -14,14 +14,14 @@ class Probe
 public:
   Probe(const Discretization &space, const Place &place);
 
-  /// Collective.
-  double value(int s, double t, std::span<const double> field) const;
+  /// `known` holds the values that the species has had. Collective.
+  double value(int s, double t, std::span<const double> field, const Range &known) const;
 
 private:
   /// The values of some cells, on all ranks.
   std::vector<double> gather(const std::vector<Cell> &cells, std::span<const double> field) const;
 
-  double interpolate(int s, double t, std::span<const double> field) const;
+  double interpolate(int s, double t, std::span<const double> field, const Range &known) const;
   double fit(std::span<const double> field) const;
 
   const Discretization &space;
