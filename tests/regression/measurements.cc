@@ -68,8 +68,8 @@ std::string two_levels(Dice &dice, int dim, double lower)
                        : fmt::format("Initial value = 1 + ({} > 0)", fmt::join(plane, " + "));
 }
 
-/// The most by which a probe leaves both the range from 1 to 2 and that of the cells, from the start until
-/// the data are smooth.
+/// The most by which a probe leaves both the range from 1 to 2 and that of the cells so far, from the start
+/// until the data are smooth.
 double overshoot(const Keys &keys)
 {
   Solution solution(keys + Keys{"End = 1"});
@@ -77,7 +77,8 @@ double overshoot(const Keys &keys)
   for (const double t : {0.0, 1e-4, 1e-3, 3e-3, 1e-2})
   {
     solution.advance(t);
-    const double low = std::min(solution["u_min"], 1.0), high = std::max(solution["u_max"], 2.0);
+    const internal::Range &seen = solution.stepper().scales().history()[0];
+    const double low = std::min(seen.least, 1.0), high = std::max(seen.most, 2.0);
     for (int k = 0; k < n_probes; ++k)
       most = std::max({most, probe(solution, k) - high, low - probe(solution, k)});
   }
