@@ -104,7 +104,8 @@ void Stepper::take_controlled_step(const Leg &leg)
     const double limit = std::max(limits.longest_for(method), shortest);
     const double dt = controller.step(limit, remaining(leg));
     const Quadrature quadrature{options.tolerance, method.order(), limits.most_exponent(method)};
-    if (!break_points.resolves(t, dt, norm.history(), norm.accuracy(), quadrature))
+    if (!break_points.resolves(t, dt, norm.history(), norm.accuracy()) ||
+        !break_points.follows_seeds(t, dt, quadrature))
     {
       limits.longest = dt / 2;
       continue;

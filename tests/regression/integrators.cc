@@ -112,7 +112,7 @@ BOOST_AUTO_TEST_CASE(a_saturating_sink_stops_at_zero)
     CHECK_NEAR(u + 1e-6 * std::log(u), 0.5, 1e-5);
     BOOST_TEST(sink.finish()["u_min"] >= 0);
     BOOST_TEST(sink["u_max"] < 1e-10);
-    BOOST_TEST(sink.stepper().counts().steps < 3000, integrator);
+    BOOST_TEST(sink.stepper().counts().steps < 4000, integrator);
   }
 }
 

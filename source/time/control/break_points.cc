@@ -11,6 +11,9 @@ namespace
 /// nothing.
 constexpr double steps_ahead = 64, room_to_grow = 4;
 
+/// Steps that follow a source closely are within a few times of what its seeds allow, which leaves less room.
+constexpr double room_for_seeds = 2;
+
 /// A leg of fewer margins is short, and so many short ones in a row are round-off flipping a switch.
 constexpr double short_leg = 100;
 constexpr int most_short_legs = 1000;
@@ -58,7 +61,7 @@ const BreakPoints::Leg &BreakPoints::leg(double t, double target)
     current.window.upper = std::min(*next, target) - margin(*next, target - t);
   }
   current.window.upper = std::max(current.window.upper, current.window.lower);
-  clear_step = 0;
+  for_events = for_seeds = {};
   shortest_refused = infinity;
   if (forcing)
     forcing->begin_leg(current.window);
@@ -77,28 +80,42 @@ Interval BreakPoints::window_until(double time) const
   return {current.window.lower, is_open ? time : current.window.upper};
 }
 
-bool BreakPoints::resolves(double t, double dt, std::span<const Range> values, Accuracy accuracy,
-                           const std::optional<Quadrature> &quadrature)
+template <typename Plain, typename Test>
+bool BreakPoints::passes(double t, double dt, double room, Clearance &clear, const Plain &holds_plainly,
+                         const Test &holds)
 {
-  if (!forcing || (t + dt <= clear_until && dt <= clear_step))
+  if (!forcing || (t + dt <= clear.until && dt <= clear.step))
     return true;
   const auto times_until = [&](double end) {
     return Interval{current.window.clamp(t), current.window.clamp(end)};
   };
-  if (const Interval ahead = times_until(t + steps_ahead * dt);
-      forcing->is_plainly_resolved(ahead, room_to_grow * dt, accuracy) &&
-      (!quadrature || forcing->plainly_follows_seeds(ahead, room_to_grow * dt, current.window, *quadrature)))
+  if (holds_plainly(times_until(t + steps_ahead * dt), room * dt))
   {
-    clear_until = t + steps_ahead * dt;
-    clear_step = room_to_grow * dt;
+    clear = {t + steps_ahead * dt, room * dt};
     return true;
   }
-  if (dt <= short_leg * margin(t, current.end - t) ||
-      (forcing->is_resolved(times_until(t + dt), values, accuracy) &&
-       (!quadrature || forcing->follows_seeds(times_until(t + dt), current.window, *quadrature))))
+  if (dt <= short_leg * margin(t, current.end - t) || holds(times_until(t + dt)))
     return true;
   shortest_refused = std::min(shortest_refused, dt);
   return false;
+}
+
+bool BreakPoints::resolves(double t, double dt, std::span<const Range> values, Accuracy accuracy)
+{
+  return passes(
+      t, dt, room_to_grow, for_events,
+      [&](Interval times, double longest) { return forcing->is_plainly_resolved(times, longest, accuracy); },
+      [&](Interval times) { return forcing->is_resolved(times, values, accuracy); });
+}
+
+bool BreakPoints::follows_seeds(double t, double dt, const Quadrature &quadrature)
+{
+  return passes(
+      t, dt, room_for_seeds, for_seeds,
+      [&](Interval times, double longest) {
+        return forcing->plainly_follows_seeds(times, longest, current.window, quadrature);
+      },
+      [&](Interval times) { return forcing->follows_seeds(times, current.window, quadrature); });
 }
 
 bool BreakPoints::is_idle(Interval times, std::span<const Range> values, Accuracy accuracy) const
@@ -117,8 +134,10 @@ void BreakPoints::exchange(Archive &archive)
   archive("last time of the leg", current.window.upper);
   archive("leg ends in a switch", current.ends_in_switch);
   archive("shortest step that the forcing refused", shortest_refused);
-  archive("forcing is clear until", clear_until);
-  archive("forcing is clear for steps of", clear_step);
+  archive("forcing is clear until", for_events.until);
+  archive("forcing is clear for steps of", for_events.step);
+  archive("seeds are clear until", for_seeds.until);
+  archive("seeds are clear for steps of", for_seeds.step);
   if (forcing)
     forcing->exchange(archive);
 }

@@ -76,10 +76,11 @@ public:
   /// The leg's window, widened to a time beyond its target if no switch comes before that.
   Interval window_until(double time) const;
 
-  /// Whether a step within the leg sees all that happens in it. With a `quadrature`, that includes
-  /// Forcing::follows_seeds().
-  bool resolves(double t, double dt, std::span<const Range> values, Accuracy accuracy,
-                const std::optional<Quadrature> &quadrature = {});
+  /// Whether a step within the leg sees all that happens in it.
+  bool resolves(double t, double dt, std::span<const Range> values, Accuracy accuracy);
+
+  /// See Forcing::follows_seeds().
+  bool follows_seeds(double t, double dt, const Quadrature &quadrature);
 
   /// The shortest time in which something is known to happen on this leg.
   double time_scale() const { return shortest_refused; }
@@ -90,13 +91,24 @@ public:
   void exchange(Archive &archive);
 
 private:
+  /// Steps up to that late and that long need no look.
+  struct Clearance
+  {
+    double until = 0, step = 0;
+  };
+
+  /// Whether a step passes `holds(its times)`, unless `holds_plainly(times, dt)` clears the way for many.
+  template <typename Plain, typename Test>
+  bool passes(double t, double dt, double room, Clearance &clear, const Plain &holds_plainly,
+              const Test &holds);
+
   std::optional<double> first_switch(Interval span) const;
 
   Forcing *forcing;
   std::vector<double> given; ///< Sorted.
   Leg current;
   double shortest_refused = infinity;
-  int short_legs = 0;                     ///< In a row.
-  double clear_until = 0, clear_step = 0; ///< Steps up to that long and that late need no look.
+  int short_legs = 0; ///< In a row.
+  Clearance for_events, for_seeds;
 };
 } // namespace relaxrd::internal
