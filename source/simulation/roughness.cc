@@ -42,6 +42,14 @@ bool may_jump(const ModelSpecies &species, int own)
          (species.drifts() && is_bent(species.drift_mobility));
 }
 
+/// A state that is all but uniform counts as spanning this share of its size. Its ripples are then round-off.
+constexpr double least_span = 1e-3;
+
+double span_of(const Range &values)
+{
+  return std::max(values.width(), least_span * values.magnitude());
+}
+
 double fourth_of(const Differences &d)
 {
   return std::abs(d[reach + 1] - d[reach - 2] - 3 * (d[reach] - d[reach - 1]));
@@ -142,7 +150,7 @@ class Roughness::Look
 public:
   Look(const Roughness &of, double t, const double *u, const double *rate)
     : of(of), space(of.space), t(t), u(u), rate(rate), w(values_at_cells(space, of.potential, t, u)),
-      span(joined(space.ranks(), range(space.n_points, w.data())).width())
+      span(span_of(joined(space.ranks(), range(space.n_points, w.data()))))
   {}
 
   Verdict verdict()
