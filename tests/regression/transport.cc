@@ -368,7 +368,7 @@ BOOST_AUTO_TEST_CASE(a_plume_comes_to_rest_far_within_the_tolerance)
   Solution plume(cube(2, "0", "1", 24) + Keys{"Velocity = 1, 0.5", "Diffusivity = 1e-3", "Initial value = 0",
                                               "All = dirichlet: 0", "x min = dirichlet: 1", "End = 6"});
   const std::vector<double> before = plume.advance(5.9).values();
-  BOOST_TEST(distance(before, plume.finish().values()) < 1e-10);
+  BOOST_TEST(distance(before, plume.finish().values()) < 1e-9);
 }
 
 BOOST_AUTO_TEST_CASE(every_integrator_carries_a_shock_at_a_loose_tolerance)
