@@ -34,6 +34,16 @@ struct Part
   bool moves = false; ///< Whether those depend on t.
 };
 
+bool has_no_divergence(const FaceField &field)
+{
+  FaceField::Balance sum;
+  field.for_each_cell([&](const Cell &cell) {
+    const FaceField::Balance balance = field.is_plain(cell) ? field.balance(cell) : FaceField::Balance();
+    sum = {sum.net + std::abs(balance.net), sum.gross + balance.gross};
+  });
+  return sum.net < quadrature_error * sum.gross;
+}
+
 class FlowFinder
 {
 public:
@@ -222,12 +232,7 @@ private:
   /// keep is then the error of their shapes.
   bool is_confined(const Part &part, const FaceField &field, double fastest) const
   {
-    FaceField::Balance sum;
-    field.for_each_cell([&](const Cell &cell) {
-      const FaceField::Balance balance = field.is_plain(cell) ? field.balance(cell) : FaceField::Balance();
-      sum = {sum.net + std::abs(balance.net), sum.gross + balance.gross};
-    });
-    if (!subgrid.shape || !(sum.net < quadrature_error * sum.gross))
+    if (!subgrid.shape || !has_no_divergence(field))
       return false;
 
     std::vector<Place> places, normals;
@@ -310,6 +315,9 @@ void Flow::Motion::move_to(double t, const Subgrid &subgrid)
   std::ranges::transform(components, now.begin(),
                          [=](const Expression &b) { return with_value(b, slot::time, t); });
   find_normal_speeds(now, resistances, subgrid, *field);
+  // The quadrature's error changes at random from one time to the next, and the steps would follow that.
+  if (!field->region && has_no_divergence(*field))
+    project(*field, [&](const ControlVolume &volume, std::size_t k) { return field->outwards(volume, k) == 0; });
 }
 
 Function Flow::like_speed() const
