@@ -93,7 +93,7 @@ BOOST_AUTO_TEST_CASE(a_source_that_all_grids_miss_is_not_passed_off)
 {
   const SearchResult result(
       {.error = 1e-3, .patience = 0},
-      unit_line + Keys{"Initial value = 1", "Reaction = 1e6*(abs(x - 0.4321) < 1e-6)", "End = 1"});
+      unit_line + Keys{"Initial value = 1", "Reaction = 1e6*(abs(x - 0.4321 - t/1e6) < 1e-6)", "End = 1"});
   CHECK_CONTAINS(result.summary.message, "Reaction");
   BOOST_TEST(!std::isfinite(result.accuracy().error));
 }

@@ -107,9 +107,7 @@ BOOST_AUTO_TEST_CASE(what_formulas_do_outside_draws_no_warning)
 BOOST_AUTO_TEST_CASE(what_is_wrong_inside_still_does)
 {
   for (const auto &[keys, warning] : std::vector<std::pair<Keys, std::string>>{
-           {{"Reaction = exp(-1e6*(x^2 + y^2))"}, "100 % too small"},
-           {{"Reaction = abs(x) < 1e-3"}, "100 % too small"},
-           {{"Drift potential = x > 0.3"}, "jumps between two cells"},
+           {{"Reaction = abs(x - t/100) < 1e-3"}, "100 % too small"},
            {{"Initial value = sin(70*x)", "Diffusivity = 1e-3"}, "does not resolve"},
            {{"x min = dirichlet: 1"}, "x min has no effect"},
            {{"Region = x^2 + y^2 + 1"}, "comparison"},

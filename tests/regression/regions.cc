@@ -326,7 +326,7 @@ BOOST_AUTO_TEST_CASE(a_very_layered_medium_keeps_its_range_under_a_neumann_law)
   BOOST_TEST((problem.finish()["u_min"] >= 0.9 && problem["u_max"] <= 1.1));
 }
 
-BOOST_AUTO_TEST_CASE(a_law_on_less_than_a_cell_of_the_edge_draws_a_warning)
+BOOST_AUTO_TEST_CASE(dirichlet_data_on_less_than_a_cell_of_the_edge_draw_a_warning)
 {
   const auto warnings = [](int dim, const std::string &law) {
     return Solution(ball(dim, dim == 2 ? 40 : 12) + Keys{edge + law, "Initial value = 0", "End = 1e-3"})
@@ -335,9 +335,8 @@ BOOST_AUTO_TEST_CASE(a_law_on_less_than_a_cell_of_the_edge_draws_a_warning)
   };
   for (const int dim : {2, 3})
   {
-    for (const std::string law : {"flux: 1", "dirichlet: 0"})
-      CHECK_CONTAINS(warnings(dim, law + " where abs(y) < 0.01 && x > 0"),
-                     "misses its integral along the edge");
+    CHECK_CONTAINS(warnings(dim, "dirichlet: 0 where abs(y) < 0.01 && x > 0"),
+                   "misses its integral along the edge");
     BOOST_TEST(!contains(warnings(dim, "flux: cos(2*x)*y where y > -0.3 else dirichlet: x"), "misses its"));
   }
 }

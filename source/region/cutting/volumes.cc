@@ -111,7 +111,9 @@ std::vector<ControlVolume> make_volumes(const Cover &cover, const std::vector<Li
         const Fragment &fragment = cover.cells[k].fragments[j];
         const Place shift = as_place(owner.shift);
         contents[owner.cell] += Moments::at(fragment.volume.middle() + shift, fragment.volume.size);
-        volumes[owner.cell].parts.push_back({owner.shift, fragment.volume.size});
+        volumes[owner.cell].parts.push_back(
+            {owner.shift, fragment.volume.size,
+             owners[k].size() > 1 ? std::optional(fragment.volume.middle()) : std::nullopt});
         for (Wall wall : fragment.walls)
         {
           wall.area.first = wall.area.first + wall.area.size * shift;

@@ -55,7 +55,8 @@ public:
           region ? region->periodic()[axis] : species.boundary[2 * axis].kind == BoundaryKind::periodic;
   }
 
-  /// False for a flux that is a callable, or shares its waves with other species.
+  /// False for a flux that is a callable, shares its waves with other species, or changes its form with the
+  /// place. The waves of that last one belong to no single part.
   bool take_apart()
   {
     for (int axis = 0; axis < grid.dim; ++axis)
@@ -64,8 +65,9 @@ public:
                               *const flux = species.convective_flux[axis].expression();
       if (!velocity || !flux || wave_system(model, s, axis).size() > 1)
         return false;
-      add(axis, *apply(Op::multiply, {*velocity, own()}).expression(), species.is_divergence_free);
-      add(axis, *flux, false);
+      if (!add(axis, *apply(Op::multiply, {*velocity, own()}).expression(), species.is_divergence_free) ||
+          !add(axis, *flux, false))
+        return false;
     }
     join_moving_parts();
     return true;
@@ -116,11 +118,17 @@ private:
         .origin();
   }
 
-  void add(int axis, const Expression &flux, bool is_projected)
+  bool add(int axis, const Expression &flux, bool is_projected)
   {
-    for (const Product &term : subgrid.separated(flux))
+    const auto [speed, common] = factors(flux, slot::species(s));
+    const bool is_product = !model.uses_place(common);
+    std::optional<Expression> first;
+    for (const Product &term : subgrid.separated(is_product ? speed : flux))
     {
-      const auto [factor, cargo] = factors(term.rest, slot::species(s));
+      const auto [factor, cargo] =
+          is_product ? std::pair(term.rest, common) : factors(term.rest, slot::species(s));
+      if (!is_same_formula(first ? *first : first.emplace(cargo), cargo))
+        return false;
       Part wanted{cargo, factor, is_projected};
       const auto found = std::ranges::find_if(parts, [&](const Part &part) {
         return part.is_projected == is_projected && is_same_formula(part.cargo, wanted.cargo) &&
@@ -130,6 +138,7 @@ private:
       sum = *apply(Op::add, {sum, apply(Op::multiply, {Expression(term.coefficient), term.place})})
                  .expression();
     }
+    return true;
   }
 
   /// All that is known at every place and time becomes one part with any such factor that depends on the
@@ -317,7 +326,8 @@ void Flow::Motion::move_to(double t, const Subgrid &subgrid)
   find_normal_speeds(now, resistances, subgrid, *field);
   // The quadrature's error changes at random from one time to the next, and the steps would follow that.
   if (!field->region && has_no_divergence(*field))
-    project(*field, [&](const ControlVolume &volume, std::size_t k) { return field->outwards(volume, k) == 0; });
+    project(*field,
+            [&](const ControlVolume &volume, std::size_t k) { return field->outwards(volume, k) == 0; });
 }
 
 Function Flow::like_speed() const
@@ -336,7 +346,7 @@ std::vector<Flow> find_flows(const Model &model, int s, const Grid &grid, const 
   if (model.species[s].is_divergence_free && !(is_apart && finder.can_project()))
     refuse("{}: divergence_free takes formulas of the coordinates and the maps, and sums of these times "
            "functions of "
-           "t. The flux of {} must not share its waves with other species.",
+           "t. The Convective flux of {} must be one product, without waves of other species.",
            model.species[s].velocity[0].origin(), model.species[s].name);
   return is_apart && finder.needs_faces() ? finder.flows(warnings) : std::vector<Flow>();
 }

@@ -432,7 +432,7 @@ double BoxMeans::mean(const Extent &box, const Shape *within)
   sums = {};
   find_cuts(box, cuts);
   if (axes.empty())
-    queue(rules_for(0).centre, {box, inside});
+    queue(rules_for(0).centre, {box, shape ? unknown : inside});
   else
     for_each_cell(pieces(cuts), [&](const Cell &number) { add_piece(piece(cuts, number)); });
   flush();

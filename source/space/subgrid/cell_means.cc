@@ -42,8 +42,13 @@ double mean_inside(BoxMeans &means, const CellEdges &edges, const Region &region
     const Cell cell = region.cell_of(volume, part);
     const double weight =
         part.share * std::pow(region.grid().centre(0, cell[0]), region.grid().radial_power(0));
+    // The shape does not tell the two sides of a wall apart.
+    Extent place = edges.place_of(cell);
+    for (int axis = 0; axis < region.grid().dim && part.middle_if_parted; ++axis)
+      place[axis] = Interval::point(region.grid().centre(axis, cell[axis]) +
+                                    (*part.middle_if_parted)[axis] * region.grid().spacing(axis));
     // A sliver may hold no point of the quadrature.
-    if (const double mean = means.mean(edges.place_of(cell), shape); std::isfinite(mean))
+    if (const double mean = means.mean(place, shape); std::isfinite(mean))
       sum.add(weight, mean);
   }
   return sum.value();

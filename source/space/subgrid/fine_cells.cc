@@ -1,3 +1,4 @@
+#include <relaxrd/internal/expression/graph.h>
 #include <relaxrd/internal/expression/structure.h>
 #include <relaxrd/internal/space/subgrid/box_means.h>
 #include <relaxrd/internal/space/subgrid/cell_means.h>
@@ -23,6 +24,8 @@ constexpr double corner_miss = 0.4, total_miss = 0.01;
 /// Round a narrow peak so many cells take means too. Beyond them a Gaussian that counts as narrow is below
 /// 1e-5.
 constexpr Index margin = 3;
+/// The centres determine a sine down to two cells a wave. So its argument may move by the reciprocal of this.
+constexpr double wave_share = 1. / 3;
 /// So many cells are searched for a jump, and tell whether the function's switches are jumps or corners.
 constexpr std::size_t n_searched = 12;
 /// The integral of a profile is estimated from at most so many centres on each axis.
@@ -86,18 +89,24 @@ bool has_switch(const PlaceFunction &function, const Region *region, const Test 
 class FineCells::Finder
 {
 public:
-  Finder(FineCells &found, const PlaceFunction &function, const Region *region, const Shape *shape)
-    : found(found), frame(found.frame), function(function), grid(function.grid), region(region), shape(shape),
-      edges(grid), probe(function)
+  Finder(FineCells &found, const PlaceFunction &function, const Region *region, const Shape *shape,
+         bool spares_fronts)
+    : spares_fronts(spares_fronts), found(found), frame(found.frame), function(function), grid(function.grid),
+      region(region), shape(shape), edges(grid), probe(function)
   {}
 
   void run()
   {
+    const auto is_wave = [](const Expression::Node &node) {
+      return node.op == formula::Op::sin || node.op == formula::Op::cos;
+    };
+    const double share =
+        std::ranges::any_of(function.function.expression()->nodes(), is_wave) ? wave_share : 1;
     std::vector<Cell> switching, others;
     descend(
         frame,
         [&](const Box &cells) {
-          return is_near(region, frame, cells, 1) && probe.is_steep_anywhere(place_of(cells));
+          return is_near(region, frame, cells, 1) && probe.is_steep_anywhere(place_of(cells), share);
         },
         [&](const Cell &cell) {
           (probe.is_steep_anywhere(place_of(box_round(cell, 0)), 0) ? switching : others).push_back(cell);
@@ -247,7 +256,11 @@ private:
       if (!is_inside(cell) || (region && frame == grid.box() && region->find_cut(cell)))
         continue;
       const double miss = means.mean(place_of(box_round(cell, 0))) - implied_mean(cell);
-      if (std::abs(miss) > (is_smooth ? smooth_miss : corner_miss) * span + noise * std::abs(value_at(cell)))
+      if (std::abs(miss) > (is_smooth       ? smooth_miss
+                            : spares_fronts ? 1
+                                            : corner_miss) *
+                                   span +
+                               noise * std::abs(value_at(cell)))
         mark(cell, margin);
       else if (!is_smooth && std::isfinite(miss))
       {
@@ -255,7 +268,7 @@ private:
         total += miss;
       }
     }
-    if (!corners.empty() && std::abs(total) > total_miss * profile_size())
+    if (!corners.empty() && !spares_fronts && std::abs(total) > total_miss * profile_size())
       std::ranges::for_each(corners, [&](const Cell &cell) { mark(cell, margin); });
     if (region)
       weigh_cut_volumes(suspects, means);
@@ -264,6 +277,7 @@ private:
   /// A miss below this share of the value is round-off, or the error of the quadrature.
   static constexpr double noise = 1e-9;
 
+  const bool spares_fronts;
   FineCells &found;
   const Box &frame;
   const PlaceFunction &function;
@@ -283,7 +297,8 @@ Box frame_of(const PlaceFunction &function)
   return frame;
 }
 
-FineCells::FineCells(const PlaceFunction &function, const Region *region, const Shape *shape)
+FineCells::FineCells(const PlaceFunction &function, const Region *region, const Shape *shape,
+                     bool spares_fronts)
   : frame(frame_of(function))
 {
   if (function.has_fine_maps())
@@ -292,7 +307,7 @@ FineCells::FineCells(const PlaceFunction &function, const Region *region, const 
     n_steep = frame.size();
   }
   else if (function.function.expression() && function.batch.depends_on_place())
-    Finder(*this, function, region, shape).run();
+    Finder(*this, function, region, shape, spares_fronts).run();
 }
 
 void FineCells::add(const FineCells &other)

@@ -15,7 +15,8 @@ FineFormula::FineFormula(const Discretization &space, int s, const Function &fun
   {
     const Function rest = apply(Op::multiply, {term.rest, Expression(term.coefficient)});
     const PlaceFunction place({term.place, function.origin()}, space.grid(), subgrid);
-    const auto cells = std::make_shared<const FineCells>(place, space.region.get(), subgrid.shape.get());
+    const auto cells = std::make_shared<const FineCells>(place, space.region.get(), subgrid.shape.get(),
+                                                         space.scheme.fronts == Fronts::tracked);
     if (cells->empty())
     {
       resolved = apply(Op::add, {resolved, apply(Op::chain, {term.place, rest})});

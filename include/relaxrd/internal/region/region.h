@@ -47,6 +47,9 @@ struct ControlVolume
   {
     Cell shift; ///< From its own cell, without wrapping round.
     double share;
+    /// Its centroid, in spacings from that cell's centre, if a wall parts it from more of the region in the
+    /// cell.
+    std::optional<Place> middle_if_parted;
   };
 
   Cell cell;

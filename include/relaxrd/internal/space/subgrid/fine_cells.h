@@ -18,7 +18,8 @@ public:
    * that has_fine_maps(). A lone corner or root of a wide profile is resolved. `region` and `shape` may be
    * null.
    */
-  FineCells(const PlaceFunction &function, const Region *region, const Shape *shape);
+  FineCells(const PlaceFunction &function, const Region *region, const Shape *shape,
+            bool spares_fronts = false);
 
   /// Those of a function that varies along the same axes.
   void add(const FineCells &other);
