@@ -115,6 +115,19 @@ std::optional<double> given_value(const ModelLaw &law, const Place &foot, double
   return holds ? evaluate(law.datum) : std::nullopt;
 }
 
+/// Whether a species has the maximum principle of diffusion, from levels that its cells had at the start.
+bool stays_within_its_past(const Model &model, int s)
+{
+  const ModelSpecies &species = model.species[s];
+  const auto gives_no_slope = [](const ModelLaw &law) {
+    return law.is_closed() ||
+           (law.kind == BoundaryKind::dirichlet && !law.is_mixed() && law.datum.constant());
+  };
+  return !species.starts_continuous && species.reaction.is_zero() && !species.is_carried() &&
+         model.diffuses_alone(s) && std::ranges::all_of(species.boundary, gives_no_slope) &&
+         std::ranges::all_of(species.edge, &ModelLaw::is_closed);
+}
+
 /// In cells from the first centre.
 double position(const Grid &grid, int axis, double x)
 {
@@ -130,7 +143,13 @@ Probe::Probe(const Discretization &space, const Place &place) : space(space), pl
 
 double Probe::value(int s, double t, std::span<const double> field, const Range &known) const
 {
-  return space.bounds.interval(s).clamp(at_edge ? fit(field) : interpolate(s, t, field, known));
+  if (!at_edge)
+    return space.bounds.interval(s).clamp(interpolate(s, t, field, known));
+  const bool is_held = stays_within_its_past(space.model, s) && space.model.is_enclosed(s, space.grid().dim);
+  const Range now = is_held ? space.range_of(field.data()) : known;
+  return (is_held ? Interval{std::min(known.least, now.least), std::max(known.most, now.most)}
+                  : space.bounds.interval(s))
+      .clamp(fit(field));
 }
 
 std::vector<double> Probe::gather(const std::vector<Cell> &cells, std::span<const double> field) const
@@ -172,7 +191,7 @@ double Probe::interpolate(int s, double t, std::span<const double> field, const 
     for_each_cell(box, [&](const Cell &cell) {
       const Index number = box.offset(cell);
       Line u(values.begin() + number * n, values.begin() + (number + 1) * n);
-      const double doubt = doubt_about(u, x);
+      const double doubt = stays_within_its_past(space.model, s) ? infinity : doubt_about(u, x);
       Range span = range(n, u.data());
       span += known;
 

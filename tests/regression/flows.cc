@@ -27,6 +27,23 @@ std::string velocity(const std::string &psi_x, const std::string &psi_y)
 {
   return fmt::format("Velocity = {}, -({})", psi_y, psi_x);
 }
+
+/// The maps a and b on the faces of n by n cells, to six digits, from a stream function on their corners.
+std::string staggered(const Folder &folder, int n, const std::function<double(int, int)> &stream)
+{
+  std::string a = "x,y,a\n", b = "x,y,b\n";
+  const auto row = [=](double i, double j, double flux) {
+    return fmt::format("{:.6f},{:.6f},{:.6g}\n", i / n, j / n, flux * n);
+  };
+  for (int j = 0; j <= n; ++j)
+    for (int i = 0; i <= n; ++i)
+    {
+      a += j < n ? row(i, j + 0.5, stream(i, j + 1) - stream(i, j)) : "";
+      b += i < n ? row(i + 0.5, j, stream(i, j) - stream(i + 1, j)) : "";
+    }
+  return fmt::format("Maps = a = file: {}, b = file: {}", folder.write("a.csv", a).string(),
+                     folder.write("b.csv", b).string());
+}
 } // namespace
 
 BOOST_AUTO_TEST_CASE(jets_at_any_angle)
@@ -116,26 +133,44 @@ BOOST_AUTO_TEST_CASE(staggered_maps_on_their_own_grid_and_on_others)
   for (auto &line : stream)
     for (int j = 0; j <= n; ++j)
       line[j] = (j + dice.between(-0.4, 0.4)) / n;
-  std::string a = "x,y,a\n", b = "x,y,b\n";
-  for (int j = 0; j <= n; ++j)
-    for (int i = 0; i <= n; ++i)
-    {
-      a += j < n ? fmt::format("{:.6f},{:.6f},{}\n", 1.0 * i / n, (j + 0.5) / n,
-                               (stream[i][j + 1] - stream[i][j]) * n)
-                 : "";
-      b += i < n ? fmt::format("{:.6f},{:.6f},{}\n", (i + 0.5) / n, 1.0 * j / n,
-                               (stream[i][j] - stream[i + 1][j]) * n)
-                 : "";
-    }
   const Folder folder;
-  const Keys keys{fmt::format("Maps = a = file: {}, b = file: {}", folder.write("a.csv", a).string(),
-                              folder.write("b.csv", b).string()),
-                  "Velocity = a, b"};
+  const Keys keys{staggered(folder, n, [&](int i, int j) { return stream[i][j]; }), "Velocity = a, b"};
   for (const int cells : {n, 2 * n, 17, 6})
   {
     Solution plume(square + cube(2, "0", "1", cells) + keys);
     BOOST_TEST(plume.finish()["u_linf"] < 1e-6, cells << " cells");
     BOOST_TEST(plume.warnings() == "");
+  }
+}
+
+BOOST_AUTO_TEST_CASE(a_flow_model_with_a_mask_and_six_digits)
+{
+  // The stream function is level on the corners of the cells that are masked.
+  constexpr int n = 24;
+  Dice dice(7);
+  const auto is_masked = [](int i, int j) { return std::hypot(i - 11.2, j - 12.4) < 4.6; };
+  std::array<std::array<double, n + 1>, n + 1> stream;
+  for (int i = 0; i <= n; ++i)
+    for (int j = 0; j <= n; ++j)
+      stream[i][j] = is_masked(i, j) || is_masked(i - 1, j) || is_masked(i, j - 1) || is_masked(i - 1, j - 1)
+                         ? 0.53
+                         : (j + dice.between(-0.4, 0.4) * (j % n > 0)) / n;
+  const Folder folder;
+  const std::string mask = matrix_of(n, n, [&, k = 0]() mutable {
+    const int at = k++;
+    return !is_masked(at % n, at / n);
+  });
+  const Keys keys{staggered(folder, n, [&](int i, int j) { return stream[i][j]; }) +
+                      ", m = file: " + folder.write("m.csv", mask).string(),
+                  "Velocity = a, b",
+                  "Diffusivity = 1e-7",
+                  "All = no flux",
+                  "x min = dirichlet: 1",
+                  "x max = outflow"};
+  for (const std::string region : {"Region = m > 0.5", "Region = 1"})
+  {
+    BOOST_TEST(departure(square + keys + Keys{region}) < 1e-9, region);
+    BOOST_TEST(final_value(square + keys + Keys{region, "Initial value = 0"}, "u_max") < 1 + 1e-6, region);
   }
 }
 

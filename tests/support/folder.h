@@ -19,7 +19,7 @@ inline std::string read_file(const std::filesystem::path &path)
 
 /// A matrix in text of the next values.
 template <typename Value>
-std::string matrix_of(int nx, int ny, const Value &value)
+std::string matrix_of(int nx, int ny, Value value)
 {
   std::ostringstream text;
   text.precision(17);

@@ -1,9 +1,9 @@
 #include <relaxrd/internal/expression/structure.h>
 #include <relaxrd/internal/model/convective_flux.h>
+#include <relaxrd/internal/space/faces/divergence.h>
 #include <relaxrd/internal/space/faces/flows.h>
 #include <relaxrd/internal/space/faces/normal_speeds.h>
 #include <relaxrd/internal/space/faces/projection.h>
-#include <relaxrd/internal/space/subgrid/box_means.h>
 #include <relaxrd/internal/space/subgrid/fine_cells.h>
 #include <relaxrd/internal/text/refuse.h>
 
@@ -15,15 +15,8 @@ namespace
 {
 using formula::Op;
 
-/// A field has no divergence if its cells keep less than this share of what passes them: the quadrature's
-/// error.
-constexpr double quadrature_error = 1e-7;
-/// It runs along an edge if it crosses that at less than this share of its largest speed. The edge's slope is
-/// found over this share of a cell, which leaves it an error of a hundredth of that.
-constexpr double tangent_error = 1e-3, probing_step = 1e-5;
-/// A divergence is noise if this share of it changes sign between neighbours, as half of white noise does. It
-/// is harmless below this share of what passes the faces, where the six digits of a file leave it.
-constexpr double noisy_share = 0.25, harmless_noise = 1e-5;
+/// A flow runs along a face of the box if it crosses that at less than this share of its largest speed.
+constexpr double least_crossing = 1e-7;
 
 /// A vector of functions of the place, times a factor, times a cargo.
 struct Part
@@ -33,16 +26,6 @@ struct Part
   std::array<Expression, 3> components = {};
   bool moves = false; ///< Whether those depend on t.
 };
-
-bool has_no_divergence(const FaceField &field)
-{
-  FaceField::Balance sum;
-  field.for_each_cell([&](const Cell &cell) {
-    const FaceField::Balance balance = field.is_plain(cell) ? field.balance(cell) : FaceField::Balance();
-    sum = {sum.net + std::abs(balance.net), sum.gross + balance.gross};
-  });
-  return sum.net < quadrature_error * sum.gross;
-}
 
 class FlowFinder
 {
@@ -195,16 +178,22 @@ private:
 
     find_normal_speeds(part.components, resistances, subgrid, *field);
     const double fastest = field->largest();
-    const bool is_projected = part.is_projected || (region && is_confined(part, *field, fastest));
+    const Divergence divergence = divergence_of(*field);
+    const FacetTest is_closed_edge = [&](const ControlVolume &volume, std::size_t k) {
+      return volume.facets[k].wall >= first_edge_wall && is_closed(volume, volume.facets[k]);
+    };
     // Unless it is asked for, a flow that does run into a face of the box goes on doing so.
     const auto is_shut = [&](const ControlVolume &volume, std::size_t k) {
       const Facet &facet = volume.facets[k];
       return is_closed(volume, facet) && (part.is_projected || facet.wall >= first_edge_wall ||
-                                          std::abs(field->outwards(volume, k)) <= quadrature_error * fastest);
+                                          std::abs(field->outwards(volume, k)) <= least_crossing * fastest);
     };
-    if (is_projected)
-      blaming(origin(), [&] { project(*field, is_shut); });
-    else if (is_from_maps(part) && is_noisy(*field))
+    // What is left of no divergence is round-off, and the error of the edge's shape. It would lift a plateau.
+    bool is_projected = part.is_projected;
+    if (is_projected || (divergence == Divergence::none &&
+                         (!region || is_confined(*field, part.components, subgrid, is_closed_edge))))
+      is_projected = blaming(origin(), [&] { return project(*field, is_shut); }) || is_projected;
+    else if (is_from_maps(part) && divergence == Divergence::noisy)
       warnings.push_back(
           fmt::format("{} has a divergence that changes sign from cell to cell, and so piles {} up and "
                       "drains it by turns. "
@@ -237,72 +226,11 @@ private:
     return (*choice)(middle_of(grid, volume, facet)) == static_cast<int>(BoundaryKind::no_flux);
   }
 
-  /// Whether a field has no divergence, and runs along the closed parts of the edge. What its cut volumes
-  /// keep is then the error of their shapes.
-  bool is_confined(const Part &part, const FaceField &field, double fastest) const
-  {
-    if (!subgrid.shape || !has_no_divergence(field))
-      return false;
-
-    std::vector<Place> places, normals;
-    for (const ControlVolume &volume : region->cut_volumes())
-      for (const Facet &facet : volume.facets)
-        if (facet.wall >= first_edge_wall && is_closed(volume, facet))
-        {
-          places.push_back(middle_of(grid, volume, facet));
-          normals.push_back(facet.normal);
-        }
-    std::vector<Place> speeds(places.size());
-    std::vector<double> values(places.size());
-    for (int axis = 0; axis < grid.dim; ++axis)
-    {
-      const PlaceFunction function(part.components[axis], grid, subgrid);
-      BoxMeans(function).at(places, values);
-      for (std::size_t k = 0; k < places.size(); ++k)
-        speeds[k][axis] = values[k];
-    }
-
-    // A short way down the flow, the edge must still lie between two points that are close to either side.
-    const double step = probing_step * grid.smallest_spacing();
-    std::vector<Place> points;
-    for (std::size_t k = 0; k < places.size(); ++k)
-      for (const double side : {-tangent_error, tangent_error})
-      {
-        Place &point = points.emplace_back(places[k]);
-        for (int axis = 0; axis < grid.dim; ++axis)
-          point[axis] += step * (speeds[k][axis] / fastest + side * normals[k][axis]);
-      }
-    std::vector<char> is_inside(points.size());
-    subgrid.shape->contains(points, is_inside);
-    Index n_crossed = 0;
-    for (std::size_t k = 0; k < places.size(); ++k)
-      n_crossed += !is_inside[2 * k] || is_inside[2 * k + 1];
-    return n_crossed == 0;
-  }
-
   bool is_from_maps(const Part &part) const
   {
     return part.factor.constant() && std::ranges::any_of(part.components, [&](const Expression &component) {
              return model.uses_fields(component);
            });
-  }
-
-  bool is_noisy(const FaceField &field) const
-  {
-    double turning = 0, all = 0, gross = 0;
-    field.for_each_cell([&](const Cell &cell) {
-      for (int axis = 0; axis < grid.dim; ++axis)
-      {
-        Cell other = cell;
-        if (++other[axis] == grid.cells[axis] || !field.is_plain(cell) || !field.is_plain(other))
-          continue;
-        const FaceField::Balance a = field.balance(cell), b = field.balance(other);
-        turning += a.net * b.net < 0 ? 2 * std::min(std::abs(a.net), std::abs(b.net)) : 0;
-        all += 2 * std::min(std::abs(a.net), std::abs(b.net));
-        gross += a.gross + b.gross;
-      }
-    });
-    return turning > noisy_share * all && turning > harmless_noise * gross;
   }
 
   const Model &model;
@@ -325,7 +253,7 @@ void Flow::Motion::move_to(double t, const Subgrid &subgrid)
                          [=](const Expression &b) { return with_value(b, slot::time, t); });
   find_normal_speeds(now, resistances, subgrid, *field);
   // The quadrature's error changes at random from one time to the next, and the steps would follow that.
-  if (!field->region && has_no_divergence(*field))
+  if (!field->region && divergence_of(*field) == Divergence::none)
     project(*field,
             [&](const ControlVolume &volume, std::size_t k) { return field->outwards(volume, k) == 0; });
 }

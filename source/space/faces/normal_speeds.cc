@@ -216,6 +216,11 @@ public:
     means.reserve(grid.dim);
     for (int axis = 0; axis < grid.dim; ++axis)
       means.emplace_back(functions[axis], axis, std::ssize(field.region->cut_volumes()));
+    // Nothing flows in a map's holes.
+    const auto value_at = [&](int axis, const Place &place) {
+      const double value = means[axis].means.at(place);
+      return std::isnan(value) && !functions[axis].maps.empty() ? 0 : value;
+    };
     const auto mean_on = [&](int axis, const Place &middle, double share) {
       Extent box{Interval::point(0), Interval::point(0), Interval::point(0)};
       for (int a = 0; a < grid.dim; ++a)
@@ -226,7 +231,7 @@ public:
                      .narrowed(resolution(grid, a));
       }
       const double mean = means[axis](box);
-      return std::isfinite(mean) ? mean : means[axis].means.at(middle_of(box));
+      return std::isfinite(mean) ? mean : value_at(axis, middle_of(box));
     };
 
     for (const ControlVolume &volume : field.region->cut_volumes())
@@ -253,7 +258,7 @@ public:
           if (facet.normal[axis] != 0)
             outwards += facet.normal[axis] * (facet.wall < first_edge_wall
                                                   ? mean_on(axis, middle, facet.area / whole_face)
-                                                  : means[axis].means.at(middle));
+                                                  : value_at(axis, middle));
         field.set_outwards(volume, k, outwards);
       }
     }

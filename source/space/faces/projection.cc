@@ -82,7 +82,7 @@ double depth(const Grid &grid, const Facet &facet)
 }
 } // namespace
 
-void project(FaceField &field, const FacetTest &is_closed)
+bool project(FaceField &field, const FacetTest &is_closed)
 {
   const Grid &grid = field.grid;
   const CellSet cells = field.region ? field.region->cells() : CellSet(grid.box());
@@ -135,5 +135,6 @@ void project(FaceField &field, const FacetTest &is_closed)
       if (!is_closed(volume, k))
         field.set_outwards(volume, k, field.outwards(volume, k) + own / depth(grid, volume.facets[k]));
   });
+  return std::ranges::any_of(potential, [](double value) { return value != 0; });
 }
 } // namespace relaxrd::internal

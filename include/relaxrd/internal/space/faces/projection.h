@@ -9,8 +9,8 @@ using FacetTest = std::function<bool(const ControlVolume &volume, std::size_t fa
 /**
  * The discrete Helmholtz projection: the field becomes the nearest one, in the mean square, that has no
  * divergence in any control volume and crosses no facet that `is_closed`. What it loses is the gradient of a
- * potential that is 0 on the other facets. Throws an InputError if that cannot be found, as for values that
- * are not finite.
+ * potential that is 0 on the other facets. False if it was such a field already. Throws an InputError if that
+ * cannot be found, as for values that are not finite.
  */
-void project(FaceField &field, const FacetTest &is_closed);
+bool project(FaceField &field, const FacetTest &is_closed);
 } // namespace relaxrd::internal

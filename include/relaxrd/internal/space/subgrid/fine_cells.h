@@ -15,8 +15,8 @@ public:
 
   /**
    * Those that hold a jump, those round a feature that is narrower than a few cells, and all for a function
-   * that has_fine_maps(). A lone corner or root of a wide profile is resolved. `region` and `shape` may be
-   * null.
+   * that has_fine_maps(). A lone corner or root of a wide profile is resolved. If it `spares_fronts`, so is
+   * any that the centres see at all, as tracked fronts have it. `region` and `shape` may be null.
    */
   FineCells(const PlaceFunction &function, const Region *region, const Shape *shape,
             bool spares_fronts = false);
