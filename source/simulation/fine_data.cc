@@ -160,6 +160,43 @@ public:
               reaction.origin(), face_names[face]));
   }
 
+  /// A species that lies in the same thin zone as its reaction is diluted by the cells, and reacts too
+  /// slowly.
+  void stock(int s, std::span<const double> u)
+  {
+    const ModelSpecies &species = space.model.species[s];
+    const Function reaction = written_reaction(species);
+    for (int k = space.model.n_given_fields;
+         k < space.model.n_fields() && !species.is_mobile() && reaction.depends_on(slot::species(s)); ++k)
+    {
+      const auto *const means = std::get_if<CellMeans>(&space.field_sources[k - space.model.n_given_fields]);
+      if (!means || means->where.empty() || !reaction.depends_on(space.model.field_slot(k)))
+        continue;
+      // Against the cells on both sides along some axis, the species and the factor both have a spike.
+      const CellSet &cells = space.partition.stored();
+      const auto is_spike = [&](const double *values, Index i, int axis) {
+        return std::ranges::all_of(std::array{-2, 2}, [&](Index shift) {
+          Cell cell = cells.cell(i);
+          cell[axis] += shift;
+          return cells.contains(cell) && std::abs(values[cells.offset(cell)]) < std::abs(values[i]) / 2;
+        });
+      };
+      const auto amount = [&](bool in_spikes) {
+        return space.ranks().sum(space.volumes[s].integrate([&](Index i) {
+          const auto both = [&](int axis) {
+            return is_spike(u.data(), i, axis) && is_spike(space.fields[k].data(), i, axis);
+          };
+          return !in_spikes || both(0) || both(1) || both(2) ? std::abs(u[i] * space.fields[k][i]) : 0;
+        }));
+      };
+      if (amount(true) > amount(false) / 2)
+        add(fmt::format(
+            "{} acts on {} where both are narrower than a cell, and the grid does not resolve that. Raise "
+            "Domain/Cells.",
+            reaction.origin(), species.name));
+    }
+  }
+
   /// The areas of a divided law's parts, and the integral of its data.
   void edge_law(const ModelLaw &law, int wall)
   {
@@ -212,6 +249,7 @@ std::vector<std::string> fine_data_warnings(Engine &engine, Interval times)
     const ModelSpecies &species = engine.space.model.species[s];
     inspect.source(written_reaction(species), -1);
     inspect.sources_at_walls(s);
+    inspect.stock(s, engine.field(s));
     for (int face = 0; face < 2 * engine.space.grid().dim && species.is_mobile(); ++face)
       inspect.source(species.boundary[face].datum, face);
     for (int wall = first_edge_wall; wall < species.n_walls() && species.is_mobile(); ++wall)

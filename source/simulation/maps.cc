@@ -37,6 +37,21 @@ std::uint64_t digest(const SampledMap &map)
   return hash;
 }
 
+void make_holes_outside(const Shape &shape, GridData &data)
+{
+  const Box all = data.grid.box();
+  std::vector<Place> centres(all.extent(0));
+  std::vector<char> is_inside(centres.size());
+  for_each_row(all, [&](const Cell &first) {
+    for (Index i = 0; i < std::ssize(centres); ++i)
+      centres[i] = data.grid.centre({i, first[1], first[2]});
+    shape.contains(centres, is_inside);
+    for (Index i = 0; i < std::ssize(centres); ++i)
+      if (!is_inside[i])
+        data.values[all.offset(first) + i] = std::numeric_limits<double>::quiet_NaN();
+  });
+}
+
 int slot_of_first_map(const Settings &settings)
 {
   return slot::species(static_cast<int>(settings.species.size()));
@@ -61,13 +76,15 @@ std::vector<SampledMap> read_maps_of_region(const Settings &settings, const Comm
 }
 
 Subgrid read_rasters(const std::vector<NamedFile> &maps, const Model &model, const Grid &grid,
-                     const Communicator &ranks)
+                     const Communicator &ranks, const Settings *settings)
 {
-  Subgrid subgrid;
+  Subgrid subgrid{.shape = settings ? read_shape(*settings, ranks) : nullptr};
   int place = model.field_slot(model.n_given_fields - static_cast<int>(maps.size()));
   for (const NamedFile &map : maps)
   {
     GridData data = blaming(map.origin, [&] { return read_whole_field(map.path, map.name, grid, ranks); });
+    if (subgrid.shape && settings->region->expression.depends_on(place))
+      make_holes_outside(*subgrid.shape, data);
     subgrid.rasters[place++] = std::make_shared<const Raster>(data.grid, std::move(data.values), grid);
   }
   return subgrid;

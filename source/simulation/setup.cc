@@ -97,8 +97,7 @@ std::unique_ptr<Engine> make_engine(const Settings &settings, const Communicator
       make_region(settings, model.periodic_axes(settings.grid.dim), ranks);
   const Partition partition(settings.grid, ranks, region ? &region->cells() : nullptr);
   check_memory(settings, partition, region.get());
-  Subgrid subgrid = read_rasters(settings.maps, model, settings.grid, ranks);
-  subgrid.shape = read_shape(settings, ranks);
+  const Subgrid subgrid = read_rasters(settings.maps, model, settings.grid, ranks, &settings);
   auto engine = std::make_unique<Engine>(std::move(model), partition, settings.scheme, settings.time.stepping,
                                          region, subgrid);
   load_maps(settings.maps, engine->space, &settings);

@@ -55,6 +55,12 @@ BOOST_AUTO_TEST_CASE(on_a_line_even_next_to_a_wall)
   }
 }
 
+BOOST_AUTO_TEST_CASE(half_a_peak_at_a_wall)
+{
+  for (const double w : {0.01, 0.02, 0.033, 0.05, 0.08})
+    check_in_all_roles(line, fmt::format("exp(-(x/{})^2)", w), std::sqrt(pi) * w / 2, 2e-2);
+}
+
 BOOST_AUTO_TEST_CASE(in_a_square_and_across_an_edge)
 {
   Dice dice(2);
@@ -139,6 +145,10 @@ BOOST_AUTO_TEST_CASE(what_no_mean_can_stand_for_is_named)
   const Keys sink = line + Keys{"All = dirichlet: 0"};
   CHECK_CONTAINS(Solution(sink + Keys{"Reaction = exp(-((x - 0.001)/2e-4)^2)"}).warnings(),
                  "within a cell of the Dirichlet data at x min");
+  CHECK_CONTAINS(Solution(line + Keys{"Definitions = k = abs(x - 0.51) < 1e-3", "Diffusivity = 0",
+                                      "Initial value = k", "Reaction = -k*u"})
+                     .warnings(),
+                 "both are narrower");
   BOOST_TEST(Solution(sink + Keys{"Reaction = x < 0.21"}).warnings() == "");
   CHECK_CONTAINS(
       Solution(square + Keys{"x min = dirichlet: 1 where abs(y - 0.5) < 0.003 else no flux"}).warnings(),

@@ -141,6 +141,7 @@ BOOST_AUTO_TEST_CASE(staggered_maps_on_their_own_grid_and_on_others)
     BOOST_TEST(plume.finish()["u_linf"] < 1e-6, cells << " cells");
     BOOST_TEST(plume.warnings() == "");
   }
+  BOOST_TEST(departure(square + keys + Keys{"Lower corner = 0.21, 0.25", "Upper corner = 0.74, 0.8"}) < 1e-5);
 }
 
 BOOST_AUTO_TEST_CASE(a_flow_model_with_a_mask_and_six_digits)

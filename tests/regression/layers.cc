@@ -231,4 +231,54 @@ BOOST_AUTO_TEST_CASE(without_diffusion_a_slower_layer_holds_more_and_the_faster_
                            "u_linf") < 1e-3);
 }
 
+BOOST_AUTO_TEST_CASE(a_wave_that_circles_through_two_speeds_does_not_grow)
+{
+  for (const std::string fast : {"x < 0.2 || x > 0.7", "x < 0.5"})
+  {
+    const Keys ring{"Definitions = b = " + fast + " ? 2 : 1",
+                    "Velocity = b",
+                    "Diffusivity = 0",
+                    "All = periodic",
+                    "Initial value = (1 + 0.01*sin(2*pi*x))/b",
+                    "Exact solution = 1/b",
+                    "End = 60"};
+    BOOST_TEST(final_value(line + ring, "u_linf") < 0.012, fast);
+  }
+}
+
+BOOST_AUTO_TEST_CASE(a_core_conducts_by_its_area)
+{
+  const Keys wire{"Geometry = cylindrical", "Diffusivity = x < 1e-3 ? 1e6 : 1",
+                  "Initial value = 1 - y",  "y min = dirichlet: 1",
+                  "y max = dirichlet: 0",   "End = 1e-6"};
+  CHECK_NEAR(final_value(cube(2, "0", "1", 10) + wire, "u_inflow_ymin") / 1e-6, 2 * std::acos(-1), 1e-4);
+}
+
+BOOST_AUTO_TEST_CASE(a_map_counts_only_inside_the_region_that_it_shapes)
+{
+  const Folder folder;
+  const std::string values =
+      matrix_of(1, 100, [k = 0]() mutable { return std::abs(k++ - 49.5) < 40 ? 2 : 0; });
+  const Keys keys{"Maps = k = file: " + folder.write("k.csv", values).string(),
+                  "Cells = 25",
+                  "Region = k > 1",
+                  "Diffusivity = k",
+                  "Reaction = k",
+                  "Initial value = 0",
+                  "All = dirichlet: 0",
+                  "End = 5"};
+  CHECK_NEAR(final_value(line + keys, "u_max"), 0.08, 1e-3);
+}
+
+BOOST_AUTO_TEST_CASE(a_layer_in_a_map_resists_in_any_formula_or_draws_a_warning)
+{
+  const Folder folder;
+  const std::string spike = matrix_of(1, 1000, [k = 0]() mutable { return k++ == 503; });
+  const Keys keys =
+      line + across + Keys{"Maps = k = file: " + folder.write("k.csv", spike).string(), "End = 1"};
+  CHECK_NEAR(steady_flux(keys + Keys{"Diffusivity = 1 - 0.999*k + 1e-9*u"}, 20), 1 / 1.999, 1e-4);
+  CHECK_CONTAINS(Solution(keys + Keys{"Diffusivity = 1.001 - exp(-((x - 0.503)/1e-3)^2) + u/100"}).warnings(),
+                 "does not come apart");
+}
+
 BOOST_AUTO_TEST_SUITE_END()

@@ -10,6 +10,9 @@ constexpr double quadrature_error = 1e-7;
 /// A divergence is noise if this share of it changes sign between neighbours, as half of white noise does.
 /// The five or six digits of a file leave less than this share of what passes the faces.
 constexpr double noisy_share = 0.25, file_round_off = 2e-5;
+/// Noise on a map that is some times coarser than the grid changes sign this often, and a lone feature less
+/// so.
+constexpr double least_turning = 0.05;
 /// A flow runs along an edge if it crosses that at less than this share of its largest speed. The edge's
 /// slope is found over this share of a cell, which leaves it an error of a hundredth of that.
 constexpr double tangent_error = 1e-3, probing_step = 1e-5;
@@ -75,7 +78,7 @@ Divergence divergence_of(const FaceField &field)
 {
   const Box box = field.grid.box();
   std::vector<double> nets(box.size());
-  double net = 0, gross = 0, turning = 0, shared = 0;
+  double net = 0, gross = 0, turning = 0, shared = 0, n_turns = 0, n_cells = 0;
   field.for_each_cell([&](const Cell &cell) {
     if (!field.is_plain(cell))
       return;
@@ -84,18 +87,20 @@ Divergence divergence_of(const FaceField &field)
     nets[i] = balance.net;
     net += std::abs(balance.net);
     gross += balance.gross;
+    ++n_cells;
     for (int axis = 0; axis < field.grid.dim; ++axis)
     {
       const double before = cell[axis] > 0 ? nets[i - box.stride(axis)] : 0,
                    both = std::min(std::abs(before), std::abs(balance.net));
       shared += both;
+      n_turns += before * balance.net < 0 && both > file_round_off * balance.gross;
       turning += (before < 0) != (balance.net < 0) ? both : 0;
     }
   });
-  const bool is_noise = turning > noisy_share * shared;
-  return net < (is_noise ? file_round_off : quadrature_error) * gross ? Divergence::none
-         : is_noise                                                   ? Divergence::noisy
-                                                                      : Divergence::real;
+  if (net < (turning > least_turning * shared ? file_round_off : quadrature_error) * gross)
+    return Divergence::none;
+  return turning > noisy_share * shared && n_turns > least_turning * n_cells ? Divergence::noisy
+                                                                             : Divergence::real;
 }
 
 bool is_confined(const FaceField &field, const std::array<Expression, 3> &components, const Subgrid &subgrid,

@@ -6,9 +6,8 @@ namespace relaxrd::internal
 {
 namespace
 {
-/// A jump or a corner below `harmless` of the values is left to the stencil of high order. Neighbours that
-/// differ by more than `steep_ratio` are not resolved either.
-constexpr double harmless = 5e-4, steep_ratio = 4;
+/// A jump or a corner below `harmless` of the values is left to the stencil of high order.
+constexpr double harmless = 5e-4;
 
 bool is_steep(const double *d, Index step)
 {

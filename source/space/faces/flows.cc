@@ -8,6 +8,7 @@
 #include <relaxrd/internal/text/refuse.h>
 
 #include <cmath>
+#include <utility>
 
 namespace relaxrd::internal
 {
@@ -176,7 +177,8 @@ private:
       return {field, factor, false,
               std::make_shared<Flow::Motion>(Flow::Motion{part.components, resistances, field})};
 
-    find_normal_speeds(part.components, resistances, subgrid, *field);
+    find_normal_speeds(part.components, part.is_projected ? std::nullopt : std::optional(resistances),
+                       subgrid, *field);
     const double fastest = field->largest();
     const Divergence divergence = divergence_of(*field);
     const FacetTest is_closed_edge = [&](const ControlVolume &volume, std::size_t k) {

@@ -5,6 +5,7 @@
 #include <relaxrd/internal/space/subgrid/fine_cells.h>
 
 #include <cmath>
+#include <utility>
 
 namespace relaxrd::internal
 {
@@ -69,57 +70,62 @@ private:
 class SeriesSpeeds
 {
 public:
-  SeriesSpeeds(const PlaceFunction &speed, const Resistance &resistance, int axis, const FaceField &field,
+  SeriesSpeeds(const PlaceFunction &speed, const Resistance &resistance, int axis, FaceField &field,
                const Subgrid &subgrid)
-    : grid(field.grid), axis(axis), scale(resistance.peclet_scale), speed(speed),
+    : field(field), grid(field.grid), axis(axis), scale(resistance.peclet_scale), speed(speed),
       medium(resistance.medium.constant() == 0.0 ? apply(Op::abs, {speed.function}) : resistance.medium, grid,
              subgrid),
       slope(apply(Op::divide, {speed.function, medium.function}), grid, subgrid), speeds(speed),
-      slopes(flat(slope)), conductances(medium, field.periodic, grid.size())
+      slopes(flat(slope)), conductances(medium, field.periodic, 1)
   {}
 
   BoxMeans &probe() { return speeds; }
 
-  /// At the face below a cell, between two others. Empty if the speed does not jump there.
+  /// At the face below a cell, which is no wall. Empty if the speed does not jump there.
   std::optional<double> at(const Cell &above)
   {
-    const Place centre = grid.centre(above);
-    const double h = grid.spacing(axis);
-    const auto line = [&](double from, double to) {
-      Extent box{Interval::point(centre[0]), Interval::point(centre[1]), Interval::point(centre[2])};
-      box[axis] = Interval{centre[axis] + from * h, centre[axis] + to * h}.narrowed(resolution(grid, axis));
+    const double h = grid.spacing(axis), depth = std::max(side_depth * h, resolution(grid, axis));
+    const auto centre = [&](Index j) {
+      const Index n = grid.cells[axis], k = above[axis] + j;
+      return grid.centre(next(
+          above, axis, (field.periodic[axis] ? modulo(k, n) : std::clamp<Index>(k, 0, n - 1)) - above[axis]));
+    };
+    const auto line = [&](const Place &from, double length) {
+      Extent box{Interval::point(from[0]), Interval::point(from[1]), Interval::point(from[2])};
+      box[axis] = hull(box[axis], Interval::point(from[axis] + length)).narrowed(depth);
       return box;
     };
-    const bool jumps = speeds.is_steep(line(-1, 0), axis, 0) && speeds.jumps(line(-1, 0));
-    if (!jumps && !std::ranges::any_of(speed.maps, [&](const auto &map) {
+    const auto holds_jump = [&](const Extent &box) {
+      return speeds.is_steep(box, axis, 0) && speeds.jumps(box);
+    };
+    const auto rise = [&](Index j) { return std::abs(speeds.at(centre(j)) - speeds.at(centre(j - 1))); };
+    const std::array halves{line(centre(-1), h / 2), line(centre(0), -h / 2)};
+    // Across the seam of a periodic axis, only the values tell.
+    const bool is_seam = above[axis] == 0;
+    const bool jumps = is_seam ? std::ranges::any_of(halves, holds_jump) : holds_jump(line(centre(0), -h));
+    if (!jumps && !is_seam && !std::ranges::any_of(speed.maps, [&](const auto &map) {
           return map.steps[axis] && map.raster->varies_along(axis);
         }))
       return {};
-    const auto rise = [&](Index j) {
-      const auto value = [&](Index k) {
-        return speeds.at(
-            grid.centre(next(above, axis, std::clamp(k, -above[axis], grid.cells[axis] - 1 - above[axis]))));
-      };
-      return std::abs(value(j) - value(j - 1));
-    };
     const bool is_sharp = jumps || rise(0) > sharp_step * std::max(rise(-1), rise(1));
-    if (!is_sharp && medium.function.constant())
+    if (is_sharp)
+      field.jumps[axis].insert(above);
+    else if (medium.function.constant() || speed.maps.empty())
       return {};
 
     // For each half: its speed, and how its flux answers the value on the face.
-    std::array<double, 2> own{}, weights{};
+    std::array<double, 2> own{}, weights{}, media{};
     for (const int side : {0, 1})
     {
-      const Extent half = line(side / 2.0 - 1, side / 2.0 - 0.5);
-      const double d = conductances.in_series(half), steepness = slopes.mean(half);
+      const double d = media[side] = conductances.in_series(halves[side]),
+                   steepness = slopes.mean(halves[side]);
       const double peclet =
           is_sharp && steepness != 0 ? std::clamp(scale * steepness * h / 2, -huge_peclet, huge_peclet) : 0;
       own[side] = d > 0 ? d * steepness : 0;
       weights[side] = d > 0 ? d * bernoulli(side ? -peclet : peclet) : 0;
     }
     double value = (own[0] * weights[1] + own[1] * weights[0]) / (weights[0] + weights[1]);
-    if (const double on_line = conductances.in_series(line(-1, 0));
-        on_line > 0 && !medium.function.constant())
+    if (const double on_line = harmonic(media[0], media[1]); on_line > 0 && !medium.function.constant())
       value *= conductances.across(axis, above) / on_line;
     return std::isfinite(value) ? std::optional(value) : std::nullopt;
   }
@@ -131,6 +137,7 @@ private:
     return function;
   }
 
+  FaceField &field;
   const Grid &grid;
   const int axis;
   const double scale;
@@ -148,6 +155,15 @@ public:
   {
     for (int axis = 0; axis < grid.dim; ++axis)
       functions.emplace_back(components[axis], grid, subgrid);
+    // Maps that interleave hold the speeds on the faces of their own grid, wherever that lies.
+    for (int axis = 0; axis < grid.dim; ++axis)
+      for (PlaceFunction::Map &map : functions[axis].maps)
+        for (int other = 0; other < grid.dim; ++other)
+          if (other != axis && std::ranges::any_of(functions[other].maps, [&](const auto &partner) {
+                return map.raster->interleaves(*partner.raster, axis) &&
+                       map.raster->interleaves(*partner.raster, other);
+              }))
+            map.steps = {axis != 0, axis != 1, axis != 2};
   }
 
   void find_faces(int axis)
@@ -162,7 +178,8 @@ public:
     const Box runs = frame.with(0, 0, (frame.end[0] + run_length - 1) / run_length);
     for_each_task(runs.size(), face_cost * frame.size(), [&](Index task) {
       // An edge crosses about as many faces as lie across the grid.
-      PlaneMeans &means = all_means.get(function, axis, frame.size() / std::ranges::max(frame.end));
+      PlaneMeans &means = all_means.get(
+          function, axis, std::min(frame.size() / std::ranges::max(frame.end), BoxMeans::many_boxes));
       Cell above = runs.cell(task);
       above[0] *= run_length;
       const Cell last{std::min(above[0] + run_length, frame.end[0]) - 1, above[1], above[2]};
@@ -170,7 +187,11 @@ public:
       around[0] = hull(around[0], place_of(axis, last)[0]);
       means.means.expect(around);
       for (; above[0] <= last[0]; ++above[0])
-        field.at(axis, above) = means(place_of(axis, above));
+      {
+        // Nothing flows in a map's holes.
+        const double mean = means(place_of(axis, above));
+        field.at(axis, above) = std::isnan(mean) && !function.maps.empty() ? 0 : mean;
+      }
     });
     const FineCells layer(frame);
     if (frame != all)
@@ -183,24 +204,23 @@ public:
   void join_in_series(const std::array<Resistance, 3> &resistances)
   {
     const auto n_axes = std::ranges::count_if(functions, [](const auto &f) { return !f.function.is_zero(); });
-    if (n_axes > 1 && std::ranges::any_of(functions, [](const auto &f) { return !f.maps.empty(); }))
-      return;
     const auto is_compressed = [&](const Cell &cell) {
       const FaceField::Balance balance = field.balance(cell);
       return std::abs(balance.net) > least_compression * balance.gross;
     };
     for (int axis = 0; axis < grid.dim; ++axis)
     {
+      field.jumps[axis].clear();
       if (!functions[axis].varies_along(axis))
         continue;
       SeriesSpeeds series(functions[axis], resistances[axis], axis, field, subgrid);
-      for_each_cell(grid.box().with(axis, 1, 2), [&](Cell above) {
+      for_each_cell(grid.box().with(axis, 0, 1), [&](Cell above) {
         Extent line = edges.place_of(above);
         line[axis] = {grid.lower[axis], grid.upper[axis]};
-        if (functions[axis].maps.empty() && !series.probe().is_steep(line, axis, 0))
-          return;
-        for (; above[axis] < grid.cells[axis]; ++above[axis])
-          if (n_axes == 1 || is_compressed(above) || is_compressed(next(above, axis, -1)))
+        const Index end =
+            functions[axis].maps.empty() && !series.probe().is_steep(line, axis, 0) ? 1 : grid.cells[axis];
+        for (above[axis] = !field.periodic[axis]; above[axis] < end; ++above[axis])
+          if (n_axes == 1 || is_compressed(above) || is_compressed(field.wrapped(next(above, axis, -1))))
             if (const std::optional<double> speed = series.at(above))
               joined[{axis, above}] = *speed;
       });
@@ -215,7 +235,8 @@ public:
     std::vector<PlaneMeans> means;
     means.reserve(grid.dim);
     for (int axis = 0; axis < grid.dim; ++axis)
-      means.emplace_back(functions[axis], axis, std::ssize(field.region->cut_volumes()));
+      means.emplace_back(functions[axis], axis,
+                         std::min(std::ssize(field.region->cut_volumes()), BoxMeans::many_boxes));
     // Nothing flows in a map's holes.
     const auto value_at = [&](int axis, const Place &place) {
       const double value = means[axis].means.at(place);
@@ -283,13 +304,14 @@ private:
 } // namespace
 
 void find_normal_speeds(const std::array<Expression, 3> &components,
-                        const std::array<Resistance, 3> &resistances, const Subgrid &subgrid,
+                        const std::optional<std::array<Resistance, 3>> &resistances, const Subgrid &subgrid,
                         FaceField &field)
 {
   SpeedFinder finder(components, subgrid, field);
   for (int axis = 0; axis < field.grid.dim; ++axis)
     finder.find_faces(axis);
-  finder.join_in_series(resistances);
+  if (resistances)
+    finder.join_in_series(*resistances);
   if (field.region)
     finder.find_cut_volumes();
 }

@@ -1,9 +1,9 @@
-#include <relaxrd/internal/expression/structure.h>
 #include <relaxrd/internal/grid/slots.h>
 #include <relaxrd/internal/space/geometry/quadrature.h>
 #include <relaxrd/internal/space/subgrid/box_means.h>
 
 #include <cmath>
+#include <utility>
 
 namespace relaxrd::internal
 {
@@ -23,10 +23,9 @@ constexpr int most_oblique_splits = 24;
 /// So many of the second kind take some hundredths of a second. Without any, a box is right to 5e-3.
 constexpr Index all_oblique_splits = 2400;
 
-/// A part is left alone once its doubt is below this share of the integral over the smooth parts.
-constexpr double wanted_doubt = 1e-8;
-/// One split closes in on an edge by at most this many halvings, which take it below `wanted_doubt`.
-constexpr int most_halvings = 30;
+/// One split closes in on an edge by at most so many halvings. A part is left alone once its doubt is below
+/// the share of the integral over the smooth parts that they leave, with some to spare.
+constexpr int most_halvings = 30, few_halvings = 13, spare_halvings = 3;
 /// A change without a jump is not followed below this share of the formula's largest value. A Gaussian's tail
 /// is steep however far out.
 constexpr double faint = 1e-14;
@@ -69,8 +68,8 @@ int n_slots_of(const Function &function)
 BoxMeans::BoxMeans(const PlaceFunction &function, Index n_steep)
   : function(function), grid(function.grid),
     oblique_splits(std::min<Index>(all_oblique_splits / std::max<Index>(n_steep, 1), most_oblique_splits)),
-    variables(n_slots_of(function.function)), inputs(variables.size()),
-    values(variables.size() + 2, capacity())
+    halvings(n_steep > many_boxes ? few_halvings : most_halvings), variables(n_slots_of(function.function)),
+    inputs(variables.size()), values(variables.size() + 2, capacity())
 {
   std::copy_n(values.data(), inputs.size(), inputs.begin());
   const Expression *const formula = function.function.expression();
@@ -83,8 +82,8 @@ BoxMeans::BoxMeans(const PlaceFunction &function, Index n_steep)
       surveyors[axis].emplace(*formula, axis);
   }
   for (const PlaceFunction::Map &map : function.maps)
-    if (map.steps != Raster::Steps{true, true, true} && jumps_with(*formula, map.slot, map.slot + 1))
-      contour_surveyors.emplace_back(*formula, map.slot);
+    if (map.steps != Raster::Steps{true, true, true} && !formula->slot())
+      contour_surveyors.emplace_back(map.slot, Surveyor(*formula, map.slot));
   least_change = faint * sampled_size();
 }
 
@@ -183,7 +182,7 @@ bool BoxMeans::is_steep_within_piece(const Extent &box, int axis)
 bool BoxMeans::jumps(Extent box)
 {
   // A root of order 10 has then shrunk to a quarter of what it was after the first half of the halvings.
-  constexpr int halvings = 40;
+  constexpr int depth = 40;
   constexpr double kept_by_jump = 0.5;
   const auto change_in = [&](const Extent &part) {
     for (int axis = 0; axis < grid.dim; ++axis)
@@ -192,7 +191,7 @@ bool BoxMeans::jumps(Extent box)
     return 0.0;
   };
   double change = change_in(box), midway = change;
-  for (int halving = 1; halving <= halvings && change > 0; ++halving)
+  for (int halving = 1; halving <= depth && change > 0; ++halving)
   {
     for (int axis = 0; axis < grid.dim; ++axis)
       if (surveyors[axis] && box[axis].width() > resolution(grid, axis))
@@ -203,7 +202,7 @@ bool BoxMeans::jumps(Extent box)
         box = below > above ? low : high;
         change = std::max(below, above);
       }
-    midway = halving == halvings / 2 ? change : midway;
+    midway = halving == depth / 2 ? change : midway;
   }
   return change > kept_by_jump * midway;
 }
@@ -246,8 +245,8 @@ BoxMeans::Part BoxMeans::examined(const Extent &place)
   enclose_maps(place);
   part.is_constant =
       std::ranges::all_of(function.maps, [&](const auto &map) { return variables[map.slot].is_point(); });
-  part.is_speckled = !part.is_constant && std::ranges::any_of(contour_surveyors, [&](Surveyor &surveyor) {
-    return surveyor.survey(variables, 0).is_steep;
+  part.is_speckled = !part.is_constant && std::ranges::any_of(contour_surveyors, [&](auto &of_map) {
+    return of_map.second.survey(variables, variables[of_map.first].width()).is_steep;
   });
   if (smooth_box && std::ranges::all_of(std::array{0, 1, 2}, [&](int axis) {
         return (*smooth_box)[axis].contains(place[axis].lower) &&
@@ -381,7 +380,7 @@ void BoxMeans::split(const Part &part)
   const Interval whole = part.place[axis];
   Interval core = whole;
   enclose_maps(part.place);
-  for (int halving = 0; halving < most_halvings && core.width() > 2 * resolution(grid, axis); ++halving)
+  for (int halving = 0; halving < halvings && core.width() > 2 * resolution(grid, axis); ++halving)
   {
     const Interval low{core.lower, core.middle()}, high{core.middle(), core.upper};
     const bool is_low_steep = is_steep_within_piece(slab(low), axis);
@@ -406,7 +405,7 @@ void BoxMeans::add_piece(const Extent &place)
     const Part part = steep_parts.back();
     steep_parts.pop_back();
     flush();
-    if (part.doubt <= wanted_doubt * sums.size)
+    if (part.doubt <= std::ldexp(sums.size, spare_halvings - halvings))
       queue(rules.centre, part);
     else if (part.axis >= 0 && splits_left[part.steep_axes > 1]-- > 0)
       split(part);

@@ -2,6 +2,8 @@
 #include <relaxrd/internal/space/subgrid/fine_cells.h>
 
 #include <cmath>
+#include <numeric>
+#include <utility>
 
 namespace relaxrd::internal
 {
@@ -38,9 +40,9 @@ Extent section(Extent box, int axis, double place)
 } // namespace
 
 Conductances::Conductances(const PlaceFunction &coefficient, const Periodicity &periodic, Index n_steep)
-  : radial_power(coefficient.grid.radial_power(0)), function(without_radius(coefficient)),
-    reciprocal(function.reciprocal()),
-    per_area(function.with(apply(
+  : radial_power(coefficient.grid.radial_power(0)), function(coefficient),
+    reciprocal(without_radius(function.reciprocal())),
+    per_area(reciprocal.with(apply(
         formula::Op::divide, {reciprocal.function, apply(formula::Op::power, {Expression::variable(0),
                                                                               Expression(radial_power)})}))),
     periodic(periodic), edges(function.grid), means(function, n_steep), resistances(reciprocal, n_steep),
@@ -125,7 +127,8 @@ double Conductances::through(const Extent &box, int axis, double face)
   WeightedMean of_lines, of_slices;
   for_each_cell(pieces.with(axis, 0, 1), [&](Cell number) {
     const int a = (axis + 1) % 3, b = (axis + 2) % 3;
-    const double area = width(a, number[a]) * width(b, number[b]);
+    const double radius = axis > 0 ? std::midpoint(cuts[0][number[0]], cuts[0][number[0] + 1]) : 1;
+    const double area = width(a, number[a]) * width(b, number[b]) * std::pow(radius, radial_power);
     WeightedMean line;
     for (; number[axis] < pieces.end[axis]; ++number[axis])
     {
@@ -148,7 +151,8 @@ double Conductances::across(int axis, const Cell &above)
 {
   const Grid &grid = function.grid;
   const Box frame = frame_of(function);
-  const std::pair key{axis, FineCells(frame).stand_in(above)};
+  std::pair key{axis, FineCells(frame).stand_in(above)};
+  key.second[axis] = function.varies_along(axis) ? above[axis] : 0;
   if (const auto found = known.find(key); found != known.end())
     return found->second;
 

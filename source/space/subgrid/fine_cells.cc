@@ -17,6 +17,8 @@ constexpr Index window = 4;
 /// A smooth function misses by this much as a Gaussian whose standard deviation is 3/4 of a cell. The centres
 /// give the integral of any wider one to 1e-4.
 constexpr double smooth_miss = 0.02;
+/// The corrected volumes next to a wall suit a polynomial, and magnify the miss of anything else.
+constexpr double smooth_miss_at_wall = 0.003;
 /// A lone corner or root of a wide profile misses by less than this, and all of them together by less than
 /// this share of its integral. Such data keep their point values, in which the fronts of porous media are
 /// tracked.
@@ -162,7 +164,8 @@ private:
   {
     Interval span{HUGE_VAL, -HUGE_VAL};
     double change = 0;
-    bool is_smooth = !probe.is_steep_anywhere(place_of(box_round(cell, 0)), 0);
+    // The parabola reads the neighbours too.
+    bool is_smooth = !probe.is_steep_anywhere(place_of(intersection(frame, box_round(cell, 1))), 0);
     for (int axis = 0; axis < grid.dim; ++axis)
     {
       if (!function.function.depends_on(axis))
@@ -177,6 +180,34 @@ private:
     if (!(span.lower <= span.upper) || !(change > smooth_miss * span.width()))
       return {};
     return Suspect{cell, span.width(), is_smooth};
+  }
+
+  /// Whether a cell is within a distance of a wall that passes a test.
+  template <typename Test>
+  bool is_near_wall(const Cell &cell, Index distance, const Test &test) const
+  {
+    for (int face = 0; face < 2 * grid.dim; ++face)
+      if (const int axis = face / 2; frame.extent(axis) > 1 &&
+                                     (face % 2 ? frame.end[axis] - 1 - cell[axis] : cell[axis]) <= distance &&
+                                     test(face))
+        return true;
+    return false;
+  }
+
+  /// A pole on a wall that has no integral comes from the coordinates, as 1/r does, and the solution makes up
+  /// for it.
+  bool has_pole_at(int face, const Cell &cell)
+  {
+    // Ten times nearer to the wall, an integrable pole has grown by less than this.
+    constexpr double near = 1e-6, growth = 9.9;
+    const int axis = face / 2;
+    const auto size_at = [&](double depth) {
+      Place place = grid.centre(cell);
+      place[axis] = face % 2 ? grid.upper[axis] - depth * grid.spacing(axis)
+                             : grid.lower[axis] + depth * grid.spacing(axis);
+      return std::abs(probe.at(place));
+    };
+    return size_at(near / 10) > growth * size_at(near);
   }
 
   /// The mean that a parabola through the centres would have. At a wall that is taken one cell further in.
@@ -236,11 +267,17 @@ private:
         }
   }
 
+  double smooth_limit(const Cell &cell) const
+  {
+    return is_near_wall(cell, margin, [](int) { return true; }) ? smooth_miss_at_wall : smooth_miss;
+  }
+
   void weigh(const std::vector<Cell> &cells)
   {
     std::vector<Suspect> suspects;
     for (const Cell &cell : cells)
-      if (const std::optional<Suspect> one = suspect(cell))
+      if (const std::optional<Suspect> one = suspect(cell);
+          one && !is_near_wall(cell, window, [&](int face) { return has_pole_at(face, cell); }))
         suspects.push_back(*one);
     if (suspects.empty())
       return;
@@ -256,7 +293,7 @@ private:
       if (!is_inside(cell) || (region && frame == grid.box() && region->find_cut(cell)))
         continue;
       const double miss = means.mean(place_of(box_round(cell, 0))) - implied_mean(cell);
-      if (std::abs(miss) > (is_smooth       ? smooth_miss
+      if (std::abs(miss) > (is_smooth       ? smooth_limit(cell)
                             : spares_fronts ? 1
                                             : corner_miss) *
                                    span +
@@ -302,12 +339,15 @@ FineCells::FineCells(const PlaceFunction &function, const Region *region, const 
   : frame(frame_of(function))
 {
   if (function.has_fine_maps())
-  {
-    is_fine.assign(frame.size(), true);
-    n_steep = frame.size();
-  }
+    add_all();
   else if (function.function.expression() && function.batch.depends_on_place())
     Finder(*this, function, region, shape, spares_fronts).run();
+}
+
+void FineCells::add_all()
+{
+  is_fine.assign(frame.size(), true);
+  n_steep = frame.size();
 }
 
 void FineCells::add(const FineCells &other)

@@ -10,7 +10,23 @@ using formula::Op;
 
 std::vector<Product> Subgrid::separated(const Expression &formula) const
 {
-  return separate(formula, [&](int slot) { return is_place(slot); });
+  const SlotTest test = [&](int slot) { return is_place(slot); };
+  const std::vector<Product> terms = separate(formula, test);
+  // A fine map of a few values comes out of any formula, case by case.
+  for (const auto &[slot, raster] : rasters)
+    if (raster->is_finer() && raster->levels().size() > 1 &&
+        std::ranges::any_of(terms, [used = slot](const Product &term) { return term.rest.depends_on(used); }))
+    {
+      std::vector<double> levels = raster->levels();
+      std::ranges::sort(levels);
+      Function cases = with_value(formula, slot, levels.back());
+      for (std::size_t k = levels.size() - 1; k > 0; --k)
+        cases = apply(Op::select, {apply(Op::less, {Expression::variable(slot),
+                                                    Expression(std::midpoint(levels[k - 1], levels[k]))}),
+                                   with_value(formula, slot, levels[k - 1]), cases});
+      return separate(*cases.expression(), test);
+    }
+  return terms;
 }
 
 std::optional<Function> Subgrid::with_factors(const Function &function, const Replacement &replace) const

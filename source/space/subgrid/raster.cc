@@ -13,6 +13,8 @@ constexpr double rounding = 0.01;
 constexpr double break_share = 0.75;
 /// Files often hold six digits, so wiggles below this share of the largest value are their round-off.
 constexpr double file_noise = 2e-5;
+/// A formula can be split into a case for each of so many values.
+constexpr std::size_t most_levels = 8;
 /// The span of a box with more pixels than this is taken for that of the whole map.
 constexpr Index most_pixels_read = 256;
 
@@ -73,21 +75,43 @@ Raster::Raster(const Grid &own, std::vector<double> given, const Grid &grid)
   values = std::move(map.values);
   for (const double value : values)
     if (!std::isnan(value))
+    {
       span = hull(span, Interval::point(value));
+      if (few_values.size() <= most_levels && std::ranges::count(few_values, value) == 0)
+        few_values.push_back(value);
+    }
+  if (few_values.size() > most_levels)
+    few_values.clear();
+  for (int axis = 0; axis < grid.dim; ++axis)
+    survey(axis, !matched && 2 * grid.spacing(axis) > pixels.spacing(axis));
 }
 
-bool Raster::has_breaks() const
+/// A rough map whose pixels are about as large as the cells has peaks between the centres.
+void Raster::survey(int axis, bool is_near_cells)
 {
   const Box all = pixels.box();
-  bool found = false;
-  for (int axis = 0; axis < pixels.dim; ++axis)
-  {
-    found = found || (varies_along(axis) && all.end[axis] < 6);
-    for_each_cell(all.with(axis, 3, all.end[axis] - 2), [&](const Cell &pixel) {
-      found = found || has_break(&values[all.offset(pixel)], all.stride(axis), file_noise * span.magnitude());
-    });
-  }
-  return found;
+  const Index step = all.stride(axis);
+  broken = broken || (varies_along(axis) && all.end[axis] < 6);
+  for_each_cell(all.with(axis, 1, all.end[axis]), [&](const Cell &pixel) {
+    const double *const v = &values[all.offset(pixel)];
+    contrasted = contrasted || std::max(v[-step], v[0]) > steep_ratio * std::min(v[-step], v[0]);
+    if (pixel[axis] >= 3 && pixel[axis] < all.end[axis] - 2 &&
+        has_break(v, step, file_noise * span.magnitude()))
+    {
+      broken = true;
+      finer = finer || is_near_cells;
+    }
+  });
+}
+
+bool Raster::interleaves(const Raster &other, int axis) const
+{
+  const auto is_midway = [&](double x) {
+    return std::abs(std::remainder(position(axis, x) - 0.5, 1.0)) < rounding;
+  };
+  return std::abs(densities[axis] / other.densities[axis] - 1) < rounding &&
+         is_midway(other.pixels.centre(axis, 0)) &&
+         is_midway(other.pixels.centre(axis, other.pixels.cells[axis] - 1));
 }
 
 double Raster::at(const Place &place, const Steps &steps) const

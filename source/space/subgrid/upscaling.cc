@@ -18,6 +18,9 @@ using Where = std::vector<std::shared_ptr<const FineCells>>;
 /// number.
 constexpr double widest_exponent = 300;
 
+/// A value that is unlikely to be a zero or a threshold of a formula: the golden section.
+constexpr double generic_value = 0.381966;
+
 Function product(const Function &a, const Function &b)
 {
   return apply(Op::multiply, {a, b});
@@ -53,6 +56,7 @@ public:
     for (int s = 0; s < model.size(); ++s)
     {
       take_diffusion(s);
+      warn_of_leftovers(model.species[s]);
       average_laws(model, s, result.edges[s], region, subgrid);
     }
   }
@@ -84,6 +88,15 @@ private:
   /// The same for a coefficient of a gradient, whose reciprocal must be resolved too.
   std::optional<FineFactor> fine_coefficient(const Expression &place)
   {
+    const PlaceFunction function(place, grid, subgrid);
+    if (std::ranges::any_of(function.maps, [](const auto &map) {
+          return !map.raster->is_matched() && map.raster->has_contrast();
+        }))
+    {
+      const auto all = std::make_shared<FineCells>(frame_of(function));
+      all->add_all();
+      return with_field({function, all});
+    }
     const Factor *const own = fine(place);
     const Factor *const resistance =
         !place.constant() && span_of(place).lower > 0 && !(own && own->function.has_fine_maps())
@@ -94,7 +107,7 @@ private:
     const auto cells = std::make_shared<FineCells>(*resistance->cells);
     if (own)
       cells->add(*own->cells);
-    return with_field({{place, grid, subgrid}, cells});
+    return with_field({function, cells});
   }
 
   int add_field(std::variant<CellMeans, CentredSpeed> source)
@@ -161,7 +174,8 @@ private:
     const ModelSpecies written = model.species[s];
     const Function &psi = written.drift_potential, &mobility = written.drift_mobility;
     if (!written.drifts() || !psi.expression() || !mobility.expression() || psi.slots().back() > slot::time ||
-        model.uses_fields(mobility))
+        std::ranges::any_of(mobility.slots(),
+                            [&](int used) { return used >= model.field_slot(0) && !subgrid.is_place(used); }))
       return false;
     for (const Product &term : subgrid.separated(*psi.expression()))
       if (model.uses_place(term.rest) || fine(term.place) ||
@@ -409,6 +423,33 @@ private:
     if (species.diffusivities.size() == 1 && std::ranges::all_of(by_axis, is_first))
       by_axis.resize(1);
     species.diffusivities = by_axis;
+  }
+
+  /// Fine data that do not come apart from the species or from t have no means. Reactions are looked at once
+  /// the species have values, but for their maps.
+  void warn_of_leftovers(const ModelSpecies &species)
+  {
+    const auto check = [&](const Function &function, bool has_shapes) {
+      if (!function.expression() || !model.uses_place(function))
+        return;
+      Expression shape = *function.expression();
+      for (const int used : function.slots())
+        shape = subgrid.is_place(used) ? shape : with_value(shape, used, generic_value);
+      const PlaceFunction left(shape, grid, subgrid);
+      const std::string text =
+          function.origin() +
+          " varies within a cell, in a way that does not come apart from the "
+          "species or from t. So only the cells' centres count. Raise Domain/Cells, and compare.";
+      if ((std::ranges::any_of(
+               left.maps,
+               [](const auto &map) { return map.raster->is_finer() && map.raster->has_breaks(); }) ||
+           (has_shapes && left.maps.empty() && fine(shape))) &&
+          std::ranges::count(result.warnings, text) == 0)
+        result.warnings.push_back(text);
+    };
+    check(species.reaction, false);
+    for (const Function &d : species.diffusivities)
+      check(d, !model.is_steady(d));
   }
 
   Upscaled &result;

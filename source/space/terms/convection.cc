@@ -5,6 +5,11 @@ namespace relaxrd::internal
 {
 namespace
 {
+double minmod(double a, double b)
+{
+  return std::max(std::min(a, b), std::min(std::max(a, b), 0.0));
+}
+
 /// The relaxed flux for a speed that is known at faces: q and u are reconstructed, and not their products
 /// with it.
 void upwind_by_faces(const Sweep &faces, Reconstruction reconstruction, const Carried &carried,
@@ -36,7 +41,8 @@ public:
       is_even(flow || (!flux.speed.depends_on(axis) && !space.model.uses_fields(flux.speed) &&
                        space.model.species_in(flux.speed).empty() && space.grid().radial_power(axis) == 0)),
       flow(flow), space(space), s(s), axis(axis), speed({flux.speed}),
-      arrays(claims.on_tile(is_steady ? 0 : 2)), wall_array(claims.on_walls())
+      arrays(claims.on_tile(is_steady ? 0 : 2)), wall_array(claims.on_walls()),
+      jump_faces(space.tiling.tiles().size())
   {
     for (std::size_t k = 0; flow && k < flow->terms.size(); ++k)
       factors.emplace_back(std::vector{flow->terms[k].factor});
@@ -46,7 +52,10 @@ public:
       stored.resize(space.tiling.tiles().size());
   }
 
-  bool is_stored() const { return !stored.empty(); }
+  /// The faces, but for walls, whose stencils cross a jump of the flow. A nonlinear cargo needs none.
+  const std::vector<int> &near_jumps(const Tile &tile) const { return jump_faces[tile.number].offsets; }
+
+  bool is_stored() const { return !stored.empty() || flow; }
 
   void forget()
   {
@@ -98,6 +107,35 @@ private:
     bool is_current = false;
   };
 
+  struct JumpFaces
+  {
+    std::vector<int> offsets;
+    bool is_current = false;
+  };
+
+  void find_jump_faces(const Tile &tile) const
+  {
+    JumpFaces &found = jump_faces[tile.number];
+    if (std::exchange(found.is_current, std::ranges::none_of(flow->terms, [](const Flow::Term &term) {
+                        return term.motion != nullptr;
+                      })))
+      return;
+    std::set<int> offsets;
+    const Box faces = tile.box.with(axis, tile.box.begin[axis], tile.box.end[axis] + 1);
+    const Index n = space.grid().cells[axis];
+    for (const Flow::Term &term : flow->terms)
+      for (const Cell &jump : term.field->jumps[axis])
+        for (const Index lap : {-n, Index(0), n})
+          for (Index shift = 1 - space.scheme.depth; shift < space.scheme.depth; ++shift)
+          {
+            Cell above = jump;
+            above[axis] += lap + shift;
+            if (faces.contains(above) && (term.field->periodic[axis] || (lap == 0 && above[axis] % n != 0)))
+              offsets.insert(space.tiling.offset(tile, above));
+          }
+    found.offsets.assign(offsets.begin(), offsets.end());
+  }
+
   void find_flow_at_wall(const WallPatch &patch, const WallState &wall) const
   {
     double *const speeds = wall.kept[wall_array];
@@ -117,6 +155,8 @@ private:
   void find_flow(TileState &state, double *cells, double *faces) const
   {
     const Tile &tile = state.tile();
+    if (cargo.is_linear())
+      find_jump_faces(tile);
     const Sweep sweep = space.tiling.faces(tile.box, axis), near = space.tiling.cells(tile.box, axis, 2);
     for_each_point(near, [first = cells - 2 * near.step](Index i) { first[i] = 0; });
     for_each_point(sweep, [=](Index i) { faces[i] = 0; });
@@ -173,8 +213,9 @@ private:
   const Batch speed;
   std::vector<Batch> factors; ///< Of the flow's terms.
   const int arrays, wall_array;
-  std::optional<Arrays> uniform;      ///< A constant speed serves all tiles, at cells and at faces.
-  mutable std::vector<Stored> stored; ///< For each tile, which only one thread works on at a time.
+  mutable std::vector<JumpFaces> jump_faces; ///< For each tile.
+  std::optional<Arrays> uniform;             ///< A constant speed serves all tiles, at cells and at faces.
+  mutable std::vector<Stored> stored;        ///< For each tile, which only one thread works on at a time.
 };
 
 Convection::Convection(const Discretization &space, Claims &claims)
@@ -261,7 +302,25 @@ void Convection::add_stream(TileState &state, const FluxRequest &request, const 
   Carried carried = stream.cargo.load(state, request.slab, stream.speeds(state, request.slab));
   carried.is_even = stream.is_even;
   if (scheme.is_compact())
-    return stream.cargo.deliver(state, request, carried, true, 1, nullptr);
+  {
+    // The limiter would steepen a smooth profile against a jump that stands, and so amplify waves. Minmod
+    // does not.
+    const std::span<const int> near = within(stream.near_jumps(request.slab.tile), request.slab, faces);
+    const Index first = request.slab.offset, step = faces.step;
+    double *const before = state.spare[1];
+    for (const int face : near)
+      before[face - first] = request.base ? request.base[face - first] : 0;
+    stream.cargo.deliver(state, request, carried, true, 1, nullptr);
+    const double unit = space.grid().spacing(request.axis) / space.medium(request.s, request.axis).scale();
+    for (const int face : near)
+    {
+      const Index i = face - first, way = carried.face_speeds[i] > 0 ? step : -step;
+      const double *const u = carried.u + i - (way > 0 ? step : 0);
+      request.flux[i] =
+          before[i] + unit * carried.face_speeds[i] * (*u + minmod(*u - u[-way], u[way] - *u) / 2);
+    }
+    return;
+  }
 
   double *const flux = state.spare[0], *const v = state.spare[1], *const phi = state.spare[2],
                 *const backward = state.spare[3];

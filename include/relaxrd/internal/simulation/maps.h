@@ -7,10 +7,10 @@
 /// Functions of place from files. They are the last of a model's given fields. All calls are collective.
 namespace relaxrd::internal
 {
-/// At their files' own resolution, for a model whose maps they are. Throws an InputError that opens with the
-/// map's origin.
+/// At their files' own resolution, for a model whose maps they are, and the shape of the region of
+/// `settings`. A map that shapes it has holes outside. Throws an InputError that opens with the map's origin.
 Subgrid read_rasters(const std::vector<NamedFile> &maps, const Model &model, const Grid &grid,
-                     const Communicator &ranks);
+                     const Communicator &ranks, const Settings *settings = nullptr);
 
 /// Reads them onto the grid. Throws an InputError that opens with the map's origin. A map that shapes
 /// the region of `settings` is averaged over the region alone.

@@ -4,6 +4,7 @@
 
 #include <functional>
 #include <map>
+#include <set>
 
 namespace relaxrd::internal
 {
@@ -60,6 +61,8 @@ public:
   Grid grid;
   Periodicity periodic;
   const Region *region;
+  /// The faces across each axis at which it jumps, and what it carries does too.
+  std::array<std::set<Cell>, 3> jumps;
 
 private:
   Index offset(int axis, const Cell &above) const { return faces(axis).offset(wrapped(above)); }

@@ -17,10 +17,10 @@ struct Resistance
 /**
  * Sets a field to the means over its faces of a vector of functions of the place. By Gauss' theorem it then
  * has no divergence if they have none. A face beside a jump of the normal part takes the speed of the steady
- * flux through the two half cells in series instead, with `resistances` for the axes. That is the harmonic
- * mean if the speed is proportional to the diffusivity, and the speed upstream if little diffuses.
+ * flux through the two half cells in series instead, if there are `resistances` for the axes. That is the
+ * harmonic mean if the speed is proportional to the diffusivity, and the speed upstream if little diffuses.
  */
 void find_normal_speeds(const std::array<Expression, 3> &components,
-                        const std::array<Resistance, 3> &resistances, const Subgrid &subgrid,
+                        const std::optional<std::array<Resistance, 3>> &resistances, const Subgrid &subgrid,
                         FaceField &field);
 } // namespace relaxrd::internal

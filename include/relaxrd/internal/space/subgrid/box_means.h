@@ -34,6 +34,9 @@ struct WeightedMean
 class BoxMeans
 {
 public:
+  /// With more steep boxes than this, even an edge along the grid is placed only to 1e-3.
+  static constexpr Index many_boxes = 10000;
+
   /// The more boxes there are that are `steep`, the less work a curved edge gets in each: their errors
   /// cancel.
   explicit BoxMeans(const PlaceFunction &function, Index n_steep = 1);
@@ -78,7 +81,7 @@ private:
     Extent place;
     Shape::Overlap overlap;
     bool is_constant = false;
-    bool is_speckled = false; ///< Whether a jump in it follows the contour of a map.
+    bool is_speckled = false; ///< Whether it is steep across the contour of a map.
     int steep_axes = 0;
     int axis = -1;    ///< The steep one that is longest in cells, unless all are as short as round-off.
     double doubt = 0; ///< A bound on the error in its integral.
@@ -103,10 +106,11 @@ private:
   void split(const Part &part);
 
   const Grid &grid;
-  int oblique_splits;
+  int oblique_splits, halvings;
   double least_change = 0;
   std::array<std::optional<Surveyor>, 3> surveyors;
-  std::vector<Surveyor> contour_surveyors; ///< For the maps that are compared where they are linear.
+  std::vector<std::pair<int, Surveyor>>
+      contour_surveyors; ///< For the slots of the maps that are not stepped.
   std::vector<Interval> variables;
   Inputs inputs;
   Arrays values; ///< At the queued points: of each slot, of the formula, and their weights.

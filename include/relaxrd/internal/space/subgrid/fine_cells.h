@@ -21,6 +21,7 @@ public:
   FineCells(const PlaceFunction &function, const Region *region, const Shape *shape,
             bool spares_fronts = false);
 
+  void add_all();
   /// Those of a function that varies along the same axes.
   void add(const FineCells &other);
 

@@ -31,12 +31,18 @@ public:
   /// dense.
   const Steps &steps() const { return stepped; }
   bool varies_along(int axis) const { return pixels.cells[axis] > 1; }
-  /// Whether each cell is one pixel, and whether some hold several.
+  /// Whether each cell is one pixel, and whether some hold detail that their centres miss.
   bool is_matched() const { return matched; }
   bool is_finer() const { return finer; }
   bool has_labels() const { return labelled; }
   /// Whether it is far from a polynomial somewhere.
-  bool has_breaks() const;
+  bool has_breaks() const { return broken; }
+  /// Whether some pixel is many times its neighbour, so that the reciprocal is far from linear between them.
+  bool has_contrast() const { return contrasted; }
+  /// Its values, if they are few.
+  const std::vector<double> &levels() const { return few_values; }
+  /// Whether its pixels lie midway between those of another, along an axis.
+  bool interleaves(const Raster &other, int axis) const;
 
   double at(const Place &place, const Steps &steps) const;
   /// Holds its values in a box, but for holes.
@@ -45,16 +51,20 @@ public:
   void add_cuts(int axis, Interval span, const Steps &steps, std::vector<double> &cuts) const;
 
 private:
+  void survey(int axis, bool is_near_cells);
   /// Counted in pixels, from the first centre.
   double position(int axis, double x) const { return (x - pixels.lower[axis]) * densities[axis] - 0.5; }
 
   Grid pixels;
   Place densities{};
-  std::vector<double> values;
+  std::vector<double> values, few_values;
   Interval span;
   Steps stepped{true, true, true};
-  bool matched = true, finer = false, labelled = false;
+  bool matched = true, finer = false, labelled = false, broken = false, contrasted = false;
 };
+
+/// Neighbouring values of a coefficient that differ by more than this ratio are not resolved.
+inline constexpr double steep_ratio = 4;
 
 /// Whether the six values round the face below d[0] are far from any polynomial of degree 4, by more than
 /// `noise`.
