@@ -141,6 +141,18 @@ BOOST_AUTO_TEST_CASE(staggered_maps_on_their_own_grid_and_on_others)
     BOOST_TEST(plume.finish()["u_linf"] < 1e-6, cells << " cells");
     BOOST_TEST(plume.warnings() == "");
   }
+  const std::string a = matrix_of(n + 1, n, [&, k = -1]() mutable {
+    ++k;
+    return stream[k % (n + 1)][k / (n + 1) + 1] - stream[k % (n + 1)][k / (n + 1)];
+  });
+  const std::string b = matrix_of(n, n + 1, [&, k = -1]() mutable {
+    ++k;
+    return stream[k % n][k / n] - stream[k % n + 1][k / n];
+  });
+  BOOST_TEST(
+      departure(square + keys +
+                Keys{fmt::format("Maps = a = file: {}, b = file: {}", folder.write("c.csv", a).string(),
+                                 folder.write("d.csv", b).string())}) < 1e-6);
   BOOST_TEST(departure(square + keys + Keys{"Lower corner = 0.21, 0.25", "Upper corner = 0.74, 0.8"}) < 1e-5);
 }
 

@@ -154,6 +154,18 @@ BOOST_AUTO_TEST_CASE(layers_and_labels_from_files)
   }
 }
 
+BOOST_AUTO_TEST_CASE(a_map_of_materials_resists_alike_on_any_grid)
+{
+  const Folder folder;
+  const std::string layer = matrix_of(1, 20, [k = 0]() mutable { return k++ == 7 ? 0.01 : 1; });
+  for (const int cells : {20, 21, 33, 60})
+    CHECK_NEAR(
+        steady_flux(cube(1, "0", "1", cells) + across +
+                        Keys{"Maps = k = file: " + folder.write("k.csv", layer).string(), "Diffusivity = k"},
+                    40),
+        1 / 5.95, 1e-4);
+}
+
 BOOST_AUTO_TEST_CASE(boltzmanns_state_holds_over_any_steps)
 {
   Dice dice(4);

@@ -97,7 +97,7 @@ Divergence divergence_of(const FaceField &field)
       turning += (before < 0) != (balance.net < 0) ? both : 0;
     }
   });
-  if (net < (turning > least_turning * shared ? file_round_off : quadrature_error) * gross)
+  if (net <= (turning > least_turning * shared ? file_round_off : quadrature_error) * gross)
     return Divergence::none;
   return turning > noisy_share * shared && n_turns > least_turning * n_cells ? Divergence::noisy
                                                                              : Divergence::real;

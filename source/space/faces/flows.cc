@@ -201,7 +201,7 @@ private:
                       "drains it by turns. "
                       "If the flow should have none, write divergence_free(...) round its components.",
                       origin(), species.name));
-    return {field, factor, is_projected, {}};
+    return {field, factor, is_projected, {}, is_projected || divergence == Divergence::none};
   }
 
   Resistance resistance(const Part &part, int axis) const

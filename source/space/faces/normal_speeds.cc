@@ -73,10 +73,13 @@ public:
   SeriesSpeeds(const PlaceFunction &speed, const Resistance &resistance, int axis, FaceField &field,
                const Subgrid &subgrid)
     : field(field), grid(field.grid), axis(axis), scale(resistance.peclet_scale), speed(speed),
-      medium(resistance.medium.constant() == 0.0 ? apply(Op::abs, {speed.function}) : resistance.medium, grid,
-             subgrid),
-      slope(apply(Op::divide, {speed.function, medium.function}), grid, subgrid), speeds(speed),
-      slopes(flat(slope)), conductances(medium, field.periodic, 1)
+      medium(PlaceFunction(resistance.medium.constant() == 0.0 ? apply(Op::abs, {speed.function})
+                                                               : resistance.medium,
+                           grid, subgrid)
+                 .of_materials()),
+      slope(
+          PlaceFunction(apply(Op::divide, {speed.function, medium.function}), grid, subgrid).of_materials()),
+      speeds(speed), slopes(flat(slope)), conductances(medium, field.periodic, 1)
   {}
 
   BoxMeans &probe() { return speeds; }
@@ -147,6 +150,17 @@ private:
   Conductances conductances;
 };
 
+/// Two components' maps hold the speeds on the faces of their own grid if they interleave, wherever that
+/// lies. So do matrices without coordinates that each have one line more than the other.
+void stagger(const Raster &own, int axis, const Raster &partner, int other, PlaceFunction::Map &map)
+{
+  if (own.outnumbers(partner, axis) && partner.outnumbers(own, other))
+    map.raster = std::make_shared<const Raster>(own.on_faces(axis));
+  else if (!own.interleaves(partner, axis) || !own.interleaves(partner, other))
+    return;
+  map.steps = {axis != 0, axis != 1, axis != 2};
+}
+
 class SpeedFinder
 {
 public:
@@ -155,15 +169,15 @@ public:
   {
     for (int axis = 0; axis < grid.dim; ++axis)
       functions.emplace_back(components[axis], grid, subgrid);
-    // Maps that interleave hold the speeds on the faces of their own grid, wherever that lies.
+    const std::vector<PlaceFunction> read = functions;
     for (int axis = 0; axis < grid.dim; ++axis)
-      for (PlaceFunction::Map &map : functions[axis].maps)
-        for (int other = 0; other < grid.dim; ++other)
-          if (other != axis && std::ranges::any_of(functions[other].maps, [&](const auto &partner) {
-                return map.raster->interleaves(*partner.raster, axis) &&
-                       map.raster->interleaves(*partner.raster, other);
-              }))
-            map.steps = {axis != 0, axis != 1, axis != 2};
+    {
+      functions[axis] = read[axis].of_materials();
+      for (int other = 0; other < grid.dim; ++other)
+        for (const PlaceFunction::Map &partner : read[other].maps)
+          for (std::size_t k = 0; k < read[axis].maps.size() && other != axis; ++k)
+            stagger(*read[axis].maps[k].raster, axis, *partner.raster, other, functions[axis].maps[k]);
+    }
   }
 
   void find_faces(int axis)

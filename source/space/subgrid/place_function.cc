@@ -73,6 +73,15 @@ PlaceFunction PlaceFunction::reciprocal() const
   return with(apply(Op::divide, {Expression(1.0), function}));
 }
 
+PlaceFunction PlaceFunction::of_materials() const
+{
+  PlaceFunction other = *this;
+  for (Map &map : other.maps)
+    if (map.raster->has_contrast() && !map.raster->levels().empty())
+      map.steps = {true, true, true};
+  return other;
+}
+
 bool PlaceFunction::varies_along(int axis) const
 {
   return axis < grid.dim && (function.depends_on(axis) || std::ranges::any_of(maps, [=](const Map &map) {

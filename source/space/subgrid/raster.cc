@@ -15,6 +15,8 @@ constexpr double break_share = 0.75;
 constexpr double file_noise = 2e-5;
 /// A formula can be split into a case for each of so many values.
 constexpr std::size_t most_levels = 8;
+/// With fewer pixels than this for each value, a map is a short table of a quantity.
+constexpr std::size_t least_recurrence = 3;
 /// The span of a box with more pixels than this is taken for that of the whole map.
 constexpr Index most_pixels_read = 256;
 
@@ -80,7 +82,7 @@ Raster::Raster(const Grid &own, std::vector<double> given, const Grid &grid)
       if (few_values.size() <= most_levels && std::ranges::count(few_values, value) == 0)
         few_values.push_back(value);
     }
-  if (few_values.size() > most_levels)
+  if (few_values.size() > std::min(most_levels, values.size() / least_recurrence))
     few_values.clear();
   for (int axis = 0; axis < grid.dim; ++axis)
     survey(axis, !matched && 2 * grid.spacing(axis) > pixels.spacing(axis));
@@ -112,6 +114,22 @@ bool Raster::interleaves(const Raster &other, int axis) const
   return std::abs(densities[axis] / other.densities[axis] - 1) < rounding &&
          is_midway(other.pixels.centre(axis, 0)) &&
          is_midway(other.pixels.centre(axis, other.pixels.cells[axis] - 1));
+}
+
+bool Raster::outnumbers(const Raster &other, int axis) const
+{
+  return pixels.cells[axis] == other.pixels.cells[axis] + 1 &&
+         pixels.lower[axis] == other.pixels.lower[axis] && pixels.upper[axis] == other.pixels.upper[axis];
+}
+
+Raster Raster::on_faces(int axis) const
+{
+  Raster moved = *this;
+  const double step = pixels.length(axis) / (pixels.cells[axis] - 1);
+  moved.pixels.lower[axis] -= step / 2;
+  moved.pixels.upper[axis] += step / 2;
+  moved.densities[axis] = 1 / step;
+  return moved;
 }
 
 double Raster::at(const Place &place, const Steps &steps) const

@@ -50,12 +50,14 @@ public:
         take_flows(s);
     const Model written = model;
     for (int s = 0; s < model.size(); ++s)
+    {
       take_drift(s);
+      take_diffusion(s);
+    }
     choose_closures(written);
     take_sources();
     for (int s = 0; s < model.size(); ++s)
     {
-      take_diffusion(s);
       warn_of_leftovers(model.species[s]);
       average_laws(model, s, result.edges[s], region, subgrid);
     }
@@ -95,7 +97,7 @@ private:
     {
       const auto all = std::make_shared<FineCells>(frame_of(function));
       all->add_all();
-      return with_field({function, all});
+      return with_field({function.of_materials(), all});
     }
     const Factor *const own = fine(place);
     const Factor *const resistance =
@@ -188,9 +190,16 @@ private:
           apply(Op::subtract, {species.convective_flux[axis], product(mobility, psi.derivative(axis))});
     species.drift_potential = {Expression(), psi.origin()};
     take_flows(s);
-    if (result.faces[s].flows.empty())
-      species = written;
-    return !result.faces[s].flows.empty();
+    // In one medium, what piles up is better held by the fitted flux.
+    std::vector<Flow> &flows = result.faces[s].flows;
+    const auto piles_up = [](const Flow &flow) {
+      return !std::ranges::all_of(flow.terms, &Flow::Term::has_no_divergence);
+    };
+    if (!flows.empty() && (model.uses_place(mobility) || std::ranges::none_of(flows, piles_up)))
+      return true;
+    flows.clear();
+    species = written;
+    return false;
   }
 
   /// A projected velocity is no longer what its formula says.
@@ -344,9 +353,8 @@ private:
   {
     result.closures = fit_closures(
         internal::choose_closures(written, written.conserved_totals(grid.dim), grid, scheme), region, scheme);
-    const bool has_face_fluxes = std::ranges::any_of(result.faces, [](const FacePlan &plan) {
-      return !plan.flows.empty() || plan.permeability || plan.is_fitted();
-    });
+    const bool has_face_fluxes = std::ranges::any_of(
+        result.faces, [](const FacePlan &plan) { return !plan.flows.empty() || plan.has_links(); });
     for (std::array<Closure, 6> &closures : result.closures)
     {
       for (Closure &closure : closures)

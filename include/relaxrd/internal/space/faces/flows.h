@@ -28,6 +28,7 @@ struct Flow
     Function factor; ///< Of t, other species, and whatever else does not come apart from those.
     bool is_projected;
     std::shared_ptr<Motion> motion; ///< Null if the field is steady.
+    bool has_no_divergence = false;
   };
 
   /// A function that depends on the place, and on all else that b does.

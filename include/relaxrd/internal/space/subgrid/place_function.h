@@ -41,6 +41,9 @@ struct PlaceFunction
   /// Another formula of the same variables, which reads its maps as this one does.
   PlaceFunction with(Function formula) const;
   PlaceFunction reciprocal() const;
+  /// The same as a coefficient. A map of a few contrasting values then holds materials, which are not blended
+  /// either.
+  PlaceFunction of_materials() const;
 
   bool varies_along(int axis) const;
   /// Whether its maps give it detail within any cell, which its value for the maps' cell values would miss.

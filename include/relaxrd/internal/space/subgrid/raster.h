@@ -39,10 +39,14 @@ public:
   bool has_breaks() const { return broken; }
   /// Whether some pixel is many times its neighbour, so that the reciprocal is far from linear between them.
   bool has_contrast() const { return contrasted; }
-  /// Its values, if they are few.
+  /// Its values, if they are few and recur.
   const std::vector<double> &levels() const { return few_values; }
   /// Whether its pixels lie midway between those of another, along an axis.
   bool interleaves(const Raster &other, int axis) const;
+  /// Whether it has one pixel more than another along an axis, over the same span.
+  bool outnumbers(const Raster &other, int axis) const;
+  /// The same values, with the first and the last along an axis on the ends of its span.
+  Raster on_faces(int axis) const;
 
   double at(const Place &place, const Steps &steps) const;
   /// Holds its values in a box, but for holes.
