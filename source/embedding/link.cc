@@ -61,7 +61,7 @@ void Link::check_bounds() const
   const ModelSpecies &species = space.model.species[s];
   const Interval &bounds = space.bounds.interval(s);
   const bool is_low = species.lower_bound.kind == Bound::Kind::fixed && given_range.least < bounds.lower;
-  if (is_low || given_range.most > bounds.upper)
+  if (is_low || (species.upper_bound.kind == Bound::Kind::fixed && given_range.most > bounds.upper))
     refuse("Equation/{} bound of {} is {}, but the host's values reach {}.", is_low ? "Lower" : "Upper",
            species.name, is_low ? bounds.lower : bounds.upper, is_low ? given_range.least : given_range.most);
 }
@@ -177,6 +177,8 @@ std::span<const double> Link::give(const double *begin, const double *end, const
   Interval bounds = space.bounds.interval(s);
   if (given_range.least < bounds.lower)
     bounds.lower += left * (given_range.least - bounds.lower);
+  if (given_range.most > bounds.upper)
+    bounds.upper += left * (given_range.most - bounds.upper);
   const double old_base = base_of(given_range), base = base_of(end_range);
   if (!is_gentle)
     evaluate(begin, old_base, bounds);
