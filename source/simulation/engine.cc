@@ -23,9 +23,9 @@ std::unique_ptr<ParabolicSystem> make_system(Discretization &space, const StepOp
 } // namespace
 
 Engine::Engine(Model model, const Partition &partition, const SchemeOptions &scheme,
-               const StepOptions &stepping, std::shared_ptr<const Region> region, const Subgrid &subgrid)
-  : space(std::move(model), partition, scheme, std::move(region), subgrid),
-    system(make_system(space, stepping)),
+               const StepOptions &stepping, const std::shared_ptr<const Region> &region,
+               const Subgrid &subgrid)
+  : space(std::move(model), partition, scheme, region, subgrid), system(make_system(space, stepping)),
     stepper(*system, stepping, [this](double bytes) { return has_room(bytes, space.ranks()); })
 {}
 

@@ -75,7 +75,7 @@ Scope whole_scope(const Tiling &tiling, Index n_points)
 } // namespace
 
 Discretization::Discretization(Model equations, const Partition &partition, const SchemeOptions &options,
-                               std::shared_ptr<const Region> shape, const Subgrid &details)
+                               const std::shared_ptr<const Region> &shape, const Subgrid &details)
   : Discretization(upscale(std::move(equations), partition.grid(), options, shape.get(), details), partition,
                    options, shape, details)
 {}

@@ -11,7 +11,7 @@ using formula::Op;
 std::vector<Product> Subgrid::separated(const Expression &formula) const
 {
   const SlotTest test = [&](int slot) { return is_place(slot); };
-  const std::vector<Product> terms = separate(formula, test);
+  std::vector<Product> terms = separate(formula, test);
   // A fine map of a few values comes out of any formula, case by case.
   for (const auto &[slot, raster] : rasters)
     if (raster->is_finer() && raster->levels().size() > 1 &&

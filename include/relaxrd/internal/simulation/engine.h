@@ -14,7 +14,7 @@ class Engine
 public:
   /// Throws an InputError for a problem that contradicts itself. See Discretization for `region`.
   Engine(Model model, const Partition &partition, const SchemeOptions &scheme, const StepOptions &stepping,
-         std::shared_ptr<const Region> region = {}, const Subgrid &subgrid = {});
+         const std::shared_ptr<const Region> &region = {}, const Subgrid &subgrid = {});
 
   /// This rank's values of a species. Call start() after changing them, or a host's field.
   std::span<double> field(int s) { return stepper.state().subspan(s * space.n_points, space.n_points); }

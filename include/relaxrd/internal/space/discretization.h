@@ -21,7 +21,7 @@ struct Discretization
   /// Collective. Throws an InputError for a problem that contradicts itself. Given fields start at 0.
   /// If the domain has a `shape`, the partition must have been made with its cells.
   Discretization(Model equations, const Partition &partition, const SchemeOptions &options,
-                 std::shared_ptr<const Region> shape = {}, const Subgrid &details = {});
+                 const std::shared_ptr<const Region> &shape = {}, const Subgrid &details = {});
   Discretization(const Discretization &) = delete;
   Discretization &operator=(const Discretization &) = delete;
 

@@ -45,7 +45,7 @@ public:
   void hold(int slot, Interval value) { variables[slot] = value; }
 
   /// Over the part of the box within a shape, if there is one. NaN if that is empty.
-  double mean(const Extent &box, const Shape *shape = nullptr);
+  double mean(const Extent &box, const Shape *within = nullptr);
   double at(const Place &place);
   /// NaN in a hole.
   void at(std::span<const Place> places, std::span<double> results);
@@ -67,10 +67,10 @@ public:
 
   /// For each axis, the ends of the pieces of a box within which no map has a jump or a corner.
   using Cuts = std::array<std::vector<double>, 3>;
-  void find_cuts(const Extent &box, Cuts &cuts) const;
+  void find_cuts(const Extent &box, Cuts &ends) const;
   /// The number of those pieces along each axis, and one of them.
-  static Box pieces(const Cuts &cuts);
-  static Extent piece(const Cuts &cuts, const Cell &number);
+  static Box pieces(const Cuts &ends);
+  static Extent piece(const Cuts &ends, const Cell &number);
 
   const PlaceFunction &function;
 

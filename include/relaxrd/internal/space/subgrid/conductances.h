@@ -20,7 +20,7 @@ inline double harmonic(double a, double b)
 class Conductances
 {
 public:
-  Conductances(const PlaceFunction &function, const Periodicity &periodic, Index n_steep);
+  Conductances(const PlaceFunction &coefficient, const Periodicity &periodic, Index n_steep);
   Conductances(const Conductances &) = delete;
 
   /// Through the face below a cell, which may be one past the last. At a wall it is that of half a cell.

@@ -25,7 +25,7 @@ public:
   using Steps = std::array<bool, 3>;
 
   /// The values are at the centres of the cells of `own`. `grid` is the problem's.
-  Raster(const Grid &own, std::vector<double> values, const Grid &grid);
+  Raster(const Grid &own, std::vector<double> given, const Grid &grid);
 
   /// The axes on which it is stepped, as a quantity: where its pixels are the cells, or at least twice as
   /// dense.
@@ -52,7 +52,7 @@ public:
   /// Holds its values in a box, but for holes.
   Interval over(const Extent &box) const;
   /// Appends the places strictly within a span at which it jumps or has a corner.
-  void add_cuts(int axis, Interval span, const Steps &steps, std::vector<double> &cuts) const;
+  void add_cuts(int axis, Interval within, const Steps &steps, std::vector<double> &cuts) const;
 
 private:
   void survey(int axis, bool is_near_cells);
