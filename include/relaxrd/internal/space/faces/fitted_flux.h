@@ -15,8 +15,8 @@ struct FittedFace
 
 /**
  * Drift and diffusion as one flux: that of the steady problem between two centres, which is 0 in Boltzmann's
- * state. For a linear species it is that of Scharfetter and Gummel (IEEE Trans. Electron Devices 16, 1969),
- * and for others that of Eymard, Fuhrmann and Gärtner (Numer. Math. 102, 2006). Where drift dominates those
+ * state. For a linear species it is that of Scharfetter and Gummel,
+ * and for others that of Eymard, Fuhrmann and Gärtner. Where drift dominates those
  * are of first order, and it tends to the carried flux instead. Threads may share it.
  */
 class FittedFlux

@@ -13,7 +13,7 @@ inline double harmonic(double a, double b)
 /**
  * The effective value of a coefficient between two centres, for the flux from one to the other. Layers in
  * series give the harmonic mean and layers side by side the plain one. Other mixtures lie between the bounds
- * of Cardwell and Parsons (Trans. AIME 160, 1945), and take their geometric mean. But a thin barrier at an
+ * of Cardwell and Parsons, and take their geometric mean. But a thin barrier at an
  * angle would leak by that, and a thin conductor be broken: the first is met on the line between the centres,
  * and the second on the face. One thread's.
  */
