@@ -184,6 +184,7 @@ BOOST_AUTO_TEST_CASE(a_flow_model_with_a_mask_and_six_digits)
   {
     BOOST_TEST(departure(square + keys + Keys{region}) < 1e-9, region);
     BOOST_TEST(final_value(square + keys + Keys{region, "Initial value = 0"}, "u_max") < 1 + 1e-6, region);
+    BOOST_TEST(final_value(square + keys + Keys{region, "Initial value = 2"}, "u_min") > 1 - 1e-6, region);
   }
 }
 

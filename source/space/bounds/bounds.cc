@@ -29,8 +29,10 @@ constexpr double rim_imbalance = 0.1;
 /// A bound that the user has not set excuses nothing: it goes at the least push.
 bool has_inferred_bound(const Discretization &space, int s)
 {
-  return space.model.species[s].upper_bound.kind != Bound::Kind::fixed &&
-         space.bounds.interval(s).upper < infinity;
+  const ModelSpecies &species = space.model.species[s];
+  const Interval &bounds = space.bounds.interval(s);
+  return (species.upper_bound.kind != Bound::Kind::fixed && bounds.upper < infinity) ||
+         (species.lower_bound.kind != Bound::Kind::fixed && bounds.lower > -infinity && bounds.lower != 0);
 }
 
 /// The fastest relative growth or decay of a species that may be due to that.
@@ -104,9 +106,16 @@ void Bounds::adopt(double t, const double *u, std::span<const Range> ranges)
       if (const Bound &bound = bound_of(species, side);
           bound.kind == Bound::Kind::fixed && states[s].released_at[side] == infinity)
         (side ? interval.upper : interval.lower) = bound.value;
-    if (species.lower_bound.kind != Bound::Kind::fixed && species.upper_bound.kind != Bound::Kind::fixed &&
-        states[s].released_at[1] == infinity)
-      interval.upper = plateau_level(space, s, u + s * space.n_points, present);
+    if (species.lower_bound.kind != Bound::Kind::fixed && species.upper_bound.kind != Bound::Kind::fixed)
+    {
+      const auto level = [&](int side) {
+        return plateau_level(space, s, side, u + s * space.n_points, present);
+      };
+      if (states[s].released_at[1] == infinity)
+        interval.upper = level(1);
+      if (states[s].released_at[0] == infinity && species.lower_bound.kind == Bound::Kind::automatic)
+        interval.lower = std::max(interval.lower, level(0));
+    }
     states[s].interval = interval;
   }
   // p sees the other species within their bounds, so all of those come first.
@@ -188,9 +197,13 @@ bool Bounds::release(int s, double t, const double *u, const double *rate, doubl
   for (const int side : {0, 1})
     if (speeds[side] > noise)
     {
-      const double none = side ? infinity : -infinity;
+      // A plateau above 0 falls back on the bound that it would otherwise have had.
+      const bool keeps_sign = side == 0 && state.interval.lower > 0 &&
+                              space.model.species[s].lower_bound.kind == Bound::Kind::automatic;
+      const double none = side ? infinity : keeps_sign ? 0 : -infinity;
       (side ? state.interval.upper : state.interval.lower) = none;
-      (side ? state.limits.ceiling : state.limits.floor) = none;
+      (side ? state.limits.ceiling : state.limits.floor) =
+          keeps_sign ? potential_at(space, s, 0).value_or(-infinity) : none;
       state.released_at[side] = t;
     }
   find_patterns();
