@@ -184,7 +184,9 @@ BOOST_AUTO_TEST_CASE(a_flow_model_with_a_mask_and_six_digits)
   {
     BOOST_TEST(departure(square + keys + Keys{region}) < 1e-9, region);
     BOOST_TEST(final_value(square + keys + Keys{region, "Initial value = 0"}, "u_max") < 1 + 1e-6, region);
-    BOOST_TEST(final_value(square + keys + Keys{region, "Initial value = 2"}, "u_min") > 1 - 1e-6, region);
+    Solution flushed(square + keys + Keys{region, "Initial value = 2"});
+    BOOST_TEST(flushed.finish()["u_min"] > 1 - 1e-6, region);
+    BOOST_TEST(flushed["u_max"] < 2 + 1e-6, region);
   }
 }
 

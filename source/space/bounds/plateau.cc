@@ -44,18 +44,20 @@ double plateau_level(const Discretization &space, int s, int side, const double 
     return sign * infinity;
 
   const Interval values = turn * variables[slot::species(s)];
-  double of_steps = -infinity, of_others = -infinity;
+  double of_steps = -infinity, of_others = -infinity, bottom = values.lower;
   for (int wall = 0; wall < species.n_walls(); ++wall)
     if (const ModelLaw &law = species.law(wall); law.may_be(BoundaryKind::dirichlet))
     {
       if (!law.datum.expression() || !space.model.species_in(law.datum).empty())
         return sign * infinity;
       double &most = is_stepwise(law.datum) ? of_steps : of_others;
-      most = std::max(most, (turn * enclose(*law.datum.expression(), variables)).upper);
+      const Interval data = turn * enclose(*law.datum.expression(), variables);
+      most = std::max(most, data.upper);
+      bottom = std::isfinite(data.lower) ? std::min(bottom, data.lower) : bottom;
     }
 
-  const double top = std::max(values.upper, of_steps), level = top - flatness * (top - values.lower);
-  if (top == values.lower || of_others > top || !(of_steps >= level || has_plateau(space, u, sign, level)))
+  const double top = std::max(values.upper, of_steps), level = top - flatness * (top - bottom);
+  if (top == bottom || of_others > top || !(of_steps >= level || has_plateau(space, u, sign, level)))
     return sign * infinity;
   return sign * top;
 }
