@@ -26,7 +26,10 @@ constexpr double spurious_divergence = 1e-4;
 /// a face, or by some h if it is known on a mesh. A flow that runs into a closed edge fails by all of it.
 constexpr double rim_imbalance = 0.1;
 
-/// A bound that the user has not set excuses nothing: it goes at the least push.
+/// What a projection or a quadrature leaves in a cell is below this share of the fastest flow through one.
+constexpr double divergence_round_off = 1e-9;
+
+/// A bound that the user has not set excuses no more than that.
 bool has_inferred_bound(const Discretization &space, int s)
 {
   const ModelSpecies &species = space.model.species[s];
@@ -38,8 +41,10 @@ bool has_inferred_bound(const Discretization &space, int s)
 /// The fastest relative growth or decay of a species that may be due to that.
 double spurious_compression(const Discretization &space, int s)
 {
-  if (!space.model.species[s].is_carried() || has_inferred_bound(space, s))
+  if (!space.model.species[s].is_carried())
     return 0;
+  if (has_inferred_bound(space, s))
+    return divergence_round_off * space.greatest_speeds[s] / space.grid().smallest_spacing();
   double longest = 0;
   for (int axis = 0; axis < space.grid().dim; ++axis)
     longest = std::max(longest, space.grid().length(axis));
