@@ -80,8 +80,9 @@ std::vector<Expression> courses_of(const Expression &source)
       found = terms[a];
     else if (node.op == Op::add || node.op == Op::subtract)
       found = united(terms[a], terms[b]);
-    else if (node.op == Op::multiply && terms[a].size() * terms[b].size() <= most_courses)
-      found = products(graph, Op::multiply, terms[a], terms[b]);
+    else if ((node.op == Op::multiply || node.op == Op::chain) &&
+             terms[a].size() * terms[b].size() <= most_courses)
+      found = products(graph, node.op, terms[a], terms[b]);
     else if (node.op == Op::divide)
       found = products(graph, Op::divide, terms[a], {as_one_term(b)});
     else if (node.op == Op::select)

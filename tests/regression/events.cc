@@ -59,6 +59,16 @@ BOOST_AUTO_TEST_CASE(a_pulse_seeds_growth_however_faint_it_is)
     }
 }
 
+// The source covers a fifth of the right cell, whose mean it seeds.
+BOOST_AUTO_TEST_CASE(a_faint_pulse_on_part_of_a_cell_seeds_growth)
+{
+  const double seed = 1e-9, dose = 0.2 * 1e-3 * root_pi;
+  const Keys keys{
+      "Diffusivity = 0", "Initial value = x < 0.5", fmt::format("End = 5 - log({})", seed),
+      fmt::format("Reaction = u*(1 - u) + {}*exp(-((t - 5)/1e-3)^2)*(abs(x - 0.75) < 0.05)", seed / dose)};
+  BOOST_TEST(std::abs(final_value(cube(1, "0", "1", 2) + keys, "u_min") - 0.5) < 5e-3);
+}
+
 BOOST_AUTO_TEST_CASE(no_state_is_steady_before_a_faint_pulse)
 {
   Solution waiting(cube(1, "0", "1", 2) + Keys{"Diffusivity = 0", "Initial value = x < 0.5", "End = 1000",
