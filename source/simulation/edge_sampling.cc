@@ -1,3 +1,4 @@
+#include <relaxrd/internal/region/tangents.h>
 #include <relaxrd/internal/simulation/edge_sampling.h>
 
 #include <cmath>
@@ -8,16 +9,6 @@ namespace
 {
 /// The points on a whole wall, which take some hundredths of a second, and the most across one facet.
 constexpr double all_points = 1e5, most_across = 256;
-
-/// Two unit vectors along a facet. In 2D only the first is in the plane.
-std::array<Place, 2> tangents(const Place &n)
-{
-  const double flat = std::hypot(n[0], n[1]), length = std::hypot(flat, n[2]);
-  const Place first = flat > 0 ? Place{-n[1] / flat, n[0] / flat, 0} : Place{1, 0, 0};
-  if (flat == 0)
-    return {first, Place{0, 1, 0}};
-  return {first, Place{-n[2] * first[1] / length, n[2] * first[0] / length, flat / length}};
-}
 } // namespace
 
 double edge_miss(const Region &region, int wall, const Expression &formula, std::vector<double> variables,
@@ -37,7 +28,7 @@ double edge_miss(const Region &region, int wall, const Expression &formula, std:
     {
       if (facet.wall != wall)
         continue;
-      const std::array<Place, 2> along = tangents(facet.normal);
+      const std::array<Place, 2> along = tangents(facet);
       const double width = std::pow(facet.area, root);
       const auto value_at = [&](double a, double b) {
         for (int axis = 0; axis < grid.dim; ++axis)

@@ -1,4 +1,5 @@
 #include <relaxrd/internal/space/discretization.h>
+#include <relaxrd/internal/space/faces/links.h>
 
 namespace relaxrd::internal
 {
@@ -50,11 +51,7 @@ void Rim::shut(const Slab &slab, int axis, const Sweep &faces, double value, dou
   const RimPatch *const own = patch(slab.tile);
   if (!own)
     return;
-  const std::vector<int> &offsets = own->shut_faces[axis];
-  const Index end = slab.offset + faces.count[0] + (faces.count[1] - 1) * faces.stride[1] +
-                    (faces.count[2] - 1) * faces.stride[2];
-  for (auto face = std::ranges::lower_bound(offsets, slab.offset); face != offsets.end() && *face < end;
-       ++face)
-    values[*face - slab.offset] = value;
+  for (const int face : within(own->shut_faces[axis], slab, faces))
+    values[face - slab.offset] = value;
 }
 } // namespace relaxrd::internal

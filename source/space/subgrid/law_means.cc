@@ -1,4 +1,5 @@
 #include <relaxrd/internal/expression/lookup_table.h>
+#include <relaxrd/internal/region/tangents.h>
 #include <relaxrd/internal/space/subgrid/box_means.h>
 #include <relaxrd/internal/space/subgrid/fine_cells.h>
 #include <relaxrd/internal/space/subgrid/law_means.h>
@@ -81,11 +82,7 @@ std::optional<Function> on_face(Model &model, const Expression &factor, int face
 /// Points that cover a piece of the edge evenly, as a segment or a square in its tangent plane.
 void cover(const Facet &facet, const Place &middle, int dim, std::vector<Place> &points)
 {
-  const Place &n = facet.normal;
-  const double flat = std::hypot(n[0], n[1]), length = std::hypot(flat, n[2]);
-  const Place first = flat > 0 ? Place{-n[1] / flat, n[0] / flat, 0} : Place{1, 0, 0};
-  const Place second =
-      flat > 0 ? Place{-n[2] * first[1] / length, n[2] * first[0] / length, flat / length} : Place{0, 1, 0};
+  const auto [first, second] = tangents(facet);
   const Index across = points_across[dim];
   const auto offset = [&](Index k) {
     return ((k + 0.5) / across - 0.5) * std::pow(facet.area, 1.0 / (dim - 1));
