@@ -208,8 +208,10 @@ Operator::Operator(Discretization &space)
   : walls(space), meters(space, walls), space(space), rim(space), movers(space.model.size()),
     has_local_rates(rates_follow_from_state(space))
 {
-  terms.push_back(std::make_unique<Diffusion>(space, claims));
-  terms.push_back(std::make_unique<Drift>(space, claims));
+  auto diffusion = std::make_unique<Diffusion>(space, claims);
+  auto drift = std::make_unique<Drift>(space, *diffusion, claims);
+  terms.push_back(std::move(diffusion));
+  terms.push_back(std::move(drift));
   terms.push_back(std::make_unique<Convection>(space, claims));
   terms.push_back(std::make_unique<Source>(space, claims));
 

@@ -60,9 +60,6 @@ void build(const Discretization &space, int s, const Tile &tile, int axis, const
             (above[axis] < 0 && closures[2 * axis].is_polynomial()) ||
             (above[axis] > space.grid().cells[axis] && closures[2 * axis + 1].is_polynomial());
         const double *const d = part.values[0] + offset;
-        if (space.face_plans[s].has_plain_walls && above[axis] % space.grid().cells[axis] == 0 &&
-            !patches.empty())
-          return true;
         return has_break(d, step, harmless * std::abs(d[-step] + d[0])) || (!is_outside && is_steep(d, step));
       });
   if (links)

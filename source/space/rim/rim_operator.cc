@@ -56,20 +56,13 @@ void RimOperator::evaluate(const Tile &tile, double t, const double *u, const Up
   const RimPatch &patch = *space.rim.patch(tile);
   Scratch &scratch = load(patch, t, u, {});
   RimState &state = scratch.state;
-  const RimBalance balance{scratch.arrays[0], scratch.arrays[1], scratch.arrays[2], scratch.arrays[3],
-                           scratch.arrays[4]};
   for (const Mover &mover : movers)
   {
     const int s = mover.s;
-    std::fill_n(balance.carried, patch.n_nodes(), 0.0);
-    std::fill_n(balance.diffused, patch.n_nodes(), 0.0);
-    std::fill_n(balance.paces, patch.n_own(), 1.0);
-    std::fill_n(balance.through, patch.pieces.size(), 0.0);
+    const RimBalance balance(patch, scratch.arrays);
     for (const std::unique_ptr<RimTerm> &term : mover.terms)
       term->add_inflows(state, balance);
-    for (Index i = 0; i < std::ssize(patch.pieces); ++i)
-      if (state.kind(s, i) == BoundaryKind::flux)
-        balance.let_in(patch, i, patch.pieces[i].area * state.datum(s, i), balance.diffused);
+    balance.let_in_given_fluxes(state, s);
 
     for (Index node = 0; node < patch.n_own(); ++node)
     {
@@ -81,10 +74,7 @@ void RimOperator::evaluate(const Tile &tile, double t, const double *u, const Up
         update.rate[s * space.n_points + entry] += rate;
     }
 
-    // What a slowed node does not take up goes to the data that hold it.
-    for (Index i = 0; i < std::ssize(patch.pieces); ++i)
-      if (const int node = patch.pieces[i].node; state.kind(s, i) == BoundaryKind::dirichlet)
-        balance.through[i] += (std::exchange(balance.paces[node], 1) - 1) * balance.diffused[node];
+    balance.return_surplus(state, s);
     meters.add_pieces(s, tile, patch, balance.through);
   }
 }

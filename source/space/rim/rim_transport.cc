@@ -251,13 +251,12 @@ private:
     return true;
   }
 
-  /// If the potential may jump, all links are fitted. That costs a scheme of order 2 nothing.
+  /// All links are fitted. That costs a scheme of order 2 nothing.
   void fit(RimState &state, int axis, const RimBalance &balance, double *fluxes) const override
   {
-    if (!plan.is_fitted())
-      return;
     const RimPatch &patch = state.patch();
-    const std::vector<double> &factors = space.fitted_faces[s][patch.tile->number].on_links;
+    const std::span<const double> factors =
+ plan.is_fitted() ? space.fitted_faces[s][patch.tile->number].on_links : std::span<const double>();
     const double *const u = state.at_nodes()[slot::species(s)];
     double *const q = state.spare[0];
     carried.evaluate(0, patch.n_nodes(), state.at_nodes(), &q);
@@ -298,6 +297,57 @@ private:
   FittedFlux fitted_flux;
   Batch carried, permeability, potential, spreading;
 };
+
+/// The same for a species that has a Carrier, whose very fluxes are the speeds.
+class RimSeepage : public RimDrift
+{
+public:
+  RimSeepage(const Discretization &space, int s)
+    : RimDrift(space, s), carrier(*space.face_plans[s].carrier),
+      diffusion(make_rim_diffusion(space, carrier.species))
+  {}
+
+private:
+  struct Fluxes
+  {
+    explicit Fluxes(Index size) : arrays(RimBalance::n_arrays, size) {}
+
+    Arrays arrays;
+    std::optional<RimBalance> balance;
+  };
+
+  Fluxes &fluxes() const { return scratches.get(space.rim.largest()); }
+
+  void prepare(RimState &state) const override
+  {
+    const RimBalance &balance = fluxes().balance.emplace(state.patch(), fluxes().arrays);
+    diffusion->add_inflows(state, balance);
+    balance.let_in_given_fluxes(state, carrier.species);
+    balance.return_surplus(state, carrier.species);
+  }
+
+  bool find_link_speeds(RimState &state, int axis) const override
+  {
+    const double *const along_links = fluxes().balance->link_diffusion;
+    for (Index k = state.patch().first_links[axis]; k < state.patch().first_links[axis + 1]; ++k)
+      state.spare[speeds][k] = carrier.ratio * along_links[k];
+    return true;
+  }
+
+  void find_wall_speeds(RimState &state) const override
+  {
+    const double *const inflows = fluxes().balance->through;
+    for (Index i = 0; i < 2 * std::ssize(state.patch().pieces); ++i)
+    {
+      const double area = state.patch().pieces[i / 2].area;
+      state.spare[speeds][i] = area > 0 ? -carrier.ratio * inflows[i / 2] / area : 0;
+    }
+  }
+
+  const Carrier carrier;
+  const std::unique_ptr<RimTerm> diffusion;
+  PerThread<Fluxes> scratches;
+};
 } // namespace
 
 std::unique_ptr<RimTerm> make_rim_convection(const Discretization &space, int s)
@@ -322,6 +372,8 @@ std::unique_ptr<RimTerm> make_rim_flow(const Discretization &space, int s, const
 
 std::unique_ptr<RimTerm> make_rim_drift(const Discretization &space, int s)
 {
+  if (space.face_plans[s].carrier)
+    return std::make_unique<RimSeepage>(space, s);
   return space.model.species[s].drifts() ? std::make_unique<RimDrift>(space, s) : nullptr;
 }
 } // namespace relaxrd::internal

@@ -31,6 +31,40 @@ Function reciprocal(const Function &f)
                  f.origin());
 }
 
+/// The one term of a formula, as a product of what depends on a species and what does not.
+std::optional<Product> apart_from(const Function &function, int s)
+{
+  const std::vector<Product> terms =
+      function.expression()
+          ? merged(separate(*function.expression(), [=](int used) { return used != slot::species(s); }))
+          : std::vector<Product>();
+  return terms.size() == 1 ? std::optional(terms[0]) : std::nullopt;
+}
+
+/// Looks for a species that only diffuses, with p a multiple of psi and D a factor of the mobility.
+bool find_carrier(const Model &model, int s, FacePlan &plan)
+{
+  const std::optional<Product> psi = apart_from(model.species[s].drift_potential, s),
+                               m = apart_from(model.species[s].drift_mobility, s);
+  if (!psi || !m || psi->rest.constant() != 1.0 || model.uses_place(psi->place))
+    return false;
+  for (const int k : model.species_in(psi->place))
+  {
+    const ModelSpecies &other = model.species[k];
+    const std::optional<Product> p = apart_from(other.nonlinearity, s),
+                                 d = apart_from(other.diffusivities[0], s);
+    if (other.is_carried() || other.diffusivities.size() > 1 || !p || !d || p->rest.constant() != 1.0 ||
+        d->rest.constant() != 1.0 || !is_same_formula(p->place, psi->place) ||
+        !is_same_formula(d->place, m->place))
+      continue;
+    plan.carrier = {k, psi->coefficient / (p->coefficient * d->coefficient), d->place.constant().has_value()};
+    if (plan.seeps())
+      plan.carried = product({m->rest, plan.carried.origin()}, Expression(m->coefficient));
+    return true;
+  }
+  return false;
+}
+
 class Upscaler
 {
 public:
@@ -51,7 +85,7 @@ public:
     const Model written = model;
     for (int s = 0; s < model.size(); ++s)
     {
-      take_drift(s);
+      take_drift(s, written);
       take_diffusion(s);
     }
     choose_closures(written);
@@ -303,12 +337,12 @@ private:
                                       apply(Op::log, {variable(equilibrium.field)}));
   }
 
-  void take_drift(int s)
+  void take_drift(int s, const Model &written)
   {
     ModelSpecies &species = model.species[s];
     FacePlan &plan = result.faces[s];
     plan.carried = species.drift_mobility;
-    if (!species.drifts())
+    if (!species.drifts() || find_carrier(written, s, plan))
       return;
     take_equilibrium(s);
     species.drift_potential = averaged(species.drift_potential, plain_edges, {}, true);
@@ -341,9 +375,6 @@ private:
             ? Function(Expression(-1.0))
             : apply(Op::select, {apply(Op::less, {place, Expression()}), Expression(-1.0), Expression(1.0)});
     plan.permeability = apply(Op::abs, {place});
-    for (const int k : model.species_in(species.drift_potential))
-      if (model.uses_place(model.species[k].diffusivities[0]))
-        plan.has_plain_walls = result.faces[k].has_plain_walls = true;
     plan.carried = product({terms[0].rest, mobility.origin()}, sign);
   }
 
@@ -351,10 +382,20 @@ private:
   /// corrections.
   void choose_closures(const Model &written)
   {
-    result.closures = fit_closures(
-        internal::choose_closures(written, written.conserved_totals(grid.dim), grid, scheme), region, scheme);
+    // A species and its carrier have the same volumes, as if they shared a total.
+    std::vector<std::vector<double>> totals = written.conserved_totals(grid.dim);
+    for (int s = 0; s < model.size(); ++s)
+      if (const std::optional<Carrier> &carrier = result.faces[s].carrier)
+      {
+        std::vector<double> &pair = totals.emplace_back(model.size());
+        pair[s] = pair[carrier->species] = 1;
+      }
+    result.closures = fit_closures(internal::choose_closures(written, totals, grid, scheme), region, scheme);
+    for (int s = 0; s < model.size(); ++s)
+      for (int face = 0; face < 2 * grid.dim && result.faces[s].carrier; ++face)
+        result.closures[result.faces[s].carrier->species][face].corrections = result.closures[s][face].corrections;
     const bool has_face_fluxes = std::ranges::any_of(
-        result.faces, [](const FacePlan &plan) { return !plan.flows.empty() || plan.has_links(); });
+        result.faces, [](const FacePlan &plan) { return !plan.flows.empty() || plan.seeps() || plan.has_links(); });
     for (std::array<Closure, 6> &closures : result.closures)
     {
       for (Closure &closure : closures)

@@ -2,7 +2,7 @@
 
 namespace relaxrd::internal
 {
-static_assert(VaryingMedium::n_arrays + n_diffusion_arrays <= TileState::n_spare);
+static_assert(VaryingMedium::n_arrays + n_diffusion_arrays < TileState::n_spare);
 
 Diffusion::Diffusion(const Discretization &space, Claims &claims)
   : space(space), walls(space, claims), diffusers(space.model.size()), first_potential(claims.on_tile(0))
@@ -113,9 +113,24 @@ void Diffusion::roughen(TileState &state, const FluxRequest &request, const Coef
 
 void Diffusion::add_flux(TileState &state, const FluxRequest &request) const
 {
+  find_flux(state, request, potential(state, request.s));
+}
+
+void Diffusion::find_whole_flux(TileState &state, int s, int axis, double *flux) const
+{
+  const Slab whole = state.whole();
+  const Sweep lines = space.tiling.cells(whole.box, axis, space.scheme.depth);
+  const Index back = space.scheme.depth * lines.step;
+  double *const w = state.spare[TileState::n_spare - 1];
+  for_each_point(lines, [from = potential(state, s) - back, to = w - back](Index i) { to[i] = from[i]; });
+  find_flux(state, {s, whole, axis, nullptr, flux, {}}, w);
+  state.walls.seal(s, whole, axis, state.at_walls, flux);
+}
+
+void Diffusion::find_flux(TileState &state, const FluxRequest &request, double *w) const
+{
   const int s = request.s;
   const Slab &slab = request.slab;
-  double *const w = diffusers[s].potential < 0 ? state.u[s] : state.kept[diffusers[s].potential];
   const Coefficients a =
       diffusers[s].is_uniform ? Coefficients() : coefficients(state, s, slab, request.axis);
   state.walls.for_each_patch(s, slab.tile, request.axis, [&](const WallPatch &patch, const Closure &) {

@@ -20,7 +20,7 @@ enum SpareArray
 constexpr int order = 8;
 } // namespace
 
-Drift::Drift(const Discretization &space, Claims &claims) : space(space), wall_array(claims.on_walls())
+Drift::Drift(const Discretization &space, const Diffusion &diffusion, Claims &claims) : space(space), diffusion(diffusion), wall_array(claims.on_walls())
 {
   for (int s = 0; s < space.model.size(); ++s)
     if (const ModelSpecies &species = space.model.species[s]; species.drifts())
@@ -30,7 +30,8 @@ Drift::Drift(const Discretization &space, Claims &claims) : space(space), wall_a
                           {},
                           claims.on_tile(),
                           {},
-                          {space.model, s, space.face_plans[s].carried}});
+                          {space.model, s, space.face_plans[s].carried},
+ claims.on_tile(space.face_plans[s].carrier ? space.grid().dim : 0)});
       if (const Function slope = species.drift_potential.derivative(slot::species(s)); !slope.is_zero())
         drifters.back().spreading.emplace(
             std::vector{apply(formula::Op::chain, {species.drift_mobility, slope})});
@@ -90,6 +91,15 @@ void Drift::unwrap(TileState &state, const Drifter &drifter, int axis) const
       });
 }
 
+void Drift::follow_carrier(TileState &state, const Drifter &drifter, int axis) const
+{
+  const Carrier &carrier = *space.face_plans[drifter.s].carrier;
+  double *const speeds = state.kept[drifter.carrier_arrays + axis];
+  diffusion.find_whole_flux(state, carrier.species, axis, speeds);
+  const double unit = carrier.ratio * space.medium(carrier.species, axis).scale();
+  for_each_point(space.tiling.faces(state.tile().box, axis), [=](Index i) { speeds[i] *= unit; });
+}
+
 void Drift::meet_wall(TileState &state, const Drifter &drifter, const WallPatch &patch) const
 {
   const WallState &wall = state.at_walls[patch.face];
@@ -106,10 +116,12 @@ void Drift::meet_wall(TileState &state, const Drifter &drifter, const WallPatch 
     const double rise = speeds[i] - *first;
     line.pin(speeds[i]);
     line.fill_ghosts(first, patch.inward, space.scheme.depth, true);
-    // As diffusion has it, so that a species that follows another's flux balances where that does.
     const bool is_rough = permeability && permeability->roughness[i] > 0 && std::isfinite(rise);
-    const double fall = is_rough ? 2 * permeability->rough_values[i] * rise
-                                 : (permeability ? permeability->values[i] : 1) * line.outward_slope();
+    const double fall =
+        space.face_plans[drifter.s].carrier
+            ? patch.sign() * state.kept[drifter.carrier_arrays + axis][patch.offsets[i] + patch.to_wall()] / patch.area
+        : is_rough ? 2 * permeability->rough_values[i] * rise
+                   : (permeability ? permeability->values[i] : 1) * line.outward_slope();
     speeds[i] = patch.sign() * fall / space.grid().spacing(axis);
   }
   drifter.cargoes[axis].meet_wall(state, patch, speeds);
@@ -128,6 +140,8 @@ void Drift::prepare(TileState &state) const
           (box.begin[axis] < space.scheme.depth ||
            box.end[axis] + space.scheme.depth > space.grid().cells[axis]))
         unwrap(state, drifter, axis);
+      if (space.face_plans[drifter.s].carrier)
+        follow_carrier(state, drifter, axis);
       drifter.cargoes[axis].prepare(state);
       state.walls.for_each_patch(drifter.s, state.tile(), axis,
                                  [&](const WallPatch &patch, const Closure &closure) {
@@ -194,6 +208,12 @@ Speeds Drift::find_speeds(TileState &state, int s, const Slab &slab, int axis, c
   double *const at_cells = state.spare[cell_falls], *const at_faces = state.spare[face_falls];
   relax(space.tiling.cells(slab.box, axis, 2), 2, psi - 2 * step, a.cells ? a.cells - 2 * step : nullptr,
         at_cells - 2 * step);
+  if (const FacePlan &plan = space.face_plans[s]; plan.carrier)
+  {
+    if (plan.seeps())
+      for_each_point(space.tiling.cells(slab.box, axis, 2), [=](Index i) { at_cells[i - 2 * step] = 0; });
+    return {at_cells, state.kept[drifter(s).carrier_arrays + axis] + slab.offset};
+  }
   if (a.cells)
     weighted_compact_flux(faces, order, psi, a.cells, at_faces);
   else
@@ -208,27 +228,39 @@ Speeds Drift::find_speeds(TileState &state, int s, const Slab &slab, int axis, c
   return {at_cells, at_faces};
 }
 
-void Drift::add_flux(TileState &state, const FluxRequest &request) const
+void Drift::find_central_flux(TileState &state, const FluxRequest &request, const Coefficients &a,
+                              const Carried &carried, double *flux) const
 {
-  const auto &[s, slab, axis, base, flux, upcoming] = request;
+  const auto &[s, slab, axis, base, result, upcoming] = request;
   const Sweep faces = space.tiling.faces(slab.box, axis);
-  const Cargo &cargo = drifter(s).cargoes[axis];
-  const Coefficients a = find_weights(state, s, slab, axis);
-  const Carried carried = cargo.load(state, slab, find_speeds(state, s, slab, axis, a));
-
-  const Index step = faces.step, back = space.scheme.depth * step;
-  double *const unlimited = state.spare[central], *const spare = state.spare[mobilities];
-  if (a.cells)
+  double *const spare = state.spare[mobilities];
+  if (space.face_plans[s].seeps())
+  {
+    central_flux(faces, order, carried.q, spare);
+    return multiply_rows(faces, carried.face_speeds, spare, flux);
+  }
+  if (const Index back = space.scheme.depth * faces.step; a.cells)
     multiply_rows(space.tiling.cells(slab.box, axis, space.scheme.depth), a.cells - back, carried.q - back,
                   spare - back);
   weighted_compact_flux(faces, order, state.kept[drifter(s).array] + slab.offset, a.cells ? spare : carried.q,
-                        unlimited);
+                        flux);
   if (const std::span<const int> rough = rough_faces(s, slab, axis); !rough.empty())
   {
     central_flux(faces, order, carried.q, spare);
     for (const int face : rough)
-      unlimited[face - slab.offset] = carried.face_speeds[face - slab.offset] * spare[face - slab.offset];
+      flux[face - slab.offset] = carried.face_speeds[face - slab.offset] * spare[face - slab.offset];
   }
+}
+
+void Drift::add_flux(TileState &state, const FluxRequest &request) const
+{
+  const auto &[s, slab, axis, base, flux, upcoming] = request;
+  const Index step = space.tiling.stride()[axis];
+  const Cargo &cargo = drifter(s).cargoes[axis];
+  const Coefficients a = find_weights(state, s, slab, axis);
+  const Carried carried = cargo.load(state, slab, find_speeds(state, s, slab, axis, a));
+  double *const unlimited = state.spare[central];
+  find_central_flux(state, request, a, carried, unlimited);
 
   double *const before = state.spare[diffused];
   for_each_fitted_face(s, slab, axis,

@@ -7,6 +7,11 @@ namespace relaxrd::internal
 /// What one species gains in each node of a patch. Only the sums of the patch's own nodes are complete.
 struct RimBalance
 {
+  static constexpr int n_arrays = 5;
+
+  /// Takes the first of some arrays, and gives them their starting values.
+  RimBalance(const RimPatch &patch, const Arrays &arrays);
+
   double *carried, *diffused; ///< Start at 0. What a flux law brings counts as diffused.
   double *paces;              ///< The share of the latter that a node takes up. They start at 1.
   double *through;            ///< The part of the first two that comes through each piece of wall.
@@ -18,6 +23,12 @@ struct RimBalance
     sums[patch.pieces[piece].node] += inflow;
     through[piece] += inflow;
   }
+
+  /// Adds what the flux laws of a species bring.
+  void let_in_given_fluxes(const RimState &state, int s) const;
+
+  /// What a slowed node does not take up goes to the data that hold it. This sets the paces back to 1.
+  void return_surplus(const RimState &state, int s) const;
 };
 
 /// The FaceRates of one species on a patch. All arrays but the paces start at 0.

@@ -16,6 +16,15 @@ struct FineFactor
   int field;
 };
 
+/// A species whose diffusive flux carries another, as water carries a solute: the drift of that one is what
+/// it has of the mobility, times `ratio`, times this flux.
+struct Carrier
+{
+  int species;
+  double ratio;
+  bool is_uniform; ///< Whether its diffusivity is a number.
+};
+
 /// How the faces get the speeds and the coefficients of one species, where its centres do not give them.
 struct FacePlan
 {
@@ -24,21 +33,20 @@ struct FacePlan
   /// Whether some faces are told more than the cells' values say.
   bool has_links() const
   {
-    return permeability || is_fitted() || has_plain_walls || diffusivities[0] || diffusivities[1] ||
-           diffusivities[2];
+    return permeability || is_fitted() || diffusivities[0] || diffusivities[1] || diffusivities[2];
   }
+  /// Whether it follows a carrier through a medium that varies. Only the faces know its speed then.
+  bool seeps() const { return carrier && !carrier->is_uniform; }
 
   std::vector<Flow> flows;
   std::array<std::optional<FineFactor>, 3> diffusivities;
 
-  /// The drift mobility is `carried` times the `permeability`, if it has such a factor of the place that may
-  /// jump.
+  /// The drift mobility is `carried` times the carrier's medium, or times the `permeability` if it has such a
+  /// factor of the place that may jump.
   Function carried;
   std::optional<Function> permeability;
   std::optional<FineFactor> fine_permeability;
-  /// Whether its coefficients take three points next to the walls. A species that follows another's flux
-  /// through a permeability shares no other closure with it.
-  bool has_plain_walls = false;
+  std::optional<Carrier> carrier;
 
   /// The factors of the place in the drift potential that may jump or have corners.
   std::vector<Function> rough_potentials;

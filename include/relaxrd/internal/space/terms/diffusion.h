@@ -18,6 +18,10 @@ public:
   void add_flux(TileState &state, const FluxRequest &request) const override;
   void add_rates(TileState &state, int s, int axis, FaceRates &rates) const override;
 
+  /// The whole flux of a species that only diffuses, on a tile that is prepared. It takes all spare arrays,
+  /// and changes nothing else.
+  void find_whole_flux(TileState &state, int s, int axis, double *flux) const;
+
 private:
   struct Diffuser
   {
@@ -32,6 +36,13 @@ private:
     return diffusers[s].media[diffusers[s].media.size() > 1 ? axis : 0].get();
   }
 
+  double *potential(const TileState &state, int s) const
+  {
+    return diffusers[s].potential < 0 ? state.u[s] : state.kept[diffusers[s].potential];
+  }
+
+  /// It overwrites the ghost cells of w, which is p.
+  void find_flux(TileState &state, const FluxRequest &request, double *w) const;
   Coefficients coefficients(TileState &state, int s, const Slab &slab, int axis) const;
   WallCoefficients at_wall(const TileState &state, int s, int face) const;
   void roughen(TileState &state, const FluxRequest &request, const Coefficients &a, const double *w) const;

@@ -23,7 +23,7 @@ struct Claims
 class TileState
 {
 public:
-  static constexpr int n_spare = 10;
+  static constexpr int n_spare = 11;
 
   TileState(const Discretization &space, const Walls &walls, const Claims &claims);
 
