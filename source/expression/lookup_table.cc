@@ -68,6 +68,12 @@ std::size_t LookupTable::piece(double a) const
   return std::ranges::upper_bound(arguments, a) - arguments.begin();
 }
 
+bool LookupTable::has_row(double a) const
+{
+  return std::ranges::binary_search(arguments, a) ||
+         (a > arguments.front() && a < arguments.back() && slope(a) == 0);
+}
+
 double LookupTable::value(double a) const
 {
   if (std::isnan(a))

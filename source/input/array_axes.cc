@@ -1,6 +1,7 @@
 // Which of an array's dimensions runs along which axis, and with what coordinates.
 #include <relaxrd/internal/grid/names.h>
 #include <relaxrd/internal/input/neighbours.h>
+#include <relaxrd/internal/input/placing_attributes.h>
 #include <relaxrd/internal/input/readers.h>
 
 #include <fmt/format.h>
@@ -74,7 +75,10 @@ public:
         directions, [](const Direction &one) { return one.meaning != unknown || !one.is_bare(); });
     std::vector<SampleAxis> found = is_labelled ? by_labels() : by_order();
     if (std::ranges::all_of(found, [](const SampleAxis &along) { return along.positions.empty(); }))
+    {
       neighbours->refuse_unused();
+      refuse_placing_attributes(file, array, found, grid);
+    }
     return found;
   }
 

@@ -28,7 +28,14 @@ public:
     blaming(chosen.path.string(), [&] { samples = read_samples(grid); });
   }
 
-  Grid finest_grid(const Grid &grid, Index most_cells) const
+  bool is_finer_than(const Grid &grid) const
+  {
+    return std::ranges::any_of(samples.axes, [&](const SampleAxis &along) {
+      return least_gap(along, grid) < (1 - same_point) * grid.spacing(along.axis);
+    });
+  }
+
+  Grid finest_grid(const Grid &grid, Index most_cells)
   {
     return blaming(chosen.path.string(), [&] { return own_grid(samples.axes, grid, most_cells); });
   }
@@ -155,14 +162,16 @@ void broadcast(const Communicator &ranks, std::span<Plain> objects)
 }
 } // namespace
 
-void read_initial_field(const fs::path &path, const std::string &species, const Partition &partition,
+bool read_initial_field(const fs::path &path, const std::string &species, const Partition &partition,
                         std::span<double> field, const std::function<bool(const Place &)> &is_inside)
 {
   const Communicator &ranks = partition.communicator();
   const bool may_have_holes = !partition.inside().is_full() || is_inside;
   std::optional<DataFile> file;
+  bool is_finer = false;
   ranks.on_root([&] {
     file.emplace(path, species, partition.grid(), may_have_holes).refuse_holes_in(partition, is_inside);
+    is_finer = file->is_finer_than(partition.grid());
   });
   for_each_piece(file, partition.grid(), ranks, [&](const Box &box, const std::vector<double> &values) {
     partition.scatter(values, box, field);
@@ -173,6 +182,7 @@ void read_initial_field(const fs::path &path, const std::string &species, const 
       refuse("{}: there are only holes round {}, where the problem is solved. Fill some in.", path.string(),
              partition.grid().describe(partition.stored().cell(hole - field.begin())));
   });
+  return ranks.any(is_finer);
 }
 
 std::string describe_data_file(const fs::path &path, const std::string &name, const Grid &grid)

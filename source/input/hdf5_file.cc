@@ -166,6 +166,7 @@ public:
       if (hobj_ref_t reference = 0; H5Rcreate(&reference, file, path.c_str(), H5R_OBJECT, -1) >= 0)
         referred.emplace(reference, path);
     }
+    hdf5::read_attributes(Handle(H5Oopen(file, "/", H5P_DEFAULT)), found.groups.emplace_back());
     for (const std::string &path : links.hard)
       add(path);
     for (const std::string &path : links.outward)
@@ -195,6 +196,8 @@ private:
       closed_group = path + '/';
       return add_unusable(*foreign);
     }
+    if (H5Iget_type(object) == H5I_GROUP)
+      hdf5::read_attributes(object, found.groups.emplace_back(StoredArray{path + '/'}));
     if (H5Iget_type(object) != H5I_DATASET || is_mere_dimension(object))
       return;
     if (const std::optional<Unusable> other = as_other_data(object, name))

@@ -45,14 +45,15 @@ bool is_species_pair(const StoredArray &array)
   return leaf(array.path) == capitals[0] || leaf(array.path) == capitals[1];
 }
 
-[[noreturn]] void refuse_as_unused(const std::string &names, const StoredArray &array)
+} // namespace
+
+void refuse_as_unused(const std::string &names, const StoredArray &array)
 {
   refuse(
       "{} may place the dataset {}, but not in a way that is understood. Put a list for each axis beside it, "
       "named x, y or z, with an entry for each value.",
       names, excerpt(array.path));
 }
-} // namespace
 
 Neighbours::Neighbours(const ArrayFile &file, const StoredArray &array, int dim)
   : file(file), array(array), dim(dim),
@@ -170,16 +171,6 @@ void Neighbours::refuse_unused() const
     if (other.may_be_data && way_to(other.path, array).first == 0 &&
         is_spatial(meaning_of_name(leaf(other.path))))
       refuse("the coordinates {} are no array of real numbers, but {}.", excerpt(other.path), other.kind);
-  // No convention says where these put the first row. A text named origin tells who made the data.
-  constexpr std::array<std::string_view, 11> placings{"transform", "geotransform", "gridmapping", "yllcorner",
-                                                      "yllcenter", "origin",       "extent",      "bbox",
-                                                      "xmin",      "ymin",         "xrange"};
-  for (const auto &[name, numbers] : array.numbers)
-    if (std::ranges::count(placings, folded(name)) > 0)
-      refuse_as_unused("the attribute " + excerpt(name), array);
-  for (const auto &[name, text] : array.texts)
-    if (std::ranges::count(placings, folded(name)) > 0 && folded(name) != "origin")
-      refuse_as_unused("the attribute " + excerpt(name), array);
   refuse_nameless_lists();
   refuse_nameless_meshes();
 }

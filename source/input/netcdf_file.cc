@@ -166,6 +166,7 @@ public:
       refuse("the file is past the limit of {} variables.", ArrayFile::most_entries);
     ArrayFile found;
     found.is_netcdf = true;
+    read_attributes(root, NC_GLOBAL, found.groups.emplace_back());
     for (int variable = 0; variable < count; ++variable)
       add_variable(variable, found);
     return found;

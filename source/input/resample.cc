@@ -13,6 +13,15 @@ constexpr double short_of_wall = 0.1;
 /// Points count as evenly spaced if no gap is below this share of the mean one. It allows for rounding.
 constexpr double even_share = 0.9;
 
+/// The edges of the cells that have these centres, and begin at `first`.
+std::vector<double> edges_round(const std::vector<double> &centres, double first)
+{
+  std::vector edges{first};
+  for (const double centre : centres)
+    edges.push_back(2 * centre - edges.back());
+  return edges;
+}
+
 /// A file's points on one axis, increasing, in units in which the grid's cell j is [j, j + 1].
 class Points
 {
@@ -32,7 +41,9 @@ public:
     if (!std::isfinite(4 * (at.back() - at.front())))
       refuse("{} runs from {} to {}, which is out of all proportion to the domain.", axis_names[a], least,
              greatest);
-    if (!are_centres() && !cover())
+    if (along.is_stepped)
+      edges = edges_round(at, 0);
+    else if (!are_centres() && !cover())
       refuse("{} runs from {} to {}, which does not cover the domain, from {} to {}. Check the units and the "
              "corners.",
              axis_names[a], least, greatest, grid.lower[a], grid.upper[a]);
@@ -41,7 +52,10 @@ public:
   Index size() const { return std::ssize(at); }
 
   /// Where the stretch that point i stands for begins.
-  double edge(Index i) const { return i == 0 ? -HUGE_VAL : i == size() ? HUGE_VAL : (at[i - 1] + at[i]) / 2; }
+  double edge(Index i) const
+  {
+    return i == 0 ? -HUGE_VAL : i == size() ? HUGE_VAL : edges.empty() ? (at[i - 1] + at[i]) / 2 : edges[i];
+  }
 
   bool are_centres() const
   {
@@ -53,6 +67,7 @@ public:
 
   Index cells;
   std::vector<double> at;
+  std::vector<double> edges; ///< Of their cells, if they are stepped.
 
 private:
   bool cover() const
@@ -77,7 +92,7 @@ struct Weights
       while (points.edge(covering + 1) <= j + 1e-9)
         ++covering;
       const double gap = at[below + 1] - at[below];
-      const bool averaged = gap < 0.5 * (1 + same_point);
+      const bool averaged = !points.edges.empty() || gap < 0.5 * (1 + same_point);
       first_point.push_back(averaged ? covering : below);
       if (averaged)
         for (Index i = covering; points.edge(i) < j + 1 - 1e-9; ++i)
@@ -200,21 +215,85 @@ void adopt_axis(SampleAxis along, Index most_cells, Grid &grid)
       std::clamp(std::ranges::upper_bound(at, grid.lower[a]), at.begin() + 1, at.end() - 1) - 1;
   const auto last = std::clamp(std::ranges::lower_bound(at, grid.upper[a]), first + 1, at.end() - 1);
   const double span = *last - *first;
-  double least_gap = span;
+  double closest = span;
   for (auto point = first; point != last; ++point)
-    least_gap = std::min(least_gap, point[1] - point[0]);
-  const double n_gaps = least_gap * (last - first) >= even_share * span
+    closest = std::min(closest, point[1] - point[0]);
+  const double n_gaps = closest * (last - first) >= even_share * span
                             ? last - first
-                            : std::min<double>(std::ceil(span / least_gap), most_cells);
-  const double margin = std::min(span / n_gaps, least_gap / even_share) / 2;
+                            : std::min<double>(std::ceil(span / closest), most_cells);
+  const double margin = std::min(span / n_gaps, closest / even_share) / 2;
   grid.cells[a] = static_cast<Index>(n_gaps) + 1;
   grid.lower[a] = *first - margin;
   grid.upper[a] = *last + margin;
 }
+
+/// The width of the narrowest cell, if the samples are on the faces of cells that divide the domain, or at
+/// their centres. Else 0.
+double narrowest_cell(const SampleAxis &along, const Grid &grid, bool on_faces)
+{
+  if (along.positions.size() < 2)
+    return 0;
+  std::vector<double> edges = along.positions;
+  std::ranges::sort(edges);
+  edges = on_faces ? edges : edges_round(edges, grid.lower[along.axis]);
+  double least = HUGE_VAL;
+  for (std::size_t k = 1; k < edges.size(); ++k)
+    least = std::min(least, edges[k] - edges[k - 1]);
+  const double miss =
+      std::abs(edges.front() - grid.lower[along.axis]) + std::abs(edges.back() - grid.upper[along.axis]);
+  return miss < short_of_wall * least ? least : 0;
+}
+
+/// For samples on the faces across one axis of a grid with unequal cells. All components of a flow get the
+/// same cells.
+std::optional<Grid> even_faces(std::vector<SampleAxis> &axes, const Grid &grid, Index most_cells)
+{
+  const auto is_on_faces = [&](const SampleAxis &along) { return narrowest_cell(along, grid, true) > 0; };
+  if (grid.dim == 1 || std::ranges::count_if(axes, is_on_faces) != 1)
+    return {};
+  Grid own = grid;
+  bool is_stretched = false;
+  for (const SampleAxis &along : axes)
+  {
+    const int a = along.axis;
+    const bool on_faces = is_on_faces(along);
+    const double least = narrowest_cell(along, grid, on_faces);
+    if (least == 0)
+      return {};
+    own.cells[a] = along.size - on_faces;
+    if (least * own.cells[a] < (1 - short_of_wall / own.cells[a]) * grid.length(a))
+    {
+      is_stretched = true;
+      const double n = grid.cells[a] * std::max(std::ceil(grid.spacing(a) / least - short_of_wall / 2), 1.0);
+      if (n >= std::pow(most_cells, 1.0 / grid.dim))
+        return {};
+      own.cells[a] = static_cast<Index>(n);
+    }
+    const double overhang = on_faces ? own.spacing(a) / 2 : 0;
+    own.lower[a] -= overhang;
+    own.upper[a] += overhang;
+    own.cells[a] += on_faces;
+  }
+  if (!is_stretched)
+    return {};
+  for (SampleAxis &along : axes)
+    along.is_stepped = !is_on_faces(along);
+  return own;
+}
 } // namespace
 
-Grid own_grid(const std::vector<SampleAxis> &axes, const Grid &grid, Index most_cells)
+double least_gap(const SampleAxis &along, const Grid &grid)
 {
+  double least = along.positions.empty() && along.size > 1 ? grid.length(along.axis) / along.size : HUGE_VAL;
+  for (std::size_t k = 1; k < along.positions.size(); ++k)
+    least = std::min(least, std::abs(along.positions[k] - along.positions[k - 1]));
+  return least;
+}
+
+Grid own_grid(std::vector<SampleAxis> &axes, const Grid &grid, Index most_cells)
+{
+  if (const std::optional<Grid> staggered = even_faces(axes, grid, most_cells))
+    return *staggered;
   Grid own = grid;
   for (const SampleAxis &along : axes)
   {

@@ -55,7 +55,7 @@ std::string describe_axes(std::vector<SampleAxis> axes, const Grid &grid)
   std::vector<Index> sizes;
   std::vector<std::string> extents;
   bool has_coordinates = false;
-  for (const auto &[a, size, positions, descending] : axes)
+  for (const auto &[a, size, positions, descending, is_stepped] : axes)
   {
     std::pair ends =
         descending ? std::pair(grid.upper[a], grid.lower[a]) : std::pair(grid.lower[a], grid.upper[a]);

@@ -2,9 +2,11 @@
 #include <relaxrd/internal/input/coordinates.h>
 #include <relaxrd/internal/input/lattice.h>
 #include <relaxrd/internal/input/readers.h>
+#include <relaxrd/internal/input/resample.h>
 #include <relaxrd/internal/input/table_rows.h>
 
 #include <cmath>
+#include <utility>
 
 namespace relaxrd::internal
 {
@@ -106,6 +108,8 @@ struct Matrix
   Index n_rows = 0, n_columns = 0;
   std::vector<double> first_row = {},
                       first_column = {}; ///< Of the latter, no more than the grid has and one.
+  bool has_other_values = false;         ///< Than its first row has, if that is short.
+  bool has_other_steps = false;          ///< Whether some value is not 1 more than the one to its left.
   bool opens_with_integer = false;       ///< Written as one.
   Index first_gap = 0, n_gaps = 0;       ///< A line between two rows, and the count of such places.
 
@@ -122,11 +126,15 @@ Matrix survey_matrix(TableRows &rows, const Wanted &wanted, const Grid &grid)
   for (; rows.next(); ++matrix.n_rows)
   {
     const bool is_first = matrix.n_rows == 0;
+    double left = 0;
     for (Index k = 0; k < matrix.n_columns; ++k)
     {
       const double value = rows.value(format.margin + k, wanted.may_have_holes);
       if (is_first)
         matrix.first_row.push_back(value);
+      matrix.has_other_values = matrix.has_other_values || (matrix.n_columns == 2 * grid.dim &&
+                                                            std::ranges::count(matrix.first_row, value) == 0);
+      matrix.has_other_steps = (std::exchange(left, value) + 1 != value && k > 0) || matrix.has_other_steps;
       if (k == 0 && matrix.n_rows <= grid.cells[1])
         matrix.first_column.push_back(value);
     }
@@ -177,6 +185,38 @@ Columns leading_columns(const TableFormat &format, const Wanted &wanted, int dim
   return columns;
 }
 
+/// Refuses a table whose last column is named as a coordinate, and could serve as one, while an earlier one
+/// is not.
+void refuse_trailing_coordinate(TableRows &rows, const Grid &grid)
+{
+  const TableFormat &format = rows.format();
+  const auto is_coordinate = [&](std::size_t k) {
+    return is_spatial(meaning_of_name(without_unit(format.titles[k])));
+  };
+  if (format.titles.empty() || !is_coordinate(format.width - 1))
+    return;
+  Columns other{{}, 0, true};
+  for (std::size_t k = format.margin; k < format.width; ++k)
+    if (is_coordinate(k))
+      other.coordinates.push_back(k);
+    else
+      other.value = k;
+  if (std::ssize(other.coordinates) != grid.dim)
+    return;
+  try
+  {
+    std::vector<SampleAxis> axes = survey_points(rows, other, grid);
+    own_grid(axes, grid, grid.size());
+  }
+  catch (const InputError &)
+  {
+    return;
+  }
+  refuse("line {}: of the columns {}, the last may be a coordinate as well as the value. Name the "
+         "coordinates x, y and z.",
+         format.title_line, excerpts(format.titles));
+}
+
 /// Whether the first columns run through a whole grid of points, which they do not by chance.
 bool opens_with_points(TableRows &rows, const Matrix &matrix, const Grid &grid)
 {
@@ -220,6 +260,24 @@ bool has_labels(const Matrix &matrix, const Grid &grid)
          (fits_without(1, 1) && are_centres(top.subspan(1), 0) && are_centres(side.subspan(1), 1));
 }
 
+/// Whether the first row counts the columns from 0, as pandas writes it, and the others do not go on alike.
+bool opens_with_numbering(const Matrix &matrix)
+{
+  constexpr Index shortest = 3;
+  bool counts = matrix.opens_with_integer && matrix.has_other_steps && matrix.n_columns >= shortest;
+  for (Index k = 0; k < matrix.n_columns; ++k)
+    counts = counts && matrix.first_row[k] == k;
+  return counts;
+}
+
+/// Whether the first row is the corners of the domain. A mask may have those values by chance.
+bool opens_with_bounds(const Matrix &matrix, const Grid &grid)
+{
+  std::vector<double> bounds(grid.lower.begin(), grid.lower.begin() + grid.dim);
+  bounds.insert(bounds.end(), grid.upper.begin(), grid.upper.begin() + grid.dim);
+  return matrix.has_other_values && std::ranges::is_permutation(bounds, matrix.first_row);
+}
+
 /// A matrix of any shape can be resampled. So unless it has the grid's, all that may not be values is
 /// refused.
 void refuse_doubtful_matrix(TableRows &rows, const Matrix &matrix, const Grid &grid)
@@ -247,6 +305,15 @@ void refuse_doubtful_matrix(TableRows &rows, const Matrix &matrix, const Grid &g
            "to place "
            "the others. Delete it.",
            format.first_line);
+  if (opens_with_numbering(matrix))
+    refuse("line {}: this seems to number the columns. Delete it, or if it holds values, write them with a "
+           "decimal point.",
+           format.first_line);
+  if (opens_with_bounds(matrix, grid))
+    refuse(
+        "line {}: this seems to give the corners of the domain. Delete it, or if it holds values, save the "
+        "data as a table with columns for the coordinates.",
+        format.first_line);
   const std::vector<double> size{matrix.n_rows - 1.0, 1.0 * matrix.n_columns};
   if (const std::span given = std::span(size).first(matrix.n_columns == 1 ? 1 : 2);
       matrix.opens_with_integer &&
@@ -297,6 +364,7 @@ Samples read_table(std::istream &text, const Wanted &wanted, const Grid &grid)
   const Matrix matrix = survey_matrix(*rows, wanted, grid);
   if (lists_points(matrix, grid))
   {
+    refuse_trailing_coordinate(*rows, grid);
     const Columns columns = leading_columns(format, wanted, grid.dim);
     std::vector<SampleAxis> axes = axes_of_points(*rows, columns, grid);
     return one_column(std::move(axes), std::move(rows), columns);

@@ -230,14 +230,15 @@ void check_same(const std::filesystem::path &path, std::string_view what, const 
 }
 
 void check_identity(const std::filesystem::path &path, const Identity &stored, const Identity &wanted,
-                    std::optional<std::string_view> may_be_new)
+                    const std::vector<std::string_view> &may_be_new)
 {
   const auto entry = [](const Identity &identity, const std::string &key) {
     return identity.contains(key) ? fmt::format("'{}'", identity.at(key)) : "not set";
   };
+  const auto opens = [](const std::string &key, std::string_view start) { return key.starts_with(start); };
   for (const Identity *identity : {&wanted, &stored})
     for (const auto &[key, value] : *identity)
-      if (stored.contains(key) || !may_be_new || !key.starts_with(*may_be_new))
+      if (stored.contains(key) || std::ranges::none_of(may_be_new, std::bind_front(opens, key)))
         check_same(path, key, entry(stored, key), entry(wanted, key));
 }
 
@@ -291,7 +292,7 @@ void write_checkpoint(const std::filesystem::path &path, const Partition &partit
 
 Checkpoint read_checkpoint(const std::filesystem::path &path, const Partition &partition,
                            const Identity &identity, int n_fields, std::span<double> state,
-                           std::optional<std::string_view> may_be_new)
+                           const std::vector<std::string_view> &may_be_new)
 {
   const Communicator &ranks = partition.communicator();
   std::optional<Reader> reader;

@@ -30,9 +30,6 @@ constexpr double effort = 1e6;
 constexpr int n_moments = 12;
 constexpr double faint = 1e-3;
 
-/// A share of a range that is unlikely to be a zero or a threshold of a formula: the golden section.
-constexpr double generic = 0.381966;
-
 /// The species and fields at values that are typical of them, the time at the start, and the place free.
 std::vector<Interval> typical_variables(const Engine &engine, double start)
 {
@@ -45,9 +42,9 @@ std::vector<Interval> typical_variables(const Engine &engine, double start)
     const Range range = k < space.model.size() ? engine.stepper.scales().history()[k]
                                                : space.range_of(space.fields[k - space.model.size()].data());
     // A uniform value is often a zero of the reaction, and so is 0.
-    const double value = range.width() > 0 ? std::lerp(range.least, range.most, generic)
-                         : range.most != 0 ? range.most * (1 - generic / 10)
-                                           : generic;
+    const double value = range.width() > 0 ? std::lerp(range.least, range.most, generic_share)
+                         : range.most != 0 ? range.most * (1 - generic_share / 10)
+                                           : generic_share;
     variables[slot::species(k)] = Interval::point(value);
   }
   return variables;
@@ -79,7 +76,7 @@ double lasting_miss(Integrand integrand, const SampledCells &cells, Interval tim
   for (int k = 1; k <= n_moments; ++k)
   {
     integrand.variables[slot::time] =
-        Interval::point(std::lerp(times.lower, times.upper, std::fmod(k * generic, 1)));
+        Interval::point(std::lerp(times.lower, times.upper, std::fmod(k * generic_share, 1)));
     most =
         std::max(most, errors.emplace_back(sampling_error(integrand, cells, 2 * effort / n_moments)).total);
   }
@@ -166,8 +163,9 @@ public:
   {
     const ModelSpecies &species = space.model.species[s];
     const Function reaction = written_reaction(species);
-    for (int k = space.model.n_given_fields;
-         k < space.model.n_fields() && !species.is_mobile() && reaction.depends_on(slot::species(s)); ++k)
+    for (int k = space.model.n_given_fields; k < space.model.n_fields() && !species.is_mobile() &&
+                                             !space.profiles[s] && reaction.depends_on(slot::species(s));
+         ++k)
     {
       const auto *const means = std::get_if<CellMeans>(&space.field_sources[k - space.model.n_given_fields]);
       if (!means || means->where.empty() || !reaction.depends_on(space.model.field_slot(k)))
@@ -203,7 +201,7 @@ public:
     std::vector<double> values(variables.size());
     std::ranges::transform(variables, values.begin(),
                            [](const Interval &one) { return std::isfinite(one.lower) ? one.lower : 0; });
-    values[slot::time] = std::lerp(times.lower, times.upper, generic);
+    values[slot::time] = std::lerp(times.lower, times.upper, generic_share);
     const auto miss = [&](const Function &function, std::optional<double> wanted) {
       return has_shape(function)
                  ? std::abs(edge_miss(*space.region, wall, *function.expression(), values, wanted))

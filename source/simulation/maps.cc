@@ -1,6 +1,7 @@
 #include <relaxrd/internal/input/data_file.h>
 #include <relaxrd/internal/simulation/domain.h>
 #include <relaxrd/internal/simulation/maps.h>
+#include <relaxrd/internal/space/subgrid/cell_means.h>
 #include <relaxrd/internal/text/refuse.h>
 
 #include <bit>
@@ -25,14 +26,14 @@ std::uint64_t digest(const Buffer &field, const Discretization &space)
   return (static_cast<std::uint64_t>(halves[0]) << half) + static_cast<std::uint64_t>(halves[1]);
 }
 
-/// A hash of all that fixes the shape of a region. NaNs may differ in their bits.
-std::uint64_t digest(const SampledMap &map)
+/// A hash of a map at its file's resolution. NaNs may differ in their bits.
+std::uint64_t digest(const Grid &pixels, std::span<const double> values)
 {
   std::uint64_t hash = 0;
-  for (int a = 0; a < map.grid.dim; ++a)
-    for (const double number : {map.grid.lower[a], map.grid.upper[a], 1.0 * map.grid.cells[a]})
+  for (int a = 0; a < pixels.dim; ++a)
+    for (const double number : {pixels.lower[a], pixels.upper[a], 1.0 * pixels.cells[a]})
       hash = formula::mix(hash, std::bit_cast<std::uint64_t>(number));
-  for (const double value : map.values)
+  for (const double value : values)
     hash = formula::mix(hash, std::bit_cast<std::uint64_t>(std::isnan(value) ? infinity : value));
   return hash;
 }
@@ -109,17 +110,44 @@ void load_maps(const std::vector<NamedFile> &maps, Discretization &space, const 
     });
 }
 
+void load_initial_values(const std::filesystem::path &path, const Discretization &space, int s,
+                         std::span<double> field)
+{
+  const std::string &name = space.model.species[s].name;
+  if (!read_initial_field(path, name, space.partition, field))
+    return;
+  GridData data = read_whole_field(path, name, space.grid(), space.ranks());
+  if (space.subgrid.shape)
+    make_holes_outside(*space.subgrid.shape, data);
+  const auto raster = std::make_shared<const Raster>(data.grid, std::move(data.values), space.grid());
+  if (!raster->has_breaks())
+    return;
+  const int place = slot::species(0);
+  const PlaceFunction function(Expression::variable(place), space.grid(),
+                               {{{place, raster}}, space.subgrid.shape});
+  const auto all = std::make_shared<FineCells>(frame_of(function));
+  all->add_all();
+  CellMeans{function, space.edges[s], {all}}.find(space.partition, space.region.get(),
+                                                  space.subgrid.shape.get(), place + 1,
+                                                  {Buffer(field.begin(), field.end())}, field);
+}
+
 std::map<std::string, std::string> identity_with_maps(const Settings &settings, const Discretization &space)
 {
   std::map<std::string, std::string> identity = settings.identity;
   std::size_t k = space.model.n_given_fields - settings.maps.size();
   for (const NamedFile &map : settings.maps)
+  {
+    const Raster &raster = *space.subgrid.rasters.at(space.model.field_slot(k));
     identity["the content of the map " + map.name] =
         fmt::format("hash {:016x}", digest(space.fields[k++], space));
+    identity[identity_of_detail + map.name] = fmt::format(
+        "hash {:016x}", raster.is_matched() ? 0 : digest(raster.pixel_grid(), raster.pixel_values()));
+  }
   // The edge also depends on values outside the region, and on details within the cells.
   for (const SampledMap &map : read_maps_of_region(settings, space.ranks()))
     identity["the shape in the map " + settings.maps[map.slot - slot_of_first_map(settings)].name] =
-        fmt::format("hash {:016x}", digest(map));
+        fmt::format("hash {:016x}", digest(map.grid, map.values));
   return identity;
 }
 } // namespace relaxrd::internal

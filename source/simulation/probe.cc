@@ -1,5 +1,6 @@
 #include <relaxrd/internal/simulation/interpolation.h>
 #include <relaxrd/internal/simulation/probe.h>
+#include <relaxrd/internal/space/subgrid/box_means.h>
 #include <relaxrd/internal/space/walls/continuation.h>
 #include <relaxrd/internal/space/walls/polynomials.h>
 
@@ -23,6 +24,10 @@ constexpr double gain = 4, discount = 0.5;
 
 /// Against a line's highest differences, as far as its weights magnify them, this is a few times its error.
 constexpr double doubtful_share = 0.125;
+
+/// Data that a quadratic misses by more than this share of their span are too rough to be continued beyond
+/// it.
+constexpr double rough_misfit = 0.05;
 
 /// How far weights can take a value out of the range of their data, in units of that range.
 double magnification(const std::vector<double> &weights)
@@ -128,6 +133,16 @@ bool stays_within_its_past(const Model &model, int s)
          std::ranges::all_of(species.edge, &ModelLaw::is_closed);
 }
 
+/// The mean partition coefficient of one of this rank's cells.
+double partition_of(const Discretization &space, int s, const Cell &cell, Index offset)
+{
+  std::vector<double> variables(space.model.n_slots());
+  std::ranges::copy(space.grid().centre(cell), variables.begin());
+  for (int k = 0; k < space.model.n_fields(); ++k)
+    variables[space.model.field_slot(k)] = space.fields[k][offset];
+  return (*space.profiles[s]->at_cells.expression())(variables);
+}
+
 /// In cells from the first centre.
 double position(const Grid &grid, int axis, double x)
 {
@@ -137,6 +152,10 @@ double position(const Grid &grid, int axis, double x)
 
 Probe::Probe(const Discretization &space, const Place &place) : space(space), place(place)
 {
+  for (const std::optional<InnerProfile> &profile : space.profiles)
+    partitions.push_back(profile && profile->is_partition
+                             ? BoxMeans(PlaceFunction(profile->shape, space.grid(), space.subgrid)).at(place)
+                             : std::nan(""));
   if (space.region && !is_plain(*space.region, cells_round(space.grid(), place, probe_cells)))
     at_edge = checked_stencil(*space.region, place);
 }
@@ -149,15 +168,16 @@ double Probe::value(int s, double t, std::span<const double> field, const Range 
   const Range now = is_held ? space.range_of(field.data()) : known;
   return (is_held ? Interval{std::min(known.least, now.least), std::max(known.most, now.most)}
                   : space.bounds.interval(s))
-      .clamp(fit(field));
+      .clamp(fit(s, field));
 }
 
-std::vector<double> Probe::gather(const std::vector<Cell> &cells, std::span<const double> field) const
+std::vector<double> Probe::gather(int s, const std::vector<Cell> &cells, std::span<const double> field) const
 {
   std::vector<double> values(cells.size());
   for (std::size_t k = 0; k < cells.size(); ++k)
     if (const Index offset = space.partition.stored().offset(cells[k]); offset >= 0)
-      values[k] = field[offset];
+      values[k] =
+          field[offset] * (partitions[s] > 0 ? partitions[s] / partition_of(space, s, cells[k], offset) : 1);
   space.ranks().sum(values);
   return values;
 }
@@ -180,7 +200,7 @@ double Probe::interpolate(int s, double t, std::span<const double> field, const 
   };
   std::vector<Cell> cells;
   for_each_cell(box, [&](const Cell &cell) { cells.push_back(wrapped(cell)); });
-  std::vector<double> values = gather(cells, field);
+  std::vector<double> values = gather(s, cells, field);
 
   for (int axis = 0; axis < grid.dim; ++axis)
   {
@@ -214,17 +234,19 @@ double Probe::interpolate(int s, double t, std::span<const double> field, const 
   return values[0];
 }
 
-double Probe::fit(std::span<const double> field) const
+double Probe::fit(int s, std::span<const double> field) const
 {
-  const std::vector<double> u = gather(at_edge->cells, field), &weights = at_edge->weights;
+  const std::vector<double> u = gather(s, at_edge->cells, field), &weights = at_edge->weights;
   const auto apply = [&](const std::vector<double> &some) {
     return std::inner_product(some.begin(), some.end(), u.begin(), 0.0);
   };
   double misfit = 0;
   for (std::size_t k = 0; k < u.size(); ++k)
     misfit = std::max(misfit, std::abs(apply(at_edge->at_cells[k]) - u[k]));
-  return u.empty() ? 0
-                   : unless_doubtful(apply(weights), range(std::ssize(weights), u.data()),
-                                     magnification(weights) * misfit);
+  if (u.empty())
+    return 0;
+  const Range span = range(std::ssize(weights), u.data());
+  return unless_doubtful(apply(weights), span,
+                         misfit > rough_misfit * span.width() ? infinity : magnification(weights) * misfit);
 }
 } // namespace relaxrd::internal

@@ -42,8 +42,8 @@ bool may_jump(const ModelSpecies &species, int own)
          (species.drifts() && is_bent(species.drift_mobility));
 }
 
-/// A state that is all but uniform counts as spanning this share of its size. Its ripples are then within ten times the default tolerance.
-constexpr double least_span = 1e-2;
+/// A state that is all but uniform counts as spanning this share of its size. Its ripples are then round-off.
+constexpr double least_span = 1e-3;
 
 double span_of(const Range &values)
 {

@@ -71,7 +71,7 @@ void Run::load_checkpoint()
 {
   Checkpoint saved =
       read_checkpoint(checkpoint_path(), core->space.partition, identity, core->system->shape().fields,
-                      core->stepper.state(), identity_of_integral);
+                      core->stepper.state(), {identity_of_integral, identity_of_detail});
   if (saved.time > setup.time.end)
     refuse("{}: the checkpoint is already at t = {}. Give a later End.", values.origin("Time/End"),
            saved.time);

@@ -49,6 +49,8 @@ Model make_model(const Settings &settings)
     const Expression &start = s.initial_value.expression;
     species.starts_continuous = !s.initial_file && !jumps_with(start, 0, slot::time) &&
                                 (start.slots().empty() || start.slots().back() <= slot::time);
+    if (!s.initial_file)
+      species.start = with_value(start, slot::time, settings.time.start);
     species.is_divergence_free = s.is_divergence_free;
     species.drift_potential = as_function(s.drift_potential);
     species.drift_mobility = as_function(s.drift_mobility);
@@ -119,7 +121,7 @@ void start_from_initial_values(const Settings &settings, Engine &engine)
     const std::span<double> field = engine.field(s);
     blaming(species.initial_value.origin, [&] {
       if (species.initial_file)
-        read_initial_field(*species.initial_file, species.name, space.partition, field);
+        load_initial_values(*species.initial_file, space, s, field);
       else
         std::ranges::copy(initial_values(species, space, s, settings.time.start), field.begin());
       space.ranks().together([&] {

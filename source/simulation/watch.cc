@@ -28,6 +28,10 @@ constexpr double least_features = 1e-3;
 /// A span below this share of the values is round-off, which is as rough as can be.
 constexpr double round_off = 1e-10;
 
+/// A flow leaves ripples on a uniform state, by the error of its divergence. They span less than this share
+/// of it.
+constexpr double flow_ripples = 1e-3;
+
 /// Below this share of its peak a species is dying out, and must pass through features of any smallness.
 constexpr double dying = 0.05;
 
@@ -135,7 +139,10 @@ void Watch::review_roughness(Findings &found) const
 Roughness::Verdict Watch::judge(const Findings &found) const
 {
   const Stepper &stepper = engine.stepper;
-  if (found.rough < infinity || !has_features(found.s) || stepper.counts().steps == 0 ||
+  const Range &values = stepper.range(found.s);
+  const bool is_level =
+      engine.space.model.species[found.s].is_carried() && values.width() < flow_ripples * values.magnitude();
+  if (found.rough < infinity || !has_features(found.s) || is_level || stepper.counts().steps == 0 ||
       !(stepper.scales().size(found.s) > dying * stepper.scales().peak(found.s)))
     return {false, 1, 0};
   return found.roughness.judge(stepper.time(), stepper.state().data(),

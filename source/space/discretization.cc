@@ -66,6 +66,14 @@ std::vector<bool> species_in_fluxes(const Model &model)
   return found;
 }
 
+bool is_in_some_flux(const Model &model, int slot)
+{
+  return std::ranges::any_of(model.species, [=](const ModelSpecies &species) {
+    return std::ranges::any_of(species.flux_functions(),
+                               [=](const Function *f) { return f->depends_on(slot); });
+  });
+}
+
 Scope whole_scope(const Tiling &tiling, Index n_points)
 {
   Scope scope{std::vector<const Tile *>(tiling.tiles().size()), PointSet(n_points)};
@@ -87,13 +95,13 @@ Discretization::Discretization(Upscaled upscaled, const Partition &partition, co
     model(with_rates(std::move(upscaled.model))), reactions(model.reactions()),
     is_in_flux(species_in_fluxes(model)), partition(partition), n_points(partition.stored().size()),
     scheme(options), closures(std::move(upscaled.closures)), edges(std::move(upscaled.edges)),
-    face_plans(std::move(upscaled.faces)), warnings(std::move(upscaled.warnings)),
-    radii(partition, scheme.depth),
+    face_plans(std::move(upscaled.faces)), profiles(std::move(upscaled.profiles)),
+    warnings(std::move(upscaled.warnings)), radii(partition, scheme.depth),
     tiling(partition, model.periodic_axes(grid().dim), scheme.depth,
            spare_field() + 1 + (scheme.relaxation_time > 0 ? grid().dim : 0), model.size()),
     everywhere(whole_scope(tiling, n_points)), rim(*this), fields(model.n_fields()),
-    signs_of_fields(fields.size()), fitted_faces(model.size()), permeabilities(model.size()),
-    media(model.size()), greatest_speeds(model.size()), bounds(*this),
+    signs_of_fields(fields.size()), wall_values(fields.size()), fitted_faces(model.size()),
+    permeabilities(model.size()), media(model.size()), greatest_speeds(model.size()), bounds(*this),
     field_sources(std::move(upscaled.fields))
 {
   for (const auto &faces : closures)
@@ -138,6 +146,10 @@ void Discretization::update_fields()
     else if (!has_means)
       fill(std::get<CentredSpeed>(source), fields[k]);
   }
+  for (int k = model.n_fields() - model.n_upscaled_fields; k < model.n_fields() && !has_means; ++k)
+    if (const CellMeans *const means = std::get_if<CellMeans>(&field_sources[k - model.n_given_fields]);
+        means && is_in_some_flux(model, model.field_slot(k)))
+      wall_values[k].emplace(*this, *means);
   has_means = true;
 }
 

@@ -100,9 +100,19 @@ double end_of_sources(const Expression &g, int own, std::vector<Interval> variab
 
 std::vector<std::optional<double>> pattern_ceilings(const Model &model, std::span<const Interval> variables)
 {
+  // No reaction takes a species past the end of its sources, so signs beyond that make no pattern.
+  std::vector<double> ends(model.size(), HUGE_VAL);
+  std::vector reached(variables.begin(), variables.end());
+  for (int s = 0; s < model.size() && model.size() > 1; ++s)
+    if (const Expression *const g = model.species[s].reaction.expression())
+    {
+      Interval &own = reached[slot::species(s)];
+      ends[s] = end_of_sources(*g, slot::species(s), {variables.begin(), variables.end()});
+      own.upper = ends[s] > own.lower ? std::min(own.upper, ends[s]) : own.upper;
+    }
   std::vector<std::optional<Feedback>> feedbacks(model.size());
   const auto feedback = [&](int k) -> const Feedback & {
-    return feedbacks[k] ? *feedbacks[k] : feedbacks[k].emplace(find_feedback(model, k, variables));
+    return feedbacks[k] ? *feedbacks[k] : feedbacks[k].emplace(find_feedback(model, k, reached));
   };
   std::vector<std::optional<double>> ceilings(model.size());
   for (int s = 0; s < model.size(); ++s)
@@ -115,7 +125,7 @@ std::vector<std::optional<double>> pattern_ceilings(const Model &model, std::spa
         rates.lower < 0 && rates.upper > 0 &&
         std::ranges::any_of(system, [&](int k) { return feedback(k).activates_itself; }) &&
         std::ranges::any_of(system, [&](int k) { return feedback(k).is_inhibited; }))
-      ceilings[s] = end_of_sources(*g, slot::species(s), {variables.begin(), variables.end()});
+      ceilings[s] = ends[s];
   }
   return ceilings;
 }

@@ -73,7 +73,7 @@ FaceCoefficient::FaceCoefficient(const Discretization &space, int s, const std::
   : is_linked(fine || space.face_plans[s].is_fitted())
 {
   if (fine)
-    of_tiles = find_links(space, s, *fine, harmonic);
+    of_tiles = find_links(space, s, *fine, {harmonic, false});
   const std::vector<Links> &fitted = space.fitted_faces[s];
   of_tiles.resize(std::max(of_tiles.size(), fitted.size()));
   for (std::size_t k = 0; k < fitted.size(); ++k)

@@ -5,11 +5,6 @@ namespace relaxrd::internal
 {
 namespace
 {
-Cell next(Cell cell, int axis, Index steps = 1)
-{
-  cell[axis] += steps;
-  return cell;
-}
 } // namespace
 
 FaceField::FaceField(const Grid &grid, const Periodicity &periodic, const Region *region)
@@ -29,13 +24,14 @@ Cell FaceField::wrapped(Cell cell) const
 
 double &FaceField::at(int axis, const Cell &below, const Cell &step)
 {
-  return step == next({}, axis) ? at(axis, next(below, axis)) : skew_openings[{axis, wrapped(below), step}];
+  return step == shifted({}, axis, 1) ? at(axis, shifted(below, axis, 1))
+                                      : skew_openings[{axis, wrapped(below), step}];
 }
 
 double FaceField::at(int axis, const Cell &below, const Cell &step) const
 {
-  return step == next({}, axis) ? at(axis, next(below, axis))
-                                : skew_openings.at({axis, wrapped(below), step});
+  return step == shifted({}, axis, 1) ? at(axis, shifted(below, axis, 1))
+                                      : skew_openings.at({axis, wrapped(below), step});
 }
 
 double FaceField::outwards(const ControlVolume &volume, std::size_t facet) const
@@ -43,7 +39,7 @@ double FaceField::outwards(const ControlVolume &volume, std::size_t facet) const
   if (!is_plain(volume.cell))
     return cut_facets.at({volume.cell, facet});
   const int face = volume.facets[facet].wall;
-  return (face % 2 ? 1 : -1) * at(face / 2, next(volume.cell, face / 2, face % 2));
+  return (face % 2 ? 1 : -1) * at(face / 2, shifted(volume.cell, face / 2, face % 2));
 }
 
 void FaceField::set_outwards(const ControlVolume &volume, std::size_t facet, double value)
@@ -51,7 +47,7 @@ void FaceField::set_outwards(const ControlVolume &volume, std::size_t facet, dou
   if (!is_plain(volume.cell))
     cut_facets[{volume.cell, facet}] = value;
   else if (const int face = volume.facets[facet].wall; face % 2)
-    at(face / 2, next(volume.cell, face / 2)) = value;
+    at(face / 2, shifted(volume.cell, face / 2, 1)) = value;
   else
     at(face / 2, volume.cell) = -value;
 }
@@ -100,7 +96,7 @@ FaceField::Balance FaceField::balance(const Cell &cell) const
   for (int axis = 0; axis < grid.dim; ++axis)
     for (const int side : {0, 1})
     {
-      const double flux = at(axis, next(cell, axis, side)) / grid.spacing(axis) *
+      const double flux = at(axis, shifted(cell, axis, side)) / grid.spacing(axis) *
                           radial_factor(grid, 0, cell[0] + (axis == 0 ? side : 0.5));
       sum = {sum.net + (side ? flux : -flux), sum.gross + std::abs(flux)};
     }

@@ -23,8 +23,9 @@ std::vector<Links> find_fitted_faces(Discretization &space, int s)
   const FacePlan &plan = space.face_plans[s];
   if (!plan.is_fitted())
     return {};
-  std::vector<Links> fitted = plan.equilibrium ? find_links(space, s, *plan.equilibrium, exponential_mean)
-                                               : std::vector<Links>(space.tiling.tiles().size());
+  std::vector<Links> fitted = plan.equilibrium
+                                  ? find_links(space, s, *plan.equilibrium, {exponential_mean, true})
+                                  : std::vector<Links>(space.tiling.tiles().size());
   for (const Tile &tile : space.tiling.tiles())
     for (int axis = 0; axis < space.grid().dim && plan.has_loose_jumps; ++axis)
       fitted[tile.number].three_point[axis] =

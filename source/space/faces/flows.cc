@@ -210,7 +210,7 @@ private:
     const Expression *const d = species.diffusivity(std::min(axis, grid.dim - 1)).expression(),
                             *const p = species.nonlinearity.expression();
     if (d && d->constant() == 0.0)
-      return is_linear ? Resistance{1.0, HUGE_VAL} : Resistance{0.0};
+      return {0.0, is_linear ? HUGE_VAL : 0};
     const std::vector<Product> terms = d ? merged(subgrid.separated(*d)) : std::vector<Product>();
     if (terms.size() != 1)
       return {};

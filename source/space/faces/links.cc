@@ -19,7 +19,7 @@ double ratio(double between, double of_cells)
 class LinkFinder
 {
 public:
-  LinkFinder(const Discretization &space, int s, const FineFactor &fine, double (*mean)(double, double))
+  LinkFinder(const Discretization &space, int s, const FineFactor &fine, LinkMean mean)
     : space(space), grid(space.grid()), s(s), fine(fine), mean(mean), periodic(periodic_axes()),
       conductances(fine.function, periodic, fine.cells->steep_cells()), arrays(space.tiling.make_arrays(1))
   {}
@@ -72,9 +72,9 @@ private:
       const Index i = space.tiling.offset(tile, above);
       const double *const cells = arrays[0] + i;
       const bool is_wall = !periodic[axis] && above[axis] % n == 0;
-      const double of_cells = !is_wall           ? mean(cells[-step], cells[0])
-                              : above[axis] == 0 ? cells[0]
-                                                 : cells[-step];
+      const double of_cells = !is_wall ? mean.of(cells[-step], cells[0])
+                                       : at_wall(cells[above[axis] == 0 ? 0 : -step],
+                                                 on_walls().on_face(2 * axis + (above[axis] > 0), inner));
       factors.push_back({static_cast<int>(i), ratio(conductances.across(axis, above), of_cells)});
     });
   }
@@ -103,19 +103,28 @@ private:
           links.on_links.back() =
               ratio(region.find_cut(below) || region.find_cut(above) ? along(link.below, link.step)
                                                                      : conductances.across(axis, above),
-                    mean(values[link.below], values[link.above]));
+                    mean.of(values[link.below], values[link.above]));
       }
+    const std::span<const double> at_points = on_walls().on_pieces(patch.tile->number);
     for (const RimPatch::WallPiece &piece : patch.pieces)
-      links.on_pieces.push_back(fine.cells->contains(patch.cells[piece.node])
-                                    ? ratio(along(piece.node, piece.foot), values[piece.node])
-                                    : 1);
+      links.on_pieces.push_back(
+          fine.cells->contains(patch.cells[piece.node])
+              ? ratio(along(piece.node, piece.foot),
+                      at_wall(values[piece.node], at_points[2 * links.on_pieces.size() + 1]))
+              : 1);
+  }
+
+  const WallValues &on_walls() const { return space.wall_values[fine.field].value(); }
+  double at_wall(double of_cell, double of_wall) const
+  {
+    return mean.takes_wall ? mean.of(of_cell, of_wall) : of_cell;
   }
 
   const Discretization &space;
   const Grid &grid;
   const int s;
   const FineFactor &fine;
-  double (*const mean)(double, double);
+  const LinkMean mean;
   const Periodicity periodic;
   Conductances conductances;
   Arrays arrays;
@@ -170,8 +179,7 @@ std::vector<int> faces_near(const Discretization &space, int s, const Tile &tile
   return offsets;
 }
 
-std::vector<Links> find_links(const Discretization &space, int s, const FineFactor &fine,
-                              double (*mean)(double, double))
+std::vector<Links> find_links(const Discretization &space, int s, const FineFactor &fine, LinkMean mean)
 {
   const std::vector<Tile> &tiles = space.tiling.tiles();
   std::vector<Links> links(tiles.size());

@@ -27,12 +27,6 @@ constexpr double sharp_step = 2;
 /// Stands for an infinite Peclet number, and keeps products finite.
 constexpr double huge_peclet = 1e12;
 
-Cell next(Cell cell, int axis, Index steps)
-{
-  cell[axis] += steps;
-  return cell;
-}
-
 /// One component's means on the planes across its axis. One thread's.
 class PlaneMeans
 {
@@ -77,9 +71,10 @@ public:
                                                                : resistance.medium,
                            grid, subgrid)
                  .of_materials()),
-      slope(
-          PlaceFunction(apply(Op::divide, {speed.function, medium.function}), grid, subgrid).of_materials()),
-      speeds(speed), slopes(flat(slope)), conductances(medium, field.periodic, 1)
+      slope(PlaceFunction(apply(Op::divide, {speed.function, medium.function}), grid, subgrid)
+                .of_materials()
+                .flat()),
+      speeds(speed), slopes(slope), conductances(medium, field.periodic, 1)
   {}
 
   BoxMeans &probe() { return speeds; }
@@ -90,7 +85,7 @@ public:
     const double h = grid.spacing(axis), depth = std::max(side_depth * h, resolution(grid, axis));
     const auto centre = [&](Index j) {
       const Index n = grid.cells[axis], k = above[axis] + j;
-      return grid.centre(next(
+      return grid.centre(shifted(
           above, axis, (field.periodic[axis] ? modulo(k, n) : std::clamp<Index>(k, 0, n - 1)) - above[axis]));
     };
     const auto line = [&](const Place &from, double length) {
@@ -134,12 +129,6 @@ public:
   }
 
 private:
-  static const PlaceFunction &flat(PlaceFunction &function)
-  {
-    function.grid.geometry = Geometry::cartesian;
-    return function;
-  }
-
   FaceField &field;
   const Grid &grid;
   const int axis;
@@ -169,10 +158,12 @@ public:
   {
     for (int axis = 0; axis < grid.dim; ++axis)
       functions.emplace_back(components[axis], grid, subgrid);
+    if (functions[0].maps.empty())
+      edges = CellEdges::of_shells(grid);
     const std::vector<PlaceFunction> read = functions;
     for (int axis = 0; axis < grid.dim; ++axis)
     {
-      functions[axis] = read[axis].of_materials();
+      functions[axis] = read[axis].of_materials().continued();
       for (int other = 0; other < grid.dim; ++other)
         for (const PlaceFunction::Map &partner : read[other].maps)
           for (std::size_t k = 0; k < read[axis].maps.size() && other != axis; ++k)
@@ -211,6 +202,8 @@ public:
     if (frame != all)
       for_each_cell(
           all, [&](const Cell &above) { field.at(axis, above) = field.at(axis, layer.stand_in(above)); });
+    for (Index j = 1; j < grid.cells[0] && grid.geometry == Geometry::spherical; ++j)
+      field.at(0, {j, 0, 0}) *= std::pow(edges.at(0, j) / (grid.lower[0] + j * grid.spacing(0)), 2);
   }
 
   /// A flow along one axis piles up wherever it changes along that. Any other may just be turning, as at a
@@ -234,7 +227,7 @@ public:
         const Index end =
             functions[axis].maps.empty() && !series.probe().is_steep(line, axis, 0) ? 1 : grid.cells[axis];
         for (above[axis] = !field.periodic[axis]; above[axis] < end; ++above[axis])
-          if (n_axes == 1 || is_compressed(above) || is_compressed(field.wrapped(next(above, axis, -1))))
+          if (n_axes == 1 || is_compressed(above) || is_compressed(field.wrapped(shifted(above, axis, -1))))
             if (const std::optional<double> speed = series.at(above))
               joined[{axis, above}] = *speed;
       });
@@ -274,8 +267,9 @@ public:
       for (const Opening &opening : volume.openings)
       {
         const Cell below = opening.is_upper ? volume.cell : beyond(volume.cell, opening);
-        const bool is_skew = opening.step != next({}, opening.axis, 1);
-        if (!opening.is_upper || (!is_skew && joined.contains({opening.axis, next(below, opening.axis, 1)})))
+        const bool is_skew = opening.step != shifted({}, opening.axis, 1);
+        if (!opening.is_upper ||
+            (!is_skew && joined.contains({opening.axis, shifted(below, opening.axis, 1)})))
           continue;
         Place middle = grid.centre(below);
         for (int axis = 0; axis < grid.dim; ++axis)
@@ -311,7 +305,7 @@ private:
   FaceField &field;
   const Grid &grid;
   const Subgrid &subgrid;
-  const CellEdges edges;
+  CellEdges edges; ///< A formula's flux is that through the very shells over which its sources are summed.
   std::vector<PlaceFunction> functions;
   std::map<std::pair<int, Cell>, double> joined; ///< The faces that are beside a jump of the normal part.
 };

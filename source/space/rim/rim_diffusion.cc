@@ -130,6 +130,15 @@ private:
     return piece.area * dot(piece.normal, piece.direction) / piece.distance;
   }
 
+  /// The values of p round a piece's node, and a spacing beyond it, where the law makes p `rise` by so much.
+  Interval room_at(const RimState &state, const RimPatch::WallPiece &piece, double rise) const
+  {
+    const Profile &p = state.spare_profile;
+    const Limits &limits = space.bounds.limits(s);
+    return hull(p.range(piece.node),
+                Interval::point(std::min(std::max(p[piece.node] + rise, limits.floor), limits.ceiling)));
+  }
+
   /// The inflow that a slope along the wall drives, if D differs between the axes. It keeps p within `room`.
   double sideways(const RimState &state, const RimPatch::WallPiece &piece, const Place &d,
                   const Place &gradient, const Interval &room) const
@@ -246,8 +255,11 @@ private:
     find_dirichlet_diffusivities(state);
     for_each_piece(state, dirichlet, [&](Index i, const RimPatch::WallPiece &piece) {
       const Place d = at(state, wall_diffusivities, i);
-      const double inflow = across(piece, d) * nearness(piece) * (given[2 * i + 1] - p[piece.node]) +
-                            sideways(state, piece, d, p.gradient(piece.node), {limits.floor, limits.ceiling});
+      const double rise = given[2 * i + 1] - p[piece.node];
+      const double inflow =
+          across(piece, d) * nearness(piece) * rise +
+          sideways(state, piece, d, p.gradient(piece.node),
+                   room_at(state, piece, rise / piece.distance * space.grid().smallest_spacing()));
       balance.let_in(state.patch(), i, inflow, balance.diffused);
     });
     // The wall makes up for what a node on a bound passes on.
@@ -328,7 +340,6 @@ private:
     const Index n = 2 * std::ssize(state.patch().pieces);
     double *const slopes = state.spare[wall_slopes], *const partial = state.spare[partials];
     const Profile &p = state.spare_profile;
-    const Limits &limits = space.bounds.limits(s);
     find_slopes_of_place(state);
     for (const std::pair<int, Batch> &of_species : partial_slopes)
     {
@@ -346,9 +357,7 @@ private:
                                      state.spare.data() + wall_diffusivities + medium);
     for_each_piece(state, neumann, [&](Index i, const RimPatch::WallPiece &piece) {
       const Place d = at(state, wall_diffusivities, 2 * i);
-      const double beyond = p[piece.node] + slopes[2 * i] * space.grid().smallest_spacing();
-      const Interval room = hull(p.range(piece.node),
-                                 Interval::point(std::min(std::max(beyond, limits.floor), limits.ceiling)));
+      const Interval room = room_at(state, piece, slopes[2 * i] * space.grid().smallest_spacing());
       const double inflow =
           (slopes[2 * i] != 0 ? piece.area * std::max(across(piece, d), 0.0) * slopes[2 * i] : 0) +
           sideways(state, piece, d, p.gradient(piece), room);

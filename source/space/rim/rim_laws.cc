@@ -13,14 +13,54 @@ void evaluate_on(RimState &state, const RimPatch::WallRange &range, const Batch 
 }
 } // namespace
 
-RimLaws::RimLaws(const Model &model, int wall)
-  : laws(plain_laws(model, wall)), n_rounds(dirichlet_rounds(model, laws))
+RimLaws::RimLaws(const Discretization &space, int wall)
+  : laws(plain_laws(space.model, wall)), n_rounds(dirichlet_rounds(space.model, laws))
 {
+  const Model &model = space.model;
   for (int s = 0; s < model.size(); ++s)
-    compiled.push_back(
-        {Batch({laws[s].is_mixed() ? laws[s].choice : Expression(static_cast<int>(laws[s].kind))}),
-         Batch({laws[s].datum}), Batch({laws[s].datum.derivative(slot::species(s))}),
-         is_neumann_law_nonlinear(model, s, laws[s])});
+  {
+    Compiled &own = compiled.emplace_back(
+        Compiled{Batch({laws[s].is_mixed() ? laws[s].choice : Expression(static_cast<int>(laws[s].kind))}),
+                 Batch({laws[s].datum}), Batch({laws[s].datum.derivative(slot::species(s))}),
+                 is_neumann_law_nonlinear(model, s, laws[s])});
+    if (!laws[s].may_be(flux) || !model.species[s].diffuses() || model.species[s].is_carried())
+      continue;
+    for (const std::optional<FineFactor> &factor : space.face_plans[s].diffusivities)
+      if (factor)
+        own.coated.push_back(factor->cells.get());
+    if (const std::optional<InnerProfile> &profile = space.profiles[s]; profile && profile->cells)
+      own.coated.push_back(profile->cells.get());
+    if (!own.coated.empty())
+      own.surface = std::make_unique<SurfaceBalance>(model, s, laws[s], space.rim.largest());
+  }
+}
+
+void RimLaws::balance_surface(RimState &state, const RimPatch::WallRange &range, int s) const
+{
+  const RimPatch &patch = state.patch();
+  const Compiled &own = compiled[s];
+  double *const *const at_nodes = state.spare.data(), *const *const at_points =
+                                                          at_nodes + own.surface->at_centres().size();
+  own.surface->at_centres().evaluate(0, patch.n_own(), state.at_nodes(), at_nodes);
+  for (Index i = range.first; i < range.end; ++i)
+  {
+    const RimPatch::WallPiece &piece = patch.pieces[i];
+    double across = 0;
+    for (int axis = 0; axis < state.space.grid().dim; ++axis)
+      across += piece.direction[axis] * piece.direction[axis] * at_nodes[2 + axis][piece.node] *
+                state.space.medium(s, axis).coefficient().piece_factor(*patch.tile, i);
+    const bool is_coated =
+        state.kind(s, i) == flux && std::ranges::any_of(own.coated, [&](const FineCells *cells) {
+          return cells->contains(patch.cells[piece.node]);
+        });
+    at_points[0][2 * i] = is_coated ? across / piece.distance : std::nan("");
+    at_points[0][2 * i + 1] = std::nan("");
+    at_points[1][2 * i] = at_nodes[0][piece.node];
+    at_points[2][2 * i] = at_nodes[1][piece.node];
+  }
+  own.surface->solve(2 * range.first, 2 * (range.end - range.first), state.at_walls(own.surface->on_wall()),
+                     {at_points[0], at_points[1], at_points[2]}, state.space.bounds.interval(s),
+                     state.outer(s), state.gains[s]);
 }
 
 void RimLaws::apply_dirichlet(RimState &state, const RimPatch::WallRange &range, int s) const
@@ -89,6 +129,9 @@ void RimLaws::evaluate(RimState &state, const RimPatch::WallRange &range) const
       if (laws[s].may_be(dirichlet))
         apply_dirichlet(state, range, s);
   for (int s = 0; s < n; ++s)
+    if (compiled[s].surface)
+      balance_surface(state, range, s);
+  for (int s = 0; s < n; ++s)
     if (laws[s].is_mixed() || laws[s].kind != dirichlet)
       evaluate_on(state, range, compiled[s].datum, state.data[s]);
   for (int s = 0; s < n; ++s)
@@ -103,5 +146,7 @@ void RimLaws::find_responses(RimState &state, const RimPatch::WallRange &range, 
                              double *responses) const
 {
   evaluate_on(state, range, compiled[s].response, responses);
+  for (Index i = 2 * range.first; i < 2 * range.end && compiled[s].surface; ++i)
+    responses[i] *= state.gains[s][i];
 }
 } // namespace relaxrd::internal

@@ -21,7 +21,7 @@ RimOperator::RimOperator(const Discretization &space) : space(space)
     return;
   const Model &model = space.model;
   for (int wall = 0; wall < model.species[0].n_walls(); ++wall)
-    laws.emplace_back(model, wall);
+    laws.emplace_back(space, wall);
   for (int s = 0; s < model.size(); ++s)
   {
     const ModelSpecies &species = model.species[s];

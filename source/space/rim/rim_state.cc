@@ -16,11 +16,11 @@ RimState::RimState(const Discretization &space)
   : space(space), densities{1 / space.grid().spacing(0), 1 / space.grid().spacing(1),
                             1 / space.grid().spacing(2)},
     kinds(space.model.size(), space.rim.largest()), data(space.model.size(), space.rim.largest()),
-    spare(n_spare, space.rim.largest()), spare_profile(space.rim.largest(), space.scheme.limiter),
-    node_values(for_each_variable(space)), link_values(for_each_variable(space)),
-    inner_values(for_each_variable(space)), wall_values(for_each_variable(space)),
-    bounds(space.spare_field()), profiles(bounds.size(), spare_profile), progress(bounds.size()),
-    node_inputs(space.model.n_slots())
+    gains(space.model.size(), space.rim.largest()), spare(n_spare, space.rim.largest()),
+    spare_profile(space.rim.largest(), space.scheme.limiter), node_values(for_each_variable(space)),
+    link_values(for_each_variable(space)), inner_values(for_each_variable(space)),
+    wall_values(for_each_variable(space)), bounds(space.spare_field()),
+    profiles(bounds.size(), spare_profile), progress(bounds.size()), node_inputs(space.model.n_slots())
 {
   node_inputs[slot::time] = &now;
   link_inputs = wall_inputs = copied = node_inputs;
@@ -83,6 +83,10 @@ void RimState::bring_to_walls(int k)
     *value++ = found.extrapolated(piece.node, piece.middle);
     *value++ = found.extrapolated(piece.node, piece.foot);
   }
+  if (const int field = k - space.model.size(); field >= 0 && space.wall_values[field])
+    std::ranges::transform(space.wall_values[field]->on_pieces(current->tile->number),
+                           std::span(inner_values[k], value), inner_values[k],
+                           [](double known, double guess) { return std::isfinite(known) ? known : guess; });
   std::copy(inner_values[k], value, wall_values[k]);
 }
 

@@ -21,7 +21,7 @@ public:
           fit(state, axis, balance, fluxes);
           add_link_fluxes(state, axis, balance.carried, [&](Index k) { return fluxes[k]; });
         },
-        [&] { cargo.cross_walls(state, balance); });
+        [&] { cross_walls(state, balance); });
   }
 
   void add_rates(RimState &state, RimRates &rates) const override
@@ -43,6 +43,10 @@ protected:
   virtual void find_wall_speeds(RimState &state) const = 0;
   /// May change the fluxes at the links of an axis. It has the first spare array.
   virtual void fit(RimState &, int /*axis*/, const RimBalance &, double * /*fluxes*/) const {}
+  virtual void cross_walls(RimState &state, const RimBalance &balance) const
+  {
+    cargo.cross_walls(state, balance);
+  }
 
   const Discretization &space;
   const ModelSpecies &species;
@@ -204,7 +208,7 @@ public:
 
 private:
   static constexpr int node_potentials = speeds + 1, wall_potentials = speeds + 2,
-                       node_permeabilities = speeds + 3;
+                       node_permeabilities = speeds + 3, diffused_inflows = speeds - 1;
 
   /// What psi rises by from end to end of an axis, which a node gains with each lap. As on the tiles, that is
   /// taken with species and fields of 1.
@@ -256,7 +260,7 @@ private:
   {
     const RimPatch &patch = state.patch();
     const std::span<const double> factors =
- plan.is_fitted() ? space.fitted_faces[s][patch.tile->number].on_links : std::span<const double>();
+        plan.is_fitted() ? space.fitted_faces[s][patch.tile->number].on_links : std::span<const double>();
     const double *const u = state.at_nodes()[slot::species(s)];
     double *const q = state.spare[0];
     carried.evaluate(0, patch.n_nodes(), state.at_nodes(), &q);
@@ -290,6 +294,42 @@ private:
       result[i] =
           (result[i] - by_laws[i]) / way - state.slope(state.spare_profile.gradient(piece), piece.normal);
       result[i] *= plan.permeability ? state.spare[node_permeabilities][piece.node] : 1;
+    }
+  }
+
+  /// If the potential may jump, so is the way from Dirichlet data to their nodes.
+  void cross_walls(RimState &state, const RimBalance &balance) const override
+  {
+    const RimPatch &patch = state.patch();
+    double *const before = state.spare[diffused_inflows];
+    std::copy_n(balance.through, patch.pieces.size(), before);
+    RimTransport::cross_walls(state, balance);
+    if (!plan.is_fitted() || !species.diffuses())
+      return;
+    const std::vector<double> &factors = space.fitted_faces[s][patch.tile->number].on_pieces;
+    const double *const u = state.at_nodes()[slot::species(s)], *const given = state.outer(s);
+    double *const q = state.spare[0], *const outer_q = state.spare[1];
+    carried.evaluate(0, patch.n_nodes(), state.at_nodes(), &q);
+    carried.evaluate(0, 2 * std::ssize(patch.pieces), state.at_walls(carried), &outer_q);
+    for (Index i = 0; i < std::ssize(patch.pieces); ++i)
+    {
+      const RimPatch::WallPiece &piece = patch.pieces[i];
+      const Index node = piece.node, foot = 2 * i + 1;
+      double speed = (state.spare[wall_potentials][foot] - state.spare[node_potentials][node]) * piece.area *
+                     dot(piece.normal, piece.direction) / piece.distance;
+      if (state.kind(s, i) != BoundaryKind::dirichlet || !std::isfinite(speed))
+        continue;
+      if (plan.permeability)
+        speed *=
+            state.spare[node_permeabilities][node] * space.permeabilities[s]->piece_factor(*patch.tile, i);
+      const double whole =
+          fitted_flux(*state.at_nodes()[slot::time], {speed,
+                                                      {given[foot], u[node]},
+                                                      {outer_q[foot], q[node]},
+                                                      before[i],
+                                                      speed * (speed > 0 ? outer_q[foot] : q[node])});
+      balance.let_in(patch, i, before[i] - balance.through[i], balance.carried);
+      balance.let_in(patch, i, (factors.empty() ? 1 : factors[i]) * whole - before[i], balance.diffused);
     }
   }
 

@@ -142,14 +142,14 @@ void BoxMeans::enclose_maps(const Extent &box)
     Box corners{{}, {1, 1, 1}};
     for (const int axis : axes)
       corners.end[axis] = map.steps[axis] ? 1 : 2;
-    Interval &span = variables[map.slot] = Interval::point(map.raster->at(middle_of(box), map.steps));
+    Interval &span = variables[map.slot] = Interval::point(map.at(middle_of(box)));
     if (corners.size() > 1)
       for_each_cell(corners, [&](const Cell &corner) {
         Place place = middle_of(box);
         for (const int axis : axes)
           if (corners.end[axis] > 1)
             place[axis] = corner[axis] ? box[axis].upper : box[axis].lower;
-        span = hull(span, Interval::point(map.raster->at(place, map.steps)));
+        span = hull(span, Interval::point(map.at(place)));
       });
   }
 }
@@ -323,8 +323,7 @@ void BoxMeans::evaluate(Index n)
       std::fill_n(values[slot], n, variables[slot].lower);
   for (const PlaceFunction::Map &map : function.maps)
     for (Index i = 0; i < n; ++i)
-      if (std::isnan(values[map.slot][i] =
-                         map.raster->at({values[0][i], values[1][i], values[2][i]}, map.steps)))
+      if (std::isnan(values[map.slot][i] = map.at({values[0][i], values[1][i], values[2][i]})))
         weights[i] = 0;
   function.batch.evaluate(0, n, inputs, &samples);
 }

@@ -19,12 +19,6 @@ constexpr double majority = 0.65, alike = 2;
 /// The points on a line at an angle to the grid. They find a coating of a hundredth of a cell to a tenth.
 constexpr Index n_line_points = 1024;
 
-PlaceFunction without_radius(PlaceFunction function)
-{
-  function.grid.geometry = Geometry::cartesian;
-  return function;
-}
-
 Extent centre_line(Extent box, int axis)
 {
   for (int other = 0; other < 3; ++other)
@@ -41,7 +35,7 @@ Extent section(Extent box, int axis, double place)
 
 Conductances::Conductances(const PlaceFunction &coefficient, const Periodicity &periodic, Index n_steep)
   : radial_power(coefficient.grid.radial_power(0)), function(coefficient),
-    reciprocal(without_radius(function.reciprocal())),
+    reciprocal(function.reciprocal().flat()),
     per_area(reciprocal.with(apply(
         formula::Op::divide, {reciprocal.function, apply(formula::Op::power, {Expression::variable(0),
                                                                               Expression(radial_power)})}))),

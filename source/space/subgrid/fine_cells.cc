@@ -283,8 +283,7 @@ private:
       return;
 
     // The centres are compared with plain means.
-    PlaceFunction flat = function;
-    flat.grid.geometry = Geometry::cartesian;
+    const PlaceFunction flat = function.flat();
     BoxMeans means(flat, std::ssize(suspects));
     std::vector<Cell> corners;
     double total = 0;

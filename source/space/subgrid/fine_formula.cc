@@ -11,7 +11,9 @@ FineFormula::FineFormula(const Discretization &space, int s, const Function &fun
   Function resolved;
   terms.push_back({{}, function, Batch()});
   for (const Product &term :
-       function.expression() ? subgrid.separated(*function.expression()) : std::vector<Product>())
+       function.expression()
+           ? subgrid.separated(*with_profiles(function, space.profiles, subgrid).expression())
+           : std::vector<Product>())
   {
     const Function rest = apply(Op::multiply, {term.rest, Expression(term.coefficient)});
     const PlaceFunction place({term.place, function.origin()}, space.grid(), subgrid);

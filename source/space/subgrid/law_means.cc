@@ -20,7 +20,9 @@ constexpr double wall_thickness = 1e-6;
 constexpr std::array<Index, 4> points_across{0, 1, 1024, 32};
 /// A piece of the edge is known by the box that holds its middle, among so many across a cell. The boxes are
 /// shifted by the golden section, so that no middle lies between two.
-constexpr double boxes_across = 16, box_shift = 0.381966;
+constexpr double boxes_across = 16, box_shift = generic_share;
+/// The points across a face among which the middle of a flow is sought, by the dimension.
+constexpr std::array<Index, 4> points_across_port{0, 1, 256, 32};
 /// A piece whose mean is within this share of the largest value of what its middle gives keeps that.
 constexpr double negligible = 1e-3;
 
@@ -44,39 +46,111 @@ Function looked_up(Model &model, const Function &argument, std::span<const Looku
   return apply(Op::lookup, {argument, Expression(table->handle())});
 }
 
+/// A face of the box, as a grid of one thin layer.
+struct Wall
+{
+  Wall(const Grid &whole, int face)
+    : normal(face / 2), place(face % 2 ? whole.upper[normal] : whole.lower[normal]), grid(whole)
+  {
+    (face % 2 ? grid.lower : grid.upper)[normal] =
+        place + (face % 2 ? -1 : 1) * wall_thickness * whole.spacing(normal);
+    grid.cells[normal] = 1;
+  }
+
+  PlaceFunction restricted(const Expression &formula, const Subgrid &subgrid) const
+  {
+    return PlaceFunction(with_value(formula, normal, place), grid, subgrid).towards_wall(normal);
+  }
+
+  Extent place_of(const Cell &cell, const CellEdges &edges) const
+  {
+    Extent box = edges.place_of(cell);
+    box[normal] = Interval::point(grid.centre(normal, 0));
+    return box;
+  }
+
+  /// The formula that has a value for each cell of a frame.
+  Function tabulated(Model &model, const Box &frame, const std::vector<double> &values) const
+  {
+    if (values.size() == 1)
+      return Expression(values[0]);
+    Function number;
+    for (int axis = 0; axis < grid.dim; ++axis)
+      if (frame.extent(axis) > 1)
+        number = plus_multiple(number, frame.stride(axis),
+                               box_number(axis, grid.lower[axis], grid.spacing(axis), grid.cells[axis]));
+    std::vector<LookupTable::Row> rows;
+    rows.reserve(values.size());
+    for (const double value : values)
+      rows.push_back({1.0 * rows.size(), value});
+    return looked_up(model, number, rows);
+  }
+
+  int normal;
+  double place;
+  Grid grid;
+};
+
+/// A polynomial through the cells gives the value of a map on a wall only if that is smooth.
 std::optional<Function> on_face(Model &model, const Expression &factor, int face, const CellEdges &edges,
                                 const Subgrid &subgrid)
 {
-  const int normal = face / 2;
-  Grid wall = edges.grid();
-  const double place = face % 2 ? wall.upper[normal] : wall.lower[normal];
-  (face % 2 ? wall.lower : wall.upper)[normal] =
-      place + (face % 2 ? -1 : 1) * wall_thickness * wall.spacing(normal);
-  wall.cells[normal] = 1;
-  const PlaceFunction function(with_value(factor, normal, place), wall, subgrid);
+  const Wall wall(edges.grid(), face);
+  const PlaceFunction function = wall.restricted(factor, subgrid);
   const Box frame = frame_of(function);
-  if (frame.size() == 1 || factor.slot())
-    return {};
-  const FineCells cells(function, nullptr, nullptr);
+  FineCells cells(frame);
+  if (std::ranges::any_of(function.maps, [](const PlaceFunction::Map &map) {
+        return map.raster->has_breaks() || map.raster->is_finer() || map.raster->is_staggered();
+      }))
+    cells.add_all();
+  else if (frame.size() > 1)
+    cells = FineCells(function, nullptr, nullptr);
   if (cells.empty())
     return {};
 
   BoxMeans means(function, cells.steep_cells());
-  std::vector<LookupTable::Row> rows;
+  std::vector<double> values;
   for_each_cell(frame, [&](const Cell &cell) {
-    Extent box = edges.place_of(cell);
-    box[normal] = Interval::point(wall.centre(normal, 0));
-    rows.push_back(
-        {1.0 * frame.offset(cell), cells.contains(cell) ? means.mean(box) : means.at(wall.centre(cell))});
+    values.push_back(cells.contains(cell) ? means.mean(wall.place_of(cell, edges))
+                                          : means.at(wall.grid.centre(cell)));
   });
-  if (!std::ranges::all_of(rows, [](const LookupTable::Row &row) { return std::isfinite(row[1]); }))
+  if (!std::ranges::all_of(values, [](double value) { return std::isfinite(value); }))
     return {};
-  Function number;
-  for (int axis = 0; axis < wall.dim; ++axis)
-    if (frame.extent(axis) > 1)
-      number = plus_multiple(number, frame.stride(axis),
-                             box_number(axis, wall.lower[axis], wall.spacing(axis), wall.cells[axis]));
-  return looked_up(model, number, rows);
+  return wall.tabulated(model, frame, values);
+}
+
+/// Among the points of a face at which a flow is at least half as fast as anywhere on it, the nearest to its
+/// centroid.
+Place middle_of_flow(BoxMeans &speeds, const Extent &face, const Wall &wall)
+{
+  const Index across = points_across_port[wall.grid.dim];
+  Box lattice{{}, {1, 1, 1}};
+  for (int axis = 0; axis < wall.grid.dim; ++axis)
+    lattice.end[axis] = axis == wall.normal ? 1 : across;
+  std::vector<Place> points;
+  for_each_cell(lattice, [&](const Cell &number) {
+    Place &point = points.emplace_back();
+    for (int axis = 0; axis < 3; ++axis)
+      point[axis] = std::lerp(face[axis].lower, face[axis].upper, (number[axis] + 0.5) / lattice.end[axis]);
+  });
+  std::vector<double> sizes(points.size());
+  speeds.at(points, sizes);
+  std::ranges::transform(sizes, sizes.begin(), [](double b) { return std::isfinite(b) ? std::abs(b) : 0; });
+  const double fastest = std::ranges::max(sizes), total = std::accumulate(sizes.begin(), sizes.end(), 0.0);
+  Place centroid{}, best = middle_of(face);
+  for (std::size_t k = 0; k < points.size() && total > 0; ++k)
+    for (int axis = 0; axis < 3; ++axis)
+      centroid[axis] += sizes[k] / total * points[k][axis];
+  double least = HUGE_VAL;
+  for (std::size_t k = 0; k < points.size() && total > 0; ++k)
+    if (const double distance =
+            std::hypot(points[k][0] - centroid[0], points[k][1] - centroid[1], points[k][2] - centroid[2]);
+        sizes[k] >= fastest / 2 && distance < least)
+    {
+      least = distance;
+      best = points[k];
+    }
+  return best;
 }
 
 /// Points that cover a piece of the edge evenly, as a segment or a square in its tangent plane.
@@ -102,7 +176,7 @@ std::optional<Function> on_edge(Model &model, const Expression &factor, int wall
 {
   const Grid &grid = region.grid();
   const PlaceFunction function(factor, grid, subgrid);
-  if (grid.dim == 1 || factor.slot())
+  if (grid.dim == 1 || (factor.slot() && function.maps.empty()))
     return {};
   Function number;
   double stride = 1;
@@ -182,5 +256,35 @@ void average_laws(Model &model, int s, const CellEdges &edges, const Region *reg
     if (datum)
       law = {law.is_mixed() ? BoundaryKind::flux : law.kind, *datum};
   }
+}
+
+void align_ports(Model &model, int s, int face, const Function &crossing, const CellEdges &edges,
+                 const Subgrid &subgrid)
+{
+  ModelLaw &law = model.species[s].boundary[face];
+  if (!law.is_mixed() || !law.choice.expression() || !law.datum.expression() || !crossing.expression())
+    return;
+  const Wall wall(edges.grid(), face);
+  const PlaceFunction speed = wall.restricted(subgrid.of_place_alone(*crossing.expression()), subgrid);
+  const Box frame = frame_of(speed);
+  const FineCells cells = frame.size() > 1 ? FineCells(speed, nullptr, nullptr) : FineCells();
+  if (cells.empty())
+    return;
+
+  BoxMeans speeds(speed);
+  std::array<std::vector<double>, 3> places;
+  for_each_cell(frame, [&](const Cell &cell) {
+    const Place place = cells.contains(cell) ? middle_of_flow(speeds, wall.place_of(cell, edges), wall)
+                                             : wall.grid.centre(cell);
+    for (int axis = 0; axis < 3; ++axis)
+      places[axis].push_back(place[axis]);
+  });
+  std::vector<Function> variables;
+  variables.reserve(model.n_slots());
+  for (int used = 0; used < model.n_slots(); ++used)
+    variables.push_back(used < 3 && frame.extent(used) > 1 ? wall.tabulated(model, frame, places[used])
+                                                           : Expression::variable(used));
+  for (Function *function : {&law.choice, &law.datum})
+    *function = compose(*function->expression(), variables, function->origin());
 }
 } // namespace relaxrd::internal

@@ -1,3 +1,5 @@
+#include <relaxrd/internal/expression/graph.h>
+#include <relaxrd/internal/expression/lookup_table.h>
 #include <relaxrd/internal/expression/structure.h>
 #include <relaxrd/internal/space/subgrid/place_function.h>
 
@@ -7,6 +9,21 @@
 namespace relaxrd::internal
 {
 using formula::Op;
+
+namespace
+{
+/// Whether a formula looks a map up in a table that is its legend, with a row for each of its classes.
+bool has_legend(const Expression &formula, int slot, const Raster &raster)
+{
+  const std::vector<Expression::Node> &nodes = formula.nodes();
+  return !raster.classes().empty() && std::ranges::any_of(nodes, [&](const Expression::Node &node) {
+    return node.op == Op::lookup && nodes[node.args[0]].op == Op::variable &&
+           nodes[node.args[0]].slot == slot && std::ranges::all_of(raster.classes(), [&](double label) {
+             return LookupTable::from(nodes[node.args[1]].value).has_row(label);
+           });
+  });
+}
+} // namespace
 
 std::vector<Product> Subgrid::separated(const Expression &formula) const
 {
@@ -27,6 +44,13 @@ std::vector<Product> Subgrid::separated(const Expression &formula) const
       return separate(*cases.expression(), test);
     }
   return terms;
+}
+
+Expression Subgrid::of_place_alone(Expression formula) const
+{
+  for (const int used : std::vector(formula.slots()))
+    formula = is_place(used) ? formula : with_value(formula, used, generic_share);
+  return formula;
 }
 
 std::optional<Function> Subgrid::with_factors(const Function &function, const Replacement &replace) const
@@ -55,8 +79,10 @@ PlaceFunction::PlaceFunction(Function formula, const Grid &grid, const Subgrid &
   for (const auto &[slot, raster] : subgrid.rasters)
     if (function.depends_on(slot))
     {
-      const bool is_label = function.expression() && compares(*function.expression(), slot, has_labels);
-      maps.push_back({slot, raster, is_label ? Raster::Steps{true, true, true} : raster->steps()});
+      const Expression *const written = function.expression();
+      const bool is_label =
+          written && (compares(*written, slot, has_labels) || has_legend(*written, slot, *raster));
+      maps.push_back({slot, raster, is_label ? Raster::Steps{true, true, true} : raster->steps(), is_label});
     }
 }
 
@@ -82,6 +108,29 @@ PlaceFunction PlaceFunction::of_materials() const
   return other;
 }
 
+PlaceFunction PlaceFunction::continued() const
+{
+  PlaceFunction other = *this;
+  for (Map &map : other.maps)
+    map.is_continued = true;
+  return other;
+}
+
+PlaceFunction PlaceFunction::towards_wall(int axis) const
+{
+  PlaceFunction other = continued();
+  for (Map &map : other.maps)
+    map.steps[axis] = map.steps[axis] && (map.is_label || !map.raster->levels().empty());
+  return other;
+}
+
+PlaceFunction PlaceFunction::flat() const
+{
+  PlaceFunction other = *this;
+  other.grid.geometry = Geometry::cartesian;
+  return other;
+}
+
 bool PlaceFunction::varies_along(int axis) const
 {
   return axis < grid.dim && (function.depends_on(axis) || std::ranges::any_of(maps, [=](const Map &map) {
@@ -92,8 +141,9 @@ bool PlaceFunction::varies_along(int axis) const
 bool PlaceFunction::has_fine_maps() const
 {
   return std::ranges::any_of(maps, [&](const Map &map) {
-    return map.raster->is_finer() || (!map.raster->is_matched() && function.expression() &&
-                                      jumps_with(*function.expression(), map.slot, map.slot + 1));
+    return map.raster->is_finer() ||
+           (!map.raster->is_matched() && function.expression() &&
+            (map.is_label || jumps_with(*function.expression(), map.slot, map.slot + 1)));
   });
 }
 
@@ -119,6 +169,18 @@ CellEdges::CellEdges(const Grid &grid) : whole(grid)
     edges[axis].front() = grid.lower[axis];
     edges[axis].push_back(grid.upper[axis]);
   }
+}
+
+CellEdges CellEdges::of_shells(const Grid &grid)
+{
+  CellEdges edges(grid);
+  if (grid.geometry != Geometry::spherical)
+    return edges;
+  std::vector<double> volumes(grid.cells[0]);
+  for (Index j = 0; j < grid.cells[0]; ++j)
+    volumes[j] = std::pow(grid.centre(0, j), 2);
+  edges.fit(0, volumes);
+  return edges;
 }
 
 void CellEdges::fit(int axis, const std::vector<double> &volumes)

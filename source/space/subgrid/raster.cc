@@ -15,6 +15,11 @@ constexpr double break_share = 0.75;
 constexpr double file_noise = 2e-5;
 /// A formula can be split into a case for each of so many values.
 constexpr std::size_t most_levels = 8;
+/// No legend has more classes.
+constexpr std::size_t most_classes = 256;
+/// A slope is steady if the first so many differences are within this ratio of the outermost one.
+constexpr Index steady_differences = 3;
+constexpr double steady_ratio = 2;
 /// With fewer pixels than this for each value, a map is a short table of a quantity.
 constexpr std::size_t least_recurrence = 3;
 /// The span of a box with more pixels than this is taken for that of the whole map.
@@ -57,7 +62,7 @@ Raster::Raster(const Grid &own, std::vector<double> given, const Grid &grid)
   for (int axis = 0; axis < grid.dim; ++axis)
     overhangs[axis] = align(pixels, grid, axis);
   const auto is_on_faces = [](int overhang) { return overhang % 2 == 1; };
-  const bool is_staggered =
+  staggered =
       grid.dim > 1 && std::ranges::count_if(overhangs, is_on_faces) == 1 && std::ranges::min(overhangs) >= 0;
 
   for (int axis = 0; axis < grid.dim; ++axis)
@@ -68,7 +73,7 @@ Raster::Raster(const Grid &own, std::vector<double> given, const Grid &grid)
     const double in_cell = grid.spacing(axis) * densities[axis];
     const bool is_cells = overhangs[axis] % 2 == 0 && std::abs(in_cell - 1) * grid.cells[axis] < rounding;
     const bool is_dense = in_cell > 2 - rounding;
-    stepped[axis] = is_staggered ? !is_on_faces(overhangs[axis]) : is_cells || is_dense;
+    stepped[axis] = staggered ? !is_on_faces(overhangs[axis]) : is_cells || is_dense;
     matched = matched && is_cells;
     finer = finer || is_dense;
   }
@@ -81,7 +86,11 @@ Raster::Raster(const Grid &own, std::vector<double> given, const Grid &grid)
       span = hull(span, Interval::point(value));
       if (few_values.size() <= most_levels && std::ranges::count(few_values, value) == 0)
         few_values.push_back(value);
+      if (labelled && labels.size() <= most_classes)
+        labels.insert(value);
     }
+  if (labels.size() > most_classes)
+    labels.clear();
   if (few_values.size() > std::min(most_levels, values.size() / least_recurrence))
     few_values.clear();
   for (int axis = 0; axis < grid.dim; ++axis)
@@ -132,7 +141,34 @@ Raster Raster::on_faces(int axis) const
   return moved;
 }
 
-double Raster::at(const Place &place, const Steps &steps) const
+double Raster::outer_slope(const Cell &pixel, int axis) const
+{
+  const double *const v = &values[pixels.box().offset(pixel)];
+  const Index inward = (pixel[axis] == 0 ? 1 : -1) * pixels.box().stride(axis);
+  const double outermost = v[0] - v[inward];
+  for (Index k = 0; k < std::min(steady_differences, pixels.cells[axis] - 1); ++k)
+    if (const double ratio = (v[k * inward] - v[(k + 1) * inward]) / outermost;
+        !(ratio <= steady_ratio && ratio * steady_ratio >= 1))
+      return 0;
+  return outermost;
+}
+
+double Raster::at(const Place &place, const Steps &steps, bool is_continued) const
+{
+  double value = between_centres(place, steps);
+  if (!is_continued)
+    return value;
+  Cell nearest{};
+  for (int axis = 0; axis < pixels.dim; ++axis)
+    nearest[axis] = std::lround(std::clamp<double>(position(axis, place[axis]), 0, pixels.cells[axis] - 1));
+  for (int axis = 0; axis < pixels.dim; ++axis)
+    if (const double j = position(axis, place[axis]), beyond = std::max(-j, j - (pixels.cells[axis] - 1));
+        beyond > 0 && !steps[axis] && varies_along(axis))
+      value += beyond * outer_slope(nearest, axis);
+  return value;
+}
+
+double Raster::between_centres(const Place &place, const Steps &steps) const
 {
   const Box all = pixels.box();
   Cell nearest{}, below{};

@@ -1,5 +1,6 @@
 #include <relaxrd/internal/expression/structure.h>
 #include <relaxrd/internal/expression/survey.h>
+#include <relaxrd/internal/space/faces/darcy_speeds.h>
 #include <relaxrd/internal/space/geometry/volumes.h>
 #include <relaxrd/internal/space/subgrid/law_means.h>
 #include <relaxrd/internal/space/subgrid/upscaling.h>
@@ -18,9 +19,6 @@ using Where = std::vector<std::shared_ptr<const FineCells>>;
 /// number.
 constexpr double widest_exponent = 300;
 
-/// A value that is unlikely to be a zero or a threshold of a formula: the golden section.
-constexpr double generic_value = 0.381966;
-
 Function product(const Function &a, const Function &b)
 {
   return apply(Op::multiply, {a, b});
@@ -31,47 +29,13 @@ Function reciprocal(const Function &f)
                  f.origin());
 }
 
-/// The one term of a formula, as a product of what depends on a species and what does not.
-std::optional<Product> apart_from(const Function &function, int s)
-{
-  const std::vector<Product> terms =
-      function.expression()
-          ? merged(separate(*function.expression(), [=](int used) { return used != slot::species(s); }))
-          : std::vector<Product>();
-  return terms.size() == 1 ? std::optional(terms[0]) : std::nullopt;
-}
-
-/// Looks for a species that only diffuses, with p a multiple of psi and D a factor of the mobility.
-bool find_carrier(const Model &model, int s, FacePlan &plan)
-{
-  const std::optional<Product> psi = apart_from(model.species[s].drift_potential, s),
-                               m = apart_from(model.species[s].drift_mobility, s);
-  if (!psi || !m || psi->rest.constant() != 1.0 || model.uses_place(psi->place))
-    return false;
-  for (const int k : model.species_in(psi->place))
-  {
-    const ModelSpecies &other = model.species[k];
-    const std::optional<Product> p = apart_from(other.nonlinearity, s),
-                                 d = apart_from(other.diffusivities[0], s);
-    if (other.is_carried() || other.diffusivities.size() > 1 || !p || !d || p->rest.constant() != 1.0 ||
-        d->rest.constant() != 1.0 || !is_same_formula(p->place, psi->place) ||
-        !is_same_formula(d->place, m->place))
-      continue;
-    plan.carrier = {k, psi->coefficient / (p->coefficient * d->coefficient), d->place.constant().has_value()};
-    if (plan.seeps())
-      plan.carried = product({m->rest, plan.carried.origin()}, Expression(m->coefficient));
-    return true;
-  }
-  return false;
-}
-
 class Upscaler
 {
 public:
   Upscaler(Upscaled &result, const Grid &grid, const Scheme &scheme, const Region *region,
            const Subgrid &subgrid)
     : result(result), model(result.model), grid(grid), scheme(scheme), region(region), subgrid(subgrid),
-      plain_edges(grid)
+      plain_edges(grid), shells(CellEdges::of_shells(grid))
   {}
 
   void run()
@@ -79,13 +43,17 @@ public:
     for (const Function &function : model.cell_means)
       result.fields.emplace_back(CellMeans{{function, grid, subgrid}, plain_edges});
     result.faces.resize(model.size());
+    result.profiles.resize(model.size());
+    const Model given = model;
     for (int s = 0; s < model.size(); ++s)
-      if (!take_drift_as_flow(s))
+      if (!take_drift_as_flow(s) && !take_head_as_flow(s))
         take_flows(s);
     const Model written = model;
     for (int s = 0; s < model.size(); ++s)
     {
       take_drift(s, written);
+      find_coatings(s);
+      take_zone(s);
       take_diffusion(s);
     }
     choose_closures(written);
@@ -94,6 +62,8 @@ public:
     {
       warn_of_leftovers(model.species[s]);
       average_laws(model, s, result.edges[s], region, subgrid);
+      for (int face = 0; face < 2 * grid.dim; ++face)
+        align_ports(model, s, face, crossing(given, s, face), result.edges[s], subgrid);
     }
   }
 
@@ -128,22 +98,18 @@ private:
     if (std::ranges::any_of(function.maps, [](const auto &map) {
           return !map.raster->is_matched() && map.raster->has_contrast();
         }))
-    {
-      const auto all = std::make_shared<FineCells>(frame_of(function));
-      all->add_all();
-      return with_field({function.of_materials(), all});
-    }
+      return with_field(everywhere(function.of_materials()), plain_edges);
     const Factor *const own = fine(place);
     const Factor *const resistance =
         !place.constant() && span_of(place).lower > 0 && !(own && own->function.has_fine_maps())
             ? fine(*reciprocal(place).expression())
             : nullptr;
     if (!resistance)
-      return own ? std::optional(with_field(*own)) : std::nullopt;
+      return own ? std::optional(with_field(*own, plain_edges)) : std::nullopt;
     const auto cells = std::make_shared<FineCells>(*resistance->cells);
     if (own)
       cells->add(*own->cells);
-    return with_field({function, cells});
+    return with_field({function, cells}, plain_edges);
   }
 
   int add_field(std::variant<CellMeans, CentredSpeed> source)
@@ -161,26 +127,42 @@ private:
 
   Function variable(int field) const { return Expression::variable(model.field_slot(field)); }
 
-  FineFactor with_field(const Factor &factor)
+  FineFactor with_field(const Factor &factor, const CellEdges &edges)
   {
-    return {factor.function, factor.cells,
-            add_field(CellMeans{factor.function, plain_edges, {factor.cells}})};
+    return {factor.function, factor.cells, add_field(CellMeans{factor.function, edges, {factor.cells}})};
+  }
+
+  static Factor everywhere(const PlaceFunction &function)
+  {
+    const auto all = std::make_shared<FineCells>(frame_of(function));
+    all->add_all();
+    return {function, all};
   }
 
   /// With the means of its fine factors, if it has any. Without `where`, each is averaged where it is fine
   /// itself.
-  Function averaged(const Function &function, const CellEdges &edges, const Where &where = {},
-                    bool maps_only = false)
+  Function averaged(const Function &function, const CellEdges &edges, const Where &where = {})
   {
     const auto mean_of = [&](const Expression &place) -> std::optional<Function> {
-      const Factor *const factor =
-          maps_only && !PlaceFunction(place, grid, subgrid).has_fine_maps() ? nullptr : fine(place);
+      const Factor *const factor = fine(place);
       if (!factor)
         return {};
       return variable(
           add_field(CellMeans{factor->function, edges, where.empty() ? Where{factor->cells} : where}));
     };
     return subgrid.with_factors(function, mean_of).value_or(function);
+  }
+
+  /// A potential keeps its point values, but for maps that are off the grid.
+  Function with_maps_averaged(const Function &potential)
+  {
+    const auto mean_of = [&](const Expression &place) -> std::optional<Function> {
+      const PlaceFunction function(place, grid, subgrid);
+      if (std::ranges::all_of(function.maps, [](const auto &map) { return map.raster->is_matched(); }))
+        return {};
+      return variable(with_field(everywhere(function.continued()), plain_edges).field);
+    };
+    return subgrid.with_factors(potential, mean_of).value_or(potential);
   }
 
   Function harmonically_averaged(const Function &function)
@@ -213,10 +195,14 @@ private:
         std::ranges::any_of(mobility.slots(),
                             [&](int used) { return used >= model.field_slot(0) && !subgrid.is_place(used); }))
       return false;
+    bool is_fine = false;
     for (const Product &term : subgrid.separated(*psi.expression()))
-      if (model.uses_place(term.rest) || fine(term.place) ||
+    {
+      if (model.uses_place(term.rest) ||
           (!term.place.constant() && has_jumps({term.place, grid, subgrid}, region)))
         return false;
+      is_fine = is_fine || fine(term.place);
+    }
 
     ModelSpecies &species = model.species[s];
     for (int axis = 0; axis < grid.dim; ++axis)
@@ -224,30 +210,74 @@ private:
           apply(Op::subtract, {species.convective_flux[axis], product(mobility, psi.derivative(axis))});
     species.drift_potential = {Expression(), psi.origin()};
     take_flows(s);
-    // In one medium, what piles up is better held by the fitted flux.
+    // In one medium, and at a narrow barrier or well, what piles up is better held by the fitted flux.
     std::vector<Flow> &flows = result.faces[s].flows;
     const auto piles_up = [](const Flow &flow) {
       return !std::ranges::all_of(flow.terms, &Flow::Term::has_no_divergence);
     };
-    if (!flows.empty() && (model.uses_place(mobility) || std::ranges::none_of(flows, piles_up)))
+    if (!flows.empty() && ((model.uses_place(mobility) && !is_fine) || std::ranges::none_of(flows, piles_up)))
       return true;
     flows.clear();
     species = written;
     return false;
   }
 
+  /// So is drift down a map of the head, with the fluxes of the model that made the map.
+  bool take_head_as_flow(int s)
+  {
+    ModelSpecies &species = model.species[s];
+    const Expression *const psi = species.drift_potential.expression();
+    const std::optional<Product> m = as_product(species.drift_mobility);
+    if (!species.drifts() || !psi || !m || !model.uses_fields(*psi) || model.uses_place(m->rest) ||
+        !std::ranges::all_of(psi->slots(), [&](int used) { return subgrid.is_place(used); }) ||
+        span_of(m->place).lower < 0 || is_convected(species))
+      return false;
+    std::array<bool, 7> is_open{};
+    for (int wall = 0; wall < std::min<int>(species.n_walls(), is_open.size()); ++wall)
+    {
+      if (species.law(wall).kind == BoundaryKind::periodic)
+        return false;
+      is_open[wall] = !species.law(wall).is_closed();
+    }
+    const StaggeredMaps speeds = darcy_speeds({*psi, grid, subgrid}, {m->place, grid, subgrid}, is_open);
+    if (speeds.empty())
+      return false;
+
+    Subgrid with_speeds = subgrid;
+    for (int axis = 0; axis < grid.dim; ++axis)
+    {
+      with_speeds.rasters[model.n_slots() + axis] = speeds[axis];
+      species.convective_flux[axis] =
+          with_place(species.drift_mobility, *m, Expression::variable(model.n_slots() + axis));
+    }
+    species.drift_potential = {Expression(), species.drift_potential.origin()};
+    std::vector<std::string> unsaid;
+    result.faces[s].flows = find_flows(model, s, grid, region, with_speeds, unsaid);
+    restate_flows(s);
+    return true;
+  }
+
+  static bool is_convected(const ModelSpecies &species)
+  {
+    return species.is_convected(0) || species.is_convected(1) || species.is_convected(2);
+  }
+
   /// A projected velocity is no longer what its formula says.
   void take_flows(int s)
   {
-    ModelSpecies &species = model.species[s];
-    if (!species.is_convected(0) && !species.is_convected(1) && !species.is_convected(2))
-      return;
-    const std::vector<Flow> &flows = result.faces[s].flows =
-        find_flows(model, s, grid, region, subgrid, result.warnings);
-    if (std::ranges::none_of(flows, [](const Flow &flow) {
+    if (is_convected(model.species[s]))
+      result.faces[s].flows = find_flows(model, s, grid, region, subgrid, result.warnings);
+    if (std::ranges::any_of(result.faces[s].flows, [](const Flow &flow) {
           return std::ranges::any_of(flow.terms, &Flow::Term::is_projected);
         }))
-      return;
+      restate_flows(s);
+  }
+
+  /// Writes the velocity and the flux anew, from the speeds on the faces.
+  void restate_flows(int s)
+  {
+    ModelSpecies &species = model.species[s];
+    const std::vector<Flow> &flows = result.faces[s].flows;
     for (int axis = 0; axis < grid.dim; ++axis)
     {
       Function &velocity = species.velocity[axis], &flux = species.convective_flux[axis];
@@ -332,7 +362,9 @@ private:
         apply(Op::divide, {apply(Op::subtract, {Expression(span.middle()), *psi}), Expression(temperature)});
     const Factor &potential = *fine(*psi);
     const FineFactor &equilibrium = result.faces[s].equilibrium.emplace(
-        with_field({potential.function.with(apply(Op::exp, {exponent})), potential.cells}));
+        with_field({potential.function.with(apply(Op::exp, {exponent})), potential.cells}, shells));
+    result.profiles[s] = {*equilibrium.function.function.expression(), variable(equilibrium.field),
+                          potential.cells, false};
     species.drift_potential = product({Expression(-temperature), species.drift_potential.origin()},
                                       apply(Op::log, {variable(equilibrium.field)}));
   }
@@ -342,10 +374,15 @@ private:
     ModelSpecies &species = model.species[s];
     FacePlan &plan = result.faces[s];
     plan.carried = species.drift_mobility;
-    if (!species.drifts() || find_carrier(written, s, plan))
+    if (!species.drifts())
       return;
+    if ((plan.carrier = find_carrier(written, s)))
+    {
+      plan.carried = plan.seeps() ? plan.carrier->cargo : plan.carried;
+      return;
+    }
     take_equilibrium(s);
-    species.drift_potential = averaged(species.drift_potential, plain_edges, {}, true);
+    species.drift_potential = with_maps_averaged(species.drift_potential);
     for (const Product &term : steady_terms(species.drift_potential))
     {
       if (may_be_rough(term.place))
@@ -393,9 +430,13 @@ private:
     result.closures = fit_closures(internal::choose_closures(written, totals, grid, scheme), region, scheme);
     for (int s = 0; s < model.size(); ++s)
       for (int face = 0; face < 2 * grid.dim && result.faces[s].carrier; ++face)
-        result.closures[result.faces[s].carrier->species][face].corrections = result.closures[s][face].corrections;
-    const bool has_face_fluxes = std::ranges::any_of(
-        result.faces, [](const FacePlan &plan) { return !plan.flows.empty() || plan.seeps() || plan.has_links(); });
+        result.closures[result.faces[s].carrier->species][face].corrections =
+            result.closures[s][face].corrections;
+    const bool has_face_fluxes =
+        std::ranges::any_of(
+            result.faces,
+            [](const FacePlan &plan) { return !plan.flows.empty() || plan.seeps() || plan.has_links(); }) ||
+        std::ranges::any_of(result.profiles, [](const auto &profile) { return profile && profile->cells; });
     for (std::array<Closure, 6> &closures : result.closures)
     {
       for (Closure &closure : closures)
@@ -410,6 +451,8 @@ private:
   /// All take their means in the same cells, so that their ratios and balances hold.
   void take_sources()
   {
+    for (ModelSpecies &species : model.species)
+      species.reaction = with_profiles(species.reaction, result.profiles, subgrid);
     Where where;
     for (const ModelSpecies &species : model.species)
       for (const Function *function : {&species.reaction, &species.capacity})
@@ -429,7 +472,7 @@ private:
   {
     ModelSpecies &species = model.species[s];
     if (species.diffuses() && species.nonlinearity.expression())
-      species.nonlinearity = harmonic_factors(species.nonlinearity);
+      take_partition(s);
     for (int k = 0; k < std::ssize(species.diffusivities); ++k)
     {
       Function &d = species.diffusivities[k];
@@ -445,12 +488,70 @@ private:
   }
 
   /// A partition coefficient K, as in u/K, is a capacity, and so its plain mean counts.
-  Function harmonic_factors(const Function &p)
+  void take_partition(int s)
   {
-    const std::optional<Product> term = as_product(p);
-    if (!term || !fine(term->place) || !(span_of(term->place).lower > 0))
-      return averaged(p, plain_edges, {}, true);
-    return with_place(p, *term, harmonically_averaged(term->place));
+    Function &p = model.species[s].nonlinearity;
+    const std::optional<Isotherm> law =
+        model.uses_place(p) ? as_isotherm(*p.expression(), s, subgrid) : std::nullopt;
+    const bool is_partition = law && !law->shape.constant() && span_of(law->shape).lower > 0;
+    const Factor *const factor = is_partition ? fine(law->shape) : nullptr;
+    if (!factor)
+    {
+      if (is_partition && has_breaks({law->shape, grid, subgrid}, region))
+        result.profiles[s] = {law->shape, law->shape, nullptr, true};
+      p = with_maps_averaged(p);
+      return;
+    }
+    const Function mean = variable(with_field(*factor, shells).field);
+    result.profiles[s] = {law->shape, mean, factor->cells, true};
+    p = apply(Op::divide, {{law->rest, p.origin()}, apply(Op::power, {mean, Expression(law->degree)})});
+  }
+
+  void take_zone(int s)
+  {
+    if (const std::optional<Expression> zone = zone_of(model.species[s], s, subgrid))
+      if (const Factor *const factor = fine(*zone))
+        result.profiles[s] = {*zone, variable(with_field(*factor, shells).field), factor->cells, false};
+  }
+
+  /// Those within the reach of a wall's polynomial.
+  void find_coatings(int s)
+  {
+    const ModelSpecies &species = model.species[s];
+    for (int face = 0; face < 2 * grid.dim && species.diffuses() && !species.is_carried(); ++face)
+    {
+      const int axis = face / 2;
+      Grid layer = grid;
+      layer.cells[axis] = std::min<Index>(most_wall_cells, grid.cells[axis]);
+      const double depth = layer.cells[axis] * grid.spacing(axis);
+      (face % 2 ? layer.lower : layer.upper)[axis] =
+          face % 2 ? grid.upper[axis] - depth : grid.lower[axis] + depth;
+      const auto is_rough = [&](const Product &term) {
+        const PlaceFunction function(term.place, layer, subgrid);
+        return !term.place.constant() &&
+               (has_breaks(function, nullptr) || !FineCells(function, nullptr, nullptr).empty());
+      };
+      result.faces[s].is_coated[face] =
+          species.boundary[face].may_be(BoundaryKind::flux) &&
+          std::ranges::any_of(std::array{&species.diffusivity(axis), &species.nonlinearity},
+                              [&](const Function *f) {
+                                return f->expression() && model.uses_place(*f) &&
+                                       std::ranges::any_of(subgrid.separated(*f->expression()), is_rough);
+                              });
+    }
+  }
+
+  /// What a species' flow through a face of the box is in proportion to.
+  Function crossing(const Model &given, int s, int face) const
+  {
+    const ModelSpecies &species = given.species[s];
+    if (const std::optional<Carrier> &carrier = result.faces[s].carrier)
+    {
+      const ModelLaw &law = given.species[carrier->species].boundary[face];
+      return law.may_be(BoundaryKind::flux) && !law.may_be(BoundaryKind::dirichlet) ? law.datum : Function();
+    }
+    const Function &velocity = species.velocity[face / 2], &flux = species.convective_flux[face / 2];
+    return velocity.is_zero() ? flux : velocity;
   }
 
   void take_mixed_diffusion(int s)
@@ -481,9 +582,7 @@ private:
     const auto check = [&](const Function &function, bool has_shapes) {
       if (!function.expression() || !model.uses_place(function))
         return;
-      Expression shape = *function.expression();
-      for (const int used : function.slots())
-        shape = subgrid.is_place(used) ? shape : with_value(shape, used, generic_value);
+      const Expression shape = subgrid.of_place_alone(*function.expression());
       const PlaceFunction left(shape, grid, subgrid);
       const std::string text =
           function.origin() +
@@ -507,7 +606,7 @@ private:
   const Scheme &scheme;
   const Region *const region;
   const Subgrid &subgrid;
-  const CellEdges plain_edges;
+  const CellEdges plain_edges, shells;
   std::list<Factor> known;
 };
 } // namespace

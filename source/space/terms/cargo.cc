@@ -107,6 +107,11 @@ void Cargo::meet_wall(TileState &state, const WallPatch &patch, const double *sp
   }
 }
 
+const double *Cargo::outer_values(const WallState &wall) const
+{
+  return is_linear() ? wall.values[s] : wall.kept[wall_arrays + outer_q];
+}
+
 // A law has a say in the ghost cells only where waves come in. Elsewhere it may make a layer thinner than a
 // cell.
 void Cargo::extend(const TileState &state, const Slab &slab, const WallPatch &patch) const

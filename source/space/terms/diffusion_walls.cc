@@ -1,4 +1,5 @@
 #include <relaxrd/internal/space/terms/diffusion_walls.h>
+#include <relaxrd/internal/space/walls/continuation.h>
 #include <relaxrd/internal/space/walls/wall_limiter.h>
 
 #include <boost/container/small_vector.hpp>
@@ -29,7 +30,8 @@ double resolved_slope(double slope, const double *first, Index inward, int n_cel
 
 DiffusionWalls::DiffusionWalls(const Discretization &space, Claims &claims)
   : space(space), faces(2 * space.grid().dim), conditions(claims.on_walls(space.model.size())),
-    transfers(claims.on_walls(space.model.size())), fields(claims.on_walls(space.model.n_fields()))
+    transfers(claims.on_walls(space.model.size())), surfaces(claims.on_walls(space.model.size())),
+    fields(claims.on_walls(space.model.n_fields()))
 {
   const Model &model = space.model;
   for (const ModelSpecies &species : model.species)
@@ -60,6 +62,8 @@ DiffusionWalls::DiffusionWalls(const Discretization &space, Claims &claims)
       if (!species.diffuses() || !species.boundary[face].may_be(neumann))
         continue;
       faces[face].sloped_species.push_back(s);
+      if (space.face_plans[s].diffusivities[species.diffusivities.size() > 1 ? face / 2 : 0])
+        faces[face].coatings.emplace_back(s, Batch({species.diffusivity(face / 2)}));
       for (const int k : model.species_in(p))
         faces[face].partials.push_back({s, k, Batch({p.derivative(slot::species(k))})});
       if (p.depends_on(face / 2) || model.uses_fields(p))
@@ -110,8 +114,15 @@ void DiffusionWalls::add_slope_of_place(TileState &state, const WallPatch &patch
   }
   for (Index i = 0; i < patch.size(); ++i)
     if (wall.kind(partial.s, i) == neumann)
+    {
+      // A jump near the wall is no slope on it.
+      const double *const line = wall.spare[0] + i;
       wall.kept[conditions + partial.s][i] +=
-          wall_slopes[axis].change(wall.spare[0] + i, wall.spare.stride(), n_cells[axis]);
+          wall_slopes[axis].change(line, wall.spare.stride(), n_cells[axis]) *
+          (space.profiles[partial.s]
+               ? Continuation(line, wall.spare.stride(), n_cells[axis], true).smoothness()
+               : 1);
+    }
 }
 
 void DiffusionWalls::prepare(TileState &state) const
@@ -131,6 +142,9 @@ void DiffusionWalls::prepare(TileState &state) const
           wall.kept[conditions + s][i] = 0;
     for (const Partial &partial : face.partials)
       partial.k ? add_slope(state, patch, partial) : add_slope_of_place(state, patch, partial);
+
+    for (const auto &[s, diffusivity] : face.coatings)
+      diffusivity.evaluate(0, patch.size(), wall.inputs, wall.kept.data() + surfaces + s);
 
     for (const auto &[s, slopes] : face.answers)
     {
@@ -195,9 +209,13 @@ void DiffusionWalls::close(const TileState &state, const FluxRequest &request, c
   if (wall.kinds[s] && wall.is_sealed(s, 0))
     return;
   const double *const given = wall.kept[conditions + s];
+  const bool is_coated = std::ranges::count(faces[patch.face].coatings, s, &std::pair<int, Batch>::first) > 0;
+  const double unit = 1 / space.medium(s, patch.face / 2).scale();
   patch.for_each_line(request.slab, [&](Index i, Index offset) {
     double &at_wall = request.flux[offset - request.slab.offset + patch.to_wall()];
-    double inflow = wall.kind(s, i) == neumann ? patch.area * a[i] * given[i] : 0;
+    double inflow = wall.kind(s, i) == neumann
+                        ? patch.area * (is_coated ? unit * wall.kept[surfaces + s][i] : a[i]) * given[i]
+                        : 0;
     if (wall.kind(s, i) == dirichlet)
     {
       const double roughness = a.roughness ? a.roughness[i] : 0;

@@ -20,7 +20,8 @@ enum SpareArray
 constexpr int order = 8;
 } // namespace
 
-Drift::Drift(const Discretization &space, const Diffusion &diffusion, Claims &claims) : space(space), diffusion(diffusion), wall_array(claims.on_walls())
+Drift::Drift(const Discretization &space, const Diffusion &diffusion, Claims &claims)
+  : space(space), diffusion(diffusion)
 {
   for (int s = 0; s < space.model.size(); ++s)
     if (const ModelSpecies &species = space.model.species[s]; species.drifts())
@@ -31,7 +32,8 @@ Drift::Drift(const Discretization &space, const Diffusion &diffusion, Claims &cl
                           claims.on_tile(),
                           {},
                           {space.model, s, space.face_plans[s].carried},
- claims.on_tile(space.face_plans[s].carrier ? space.grid().dim : 0)});
+                          claims.on_walls(2),
+                          claims.on_tile(space.face_plans[s].carrier ? space.grid().dim : 0)});
       if (const Function slope = species.drift_potential.derivative(slot::species(s)); !slope.is_zero())
         drifters.back().spreading.emplace(
             std::vector{apply(formula::Op::chain, {species.drift_mobility, slope})});
@@ -104,7 +106,9 @@ void Drift::meet_wall(TileState &state, const Drifter &drifter, const WallPatch 
 {
   const WallState &wall = state.at_walls[patch.face];
   const int axis = patch.face / 2;
-  double *const speeds = wall.kept[wall_array];
+  double *const speeds = wall.kept[drifter.wall_arrays], *const factors = wall.kept[drifter.wall_arrays + 1];
+  const std::vector<Links> &fitted = space.fitted_faces[drifter.s];
+  const Links *const links = fitted.empty() ? nullptr : &fitted[state.tile().number];
   const std::optional<FaceCoefficient> &medium = space.permeabilities[drifter.s];
   const FaceCoefficient::Wall *const permeability =
       medium ? &medium->part(state.tile())->walls[patch.face] : nullptr;
@@ -116,12 +120,17 @@ void Drift::meet_wall(TileState &state, const Drifter &drifter, const WallPatch 
     const double rise = speeds[i] - *first;
     line.pin(speeds[i]);
     line.fill_ghosts(first, patch.inward, space.scheme.depth, true);
-    const bool is_rough = permeability && permeability->roughness[i] > 0 && std::isfinite(rise);
-    const double fall =
-        space.face_plans[drifter.s].carrier
-            ? patch.sign() * state.kept[drifter.carrier_arrays + axis][patch.offsets[i] + patch.to_wall()] / patch.area
-        : is_rough ? 2 * permeability->rough_values[i] * rise
-                   : (permeability ? permeability->values[i] : 1) * line.outward_slope();
+    const Index face = patch.offsets[i] + patch.to_wall();
+    const bool is_fitted =
+        links && std::isfinite(rise) &&
+        (std::ranges::binary_search(links->three_point[axis], face) || line.smoothness() == 0);
+    factors[i] = is_fitted && wall.kind(drifter.s, i) == BoundaryKind::dirichlet ? links->factor(axis, face)
+                                                                                 : std::nan("");
+    double fall = (permeability ? permeability->values[i] : 1) * line.outward_slope();
+    if (space.face_plans[drifter.s].carrier)
+      fall = patch.sign() * state.kept[drifter.carrier_arrays + axis][face] / patch.area;
+    else if (is_fitted || (permeability && permeability->roughness[i] > 0 && std::isfinite(rise)))
+      fall = 2 * (permeability ? permeability->rough_values[i] : 1) * rise;
     speeds[i] = patch.sign() * fall / space.grid().spacing(axis);
   }
   drifter.cargoes[axis].meet_wall(state, patch, speeds);
@@ -179,6 +188,43 @@ void Drift::for_each_fitted_face(int s, const Slab &slab, int axis, const Visit 
     if (wraps || (slab.tile.box.begin[axis] + in_layer / stride[axis]) % space.grid().cells[axis] != 0)
       visit(face - slab.offset, links.factor(axis, face));
   }
+}
+
+/// Calls visit(patch, number of the point, offset of its face in the slab).
+template <typename Visit>
+void Drift::for_each_fitted_wall(const TileState &state, int s, const Slab &slab, int axis,
+                                 const Visit &visit) const
+{
+  if (space.fitted_faces[s].empty())
+    return;
+  state.walls.for_each_patch(s, slab.tile, axis, [&](const WallPatch &patch, const Closure &closure) {
+    const double *const factors = state.at_walls[patch.face].kept[drifter(s).wall_arrays + 1];
+    if (closure.is_polynomial())
+      patch.for_each_line(slab, [&](Index i, Index offset) {
+        if (!std::isnan(factors[i]))
+          visit(patch, i, offset - slab.offset + patch.to_wall());
+      });
+  });
+}
+
+void Drift::fit_walls(const TileState &state, const FluxRequest &request, const Carried &carried,
+                      const double *before) const
+{
+  const Drifter &own = drifter(request.s);
+  const int axis = request.axis;
+  const double unit = space.grid().spacing(axis) / space.medium(own.s, axis).scale();
+  for_each_fitted_wall(state, own.s, request.slab, axis, [&](const WallPatch &patch, Index i, Index face) {
+    // Inwards, from the wall to the first centre.
+    const WallState &wall = state.at_walls[patch.face];
+    const Index cell = face - patch.to_wall();
+    const double inflow =
+        own.fitted_flux(state.time(), {patch.sign() * patch.area * unit * wall.kept[own.wall_arrays][i],
+                                       {wall.values[own.s][i], carried.u[cell]},
+                                       {own.cargoes[axis].outer_values(wall)[i], carried.q[cell]},
+                                       patch.sign() * before[face],
+                                       patch.sign() * (request.flux[face] - before[face])});
+    request.flux[face] = patch.sign() * wall.kept[own.wall_arrays + 1][i] * inflow;
+  });
 }
 
 Coefficients Drift::find_weights(TileState &state, int s, const Slab &slab, int axis) const
@@ -263,9 +309,11 @@ void Drift::add_flux(TileState &state, const FluxRequest &request) const
   find_central_flux(state, request, a, carried, unlimited);
 
   double *const before = state.spare[diffused];
-  for_each_fitted_face(s, slab, axis,
-                       [&](Index i, double) { before[i] = request.base ? request.base[i] : 0; });
+  const auto keep = [&](Index i) { before[i] = request.base ? request.base[i] : 0; };
+  for_each_fitted_face(s, slab, axis, [&](Index i, double) { keep(i); });
+  for_each_fitted_wall(state, s, slab, axis, [&](const WallPatch &, Index, Index i) { keep(i); });
   cargo.deliver(state, request, carried, true, 1 / space.grid().spacing(axis), unlimited);
+  fit_walls(state, request, carried, before);
   const double unit = 1 / space.medium(s, axis).scale();
   for_each_fitted_face(s, slab, axis, [&](Index i, double factor) {
     request.flux[i] =

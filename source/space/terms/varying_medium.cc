@@ -126,7 +126,12 @@ void VaryingMedium::cross_half_cells(TileState &state, const Slab &slab, const W
     if (wall.kind(s, i) == BoundaryKind::dirichlet)
       scratch.paths.push_back({i, state.u[s][offset], wall.values[s][i]});
   });
-  scratch.means.find(wall.inputs, scratch.paths);
+  // The links know of what lies between the wall and the centres, against the means of those cells.
+  Inputs &inputs = state.copy_of(wall.inputs);
+  for (int k = 0; k < space.model.n_fields(); ++k)
+    if (const int field = space.model.field_slot(k); space.wall_values[k] && batch.depends_on(field))
+      inputs[field] = wall.centre_inputs[field];
+  scratch.means.find(inputs, scratch.paths);
   const auto clean = cleaner(space.medium(s, patch.face / 2), uses_species);
   for (const PathMeans::Path &path : scratch.paths)
   {

@@ -31,11 +31,13 @@ WallState::WallState(const Discretization &space, int n_kept)
     inner(space.model.size(), space.tiling.largest_face()),
     values(space.model.size(), space.tiling.largest_face()),
     carried(space.model.size(), space.tiling.largest_face()),
+    gains(space.model.size(), space.tiling.largest_face()),
     choices(space.model.size(), space.tiling.largest_face()),
     fields(space.model.n_fields(), space.tiling.largest_face()),
-    derivatives(space.model.size(), space.tiling.largest_face()), kept(n_kept, space.tiling.largest_face()),
-    spare(n_spare, space.tiling.largest_face()), kinds(space.model.size(), no_flux),
-    inputs(space.model.n_slots())
+    derivatives(space.model.size(), space.tiling.largest_face()),
+    at_centres(1 + space.spare_field(), space.tiling.largest_face()),
+    kept(n_kept, space.tiling.largest_face()), spare(n_spare, space.tiling.largest_face()),
+    kinds(space.model.size(), no_flux), inputs(space.model.n_slots()), centre_inputs(inputs)
 {
   for (int s = 0; s < space.model.size(); ++s)
     inputs[slot::species(s)] = values[s];
@@ -89,6 +91,7 @@ WallLaws::WallLaws(const Discretization &space, int face)
   });
   n_rounds = dirichlet_rounds(model, laws);
 
+  surfaces.resize(model.size());
   std::vector<bool> is_used(model.n_slots());
   const auto use = [&](const Function *function) {
     for (const int slot : function->slots())
@@ -104,6 +107,11 @@ WallLaws::WallLaws(const Discretization &space, int face)
     else if (laws[s].is_closed())
       continue;
     idle = false;
+    if (space.face_plans[s].is_coated[face])
+    {
+      surfaces[s] = std::make_unique<SurfaceBalance>(model, s, laws[s], space.tiling.largest_face());
+      std::ranges::for_each(model.species[s].flux_functions(), use);
+    }
     use(&laws[s].datum);
     use(&laws[s].choice);
     if (is_carried || laws[s].may_be(dirichlet) || laws[s].may_be(neumann) || laws[s].may_be(outflow) ||
@@ -117,6 +125,8 @@ WallLaws::WallLaws(const Discretization &space, int face)
   for (int k = 0; k < model.n_fields(); ++k)
     if (is_used[model.field_slot(k)])
       used_fields.push_back(k);
+  needs_centres = std::ranges::any_of(surfaces, [](const auto &surface) { return surface != nullptr; }) ||
+                  std::ranges::any_of(used_fields, [&](int k) { return k >= model.n_given_fields; });
 }
 
 // A cell on a bound passes its own value to the wall, so that a law such as -u takes nothing from it.
@@ -135,6 +145,38 @@ void WallLaws::extrapolate(const WallPatch &patch, const double *field, Interval
     }
     values[i] = bounds.clamp(u[0] + change);
   }
+}
+
+void WallLaws::load_centres(const WallPatch &patch, const double *u, Accuracy margins, WallState &state) const
+{
+  const int axis = face / 2, n = space.model.size();
+  state.centre_inputs = state.inputs;
+  state.centre_inputs[axis] = state.at_centres[0];
+  std::fill_n(state.at_centres[0], patch.size(), space.grid().centre(axis, patch.cells.begin[axis]));
+  const auto load = [&](int k, const double *field, Interval bounds) {
+    state.centre_inputs[slot::species(k)] = state.at_centres[1 + k];
+    for (Index i = 0; i < patch.size(); ++i)
+      state.at_centres[1 + k][i] = bounds.clamp(field[patch.field_offsets[i]]);
+  };
+  for (int s = 0; s < n; ++s)
+    load(s, u + s * space.n_points, space.bounds.interval(s).narrowed(margins.empty() ? 0 : margins[s]));
+  for (const int k : used_fields)
+    load(n + k, space.fields[k].data(), {});
+}
+
+void WallLaws::balance_surface(int s, const WallPatch &patch, WallState &state) const
+{
+  const int axis = face / 2;
+  const Links *const links = space.medium(s, axis).coefficient().links(*patch.tile);
+  surfaces[s]->at_centres().evaluate(0, patch.size(), state.centre_inputs, state.spare.data());
+  double *const conductances = state.spare[2 + axis];
+  for (Index i = 0; i < patch.size(); ++i)
+    conductances[i] *= state.kind(s, i) != flux
+                           ? std::nan("")
+                           : 2 / space.grid().spacing(axis) *
+                                 (links ? links->factor(axis, patch.offsets[i] + patch.to_wall()) : 1);
+  surfaces[s]->solve(0, patch.size(), state.inputs, {conductances, state.spare[0], state.spare[1]},
+                     space.bounds.interval(s), state.values[s], state.gains[s]);
 }
 
 void WallLaws::apply_dirichlet(const WallPatch &patch, WallState &state) const
@@ -205,7 +247,17 @@ void WallLaws::evaluate(const WallPatch &patch, double t, const double *u, WallS
     state.kinds[s] = laws[s].is_mixed() ? std::nullopt : std::optional(laws[s].kind);
 
   for (const int k : used_fields)
+  {
     extrapolate(patch, space.fields[k].data(), space.signs_of_fields[k], state.fields[k]);
+    if (double *value = state.fields[k]; const std::optional<WallValues> &known = space.wall_values[k])
+      for_each_cell(patch.cells, [&](const Cell &cell) {
+        const double own = known->on_face(face, cell);
+        *value = std::isnan(own) ? *value : own;
+        ++value;
+      });
+  }
+  if (needs_centres)
+    load_centres(patch, u, margins, state);
   for (const int s : extrapolated_species)
   {
     const double *const field = u + s * space.n_points;
@@ -219,6 +271,9 @@ void WallLaws::evaluate(const WallPatch &patch, double t, const double *u, WallS
   choices.evaluate(n, state.inputs, state.choices);
   for (int round = 0; round < n_rounds; ++round)
     apply_dirichlet(patch, state);
+  for (int s = 0; s < space.model.size(); ++s)
+    if (surfaces[s])
+      balance_surface(s, patch, state);
   other_data.evaluate(n, state.inputs, state.data);
   if (!responses.species.empty())
     responses.evaluate(n, state.inputs, state.derivatives);
@@ -253,6 +308,8 @@ void WallLaws::bound_stiffness(const WallPatch &patch, double t, const double *u
   transfers.evaluate(patch.size(), state.inputs, state.derivatives);
   for (const int s : transfers.species)
   {
+    for (Index i = 0; i < patch.size() && surfaces[s]; ++i)
+      state.derivatives[s][i] *= state.gains[s][i];
     widen(result[s].transfer[face], s, flux, state.derivatives[s]);
     widen(result[s].robin[face], s, neumann, state.derivatives[s]);
   }

@@ -3,7 +3,8 @@
 
 namespace relaxrd::internal
 {
-WallPatch::WallPatch(const Grid &grid, const Tiling &tiling, const Tile &tile, int face) : face(face)
+WallPatch::WallPatch(const Grid &grid, const Tiling &tiling, const Tile &tile, int face)
+  : tile(&tile), face(face)
 {
   const int normal = face / 2;
   const Index layer = face % 2 ? grid.cells[normal] - 1 : 0;

@@ -30,6 +30,9 @@ public:
   /// The number of the straight piece that holds a. A row belongs to the piece on its right.
   std::size_t piece(double a) const;
 
+  /// Whether a row has this argument, or a level stretch between rows holds it.
+  bool has_row(double a) const;
+
   double value(double a) const;
   double slope(double a) const;
 

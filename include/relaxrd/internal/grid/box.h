@@ -11,6 +11,13 @@ using Index = std::ptrdiff_t;
 /// A cell's position on the three axes. Axes beyond the dimension have one cell, number 0.
 using Cell = std::array<Index, 3>;
 
+/// The cell that lies some steps along an axis from another.
+inline Cell shifted(Cell cell, int axis, Index steps)
+{
+  cell[axis] += steps;
+  return cell;
+}
+
 /// The cells from `begin` up to, but without, `end`. Values on a box are stored with x fastest.
 struct Box
 {

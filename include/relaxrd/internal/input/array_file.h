@@ -96,6 +96,8 @@ struct ArrayFile
   std::vector<StoredArray> arrays;
   std::function<BoxReader(const StoredArray &)> open;
   std::vector<Unusable> unusable = {};
+  std::vector<StoredArray> groups =
+      {}; ///< The attributes of the root, whose path is empty, and of the others.
   bool is_netcdf = false;
 };
 

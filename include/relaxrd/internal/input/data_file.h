@@ -13,9 +13,11 @@ namespace relaxrd::internal
  * dataset other than `species`. The file may have holes outside the partition's region. With `is_inside`,
  * means leave out the values at which it fails.
  *
+ * True if the file has more points than the grid has cells, along some axis.
+ *
  * Collective; only the root reads. Throws an InputError that names the file and the place in it.
  */
-void read_initial_field(const std::filesystem::path &path, const std::string &species,
+bool read_initial_field(const std::filesystem::path &path, const std::string &species,
                         const Partition &partition, std::span<double> field,
                         const std::function<bool(const Place &)> &is_inside = {});
 

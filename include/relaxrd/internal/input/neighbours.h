@@ -24,6 +24,9 @@ struct Neighbour
   std::size_t descent, ascent; ///< The steps between groups that lead to it from the data.
 };
 
+/// Refuses an array without coordinates, for these other things that seem to place it.
+[[noreturn]] void refuse_as_unused(const std::string &names, const StoredArray &array);
+
 /// What else a file holds, as seen from one array on a grid of `dim` axes.
 class Neighbours
 {

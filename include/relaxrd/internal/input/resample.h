@@ -17,7 +17,15 @@ namespace relaxrd::internal
  */
 std::unique_ptr<SampleStream> resample(Samples samples, const Grid &grid, bool keeps_labels = false);
 
-/// A grid over the domain of `grid` that loses nothing of the samples, unless it would then have more than
-/// `most_cells`. Evenly spaced points are its centres. Refuses coordinates that do not cover the domain.
-Grid own_grid(const std::vector<SampleAxis> &axes, const Grid &grid, Index most_cells);
+/// Between two neighbouring samples. Infinite if there is just one.
+double least_gap(const SampleAxis &along, const Grid &grid);
+
+/**
+ * A grid over the domain of `grid` that loses nothing of the samples, unless it would then have more than
+ * `most_cells`. Evenly spaced points are its centres. Refuses coordinates that do not cover the domain.
+ *
+ * Samples on the faces of a stretched grid get the faces of an even one, and are marked as stepped on their
+ * other axes. Resampling then keeps each flux.
+ */
+Grid own_grid(std::vector<SampleAxis> &axes, const Grid &grid, Index most_cells);
 } // namespace relaxrd::internal

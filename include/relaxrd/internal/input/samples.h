@@ -21,6 +21,8 @@ struct SampleAxis
   Index size;
   std::vector<double> positions = {}; ///< Strictly monotone. If empty, equal cells divide the domain.
   bool descending = false;
+  bool is_stepped =
+      false; ///< Whether they are the centres of unequal cells that divide the domain, and stand for those.
 };
 
 /// Values in the order of the file. They are finite, or NaN at a hole if holes are allowed.

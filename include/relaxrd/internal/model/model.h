@@ -48,14 +48,15 @@ struct ModelSpecies
   Bound lower_bound{Bound::Kind::automatic};
   Bound upper_bound = {};
   std::array<ModelLaw, 6> boundary = {};
-  Function capacity = Expression(1.0); ///< c
-  PerAxis velocity = {};               ///< b
-  PerAxis convective_flux = {};        ///< f
-  Function drift_potential = {};       ///< psi
-  Function drift_mobility = {};        ///< m
-  std::vector<ModelLaw> edge = {};     ///< On a region's edge, for each label of its shape.
-  bool starts_continuous = false;      ///< Whether its initial values are known to have no jump.
-  bool is_divergence_free = false;     ///< Whether b stands for the nearest flow that has no divergence.
+  Function capacity = Expression(1.0);  ///< c
+  PerAxis velocity = {};                ///< b
+  PerAxis convective_flux = {};         ///< f
+  Function drift_potential = {};        ///< psi
+  Function drift_mobility = {};         ///< m
+  std::vector<ModelLaw> edge = {};      ///< On a region's edge, for each label of its shape.
+  bool starts_continuous = false;       ///< Whether its initial values are known to have no jump.
+  std::optional<Expression> start = {}; ///< Those values, if a formula of the place gives them.
+  bool is_divergence_free = false;      ///< Whether b stands for the nearest flow that has no divergence.
 
   /// The walls are the faces of the box, and then the parts of the edge.
   int n_walls() const { return static_cast<int>(boundary.size() + edge.size()); }

@@ -23,9 +23,10 @@ void write_checkpoint(const std::filesystem::path &path, const Partition &partit
  * Reads a checkpoint, written on any number of ranks, and sets `state`. Collective.
  *
  * Throws an InputError if the file is missing, damaged or of a later version, or if its grid, its identity or
- * its number of fields is not the one given. Its identity may lack the keys that begin with `may_be_new`.
+ * its number of fields is not the one given. Its identity may lack the keys that begin with one of
+ * `may_be_new`.
  */
 Checkpoint read_checkpoint(const std::filesystem::path &path, const Partition &partition,
                            const std::map<std::string, std::string> &identity, int n_fields,
-                           std::span<double> state, std::optional<std::string_view> may_be_new = {});
+                           std::span<double> state, const std::vector<std::string_view> &may_be_new = {});
 } // namespace relaxrd::internal

@@ -19,6 +19,14 @@ void load_maps(const std::vector<NamedFile> &maps, Discretization &space, const 
 /// Those that Domain/Region uses, at their files' own resolution. Throws likewise.
 std::vector<SampledMap> read_maps_of_region(const Settings &settings, const Communicator &ranks);
 
+/// Sets a species from a file. Where that is rough and finer than the grid, the cells take its means, as they
+/// would of a map.
+void load_initial_values(const std::filesystem::path &path, const Discretization &space, int s,
+                         std::span<double> field);
+
+/// Opens the key of a map's pixels in that identity. Older checkpoints have none.
+inline constexpr const char *identity_of_detail = "the detail within the cells of the map ";
+
 /// Settings::identity, with a hash of each loaded map that does not depend on the ranks.
 std::map<std::string, std::string> identity_with_maps(const Settings &settings, const Discretization &space);
 } // namespace relaxrd::internal

@@ -18,14 +18,16 @@ public:
   double value(int s, double t, std::span<const double> field, const Range &known) const;
 
 private:
-  /// The values of some cells, on all ranks.
-  std::vector<double> gather(const std::vector<Cell> &cells, std::span<const double> field) const;
+  /// The values of some cells, on all ranks. Those of other materials are as they would be in that of the
+  /// place.
+  std::vector<double> gather(int s, const std::vector<Cell> &cells, std::span<const double> field) const;
 
   double interpolate(int s, double t, std::span<const double> field, const Range &known) const;
-  double fit(std::span<const double> field) const;
+  double fit(int s, std::span<const double> field) const;
 
   const Discretization &space;
   Place place;
+  std::vector<double> partitions; ///< Of each species at the place, if its coefficient jumps. Else NaN.
   std::optional<CheckedStencil> at_edge; ///< If the edge of a region passes among its cells.
 };
 } // namespace relaxrd::internal

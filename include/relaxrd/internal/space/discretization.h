@@ -5,6 +5,7 @@
 #include <relaxrd/internal/space/geometry/capacity.h>
 #include <relaxrd/internal/space/rim/rim.h>
 #include <relaxrd/internal/space/terms/medium.h>
+#include <relaxrd/internal/space/walls/wall_values.h>
 
 namespace relaxrd::internal
 {
@@ -77,8 +78,9 @@ struct Discretization
   const Index n_points; ///< Of this rank.
   const Scheme scheme;
   const std::vector<std::array<Closure, 6>> closures;
-  const std::vector<CellEdges> edges;     ///< For each species; see Upscaled.
-  const std::vector<FacePlan> face_plans; ///< Likewise.
+  const std::vector<CellEdges> edges;                      ///< For each species; see Upscaled.
+  const std::vector<FacePlan> face_plans;                  ///< Likewise.
+  const std::vector<std::optional<InnerProfile>> profiles; ///< Likewise.
   const std::vector<std::string> warnings;
   const RadialFactors radii;
   std::vector<Volumes> volumes;
@@ -89,6 +91,7 @@ struct Discretization
   std::vector<Buffer> fields;
   std::vector<Interval>
       signs_of_fields; ///< From 0 up for one that is nowhere negative, and else all numbers.
+  std::vector<std::optional<WallValues>> wall_values; ///< Of each field that stands for fine data in a flux.
   std::vector<Capacity> capacities;
   std::vector<std::vector<Links>> fitted_faces;               ///< For each species; see find_fitted_faces().
   std::vector<std::optional<FaceCoefficient>> permeabilities; ///< Likewise; see FacePlan.

@@ -21,7 +21,7 @@ struct Links
   /// The faces that must take the three-point flux, by their offsets in the tile's arrays. Increasing.
   std::array<std::vector<int>, 3> three_point;
   /// For some of them: the coefficient between the two centres, over the mean of the two cells' values. At a
-  /// wall it is that of the half cell, over the cell's value.
+  /// wall it is that of the half cell.
   std::array<std::vector<Factor>, 3> factors;
   /// The same for all links of the tile's patch of the rim, and for all of its pieces of wall. Empty if they
   /// are 1.
@@ -54,8 +54,13 @@ void unite(std::vector<int> &offsets, const std::vector<int> &more);
 std::vector<int> faces_near(const Discretization &space, int s, const Tile &tile, int axis, Index spread,
                             const std::function<bool(const Cell &, Index)> &is_seed);
 
-/// For each tile, of a fine factor whose field is current. mean(a, b) is what a flux takes for two cells'
-/// values.
-std::vector<Links> find_links(const Discretization &space, int s, const FineFactor &fine,
-                              double (*mean)(double, double));
+/// What a flux takes for a coefficient between two places, from its values at both.
+struct LinkMean
+{
+  double (*of)(double a, double b);
+  bool takes_wall; ///< Whether a wall is such a place. If not, the half cell next to it has the cell's value.
+};
+
+/// For each tile, of a fine factor whose field is current.
+std::vector<Links> find_links(const Discretization &space, int s, const FineFactor &fine, LinkMean mean);
 } // namespace relaxrd::internal

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <relaxrd/internal/space/rim/rim_state.h>
+#include <relaxrd/internal/space/walls/surface_balance.h>
 
 namespace relaxrd::internal
 {
@@ -9,7 +10,7 @@ class RimLaws
 {
 public:
   /// Throws an InputError if Dirichlet data depend on each other in a cycle.
-  RimLaws(const Model &model, int wall);
+  RimLaws(const Discretization &space, int wall);
 
   /// Sets the state's kinds, data and outer values.
   void evaluate(RimState &state, const RimPatch::WallRange &range) const;
@@ -21,10 +22,13 @@ private:
   struct Compiled
   {
     Batch choice, datum, response;
-    bool is_nonlinear; ///< Of a Neumann law.
+    bool is_nonlinear;                            ///< Of a Neumann law.
+    std::vector<const FineCells *> coated = {};   ///< The cells within which D or p varies, under a flux law.
+    std::unique_ptr<SurfaceBalance> surface = {}; ///< Null if there are none.
   };
 
   void apply_dirichlet(RimState &state, const RimPatch::WallRange &range, int s) const;
+  void balance_surface(RimState &state, const RimPatch::WallRange &range, int s) const;
   static void apply_neumann(RimState &state, const RimPatch::WallRange &range, int s);
   void follow_slope(RimState &state, const RimPatch::WallRange &range, int s) const;
 

@@ -52,6 +52,7 @@ public:
   const Discretization &space;
   const Place densities;    ///< The reciprocals of the spacings.
   const Arrays kinds, data; ///< Of each species' laws, at the points of the walls.
+  const Arrays gains;       ///< How its values there answer the nodes, if a SurfaceBalance gives them.
   const Arrays spare;       ///< For a term's use within one call, as is the next.
   Profile spare_profile;
 

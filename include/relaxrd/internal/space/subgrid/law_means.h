@@ -13,4 +13,12 @@ namespace relaxrd::internal
  * to.
  */
 void average_laws(Model &model, int s, const CellEdges &edges, const Region *region, const Subgrid &subgrid);
+
+/**
+ * A face of a cell has one law, but its flow may pass through only a part of it, as at the end of a well's
+ * screen. This makes a divided law choose by the place where that part is. `crossing` is in proportion to the
+ * flow.
+ */
+void align_ports(Model &model, int s, int face, const Function &crossing, const CellEdges &edges,
+                 const Subgrid &subgrid);
 } // namespace relaxrd::internal

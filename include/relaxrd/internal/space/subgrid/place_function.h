@@ -20,6 +20,9 @@ struct Subgrid
   /// As a sum of products with functions of those variables.
   std::vector<Product> separated(const Expression &formula) const;
 
+  /// With a generic value for each variable that is no part of the place.
+  Expression of_place_alone(Expression formula) const;
+
   using Replacement = std::function<std::optional<Function>(const Expression &factor)>;
   /// That sum with other functions for some of those factors. Empty if `replace` has none, and for a
   /// callable.
@@ -33,7 +36,11 @@ struct PlaceFunction
   {
     int slot;
     std::shared_ptr<const Raster> raster;
-    Raster::Steps steps; ///< On all axes where the function compares labels, which must not be blended.
+    Raster::Steps steps;
+    bool is_label = false; ///< Whether the function compares its labels or looks them up. It is then stepped.
+    bool is_continued = false; ///< As Raster::at() has it.
+
+    double at(const Place &place) const { return raster->at(place, steps, is_continued); }
   };
 
   PlaceFunction(Function formula, const Grid &grid, const Subgrid &subgrid);
@@ -44,6 +51,14 @@ struct PlaceFunction
   /// The same as a coefficient. A map of a few contrasting values then holds materials, which are not blended
   /// either.
   PlaceFunction of_materials() const;
+  /// The same for a use in which slopes matter, as those of a potential or a velocity do. Maps keep theirs up
+  /// to the walls.
+  PlaceFunction continued() const;
+  /// The same on a wall across an axis, where the pixels of a quantity give more than the outermost one's
+  /// value.
+  PlaceFunction towards_wall(int axis) const;
+  /// The same without the weight of the radius.
+  PlaceFunction flat() const;
 
   bool varies_along(int axis) const;
   /// Whether its maps give it detail within any cell, which its value for the maps' cell values would miss.
@@ -64,6 +79,9 @@ class CellEdges
 public:
   explicit CellEdges(const Grid &grid);
 
+  /// The same, but that a sphere's cells have the volumes that the scheme gives them.
+  static CellEdges of_shells(const Grid &grid);
+
   /// Moves the edges on an axis, so that the cells hold these shares of their sum.
   void fit(int axis, const std::vector<double> &volumes);
 
@@ -82,6 +100,9 @@ private:
   Grid whole;
   std::array<std::vector<double>, 3> edges;
 };
+
+/// A share of a range that is unlikely to be a zero or a threshold of a formula: the golden section.
+inline constexpr double generic_share = 0.381966;
 
 /// Places on an axis that are closer than this differ by round-off.
 double resolution(const Grid &grid, int axis);

@@ -3,6 +3,7 @@
 #include <relaxrd/internal/expression/interval.h>
 #include <relaxrd/internal/grid/grid.h>
 
+#include <set>
 #include <vector>
 
 namespace relaxrd::internal
@@ -30,10 +31,13 @@ public:
   /// The axes on which it is stepped, as a quantity: where its pixels are the cells, or at least twice as
   /// dense.
   const Steps &steps() const { return stepped; }
+  const Grid &pixel_grid() const { return pixels; }
+  std::span<const double> pixel_values() const { return values; }
   bool varies_along(int axis) const { return pixels.cells[axis] > 1; }
   /// Whether each cell is one pixel, and whether some hold detail that their centres miss.
   bool is_matched() const { return matched; }
   bool is_finer() const { return finer; }
+  bool is_staggered() const { return staggered; }
   bool has_labels() const { return labelled; }
   /// Whether it is far from a polynomial somewhere.
   bool has_breaks() const { return broken; }
@@ -41,6 +45,8 @@ public:
   bool has_contrast() const { return contrasted; }
   /// Its values, if they are few and recur.
   const std::vector<double> &levels() const { return few_values; }
+  /// Its labels, unless they are too many for classes.
+  const std::set<double> &classes() const { return labels; }
   /// Whether its pixels lie midway between those of another, along an axis.
   bool interleaves(const Raster &other, int axis) const;
   /// Whether it has one pixel more than another along an axis, over the same span.
@@ -48,7 +54,9 @@ public:
   /// The same values, with the first and the last along an axis on the ends of its span.
   Raster on_faces(int axis) const;
 
-  double at(const Place &place, const Steps &steps) const;
+  /// Beyond the outermost centres of an axis that is not stepped it is level. If it `is_continued`, it keeps
+  /// its slope there, provided that is steady.
+  double at(const Place &place, const Steps &steps, bool is_continued = false) const;
   /// Holds its values in a box, but for holes.
   Interval over(const Extent &box) const;
   /// Appends the places strictly within a span at which it jumps or has a corner.
@@ -56,15 +64,19 @@ public:
 
 private:
   void survey(int axis, bool is_near_cells);
+  double between_centres(const Place &place, const Steps &steps) const;
+  /// Outwards from a pixel at one end of an axis, and for each pixel.
+  double outer_slope(const Cell &pixel, int axis) const;
   /// Counted in pixels, from the first centre.
   double position(int axis, double x) const { return (x - pixels.lower[axis]) * densities[axis] - 0.5; }
 
   Grid pixels;
   Place densities{};
   std::vector<double> values, few_values;
+  std::set<double> labels;
   Interval span;
   Steps stepped{true, true, true};
-  bool matched = true, finer = false, labelled = false, broken = false, contrasted = false;
+  bool matched = true, finer = false, staggered = false, labelled = false, broken = false, contrasted = false;
 };
 
 /// Neighbouring values of a coefficient that differ by more than this ratio are not resolved.

@@ -1,7 +1,9 @@
 #pragma once
 
+#include <relaxrd/internal/space/faces/carrier.h>
 #include <relaxrd/internal/space/faces/flows.h>
 #include <relaxrd/internal/space/subgrid/cell_means.h>
+#include <relaxrd/internal/space/subgrid/inner_profile.h>
 #include <relaxrd/internal/space/walls/closure.h>
 
 #include <variant>
@@ -14,15 +16,6 @@ struct FineFactor
   PlaceFunction function;
   std::shared_ptr<const FineCells> cells;
   int field;
-};
-
-/// A species whose diffusive flux carries another, as water carries a solute: the drift of that one is what
-/// it has of the mobility, times `ratio`, times this flux.
-struct Carrier
-{
-  int species;
-  double ratio;
-  bool is_uniform; ///< Whether its diffusivity is a number.
 };
 
 /// How the faces get the speeds and the coefficients of one species, where its centres do not give them.
@@ -54,6 +47,8 @@ struct FacePlan
   bool has_loose_jumps = false;
   /// The species' equilibrium, exp(-psi m / (D u)), if it has one of that form.
   std::optional<FineFactor> equilibrium;
+  /// For each face of the box: whether D or p is rough next to it, and a flux law holds there.
+  std::array<bool, 6> is_coated{};
 };
 
 /// One component of a flow at the centres, for all that wants no more than its size.
@@ -82,6 +77,7 @@ struct Upscaled
   /// What fills each field that is not given.
   std::vector<std::variant<CellMeans, CentredSpeed>> fields;
   std::vector<FacePlan> faces;
+  std::vector<std::optional<InnerProfile>> profiles;
   std::vector<std::string> warnings;
 };
 } // namespace relaxrd::internal

@@ -27,6 +27,9 @@ public:
   /// Finds what comes in through a wall whose closure is a polynomial, given b at its points.
   void meet_wall(TileState &state, const WallPatch &patch, const double *speeds) const;
 
+  /// After that: q at the law's values.
+  const double *outer_values(const WallState &wall) const;
+
   /// The kernels' arguments for a slab. It fills the ghost cells of q and u beyond the walls.
   Carried load(TileState &state, const Slab &slab, const Speeds &speeds) const;
 

@@ -43,10 +43,11 @@ private:
 
   struct Face
   {
-    std::vector<int> given_species;  ///< Those that may have a Dirichlet law.
-    Batch potentials;                ///< Of those.
-    std::vector<int> sloped_species; ///< Those that may have a Neumann law.
-    std::vector<Partial> partials;   ///< Of those.
+    std::vector<int> given_species;              ///< Those that may have a Dirichlet law.
+    Batch potentials;                            ///< Of those.
+    std::vector<int> sloped_species;             ///< Those that may have a Neumann law.
+    std::vector<Partial> partials;               ///< Of those.
+    std::vector<std::pair<int, Batch>> coatings; ///< The D of those, where it is finer than the grid.
 
     /// For each species whose flux or Neumann law depends on itself: the derivatives of the datum and of p.
     std::vector<std::pair<int, Batch>> answers;
@@ -62,6 +63,7 @@ private:
   std::vector<bool> has_wild_slopes; ///< For each species: whether a flux law may ask for any slope at all.
   int conditions; ///< The first of the wall arrays with w or its outward slope, one for each species.
   int transfers;  ///< The first of those with how fast a law changes that slope with w, but for h and D.
+  int surfaces;   ///< The first of those with such a D on the wall.
   int fields;     ///< The first of those with the fields at some cell of each line.
   std::array<WallWeights, 3> wall_slopes;
   Cell n_cells; ///< That those read.

@@ -8,7 +8,8 @@
 namespace relaxrd::internal
 {
 /// The flux -m grad psi. It has the compact stencil of diffusion, and is upwinded and limited as convection
-/// is. It must come straight after Diffusion, with which it shares the fitted faces. Where there is a Carrier, the speeds at faces and walls are its very fluxes.
+/// is. It must come straight after Diffusion, with which it shares the fitted faces. Where there is a
+/// Carrier, the speeds at faces and walls are its very fluxes.
 class Drift : public OperatorTerm
 {
 public:
@@ -31,6 +32,7 @@ private:
     int array;                      ///< Of psi.
     std::vector<Cargo> cargoes;     ///< m without its permeability, for each axis.
     FittedFlux fitted_flux;
+    int wall_arrays; ///< Of the speeds at walls, and of the factors of the half cells that are fitted there.
     int carrier_arrays; ///< Of the speeds at faces that a carrier gives, for each axis.
   };
 
@@ -44,8 +46,15 @@ private:
   Coefficients find_weights(TileState &state, int s, const Slab &slab, int axis) const;
   /// The fall of psi over a cell, times those. They are in the first spare arrays.
   Speeds find_speeds(TileState &state, int s, const Slab &slab, int axis, const Coefficients &a) const;
+  /// Fits the fluxes through Dirichlet walls. `before` has what diffuses there.
+  void fit_walls(const TileState &state, const FluxRequest &request, const Carried &carried,
+                 const double *before) const;
+  template <typename Visit>
+  void for_each_fitted_wall(const TileState &state, int s, const Slab &slab, int axis,
+                            const Visit &visit) const;
   /// The central flux of high order.
-  void find_central_flux(TileState &state, const FluxRequest &request, const Coefficients &a, const Carried &carried, double *flux) const;
+  void find_central_flux(TileState &state, const FluxRequest &request, const Coefficients &a,
+                         const Carried &carried, double *flux) const;
   /// Those of a slab's faces that take the three-point flux, and those of them that are fitted and are no
   /// wall.
   std::span<const int> rough_faces(int s, const Slab &slab, int axis) const;
@@ -55,6 +64,5 @@ private:
   const Discretization &space;
   const Diffusion &diffusion;
   std::vector<Drifter> drifters;
-  int wall_array;
 };
 } // namespace relaxrd::internal

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <relaxrd/internal/space/discretization.h>
+#include <relaxrd/internal/space/walls/surface_balance.h>
 #include <relaxrd/internal/space/walls/wall_patch.h>
 
 namespace relaxrd::internal
@@ -27,10 +28,13 @@ struct WallState
   Arrays inner;   ///< Values that are extrapolated from the cells.
   Arrays values;  ///< Those, or what a Dirichlet law says, or a Neumann law implies where that matters.
   Arrays carried; ///< The inflow by convection and drift, which the terms add up.
+  Arrays gains;   ///< How `values` answer the first cells, where a SurfaceBalance gives them.
   Arrays choices, fields, derivatives;
+  Arrays at_centres; ///< Of the first cells: the coordinate across the wall, then the species and the fields.
   Arrays kept, spare;                             ///< For the terms, as those of a TileState are.
   std::vector<std::optional<BoundaryKind>> kinds; ///< Empty for a mixed law.
   Inputs inputs;                                  ///< The wall's place, the time, `values` and the fields.
+  Inputs centre_inputs;                           ///< The same for `at_centres`.
   double time = 0;
 };
 
@@ -73,6 +77,8 @@ private:
 
   Group group(const std::function<std::optional<Function>(int s, const ModelLaw &law)> &pick) const;
   void extrapolate(const WallPatch &patch, const double *field, Interval bounds, double *values) const;
+  void load_centres(const WallPatch &patch, const double *u, Accuracy margins, WallState &state) const;
+  void balance_surface(int s, const WallPatch &patch, WallState &state) const;
   void apply_dirichlet(const WallPatch &patch, WallState &state) const;
   void apply_neumann(int s, const WallPatch &patch, const double *field, WallState &state) const;
   void follow_slope(int s, const WallPatch &patch, const double *field, WallState &state) const;
@@ -88,6 +94,9 @@ private:
   Group choices, dirichlet_data, other_data, potential_slopes, transfers;
   Group responses; ///< The transfers of nonlinear Neumann laws, for species that are not carried.
   int n_rounds;    ///< In which Dirichlet data that use others settle.
+  std::vector<std::unique_ptr<SurfaceBalance>>
+      surfaces; ///< For each species; null unless the wall is coated.
+  bool needs_centres = false;
   std::vector<int> extrapolated_species, carried_species, used_fields;
 };
 } // namespace relaxrd::internal

@@ -30,6 +30,7 @@ struct WallPatch
       f(i, offsets[i]);
   }
 
+  const Tile *tile;
   int face;
   double area;                ///< The radial factor of the wall.
   Box cells;                  ///< The first of each line.

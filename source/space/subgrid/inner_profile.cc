@@ -1,0 +1,115 @@
+#include <relaxrd/internal/expression/graph.h>
+#include <relaxrd/internal/space/subgrid/inner_profile.h>
+
+#include <cmath>
+
+namespace relaxrd::internal
+{
+namespace
+{
+using formula::Op;
+
+/// Exponents that differ by less than this are one.
+constexpr double round_off = 1e-10;
+
+/// The m of a formula c u^m of one variable. Its slope on logarithmic axes is tried far apart.
+std::optional<double> degree_of(const Expression &formula, int slot)
+{
+  if (formula.slots() != std::vector{slot})
+    return {};
+  const Function power(formula);
+  constexpr double far = 1024;
+  const double above = std::log2(power(far) / power(1)) / std::log2(far),
+               below = std::log2(power(1) / power(1 / far)) / std::log2(far);
+  return above > 0 && std::abs(above - below) < round_off ? std::optional(above) : std::nullopt;
+}
+
+Expression combined(Op op, const Expression &a, const Expression &b)
+{
+  return *apply(op, {a, b}).expression();
+}
+
+/// Whether a formula has one value in some places, and is 0 in all others.
+bool is_indicator(const Expression &place)
+{
+  const std::vector<Expression::Node> &nodes = place.nodes();
+  const auto [condition, yes, no] = nodes.back().args;
+  return is_boolean(nodes.back().op) ||
+         (nodes.back().op == Op::select && nodes[yes].op == Op::constant && nodes[no].op == Op::constant &&
+          nodes[yes].value * nodes[no].value == 0);
+}
+} // namespace
+
+std::optional<Isotherm> as_isotherm(const Expression &p, int s, const Subgrid &subgrid)
+{
+  const int own = slot::species(s);
+  const std::vector<Product> terms = merged(subgrid.separated(p));
+  if (terms.empty())
+    return {};
+  const std::optional<double> degree = degree_of(terms[0].rest, own);
+  const auto shape_of = [&](const Expression &place) {
+    return degree.value_or(1) == 1 ? combined(Op::divide, 1.0, place)
+                                   : combined(Op::power, place, -1 / *degree);
+  };
+  if (terms.size() == 1)
+    return Isotherm{shape_of(terms[0].place), combined(Op::multiply, terms[0].rest, terms[0].coefficient),
+                    degree.value_or(1)};
+  if (!degree || !std::ranges::all_of(terms, [&](const Product &term) {
+        return std::abs(degree_of(term.rest, own).value_or(0) - *degree) < round_off;
+      }))
+    return {};
+  return Isotherm{shape_of(with_value(p, own, 1)),
+                  combined(Op::divide, terms[0].rest, Function(terms[0].rest)(1)), *degree};
+}
+
+std::optional<Expression> zone_of(const ModelSpecies &species, int s, const Subgrid &subgrid)
+{
+  if (species.is_mobile() || !species.start || !species.reaction.expression())
+    return {};
+  std::vector<Product> seeds = subgrid.separated(*species.start);
+  if (!std::ranges::all_of(seeds, [](const Product &term) { return term.rest.constant().has_value(); }))
+    return {};
+  std::ranges::copy(subgrid.separated(with_value(*species.reaction.expression(), slot::species(s), 0)),
+                    std::back_inserter(seeds));
+  const auto is_first = [&](const Product &term) { return is_same_formula(term.place, seeds[0].place); };
+  if (seeds.empty() || !is_indicator(seeds[0].place) || !std::ranges::all_of(seeds, is_first))
+    return {};
+  return seeds[0].place;
+}
+
+Function with_profiles(const Function &function, std::span<const std::optional<InnerProfile>> profiles,
+                       const Subgrid &subgrid)
+{
+  if (!function.expression() || function.slots().empty())
+    return function;
+  std::vector<Function> variables;
+  bool is_changed = false;
+  for (int used = 0; used <= function.slots().back(); ++used)
+  {
+    Function &variable = variables.emplace_back(Expression::variable(used));
+    if (const int s = used - slot::species(0);
+        s >= 0 && s < std::ssize(profiles) && profiles[s] && profiles[s]->cells && function.depends_on(used))
+    {
+      variable =
+          apply(Op::multiply, {apply(Op::divide, {variable, profiles[s]->at_cells}), profiles[s]->shape});
+      is_changed = true;
+    }
+  }
+  if (!is_changed)
+    return function;
+
+  const auto holds_place = [&](const Product &term) {
+    return std::ranges::any_of(term.rest.slots(), [&](int used) { return subgrid.is_place(used); });
+  };
+  Function sum(Expression(), function.origin());
+  for (const Product &term : subgrid.separated(*function.expression()))
+  {
+    const Function spread = compose(term.rest, variables, {});
+    const bool stays = (term.place.constant() && term.rest.slot()) ||
+                       std::ranges::any_of(subgrid.separated(*spread.expression()), holds_place);
+    const Function product = apply(Op::chain, {term.place, stays ? term.rest : spread});
+    sum = apply(Op::add, {sum, apply(Op::multiply, {Expression(term.coefficient), product})});
+  }
+  return sum;
+}
+} // namespace relaxrd::internal
