@@ -2,6 +2,7 @@
 #include <relaxrd/internal/simulation/probe.h>
 #include <relaxrd/internal/space/subgrid/box_means.h>
 #include <relaxrd/internal/space/walls/continuation.h>
+#include <relaxrd/internal/space/walls/law_rules.h>
 #include <relaxrd/internal/space/walls/polynomials.h>
 
 #include <numeric>
@@ -24,10 +25,6 @@ constexpr double gain = 4, discount = 0.5;
 
 /// Against a line's highest differences, as far as its weights magnify them, this is a few times its error.
 constexpr double doubtful_share = 0.125;
-
-/// Data that a quadratic misses by more than this share of their span are too rough to be continued beyond
-/// it.
-constexpr double rough_misfit = 0.05;
 
 /// How far weights can take a value out of the range of their data, in units of that range.
 double magnification(const std::vector<double> &weights)
@@ -133,6 +130,15 @@ bool stays_within_its_past(const Model &model, int s)
          std::ranges::all_of(species.edge, &ModelLaw::is_closed);
 }
 
+/// Whether diffusion leaves a species no slope towards any wall. It then passes the values of the cells at an
+/// edge by no more than the error of the scheme there.
+bool is_level_at_walls(const Model &model, int s)
+{
+  const ModelSpecies &species = model.species[s];
+  return species.diffuses() && model.diffuses_alone(s) && is_level_at_edge(model, s) &&
+         std::ranges::all_of(species.boundary, &ModelLaw::is_closed);
+}
+
 /// The mean partition coefficient of one of this rank's cells.
 double partition_of(const Discretization &space, int s, const Cell &cell, Index offset)
 {
@@ -162,13 +168,7 @@ Probe::Probe(const Discretization &space, const Place &place) : space(space), pl
 
 double Probe::value(int s, double t, std::span<const double> field, const Range &known) const
 {
-  if (!at_edge)
-    return space.bounds.interval(s).clamp(interpolate(s, t, field, known));
-  const bool is_held = stays_within_its_past(space.model, s) && space.model.is_enclosed(s, space.grid().dim);
-  const Range now = is_held ? space.range_of(field.data()) : known;
-  return (is_held ? Interval{std::min(known.least, now.least), std::max(known.most, now.most)}
-                  : space.bounds.interval(s))
-      .clamp(fit(s, field));
+  return space.bounds.interval(s).clamp(at_edge ? fit(s, field) : interpolate(s, t, field, known));
 }
 
 std::vector<double> Probe::gather(int s, const std::vector<Cell> &cells, std::span<const double> field) const
@@ -247,6 +247,6 @@ double Probe::fit(int s, std::span<const double> field) const
     return 0;
   const Range span = range(std::ssize(weights), u.data());
   return unless_doubtful(apply(weights), span,
-                         misfit > rough_misfit * span.width() ? infinity : magnification(weights) * misfit);
+                         is_level_at_walls(space.model, s) ? infinity : magnification(weights) * misfit);
 }
 } // namespace relaxrd::internal

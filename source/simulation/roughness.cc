@@ -334,12 +334,14 @@ private:
   /// A jump of the drift potential is left out.
   double peclet(const Point &at, const Line &line) const
   {
-    const auto size = [](double d) { return std::abs(d); };
-    const Index step = space.tiling.stride()[line.axis];
-    const double fall =
-        psi.empty()
-            ? 0
-            : size(std::ranges::min(differences_at(psi[at.tile.number][0], nullptr, at.k, step), {}, size));
+    double fall = 0;
+    if (!psi.empty())
+    {
+      // The least may be that to a ghost cell, which is 0.
+      Differences d = differences_at(psi[at.tile.number][0], nullptr, at.k, space.tiling.stride()[line.axis]);
+      std::ranges::sort(d, {}, [](double one) { return std::abs(one); });
+      fall = std::abs(d[1]);
+    }
     return line.flow_peclet[at.i] + (fall > 0 ? fall * line.drift_peclet[at.i] : 0);
   }
 

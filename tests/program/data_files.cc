@@ -99,6 +99,7 @@ BOOST_AUTO_TEST_CASE(a_refusal_names_the_true_cause)
       {"stacked-meshes", "'coords' may place"},
       {"slope", "'Slope'"},
       {"transform", "'transform'"},
+      {"spacing-of-file", "'dx'"},
       {"two-grids", "both 'coarse/x' and 'fine/x'"}};
   for (const std::string &path : files_in("bad"))
     CHECK_CONTAINS(fault_of({"Initial value = file: " + path}),

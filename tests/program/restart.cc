@@ -216,6 +216,18 @@ BOOST_AUTO_TEST_CASE(a_flow_with_a_map_and_a_table_resumes_only_with_their_conte
   BOOST_TEST((results(folder) == results(whole)));
 }
 
+BOOST_AUTO_TEST_CASE(nor_with_other_layers_within_the_cells)
+{
+  const Folder folder;
+  write_case(folder, cube(1, "0", "1", 4) +
+                         Keys{"Maps = k = file: k.csv", "Diffusivity = k", "Initial value = x", "End = 0.1"});
+  folder.write("k.csv", "1\n3\n1\n3\n1\n3\n1\n3\n");
+  BOOST_TEST_REQUIRE(ProgramRun(folder).status == 0);
+  folder.write("k.csv", "1\n3\n3\n1\n1\n3\n3\n1\n");
+  CHECK_CONTAINS(ProgramRun(folder, {"--resume", "--set", "Time/End=0.2"}).error,
+                 "within the cells of the map k");
+}
+
 BOOST_AUTO_TEST_CASE(a_checkpoint_of_version_1_still_opens)
 {
   const Folder folder;

@@ -148,6 +148,8 @@ hdf5("bad/nameless-lists", dict(u=f(wide), a=wide, b=y)).close()
 hdf5("bad/two-grids", {"u": f(), "coarse/x": x, "coarse/y": y, "fine/x": x / 2, "fine/y": y / 2}).close()
 with hdf5("bad/transform", dict(u=f())) as file:
     file["u"].attrs["transform"] = [1, 0, 0, 0, -2, 8]
+with hdf5("bad/spacing-of-file", dict(u=f())) as file:
+    file.attrs["dx"] = 0.37
 with hdf5("bad/cited-in-vain", dict(u=f())) as file:
     file["u"].attrs["coordinates"] = "lon lat"
 

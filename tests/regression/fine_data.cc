@@ -145,7 +145,7 @@ BOOST_AUTO_TEST_CASE(what_no_mean_can_stand_for_is_named)
   const Keys sink = line + Keys{"All = dirichlet: 0"};
   CHECK_CONTAINS(Solution(sink + Keys{"Reaction = exp(-((x - 0.001)/2e-4)^2)"}).warnings(),
                  "within a cell of the Dirichlet data at x min");
-  CHECK_CONTAINS(Solution(line + Keys{"Definitions = k = abs(x - 0.51) < 1e-3", "Diffusivity = 0",
+  CHECK_CONTAINS(Solution(line + Keys{"Definitions = k = exp(-((x - 0.51)/1e-3)^2)", "Diffusivity = 0",
                                       "Initial value = k", "Reaction = -k*u"})
                      .warnings(),
                  "both are narrower");
@@ -155,6 +155,45 @@ BOOST_AUTO_TEST_CASE(what_no_mean_can_stand_for_is_named)
       "100 % too small");
   CHECK_CONTAINS(Solution(line + Keys{"Reaction = abs(x - 0.5 - t/1000) < 1e-3"}).warnings(),
                  "100 % too small");
+}
+
+BOOST_AUTO_TEST_CASE(a_species_that_is_confined_to_a_thin_zone_reacts_at_its_own_strength)
+{
+  const Keys zone = cube(1, "0", "1", 50) + Keys{"Definitions = L = abs(x - 0.503) < 0.002", "Species = u, v",
+                                                 "Diffusivity = 0", "End = 1"};
+  Solution sites(zone + Keys{"Initial value = 1; 0", "Reaction = 0; 3*L*u*(1 - v)"});
+  CHECK_NEAR(sites.finish()["v_mass"], 0.004 * (1 - std::exp(-3)), 1e-7);
+  Solution stock(zone + Keys{"Initial value = L; 0", "Reaction = -u^2; u^2"});
+  CHECK_NEAR(stock.finish()["v_mass"], 0.002, 1e-7);
+  BOOST_TEST(sites.warnings() + stock.warnings() == "");
+}
+
+BOOST_AUTO_TEST_CASE(rough_initial_values_from_a_finer_file_keep_their_mass)
+{
+  const Folder folder;
+  const auto mass = [&](const std::string &text, const std::string &geometry) {
+    return Solution(cube(1, "0", "1", 50) +
+                    Keys{"Initial value = file: " + folder.write("u.csv", text).string(),
+                         "Geometry = " + geometry})["u_mass"];
+  };
+  int k = 0;
+  CHECK_NEAR(mass(matrix_of(1, 90, [&] { return k++ == 30; }), "cartesian"), 1.0 / 90, 1e-10);
+  CHECK_NEAR(mass("x,u\n0,0\n0.501,0\n0.503,1\n0.505,0\n1,0\n", "cartesian"), 0.002, 1e-5);
+  k = 0;
+  CHECK_NEAR(mass(matrix_of(1, 1000, [&] { return k++ < 7; }), "spherical") / std::pow(0.007, 3), 4.18879,
+             2e-3);
+}
+
+BOOST_AUTO_TEST_CASE(classes_are_not_blended_on_their_way_through_a_legend)
+{
+  const Folder folder;
+  const Keys land{"Maps = m = file: " +
+                      folder.write("m.csv", "11 41 82 82\n11 11 82 41\n11 82 11 11\n41 41 11 82\n").string(),
+                  "Tables = r = file: " + folder.write("r.csv", "class,r\n11,0\n41,1\n82,0\n").string()};
+  CHECK_NEAR(
+      final_value(cube(2, "0", "1", 18) + land + Keys{"Initial value = 0", "Reaction = r(m)", "End = 1"},
+                  "u_mass"),
+      0.25, 1e-8);
 }
 
 BOOST_AUTO_TEST_SUITE_END()

@@ -231,25 +231,67 @@ BOOST_AUTO_TEST_CASE(a_flux_of_two_parts_is_odd_about_the_axis)
                        "Convective flux = -0.1*x*u^2", fmt::format("Reaction = {}", rate)}) < 1e-6);
 }
 
-BOOST_AUTO_TEST_CASE(a_tracer_follows_the_head_through_any_medium)
+BOOST_AUTO_TEST_CASE(faces_of_a_stretched_grid_and_an_inlet_that_follows_them)
 {
-  Dice dice(6);
+  constexpr int n = 12;
+  Dice dice(7);
+  std::vector<double> edges, stream;
+  for (int k = 0; k <= n; ++k)
+    edges.push_back(std::pow(1.0 * k / n, 1.5));
+  for (int k = 0; k < (n + 1) * (n + 1); ++k)
+    stream.push_back(edges[k / (n + 1)] + (k / (n + 1) % n != 0) * dice.between(-0.01, 0.01));
+  std::string a = "x,y,a\n", b = "x,y,b\n";
+  for (int j = 0; j <= n; ++j)
+    for (int i = 0; i <= n; ++i)
+    {
+      const double *const psi = &stream[j * (n + 1) + i];
+      if (j < n)
+        a += fmt::format("{},{},{}\n", edges[i], (edges[j] + edges[j + 1]) / 2,
+                         (psi[n + 1] - psi[0]) / (edges[j + 1] - edges[j]));
+      if (i < n)
+        b += fmt::format("{},{},{}\n", (edges[i] + edges[i + 1]) / 2, edges[j],
+                         (psi[0] - psi[1]) / (edges[i + 1] - edges[i]));
+    }
   const Folder folder;
-  const auto field = [&](const std::string &name, int n) {
-    return "Maps = K = file: " +
-           folder.write(name, matrix_of(n, n, [&] { return std::exp(dice.between(-2, 2)); })).string();
-  };
-  // The tracer is stored as the water is, so that its concentration stays 1 while the head settles.
-  for (const std::string &medium : {field("cells.csv", 16), field("fine.csv", 48),
-                                    std::string("Definitions = K = abs(x - 0.3*y - 0.4) < 0.02 ? 0.01 : 1")})
+  const Keys model{fmt::format("Maps = a = file: {}, b = file: {}", folder.write("a.csv", a).string(),
+                               folder.write("b.csv", b).string()),
+                   "Velocity = a, b"};
+  BOOST_TEST(departure(square + model) < 1e-8);
+  const Keys even{
+      staggered(folder, 24, [&](int, int j) { return (j + (j % 24 != 0) * std::sin(j * j) / 3) / 24; }),
+      "Velocity = a, b", "x min = flux: a"};
+  BOOST_TEST(departure(square + even) < 1e-5);
+}
+
+BOOST_AUTO_TEST_CASE(a_port_may_end_within_a_cell)
+{
+  Dice dice(8);
+  for (int trial = 0; trial < 4; ++trial)
   {
-    Solution aquifer(cube(2, "0", "1", 16) + Keys{medium, "Species = h, u", "Capacity = 1e-5; 1",
-                                                  "Diffusivity = K; 1e-4", "Drift potential = 0; h",
-                                                  "Drift mobility = 0; K*u", "Initial value = 1 - x; 1",
-                                                  "Exact solution = none; 1", "x min = dirichlet: 1",
-                                                  "x max = dirichlet: 0; outflow", "End = 0.3"});
-    BOOST_TEST(aquifer.finish()["u_linf"] < 1e-3, medium);
+    const double from = dice.between(0.1, 0.5), width = dice.between(0.1, 0.4);
+    Solution jet(square + Keys{fmt::format("Definitions = w = y > {} && y < {}", from, from + width),
+                               "Velocity = w, 0", "x min = dirichlet: 1 where w", "x max = outflow where w"});
+    BOOST_TEST(jet.finish()["u_linf"] < 1e-8);
+    CHECK_NEAR(jet["u_inflow_xmin"], width / 2, 1e-7);
   }
+}
+
+BOOST_AUTO_TEST_CASE(radial_flows_from_a_well_and_from_a_growing_core)
+{
+  BOOST_TEST(departure(uniform + cube(1, "0.1", "50", 100) +
+                       Keys{"Geometry = cylindrical", "Drift potential = -2*log(x)", "End = 100"}) < 1e-8);
+  // The core makes as much as its flow takes away.
+  BOOST_TEST(departure(cube(1, "0", "1", 50) +
+                       Keys{"Geometry = spherical", "Initial value = 1", "Exact solution = 1",
+                            "Diffusivity = 1e-4", "Velocity = x < 0.3 ? x/3 : 0.009/x^2",
+                            "Reaction = (x < 0.3)*u", "x max = outflow", "End = 1"}) < 1e-3);
+}
+
+BOOST_AUTO_TEST_CASE(the_ripples_of_a_smooth_flow_draw_no_warning)
+{
+  Solution gyres(cube(2, "0", "1", 32) + Keys{"Initial value = 1", "Diffusivity = 1e-4", "End = 3",
+                                              "Velocity = 2*sin(pi*x)*cos(2*pi*y), -cos(pi*x)*sin(2*pi*y)"});
+  BOOST_TEST(gyres.finish().warnings() == "");
 }
 
 BOOST_AUTO_TEST_SUITE_END()

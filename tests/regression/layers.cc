@@ -293,4 +293,51 @@ BOOST_AUTO_TEST_CASE(a_layer_in_a_map_resists_in_any_formula_or_draws_a_warning)
                  "does not come apart");
 }
 
+BOOST_AUTO_TEST_CASE(boltzmanns_state_holds_along_an_edge)
+{
+  for (const std::string psi : {"3*(x + 0.3*y > 0.1)", "4*x + sin(3*y)"})
+  {
+    Solution disc(cube(2, "-1.1", "1.1", 30) + Keys{"Region = x^2 + y^2 < 1", "Drift potential = " + psi,
+                                                    "Initial value = exp(-(" + psi + "))", "End = 2"});
+    const std::vector<double> start = disc.values();
+    BOOST_TEST(distance(disc.finish().values(), start) < 1e-3 * std::ranges::max(start), psi);
+  }
+}
+
+BOOST_AUTO_TEST_CASE(a_layer_holds_and_consumes_by_its_partition_coefficient)
+{
+  Dice dice(11);
+  for (int trial = 0; trial < 4; ++trial)
+  {
+    const double from = dice.between(0.2, 0.7), width = std::exp(dice.between(-7, -2));
+    const Keys layer =
+        line + Keys{fmt::format("Definitions = L = x > {} && x < {}, K = L ? 100 : 1", from, from + width),
+                    "Initial value = K", "Integrals = inside = u*L, square = u^2", "End = 1e-3",
+                    fmt::format("Probes = {}; {}", from + width / 2, from - 1e-4)};
+    for (const char *law : {"Nonlinearity = u/K", "Nonlinearity = (u/K)^2"})
+    {
+      Solution at_rest(layer + Keys{law});
+      CHECK_NEAR(at_rest.finish()["inside"], 100 * width, 1e-6);
+      CHECK_NEAR(at_rest["square"], 1 + 9999 * width, 1e-3);
+      CHECK_NEAR(at_rest["u_probe1"], 100, 1e-4);
+      CHECK_NEAR(at_rest["u_probe2"], 1, 1e-6);
+    }
+    const double mass = 1 + 99 * width;
+    CHECK_NEAR(final_value(layer + Keys{"Nonlinearity = u/K", "Reaction = -1e-3*L*u", "End = 10"}, "u_mass"),
+               mass * std::exp(-width / mass), 2e-3 * width);
+  }
+}
+
+BOOST_AUTO_TEST_CASE(fine_layers_of_a_velocity_delay_by_their_slowness)
+{
+  const Folder folder;
+  int k = 0;
+  const std::string map =
+      folder.write("b.csv", matrix_of(1, 800, [&] { return k++ / 5 % 2 ? 0.1 : 1; })).string();
+  CHECK_NEAR(final_value(line + Keys{"Maps = b = file: " + map, "Velocity = b", "Diffusivity = 0",
+                                     "Initial value = 0", "x min = flux: 1", "x max = outflow", "End = 20"},
+                         "u_mass"),
+             5.5, 0.1);
+}
+
 BOOST_AUTO_TEST_SUITE_END()

@@ -19,13 +19,13 @@ bool is_strict(const Keys &keys, int s)
 
 BOOST_AUTO_TEST_CASE(a_narrow_plateau_does_not_overshoot)
 {
-  // Exchange, binding, saturating transport, growth with exchange, competition, a prey, and an activator too
-  // slow for any pattern on this grid. None takes u past 1.
+  // Exchange, binding, saturating transport, growth with exchange, competition, a prey, traps, and an
+  // activator too slow for any pattern on this grid. None takes u past 1.
   for (const char *reaction :
        {"k*(v - u); k*(u - v)", "k*(v - u^2); k*(u^2 - v)",
         "k*(v/(1 + v) - u/(1 + u)); k*(u/(1 + u) - v/(1 + v))", "k*u*(1 - u) + k*(v - u); k*(u - v)",
         "k*u*(1 - u - v); k*v*(1 - u - v)", "k*u*(1 - u) - k*u*v; k*v*(u - 0.5)",
-        "k*(0.1 - u + u^2*v/2); k*(0.9 - u^2*v)"})
+        "-10*k*u*(1 - v); 10*k*u*(1 - v)", "k*(0.1 - u + u^2*v/2); k*(0.9 - u^2*v)"})
     for (int width = 2; width <= 7; ++width)
     {
       Solution solution(line +
@@ -106,6 +106,32 @@ BOOST_AUTO_TEST_CASE(an_activator_and_an_inhibitor_have_no_maximum_principle)
     for (const int s : {0, 1})
       BOOST_TEST(!is_strict({std::string("Reaction = ") + reaction}, s), reaction);
   BOOST_TEST(is_strict({"Species = u, v, w", "Reaction = w - u*v; w - u*v; u*v - w"}, 0));
+}
+
+BOOST_AUTO_TEST_CASE(anisotropic_diffusion_lifts_no_plateau_on_an_open_edge)
+{
+  for (const std::string law : {"dirichlet: 0", "dirichlet: 1", "dirichlet: x > 0", "neumann: 0", "flux: -u"})
+    for (const std::string start : {"x + 0.3*y > 0.2", "abs(x - 0.5*y - 0.3) < 0.25"})
+    {
+      Solution dish(cube(2, "-1.1", "1.1", 32) + Keys{"Region = x^2 + y^2 < 1", "Diffusivity = diag(1, 0.01)",
+                                                      "Initial value = " + start, "Boundary/Region = " + law,
+                                                      "End = 0.01"});
+      double highest = 0;
+      for (int k = 1; k <= 20; ++k)
+        highest = std::max(highest, dish.advance(5e-4 * k)["u_max"]);
+      BOOST_TEST(highest <= 1 + 1e-6, law << " from " << start << ": " << highest);
+    }
+}
+
+BOOST_AUTO_TEST_CASE(a_short_slug_on_a_line_does_not_overshoot)
+{
+  Solution column(cube(1, "0", "1", 100) + Keys{"Diffusivity = 1e-5", "Velocity = 1", "Initial value = 0",
+                                                "x min = dirichlet: t < 0.05", "x max = outflow",
+                                                "End = 0.5"});
+  double highest = 0;
+  for (int k = 1; k <= 100; ++k)
+    highest = std::max(highest, column.advance(0.005 * k)["u_max"]);
+  BOOST_TEST(highest <= 1 + 1e-9);
 }
 
 BOOST_AUTO_TEST_SUITE_END()

@@ -23,7 +23,7 @@ constexpr double close_values = 0.02;
 constexpr double precision = 1e-14;
 constexpr std::uintmax_t most_steps = 60;
 
-/// The carried flux changes the steady one by at most this share, so that both vanish in the same states.
+/// A correction changes the steady flux by at most this share.
 constexpr double greatest_correction = 0.5;
 
 /// The mean of 1/x from a to b.
@@ -91,11 +91,11 @@ std::pair<double, double> FittedFlux::along_path(double t, const FittedFace &fac
   return {(most + excess) * face.diffused, most * face.diffused};
 }
 
-double FittedFlux::operator()(double t, const FittedFace &face) const
+FittedFlux::Parts FittedFlux::parts(double t, const FittedFace &face) const
 {
   const auto &[speed, u, q, diffused, carried] = face;
-  if (diffused == 0)
-    return carried;
+  if (const double upwind = speed * q[speed < 0]; diffused == 0)
+    return {upwind, upwind, HUGE_VAL};
   const double difference = speed * (q[0] - q[1]);
   const double way = difference == 0 ? speed : difference / diffused,
                peclet = std::abs(difference / diffused);
@@ -107,9 +107,22 @@ double FittedFlux::operator()(double t, const FittedFace &face) const
       steady = std::lerp(steady, flux, std::min(far, 1.0));
       upwind = std::lerp(upwind, limit, std::min(far, 1.0));
     }
+  return {steady, upwind, peclet};
+}
+
+double FittedFlux::operator()(double t, const FittedFace &face) const
+{
+  if (face.diffused == 0)
+    return face.carried;
+  const auto [steady, upwind, peclet] = parts(t, face);
   // Langevin's function is the share that the complete flux gives to what is not steady.
   const double share = peclet < small_peclet ? peclet / 6 : 1 / std::tanh(peclet / 2) - 2 / peclet;
+  return near_steady(steady + share * (face.carried - upwind), steady);
+}
+
+double near_steady(double flux, double steady)
+{
   const double room = greatest_correction * std::abs(steady);
-  return steady + std::min(std::max(share * (carried - upwind), -room), room);
+  return std::min(std::max(flux, steady - room), steady + room);
 }
 } // namespace relaxrd::internal

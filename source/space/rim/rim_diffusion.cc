@@ -60,6 +60,7 @@ public:
       p.close_edge();
     const double *const d = state.spare[link_diffusivities];
     find_diffusivities(state);
+    std::copy_n(d, patch.links.size(), balance.link_diffusivities);
     for (int axis = 0; axis < dim; ++axis)
       add_link_fluxes(state, axis, balance.diffused, [&](Index k) {
         return balance.link_diffusion[k] = d[k] * state.densities[axis] * p.fall(patch.links[k], axis);

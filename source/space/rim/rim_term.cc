@@ -3,7 +3,8 @@
 namespace relaxrd::internal
 {
 RimBalance::RimBalance(const RimPatch &patch, const Arrays &arrays)
-  : carried(arrays[0]), diffused(arrays[1]), paces(arrays[2]), through(arrays[3]), link_diffusion(arrays[4])
+  : carried(arrays[0]), diffused(arrays[1]), paces(arrays[2]), through(arrays[3]), link_diffusion(arrays[4]),
+    link_diffusivities(arrays[5])
 {
   std::fill_n(carried, patch.n_nodes(), 0.0);
   std::fill_n(diffused, patch.n_nodes(), 0.0);

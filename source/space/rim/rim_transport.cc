@@ -191,7 +191,8 @@ public:
   RimDrift(const Discretization &space, int s)
     : RimTransport(space, s, {CarriedFlux{.cargo = space.face_plans[s].carried}}), plan(space.face_plans[s]),
       fitted_flux(space.model, s, plan.carried), carried({plan.carried}),
-      permeability({plan.permeability.value_or(Expression(1.0))}), potential({species.drift_potential}),
+      nonlinearity({species.nonlinearity}), permeability({plan.permeability.value_or(Expression(1.0))}),
+      potential({species.drift_potential}),
       spreading({apply(formula::Op::chain,
                        {species.drift_mobility, species.drift_potential.derivative(slot::species(s))})})
   {}
@@ -208,7 +209,8 @@ public:
 
 private:
   static constexpr int node_potentials = speeds + 1, wall_potentials = speeds + 2,
-                       node_permeabilities = speeds + 3, diffused_inflows = speeds - 1;
+                       node_permeabilities = speeds + 3, diffused_inflows = speeds - 1,
+                       node_nonlinearities = speeds - 2;
 
   /// What psi rises by from end to end of an axis, which a node gains with each lap. As on the tiles, that is
   /// taken with species and fields of 1.
@@ -243,16 +245,63 @@ private:
                             state.spare.data() + node_permeabilities);
   }
 
+  double permeability_of(const RimState &state, Index k) const
+  {
+    const RimPatch::Link &link = state.patch().links[k];
+    const double *const at_nodes = state.spare[node_permeabilities];
+    return plan.permeability ? harmonic(at_nodes[link.below], at_nodes[link.above]) *
+                                   space.permeabilities[s]->link_factor(*state.patch().tile, k)
+                             : 1;
+  }
+
   bool find_link_speeds(RimState &state, int axis) const override
   {
     const RimPatch &patch = state.patch();
     for (Index k = patch.first_links[axis]; k < patch.first_links[axis + 1]; ++k)
       state.spare[speeds][k] = state.densities[axis] * state.spare_profile.fall(patch.links[k], axis);
-    const double *const at_nodes = state.spare[node_permeabilities];
     for (Index k = patch.first_links[axis]; k < patch.first_links[axis + 1] && plan.permeability; ++k)
-      state.spare[speeds][k] *= harmonic(at_nodes[patch.links[k].below], at_nodes[patch.links[k].above]) *
-                                space.permeabilities[s]->link_factor(*patch.tile, k);
+      state.spare[speeds][k] *= permeability_of(state, k);
     return true;
+  }
+
+  /**
+   * The gradients that correct a skew link's falls of p and of psi do not cancel in Boltzmann's state. The
+   * same sums over the steady fluxes between pairs of nodes do, so the `flux` is kept near what those give.
+   * That may not make a node give more than it would to some neighbour.
+   */
+  double well_balanced(const RimState &state, int axis, Index k, double diffusivity, double flux) const
+  {
+    const RimPatch &patch = state.patch();
+    const RimPatch::Link &link = patch.links[k];
+    const double *const u = state.at_nodes()[slot::species(s)], *const q = state.spare[0],
+                        *const p = state.spare[node_nonlinearities],
+                        *const psi = state.spare[node_potentials];
+    const double conductance = state.densities[axis] * diffusivity,
+                 mobility = state.densities[axis] * permeability_of(state, k);
+    const auto between = [&](int a, int b) {
+      const double speed = mobility * (psi[a] - psi[b]);
+      return fitted_flux.steady(*state.at_nodes()[slot::time],
+                                {speed, {u[a], u[b]}, {q[a], q[b]}, conductance * (p[a] - p[b]), 0});
+    };
+    Place aside = link.step;
+    aside[axis] -= 1;
+    double steady = between(link.below, link.above);
+    std::array most{std::max(steady, 0.0), std::max(-steady, 0.0)};
+    for (const int side : {0, 1})
+    {
+      const RimPatch::Hub &hub =
+          *std::ranges::lower_bound(patch.hubs, side ? link.above : link.below, {}, &RimPatch::Hub::node);
+      for (const RimPatch::Neighbour &other :
+           std::span(patch.neighbours).subspan(hub.first, hub.end - hub.first))
+      {
+        const double outflow = between(hub.node, other.node);
+        steady -= dot(other.weights, aside) * outflow / 2;
+        most[side] = std::max(most[side], outflow);
+      }
+    }
+    const double balanced =
+        std::min(std::max(near_steady(flux, steady), std::min(flux, -most[1])), std::max(flux, most[0]));
+    return std::isfinite(balanced) ? balanced : flux;
   }
 
   /// All links are fitted. That costs a scheme of order 2 nothing.
@@ -264,13 +313,16 @@ private:
     const double *const u = state.at_nodes()[slot::species(s)];
     double *const q = state.spare[0];
     carried.evaluate(0, patch.n_nodes(), state.at_nodes(), &q);
+    nonlinearity.evaluate(0, patch.n_nodes(), state.at_nodes(), state.spare.data() + node_nonlinearities);
     for (Index k = patch.first_links[axis]; k < patch.first_links[axis + 1]; ++k)
     {
       const int below = patch.links[k].below, above = patch.links[k].above;
       const double diffused = species.diffuses() ? balance.link_diffusion[k] : 0;
-      const double whole = fitted_flux(
+      double whole = fitted_flux(
           *state.at_nodes()[slot::time],
           {state.spare[speeds][k], {u[below], u[above]}, {q[below], q[above]}, diffused, fluxes[k]});
+      if (patch.links[k].is_skew && species.diffuses() && !plan.carrier)
+        whole = well_balanced(state, axis, k, balance.link_diffusivities[k], whole);
       fluxes[k] = (factors.empty() ? 1 : factors[k]) * whole - diffused;
     }
   }
@@ -335,7 +387,7 @@ private:
 
   const FacePlan &plan;
   FittedFlux fitted_flux;
-  Batch carried, permeability, potential, spreading;
+  Batch carried, nonlinearity, permeability, potential, spreading;
 };
 
 /// The same for a species that has a Carrier, whose very fluxes are the speeds.

@@ -91,6 +91,8 @@ BOOST_AUTO_TEST_CASE(a_header_that_is_not_understood_is_refused)
            {"# name: u\n1 1 1\n\n# name: v\n", "second variable, 'v'"},
            {"7 8 9\n7 8 9\n\n", "line 3: a second matrix"},
            {"0.5 1.5 2.5\n", "to place"},
+           {"INTERNAL FACTOR 0.001\n", "'INTERNAL"},
+           {"0 1 2\n7 9 8\n", "number the columns"},
            {"3 2 0\n", "give the size"}})
     CHECK_CONTAINS(message_of<InputError>([head = head] { read_text(head + "1 2 3\n4 5 6\n"); }), cause);
 }
@@ -105,6 +107,11 @@ BOOST_AUTO_TEST_CASE(columns_of_coordinates_are_never_values)
       "are coordinates");
   CHECK_CONTAINS(message_of<InputError>([] { read_text("0 .5 1.5 2.5\n.5 1 2 3\n1.5 4 5 6\n"); }),
                  "to place");
+  CHECK_CONTAINS(message_of<InputError>([] { read_text("0 3 0 2\n5 6 7 8\n"); }), "corners of the domain");
+  const Grid line{1, {0}, {3}, {3, 1, 1}};
+  CHECK_CONTAINS(message_of<InputError>([&] { read_text("K,depth\n0,0.5\n2,1.5\n4,2.5\n", line); }),
+                 "may be a coordinate");
+  BOOST_TEST(distance(read_text("along,depth\n0.5,7\n1.5,9\n2.5,8\n", line), {7, 9, 8}) == 0);
 }
 
 BOOST_AUTO_TEST_CASE(an_esri_grid_lies_where_its_header_says)

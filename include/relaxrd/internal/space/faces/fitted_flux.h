@@ -27,7 +27,17 @@ public:
 
   double operator()(double t, const FittedFace &face) const;
 
+  /// Without what the carried flux adds.
+  double steady(double t, const FittedFace &face) const { return parts(t, face).steady; }
+
 private:
+  struct Parts
+  {
+    double steady, upwind; ///< The second is the limit of the first without diffusion.
+    double peclet;
+  };
+
+  Parts parts(double t, const FittedFace &face) const;
   /// The steady flux, and its limit without diffusion.
   std::pair<double, double> along_path(double t, const FittedFace &face) const;
 
@@ -35,6 +45,9 @@ private:
   /// q, p and the factor of D that changes with the species. Without them, q is taken as linear in p.
   std::optional<Batch> path;
 };
+
+/// A flux, held so near a steady one that both vanish in the same states.
+double near_steady(double flux, double steady);
 
 /// x / (exp(x) - 1): the share of diffusion that is left beside upwind drift, at a cell Peclet number x.
 double bernoulli(double x);

@@ -7,7 +7,7 @@ namespace relaxrd::internal
 /// What one species gains in each node of a patch. Only the sums of the patch's own nodes are complete.
 struct RimBalance
 {
-  static constexpr int n_arrays = 5;
+  static constexpr int n_arrays = 6;
 
   /// Takes the first of some arrays, and gives them their starting values.
   RimBalance(const RimPatch &patch, const Arrays &arrays);
@@ -16,6 +16,7 @@ struct RimBalance
   double *paces;              ///< The share of the latter that a node takes up. They start at 1.
   double *through;            ///< The part of the first two that comes through each piece of wall.
   double *link_diffusion;     ///< The diffusive flux at each link, which drift may be fitted to.
+  double *link_diffusivities;
 
   /// Adds an inflow through a piece of wall to `sums`, which is one of the first two.
   void let_in(const RimPatch &patch, Index piece, double inflow, double *sums) const

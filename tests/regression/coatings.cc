@@ -1,0 +1,103 @@
+// Layers on a wall, of any thickness against the cells.
+#include "support/checks.h"
+#include "support/dice.h"
+#include "support/problems.h"
+
+#include <numbers>
+
+using namespace relaxrd;
+using namespace relaxrd::testing;
+
+BOOST_AUTO_TEST_SUITE(coatings)
+
+namespace
+{
+const Keys line = cube(1, "0", "1", 40) + Keys{"Initial value = 0", "End = 80"};
+const Keys disc =
+    cube(2, "-1.1", "1.1", 24) + Keys{"Region = x^2 + y^2 < 1", "Initial value = 0", "End = 20"};
+
+/// From a hundredth of a cell to four cells. The first ends on a face.
+std::vector<double> thicknesses(unsigned seed)
+{
+  Dice dice(seed);
+  std::vector found{0.025};
+  for (int k = 0; k < 5; ++k)
+    found.push_back(std::exp(dice.between(-8.3, -2.3)));
+  return found;
+}
+
+/// Through x min, once all has settled.
+double steady_flux(const Keys &keys)
+{
+  Solution wall(line + keys);
+  const double before = wall.advance(79)["u_inflow_xmin"];
+  return wall.finish()["u_inflow_xmin"] - before;
+}
+} // namespace
+
+BOOST_AUTO_TEST_CASE(a_coating_resists_under_any_law)
+{
+  for (const double d : thicknesses(1))
+  {
+    // It resists as much as the whole line would.
+    const Keys coated{fmt::format("Diffusivity = x < {0} ? {0} : 1", d), "x max = dirichlet: 0"};
+    const double resistance = 2 - d;
+    CHECK_NEAR(steady_flux(coated + Keys{"x min = flux: 100*(1 - u)"}), 1 / (resistance + 0.01), 1e-5);
+    CHECK_NEAR(steady_flux(coated + Keys{"x min = neumann: 1"}), d, 1e-5 * d);
+    const double on_wall = (std::sqrt(1 + 400 * resistance) - 1) / (200 * resistance);
+    CHECK_NEAR(steady_flux(coated + Keys{"x min = flux: -100*u^2", "x max = dirichlet: 1"}),
+               -100 * on_wall * on_wall, 1e-5);
+    CHECK_NEAR(steady_flux(coated + Keys{"Nonlinearity = u^2", "x min = flux: 3*(1 - u^2)"}),
+               1 / (resistance + 1.0 / 3), 1e-5);
+    CHECK_NEAR(steady_flux({fmt::format("Diffusivity = (x < {0} ? {0} : 1)*(1 + exp(-t))", d),
+                            "x min = dirichlet: 1", "x max = dirichlet: 0"}),
+               1 / resistance, 1e-5);
+  }
+}
+
+BOOST_AUTO_TEST_CASE(a_coated_disc_leaks_slowly)
+{
+  // The disc is all but uniform, and its coating and its law are in series.
+  const double rate = 2 / (1 + std::log(1 / 0.995) / 1e-4);
+  Solution bead(disc + Keys{"Diffusivity = x^2 + y^2 > 0.995^2 ? 1e-4 : 1", "Initial value = 1",
+                            "Boundary/Region = flux: -u"});
+  CHECK_NEAR(std::log(std::numbers::pi / bead.finish()["u_mass"]) / 20, rate, 0.03 * rate);
+}
+
+BOOST_AUTO_TEST_CASE(a_skin_sets_the_equilibrium_behind_it)
+{
+  for (const double d : thicknesses(2))
+    for (const Keys &skin : {Keys{fmt::format("Nonlinearity = u/(x < {} ? 10 : 1)", d)},
+                             Keys{fmt::format("Nonlinearity = (u/(x < {} ? 10 : 1))^2", d), "End = 400"},
+                             Keys{fmt::format("Drift potential = -log(10)*(x < {})", d)}})
+      CHECK_NEAR(Solution(line + skin + Keys{"x min = dirichlet: 1"}).finish().values().back(), 0.1, 1e-5);
+  CHECK_NEAR(Solution(line + Keys{"Nonlinearity = u/(x < 0.003 ? 10 : 1)", "x min = flux: 10*(1 - u)"})
+                 .finish()
+                 .values()
+                 .back(),
+             0.1, 1e-5);
+  for (const char *skin :
+       {"Nonlinearity = u/(x^2 + y^2 > 0.98^2 ? 10 : 1)", "Drift potential = -log(10)*(x^2 + y^2 > 0.98^2)"})
+    CHECK_NEAR(final_value(disc + Keys{skin, "Boundary/Region = dirichlet: 1"}, "u_min"), 0.1, 1e-4);
+}
+
+BOOST_AUTO_TEST_CASE(a_barrier_at_a_contact_resists)
+{
+  for (const double d : thicknesses(3))
+  {
+    const double flux = 1 / (1 - d + d * std::exp(4));
+    CHECK_NEAR(steady_flux({fmt::format("Drift potential = 4*(x > {})", 1 - d), "x min = dirichlet: 1",
+                            "x max = dirichlet: 0"}),
+               flux, 0.02 * flux);
+  }
+}
+
+BOOST_AUTO_TEST_CASE(a_skin_is_no_slope_on_the_wall)
+{
+  CHECK_NEAR(final_value(line + Keys{"Definitions = K = x < 0.04 ? 10 : 1", "Nonlinearity = u/K",
+                                     "Initial value = K", "x min = neumann: 0", "End = 1"},
+                         "u_inflow_xmin"),
+             0, 1e-10);
+}
+
+BOOST_AUTO_TEST_SUITE_END()
