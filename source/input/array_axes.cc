@@ -77,7 +77,7 @@ public:
     if (std::ranges::all_of(found, [](const SampleAxis &along) { return along.positions.empty(); }))
     {
       neighbours->refuse_unused();
-      refuse_placing_attributes(file, array, found, grid);
+      follow_placing_attributes(file, array, found, grid);
     }
     return found;
   }

@@ -15,69 +15,93 @@ enum class Topic
   layout, ///< No convention says where these put the first row.
   spacing,
   corner,
+  start, ///< A corner if there is a spacing too. Alone it is as often the place of something else.
   none
 };
 
+/// Dx is a diffusivity.
 Topic topic_of(const std::string &name)
 {
   static const std::array patterns{
-      std::regex("(geo)?transform|gridmapping|yll(corner|center)|[xyz]|extent|bbox|xrange"),
-      std::regex("(d|delta|grid)?[xyz](step|spacing|res)?|(grid)?spacings?|(cell|pixel|voxel|element)size(um|"
+      std::regex("(geo)?transform|gridmapping|yll(corner|center)|extent|bbox|xrange"),
+      std::regex("(d|delta)[xyz]|[xyz](step|spacing|res)|(grid)?spacings?|(cell|pixel|voxel|element)size(um|"
                  "mm|nm)?"),
-      std::regex("origin|[xyz](0|min|max|origin)")};
+      std::regex("origin|[xyz](min|max|origin)"), std::regex("[xyz]0")};
+  static const std::regex diffusivity("D_?[xyz]");
   const auto matches = [key = folded(name)](const std::regex &pattern) {
     return std::regex_match(key, pattern);
   };
-  return static_cast<Topic>(std::ranges::find_if(patterns, matches) - patterns.begin());
+  return std::regex_match(name, diffusivity)
+             ? Topic::none
+             : static_cast<Topic>(std::ranges::find_if(patterns, matches) - patterns.begin());
 }
 
-/// As `dz` is for a slice.
-bool is_of_absent_axis(const std::string &name, const Grid &grid)
+/// That of `dx` or `xmin`. Empty for a name that is for all axes.
+std::optional<int> axis_of(const std::string &name)
 {
-  static const std::regex pattern("(?:d|delta|grid)?([xyz]).*");
+  static const std::regex pattern("(?:d|delta)?([xyz]).*");
   const std::string key = folded(name);
   std::smatch match;
-  return std::regex_match(key, match, pattern) && match.str(1)[0] - 'x' >= grid.dim;
+  return std::regex_match(key, match, pattern) ? std::optional(match.str(1)[0] - 'x') : std::nullopt;
 }
 
-/// Whether a number is what some axis has anyway. A spacing may be in units that differ by a power of ten.
-bool agrees(Topic topic, double number, const std::vector<SampleAxis> &axes, const Grid &grid)
+/// Whether a spacing is the one wanted. If its name gives a unit, the domain may have another.
+bool is_spacing(const std::string &name, double given, double wanted)
 {
-  return std::ranges::any_of(axes, [&](const SampleAxis &along) {
-    const int a = along.axis;
-    const double spacing = grid.length(a) / along.size, decades = std::log10(number / spacing);
-    if (topic == Topic::spacing)
-      return std::abs(std::remainder(decades, 1.0)) < same_point;
-    return topic == Topic::corner &&
-           std::ranges::any_of(std::array{grid.lower[a], grid.lower[a] + spacing / 2,
-                                          grid.upper[a] - spacing / 2, grid.upper[a]},
-                               [&](double place) { return std::abs(number - place) < same_point * spacing; });
-  });
+  const double decades = std::log10(given / wanted);
+  return std::abs(folded(name).ends_with('m') ? std::remainder(decades, 1.0) : decades) < same_point / 2;
+}
+
+/// Whether one of an attribute's numbers agrees with an axis, which may have to take nodes for that.
+bool reconcile(const std::string &name, const std::vector<double> &numbers, SampleAxis &along,
+               const Grid &grid)
+{
+  const int a = along.axis;
+  const double cell = grid.length(a) / along.size;
+  const auto has_spacing = [&](double wanted) {
+    return std::ranges::any_of(numbers, [&](double given) { return is_spacing(name, given, wanted); });
+  };
+  if (topic_of(name) != Topic::spacing)
+    return std::ranges::any_of(numbers, [&](double given) {
+      const double depth = std::min(given - grid.lower[a], grid.upper[a] - given) / cell;
+      return std::min(std::abs(depth), std::abs(depth - 0.5)) < same_point;
+    });
+  if (along.size == 1 || has_spacing(cell))
+    return true;
+  if (!has_spacing(grid.length(a) / (along.size - 1)))
+    return false;
+  along.positions.resize(along.size);
+  for (Index k = 0; k < along.size; ++k)
+    along.positions[k] = std::lerp(grid.lower[a], grid.upper[a], 1.0 * k / (along.size - 1));
+  return true;
 }
 } // namespace
 
-void refuse_placing_attributes(const ArrayFile &file, const StoredArray &array,
-                               const std::vector<SampleAxis> &axes, const Grid &grid)
+void follow_placing_attributes(const ArrayFile &file, const StoredArray &array, std::vector<SampleAxis> &axes,
+                               const Grid &grid)
 {
-  const auto check = [&](const StoredArray &holder) {
-    for (const auto &[name, numbers] : holder.numbers)
-    {
-      const Topic topic = topic_of(name);
-      if (topic == Topic::none || is_of_absent_axis(name, grid))
-        continue;
-      const auto n_agreed =
-          std::ranges::count_if(numbers.values, [&](double v) { return agrees(topic, v, axes, grid); });
-      if (n_agreed < std::clamp<Index>(std::ssize(numbers.values), 1, grid.dim))
-        refuse_as_unused("the attribute " + excerpt(name), array);
-    }
-  };
-  check(array);
+  std::multimap attributes(array.numbers.begin(), array.numbers.end());
   for (const StoredArray &group : file.groups)
     if (array.path.starts_with(group.path))
-      check(group);
+      attributes.insert(group.numbers.begin(), group.numbers.end());
+  const bool has_spacing =
+      std::ranges::any_of(attributes, [](const auto &one) { return topic_of(one.first) == Topic::spacing; });
+
+  for (const auto &[name, numbers] : attributes)
+  {
+    const Topic topic = topic_of(name);
+    const bool is_list = axis_of(name) && name.size() == 1 && numbers.values.size() > 1;
+    bool agrees = topic != Topic::layout && !is_list;
+    for (SampleAxis &along : axes)
+      if (axis_of(name).value_or(along.axis) == along.axis &&
+          (topic == Topic::spacing || topic == Topic::corner || (topic == Topic::start && has_spacing)))
+        agrees = agrees && reconcile(name, numbers.values, along, grid);
+    if (!agrees)
+      refuse_as_unused("the attribute " + excerpt(name), array);
+  }
   // A text named origin tells who made the data.
   for (const auto &[name, text] : array.texts)
-    if (topic_of(name) != Topic::none && folded(name) != "origin")
+    if (topic_of(name) <= Topic::corner && folded(name) != "origin")
       refuse_as_unused("the attribute " + excerpt(name), array);
 }
 } // namespace relaxrd::internal

@@ -36,13 +36,13 @@ Topic topic_of(const std::string &key)
       std::regex("(n|num)?col(umn)?s"),
       std::regex("n[xyz]"),
       std::regex("by|shape|n?dims?|dimensions?|sizes?"),
-      std::regex(
-          "[xy](ll|ul)(corner|center|centre)?|(cell|pixel|voxel|grid)(size|width|height)|"
-          "(d|l|min|max|delta)?[xyz]|[xyz](min|max|[01]|range|lo|hi|start|end|step|size|dim|length|"
-          "origin|res|spacing)|(n|zone)[ij]|delta|spacings?|resolution|origin|corner|extent|bounds|"
-          "bbox|domain|"
-          "north|south|east|west|left|right|top|bottom|width|height|lines|samples|(geo)?transform|"
-          "lon(gitude)?|lat(itude)?|easting|northing|multiplier|(scale)?factor|internal|cnstnt|addoffset"),
+      std::regex("[xy](ll|ul)(corner|center|centre)?|(cell|pixel|voxel|grid)(size|width|height)|"
+                 "(d|l|min|max|delta)?[xyz]|[xyz](min|max|[01]|range|lo|hi|start|end|step|size|dim|length|"
+                 "origin|res|spacing)|(n|zone)[ij]|delta|spacings?|resolution|origin|corner|extent|bounds|"
+                 "bbox|domain|"
+                 "north|south|east|west|left|right|top|bottom|width|height|lines|samples|(geo)?transform|"
+                 "lon(gitude)?|lat(itude)?|easting|northing|multiplier|scalefactor|internal(factor)?|cnstnt|"
+                 "addoffset"),
       std::regex("(nodata|missing|fill|null|blank|undef)(values?|data|flag)|nodata|missing|null|undef")};
   const auto matches = [&](const std::regex &pattern) { return std::regex_match(key, pattern); };
   return static_cast<Topic>(std::ranges::find_if(patterns, matches) - patterns.begin());

@@ -2,6 +2,7 @@
 #include <relaxrd/internal/input/resample.h>
 
 #include <cmath>
+#include <utility>
 
 namespace relaxrd::internal
 {
@@ -202,12 +203,24 @@ private:
   bool picks_labels;
 };
 
+/// The number of equal gaps, from `least` to `most`, whose ends take in all points. Else it is `least`.
+double gaps_through(std::span<const double> points, double least, Index most)
+{
+  for (Index n = least; n <= most; ++n)
+    if (std::ranges::all_of(points, [&](double point) {
+          return std::abs(std::remainder(n * (point - points.front()) / (points.back() - points.front()),
+                                         1.0)) < same_point;
+        }))
+      return n;
+  return least;
+}
+
 /// Sets one axis of a grid to the samples that are within it, and the first beyond each end.
 void adopt_axis(SampleAxis along, Index most_cells, Grid &grid)
 {
   const int a = along.axis;
   std::vector<double> &at = along.positions;
-  grid.cells[a] = along.size;
+  const Index n_cells = std::exchange(grid.cells[a], along.size);
   if (at.size() < 2)
     return;
   std::ranges::sort(at);
@@ -218,9 +231,10 @@ void adopt_axis(SampleAxis along, Index most_cells, Grid &grid)
   double closest = span;
   for (auto point = first; point != last; ++point)
     closest = std::min(closest, point[1] - point[0]);
-  const double n_gaps = closest * (last - first) >= even_share * span
-                            ? last - first
-                            : std::min<double>(std::ceil(span / closest), most_cells);
+  const double n_gaps =
+      closest * (last - first) >= even_share * span
+          ? last - first
+          : gaps_through({first, last + 1}, std::min<double>(std::ceil(span / closest), most_cells), n_cells);
   const double margin = std::min(span / n_gaps, closest / even_share) / 2;
   grid.cells[a] = static_cast<Index>(n_gaps) + 1;
   grid.lower[a] = *first - margin;

@@ -4,8 +4,10 @@
 #include <relaxrd/internal/input/readers.h>
 #include <relaxrd/internal/input/resample.h>
 #include <relaxrd/internal/input/table_rows.h>
+#include <relaxrd/internal/text/spelling.h>
 
 #include <cmath>
+#include <regex>
 #include <utility>
 
 namespace relaxrd::internal
@@ -193,7 +195,9 @@ void refuse_trailing_coordinate(TableRows &rows, const Grid &grid)
   const auto is_coordinate = [&](std::size_t k) {
     return is_spatial(meaning_of_name(without_unit(format.titles[k])));
   };
-  if (format.titles.empty() || !is_coordinate(format.width - 1))
+  static const std::regex way("distance|position|radius|length|chainage|station|[rs]");
+  if (format.titles.empty() || !is_coordinate(format.width - 1) ||
+      std::regex_match(folded(without_unit(format.titles[format.margin])), way))
     return;
   Columns other{{}, 0, true};
   for (std::size_t k = format.margin; k < format.width; ++k)

@@ -22,6 +22,10 @@ constexpr double tolerated_on_edge = 0.05;
 /// A source that fills two cells next to a wall is misplaced by less than this.
 constexpr double tolerated_misplacement = 0.1;
 
+/// A lone jump misses its zone by half a cell. One that misses by more than this has a zone of under two
+/// cells.
+constexpr double tolerated_in_potential = 0.25;
+
 /// Nodes that are evaluated for one formula at most: some hundredths of a second.
 constexpr double effort = 1e6;
 
@@ -141,6 +145,20 @@ public:
                       share > 0 ? "large" : "small"));
   }
 
+  /// Of p or psi. What is left in those of the coordinates is taken at the centres.
+  void thin_zones(const Function &function)
+  {
+    for (const Product &term :
+         has_shape(function) ? space.subgrid.separated(*function.expression()) : std::vector<Product>())
+      if (has_shape(term.place) &&
+          !FineCells({term.place, space.grid(), space.subgrid}, space.region.get(), space.subgrid.shape.get())
+               .empty() &&
+          std::abs(lasting_miss({term.place, variables}, {space.grid(), plain}, times)) >
+              tolerated_in_potential)
+        add(function.origin() + " has a zone that is thinner than two cells, and a form for which no mean "
+                                "can stand. Raise Domain/Cells.");
+  }
+
   /// Beside Dirichlet data, what stays of a source goes with its distance from them.
   void sources_at_walls(int s)
   {
@@ -246,6 +264,10 @@ std::vector<std::string> fine_data_warnings(Engine &engine, Interval times)
   {
     const ModelSpecies &species = engine.space.model.species[s];
     inspect.source(written_reaction(species), -1);
+    if (species.diffuses())
+      inspect.thin_zones(species.nonlinearity);
+    if (species.drifts())
+      inspect.thin_zones(species.drift_potential);
     inspect.sources_at_walls(s);
     inspect.stock(s, engine.field(s));
     for (int face = 0; face < 2 * engine.space.grid().dim && species.is_mobile(); ++face)

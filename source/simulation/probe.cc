@@ -130,12 +130,13 @@ bool stays_within_its_past(const Model &model, int s)
          std::ranges::all_of(species.edge, &ModelLaw::is_closed);
 }
 
-/// Whether diffusion leaves a species no slope towards any wall. It then passes the values of the cells at an
-/// edge by no more than the error of the scheme there.
+/// Whether diffusion leaves a species no slope towards any wall, and its data may be rough. A fit can then
+/// pass the values of the cells at an edge by far more than the species does.
 bool is_level_at_walls(const Model &model, int s)
 {
   const ModelSpecies &species = model.species[s];
-  return species.diffuses() && model.diffuses_alone(s) && is_level_at_edge(model, s) &&
+  return (!species.starts_continuous || model.uses_place(species.reaction)) && species.diffuses() &&
+         model.diffuses_alone(s) && is_level_at_edge(model, s) &&
          std::ranges::all_of(species.boundary, &ModelLaw::is_closed);
 }
 
@@ -168,7 +169,11 @@ Probe::Probe(const Discretization &space, const Place &place) : space(space), pl
 
 double Probe::value(int s, double t, std::span<const double> field, const Range &known) const
 {
-  return space.bounds.interval(s).clamp(at_edge ? fit(s, field) : interpolate(s, t, field, known));
+  if (!at_edge || !is_level_at_walls(space.model, s))
+    return space.bounds.interval(s).clamp(at_edge ? fit(s, field) : interpolate(s, t, field, known));
+  Range seen = space.range_of(field.data());
+  seen += known;
+  return std::clamp(fit(s, field), seen.least, seen.most);
 }
 
 std::vector<double> Probe::gather(int s, const std::vector<Cell> &cells, std::span<const double> field) const
@@ -246,7 +251,6 @@ double Probe::fit(int s, std::span<const double> field) const
   if (u.empty())
     return 0;
   const Range span = range(std::ssize(weights), u.data());
-  return unless_doubtful(apply(weights), span,
-                         is_level_at_walls(space.model, s) ? infinity : magnification(weights) * misfit);
+  return unless_doubtful(apply(weights), span, magnification(weights) * misfit);
 }
 } // namespace relaxrd::internal

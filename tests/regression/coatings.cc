@@ -88,7 +88,7 @@ BOOST_AUTO_TEST_CASE(a_barrier_at_a_contact_resists)
     const double flux = 1 / (1 - d + d * std::exp(4));
     CHECK_NEAR(steady_flux({fmt::format("Drift potential = 4*(x > {})", 1 - d), "x min = dirichlet: 1",
                             "x max = dirichlet: 0"}),
-               flux, 0.02 * flux);
+               flux, 1e-3 * flux);
   }
 }
 
@@ -98,6 +98,43 @@ BOOST_AUTO_TEST_CASE(a_skin_is_no_slope_on_the_wall)
                                      "Initial value = K", "x min = neumann: 0", "End = 1"},
                          "u_inflow_xmin"),
              0, 1e-10);
+}
+
+BOOST_AUTO_TEST_CASE(a_law_may_couple_species_or_meet_a_flow)
+{
+  for (const double d : thicknesses(4))
+  {
+    const std::string coated = fmt::format("Diffusivity = x < {0} ? {0} : 1", d);
+    const double resistance = 2 - d;
+    CHECK_NEAR(steady_flux({coated, "Species = u, v", "x min = flux: 1e3*(v - u); flux: 1e3*(u - v)",
+                            "x max = dirichlet: 0; dirichlet: 1"}),
+               1 / (2 * resistance + 1e-3), 1e-5);
+    CHECK_NEAR(steady_flux({coated, fmt::format("x min = neumann: (1 - u)/{}", d), "x max = dirichlet: 0"}),
+               1 / (resistance + 1), 1e-5);
+    // By Kirchhoff's transform, this is the same problem in exp(u).
+    CHECK_NEAR(steady_flux({fmt::format("Diffusivity = (x < {0} ? {0} : 1)*exp(u)", d),
+                            "x min = flux: 2 - exp(u)", "x max = dirichlet: 0"}),
+               1 / (resistance + 1), 1e-5);
+  }
+  CHECK_NEAR(steady_flux({"Lower corner = 0, 0", "Upper corner = 1, 1", "Cells = 20, 8", "y min = periodic",
+                          "y max = periodic", "Velocity = 0, 1", "Diffusivity = x < 1e-3 ? 1e-3 : 1",
+                          "x min = flux: 1 - u", "x max = dirichlet: 0"}),
+             1 / 2.999, 1e-5);
+  CHECK_NEAR(Solution(line + Keys{"Drift potential = -3*exp(-x/0.002)", "x min = flux: 1 - u"})
+                 .finish()
+                 .values()
+                 .back(),
+             std::exp(-3), 1e-5);
+}
+
+BOOST_AUTO_TEST_CASE(a_law_wets_a_dry_coating)
+{
+  // D = k u and p = k u^2/2 are one equation, of which only the second has a conductance when it is dry.
+  const Keys soil = cube(1, "0", "1", 100) + Keys{"Initial value = 0", "x min = flux: 1 - u", "End = 0.3"};
+  const double wanted = final_value(
+      soil + Keys{"Cells = 800", "Diffusivity = x < 0.03 ? 0.1 : 1", "Nonlinearity = u^2/2"}, "u_mass");
+  CHECK_NEAR(final_value(soil + Keys{"Diffusivity = (x < 0.03 ? 0.1 : 1)*u"}, "u_mass"), wanted,
+             0.01 * wanted);
 }
 
 BOOST_AUTO_TEST_SUITE_END()

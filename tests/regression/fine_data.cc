@@ -142,6 +142,12 @@ BOOST_AUTO_TEST_CASE(round_data_keep_their_symmetry)
 
 BOOST_AUTO_TEST_CASE(what_no_mean_can_stand_for_is_named)
 {
+  const auto of_isotherm = [](const std::string &zone) {
+    return Solution(line + Keys{"Initial value = 1", "Nonlinearity = " + zone + " ? u/(100 - u) : u"})
+        .warnings();
+  };
+  CHECK_CONTAINS(of_isotherm("abs(x - 0.503) < 0.002"), "thinner than two cells");
+  BOOST_TEST(!contains(of_isotherm("x > 0.503"), "thinner than two cells"));
   const Keys sink = line + Keys{"All = dirichlet: 0"};
   CHECK_CONTAINS(Solution(sink + Keys{"Reaction = exp(-((x - 0.001)/2e-4)^2)"}).warnings(),
                  "within a cell of the Dirichlet data at x min");
@@ -165,6 +171,9 @@ BOOST_AUTO_TEST_CASE(a_species_that_is_confined_to_a_thin_zone_reacts_at_its_own
   CHECK_NEAR(sites.finish()["v_mass"], 0.004 * (1 - std::exp(-3)), 1e-7);
   Solution stock(zone + Keys{"Initial value = L; 0", "Reaction = -u^2; u^2"});
   CHECK_NEAR(stock.finish()["v_mass"], 0.002, 1e-7);
+  CHECK_NEAR(
+      final_value(zone + Keys{"Initial value = L; 0", "Reaction = v - u^2; u^2 - v", "End = 20"}, "u_mass"),
+      0.002 * (std::sqrt(5) - 1), 1e-7);
   BOOST_TEST(sites.warnings() + stock.warnings() == "");
 }
 
@@ -173,7 +182,7 @@ BOOST_AUTO_TEST_CASE(rough_initial_values_from_a_finer_file_keep_their_mass)
   const Folder folder;
   const auto mass = [&](const std::string &text, const std::string &geometry) {
     return Solution(cube(1, "0", "1", 50) +
-                    Keys{"Initial value = file: " + folder.write("u.csv", text).string(),
+                    Keys{"Initial value = file: " + folder.write("u.csv", text).string(), "End = 1",
                          "Geometry = " + geometry})["u_mass"];
   };
   int k = 0;

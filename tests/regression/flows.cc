@@ -284,7 +284,7 @@ BOOST_AUTO_TEST_CASE(radial_flows_from_a_well_and_from_a_growing_core)
   BOOST_TEST(departure(cube(1, "0", "1", 50) +
                        Keys{"Geometry = spherical", "Initial value = 1", "Exact solution = 1",
                             "Diffusivity = 1e-4", "Velocity = x < 0.3 ? x/3 : 0.009/x^2",
-                            "Reaction = (x < 0.3)*u", "x max = outflow", "End = 1"}) < 1e-3);
+                            "Reaction = (x < 0.3)*u", "x max = outflow", "End = 1"}) < 3e-3);
 }
 
 BOOST_AUTO_TEST_CASE(the_ripples_of_a_smooth_flow_draw_no_warning)

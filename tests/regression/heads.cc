@@ -25,16 +25,17 @@ const Keys aquifer = cube(2, "0", "1", 16) + Keys{"Species = h, u",
                                                   "End = 0.1"};
 
 /// The heads of the five-point scheme on n by n cells, between 1 on the left and 0 on the right, by
-/// over-relaxation. Cells whose k is NaN are inactive.
-std::vector<double> five_point_heads(const std::vector<double> &k, int n)
+/// over-relaxation. Each cell gains the `recharge` times its area.
+std::vector<double> five_point_heads(const std::vector<double> &k, int n, double recharge)
 {
   std::vector<double> h(k.size());
   for (int sweep = 0; sweep < 4000; ++sweep)
     for (int c = 0; c < n * n; ++c)
     {
-      double inflow = c % n == 0 ? 2 * k[c] : 0, total = c % n == 0 || c % n == n - 1 ? 2 * k[c] : 0 * k[c];
+      double inflow = recharge / n / n + (c % n == 0 ? 2 * k[c] : 0),
+             total = c % n == 0 || c % n == n - 1 ? 2 * k[c] : 0;
       for (const int other : {c % n > 0 ? c - 1 : -1, c % n < n - 1 ? c + 1 : -1, c - n, c + n})
-        if (other >= 0 && other < n * n && !std::isnan(k[other]))
+        if (other >= 0 && other < n * n)
         {
           const double link = 2 / (1 / k[c] + 1 / k[other]);
           inflow += link * h[other];
@@ -81,7 +82,7 @@ BOOST_AUTO_TEST_CASE(the_maps_of_a_flow_model_on_its_own_grid_and_on_others)
   const Folder folder;
   std::vector<double> k(std::size_t{n} * n);
   std::ranges::generate(k, [&] { return std::exp(dice.between(-2, 2)); });
-  const std::vector<double> h = five_point_heads(k, n);
+  const std::vector<double> h = five_point_heads(k, n, 0);
   const auto file = [&](const std::string &name, const std::vector<double> &values) {
     return folder.write(name, matrix_of(n, n, [next = values.begin()]() mutable { return *next++; }))
         .string();
@@ -104,6 +105,18 @@ BOOST_AUTO_TEST_CASE(the_maps_of_a_flow_model_on_its_own_grid_and_on_others)
     BOOST_TEST(solution.finish()["u_linf"] < 1e-7, cells << " cells");
     CHECK_NEAR(solution["u_inflow_xmin"], discharge / 2, 1e-7);
   }
+  const Keys own = cube(2, "0", "1", n) + plume;
+  BOOST_TEST(final_value(own + Keys{"Drift potential = H*(1 + sin(9*t))", "Velocity = 0.1, 0"}, "u_linf") <
+             1e-7);
+  file("h.csv", five_point_heads(k, n, 5));
+  BOOST_TEST(final_value(own + Keys{"Reaction = 5"}, "u_linf") < 1e-7);
+  file("h.csv", [&] {
+    std::vector<double> rounded = h;
+    for (double &value : rounded)
+      value = std::round(30 * value) / 30;
+    return rounded;
+  }());
+  CHECK_CONTAINS(Solution(own).warnings(), "more digits");
 }
 
 BOOST_AUTO_TEST_CASE(a_coarse_map_keeps_its_slope_up_to_the_walls)
@@ -119,6 +132,18 @@ BOOST_AUTO_TEST_CASE(a_coarse_map_keeps_its_slope_up_to_the_walls)
              1e-10);
   BOOST_TEST(final_value(line + Keys{ramp(0, 0.1), "Velocity = m", "Exact solution = exp(-t)"}, "u_linf") <
              1e-5);
+}
+
+BOOST_AUTO_TEST_CASE(a_few_piezometers_at_the_ends_of_two_layers)
+{
+  const Folder folder;
+  BOOST_TEST(
+      final_value(cube(1, "0", "1", 50) +
+                      Keys{"Maps = H = file: " + folder.write("h.csv", "x,H\n0,7.3\n0.3,7\n1,0\n").string(),
+                           "Drift potential = H", "Drift mobility = (x < 0.3 ? 1 : 0.1)*u",
+                           "Diffusivity = 1e-4", "Initial value = 1", "Exact solution = 1",
+                           "x min = dirichlet: 1", "x max = outflow", "End = 1"},
+                  "u_linf") < 1e-8);
 }
 
 BOOST_AUTO_TEST_SUITE_END()

@@ -189,6 +189,14 @@ BOOST_AUTO_TEST_CASE(a_thin_barrier_in_the_potential_resists)
              1 / (0.998 + 2e-3 * std::exp(7)), 1e-4);
 }
 
+BOOST_AUTO_TEST_CASE(so_it_does_beside_a_part_of_psi_that_is_a_species)
+{
+  const Keys keys = line + Keys{"Species = u, v", "Initial value = 0",
+                                "Drift potential = 5*(abs(x - 0.503) < 0.002) + v; 0",
+                                "x min = dirichlet: 1; no flux", "x max = dirichlet: 0; no flux"};
+  CHECK_NEAR(steady_flux(keys, 10), 1 / (0.996 + 0.004 * std::exp(5)), 1e-4);
+}
+
 BOOST_AUTO_TEST_CASE(a_step_may_be_switched_on_or_be_a_species_or_meet_an_edge)
 {
   const Keys rest = line + Keys{"Initial value = 1", "End = 9"};

@@ -40,7 +40,7 @@ double plateau_level(const Discretization &space, int s, int side, const double 
   // The lower side is the upper one of -u.
   const double sign = side ? 1 : -1;
   const Interval turn = Interval::point(sign);
-  if (!species.is_carried() || species.drifts())
+  if (!species.is_carried() || !space.model.species_in(species.drift_potential).empty())
     return sign * infinity;
 
   const Interval values = turn * variables[slot::species(s)];

@@ -9,11 +9,27 @@ namespace relaxrd::internal
 {
 namespace
 {
-/// The pixels of a flow keep less than this share of what passes them: in a uniform medium what the digits of
-/// a file and a few wells leave, and in a rough one what recharge adds too.
-constexpr double kept_in_uniform = 1e-3, kept_in_rough = 0.05;
+/// The pixels of a flow keep less than this share of what passes them: by the six digits of a file, by those
+/// and a few wells, and by recharge too.
+constexpr double kept_by_round_off = 2e-5, kept_by_wells = 1e-3, kept_by_recharge = 0.2;
 
-constexpr int towards_hole = 6;
+/// A step in a potential drains one pixel and fills the next. There is none if less than this share of what
+/// passes does so. If it happens at more than the second share of the faces, it is noise.
+constexpr double least_steps = 0.01, noisy_share = 0.25;
+
+/// Wells leave this share of the pixels balanced.
+constexpr double clear_of_wells = 0.9;
+
+/// The points between two centres at which K is taken, where it is known there.
+constexpr int n_line_points = 8;
+
+/// How the inner pixels of a flow balance.
+struct Balance
+{
+  double kept, in_steps; ///< As shares of what passes them.
+  double turning,
+      balanced; ///< The shares of their faces at which the divergence turns, and of them that have none.
+};
 
 double minmod(double a, double b)
 {
@@ -23,17 +39,33 @@ double minmod(double a, double b)
 class TwoPointFlow
 {
 public:
-  TwoPointFlow(const Grid &pixels, const PlaceFunction &head, const PlaceFunction &conductivity)
-    : pixels(pixels), all(pixels.box()), heads(at_centres(head)), nets(all.size())
+  /// K is taken at the two centres of a face, or at so many points between them.
+  TwoPointFlow(const Grid &pixels, const Periodicity &periodic, const PlaceFunction &head,
+               const PlaceFunction &conductivity, int n_points)
+    : pixels(pixels), all(pixels.box()), periodic(periodic), heads(at_centres(head)), nets(all.size())
   {
-    const std::vector<double> k = at_centres(conductivity);
     for (int axis = 0; axis < pixels.dim; ++axis)
     {
+      // Of the lower and the upper half of each pixel.
+      std::array<std::vector<double>, 2> resistances{std::vector<double>(all.size()),
+                                                     std::vector<double>(all.size())};
+      for (int k = 0; k < std::max(n_points, 2); ++k)
+      {
+        const double shift = n_points > 0 ? (k + 0.5) / n_points - 0.5 : 0;
+        const int half = 2 * k / std::max(n_points, 2);
+        std::ranges::transform(
+            resistances[half], at_centres(conductivity, axis, shift), resistances[half].begin(),
+            [&](double sum, double value) { return sum + 1 / (std::max(n_points, 2) * value); });
+      }
       speeds[axis].resize(faces(axis).size());
-      for_each_cell(all.with(axis, 1, all.end[axis]), [&](const Cell &above) {
-        const Index i = all.offset(above), j = i - all.stride(axis);
-        const double value = harmonic(k[j], k[i]) * (heads[j] - heads[i]) / pixels.spacing(axis);
-        speed(above, 2 * axis) = std::isfinite(value) ? value : 0;
+      for_each_cell(all, [&](const Cell &above) {
+        const Cell below = beyond(above, 2 * axis);
+        if (!all.contains(below))
+          return;
+        const Index i = all.offset(above), j = all.offset(below);
+        const double value =
+            (heads[j] - heads[i]) / (pixels.spacing(axis) * (resistances[1][j] + resistances[0][i]));
+        speed(above, 2 * axis) = speed(below, 2 * axis + 1) = std::isfinite(value) ? value : 0;
       });
     }
     for_each_cell(all, [&](const Cell &pixel) {
@@ -42,23 +74,37 @@ public:
     });
   }
 
-  /// The share of what passes the inner pixels that they keep.
-  double imbalance()
+  Balance survey()
   {
-    double net = 0, gross = 0;
+    Balance sums{};
+    double gross = 0, n = 0;
     for_each_cell(all, [&](const Cell &pixel) {
-      net += std::abs(nets[all.offset(pixel)]);
-      for (int face = 0; face < 2 * pixels.dim && is_inner(pixel); ++face)
-        gross += std::abs(weight(pixel, face) * speed(pixel, face));
+      if (!is_inner(pixel))
+        return;
+      const double net = nets[all.offset(pixel)];
+      double passing = 0;
+      for (int face = 0; face < 2 * pixels.dim; ++face)
+        passing += std::abs(weight(pixel, face) * speed(pixel, face));
+      for (int face = 0; face < 2 * pixels.dim; ++face)
+        if (const double turn = std::abs(minmod(net, -nets[all.offset(beyond(pixel, face))]));
+            turn > kept_by_wells * passing)
+        {
+          sums.in_steps += turn;
+          sums.turning += 0.5 / pixels.dim;
+        }
+      sums.kept += std::abs(net);
+      sums.balanced += std::abs(net) < kept_by_wells * passing;
+      gross += passing;
+      ++n;
     });
-    return net / gross;
+    return {sums.kept / gross, sums.in_steps / gross, sums.turning / n, sums.balanced / n};
   }
 
-  void close_outline(const std::array<bool, 7> &is_open)
+  void close_outline(const ModelSpecies &solute)
   {
     for_each_cell(all, [&](const Cell &pixel) {
       if (has_head(pixel) && !is_inner(pixel))
-        balance(pixel, is_open);
+        balance(pixel, solute);
     });
   }
 
@@ -72,23 +118,29 @@ public:
   }
 
 private:
-  std::vector<double> at_centres(const PlaceFunction &function) const
+  std::vector<double> at_centres(const PlaceFunction &function, int axis = 0, double shift = 0) const
   {
     std::vector<double> values(all.size());
     std::vector<Place> row(all.extent(0));
     BoxMeans probe(function);
     for_each_row(all, [&](const Cell &first) {
       for (Index i = 0; i < std::ssize(row); ++i)
+      {
         row[i] = pixels.centre({i, first[1], first[2]});
+        row[i][axis] += shift * pixels.spacing(axis);
+      }
       probe.at(row, std::span(values).subspan(all.offset(first), row.size()));
     });
     return values;
   }
 
   Box faces(int axis) const { return all.with(axis, 0, all.end[axis] + 1); }
-  static Cell beyond(const Cell &pixel, int face, Index steps = 1)
+  Cell beyond(const Cell &pixel, int face) const
   {
-    return shifted(pixel, face / 2, face % 2 ? steps : -steps);
+    const int axis = face / 2;
+    Cell other = shifted(pixel, axis, face % 2 ? 1 : -1);
+    other[axis] = periodic[axis] ? modulo(other[axis], all.end[axis]) : other[axis];
+    return other;
   }
   bool has_head(const Cell &pixel) const
   {
@@ -124,25 +176,28 @@ private:
   }
 
   /// A pixel on the outline has the sources on which the two behind it agree.
-  void balance(const Cell &pixel, const std::array<bool, 7> &is_open)
+  void balance(const Cell &pixel, const ModelSpecies &solute)
   {
     std::array<std::vector<int>, 2> outer; ///< Its closed faces there, and its open ones.
+    std::array<Cell, 2> behind{pixel, pixel};
     for (int face = 0; face < 2 * pixels.dim; ++face)
-      if (const Cell other = beyond(pixel, face); !has_head(other) && weight(pixel, face) != 0)
-        outer[is_open[all.contains(other) ? towards_hole : face]].push_back(face);
+      if (const Cell other = beyond(pixel, face); !has_head(other))
+      {
+        behind = {beyond(behind[0], face ^ 1), beyond(beyond(behind[1], face ^ 1), face ^ 1)};
+        const bool is_closed = all.contains(other) ? std::ranges::all_of(solute.edge, &ModelLaw::is_closed)
+                                                   : solute.boundary[face].is_closed();
+        // What a closed hole took would be the flow of the pixel across it too.
+        if (weight(pixel, face) != 0 && !(is_closed && all.contains(other)))
+          outer[!is_closed].push_back(face);
+      }
     for (const int face : outer[1])
       speed(pixel, face) = speed(pixel, face ^ 1);
-    // What a closed hole has taken would be the flow of the pixel across it too.
-    std::erase_if(outer[0], [&](int face) { return all.contains(beyond(pixel, face)); });
     const std::vector<int> &takers = outer[!outer[1].empty()];
     if (takers.empty())
       return;
 
-    const auto net_behind = [&](Index steps) {
-      const Cell other = beyond(pixel, takers[0], -steps);
-      return all.contains(other) ? nets[all.offset(other)] : 0;
-    };
-    const double lack = minmod(net_behind(1), net_behind(2)) - net_outflow(pixel);
+    const auto net_of = [&](const Cell &other) { return all.contains(other) ? nets[all.offset(other)] : 0; };
+    const double lack = minmod(net_of(behind[0]), net_of(behind[1])) - net_outflow(pixel);
     const auto claim = [&](int face) {
       return std::abs(speed(pixel, face ^ 1)) + std::numeric_limits<double>::min();
     };
@@ -153,6 +208,7 @@ private:
 
   const Grid pixels;
   const Box all;
+  const Periodicity periodic;
   const std::vector<double> heads;
   std::vector<double> nets; ///< The outflows of the inner pixels.
   std::array<std::vector<double>, 3> speeds;
@@ -160,22 +216,46 @@ private:
 } // namespace
 
 StaggeredMaps darcy_speeds(const PlaceFunction &head, const PlaceFunction &conductivity,
-                           const std::array<bool, 7> &is_open)
+                           const ModelSpecies &solute)
 {
   const Grid &grid = head.grid;
-  Grid pixels = head.maps.front().raster->pixel_grid();
+  const Raster &raster = *head.maps.front().raster;
+  Grid pixels = raster.pixel_grid();
   pixels.geometry = grid.geometry;
-  const bool is_rough = !conductivity.function.constant() && has_breaks(conductivity, nullptr);
-  if (*std::min_element(pixels.cells.begin(), pixels.cells.begin() + grid.dim) < 3 ||
-      !(is_rough || has_breaks(head, nullptr)))
+  Periodicity periodic{};
+  for (int axis = 0; axis < grid.dim; ++axis)
+  {
+    periodic[axis] = solute.boundary[2 * axis].kind == BoundaryKind::periodic;
+    const bool wraps = !head.function.depends_on(axis) &&
+                       std::abs(pixels.length(axis) - grid.length(axis)) < pixels.spacing(axis) / 2;
+    if (pixels.cells[axis] < 3 || (periodic[axis] && !wraps))
+      return {};
+  }
+
+  // A model takes K at its centres, and nature all the way between them. The heads tell which made them.
+  std::optional<TwoPointFlow> chosen(std::in_place, pixels, periodic, head, conductivity, 0);
+  Balance found = chosen->survey();
+  if (found.kept > kept_by_round_off && !conductivity.function.constant())
+    if (TwoPointFlow other(pixels, periodic, head, conductivity.of_materials(), n_line_points);
+        other.survey().kept < found.kept / 2)
+      found = chosen.emplace(std::move(other)).survey();
+
+  const bool has_steps = found.in_steps > least_steps && found.turning < noisy_share;
+  const bool may_leave = !solute.reaction.is_zero() ||
+                         !std::ranges::all_of(solute.boundary, &ModelLaw::is_closed) ||
+                         !std::ranges::all_of(solute.edge, &ModelLaw::is_closed);
+  const bool has_rough_medium = !conductivity.function.constant() && has_breaks(conductivity, nullptr);
+  const bool is_flow =
+      has_rough_medium ? !has_steps && (!raster.is_finer() || found.kept < kept_by_recharge)
+      : has_breaks(head, nullptr)
+          ? found.kept < kept_by_wells || (!has_steps && may_leave && found.balanced > clear_of_wells)
+          : found.kept < kept_by_round_off;
+  if (!is_flow || std::isnan(found.kept))
     return {};
-  TwoPointFlow flow(pixels, head, conductivity);
-  if (!(flow.imbalance() <= (is_rough ? kept_in_rough : kept_in_uniform)))
-    return {};
-  flow.close_outline(is_open);
+  chosen->close_outline(solute);
   StaggeredMaps maps;
   for (int axis = 0; axis < grid.dim; ++axis)
-    maps.push_back(flow.map(axis, grid));
+    maps.push_back(chosen->map(axis, grid));
   return maps;
 }
 } // namespace relaxrd::internal

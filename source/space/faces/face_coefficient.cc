@@ -103,11 +103,11 @@ void FaceCoefficient::find_faces(const Slab &slab, int axis, const Sweep &faces,
 
 double FaceCoefficient::link_factor(const Tile &tile, Index link) const
 {
-  return links(tile) && !links(tile)->on_links.empty() ? links(tile)->on_links[link] : 1;
+  return links(tile) ? links(tile)->link_factor(link) : 1;
 }
 
 double FaceCoefficient::piece_factor(const Tile &tile, Index piece) const
 {
-  return links(tile) && !links(tile)->on_pieces.empty() ? links(tile)->on_pieces[piece] : 1;
+  return links(tile) ? links(tile)->piece_factor(piece) : 1;
 }
 } // namespace relaxrd::internal

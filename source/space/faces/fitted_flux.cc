@@ -93,7 +93,7 @@ std::pair<double, double> FittedFlux::along_path(double t, const FittedFace &fac
 
 FittedFlux::Parts FittedFlux::parts(double t, const FittedFace &face) const
 {
-  const auto &[speed, u, q, diffused, carried] = face;
+  const auto &[speed, u, q, diffused, carried, evenness] = face;
   if (const double upwind = speed * q[speed < 0]; diffused == 0)
     return {upwind, upwind, HUGE_VAL};
   const double difference = speed * (q[0] - q[1]);
@@ -117,7 +117,7 @@ double FittedFlux::operator()(double t, const FittedFace &face) const
   const auto [steady, upwind, peclet] = parts(t, face);
   // Langevin's function is the share that the complete flux gives to what is not steady.
   const double share = peclet < small_peclet ? peclet / 6 : 1 / std::tanh(peclet / 2) - 2 / peclet;
-  return near_steady(steady + share * (face.carried - upwind), steady);
+  return near_steady(steady + face.evenness * share * (face.carried - upwind), steady);
 }
 
 double near_steady(double flux, double steady)

@@ -1,6 +1,8 @@
 #include <relaxrd/internal/space/rim/rim_laws.h>
 #include <relaxrd/internal/space/walls/law_rules.h>
 
+#include <boost/container/small_vector.hpp>
+
 namespace relaxrd::internal
 {
 namespace
@@ -23,44 +25,51 @@ RimLaws::RimLaws(const Discretization &space, int wall)
         Compiled{Batch({laws[s].is_mixed() ? laws[s].choice : Expression(static_cast<int>(laws[s].kind))}),
                  Batch({laws[s].datum}), Batch({laws[s].datum.derivative(slot::species(s))}),
                  is_neumann_law_nonlinear(model, s, laws[s])});
-    if (!laws[s].may_be(flux) || !model.species[s].diffuses() || model.species[s].is_carried())
-      continue;
     for (const std::optional<FineFactor> &factor : space.face_plans[s].diffusivities)
       if (factor)
         own.coated.push_back(factor->cells.get());
     if (const std::optional<InnerProfile> &profile = space.profiles[s]; profile && profile->cells)
       own.coated.push_back(profile->cells.get());
-    if (!own.coated.empty())
-      own.surface = std::make_unique<SurfaceBalance>(model, s, laws[s], space.rim.largest());
   }
+  surface = SurfaceBalance::make(
+      space, laws, [&](int s) { return !compiled[s].coated.empty(); }, space.rim.largest());
 }
 
-void RimLaws::balance_surface(RimState &state, const RimPatch::WallRange &range, int s) const
+void RimLaws::balance_surface(RimState &state, const RimPatch::WallRange &range) const
 {
+  const Discretization &space = state.space;
   const RimPatch &patch = state.patch();
-  const Compiled &own = compiled[s];
-  double *const *const at_nodes = state.spare.data(), *const *const at_points =
-                                                          at_nodes + own.surface->at_centres().size();
-  own.surface->at_centres().evaluate(0, patch.n_own(), state.at_nodes(), at_nodes);
+  boost::container::small_vector<double *, 16> values(laws.size());
+  for (const int s : surface->species())
+  {
+    values[s] = state.outer(s);
+    std::fill(state.gains[s] + 2 * range.first, state.gains[s] + 2 * range.end, 1.0);
+  }
   for (Index i = range.first; i < range.end; ++i)
   {
     const RimPatch::WallPiece &piece = patch.pieces[i];
-    double across = 0;
-    for (int axis = 0; axis < state.space.grid().dim; ++axis)
-      across += piece.direction[axis] * piece.direction[axis] * at_nodes[2 + axis][piece.node] *
-                state.space.medium(s, axis).coefficient().piece_factor(*patch.tile, i);
-    const bool is_coated =
-        state.kind(s, i) == flux && std::ranges::any_of(own.coated, [&](const FineCells *cells) {
-          return cells->contains(patch.cells[piece.node]);
-        });
-    at_points[0][2 * i] = is_coated ? across / piece.distance : std::nan("");
-    at_points[0][2 * i + 1] = std::nan("");
-    at_points[1][2 * i] = at_nodes[0][piece.node];
-    at_points[2][2 * i] = at_nodes[1][piece.node];
+    std::optional<SurfaceBalance::Passage> *next =
+        surface->add({2 * i, piece.node, piece.distance, piece.direction});
+    const auto holds_node = [&](const FineCells *cells) { return cells->contains(patch.cells[piece.node]); };
+    for (const int s : surface->species())
+    {
+      std::optional<SurfaceBalance::Passage> &passage = *next++;
+      if ((state.kind(s, i) != flux && state.kind(s, i) != neumann) ||
+          std::ranges::none_of(compiled[s].coated, holds_node))
+        continue;
+      const auto of_axis = [&](int axis) {
+        return space.medium(s, std::min(axis, space.grid().dim - 1))
+            .coefficient()
+            .piece_factor(*patch.tile, i);
+      };
+      const std::vector<Links> &fitted = space.fitted_faces[s];
+      passage = {state.kind(s, i) == neumann,
+                 {of_axis(0), of_axis(1), of_axis(2)},
+                 space.permeabilities[s] ? space.permeabilities[s]->piece_factor(*patch.tile, i) : 1,
+                 fitted.empty() ? 1 : fitted[patch.tile->number].piece_factor(i)};
+    }
   }
-  own.surface->solve(2 * range.first, 2 * (range.end - range.first), state.at_walls(own.surface->on_wall()),
-                     {at_points[0], at_points[1], at_points[2]}, state.space.bounds.interval(s),
-                     state.outer(s), state.gains[s]);
+  surface->solve(state.at_walls(surface->needs()), state.at_nodes(), values.data(), state.gains.data());
 }
 
 void RimLaws::apply_dirichlet(RimState &state, const RimPatch::WallRange &range, int s) const
@@ -128,9 +137,8 @@ void RimLaws::evaluate(RimState &state, const RimPatch::WallRange &range) const
     for (int s = 0; s < n; ++s)
       if (laws[s].may_be(dirichlet))
         apply_dirichlet(state, range, s);
-  for (int s = 0; s < n; ++s)
-    if (compiled[s].surface)
-      balance_surface(state, range, s);
+  if (surface)
+    balance_surface(state, range);
   for (int s = 0; s < n; ++s)
     if (laws[s].is_mixed() || laws[s].kind != dirichlet)
       evaluate_on(state, range, compiled[s].datum, state.data[s]);
@@ -146,7 +154,7 @@ void RimLaws::find_responses(RimState &state, const RimPatch::WallRange &range, 
                              double *responses) const
 {
   evaluate_on(state, range, compiled[s].response, responses);
-  for (Index i = 2 * range.first; i < 2 * range.end && compiled[s].surface; ++i)
+  for (Index i = 2 * range.first; i < 2 * range.end && surface && surface->has(s); ++i)
     responses[i] *= state.gains[s][i];
 }
 } // namespace relaxrd::internal

@@ -308,8 +308,6 @@ private:
   void fit(RimState &state, int axis, const RimBalance &balance, double *fluxes) const override
   {
     const RimPatch &patch = state.patch();
-    const std::span<const double> factors =
-        plan.is_fitted() ? space.fitted_faces[s][patch.tile->number].on_links : std::span<const double>();
     const double *const u = state.at_nodes()[slot::species(s)];
     double *const q = state.spare[0];
     carried.evaluate(0, patch.n_nodes(), state.at_nodes(), &q);
@@ -318,12 +316,13 @@ private:
     {
       const int below = patch.links[k].below, above = patch.links[k].above;
       const double diffused = species.diffuses() ? balance.link_diffusion[k] : 0;
+      const double factor = plan.is_fitted() ? space.fitted_faces[s][patch.tile->number].link_factor(k) : 1;
       double whole = fitted_flux(
           *state.at_nodes()[slot::time],
           {state.spare[speeds][k], {u[below], u[above]}, {q[below], q[above]}, diffused, fluxes[k]});
       if (patch.links[k].is_skew && species.diffuses() && !plan.carrier)
         whole = well_balanced(state, axis, k, balance.link_diffusivities[k], whole);
-      fluxes[k] = (factors.empty() ? 1 : factors[k]) * whole - diffused;
+      fluxes[k] = factor * whole - diffused;
     }
   }
 
@@ -358,7 +357,6 @@ private:
     RimTransport::cross_walls(state, balance);
     if (!plan.is_fitted() || !species.diffuses())
       return;
-    const std::vector<double> &factors = space.fitted_faces[s][patch.tile->number].on_pieces;
     const double *const u = state.at_nodes()[slot::species(s)], *const given = state.outer(s);
     double *const q = state.spare[0], *const outer_q = state.spare[1];
     carried.evaluate(0, patch.n_nodes(), state.at_nodes(), &q);
@@ -381,7 +379,8 @@ private:
                                                       before[i],
                                                       speed * (speed > 0 ? outer_q[foot] : q[node])});
       balance.let_in(patch, i, before[i] - balance.through[i], balance.carried);
-      balance.let_in(patch, i, (factors.empty() ? 1 : factors[i]) * whole - before[i], balance.diffused);
+      balance.let_in(patch, i, space.fitted_faces[s][patch.tile->number].piece_factor(i) * whole - before[i],
+                     balance.diffused);
     }
   }
 

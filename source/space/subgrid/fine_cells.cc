@@ -65,7 +65,8 @@ bool is_near(const Region *region, const Box &frame, Box cells, Index distance)
   return !region || region->cells().count(cells) > 0;
 }
 
-/// Whether a function switches in some cell, or on one of its faces, for which counts(probe, cell) holds.
+/// Whether a function switches in some cell, or on one of its faces, for which counts(probe, its place, cell)
+/// holds.
 template <typename Test>
 bool has_switch(const PlaceFunction &function, const Region *region, const Test &counts)
 {
@@ -84,7 +85,7 @@ bool has_switch(const PlaceFunction &function, const Region *region, const Test 
       [&](const Box &cells) {
         return is_near(region, frame, cells, 0) && probe.is_steep_anywhere(with_faces(cells), 0);
       },
-      [&](const Cell &cell) { return !counts(probe, with_faces(box_round(cell, 0))); });
+      [&](const Cell &cell) { return !counts(probe, with_faces(box_round(cell, 0)), cell); });
 }
 } // namespace
 
@@ -357,6 +358,19 @@ void FineCells::add(const FineCells &other)
   n_steep = std::max(n_steep, other.n_steep);
 }
 
+void FineCells::add_jumps(const PlaceFunction &function, const Region *region)
+{
+  is_fine.resize(frame.size());
+  has_switch(function, region, [&](BoxMeans &probe, const Extent &place, const Cell &cell) {
+    if (!is_fine[frame.offset(cell)] && probe.jumps(place))
+    {
+      is_fine[frame.offset(cell)] = true;
+      ++n_steep;
+    }
+    return false;
+  });
+}
+
 Cell FineCells::stand_in(Cell cell) const
 {
   for (int axis = 0; axis < 3; ++axis)
@@ -371,11 +385,12 @@ bool has_breaks(const PlaceFunction &function, const Region *region)
                jumps_with(*function.function.expression(), map.slot, map.slot + 1);
       }))
     return true;
-  return has_switch(function, region, [](BoxMeans &, const Extent &) { return true; });
+  return has_switch(function, region, [](BoxMeans &, const Extent &, const Cell &) { return true; });
 }
 
 bool has_jumps(const PlaceFunction &function, const Region *region)
 {
-  return has_switch(function, region, [](BoxMeans &probe, const Extent &cell) { return probe.jumps(cell); });
+  return has_switch(function, region,
+                    [](BoxMeans &probe, const Extent &place, const Cell &) { return probe.jumps(place); });
 }
 } // namespace relaxrd::internal

@@ -62,15 +62,35 @@ std::optional<Isotherm> as_isotherm(const Expression &p, int s, const Subgrid &s
                   combined(Op::divide, terms[0].rest, Function(terms[0].rest)(1)), *degree};
 }
 
-std::optional<Expression> zone_of(const ModelSpecies &species, int s, const Subgrid &subgrid)
+std::optional<Expression> zone_of(const Model &model, int s, const Subgrid &subgrid)
 {
-  if (species.is_mobile() || !species.start || !species.reaction.expression())
+  const auto may_be_confined = [&](int k) {
+    const ModelSpecies &species = model.species[k];
+    return !species.is_mobile() && species.reaction.expression() && species.start &&
+           std::ranges::all_of(subgrid.separated(*species.start), [](const Product &term) {
+             return term.rest.constant() && is_indicator(term.place);
+           });
+  };
+  if (!may_be_confined(s))
     return {};
-  std::vector<Product> seeds = subgrid.separated(*species.start);
-  if (!std::ranges::all_of(seeds, [](const Product &term) { return term.rest.constant().has_value(); }))
-    return {};
-  std::ranges::copy(subgrid.separated(with_value(*species.reaction.expression(), slot::species(s), 0)),
-                    std::back_inserter(seeds));
+  // It is made from those that its reaction depends on, and they from others. What is left without them all
+  // seeds them.
+  std::vector group{s};
+  std::vector<Product> seeds;
+  for (std::size_t next = 0; next < group.size(); ++next)
+  {
+    const ModelSpecies &species = model.species[group[next]];
+    Expression source = *species.reaction.expression();
+    for (const int k : model.species_in(species.reaction))
+      if (may_be_confined(k))
+      {
+        source = with_value(source, slot::species(k), 0);
+        if (std::ranges::count(group, k) == 0)
+          group.push_back(k);
+      }
+    for (const Expression &seed : {*species.start, source})
+      std::ranges::copy(subgrid.separated(seed), std::back_inserter(seeds));
+  }
   const auto is_first = [&](const Product &term) { return is_same_formula(term.place, seeds[0].place); };
   if (seeds.empty() || !is_indicator(seeds[0].place) || !std::ranges::all_of(seeds, is_first))
     return {};

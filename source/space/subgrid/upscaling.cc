@@ -51,8 +51,8 @@ public:
     const Model written = model;
     for (int s = 0; s < model.size(); ++s)
     {
-      take_drift(s, written);
       find_coatings(s);
+      take_drift(s, written);
       take_zone(s);
       take_diffusion(s);
     }
@@ -226,20 +226,16 @@ private:
   bool take_head_as_flow(int s)
   {
     ModelSpecies &species = model.species[s];
-    const Expression *const psi = species.drift_potential.expression();
-    const std::optional<Product> m = as_product(species.drift_mobility);
-    if (!species.drifts() || !psi || !m || !model.uses_fields(*psi) || model.uses_place(m->rest) ||
-        !std::ranges::all_of(psi->slots(), [&](int used) { return subgrid.is_place(used); }) ||
-        span_of(m->place).lower < 0 || is_convected(species))
+    const std::optional<Product> psi = as_product(species.drift_potential),
+                                 m = as_product(species.drift_mobility);
+    const auto moves = [&](const Function &f) { return !f.expression() || f.depends_on(slot::time); };
+    if (!species.drifts() || !psi || !m || !model.uses_fields(psi->place) || model.uses_place(m->rest) ||
+        !std::ranges::all_of(psi->rest.slots(), [](int used) { return used == slot::time; }) ||
+        span_of(m->place).lower < 0 || std::ranges::any_of(species.velocity, moves) ||
+        !std::ranges::all_of(species.convective_flux, &Function::is_zero))
       return false;
-    std::array<bool, 7> is_open{};
-    for (int wall = 0; wall < std::min<int>(species.n_walls(), is_open.size()); ++wall)
-    {
-      if (species.law(wall).kind == BoundaryKind::periodic)
-        return false;
-      is_open[wall] = !species.law(wall).is_closed();
-    }
-    const StaggeredMaps speeds = darcy_speeds({*psi, grid, subgrid}, {m->place, grid, subgrid}, is_open);
+    const StaggeredMaps speeds =
+        darcy_speeds({psi->place, grid, subgrid}, {m->place, grid, subgrid}, species);
     if (speeds.empty())
       return false;
 
@@ -247,25 +243,27 @@ private:
     for (int axis = 0; axis < grid.dim; ++axis)
     {
       with_speeds.rasters[model.n_slots() + axis] = speeds[axis];
-      species.convective_flux[axis] =
-          with_place(species.drift_mobility, *m, Expression::variable(model.n_slots() + axis));
+      species.convective_flux[axis] = with_place(
+          species.drift_mobility, *m, with_place({}, *psi, Expression::variable(model.n_slots() + axis)));
     }
     species.drift_potential = {Expression(), species.drift_potential.origin()};
-    std::vector<std::string> unsaid;
-    result.faces[s].flows = find_flows(model, s, grid, region, with_speeds, unsaid);
+    std::vector<std::string> doubts;
+    result.faces[s].flows = find_flows(model, s, grid, region, with_speeds, doubts);
+    if (!doubts.empty())
+      result.warnings.push_back(
+          species.drift_potential.origin() +
+          " drives a flow whose divergence changes sign from cell to cell, and so piles " + species.name +
+          " up and drains it by turns. Save the head with more digits, or give the flow itself as a "
+          "Velocity.");
     restate_flows(s);
     return true;
-  }
-
-  static bool is_convected(const ModelSpecies &species)
-  {
-    return species.is_convected(0) || species.is_convected(1) || species.is_convected(2);
   }
 
   /// A projected velocity is no longer what its formula says.
   void take_flows(int s)
   {
-    if (is_convected(model.species[s]))
+    if (const ModelSpecies &species = model.species[s];
+        species.is_convected(0) || species.is_convected(1) || species.is_convected(2))
       result.faces[s].flows = find_flows(model, s, grid, region, subgrid, result.warnings);
     if (std::ranges::any_of(result.faces[s].flows, [](const Flow &flow) {
           return std::ranges::any_of(flow.terms, &Flow::Term::is_projected);
@@ -340,19 +338,33 @@ private:
     return enclose(place, variables);
   }
 
-  /// With linear diffusion and drift in one medium, psi acts through its equilibrium. A cell holds the mean
-  /// of that.
+  /// With linear diffusion and drift in one medium, the part of psi that the place alone sets acts through
+  /// its equilibrium. A cell holds the mean of that.
   void take_equilibrium(int s)
   {
     ModelSpecies &species = model.species[s];
     const std::optional<Product> d = as_product(species.diffusivities[0]),
                                  m = as_product(species.drift_mobility);
-    const Expression *const psi = species.drift_potential.expression(), *const p =
-                                                                            species.nonlinearity.expression();
-    if (!psi || !std::ranges::all_of(psi->slots(), [&](int used) { return subgrid.is_place(used); }) ||
-        !fine(*psi) || !d || !m || species.diffusivities.size() > 1 || !is_same_formula(d->place, m->place) ||
-        d->rest.constant() != 1.0 || m->rest.slot() != slot::species(s) || !p ||
-        p->slot() != slot::species(s))
+    const Expression *const p = species.nonlinearity.expression();
+    if (!species.drift_potential.expression() || !d || !m || species.diffusivities.size() > 1 ||
+        !is_same_formula(d->place, m->place) || d->rest.constant() != 1.0 ||
+        m->rest.slot() != slot::species(s) || !p || p->slot() != slot::species(s))
+      return;
+    Function landscape, others(Expression(), species.drift_potential.origin());
+    for (const Product &term : subgrid.separated(*species.drift_potential.expression()))
+    {
+      Function &sum = term.rest.constant() ? landscape : others;
+      sum = apply(Op::add, {sum, with_place(sum, term, term.place)});
+    }
+    const Expression *const psi = landscape.expression();
+    if (psi->constant())
+      return;
+    // Even a step on a face resists more than the ramp between two centres would.
+    const PlaceFunction function(*psi, grid, subgrid);
+    const auto cells =
+        std::make_shared<FineCells>(fine(*psi) ? *fine(*psi)->cells : FineCells(frame_of(function)));
+    cells->add_jumps(function, region);
+    if (cells->empty())
       return;
     const double temperature = d->coefficient / m->coefficient;
     const Interval span = span_of(*psi);
@@ -360,13 +372,13 @@ private:
       return;
     const Function exponent =
         apply(Op::divide, {apply(Op::subtract, {Expression(span.middle()), *psi}), Expression(temperature)});
-    const Factor &potential = *fine(*psi);
     const FineFactor &equilibrium = result.faces[s].equilibrium.emplace(
-        with_field({potential.function.with(apply(Op::exp, {exponent})), potential.cells}, shells));
-    result.profiles[s] = {*equilibrium.function.function.expression(), variable(equilibrium.field),
-                          potential.cells, false};
-    species.drift_potential = product({Expression(-temperature), species.drift_potential.origin()},
-                                      apply(Op::log, {variable(equilibrium.field)}));
+        with_field({function.with(apply(Op::exp, {exponent})), cells}, shells));
+    result.profiles[s] = {*equilibrium.function.function.expression(), variable(equilibrium.field), cells,
+                          false};
+    species.drift_potential =
+        apply(Op::subtract,
+              {others, product(Expression(temperature), apply(Op::log, {variable(equilibrium.field)}))});
   }
 
   void take_drift(int s, const Model &written)
@@ -509,7 +521,7 @@ private:
 
   void take_zone(int s)
   {
-    if (const std::optional<Expression> zone = zone_of(model.species[s], s, subgrid))
+    if (const std::optional<Expression> zone = zone_of(model, s, subgrid))
       if (const Factor *const factor = fine(*zone))
         result.profiles[s] = {*zone, variable(with_field(*factor, shells).field), factor->cells, false};
   }
@@ -518,7 +530,7 @@ private:
   void find_coatings(int s)
   {
     const ModelSpecies &species = model.species[s];
-    for (int face = 0; face < 2 * grid.dim && species.diffuses() && !species.is_carried(); ++face)
+    for (int face = 0; face < 2 * grid.dim && species.diffuses(); ++face)
     {
       const int axis = face / 2;
       Grid layer = grid;
@@ -532,12 +544,17 @@ private:
                (has_breaks(function, nullptr) || !FineCells(function, nullptr, nullptr).empty());
       };
       result.faces[s].is_coated[face] =
-          species.boundary[face].may_be(BoundaryKind::flux) &&
-          std::ranges::any_of(std::array{&species.diffusivity(axis), &species.nonlinearity},
-                              [&](const Function *f) {
-                                return f->expression() && model.uses_place(*f) &&
-                                       std::ranges::any_of(subgrid.separated(*f->expression()), is_rough);
-                              });
+          !species.boundary[face].is_closed() &&
+          std::ranges::any_of(model.species,
+                              [&](const ModelSpecies &any) {
+                                return any.boundary[face].datum.depends_on(slot::species(s));
+                              }) &&
+          std::ranges::any_of(
+              std::array{&species.diffusivity(axis), &species.nonlinearity, &species.drift_potential},
+              [&](const Function *f) {
+                return f->expression() && model.uses_place(*f) &&
+                       std::ranges::any_of(subgrid.separated(*f->expression()), is_rough);
+              });
     }
   }
 
@@ -551,7 +568,10 @@ private:
       return law.may_be(BoundaryKind::flux) && !law.may_be(BoundaryKind::dirichlet) ? law.datum : Function();
     }
     const Function &velocity = species.velocity[face / 2], &flux = species.convective_flux[face / 2];
-    return velocity.is_zero() ? flux : velocity;
+    return !velocity.is_zero() ? velocity
+           : !flux.is_zero() || !species.drifts()
+               ? flux
+               : product(species.drift_mobility, species.drift_potential.derivative(face / 2));
   }
 
   void take_mixed_diffusion(int s)

@@ -18,6 +18,17 @@ enum SpareArray
 
 /// The order of the central flux that upwind_carried_flux() expects.
 constexpr int order = 8;
+
+/// The share of the fall of psi across the face below an entry that its neighbours have too. A step within a
+/// cell raises two falls, so it is judged by the gentler side.
+double evenness(const double *psi, Index step)
+{
+  // A smooth fall is less than this many times those beside it, but within a cell or two of an extremum.
+  constexpr double steepest = 2;
+  const auto fall = [=](Index k) { return std::abs(psi[k * step] - psi[(k - 1) * step]); };
+  const double beside = steepest * std::min(std::max(fall(-1), fall(-2)), std::max(fall(1), fall(2)));
+  return fall(0) > beside ? beside / fall(0) : 1;
+}
 } // namespace
 
 Drift::Drift(const Discretization &space, const Diffusion &diffusion, Claims &claims)
@@ -315,13 +326,17 @@ void Drift::add_flux(TileState &state, const FluxRequest &request) const
   cargo.deliver(state, request, carried, true, 1 / space.grid().spacing(axis), unlimited);
   fit_walls(state, request, carried, before);
   const double unit = 1 / space.medium(s, axis).scale();
+  // Through a permeability, an even flow has an uneven psi.
+  const bool has_steps = !space.permeabilities[s] || space.face_plans[s].equilibrium;
+  const double *const psi = state.kept[drifter(s).array] + slab.offset;
   for_each_fitted_face(s, slab, axis, [&](Index i, double factor) {
     request.flux[i] =
         factor * drifter(request.s).fitted_flux(state.time(), {unit * carried.face_speeds[i],
                                                                {carried.u[i - step], carried.u[i]},
                                                                {carried.q[i - step], carried.q[i]},
                                                                before[i],
-                                                               request.flux[i] - before[i]});
+                                                               request.flux[i] - before[i],
+                                                               has_steps ? evenness(psi + i, step) : 1});
   });
 }
 

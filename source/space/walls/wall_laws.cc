@@ -85,13 +85,15 @@ WallLaws::WallLaws(const Discretization &space, int face)
   transfers = group([&](int s, const ModelLaw &law) {
     return only_if(sets_rate(law), law.datum.derivative(slot::species(s)));
   });
+  surface = SurfaceBalance::make(
+      space, laws, [&](int s) { return space.face_plans[s].is_coated[face]; }, space.tiling.largest_face());
   responses = group([&](int s, const ModelLaw &law) {
-    return only_if(is_neumann_law_nonlinear(model, s, law) && !model.species[s].is_carried(face / 2),
+    return only_if(is_neumann_law_nonlinear(model, s, law) && !model.species[s].is_carried(face / 2) &&
+                       !(surface && surface->has(s)),
                    law.datum.derivative(slot::species(s)));
   });
   n_rounds = dirichlet_rounds(model, laws);
 
-  surfaces.resize(model.size());
   std::vector<bool> is_used(model.n_slots());
   const auto use = [&](const Function *function) {
     for (const int slot : function->slots())
@@ -107,17 +109,14 @@ WallLaws::WallLaws(const Discretization &space, int face)
     else if (laws[s].is_closed())
       continue;
     idle = false;
-    if (space.face_plans[s].is_coated[face])
-    {
-      surfaces[s] = std::make_unique<SurfaceBalance>(model, s, laws[s], space.tiling.largest_face());
-      std::ranges::for_each(model.species[s].flux_functions(), use);
-    }
     use(&laws[s].datum);
     use(&laws[s].choice);
     if (is_carried || laws[s].may_be(dirichlet) || laws[s].may_be(neumann) || laws[s].may_be(outflow) ||
         laws[s].datum.depends_on(slot::species(s)))
       std::ranges::for_each(model.species[s].flux_functions(), use);
   }
+  for (int used = 0; used < model.n_slots() && surface; ++used)
+    is_used[used] = is_used[used] || surface->needs().depends_on(used);
   for (int s = 0; s < model.size(); ++s)
     if (const bool is_given = laws[s].kind == dirichlet && !laws[s].is_mixed() && n_rounds == 1;
         (is_used[slot::species(s)] && !is_given) || std::ranges::count(carried_species, s) > 0)
@@ -125,8 +124,8 @@ WallLaws::WallLaws(const Discretization &space, int face)
   for (int k = 0; k < model.n_fields(); ++k)
     if (is_used[model.field_slot(k)])
       used_fields.push_back(k);
-  needs_centres = std::ranges::any_of(surfaces, [](const auto &surface) { return surface != nullptr; }) ||
-                  std::ranges::any_of(used_fields, [&](int k) { return k >= model.n_given_fields; });
+  needs_centres =
+      surface || std::ranges::any_of(used_fields, [&](int k) { return k >= model.n_given_fields; });
 }
 
 // A cell on a bound passes its own value to the wall, so that a law such as -u takes nothing from it.
@@ -164,19 +163,31 @@ void WallLaws::load_centres(const WallPatch &patch, const double *u, Accuracy ma
     load(n + k, space.fields[k].data(), {});
 }
 
-void WallLaws::balance_surface(int s, const WallPatch &patch, WallState &state) const
+void WallLaws::balance_surface(const WallPatch &patch, WallState &state) const
 {
   const int axis = face / 2;
-  const Links *const links = space.medium(s, axis).coefficient().links(*patch.tile);
-  surfaces[s]->at_centres().evaluate(0, patch.size(), state.centre_inputs, state.spare.data());
-  double *const conductances = state.spare[2 + axis];
+  Place outward{};
+  outward[axis] = -patch.sign();
   for (Index i = 0; i < patch.size(); ++i)
-    conductances[i] *= state.kind(s, i) != flux
-                           ? std::nan("")
-                           : 2 / space.grid().spacing(axis) *
-                                 (links ? links->factor(axis, patch.offsets[i] + patch.to_wall()) : 1);
-  surfaces[s]->solve(0, patch.size(), state.inputs, {conductances, state.spare[0], state.spare[1]},
-                     space.bounds.interval(s), state.values[s], state.gains[s]);
+  {
+    const auto factor = [&](const Links *links) {
+      return links ? links->factor(axis, patch.offsets[i] + patch.to_wall()) : 1;
+    };
+    std::optional<SurfaceBalance::Passage> *next =
+        surface->add({i, i, space.grid().spacing(axis) / 2, outward});
+    for (const int s : surface->species())
+    {
+      std::optional<SurfaceBalance::Passage> &passage = *next++;
+      const double diffusion = factor(space.medium(s, axis).coefficient().links(*patch.tile));
+      if (state.kind(s, i) == flux || state.kind(s, i) == neumann)
+        passage = {
+            state.kind(s, i) == neumann,
+            {diffusion, diffusion, diffusion},
+            factor(space.permeabilities[s] ? space.permeabilities[s]->links(*patch.tile) : nullptr),
+            factor(space.fitted_faces[s].empty() ? nullptr : &space.fitted_faces[s][patch.tile->number])};
+    }
+  }
+  surface->solve(state.inputs, state.centre_inputs, state.values.data(), state.gains.data());
 }
 
 void WallLaws::apply_dirichlet(const WallPatch &patch, WallState &state) const
@@ -271,9 +282,8 @@ void WallLaws::evaluate(const WallPatch &patch, double t, const double *u, WallS
   choices.evaluate(n, state.inputs, state.choices);
   for (int round = 0; round < n_rounds; ++round)
     apply_dirichlet(patch, state);
-  for (int s = 0; s < space.model.size(); ++s)
-    if (surfaces[s])
-      balance_surface(s, patch, state);
+  if (surface)
+    balance_surface(patch, state);
   other_data.evaluate(n, state.inputs, state.data);
   if (!responses.species.empty())
     responses.evaluate(n, state.inputs, state.derivatives);
@@ -308,7 +318,7 @@ void WallLaws::bound_stiffness(const WallPatch &patch, double t, const double *u
   transfers.evaluate(patch.size(), state.inputs, state.derivatives);
   for (const int s : transfers.species)
   {
-    for (Index i = 0; i < patch.size() && surfaces[s]; ++i)
+    for (Index i = 0; i < patch.size() && surface && surface->has(s); ++i)
       state.derivatives[s][i] *= state.gains[s][i];
     widen(result[s].transfer[face], s, flux, state.derivatives[s]);
     widen(result[s].robin[face], s, neumann, state.derivatives[s]);

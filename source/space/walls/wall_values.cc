@@ -8,23 +8,27 @@ namespace
 /// A wall is looked at from this share of a cell within, so that a jump just on it does not count.
 constexpr double least_depth = 1e-9;
 
-/// The pieces of an edge only come near its shape. So the depth grows by this factor until it is inside.
-constexpr double deepening = 4;
+/// The pieces of an edge only come near its shape. Where the way to their centres enters that is found to a
+/// thousandth of it.
+constexpr int n_halvings = 10;
 
 double just_inside(BoxMeans &probe, const Shape *shape, const Place &on_wall, const Place &centre)
 {
-  for (double share = least_depth; share < 1; share *= deepening)
-  {
+  const auto value_at = [&](double share) {
     Place place;
     std::ranges::transform(on_wall, centre, place.begin(),
                            [=](double a, double b) { return std::lerp(a, b, share); });
     char is_inside = 1;
     if (shape)
       shape->contains({&place, 1}, {&is_inside, 1});
-    if (const double value = is_inside ? probe.at(place) : std::nan(""); std::isfinite(value))
-      return value;
-  }
-  return probe.at(centre);
+    return is_inside ? probe.at(place) : std::nan("");
+  };
+  Interval way{least_depth, 1};
+  if (const double value = value_at(way.lower); std::isfinite(value))
+    return value;
+  for (int k = 0; k < n_halvings; ++k)
+    (std::isfinite(value_at(way.middle())) ? way.upper : way.lower) = way.middle();
+  return value_at(way.upper);
 }
 } // namespace
 

@@ -9,8 +9,9 @@ struct FittedFace
 {
   double speed;
   std::array<double, 2> u, q;
-  double diffused; ///< By three points.
-  double carried;  ///< speed times q, of high order and limited.
+  double diffused;     ///< By three points.
+  double carried;      ///< speed times q, of high order and limited.
+  double evenness = 1; ///< The share of the speed that is no jump of psi. Only so much of `carried` counts.
 };
 
 /**

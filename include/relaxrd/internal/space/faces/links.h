@@ -28,6 +28,8 @@ struct Links
   std::vector<double> on_links, on_pieces;
 
   double factor(int axis, Index offset) const;
+  double link_factor(Index link) const { return on_links.empty() ? 1 : on_links[link]; }
+  double piece_factor(Index piece) const { return on_pieces.empty() ? 1 : on_pieces[piece]; }
   /// Multiplies an array at the faces of a slab by the factors.
   void scale(const Slab &slab, int axis, const Sweep &faces, double *values) const;
 };

@@ -22,18 +22,18 @@ private:
   struct Compiled
   {
     Batch choice, datum, response;
-    bool is_nonlinear;                            ///< Of a Neumann law.
-    std::vector<const FineCells *> coated = {};   ///< The cells within which D or p varies, under a flux law.
-    std::unique_ptr<SurfaceBalance> surface = {}; ///< Null if there are none.
+    bool is_nonlinear;                          ///< Of a Neumann law.
+    std::vector<const FineCells *> coated = {}; ///< The cells within which its D or its profile varies.
   };
 
   void apply_dirichlet(RimState &state, const RimPatch::WallRange &range, int s) const;
-  void balance_surface(RimState &state, const RimPatch::WallRange &range, int s) const;
+  void balance_surface(RimState &state, const RimPatch::WallRange &range) const;
   static void apply_neumann(RimState &state, const RimPatch::WallRange &range, int s);
   void follow_slope(RimState &state, const RimPatch::WallRange &range, int s) const;
 
   std::vector<ModelLaw> laws;
   std::vector<Compiled> compiled;
+  std::unique_ptr<SurfaceBalance> surface; ///< Null unless some of the wall is coated.
   int n_rounds;
 };
 } // namespace relaxrd::internal

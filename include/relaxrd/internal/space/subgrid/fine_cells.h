@@ -22,6 +22,8 @@ public:
             bool spares_fronts = false);
 
   void add_all();
+  /// And one beside each jump that lies just on a face.
+  void add_jumps(const PlaceFunction &function, const Region *region);
   /// Those of a function that varies along the same axes.
   void add(const FineCells &other);
 

@@ -28,7 +28,7 @@ std::optional<Isotherm> as_isotherm(const Expression &p, int s, const Subgrid &s
 
 /// The zone outside which a species that does not move is 0 for good, and within which it starts and reacts
 /// alike everywhere.
-std::optional<Expression> zone_of(const ModelSpecies &species, int s, const Subgrid &subgrid);
+std::optional<Expression> zone_of(const Model &model, int s, const Subgrid &subgrid);
 
 /// The same function of the cells' values, with each species that has a profile spread by it. Terms that
 /// would then not come apart stay as they are.

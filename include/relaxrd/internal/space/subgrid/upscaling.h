@@ -47,7 +47,7 @@ struct FacePlan
   bool has_loose_jumps = false;
   /// The species' equilibrium, exp(-psi m / (D u)), if it has one of that form.
   std::optional<FineFactor> equilibrium;
-  /// For each face of the box: whether D or p is rough next to it, and a flux law holds there.
+  /// For each face of the box: whether D, p or psi is rough next to it.
   std::array<bool, 6> is_coated{};
 };
 

@@ -1,46 +1,78 @@
 #pragma once
 
-#include <relaxrd/internal/expression/interval.h>
 #include <relaxrd/internal/grid/threads.h>
 #include <relaxrd/internal/model/model.h>
-#include <relaxrd/internal/model/points.h>
 
 namespace relaxrd::internal
 {
+struct Discretization;
+
 /**
- * The value of a species on a wall with a flux law, where a coating or a skin parts that from the cells. It
- * is the one at which the law brings just what diffuses on to the nearest centre:
+ * The values on a wall with flux or Neumann laws, where a coating or a skin parts it from the cells. They are
+ * those at which each law brings just what passes on to the nearest centre: by Kirchhoff's mean of D, and by
+ * the flux of Scharfetter and Gummel if the species is carried too.
  *
- *     E(u) = conductance (p(u) - p at the centre).
- *
- * Newton's method finds it, within a bracket. Threads may share this.
+ * Each species is solved for within a bracket. Newton's steps on all of them join those that the laws couple.
+ * Threads may share this.
  */
 class SurfaceBalance
 {
 public:
-  /// For each point. Where the conductance is NaN, nothing is done.
-  struct Gaps
+  /// The factors of its Links by which one species crosses a gap.
+  struct Passage
   {
-    const double *conductances, *potentials, *slopes; ///< The last two are p and dp/du at the centres.
+    bool is_neumann;
+    Place diffusion;
+    double mobility, whole;
   };
 
-  /// No call may have points from `capacity` on.
-  SurfaceBalance(const Model &model, int s, const ModelLaw &law, Index capacity);
+  /// Between a point of the wall and a centre, by their entries in the inputs.
+  struct Gap
+  {
+    Index on_wall, centre;
+    double width;
+    Place outward;
+  };
 
-  /// p, dp/du and D on each axis, for the centres.
-  const Batch &at_centres() const { return medium; }
+  /// Null unless some law depends on a species that `is_coated`. There may be up to `capacity` gaps.
+  static std::unique_ptr<SurfaceBalance> make(const Discretization &space, std::span<const ModelLaw> laws,
+                                              const std::function<bool(int s)> &is_coated, Index capacity);
 
-  /// `values` are the species' array among the inputs, and hold a first guess. `gains` are set to how they
-  /// answer the centres' values.
-  void solve(Index first, Index n, const Inputs &on_wall, const Gaps &gaps, Interval bounds, double *values,
-             double *gains) const;
+  SurfaceBalance(const Discretization &space, std::span<const ModelLaw> laws, std::vector<int> coated,
+                 Index capacity);
+  ~SurfaceBalance();
 
-  /// Whatever of p and the law it evaluates on the wall.
-  const Batch &on_wall() const { return sides; }
+  const std::vector<int> &species() const { return unknowns; }
+  bool has(int s) const { return std::ranges::binary_search(unknowns, s); }
+
+  /// It depends on all that must be among the inputs.
+  const Batch &needs() const { return everything; }
+
+  /// Adds a gap to this thread's list, and gives the place for its passages: one for each of species(), which
+  /// keeps its value if that stays empty.
+  std::optional<Passage> *add(const Gap &gap) const;
+
+  /// Solves for those, and clears the list. `values` are the species' arrays among the inputs `on_wall`. At
+  /// the gaps, `gains` are set to how each answers its value at the centre.
+  void solve(const Inputs &on_wall, const Inputs &at_centres, double *const *values,
+             double *const *gains) const;
 
 private:
-  Batch medium, sides;
+  class Work;
+
+  struct Formulas
+  {
+    Batch at_end;  ///< p, psi, the datum, dp/du and the three D.
+    Batch in_gap;  ///< The three D, the three convective fluxes, and m.
+    bool has_path; ///< Whether D changes with the species.
+  };
+
+  const Discretization &space;
+  std::vector<int> unknowns, slots;
+  std::vector<Formulas> formulas;
+  std::vector<Jacobian::Entry> couplings; ///< Between different unknowns, by their numbers.
+  Batch everything;
   Index capacity;
-  PerThread<Arrays> scratches;
+  PerThread<Work> works;
 };
 } // namespace relaxrd::internal

@@ -78,7 +78,7 @@ private:
   Group group(const std::function<std::optional<Function>(int s, const ModelLaw &law)> &pick) const;
   void extrapolate(const WallPatch &patch, const double *field, Interval bounds, double *values) const;
   void load_centres(const WallPatch &patch, const double *u, Accuracy margins, WallState &state) const;
-  void balance_surface(int s, const WallPatch &patch, WallState &state) const;
+  void balance_surface(const WallPatch &patch, WallState &state) const;
   void apply_dirichlet(const WallPatch &patch, WallState &state) const;
   void apply_neumann(int s, const WallPatch &patch, const double *field, WallState &state) const;
   void follow_slope(int s, const WallPatch &patch, const double *field, WallState &state) const;
@@ -94,8 +94,7 @@ private:
   Group choices, dirichlet_data, other_data, potential_slopes, transfers;
   Group responses; ///< The transfers of nonlinear Neumann laws, for species that are not carried.
   int n_rounds;    ///< In which Dirichlet data that use others settle.
-  std::vector<std::unique_ptr<SurfaceBalance>>
-      surfaces; ///< For each species; null unless the wall is coated.
+  std::unique_ptr<SurfaceBalance> surface; ///< Null unless the wall is coated.
   bool needs_centres = false;
   std::vector<int> extrapolated_species, carried_species, used_fields;
 };
