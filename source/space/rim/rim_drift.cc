@@ -1,189 +1,11 @@
 #include <relaxrd/internal/space/faces/fitted_flux.h>
-#include <relaxrd/internal/space/rim/rim_cargo.h>
+#include <relaxrd/internal/space/rim/rim_transport.h>
 #include <relaxrd/internal/space/subgrid/conductances.h>
 
 namespace relaxrd::internal
 {
 namespace
 {
-constexpr int speeds = RimCargo::first_speed;
-
-/// A flux b q, whose speeds a derived class finds.
-class RimTransport : public RimTerm
-{
-public:
-  void add_inflows(RimState &state, const RimBalance &balance) const override
-  {
-    for_each_passage(
-        state,
-        [&](int axis) {
-          double *const fluxes = cargo.cross_links(state, axis);
-          fit(state, axis, balance, fluxes);
-          add_link_fluxes(state, axis, balance.carried, [&](Index k) { return fluxes[k]; });
-        },
-        [&] { cross_walls(state, balance); });
-  }
-
-  void add_rates(RimState &state, RimRates &rates) const override
-  {
-    for_each_passage(
-        state, [&](int axis) { cargo.add_link_rates(state, axis, rates); },
-        [&] { cargo.add_wall_rates(state, rates); });
-  }
-
-protected:
-  RimTransport(const Discretization &space, int s, const std::vector<CarriedFlux> &fluxes)
-    : space(space), species(space.model.species[s]), s(s), cargo(space, s, fluxes)
-  {}
-
-  virtual void prepare(RimState &) const {}
-
-  /// As RimCargo wants them. False if they are 0.
-  virtual bool find_link_speeds(RimState &state, int axis) const = 0;
-  virtual void find_wall_speeds(RimState &state) const = 0;
-  /// May change the fluxes at the links of an axis. It has the first spare array.
-  virtual void fit(RimState &, int /*axis*/, const RimBalance &, double * /*fluxes*/) const {}
-  virtual void cross_walls(RimState &state, const RimBalance &balance) const
-  {
-    cargo.cross_walls(state, balance);
-  }
-
-  const Discretization &space;
-  const ModelSpecies &species;
-  const int s;
-
-private:
-  template <typename OnLinks, typename OnWalls>
-  void for_each_passage(RimState &state, const OnLinks &on_links, const OnWalls &on_walls) const
-  {
-    prepare(state);
-    for (int axis = 0; axis < space.grid().dim; ++axis)
-      if (find_link_speeds(state, axis))
-        on_links(axis);
-    if (!cargo.meets_walls(state))
-      return;
-    find_wall_speeds(state);
-    on_walls();
-  }
-
-  RimCargo cargo;
-};
-
-/// The flux b u + f.
-class RimConvection : public RimTransport
-{
-public:
-  RimConvection(const Discretization &space, int s, const std::vector<CarriedFlux> &fluxes)
-    : RimTransport(space, s, fluxes)
-  {
-    for (const CarriedFlux &flux : fluxes)
-      along_axes.emplace_back(std::vector{flux.speed});
-  }
-
-private:
-  bool find_link_speeds(RimState &state, int axis) const override
-  {
-    const std::array<Index, 4> &firsts = state.patch().first_links;
-    along_axes[axis].evaluate(firsts[axis], firsts[axis + 1] - firsts[axis], state.at_links(along_axes[axis]),
-                              state.spare.data() + speeds);
-    return species.is_convected(axis);
-  }
-
-  void find_wall_speeds(RimState &state) const override
-  {
-    const Index n = 2 * std::ssize(state.patch().pieces);
-    for (int axis = 0; axis < space.grid().dim; ++axis)
-    {
-      double *const result = state.spare[speeds + axis];
-      along_axes[axis].evaluate(0, n, state.at_walls(along_axes[axis]), &result);
-      for (Index i = 0; i < n; ++i)
-        result[i] *= state.patch().pieces[i / 2].normal[axis];
-    }
-  }
-
-  std::vector<Batch> along_axes;
-};
-
-/// A part of that flux, whose speeds are means over the openings and the facets.
-class RimFlow : public RimTransport
-{
-public:
-  RimFlow(const Discretization &space, int s, const Flow &flow)
-    : RimTransport(space, s, {CarriedFlux{.cargo = flow.cargo}}), axes(flow.axes)
-  {
-    for (const Flow::Term &term : flow.terms)
-    {
-      terms.push_back({Batch({term.factor}), term, std::vector<Means>(space.tiling.tiles().size())});
-    }
-  }
-
-private:
-  struct Means
-  {
-    std::vector<double> links, pieces;
-  };
-
-  struct Term
-  {
-    Batch factor;
-    const Flow::Term &source;
-    mutable std::vector<Means> means; ///< For each tile, which only one thread works on at a time.
-  };
-
-  void prepare(RimState &state) const override
-  {
-    for (const Term &term : terms)
-      if (Means &means = term.means[state.patch().tile->number]; means.links.empty() || term.source.motion)
-        means = means_on(state.patch(), *term.source.field);
-  }
-
-  static Means means_on(const RimPatch &patch, const FaceField &field)
-  {
-    Means means;
-    for (int axis = 0; axis < 3; ++axis)
-      for (Index k = patch.first_links[axis]; k < patch.first_links[axis + 1]; ++k)
-      {
-        const Place &step = patch.links[k].step;
-        means.links.push_back(field.at(axis, patch.cells[patch.links[k].below],
-                                       {std::lround(step[0]), std::lround(step[1]), std::lround(step[2])}));
-      }
-    for (const RimPatch::WallPiece &piece : patch.pieces)
-      means.pieces.push_back(field.outwards(field.volume(patch.cells[piece.node]), piece.facet));
-    return means;
-  }
-
-  bool find_link_speeds(RimState &state, int axis) const override
-  {
-    const RimPatch &patch = state.patch();
-    const Index first = patch.first_links[axis], end = patch.first_links[axis + 1];
-    double *const result = state.spare[speeds], *const factor = state.spare[0];
-    std::fill(result + first, result + end, 0.0);
-    for (const Term &term : terms)
-    {
-      term.factor.evaluate(first, end - first, state.at_links(term.factor), &factor);
-      for (Index k = first; k < end; ++k)
-        result[k] += factor[k] * term.means[patch.tile->number].links[k];
-    }
-    return axes[axis];
-  }
-
-  void find_wall_speeds(RimState &state) const override
-  {
-    const Index n = 2 * std::ssize(state.patch().pieces);
-    double *const result = state.spare[speeds], *const factor = state.spare[0];
-    std::fill_n(result, n, 0.0);
-    for (const Term &term : terms)
-    {
-      term.factor.evaluate(0, n, state.at_walls(term.factor), &factor);
-      for (Index i = 0; i < n; ++i)
-        result[i] += factor[i] * term.means[state.patch().tile->number].pieces[i / 2];
-    }
-  }
-
-  std::array<bool, 3> axes;
-  std::vector<Term> terms;
-};
-
 /// The flux -m grad psi.
 class RimDrift : public RimTransport
 {
@@ -348,7 +170,13 @@ private:
     }
   }
 
-  /// If the potential may jump, so is the way from Dirichlet data to their nodes.
+  /// At a step of psi drift all but cancels diffusion, so a node that is slowed must slow both.
+  double *link_sums(const RimBalance &balance) const override
+  {
+    return plan.equilibrium ? balance.diffused : balance.carried;
+  }
+
+  /// If the potential may jump, the way from Dirichlet data to their nodes is fitted too.
   void cross_walls(RimState &state, const RimBalance &balance) const override
   {
     const RimPatch &patch = state.patch();
@@ -380,7 +208,7 @@ private:
                                                       speed * (speed > 0 ? outer_q[foot] : q[node])});
       balance.let_in(patch, i, before[i] - balance.through[i], balance.carried);
       balance.let_in(patch, i, space.fitted_faces[s][patch.tile->number].piece_factor(i) * whole - before[i],
-                     balance.diffused);
+                     link_sums(balance));
     }
   }
 
@@ -440,26 +268,6 @@ private:
   PerThread<Fluxes> scratches;
 };
 } // namespace
-
-std::unique_ptr<RimTerm> make_rim_convection(const Discretization &space, int s)
-{
-  std::vector<CarriedFlux> fluxes;
-  bool is_convected = false;
-  for (int axis = 0; axis < space.grid().dim; ++axis)
-  {
-    const bool moves = space.model.species[s].is_convected(axis);
-    fluxes.push_back(moves ? convective_flux(space.model, s, axis)
-                           : CarriedFlux{{}, Expression::variable(slot::species(s))});
-    is_convected = is_convected || moves;
-  }
-  return is_convected && space.face_plans[s].flows.empty() ? std::make_unique<RimConvection>(space, s, fluxes)
-                                                           : nullptr;
-}
-
-std::unique_ptr<RimTerm> make_rim_flow(const Discretization &space, int s, const Flow &flow)
-{
-  return std::make_unique<RimFlow>(space, s, flow);
-}
 
 std::unique_ptr<RimTerm> make_rim_drift(const Discretization &space, int s)
 {

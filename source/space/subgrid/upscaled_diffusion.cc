@@ -1,0 +1,117 @@
+#include <relaxrd/internal/space/subgrid/upscaled_terms.h>
+
+namespace relaxrd::internal
+{
+namespace
+{
+using formula::Op;
+
+class Media : Upscaling
+{
+public:
+  explicit Media(const Upscaling &work) : Upscaling(work) {}
+
+  /// Those within the reach of a wall's polynomial.
+  void find_coatings(int s, const ModelSpecies &species)
+  {
+    for (int face = 0; face < 2 * grid.dim && species.diffuses(); ++face)
+    {
+      const int axis = face / 2;
+      Grid layer = grid;
+      layer.cells[axis] = std::min<Index>(most_wall_cells, grid.cells[axis]);
+      const double depth = layer.cells[axis] * grid.spacing(axis);
+      (face % 2 ? layer.lower : layer.upper)[axis] =
+          face % 2 ? grid.upper[axis] - depth : grid.lower[axis] + depth;
+      const auto is_rough = [&](const Product &term) {
+        const PlaceFunction function(term.place, layer, subgrid);
+        return !term.place.constant() &&
+               (has_breaks(function, nullptr) || !FineCells(function, nullptr, nullptr).empty());
+      };
+      result.faces[s].is_coated[face] =
+          !species.boundary[face].is_closed() &&
+          std::ranges::any_of(model.species,
+                              [&](const ModelSpecies &any) {
+                                return any.boundary[face].datum.depends_on(slot::species(s));
+                              }) &&
+          std::ranges::any_of(
+              std::array{&species.diffusivity(axis), &species.nonlinearity, &species.drift_potential},
+              [&](const Function *f) {
+                return f->expression() && model.uses_place(*f) &&
+                       std::ranges::any_of(subgrid.separated(*f->expression()), is_rough);
+              });
+    }
+  }
+
+  /// A diffusivity that is no product has no more than values at cells.
+  /// They are harmonic means on the axes along which it changes.
+  void take_diffusion(int s)
+  {
+    ModelSpecies &species = model.species[s];
+    if (species.diffuses() && species.nonlinearity.expression())
+      take_partition(s);
+    for (int k = 0; k < std::ssize(species.diffusivities); ++k)
+    {
+      Function &d = species.diffusivities[k];
+      const std::optional<Product> term = means.as_product(d);
+      if (std::optional<FineFactor> &factor = result.faces[s].diffusivities[k]; term)
+      {
+        factor = means.fine_coefficient(term->place);
+        d = factor ? with_place(d, *term, means.variable(factor->field)) : d;
+      }
+      else if (d.expression() && model.uses_place(d))
+        return take_mixed_diffusion(s);
+    }
+  }
+
+private:
+  /// A partition coefficient K, as in u/K, is a capacity, and so its plain mean counts.
+  void take_partition(int s)
+  {
+    Function &p = model.species[s].nonlinearity;
+    const std::optional<Isotherm> law =
+        model.uses_place(p) ? as_isotherm(*p.expression(), s, subgrid) : std::nullopt;
+    const bool is_partition = law && !law->shape.constant() && means.span_of(law->shape).lower > 0;
+    const Factor *const factor = is_partition ? means.fine(law->shape) : nullptr;
+    if (!factor)
+    {
+      if (is_partition && has_breaks({law->shape, grid, subgrid}, region))
+        result.profiles[s] = {law->shape, law->shape, nullptr, true};
+      p = means.with_maps_averaged(p);
+      return;
+    }
+    const Function mean = means.variable(means.with_field(*factor, means.shells).field);
+    result.profiles[s] = {law->shape, mean, factor->cells, true};
+    p = apply(Op::divide, {{law->rest, p.origin()}, apply(Op::power, {mean, Expression(law->degree)})});
+  }
+
+  void take_mixed_diffusion(int s)
+  {
+    ModelSpecies &species = model.species[s];
+    std::vector<Function> by_axis;
+    for (int axis = 0; axis < grid.dim; ++axis)
+    {
+      const Function &d = species.diffusivity(axis);
+      const bool is_done =
+          result.faces[s].diffusivities[species.diffusivities.size() > 1 ? axis : 0].has_value();
+      by_axis.push_back(is_done || !d.expression() ? d
+                        : PlaceFunction(d, grid, subgrid).varies_along(axis)
+                            ? means.harmonically_averaged(d)
+                            : means.averaged(d, means.plain_edges));
+    }
+    const auto is_first = [&](const Function &d) {
+      return is_same_formula(*d.expression(), *by_axis[0].expression());
+    };
+    if (species.diffusivities.size() == 1 && std::ranges::all_of(by_axis, is_first))
+      by_axis.resize(1);
+    species.diffusivities = by_axis;
+  }
+};
+} // namespace
+
+void upscale_diffusion(const Upscaling &work, int s, const Model &written)
+{
+  Media media(work);
+  media.find_coatings(s, written.species[s]);
+  media.take_diffusion(s);
+}
+} // namespace relaxrd::internal
