@@ -61,6 +61,14 @@ BOOST_AUTO_TEST_CASE(a_species_in_any_medium)
     BOOST_TEST(final_value(aquifer + Keys{medium}, "u_linf") < storage, medium);
 }
 
+BOOST_AUTO_TEST_CASE(auto_finds_its_way_to_implicit_steps, *sweep)
+{
+  Solution solution(aquifer + Keys{"Definitions = K = exp(2*sin(9*x)*cos(8*y))"});
+  solution.advance(1e-3);
+  BOOST_TEST_REQUIRE(steps_of(solution.stepper(), Integrator::stabilized4) < 20000);
+  BOOST_TEST(solution.finish()["u_linf"] < storage);
+}
+
 BOOST_AUTO_TEST_CASE(a_species_under_any_law_and_round_any_shape)
 {
   const std::string lake = "Region = (x - 0.5)^2 + (y - 0.6)^2 > 0.03";

@@ -15,6 +15,10 @@ constexpr int window = 6;
 /// The first steps of a window, which may still be settling.
 constexpr int settling = 2;
 
+/// A costly method may need steps that are hundreds of times as long. Its trial goes on while its last step
+/// is this many times the mean of the window.
+constexpr double still_growing = 1.5;
+
 /// The work of a step beside its stages, in evaluations.
 constexpr double step_overhead = 1.5;
 
@@ -173,6 +177,8 @@ bool Selector::observe(double accurate_step, const StepLimits &limits, const Pre
     return false;
   const double measured = std::exp(std::exchange(log_sum, 0) / (window - settling));
   observed = 0;
+  if (last_step > 0 && accurate_step > still_growing * measured && method().is_iterative())
+    return false;
 
   const Stiffness &stiffness = limits.stiffness;
   if (const double before = std::exchange(last_step, 0); before > 0)
