@@ -38,7 +38,7 @@ double bernoulli(double x)
   return x > huge_peclet ? 0 : x == 0 ? 1 : x / std::expm1(x);
 }
 
-FittedFlux::FittedFlux(const Model &model, int s, const Function &carried) : s(s)
+FittedFlux::FittedFlux(const Model &model, int s, const Function &carried, bool may_jump) : s(s)
 {
   const int own = slot::species(s);
   const auto is_own = [&](const Function &f) {
@@ -50,7 +50,7 @@ FittedFlux::FittedFlux(const Model &model, int s, const Function &carried) : s(s
   const Function &p = model.species[s].nonlinearity;
   const Expression *const d = model.species[s].diffusivities[0].expression();
   const Function factor = d && is_own(factors(*d, own).second) ? factors(*d, own).second : Expression(1.0);
-  if (is_own(carried) && is_own(p) && !(is_linear(carried) && is_linear(p) && factor.constant()))
+  if (may_jump && is_own(carried) && is_own(p) && !(is_linear(carried) && is_linear(p) && factor.constant()))
     path.emplace(std::vector{carried, p, factor});
 }
 

@@ -12,7 +12,7 @@ class RimDrift : public RimTransport
 public:
   RimDrift(const Discretization &space, int s)
     : RimTransport(space, s, {CarriedFlux{.cargo = space.face_plans[s].carried}}), plan(space.face_plans[s]),
-      fitted_flux(space.model, s, plan.carried), carried({plan.carried}),
+      fitted_flux(space.model, s, plan.carried, plan.is_fitted()), carried({plan.carried}),
       nonlinearity({species.nonlinearity}), permeability({plan.permeability.value_or(Expression(1.0))}),
       potential({species.drift_potential}),
       spreading({apply(formula::Op::chain,
@@ -142,7 +142,7 @@ private:
       double whole = fitted_flux(
           *state.at_nodes()[slot::time],
           {state.spare[speeds][k], {u[below], u[above]}, {q[below], q[above]}, diffused, fluxes[k]});
-      if (patch.links[k].is_skew && species.diffuses() && !plan.carrier)
+      if (patch.links[k].is_skew && species.diffuses())
         whole = well_balanced(state, axis, k, balance.link_diffusivities[k], whole);
       fluxes[k] = factor * whole - diffused;
     }
@@ -262,6 +262,9 @@ private:
       state.spare[speeds][i] = area > 0 ? -carrier.ratio * inflows[i / 2] / area : 0;
     }
   }
+
+  /// Its speeds are no differences of psi.
+  void fit(RimState &, int, const RimBalance &, double *) const override {}
 
   const Carrier carrier;
   const std::unique_ptr<RimTerm> diffusion;

@@ -23,8 +23,9 @@ struct FittedFace
 class FittedFlux
 {
 public:
-  /// Of a species that drifts with this q.
-  FittedFlux(const Model &model, int s, const Function &carried);
+  /// Of a species that drifts with this q. Unless psi `may_jump`, q is taken as linear in p between two
+  /// centres.
+  FittedFlux(const Model &model, int s, const Function &carried, bool may_jump = true);
 
   double operator()(double t, const FittedFace &face) const;
 
