@@ -146,11 +146,27 @@ void Discretization::update_fields()
     else if (!has_means)
       fill(std::get<CentredSpeed>(source), fields[k]);
   }
-  for (int k = model.n_fields() - model.n_upscaled_fields; k < model.n_fields() && !has_means; ++k)
-    if (const CellMeans *const means = std::get_if<CellMeans>(&field_sources[k - model.n_given_fields]);
-        means && is_in_some_flux(model, model.field_slot(k)))
-      wall_values[k].emplace(*this, *means);
-  has_means = true;
+  if (!std::exchange(has_means, true))
+    find_wall_values();
+}
+
+void Discretization::find_wall_values()
+{
+  for (int k = 0; k < model.n_fields(); ++k)
+  {
+    const int place = model.field_slot(k);
+    if (!is_in_some_flux(model, place))
+      continue;
+    const bool is_potential = std::ranges::any_of(model.species, [=](const ModelSpecies &species) {
+      return species.drift_potential.depends_on(place);
+    });
+    if (subgrid.is_place(place) && subgrid.rasters.at(place)->has_breaks())
+      wall_values[k].emplace(
+          *this, CellMeans{{Expression::variable(place), grid(), subgrid}, CellEdges(grid())}, is_potential);
+    else if (k >= model.n_fields() - model.n_upscaled_fields)
+      if (const CellMeans *const means = std::get_if<CellMeans>(&field_sources[k - model.n_given_fields]))
+        wall_values[k].emplace(*this, *means, is_potential);
+  }
 }
 
 bool Discretization::update_faces(int s)

@@ -1,6 +1,7 @@
 // Layers on a wall, of any thickness against the cells.
 #include "support/checks.h"
 #include "support/dice.h"
+#include "support/folder.h"
 #include "support/problems.h"
 
 #include <numbers>
@@ -135,6 +136,43 @@ BOOST_AUTO_TEST_CASE(a_law_wets_a_dry_coating)
       soil + Keys{"Cells = 800", "Diffusivity = x < 0.03 ? 0.1 : 1", "Nonlinearity = u^2/2"}, "u_mass");
   CHECK_NEAR(final_value(soil + Keys{"Diffusivity = (x < 0.03 ? 0.1 : 1)*u"}, "u_mass"), wanted,
              0.01 * wanted);
+}
+
+BOOST_AUTO_TEST_CASE(nor_is_a_jump_of_a_partition_coefficient_a_slope_on_an_edge)
+{
+  for (const std::string k : {"x < 0.33 ? 0.2 : 1", "x^2 + y^2 > 0.64 ? 0.2 : 1", "x + y/2 < 0.3 ? 5 : 1"})
+    CHECK_NEAR(final_value(disc + Keys{"Nonlinearity = u/(" + k + ")", "Initial value = 1",
+                                       "Boundary/Region = neumann: 0", "End = 1"},
+                           "u_inflow_region"),
+               0, 1e-10);
+  // Within a material, the slope of K still counts: u = 1 has the flux 1/(1 + x)^2 there.
+  const Keys graded{"Nonlinearity = u/((1 + x)*(x < 0.503 ? 1 : 2))", "Initial value = 1",
+                    "x min = neumann: 0", "End = 1e-7"};
+  CHECK_NEAR(final_value(line + graded, "u_inflow_xmin"), 1e-7, 1e-10);
+}
+
+BOOST_AUTO_TEST_CASE(the_last_pixel_of_a_rough_map_reaches_the_wall)
+{
+  const Folder folder;
+  for (const double last : {0.3, 3.0})
+  {
+    int k = 0;
+    const std::string map =
+        "Maps = K = file: " +
+        folder.write("k.csv", matrix_of(1, 40, [&] { return ++k < 40 ? 1 : last; })).string();
+    for (const char *term : {"Nonlinearity = u/K", "Drift potential = -log(K)"})
+      for (const char *law : {"x max = dirichlet: 1", "x max = flux: 10*(1 - u)"})
+        CHECK_NEAR(Solution(line + Keys{map, term, law}).finish().values().front(), 1 / last, 1e-5);
+  }
+}
+
+BOOST_AUTO_TEST_CASE(a_trap_fills_through_a_robin_edge)
+{
+  const double mass = std::numbers::pi * std::expm1(3) / 3;
+  CHECK_NEAR(final_value(
+                 disc + Keys{"Drift potential = 3*(x^2 + y^2)", "Boundary/Region = flux: 1 - u", "End = 200"},
+                 "u_mass"),
+             mass, 0.01 * mass);
 }
 
 BOOST_AUTO_TEST_SUITE_END()

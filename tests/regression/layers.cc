@@ -348,4 +348,24 @@ BOOST_AUTO_TEST_CASE(fine_layers_of_a_velocity_delay_by_their_slowness)
              5.5, 0.1);
 }
 
+BOOST_AUTO_TEST_CASE(a_steep_layer_across_a_cylinder_resists)
+{
+  // The integral of 1/(1 + tanh(z)/2) over the length is 4/3, and the cross-section is pi.
+  Solution rod(cube(2, "0", "1", 16) + Keys{"Geometry = cylindrical",
+                                            "Diffusivity = 1 + tanh((y - 0.5)/0.01)/2", "Initial value = 0",
+                                            "y min = dirichlet: 1", "y max = dirichlet: 0", "End = 5"});
+  const double before = rod.advance(4)["u_inflow_ymin"];
+  CHECK_NEAR(rod.finish()["u_inflow_ymin"] - before, 0.75 * std::acos(-1), 0.03);
+}
+
+BOOST_AUTO_TEST_CASE(fast_drift_along_an_edge_costs_what_the_same_flow_does)
+{
+  const Keys dish = cube(2, "-1.1", "1.1", 32) +
+                    Keys{"Region = x^2 + y^2 < 1", "Diffusivity = 0.002", "Initial value = 1", "End = 1"};
+  const auto cost = [&](const char *flow) {
+    return Solution(dish + Keys{flow}).finish().stepper().evaluations();
+  };
+  BOOST_TEST(cost("Drift potential = x + 0.3*y") < 3 * cost("Velocity = -1, -0.3"));
+}
+
 BOOST_AUTO_TEST_SUITE_END()

@@ -29,7 +29,11 @@ constexpr double greatest_correction = 0.5;
 /// The mean of 1/x from a to b.
 double mean_reciprocal(double a, double b)
 {
-  return a == b ? 1 / a : std::log1p((b - a) / a) / (b - a);
+  // Below this the series of artanh(z)/z is exact to round-off, at a fraction of the cost.
+  constexpr double small = 0.05;
+  const double mean = 2 / (a + b), z = (b - a) * mean / 2, w = z * z;
+  return std::abs(z) < small ? mean * (1 + w * (1. / 3 + w * (1. / 5 + w * (1. / 7 + w * (1. / 9 + w / 11)))))
+                             : std::log1p((b - a) / a) / (b - a);
 }
 } // namespace
 
@@ -95,7 +99,7 @@ FittedFlux::Parts FittedFlux::parts(double t, const FittedFace &face) const
 {
   const auto &[speed, u, q, diffused, carried, evenness] = face;
   if (const double upwind = speed * q[speed < 0]; diffused == 0)
-    return {upwind, upwind, HUGE_VAL};
+    return {upwind, upwind, 0};
   const double difference = speed * (q[0] - q[1]);
   const double way = difference == 0 ? speed : difference / diffused,
                peclet = std::abs(difference / diffused);

@@ -45,6 +45,9 @@ public:
   {
     for (const Function &d : species.diffusivities)
       diffusivities.emplace_back(std::vector{d});
+    if (const std::optional<InnerProfile> &profile = space.profiles[s])
+      for (const Function &one : profile->slopes)
+        known_slopes.emplace_back(std::vector{one});
     for (const int k : space.model.species_in(species.nonlinearity))
       partial_slopes.emplace_back(k, Batch({species.nonlinearity.derivative(slot::species(k))}));
   }
@@ -301,7 +304,13 @@ private:
     double *const slopes = state.spare[wall_slopes], *const here = state.spare[wall_potentials],
                   *const there = state.spare[partials];
     std::fill_n(slopes, n, 0.0);
-    if (!space.model.uses_place(species.nonlinearity))
+    for (int axis = 0; axis < std::ssize(known_slopes); ++axis)
+    {
+      known_slopes[axis].evaluate(0, n, state.at_walls(known_slopes[axis]), &here);
+      for (Index i = 0; i < n; ++i)
+        slopes[i] += std::isfinite(here[i]) ? here[i] * patch.pieces[i / 2].direction[axis] : 0;
+    }
+    if (!known_slopes.empty() || !space.model.uses_place(species.nonlinearity))
       return;
     const Inputs &on_wall = state.at_walls(potential);
     potential.evaluate(0, n, on_wall, &here);
@@ -372,6 +381,7 @@ private:
   bool is_level = is_level_at_edge(space.model, s);
   Batch potential, slope;
   std::vector<Batch> diffusivities;
+  std::vector<Batch> known_slopes;                   ///< See InnerProfile.
   std::vector<std::pair<int, Batch>> partial_slopes; ///< Of p, for each species that it depends on.
   PerThread<Paths> scratches;
 };

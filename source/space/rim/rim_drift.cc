@@ -6,6 +6,10 @@ namespace relaxrd::internal
 {
 namespace
 {
+/// Beyond this Peclet number between neighbours, and wholly from twice that, the grid cannot hold the
+/// Boltzmann state of a smooth psi. The limited flux serves better there.
+constexpr double resolved_peclet = 2;
+
 /// The flux -m grad psi.
 class RimDrift : public RimTransport
 {
@@ -88,8 +92,9 @@ private:
 
   /**
    * The gradients that correct a skew link's falls of p and of psi do not cancel in Boltzmann's state. The
-   * same sums over the steady fluxes between pairs of nodes do, so the `flux` is kept near what those give.
-   * That may not make a node give more than it would to some neighbour.
+   * same sums over the steady fluxes between pairs of nodes do, so the plain `flux` is kept near what those
+   * give, and gives way to that if psi may jump. That may not make a node give more than it would to some
+   * neighbour.
    */
   double well_balanced(const RimState &state, int axis, Index k, double diffusivity, double flux) const
   {
@@ -100,10 +105,13 @@ private:
                         *const psi = state.spare[node_potentials];
     const double conductance = state.densities[axis] * diffusivity,
                  mobility = state.densities[axis] * permeability_of(state, k);
+    double peclet = 0;
     const auto between = [&](int a, int b) {
       const double speed = mobility * (psi[a] - psi[b]);
-      return fitted_flux.steady(*state.at_nodes()[slot::time],
-                                {speed, {u[a], u[b]}, {q[a], q[b]}, conductance * (p[a] - p[b]), 0});
+      const FittedFlux::Parts parts = fitted_flux.parts(
+          *state.at_nodes()[slot::time], {speed, {u[a], u[b]}, {q[a], q[b]}, conductance * (p[a] - p[b]), 0});
+      peclet = std::max(peclet, parts.peclet);
+      return parts.steady;
     };
     Place aside = link.step;
     aside[axis] -= 1;
@@ -122,8 +130,10 @@ private:
       }
     }
     const double balanced =
-        std::min(std::max(near_steady(flux, steady), std::min(flux, -most[1])), std::max(flux, most[0]));
-    return std::isfinite(balanced) ? balanced : flux;
+        std::min(std::max(plan.is_fitted() ? steady : near_steady(flux, steady), std::min(flux, -most[1])),
+                 std::max(flux, most[0]));
+    const double share = plan.is_fitted() ? 1 : std::clamp(2 - peclet / resolved_peclet, 0.0, 1.0);
+    return std::isfinite(balanced) ? std::lerp(flux, balanced, share) : flux;
   }
 
   /// All links are fitted. That costs a scheme of order 2 nothing.
@@ -139,11 +149,14 @@ private:
       const int below = patch.links[k].below, above = patch.links[k].above;
       const double diffused = species.diffuses() ? balance.link_diffusion[k] : 0;
       const double factor = plan.is_fitted() ? space.fitted_faces[s][patch.tile->number].link_factor(k) : 1;
-      double whole = fitted_flux(
-          *state.at_nodes()[slot::time],
-          {state.spare[speeds][k], {u[below], u[above]}, {q[below], q[above]}, diffused, fluxes[k]});
-      if (patch.links[k].is_skew && species.diffuses())
-        whole = well_balanced(state, axis, k, balance.link_diffusivities[k], whole);
+      const double whole =
+          patch.links[k].is_skew && species.diffuses()
+              ? well_balanced(state, axis, k, balance.link_diffusivities[k], diffused + fluxes[k])
+              : fitted_flux(*state.at_nodes()[slot::time], {state.spare[speeds][k],
+                                                            {u[below], u[above]},
+                                                            {q[below], q[above]},
+                                                            diffused,
+                                                            fluxes[k]});
       fluxes[k] = factor * whole - diffused;
     }
   }

@@ -30,15 +30,43 @@ RimLaws::RimLaws(const Discretization &space, int wall)
         own.coated.push_back(factor->cells.get());
     if (const std::optional<InnerProfile> &profile = space.profiles[s]; profile && profile->cells)
       own.coated.push_back(profile->cells.get());
+    const FacePlan &plan = space.face_plans[s];
+    own.is_rough = (plan.is_fitted() && !plan.equilibrium) ||
+                   (space.profiles[s] && !space.profiles[s]->cells && !space.profiles[s]->slopes.empty());
+    own.follows_potential = model.species[s].drifts() && !plan.carrier;
   }
   surface = SurfaceBalance::make(
-      space, laws, [&](int s) { return !compiled[s].coated.empty(); }, space.rim.largest());
+      space, laws,
+      [&](int s) {
+        return !compiled[s].coated.empty() || compiled[s].is_rough || compiled[s].follows_potential;
+      },
+      space.rim.largest());
+}
+
+RimLaws::Centres::Centres(const Discretization &space)
+  : arrays(space.model.n_slots(), space.rim.largest()),
+    inputs(arrays.data(), arrays.data() + space.model.n_slots())
+{}
+
+void RimLaws::place_centre(RimState &state, Index piece, bool is_shifted, Centres &centres) const
+{
+  const RimPatch::WallPiece &own = state.patch().pieces[piece];
+  Place shift{};
+  for (int axis = 0; axis < state.space.grid().dim; ++axis)
+  {
+    shift[axis] = is_shifted ? own.middle[axis] - own.foot[axis] : 0;
+    centres.arrays[axis][2 * piece] = state.at_nodes()[axis][own.node] + shift[axis] / state.densities[axis];
+  }
+  for (int used = slot::species(0); used < state.space.model.n_slots(); ++used)
+    if (surface->needs().depends_on(used))
+      centres.arrays[used][2 * piece] = state.profile(used).extrapolated(own.node, shift);
 }
 
 void RimLaws::balance_surface(RimState &state, const RimPatch::WallRange &range) const
 {
   const Discretization &space = state.space;
   const RimPatch &patch = state.patch();
+  Centres &centres = all_centres->get(space);
   boost::container::small_vector<double *, 16> values(laws.size());
   for (const int s : surface->species())
   {
@@ -48,14 +76,17 @@ void RimLaws::balance_surface(RimState &state, const RimPatch::WallRange &range)
   for (Index i = range.first; i < range.end; ++i)
   {
     const RimPatch::WallPiece &piece = patch.pieces[i];
-    std::optional<SurfaceBalance::Passage> *next =
-        surface->add({2 * i, piece.node, piece.distance, piece.direction});
+    std::optional<SurfaceBalance::Passage> *next = surface->add({2 * i, piece.distance, piece.direction});
     const auto holds_node = [&](const FineCells *cells) { return cells->contains(patch.cells[piece.node]); };
+    const auto is_rough = [&](int s) {
+      return compiled[s].is_rough || std::ranges::any_of(compiled[s].coated, holds_node);
+    };
+    place_centre(state, i, std::ranges::none_of(surface->species(), is_rough), centres);
     for (const int s : surface->species())
     {
       std::optional<SurfaceBalance::Passage> &passage = *next++;
       if ((state.kind(s, i) != flux && state.kind(s, i) != neumann) ||
-          std::ranges::none_of(compiled[s].coated, holds_node))
+          !(is_rough(s) || compiled[s].follows_potential))
         continue;
       const auto of_axis = [&](int axis) {
         return space.medium(s, std::min(axis, space.grid().dim - 1))
@@ -69,7 +100,7 @@ void RimLaws::balance_surface(RimState &state, const RimPatch::WallRange &range)
                  fitted.empty() ? 1 : fitted[patch.tile->number].piece_factor(i)};
     }
   }
-  surface->solve(state.at_walls(surface->needs()), state.at_nodes(), values.data(), state.gains.data());
+  surface->solve(state.at_walls(surface->needs()), centres.inputs, values.data(), state.gains.data());
 }
 
 void RimLaws::apply_dirichlet(RimState &state, const RimPatch::WallRange &range, int s) const

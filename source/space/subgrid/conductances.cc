@@ -70,8 +70,9 @@ std::pair<double, double> Conductances::background(const Extent &box)
 double Conductances::on_centre_line(const Extent &box, int axis, double face)
 {
   const Extent line = centre_line(box, axis);
-  return axis == 0 && radial_power > 0 ? 1 / (radial_resistances.mean(line) * std::pow(face, radial_power))
-                                       : in_series(line);
+  return axis == 0 && radial_power > 0 && function.varies_along(0)
+             ? 1 / (radial_resistances.mean(line) * std::pow(face, radial_power))
+             : in_series(line);
 }
 
 double Conductances::of_thin_feature(const Extent &box, int axis, double face, double around)

@@ -1,3 +1,4 @@
+#include <relaxrd/internal/expression/structure.h>
 #include <relaxrd/internal/space/subgrid/upscaled_terms.h>
 
 namespace relaxrd::internal
@@ -70,18 +71,32 @@ private:
     Function &p = model.species[s].nonlinearity;
     const std::optional<Isotherm> law =
         model.uses_place(p) ? as_isotherm(*p.expression(), s, subgrid) : std::nullopt;
-    const bool is_partition = law && !law->shape.constant() && means.span_of(law->shape).lower > 0;
-    const Factor *const factor = is_partition ? means.fine(law->shape) : nullptr;
-    if (!factor)
+    if (!law || law->shape.constant() || !(means.span_of(law->shape).lower > 0))
     {
-      if (is_partition && has_breaks({law->shape, grid, subgrid}, region))
-        result.profiles[s] = {law->shape, law->shape, nullptr, true};
       p = means.with_maps_averaged(p);
       return;
     }
-    const Function mean = means.variable(means.with_field(*factor, means.shells).field);
-    result.profiles[s] = {law->shape, mean, factor->cells, true};
-    p = apply(Op::divide, {{law->rest, p.origin()}, apply(Op::power, {mean, Expression(law->degree)})});
+    const Factor *const factor = means.fine(law->shape);
+    InnerProfile profile{law->shape, law->shape, factor ? factor->cells : nullptr, true};
+    if (factor)
+      profile.at_cells = means.variable(means.with_field(*factor, means.shells).field);
+    p = factor ? apply(Op::divide, {{law->rest, p.origin()},
+                                    apply(Op::power, {profile.at_cells, Expression(law->degree)})})
+               : means.with_maps_averaged(p);
+    for (int axis = 0; axis < grid.dim && has_steps(law->shape); ++axis)
+      profile.slopes.push_back(
+          apply(Op::chain, {product(p, Expression(-law->degree)),
+                            apply(Op::divide, {law->shape.derivative(axis), law->shape})}));
+    if (factor || has_breaks({law->shape, grid, subgrid}, region))
+      result.profiles[s] = std::move(profile);
+  }
+
+  bool has_steps(const Expression &place) const
+  {
+    return jumps_with(place, 0, model.n_slots()) ||
+           std::ranges::any_of(subgrid.rasters, [&](const auto &map) {
+             return place.depends_on(map.first) && map.second->has_breaks();
+           });
   }
 
   void take_mixed_diffusion(int s)

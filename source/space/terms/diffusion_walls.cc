@@ -1,5 +1,4 @@
 #include <relaxrd/internal/space/terms/diffusion_walls.h>
-#include <relaxrd/internal/space/walls/continuation.h>
 #include <relaxrd/internal/space/walls/wall_limiter.h>
 
 #include <boost/container/small_vector.hpp>
@@ -66,7 +65,9 @@ DiffusionWalls::DiffusionWalls(const Discretization &space, Claims &claims)
         faces[face].coatings.emplace_back(s, Batch({species.diffusivity(face / 2)}));
       for (const int k : model.species_in(p))
         faces[face].partials.push_back({s, k, Batch({p.derivative(slot::species(k))})});
-      if (p.depends_on(face / 2) || model.uses_fields(p))
+      if (const std::optional<InnerProfile> &profile = space.profiles[s]; profile && !profile->slopes.empty())
+        faces[face].partials.push_back({s, {}, Batch({profile->slopes[face / 2]}), true});
+      else if (p.depends_on(face / 2) || model.uses_fields(p))
         faces[face].partials.push_back({s, {}, Batch({p})});
     }
     faces[face].potentials = Batch(potentials);
@@ -114,15 +115,18 @@ void DiffusionWalls::add_slope_of_place(TileState &state, const WallPatch &patch
   }
   for (Index i = 0; i < patch.size(); ++i)
     if (wall.kind(partial.s, i) == neumann)
-    {
-      // A jump near the wall is no slope on it.
-      const double *const line = wall.spare[0] + i;
       wall.kept[conditions + partial.s][i] +=
-          wall_slopes[axis].change(line, wall.spare.stride(), n_cells[axis]) *
-          (space.profiles[partial.s]
-               ? Continuation(line, wall.spare.stride(), n_cells[axis], true).smoothness()
-               : 1);
-    }
+          wall_slopes[axis].change(wall.spare[0] + i, wall.spare.stride(), n_cells[axis]);
+}
+
+void DiffusionWalls::add_known_slope(TileState &state, const WallPatch &patch, const Partial &partial) const
+{
+  const WallState &wall = state.at_walls[patch.face];
+  partial.function.evaluate(0, patch.size(), wall.inputs, wall.spare.data());
+  for (Index i = 0; i < patch.size(); ++i)
+    if (wall.kind(partial.s, i) == neumann && std::isfinite(wall.spare[0][i]))
+      wall.kept[conditions + partial.s][i] -=
+          patch.sign() * space.grid().spacing(patch.face / 2) * wall.spare[0][i];
 }
 
 void DiffusionWalls::prepare(TileState &state) const
@@ -141,7 +145,9 @@ void DiffusionWalls::prepare(TileState &state) const
         if (wall.kind(s, i) == neumann)
           wall.kept[conditions + s][i] = 0;
     for (const Partial &partial : face.partials)
-      partial.k ? add_slope(state, patch, partial) : add_slope_of_place(state, patch, partial);
+      partial.k          ? add_slope(state, patch, partial)
+      : partial.is_known ? add_known_slope(state, patch, partial)
+                         : add_slope_of_place(state, patch, partial);
 
     for (const auto &[s, diffusivity] : face.coatings)
       diffusivity.evaluate(0, patch.size(), wall.inputs, wall.kept.data() + surfaces + s);

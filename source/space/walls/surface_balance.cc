@@ -91,8 +91,8 @@ public:
     for (const int used : of.slots)
       for (Index i = 0; i < n; ++i)
       {
-        wall[used][i] = wall_inputs[used][gaps[i].on_wall];
-        centre[used][i] = centre_inputs[used][gaps[i].centre];
+        wall[used][i] = wall_inputs[used][gaps[i].entry];
+        centre[used][i] = centre_inputs[used][gaps[i].entry];
       }
     for (int j = 0; j < std::ssize(of.unknowns); ++j)
       evaluate_centres(j);
@@ -125,8 +125,8 @@ public:
       for (Index i = 0; i < n; ++i)
       {
         const double gain = std::abs(slope_at(i, centre[slot::species(s)]) / slopes[j][i]);
-        gains[s][gaps[i].on_wall] = passage_of(j, i) && std::isfinite(gain) ? gain : 1;
-        values[s][gaps[i].on_wall] = unknown(j)[i];
+        gains[s][gaps[i].entry] = passage_of(j, i) && std::isfinite(gain) ? gain : 1;
+        values[s][gaps[i].entry] = unknown(j)[i];
       }
       std::copy_n(a[before], n, centre[slot::species(s)]);
     }

@@ -124,8 +124,9 @@ WallLaws::WallLaws(const Discretization &space, int face)
   for (int k = 0; k < model.n_fields(); ++k)
     if (is_used[model.field_slot(k)])
       used_fields.push_back(k);
-  needs_centres =
-      surface || std::ranges::any_of(used_fields, [&](int k) { return k >= model.n_given_fields; });
+  needs_centres = surface || std::ranges::any_of(used_fields, [&](int k) {
+                    return k >= model.n_given_fields || space.subgrid.is_place(model.field_slot(k));
+                  });
 }
 
 // A cell on a bound passes its own value to the wall, so that a law such as -u takes nothing from it.
@@ -173,8 +174,7 @@ void WallLaws::balance_surface(const WallPatch &patch, WallState &state) const
     const auto factor = [&](const Links *links) {
       return links ? links->factor(axis, patch.offsets[i] + patch.to_wall()) : 1;
     };
-    std::optional<SurfaceBalance::Passage> *next =
-        surface->add({i, i, space.grid().spacing(axis) / 2, outward});
+    std::optional<SurfaceBalance::Passage> *next = surface->add({i, space.grid().spacing(axis) / 2, outward});
     for (const int s : surface->species())
     {
       std::optional<SurfaceBalance::Passage> &passage = *next++;

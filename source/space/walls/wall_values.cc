@@ -32,17 +32,20 @@ double just_inside(BoxMeans &probe, const Shape *shape, const Place &on_wall, co
 }
 } // namespace
 
-WallValues::WallValues(const Discretization &space, const CellMeans &means)
+WallValues::WallValues(const Discretization &space, const CellMeans &means, bool is_potential)
   : pieces(space.tiling.tiles().size())
 {
   const Grid &grid = space.grid();
   const CellEdges edges(grid);
+  const bool is_rough =
+      std::ranges::any_of(means.function.maps, [](const auto &map) { return map.raster->has_breaks(); });
   for (int face = 0; face < 2 * grid.dim; ++face)
   {
     const int axis = face / 2;
     const Index j = face % 2 ? grid.cells[axis] - 1 : 0;
     layers[face] = intersection(space.partition.owned(), grid.box().with(axis, j, j + 1));
-    const PlaceFunction function = means.function.towards_wall(axis);
+    const PlaceFunction function =
+        is_potential || !is_rough ? means.function.towards_wall(axis) : means.function;
     BoxMeans probe(function, std::min(layers[face].size(), BoxMeans::many_boxes));
     const double depth = std::max(least_depth * grid.spacing(axis), resolution(grid, axis));
     for_each_cell(layers[face], [&](const Cell &cell) {

@@ -91,7 +91,7 @@ struct Discretization
   std::vector<Buffer> fields;
   std::vector<Interval>
       signs_of_fields; ///< From 0 up for one that is nowhere negative, and else all numbers.
-  std::vector<std::optional<WallValues>> wall_values; ///< Of each field that stands for fine data in a flux.
+  std::vector<std::optional<WallValues>> wall_values; ///< Of each field in a flux that is fine or rough.
   std::vector<Capacity> capacities;
   std::vector<std::vector<Links>> fitted_faces;               ///< For each species; see find_fitted_faces().
   std::vector<std::optional<FaceCoefficient>> permeabilities; ///< Likewise; see FacePlan.
@@ -104,6 +104,7 @@ private:
   Discretization(Upscaled upscaled, const Partition &partition, const SchemeOptions &options,
                  std::shared_ptr<const Region> shape, Subgrid details);
 
+  void find_wall_values();
   void fill(const CentredSpeed &speed, Buffer &field) const;
   /// Those of drift. False if they are as they were.
   bool update_faces(int s);

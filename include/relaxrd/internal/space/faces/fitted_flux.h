@@ -29,17 +29,16 @@ public:
 
   double operator()(double t, const FittedFace &face) const;
 
-  /// Without what the carried flux adds.
-  double steady(double t, const FittedFace &face) const { return parts(t, face).steady; }
-
-private:
   struct Parts
   {
     double steady, upwind; ///< The second is the limit of the first without diffusion.
-    double peclet;
+    double peclet;         ///< 0 if nothing diffuses.
   };
 
+  /// What it is made of, but for the carried flux.
   Parts parts(double t, const FittedFace &face) const;
+
+private:
   /// The steady flux, and its limit without diffusion.
   std::pair<double, double> along_path(double t, const FittedFace &face) const;
 

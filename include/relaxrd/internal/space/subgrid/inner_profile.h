@@ -13,6 +13,9 @@ struct InnerProfile
   Function at_cells;                      ///< Its mean over each cell.
   std::shared_ptr<const FineCells> cells; ///< Within which it varies. Null if it jumps only on faces.
   bool is_partition;
+  /// Of a partition coefficient that jumps: the derivatives of p along the axes, as they are within each
+  /// material. No difference between cells could give those.
+  std::vector<Function> slopes = {};
 };
 
 /// A p that is rest(u) / shape^degree, where the rest is of that degree in u, as in Henry's and Freundlich's

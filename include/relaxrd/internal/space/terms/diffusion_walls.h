@@ -39,6 +39,7 @@ private:
     int s;
     std::optional<int> k;
     Batch function;
+    bool is_known = false; ///< Whether it is the derivative of p across the wall instead.
   };
 
   struct Face
@@ -55,6 +56,7 @@ private:
 
   void add_slope(TileState &state, const WallPatch &patch, const Partial &partial) const;
   void add_slope_of_place(TileState &state, const WallPatch &patch, const Partial &partial) const;
+  void add_known_slope(TileState &state, const WallPatch &patch, const Partial &partial) const;
   double dirichlet_inflow(int s, const WallPatch &patch, double coefficient, double wall_value,
                           const double *first, double inflow) const;
 

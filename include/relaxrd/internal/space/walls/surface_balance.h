@@ -26,10 +26,10 @@ public:
     double mobility, whole;
   };
 
-  /// Between a point of the wall and a centre, by their entries in the inputs.
+  /// Between a point of the wall and a centre, by their entry in the inputs.
   struct Gap
   {
-    Index on_wall, centre;
+    Index entry;
     double width;
     Place outward;
   };
