@@ -175,4 +175,21 @@ BOOST_AUTO_TEST_CASE(a_trap_fills_through_a_robin_edge)
              mass, 0.01 * mass);
 }
 
+BOOST_AUTO_TEST_CASE(the_units_do_not_matter_at_a_dry_wall)
+{
+  for (const std::string law : {"neumann: C - u", "flux: C*(1 - (u/C)^2)"})
+  {
+    const auto mass = [&](double unit) {
+      return final_value(line + Keys{fmt::format("Constants = C = {}", unit),
+                                     "Diffusivity = x < 0.05 ? 0.5 : 1", "Nonlinearity = C*(u/C)^3",
+                                     "x min = " + law, "x max = flux: -u", "End = 0.3"},
+                         "u_mass") /
+             unit;
+    };
+    BOOST_TEST(mass(1) > 0, law);
+    for (const double unit : {1e-12, 1e22})
+      CHECK_NEAR(mass(unit) / mass(1), 1, 1e-3);
+  }
+}
+
 BOOST_AUTO_TEST_SUITE_END()

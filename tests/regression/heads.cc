@@ -154,4 +154,19 @@ BOOST_AUTO_TEST_CASE(a_few_piezometers_at_the_ends_of_two_layers)
                   "u_linf") < 1e-8);
 }
 
+BOOST_AUTO_TEST_CASE(nothing_passes_the_middle_of_a_sphere)
+{
+  const Folder folder;
+  int k = 0, j = 0;
+  const std::string maps =
+      fmt::format("Maps = H = file: {}, K = file: {}",
+                  folder.write("h.csv", matrix_of(1, 37, [&] { return -0.01 * k++; })).string(),
+                  folder.write("k.csv", matrix_of(1, 37, [&] { return 1 + j++ / 5 % 2; })).string());
+  Solution ball(cube(1, "0", "1", 100) + Keys{"Geometry = spherical", maps, "Drift potential = H",
+                                              "Drift mobility = K*u", "Diffusivity = 0.01",
+                                              "Initial value = 1", "End = 0.2"});
+  const double mass = ball["u_mass"];
+  CHECK_NEAR(ball.finish()["u_mass"], mass, 1e-12);
+}
+
 BOOST_AUTO_TEST_SUITE_END()

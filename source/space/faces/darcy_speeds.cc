@@ -159,6 +159,11 @@ private:
     return speeds[face / 2][faces(face / 2).offset(shifted(pixel, face / 2, face % 2))];
   }
 
+  bool is_on_axis(const Cell &pixel, int face) const
+  {
+    return face == 0 && pixels.radial_power(0) > 0 && pixels.centre(0, pixel[0]) < pixels.spacing(0);
+  }
+
   /// The outflow for a unit of that speed.
   double weight(const Cell &pixel, int face) const
   {
@@ -187,7 +192,7 @@ private:
         const bool is_closed = all.contains(other) ? std::ranges::all_of(solute.edge, &ModelLaw::is_closed)
                                                    : solute.boundary[face].is_closed();
         // What a closed hole took would be the flow of the pixel across it too.
-        if (weight(pixel, face) != 0 && !(is_closed && all.contains(other)))
+        if (!is_on_axis(pixel, face) && !(is_closed && all.contains(other)))
           outer[!is_closed].push_back(face);
       }
     for (const int face : outer[1])

@@ -31,6 +31,7 @@ enum Array
   surplus,
   nudged_surplus,
   mean_diffusivity,
+  of_wall, ///< D dp/du
   fall,
   drop,
   carried_from_centre,
@@ -55,14 +56,17 @@ constexpr int most_iterations = 200, most_rounds = 30;
 /// leaves an error of their product.
 constexpr double nudging = 1.5e-8, settled = 1e-7;
 
+/// Far ahead of a front a smaller nudge would underflow.
+constexpr double least_nudge = 1e-200;
+
 /// Newton's, unless that leaves the bracket. An open bracket is searched by doubling.
-double next_value(double u, double newton, Interval bracket)
+double next_value(double u, double size, double newton, Interval bracket)
 {
   if (newton >= bracket.lower && newton <= bracket.upper && std::isfinite(newton))
     return newton;
   if (std::isfinite(bracket.width()))
     return bracket.middle();
-  const double stride = u != 0 ? std::abs(u) : 1;
+  const double stride = size > 0 ? size : 1;
   return std::isfinite(bracket.lower) ? u + stride : u - stride;
 }
 } // namespace
@@ -193,9 +197,8 @@ private:
     of.formulas[j].at_end.evaluate(0, n, on_wall, outputs.data());
     for (Index i = 0; i < n; ++i)
     {
-      const bool is_neumann = passage_of(j, i) && passage_of(j, i)->is_neumann;
-      result[i] = -outputs[datum][i] *
-                  (is_neumann ? outputs[potential_slope][i] * across(i, wall_diffusivities, {1, 1, 1}) : 1);
+      result[i] = -outputs[datum][i];
+      a[of_wall][i] = outputs[potential_slope][i] * across(i, wall_diffusivities, {1, 1, 1});
       a[fall][i] = (outputs[potential][i] - ends[2 * j][i]) / gaps[i].width;
       a[drop][i] = (outputs[drift_potential][i] - ends[2 * j + 1][i]) / gaps[i].width;
     }
@@ -203,13 +206,13 @@ private:
     for (Index i = 0; i < n; ++i)
       if (const std::optional<Passage> &passage = passage_of(j, i))
       {
-        // A Neumann law gives only what diffuses.
+        // A Neumann law is met as a slope. As a flux it would also be met by a dry wall.
         const double diffused = a[mean_diffusivity][i] * a[fall][i], outer = a[carried_from_wall][i],
                      inner = a[carried_from_centre][i];
         const double peclet = diffused != 0 ? (outer - inner) / diffused : 0;
         result[i] +=
             passage->is_neumann
-                ? diffused
+                ? (diffused != 0 ? diffused / a[of_wall][i] : 0)
                 : passage->whole * ((peclet >= 0 ? outer : inner) + diffused * bernoulli(std::abs(peclet)));
       }
   }
@@ -219,7 +222,7 @@ private:
   {
     for (Index i = 0; i < n; ++i)
     {
-      const double change = nudging * (size(j, i) > 0 ? size(j, i) : 1);
+      const double change = std::max(nudging * (size(j, i) > 0 ? size(j, i) : 1), least_nudge);
       a[before][i] = values[i];
       values[i] += values[i] + change <= bounds(j).upper ? change : -change;
     }
@@ -261,16 +264,21 @@ private:
         const double old = u[i], excess = a[surplus][i], slope = slopes[j][i] = steps[j][i];
         // Behind a coating that lets nothing pass, a law that does not answer has no root.
         const bool is_sealed = slope == 0 && a[mean_diffusivity][i] == 0 && !of.formulas[j].has_path;
-        if (excess != 0 && std::isfinite(excess) && !is_sealed)
+        if (excess != 0 && !std::isnan(excess) && !is_sealed)
         {
           a[excess > 0 ? upper_end : lower_end][i] = old;
-          u[i] = next_value(old, slope > 0 && std::isfinite(slope) ? old - excess / slope : std::nan(""),
+          u[i] = next_value(old, size(j, i),
+                            slope > 0 && std::isfinite(slope) ? old - excess / slope : std::nan(""),
                             {a[lower_end][i], a[upper_end][i]});
         }
         a[is_moving][i] = std::abs(u[i] - old) > settled * std::abs(old);
         a[has_moved][i] = std::max(a[has_moved][i], a[is_moving][i]);
       }
     }
+    // A root that is still being sought is too small to tell from the centre's value.
+    for (Index i = 0; i < n; ++i)
+      if (a[is_moving][i] != 0)
+        u[i] = Interval{a[lower_end][i], a[upper_end][i]}.clamp(centre[slot::species(of.unknowns[j])][i]);
   }
 
   /// Each equation is divided by its own slope, which frees the matrix of the units.
