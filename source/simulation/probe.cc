@@ -5,6 +5,8 @@
 #include <relaxrd/internal/space/walls/law_rules.h>
 #include <relaxrd/internal/space/walls/polynomials.h>
 
+#include <fmt/core.h>
+
 #include <numeric>
 
 namespace relaxrd::internal
@@ -155,7 +157,35 @@ double position(const Grid &grid, int axis, double x)
 {
   return (x - grid.lower[axis]) / grid.spacing(axis) - 0.5;
 }
+
+/// Whether a coefficient is less than half at a place of what it is at all the centres round that.
+bool is_in_barrier(const FineFactor &factor, const Place &place)
+{
+  BoxMeans values(factor.function);
+  const double own = values.at(place);
+  bool is_hidden = true;
+  for_each_cell(cells_round(factor.function.grid, place, 2), [&](const Cell &cell) {
+    is_hidden = is_hidden && values.at(factor.function.grid.centre(cell)) > 2 * own;
+  });
+  return is_hidden;
+}
 } // namespace
+
+std::vector<std::string> probe_warnings(const Discretization &space, std::span<const Place> probes)
+{
+  std::vector<std::string> texts;
+  for (std::size_t k = 0; k < probes.size(); ++k)
+    for (int s = 0; s < space.model.size(); ++s)
+      if (std::ranges::any_of(space.face_plans[s].diffusivities,
+                              [&](const std::optional<FineFactor> &factor) {
+                                return factor && is_in_barrier(*factor, probes[k]);
+                              }))
+        texts.push_back(fmt::format(
+            "The grid does not resolve {} at probe {}, which lies in a layer thinner than a cell. It reads "
+            "the cells beside that. Raise Domain/Cells.",
+            space.model.species[s].name, k + 1));
+  return texts;
+}
 
 Probe::Probe(const Discretization &space, const Place &place) : space(space), place(place)
 {

@@ -1,6 +1,7 @@
 #include <relaxrd/internal/grid/names.h>
 #include <relaxrd/internal/simulation/domain.h>
 #include <relaxrd/internal/simulation/measurements.h>
+#include <relaxrd/internal/simulation/probe.h>
 #include <relaxrd/internal/simulation/setup.h>
 #include <relaxrd/internal/simulation/watch.h>
 
@@ -207,7 +208,8 @@ std::vector<std::string> Watch::warnings() const
 {
   std::vector<std::string> texts = settings.warnings;
   for (const std::vector<std::string> &more :
-       {region_warnings(settings, engine.space.region.get()), about_data, engine.warnings()})
+       {region_warnings(settings, engine.space.region.get()), about_data,
+        probe_warnings(engine.space, settings.output.probes), engine.warnings()})
     texts.insert(texts.end(), more.begin(), more.end());
   for (const Findings &found : findings)
   {

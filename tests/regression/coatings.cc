@@ -56,6 +56,14 @@ BOOST_AUTO_TEST_CASE(a_coating_resists_under_any_law)
   }
 }
 
+BOOST_AUTO_TEST_CASE(a_probe_within_one_is_named)
+{
+  const std::string text =
+      Solution(line + Keys{"Diffusivity = x < 1e-3 ? 1e-3 : 1", "Probes = 0.01; 0"}).warnings();
+  CHECK_CONTAINS(text, "probe 2");
+  BOOST_TEST(!contains(text, "probe 1"));
+}
+
 BOOST_AUTO_TEST_CASE(a_coated_disc_leaks_slowly)
 {
   // The disc is all but uniform, and its coating and its law are in series.

@@ -30,4 +30,7 @@ private:
   std::vector<double> partitions; ///< Of each species at the place, if its coefficient jumps. Else NaN.
   std::optional<CheckedStencil> at_edge; ///< If the edge of a region passes among its cells.
 };
+
+/// A warning for each probe that lies within a resisting layer which holds no centre near it.
+std::vector<std::string> probe_warnings(const Discretization &space, std::span<const Place> probes);
 } // namespace relaxrd::internal
