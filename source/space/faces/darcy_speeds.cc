@@ -1,3 +1,4 @@
+#include <relaxrd/internal/reconstruction/minmod.h>
 #include <relaxrd/internal/space/faces/darcy_speeds.h>
 #include <relaxrd/internal/space/subgrid/conductances.h>
 #include <relaxrd/internal/space/subgrid/fine_cells.h>
@@ -30,11 +31,6 @@ struct Balance
   double turning,
       balanced; ///< The shares of their faces at which the divergence turns, and of them that have none.
 };
-
-double minmod(double a, double b)
-{
-  return std::max(std::min(a, b), 0.0) + std::min(std::max(a, b), 0.0);
-}
 
 class TwoPointFlow
 {
@@ -241,9 +237,14 @@ StaggeredMaps darcy_speeds(const PlaceFunction &head, const PlaceFunction &condu
   std::optional<TwoPointFlow> chosen(std::in_place, pixels, periodic, head, conductivity, 0);
   Balance found = chosen->survey();
   if (found.kept > kept_by_round_off && !conductivity.function.constant())
-    if (TwoPointFlow other(pixels, periodic, head, conductivity.of_materials(), n_line_points);
-        other.survey().kept < found.kept / 2)
-      found = chosen.emplace(std::move(other)).survey();
+  {
+    TwoPointFlow other(pixels, periodic, head, conductivity.of_materials(), n_line_points);
+    if (const Balance better = other.survey(); better.kept < found.kept / 2)
+    {
+      chosen.emplace(std::move(other));
+      found = better;
+    }
+  }
 
   const bool has_steps = found.in_steps > least_steps && found.turning < noisy_share;
   const bool may_leave = !solute.reaction.is_zero() ||

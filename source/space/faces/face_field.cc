@@ -3,10 +3,6 @@
 
 namespace relaxrd::internal
 {
-namespace
-{
-} // namespace
-
 FaceField::FaceField(const Grid &grid, const Periodicity &periodic, const Region *region)
   : grid(grid), periodic(periodic), region(region)
 {

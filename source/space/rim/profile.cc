@@ -1,3 +1,4 @@
+#include <relaxrd/internal/reconstruction/minmod.h>
 #include <relaxrd/internal/space/rim/profile.h>
 
 #include <cmath>
@@ -9,11 +10,6 @@ namespace
 /// A linear function changes over a spacing along an axis by no more than a node's room. The limiter allows
 /// this many times as much, which a smooth function exceeds only within a cell of an extremum.
 constexpr double most_steepness = 2;
-
-double agreement(double a, double b)
-{
-  return std::max(std::min(a, b), 0.0) + std::min(std::max(a, b), 0.0);
-}
 
 double reach(const Place &offset)
 {
@@ -58,7 +54,7 @@ Interval Profile::room(int node, int other, const Interval &limits) const
   const Place &outward = patch->outwards[node];
   if (outward == Place{} || (is_edge_closed && !is_held(node)))
     return ranges[node];
-  const double rise = agreement(dot(gradients[node], outward), dot(gradients[other], outward));
+  const double rise = minmod(dot(gradients[node], outward), dot(gradients[other], outward));
   return hull(ranges[node], Interval::point(limits.clamp(values[node] + rise)));
 }
 

@@ -1,3 +1,4 @@
+#include <relaxrd/internal/reconstruction/minmod.h>
 #include <relaxrd/internal/space/terms/convection.h>
 #include <relaxrd/internal/space/walls/continuation.h>
 
@@ -5,11 +6,6 @@ namespace relaxrd::internal
 {
 namespace
 {
-double minmod(double a, double b)
-{
-  return std::max(std::min(a, b), std::min(std::max(a, b), 0.0));
-}
-
 /// The relaxed flux for a speed that is known at faces: q and u are reconstructed, and not their products
 /// with it.
 void upwind_by_faces(const Sweep &faces, Reconstruction reconstruction, const Carried &carried,

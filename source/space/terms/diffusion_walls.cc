@@ -145,9 +145,12 @@ void DiffusionWalls::prepare(TileState &state) const
         if (wall.kind(s, i) == neumann)
           wall.kept[conditions + s][i] = 0;
     for (const Partial &partial : face.partials)
-      partial.k          ? add_slope(state, patch, partial)
-      : partial.is_known ? add_known_slope(state, patch, partial)
-                         : add_slope_of_place(state, patch, partial);
+      if (partial.k)
+        add_slope(state, patch, partial);
+      else if (partial.is_known)
+        add_known_slope(state, patch, partial);
+      else
+        add_slope_of_place(state, patch, partial);
 
     for (const auto &[s, diffusivity] : face.coatings)
       diffusivity.evaluate(0, patch.size(), wall.inputs, wall.kept.data() + surfaces + s);
