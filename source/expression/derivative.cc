@@ -100,6 +100,8 @@ Term rule(Op op, Term f, const std::array<Term, 3> &operands, const std::array<T
       return da - call(Op::quotient, a, b) * db;
     case Op::lookup:
       return call(Op::lookup_slope, a, b) * da;
+    case Op::phase: // The shares of the materials stay as they are.
+      return call(Op::phase_slope, a, b, c) * da;
     case Op::abs:
       return by_order(a, zero, -da, call(Op::abs, da), da);
     case Op::min:
@@ -108,7 +110,7 @@ Term rule(Op op, Term f, const std::array<Term, 3> &operands, const std::array<T
       return by_order(a, b, db, call(Op::max, da, db), da);
     case Op::select:
       return call(Op::select, a, db, dc);
-    default: // Of those with two operands, only jumps and random numbers are left.
+    default: // Of those with more operands, only jumps, slopes and random numbers are left.
       return arity(op) == 1 ? slope(op, f, a) * da : zero;
   }
 }

@@ -1,5 +1,6 @@
 #include <relaxrd/internal/expression/interval.h>
 #include <relaxrd/internal/expression/lookup_table.h>
+#include <relaxrd/internal/expression/phase.h>
 
 #include <cmath>
 #include <numbers>
@@ -150,6 +151,8 @@ Interval formula::enclose(Op op, Interval a, Interval b, Interval c)
     case Op::lookup:           return LookupTable::from(b.lower).values_over(a);
     case Op::lookup_slope:     return LookupTable::from(b.lower).slopes_over(a);
     case Op::select:           return !truth(a).is_point() ? hull(b, c) : a.contains(0) ? c : b;
+    case Op::phase:            return Phase::from(c.lower).values_over(a);
+    case Op::phase_slope:      return {0, infinity};
     case Op::sum_times:        return (a + b) * c;
     case Op::difference_times: return (a + minus(b)) * c;
     case Op::product_times:    return a * b * c;

@@ -1,4 +1,5 @@
 #include <relaxrd/internal/expression/kernels.h>
+#include <relaxrd/internal/expression/phase.h>
 
 #include <algorithm>
 #include <array>
@@ -53,13 +54,23 @@ void kernel(std::ptrdiff_t n, const double *HWY_RESTRICT a, const double *HWY_RE
     step<op, uniform>(std::min(i, n - lanes), a, b, c, result);
 }
 
+/// Its own search runs on whole arrays.
+template <Op op, unsigned uniform>
+void phase_kernel(std::ptrdiff_t n, const double *a, const double *b, const double *c, double *result)
+{
+  Phase::from(*c).evaluate(n, {a, (uniform & 1) == 0}, {b, (uniform & 2) == 0}, op == Op::phase_slope,
+                           result);
+}
+
 constexpr unsigned patterns = 8; ///< Of uniform operands.
 
 template <Op op, unsigned uniform>
 constexpr Kernel kernel_if_needed()
 {
   constexpr unsigned all_uniform = (1U << arity(op)) - 1;
-  if constexpr (uniform < all_uniform || (op == Op::copy && uniform == all_uniform))
+  if constexpr (op == Op::phase || op == Op::phase_slope)
+    return phase_kernel<op, uniform>;
+  else if constexpr (uniform < all_uniform || (op == Op::copy && uniform == all_uniform))
     return kernel<op, uniform>;
   else
     return nullptr;

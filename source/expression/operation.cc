@@ -1,5 +1,6 @@
 #include <relaxrd/internal/expression/lookup_table.h>
 #include <relaxrd/internal/expression/operation.h>
+#include <relaxrd/internal/expression/phase.h>
 
 #include <algorithm>
 #include <bit>
@@ -51,6 +52,13 @@ double exprel_slope(double a)
     term *= a / (k + 3);
   }
   return sum;
+}
+
+double in_phase(double mean, double share, const Phase &phase, bool for_slope)
+{
+  double result = 0;
+  phase.evaluate(1, {&mean, 0}, {&share, 0}, for_slope, &result);
+  return result;
 }
 
 double modulo(double a, double b)
@@ -122,6 +130,8 @@ double compute(Op op, double a, double b, double c)
     case Op::lookup:           return LookupTable::from(b).value(a);
     case Op::lookup_slope:     return LookupTable::from(b).slope(a);
     case Op::select:           return a != 0 ? b : c;
+    case Op::phase:
+    case Op::phase_slope:      return in_phase(a, b, Phase::from(c), op == Op::phase_slope);
     case Op::sum_times:        return (a + b) * c;
     case Op::difference_times: return (a - b) * c;
     case Op::product_times:    return (a * b) * c;

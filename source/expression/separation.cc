@@ -64,6 +64,18 @@ std::vector<Node> with_node(const std::vector<Node> &nodes, const std::function<
   return graph.extract(places.back());
 }
 
+/// The outermost condition on the place; -1 if there is none.
+int condition_in(const std::vector<Node> &nodes, const SlotTest &is_place)
+{
+  const std::vector<Uses> uses = uses_of(nodes, is_place);
+  const auto is_condition = [&](int k) { return is_boolean(nodes[k].op) && !uses[k].rest; };
+  for (int k = std::ssize(nodes) - 1; k >= 0; --k)
+    if (const auto operands = nodes[k].operands(); !is_condition(k))
+      if (const auto found = std::ranges::find_if(operands, is_condition); found != operands.end())
+        return *found;
+  return -1;
+}
+
 class Separator
 {
 public:
@@ -200,22 +212,10 @@ private:
     return sums.back();
   }
 
-  /// The outermost condition on the place; -1 if there is none.
-  int condition_in(const std::vector<Node> &nodes) const
-  {
-    const std::vector<Uses> uses = uses_of(nodes, is_place);
-    const auto is_condition = [&](int k) { return is_boolean(nodes[k].op) && !uses[k].rest; };
-    for (int k = std::ssize(nodes) - 1; k >= 0; --k)
-      if (const auto operands = nodes[k].operands(); !is_condition(k))
-        if (const auto found = std::ranges::find_if(operands, is_condition); found != operands.end())
-          return *found;
-    return -1;
-  }
-
   Sum by_cases(const Term &term)
   {
     const std::vector<Node> rest = graph.extract(term.rest);
-    const int found = condition_in(rest);
+    const int found = condition_in(rest, is_place);
     if (found < 0 || n_cases == most_terms)
       return {term};
     ++n_cases;
@@ -250,6 +250,43 @@ std::vector<Product> separate(const Expression &expression, const SlotTest &is_p
   for (const Term &term : separator.separated(expression.nodes()))
     products.push_back({term.coefficient, separator.formula_of(term.place), separator.formula_of(term.rest)});
   return products;
+}
+
+std::vector<Expression> summands(const Expression &expression)
+{
+  Graph graph;
+  std::vector<Expression> terms;
+  for (std::vector<std::pair<int, double>> left{{graph.add(expression.nodes()), 1.0}}; !left.empty();)
+  {
+    const auto [place, factor] = left.back();
+    left.pop_back();
+    const Op op = graph.nodes()[place].op;
+    const auto [a, b, c] = graph.nodes()[place].args;
+    if ((op == Op::add || op == Op::subtract) && terms.size() + left.size() < most_terms)
+      left.insert(left.end(), {{a, factor}, {b, op == Op::add ? factor : -factor}});
+    else if (op == Op::negate)
+      left.emplace_back(a, -factor);
+    else if ((op == Op::multiply || op == Op::divide) && graph.value(b))
+      left.emplace_back(a, compute(op, factor, *graph.value(b), 0));
+    else if (op == Op::multiply && graph.value(a))
+      left.emplace_back(b, factor * *graph.value(a));
+    else
+      terms.emplace_back(graph.extract(graph.apply(Op::multiply, graph.constant(factor), place)));
+  }
+  return terms;
+}
+
+std::optional<Branches> branches_of(const Expression &expression, const SlotTest &is_place)
+{
+  const std::vector<Node> &nodes = expression.nodes();
+  const int found = condition_in(nodes, is_place);
+  if (found < 0)
+    return {};
+  Graph graph;
+  const int condition = graph.add(std::vector(nodes.begin(), nodes.begin() + found + 1));
+  const auto is_found = [=](int k) { return k == found; };
+  return Branches{Expression(graph.extract(condition)), Expression(with_node(nodes, is_found, 1)),
+                  Expression(with_node(nodes, is_found, 0))};
 }
 
 std::vector<Product> merged(const std::vector<Product> &terms)

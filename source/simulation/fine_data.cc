@@ -34,26 +34,6 @@ constexpr double effort = 1e6;
 constexpr int n_moments = 12;
 constexpr double faint = 1e-3;
 
-/// The species and fields at values that are typical of them, the time at the start, and the place free.
-std::vector<Interval> typical_variables(const Engine &engine, double start)
-{
-  const Discretization &space = engine.space;
-  std::vector<Interval> variables(space.model.n_slots());
-  variables[slot::time] = Interval::point(start);
-  variables[slot::cell_index] = Interval::point(0);
-  for (int k = 0; k < space.model.size() + space.model.n_fields(); ++k)
-  {
-    const Range range = k < space.model.size() ? engine.stepper.scales().history()[k]
-                                               : space.range_of(space.fields[k - space.model.size()].data());
-    // A uniform value is often a zero of the reaction, and so is 0.
-    const double value = range.width() > 0 ? std::lerp(range.least, range.most, generic_share)
-                         : range.most != 0 ? range.most * (1 - generic_share / 10)
-                                           : generic_share;
-    variables[slot::species(k)] = Interval::point(value);
-  }
-  return variables;
-}
-
 /// The reaction as it was written, where the model has divided it by the capacity.
 Function written_reaction(const ModelSpecies &species)
 {
@@ -159,6 +139,24 @@ public:
                                 "can stand. Raise Domain/Cells.");
   }
 
+  /// The species falls within a barrier, so no one value tells what a thin one holds.
+  void storing_barriers(int s)
+  {
+    const std::optional<InnerProfile> &profile = space.profiles[s];
+    const ModelSpecies &species = space.model.species[s];
+    const auto is_thin = [&](const Function &place) {
+      return has_shape(place) &&
+             std::abs(lasting_miss({*place.expression(), variables}, {space.grid(), plain}, times)) >
+                 tolerated_misplacement;
+    };
+    for (const std::optional<FineFactor> &barrier : space.face_plans[s].diffusivities)
+      if (barrier && profile && profile->cells && profile->cells->meets(*barrier->cells) &&
+          is_thin(profile->shape) && is_thin(barrier->function.reciprocal().function))
+        add(fmt::format("A layer that is thinner than two cells both holds and resists {}. The grid does not "
+                        "resolve how much it holds, or for how long. Raise Domain/Cells.",
+                        species.name));
+  }
+
   /// Beside Dirichlet data, what stays of a source goes with its distance from them.
   void sources_at_walls(int s)
   {
@@ -257,6 +255,25 @@ private:
 };
 } // namespace
 
+std::vector<Interval> typical_variables(const Engine &engine, double start)
+{
+  const Discretization &space = engine.space;
+  std::vector<Interval> variables(space.model.n_slots());
+  variables[slot::time] = Interval::point(start);
+  variables[slot::cell_index] = Interval::point(0);
+  for (int k = 0; k < space.model.size() + space.model.n_fields(); ++k)
+  {
+    const Range range = k < space.model.size() ? engine.stepper.scales().history()[k]
+                                               : space.range_of(space.fields[k - space.model.size()].data());
+    // A uniform value is often a zero of the reaction, and so is 0.
+    const double value = range.width() > 0 ? std::lerp(range.least, range.most, generic_share)
+                         : range.most != 0 ? range.most * (1 - generic_share / 10)
+                                           : generic_share;
+    variables[slot::species(k)] = Interval::point(value);
+  }
+  return variables;
+}
+
 std::vector<std::string> fine_data_warnings(Engine &engine, Interval times)
 {
   Inspector inspect(engine, times);
@@ -266,8 +283,11 @@ std::vector<std::string> fine_data_warnings(Engine &engine, Interval times)
     inspect.source(written_reaction(species), -1);
     if (species.diffuses())
       inspect.thin_zones(species.nonlinearity);
+    if (const std::optional<InnerProfile> &profile = engine.space.profiles[s]; profile && !profile->is_exact)
+      inspect.thin_zones({profile->shape, species.nonlinearity.origin()});
     if (species.drifts())
       inspect.thin_zones(species.drift_potential);
+    inspect.storing_barriers(s);
     inspect.sources_at_walls(s);
     inspect.stock(s, engine.field(s));
     for (int face = 0; face < 2 * engine.space.grid().dim && species.is_mobile(); ++face)

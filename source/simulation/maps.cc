@@ -53,6 +53,39 @@ void make_holes_outside(const Shape &shape, GridData &data)
   });
 }
 
+/// As any data are, for the field of number k.
+void resample_map(const NamedFile &map, std::size_t k, const Discretization &space, const Settings *settings,
+                  Buffer &field)
+{
+  const Shape *const shape = settings ? space.subgrid.shape.get() : nullptr;
+  const std::function<bool(const Place &)> is_inside = [&](const Place &place) {
+    char answer = 0;
+    shape->contains({&place, 1}, {&answer, 1});
+    return answer != 0;
+  };
+  blaming(map.origin, [&] {
+    const bool shapes = shape && settings->region->expression.depends_on(space.model.field_slot(k));
+    read_initial_field(map.path, map.name, space.partition, field, shapes ? is_inside : nullptr);
+    if (!space.range_of(field.data()).all_finite)
+      refuse("{}: on the grid, some values are not finite.", map.path.string());
+  });
+}
+
+/// Whether a map is in a diffusivity or a mobility, and in nothing whose slopes carry a species.
+bool is_medium(const Model &model, int place)
+{
+  bool resists = false, carries = false;
+  for (const ModelSpecies &species : model.species)
+    for (const Function *const function : species.flux_functions())
+      if (function->depends_on(place))
+      {
+        const auto is_it = [=](const Function &d) { return &d == function; };
+        (is_it(species.drift_mobility) || std::ranges::any_of(species.diffusivities, is_it) ? resists
+                                                                                            : carries) = true;
+      }
+  return resists && !carries;
+}
+
 int slot_of_first_map(const Settings &settings)
 {
   return slot::species(static_cast<int>(settings.species.size()));
@@ -86,28 +119,27 @@ Subgrid read_rasters(const std::vector<NamedFile> &maps, const Model &model, con
     GridData data = blaming(map.origin, [&] { return read_whole_field(map.path, map.name, grid, ranks); });
     if (subgrid.shape && settings->region->expression.depends_on(place))
       make_holes_outside(*subgrid.shape, data);
-    subgrid.rasters[place++] = std::make_shared<const Raster>(data.grid, std::move(data.values), grid);
+    subgrid.rasters[place] =
+        std::make_shared<const Raster>(data.grid, std::move(data.values), grid, is_medium(model, place));
+    ++place;
   }
   return subgrid;
 }
 
 void load_maps(const std::vector<NamedFile> &maps, Discretization &space, const Settings *settings)
 {
-  const Shape *const shape = settings ? space.subgrid.shape.get() : nullptr;
-  const std::function<bool(const Place &)> is_inside = [&](const Place &place) {
-    char answer = 0;
-    shape->contains({&place, 1}, {&answer, 1});
-    return answer != 0;
-  };
   std::size_t k = space.model.n_given_fields - maps.size();
   for (const NamedFile &map : maps)
-    blaming(map.origin, [&] {
-      const bool shapes = shape && settings->region->expression.depends_on(space.model.field_slot(k));
-      Buffer &field = space.fields[k++];
-      read_initial_field(map.path, map.name, space.partition, field, shapes ? is_inside : nullptr);
-      if (!space.range_of(field.data()).all_finite)
-        refuse("{}: on the grid, some values are not finite.", map.path.string());
-    });
+  {
+    Buffer &field = space.fields[k];
+    resample_map(map, k, space, settings, field);
+    if (const Raster &raster = *space.subgrid.rasters.at(space.model.field_slot(k++));
+        raster.is_coarse_mosaic())
+      space.partition.stored().for_each_cell(space.partition.owned(), [&](const Cell &cell, Index entry) {
+        const double pixel = raster.at(space.grid().centre(cell), raster.steps());
+        field[entry] = std::isnan(pixel) ? field[entry] : pixel;
+      });
+  }
 }
 
 void load_initial_values(const std::filesystem::path &path, const Discretization &space, int s,
@@ -139,8 +171,12 @@ std::map<std::string, std::string> identity_with_maps(const Settings &settings, 
   for (const NamedFile &map : settings.maps)
   {
     const Raster &raster = *space.subgrid.rasters.at(space.model.field_slot(k));
-    identity["the content of the map " + map.name] =
-        fmt::format("hash {:016x}", digest(space.fields[k++], space));
+    // Checkpoints hold the hash of the resampled values, whatever the run makes of them.
+    Buffer content = space.fields[k];
+    if (raster.is_coarse_mosaic())
+      resample_map(map, k, space, &settings, content);
+    ++k;
+    identity["the content of the map " + map.name] = fmt::format("hash {:016x}", digest(content, space));
     identity[identity_of_detail + map.name] = fmt::format(
         "hash {:016x}", raster.is_matched() ? 0 : digest(raster.pixel_grid(), raster.pixel_values()));
   }

@@ -70,7 +70,7 @@ Gauges::Gauges(const Settings &settings, Engine &engine)
   : settings(settings), engine(engine), space(engine.space), clearances(space), pressures(space.model.size())
 {
   for (const Place &point : settings.output.probes)
-    probes.emplace_back(space, point);
+    probes.emplace_back(space, point, settings.time.start);
   for (int s = 0; s < space.model.size() && !settings.output.front_level; ++s)
     pressures[s] = Pressure::find(space.model, s);
   for (const Integral &integral : settings.output.integrals)
@@ -154,7 +154,7 @@ void Gauges::measure_species(int s, const Instant &now, bool with_slope, std::ve
   row.insert(row.end(), {space.ranks().sum(support) + tracked.support, std::isfinite(front) ? front : missing,
                          with_slope ? find_steepest_slope(space, clearances, u) : missing});
   for (const Probe &probe : probes)
-    row.push_back(probe.value(s, now.t, field, engine.stepper.scales().history()[s]));
+    row.push_back(probe.value(s, now.t, now.state.data(), engine.stepper.scales().history()[s]));
 }
 
 void Gauges::measure_integrals(const Instant &now, std::vector<double> &row) const

@@ -1,11 +1,8 @@
 #include <relaxrd/internal/simulation/interpolation.h>
 #include <relaxrd/internal/simulation/probe.h>
-#include <relaxrd/internal/space/subgrid/box_means.h>
 #include <relaxrd/internal/space/walls/continuation.h>
 #include <relaxrd/internal/space/walls/law_rules.h>
 #include <relaxrd/internal/space/walls/polynomials.h>
-
-#include <fmt/core.h>
 
 #include <numeric>
 
@@ -13,9 +10,6 @@ namespace relaxrd::internal
 {
 namespace
 {
-/// On each axis.
-constexpr Index probe_cells = 6;
-
 using Line = boost::container::static_vector<double, probe_cells>;
 
 /// Two differences agree at the rim of any plateau, and three only where the data are smooth.
@@ -142,101 +136,39 @@ bool is_level_at_walls(const Model &model, int s)
          std::ranges::all_of(species.boundary, &ModelLaw::is_closed);
 }
 
-/// The mean partition coefficient of one of this rank's cells.
-double partition_of(const Discretization &space, int s, const Cell &cell, Index offset)
-{
-  std::vector<double> variables(space.model.n_slots());
-  std::ranges::copy(space.grid().centre(cell), variables.begin());
-  for (int k = 0; k < space.model.n_fields(); ++k)
-    variables[space.model.field_slot(k)] = space.fields[k][offset];
-  return (*space.profiles[s]->at_cells.expression())(variables);
-}
-
-/// In cells from the first centre.
-double position(const Grid &grid, int axis, double x)
-{
-  return (x - grid.lower[axis]) / grid.spacing(axis) - 0.5;
-}
-
-/// Whether a coefficient is less than half at a place of what it is at all the centres round that.
-bool is_in_barrier(const FineFactor &factor, const Place &place)
-{
-  BoxMeans values(factor.function);
-  const double own = values.at(place);
-  bool is_hidden = true;
-  for_each_cell(cells_round(factor.function.grid, place, 2), [&](const Cell &cell) {
-    is_hidden = is_hidden && values.at(factor.function.grid.centre(cell)) > 2 * own;
-  });
-  return is_hidden;
-}
 } // namespace
 
-std::vector<std::string> probe_warnings(const Discretization &space, std::span<const Place> probes)
+bool is_at_edge(const Discretization &space, const Place &place)
 {
-  std::vector<std::string> texts;
-  for (std::size_t k = 0; k < probes.size(); ++k)
-    for (int s = 0; s < space.model.size(); ++s)
-      if (std::ranges::any_of(space.face_plans[s].diffusivities,
-                              [&](const std::optional<FineFactor> &factor) {
-                                return factor && is_in_barrier(*factor, probes[k]);
-                              }))
-        texts.push_back(fmt::format(
-            "The grid does not resolve {} at probe {}, which lies in a layer thinner than a cell. It reads "
-            "the cells beside that. Raise Domain/Cells.",
-            space.model.species[s].name, k + 1));
-  return texts;
+  return space.region && !is_plain(*space.region, cells_round(space.grid(), place, probe_cells));
 }
 
-Probe::Probe(const Discretization &space, const Place &place) : space(space), place(place)
+Probe::Probe(const Discretization &space, const Place &place, double start) : space(space), place(place)
 {
-  for (const std::optional<InnerProfile> &profile : space.profiles)
-    partitions.push_back(profile && profile->is_partition
-                             ? BoxMeans(PlaceFunction(profile->shape, space.grid(), space.subgrid)).at(place)
-                             : std::nan(""));
-  if (space.region && !is_plain(*space.region, cells_round(space.grid(), place, probe_cells)))
+  for (int s = 0; s < space.model.size(); ++s)
+    readings.emplace_back(space, s, place, start);
+  if (is_at_edge(space, place))
     at_edge = checked_stencil(*space.region, place);
 }
 
-double Probe::value(int s, double t, std::span<const double> field, const Range &known) const
+double Probe::value(int s, double t, const double *state, const Range &known) const
 {
+  if (const std::optional<double> inner = readings[s].in_thin_zone(state))
+    return space.bounds.interval(s).clamp(*inner);
   if (!at_edge || !is_level_at_walls(space.model, s))
-    return space.bounds.interval(s).clamp(at_edge ? fit(s, field) : interpolate(s, t, field, known));
-  Range seen = space.range_of(field.data());
+    return space.bounds.interval(s).clamp(at_edge ? fit(s, state) : interpolate(s, t, state, known));
+  Range seen = space.range_of(state + s * space.n_points);
   seen += known;
-  return std::clamp(fit(s, field), seen.least, seen.most);
-}
-
-std::vector<double> Probe::gather(int s, const std::vector<Cell> &cells, std::span<const double> field) const
-{
-  std::vector<double> values(cells.size());
-  for (std::size_t k = 0; k < cells.size(); ++k)
-    if (const Index offset = space.partition.stored().offset(cells[k]); offset >= 0)
-      values[k] =
-          field[offset] * (partitions[s] > 0 ? partitions[s] / partition_of(space, s, cells[k], offset) : 1);
-  space.ranks().sum(values);
-  return values;
+  return std::clamp(fit(s, state), seen.least, seen.most);
 }
 
 // Each axis in turn reduces the lines of the box to their values at the place.
-double Probe::interpolate(int s, double t, std::span<const double> field, const Range &known) const
+double Probe::interpolate(int s, double t, const double *state, const Range &known) const
 {
   const Grid &grid = space.grid();
   const ModelSpecies &species = space.model.species[s];
-  Box box = cells_round(grid, place, probe_cells);
-  for (int axis = 0; axis < grid.dim && !space.region; ++axis)
-    if (species.is_mobile() && species.law(2 * axis).kind == BoundaryKind::periodic)
-    {
-      const Index first = std::floor(position(grid, axis, place[axis]) + 1 - probe_cells / 2.0);
-      box = box.with(axis, first, first + probe_cells);
-    }
-  const auto wrapped = [&](Cell cell) {
-    std::ranges::transform(cell, grid.cells, cell.begin(), [](Index j, Index n) { return modulo(j, n); });
-    return cell;
-  };
-  std::vector<Cell> cells;
-  for_each_cell(box, [&](const Cell &cell) { cells.push_back(wrapped(cell)); });
-  std::vector<double> values = gather(s, cells, field);
-
+  Box box = readings[s].stencil();
+  std::vector<double> values = readings[s].values(t, state);
   for (int axis = 0; axis < grid.dim; ++axis)
   {
     const Index n = box.extent(axis);
@@ -250,7 +182,7 @@ double Probe::interpolate(int s, double t, std::span<const double> field, const 
       Range span = range(n, u.data());
       span += known;
 
-      Place foot = grid.centre(wrapped(cell));
+      Place foot = grid.centre(readings[s].wrapped(cell));
       std::copy_n(place.begin(), axis, foot.begin());
       foot[axis] = is_upper ? grid.upper[axis] : grid.lower[axis];
       const bool is_inner = n > 1 && x >= 0 && x <= n - 1;
@@ -269,9 +201,9 @@ double Probe::interpolate(int s, double t, std::span<const double> field, const 
   return values[0];
 }
 
-double Probe::fit(int s, std::span<const double> field) const
+double Probe::fit(int s, const double *state) const
 {
-  const std::vector<double> u = gather(s, at_edge->cells, field), &weights = at_edge->weights;
+  const std::vector<double> u = readings[s].gather(at_edge->cells, state), &weights = at_edge->weights;
   const auto apply = [&](const std::vector<double> &some) {
     return std::inner_product(some.begin(), some.end(), u.begin(), 0.0);
   };

@@ -1,7 +1,7 @@
 #include <relaxrd/internal/grid/names.h>
 #include <relaxrd/internal/simulation/domain.h>
 #include <relaxrd/internal/simulation/measurements.h>
-#include <relaxrd/internal/simulation/probe.h>
+#include <relaxrd/internal/simulation/probe_warnings.h>
 #include <relaxrd/internal/simulation/setup.h>
 #include <relaxrd/internal/simulation/watch.h>
 
@@ -65,6 +65,7 @@ Watch::Watch(const Settings &settings, Engine &engine)
 void Watch::begin()
 {
   about_data = fine_data_warnings(settings, engine);
+  about_probes = probe_warnings(engine, settings.output.probes, settings.time.end - settings.time.start);
   find_empty_faces();
 }
 
@@ -208,8 +209,7 @@ std::vector<std::string> Watch::warnings() const
 {
   std::vector<std::string> texts = settings.warnings;
   for (const std::vector<std::string> &more :
-       {region_warnings(settings, engine.space.region.get()), about_data,
-        probe_warnings(engine.space, settings.output.probes), engine.warnings()})
+       {region_warnings(settings, engine.space.region.get()), about_data, about_probes, engine.warnings()})
     texts.insert(texts.end(), more.begin(), more.end());
   for (const Findings &found : findings)
   {

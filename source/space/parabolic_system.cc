@@ -129,7 +129,7 @@ Stiffness ParabolicSystem::stiffness(double t, const double *u, Accuracy accurac
   {
     reaction.derivatives.ranges(t, u, accuracy, &levels);
     result.reaction = Derivatives::radius({{reaction.derivatives}});
-    result.most_pace = sensitivity.most_pace();
+    result.most_pace = sensitivity.most_pace(result.reaction);
     for (int s = 0; s < space.model.size(); ++s)
       result.pace_spread = std::max(result.pace_spread, sensitivity.self_coupling(s).width());
   }

@@ -56,10 +56,38 @@ BOOST_AUTO_TEST_CASE(a_coating_resists_under_any_law)
   }
 }
 
-BOOST_AUTO_TEST_CASE(a_probe_within_one_is_named)
+BOOST_AUTO_TEST_CASE(a_probe_follows_the_resistance)
 {
+  for (const double d : thicknesses(7))
+  {
+    const Keys coated = line + Keys{fmt::format("Diffusivity = x < {0} ? {0} : 1", d), "x max = dirichlet: 0",
+                                    fmt::format("Probes = 0; {}; {}", d / 4, d)};
+    // The flux through it, and the power of u that p is.
+    for (const auto &[keys, flux, power] :
+         {std::tuple{Keys{"x min = flux: 100*(1 - u)"}, 1 / (2.01 - d), 1.0},
+          {{"x min = flux: 0.3"}, 0.3, 1},
+          {{"x min = dirichlet: 1", "Nonlinearity = u^2"}, 1 / (2 - d), 2}})
+    {
+      Solution wall(coated + keys);
+      wall.finish();
+      for (const auto &[probe, resistance] :
+           {std::pair{"u_probe1", 2 - d}, {"u_probe2", 1.75 - d}, {"u_probe3", 1 - d}})
+        CHECK_NEAR(wall[probe], std::pow(flux * resistance, 1 / power), 1e-3);
+    }
+  }
+}
+
+BOOST_AUTO_TEST_CASE(one_that_no_steady_profile_stands_for_is_named)
+{
+  const auto at_wall = [](const std::string &coating) {
+    return Solution(line + Keys{"Diffusivity = x < 1e-3 ? " + coating + " : 1", "Probes = 0"}).warnings();
+  };
+  BOOST_TEST(at_wall("1e-3") == "");
+  CHECK_CONTAINS(at_wall("1e-9"), "probe 1");
+  CHECK_CONTAINS(at_wall("1e-3*(1 + u)"), "probe 1");
   const std::string text =
-      Solution(line + Keys{"Diffusivity = x < 1e-3 ? 1e-3 : 1", "Probes = 0.01; 0"}).warnings();
+      Solution(disc + Keys{"Diffusivity = x^2 + y^2 > 0.99 ? 1e-3 : 1", "Probes = 0.9, 0; 0.999, 0"})
+          .warnings();
   CHECK_CONTAINS(text, "probe 2");
   BOOST_TEST(!contains(text, "probe 1"));
 }

@@ -143,11 +143,15 @@ BOOST_AUTO_TEST_CASE(round_data_keep_their_symmetry)
 BOOST_AUTO_TEST_CASE(what_no_mean_can_stand_for_is_named)
 {
   const auto of_isotherm = [](const std::string &zone) {
-    return Solution(line + Keys{"Initial value = 1", "Nonlinearity = " + zone + " ? u/(100 - u) : u"})
+    return Solution(line + Keys{"Initial value = 1", "Nonlinearity = " + zone + " ? u/(100 + t - u) : u"})
         .warnings();
   };
   CHECK_CONTAINS(of_isotherm("abs(x - 0.503) < 0.002"), "thinner than two cells");
   BOOST_TEST(!contains(of_isotherm("x > 0.503"), "thinner than two cells"));
+  CHECK_CONTAINS(Solution(line + Keys{"Definitions = L = abs(x - 0.503) < 0.004",
+                                      "Diffusivity = L ? 1e-3 : 1", "Nonlinearity = L ? u/50 : u"})
+                     .warnings(),
+                 "both holds and resists");
   const Keys sink = line + Keys{"All = dirichlet: 0"};
   CHECK_CONTAINS(Solution(sink + Keys{"Reaction = exp(-((x - 0.001)/2e-4)^2)"}).warnings(),
                  "within a cell of the Dirichlet data at x min");
@@ -175,6 +179,17 @@ BOOST_AUTO_TEST_CASE(a_species_that_is_confined_to_a_thin_zone_reacts_at_its_own
       final_value(zone + Keys{"Initial value = L; 0", "Reaction = v - u^2; u^2 - v", "End = 20"}, "u_mass"),
       0.002 * (std::sqrt(5) - 1), 1e-7);
   BOOST_TEST(sites.warnings() + stock.warnings() == "");
+}
+
+BOOST_AUTO_TEST_CASE(a_probe_tells_a_thin_zone_or_well_from_what_is_beside_it)
+{
+  const Keys zone = line + Keys{"Definitions = L = abs(x - 0.503) < 0.002", "Probes = 0.503; 0.51"};
+  Solution stock(zone + Keys{"Diffusivity = 0", "Initial value = 3*L"});
+  CHECK_NEAR(stock["u_probe1"], 3, 1e-6);
+  CHECK_NEAR(stock["u_probe2"], 0, 1e-6);
+  Solution well(zone + Keys{"Drift potential = -3*L", "All = dirichlet: 1", "End = 10"});
+  CHECK_NEAR(well.finish()["u_probe1"], std::exp(3), 1e-4);
+  CHECK_NEAR(well["u_probe2"], 1, 1e-5);
 }
 
 BOOST_AUTO_TEST_CASE(rough_initial_values_from_a_finer_file_keep_their_mass)

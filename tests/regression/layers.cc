@@ -166,6 +166,43 @@ BOOST_AUTO_TEST_CASE(a_map_of_materials_resists_alike_on_any_grid)
         1 / 5.95, 1e-4);
 }
 
+BOOST_AUTO_TEST_CASE(so_does_one_of_many_values_in_any_term)
+{
+  Dice dice(12);
+  const Folder folder;
+  std::vector<double> logs;
+  const std::string layers = matrix_of(1, 25, [&] { return logs.emplace_back(dice.between(-3, 3)); });
+  double mean = 0;
+  for (const double value : logs)
+    mean += std::exp(value) / 25;
+  for (const int cells : {11, 25, 33, 50, 121})
+  {
+    const Keys keys = cube(1, "0", "1", cells) + across +
+                      Keys{"Maps = k = file: " + folder.write("k.csv", layers).string()};
+    CHECK_NEAR(steady_flux(keys + Keys{"Diffusivity = exp(-k)"}, 100) * mean, 1, 1e-4);
+    CHECK_NEAR(steady_flux(keys + Keys{"Drift potential = k"}, 200) * mean / std::exp(logs[0]), 1, 0.02);
+    CHECK_NEAR(Solution(keys + Keys{"Capacity = exp(k)", "Initial value = 1", "End = 1"})["u_mass"] / mean, 1,
+               1e-4);
+  }
+}
+
+BOOST_AUTO_TEST_CASE(a_smooth_map_and_a_table_of_ramps_stay_linear)
+{
+  const Folder folder;
+  const auto square_of = [&](const std::string &text) {
+    return final_value(cube(1, "0", "1", 400) +
+                           Keys{"Maps = k = file: " + folder.write("k.csv", text).string(),
+                                "Initial value = 0", "Reaction = k^2", "End = 1"},
+                       "u_mass");
+  };
+  // The first is a hat that is level beyond its outermost points.
+  CHECK_NEAR(square_of("0\n1\n2\n3\n4\n3\n2\n1\n0\n0\n"), 2 * 64 / 30.0, 1e-3);
+  // One cliff does not make terraces of a slope.
+  const std::string slope = matrix_of(1, 20, [k = 0]() mutable { return ++k > 16 ? 0 : k; });
+  CHECK_NEAR(square_of(slope), (0.5 + (4096 - 1 + 256) / 3.0) / 20, 0.02);
+  CHECK_NEAR(square_of("x,k\n0,0\n0.2,0\n0.4,0\n0.6,1\n0.8,1\n1,1\n"), 0.4 + 0.2 / 3, 1e-4);
+}
+
 BOOST_AUTO_TEST_CASE(boltzmanns_state_holds_over_any_steps)
 {
   Dice dice(4);
@@ -189,7 +226,34 @@ BOOST_AUTO_TEST_CASE(a_thin_barrier_in_the_potential_resists)
              1 / (0.998 + 2e-3 * std::exp(7)), 1e-4);
 }
 
-BOOST_AUTO_TEST_CASE(so_it_does_beside_a_part_of_psi_that_is_a_species)
+BOOST_AUTO_TEST_CASE(so_does_a_smooth_one_that_is_steep_for_the_grid)
+{
+  for (const double width : {0.03, 0.06, 0.1})
+  {
+    constexpr int n = 10000;
+    double resistance = 0;
+    for (int k = 0; k < n; ++k)
+      resistance += std::exp(9 * std::exp(-std::pow(((k + 0.5) / n - 0.49) / width, 2))) / n;
+    const Keys barrier{fmt::format("Drift potential = 9*exp(-((x - 0.49)/{})^2)", width)};
+    CHECK_NEAR(steady_flux(line + across + barrier, 100) * resistance, 1, 0.07);
+  }
+}
+
+BOOST_AUTO_TEST_CASE(a_faint_roughness_does_not_slow_a_fast_drift)
+{
+  Dice dice(14);
+  const Folder folder;
+  const std::string noise = matrix_of(1, 200, [&] { return dice.between(-0.01, 0.01); });
+  for (const std::string rough : {"k", "0.01*(x > 0.405)"})
+  {
+    Solution plume(line + Keys{"Maps = k = file: " + folder.write("k.csv", noise).string(), "End = 2e-3",
+                               "Drift potential = " + rough + " - 200*x", "Integrals = moment = x*u",
+                               "Initial value = exp(-((x - 0.25)/0.08)^2)"});
+    CHECK_NEAR(plume.finish()["moment"] / plume["u_mass"], 0.65, 3e-3);
+  }
+}
+
+BOOST_AUTO_TEST_CASE(a_barrier_resists_beside_a_part_of_psi_that_is_a_species)
 {
   const Keys keys = line + Keys{"Species = u, v", "Initial value = 0",
                                 "Drift potential = 5*(abs(x - 0.503) < 0.002) + v; 0",
@@ -333,6 +397,34 @@ BOOST_AUTO_TEST_CASE(a_layer_holds_and_consumes_by_its_partition_coefficient)
     const double mass = 1 + 99 * width;
     CHECK_NEAR(final_value(layer + Keys{"Nonlinearity = u/K", "Reaction = -1e-3*L*u", "End = 10"}, "u_mass"),
                mass * std::exp(-width / mass), 2e-3 * width);
+  }
+}
+
+BOOST_AUTO_TEST_CASE(or_by_a_law_of_its_own)
+{
+  Dice dice(13);
+  for (int trial = 0; trial < 4; ++trial)
+  {
+    const double from = dice.between(0.2, 0.7), width = std::exp(dice.between(-7, -2));
+    const Keys layer = line + Keys{fmt::format("Definitions = L = x > {} && x < {}", from, from + width),
+                                   "Initial value = 0", "All = dirichlet: 1", "End = 60",
+                                   fmt::format("Probes = {}; {}", from + width / 2, from - 1e-4)};
+    // Latent heat, Langmuir's isotherm, one that is full below the level outside, and a degenerate law.
+    for (const auto &[law, inside] : {std::pair{"max(u - 10*L, 0)", 11.0},
+                                      {"L ? u/(20 - u) : u", 10},
+                                      {"L ? u/(0.5 - u) : u", 0.25},
+                                      {"L ? (u/3)^2 : u", 3}})
+    {
+      Solution filled(layer + Keys{fmt::format("Nonlinearity = {}", law), "Integrals = square = u^2"});
+      CHECK_NEAR(filled.finish()["u_mass"], 1 + (inside - 1) * width, 1e-5);
+      CHECK_NEAR(filled["square"], 1 + (inside * inside - 1) * width, 1e-4);
+      CHECK_NEAR(filled["u_probe1"], inside, 1e-4);
+      CHECK_NEAR(filled["u_probe2"], 1, 1e-4);
+      Solution porous(layer + Keys{fmt::format("Nonlinearity = {}", law), "Capacity = L ? 0.2 : 1",
+                                   "Integrals = plain = u"});
+      CHECK_NEAR(porous.finish()["u_mass"], 1 + (0.2 * inside - 1) * width, 1e-5);
+      CHECK_NEAR(porous["plain"], 1 + (inside - 1) * width, 1e-5);
+    }
   }
 }
 

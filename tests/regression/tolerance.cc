@@ -61,6 +61,17 @@ BOOST_AUTO_TEST_CASE(an_unstable_state_is_left_on_time)
     }
 }
 
+BOOST_AUTO_TEST_CASE(a_local_trough_is_followed_where_only_a_cycle_leads_out_of_it)
+{
+  // On the left both are exp(-40 exp(-(t - 100)^2)), and each one's own slope is always negative.
+  Solution stages(cube(1, "0", "1", 10) +
+                  Keys{"Species = u, v", "Diffusivity = 0", "Initial value = 1", "End = 106",
+                       "Definitions = r = 60 + (x < 0.5)*80*(t - 100)*exp(-(t - 100)^2)",
+                       "Reaction = r*v - 60*u; r*u - 60*v"});
+  CHECK_NEAR(stages.finish()["u_min"], 1, 0.02);
+  CHECK_NEAR(stages["u_max"], 1, 0.02);
+}
+
 BOOST_AUTO_TEST_CASE(a_trough_is_followed_or_its_loss_is_named)
 {
   // The prey's value is Radau's, on the logarithms.

@@ -238,7 +238,7 @@ StaggeredMaps darcy_speeds(const PlaceFunction &head, const PlaceFunction &condu
   Balance found = chosen->survey();
   if (found.kept > kept_by_round_off && !conductivity.function.constant())
   {
-    TwoPointFlow other(pixels, periodic, head, conductivity.of_materials(), n_line_points);
+    TwoPointFlow other(pixels, periodic, head, conductivity, n_line_points);
     if (const Balance better = other.survey(); better.kept < found.kept / 2)
     {
       chosen.emplace(std::move(other));

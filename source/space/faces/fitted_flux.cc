@@ -121,7 +121,9 @@ double FittedFlux::operator()(double t, const FittedFace &face) const
   const auto [steady, upwind, peclet] = parts(t, face);
   // Langevin's function is the share that the complete flux gives to what is not steady.
   const double share = peclet < small_peclet ? peclet / 6 : 1 / std::tanh(peclet / 2) - 2 / peclet;
-  return near_steady(steady + face.evenness * share * (face.carried - upwind), steady);
+  // Where diffusion holds the drift back, as on the flank of a barrier, the steady flux is all there is.
+  const double unopposed = upwind != 0 ? std::clamp(steady / upwind, 0.0, 1.0) : 1;
+  return near_steady(steady + unopposed * face.evenness * share * (face.carried - upwind), steady);
 }
 
 double near_steady(double flux, double steady)

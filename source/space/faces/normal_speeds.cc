@@ -69,11 +69,8 @@ public:
     : field(field), grid(field.grid), axis(axis), scale(resistance.peclet_scale), speed(speed),
       medium(PlaceFunction(resistance.medium.constant() == 0.0 ? apply(Op::abs, {speed.function})
                                                                : resistance.medium,
-                           grid, subgrid)
-                 .of_materials()),
-      slope(PlaceFunction(apply(Op::divide, {speed.function, medium.function}), grid, subgrid)
-                .of_materials()
-                .flat()),
+                           grid, subgrid)),
+      slope(PlaceFunction(apply(Op::divide, {speed.function, medium.function}), grid, subgrid).flat()),
       speeds(speed), slopes(slope), conductances(medium, field.periodic, 1)
   {}
 
@@ -163,7 +160,7 @@ public:
     const std::vector<PlaceFunction> read = functions;
     for (int axis = 0; axis < grid.dim; ++axis)
     {
-      functions[axis] = read[axis].of_materials().continued();
+      functions[axis] = read[axis].continued();
       for (int other = 0; other < grid.dim; ++other)
         for (const PlaceFunction::Map &partner : read[other].maps)
           for (std::size_t k = 0; k < read[axis].maps.size() && other != axis; ++k)

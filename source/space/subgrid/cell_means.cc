@@ -57,6 +57,8 @@ double mean_inside(BoxMeans &means, const CellEdges &edges, const Region &region
 void CellMeans::find(const Partition &partition, const Region *region, const Shape *shape, int n_slots,
                      const std::vector<Buffer> &fields, std::span<double> values) const
 {
+  if (of_fields)
+    return sample(*of_fields, partition, 0, values, n_slots, fields);
   const int first_field = n_slots - static_cast<int>(fields.size());
   std::vector<int> held;
   std::ranges::copy_if(function.function.slots(), std::back_inserter(held), [&](int slot) {

@@ -40,7 +40,7 @@ std::optional<FineFactor> FactorMeans::fine_coefficient(const Expression &place)
   if (std::ranges::any_of(function.maps, [](const auto &map) {
         return !map.raster->is_matched() && map.raster->has_contrast();
       }))
-    return with_field(everywhere(function.of_materials()), plain_edges);
+    return with_field(everywhere(function), plain_edges);
   const Factor *const own = fine(place);
   const Factor *const resistance =
       !place.constant() && span_of(place).lower > 0 && !(own && own->function.has_fine_maps())
@@ -59,7 +59,8 @@ int FactorMeans::add_field(std::variant<CellMeans, CentredSpeed> source)
   const CellMeans *const wanted = std::get_if<CellMeans>(&source);
   for (int k = std::ssize(model.cell_means); k < std::ssize(result.fields) && wanted; ++k)
     if (const CellMeans *const other = std::get_if<CellMeans>(&result.fields[k]);
-        other && other->where == wanted->where && other->edges == wanted->edges &&
+        other && !other->of_fields && !wanted->of_fields && other->where == wanted->where &&
+        other->edges == wanted->edges &&
         is_same_formula(*other->function.function.expression(), *wanted->function.function.expression()))
       return model.n_given_fields + k;
   result.fields.push_back(std::move(source));
@@ -75,6 +76,24 @@ Function FactorMeans::variable(int field) const
 FineFactor FactorMeans::with_field(const Factor &factor, const CellEdges &edges)
 {
   return {factor.function, factor.cells, add_field(CellMeans{factor.function, edges, {factor.cells}})};
+}
+
+void FactorMeans::take_shape(InnerProfile &profile, const Factor &factor, const Function &capacity)
+{
+  CellMeans stored{factor.function, shells, {factor.cells}};
+  const Expression *const c = capacity.expression();
+  const auto is_place = [&](int used) { return subgrid.is_place(used); };
+  profile.is_weighted = c && std::ranges::all_of(c->slots(), is_place) && fine(*c);
+  if (profile.is_weighted)
+  {
+    const auto mean_of = [&](const Function &f) {
+      return variable(add_field(CellMeans{{f, grid, subgrid}, shells, {factor.cells}}));
+    };
+    const Function amount = mean_of(product(capacity, factor.function.function));
+    stored.of_fields = apply(Op::divide, {amount, mean_of(capacity)});
+  }
+  profile.cells = factor.cells;
+  profile.at_cells = variable(add_field(std::move(stored)));
 }
 
 Factor FactorMeans::everywhere(const PlaceFunction &function)

@@ -350,6 +350,13 @@ void FineCells::add_all()
   n_steep = frame.size();
 }
 
+void FineCells::add(const Cell &cell)
+{
+  is_fine.resize(frame.size());
+  n_steep += !is_fine[frame.offset(cell)];
+  is_fine[frame.offset(cell)] = true;
+}
+
 void FineCells::add(const FineCells &other)
 {
   is_fine.resize(std::max(is_fine.size(), other.is_fine.size()));
@@ -369,6 +376,15 @@ void FineCells::add_jumps(const PlaceFunction &function, const Region *region)
     }
     return false;
   });
+}
+
+bool FineCells::meets(const FineCells &other) const
+{
+  Box both;
+  std::ranges::transform(frame.end, other.frame.end, both.end.begin(), std::ranges::max);
+  bool is_met = false;
+  for_each_cell(both, [&](const Cell &cell) { is_met = is_met || (contains(cell) && other.contains(cell)); });
+  return is_met;
 }
 
 Cell FineCells::stand_in(Cell cell) const

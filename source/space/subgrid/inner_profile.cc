@@ -2,6 +2,7 @@
 #include <relaxrd/internal/space/subgrid/inner_profile.h>
 
 #include <cmath>
+#include <numeric>
 
 namespace relaxrd::internal
 {
@@ -40,6 +41,19 @@ bool is_indicator(const Expression &place)
 }
 } // namespace
 
+Function InnerProfile::in_phase(int k, const Function &mean, const Function &share) const
+{
+  return apply(Op::phase, {mean, share, Expression(phases[k]->handle())});
+}
+
+Function InnerProfile::spread(const Function &mean) const
+{
+  if (!phases[0])
+    return apply(Op::multiply, {apply(Op::divide, {mean, at_cells}), shape});
+  return apply(Op::select, {shape, in_phase(0, mean, at_cells),
+                            in_phase(1, mean, apply(Op::subtract, {Expression(1.0), at_cells}))});
+}
+
 std::optional<Isotherm> as_isotherm(const Expression &p, int s, const Subgrid &subgrid)
 {
   const int own = slot::species(s);
@@ -53,13 +67,28 @@ std::optional<Isotherm> as_isotherm(const Expression &p, int s, const Subgrid &s
   };
   if (terms.size() == 1)
     return Isotherm{shape_of(terms[0].place), combined(Op::multiply, terms[0].rest, terms[0].coefficient),
-                    degree.value_or(1)};
+                    degree.value_or(1), degree.has_value()};
   if (!degree || !std::ranges::all_of(terms, [&](const Product &term) {
         return std::abs(degree_of(term.rest, own).value_or(0) - *degree) < round_off;
       }))
     return {};
   return Isotherm{shape_of(with_value(p, own, 1)),
                   combined(Op::divide, terms[0].rest, Function(terms[0].rest)(1)), *degree};
+}
+
+std::optional<Branches> as_two_materials(const Expression &p, int s, const Subgrid &subgrid)
+{
+  std::optional<Branches> cases = branches_of(p, [&](int used) { return subgrid.is_place(used); });
+  for (const auto &[used, raster] : subgrid.rasters)
+    if (const std::vector<double> &levels = raster->levels();
+        !cases && p.depends_on(used) && levels.size() == 2)
+    {
+      const auto [low, high] = std::minmax(levels[0], levels[1]);
+      cases = {combined(Op::less, Expression::variable(used), std::midpoint(low, high)),
+               with_value(p, used, low), with_value(p, used, high)};
+    }
+  const std::vector own{slot::species(s)};
+  return cases && cases->yes.slots() == own && cases->no.slots() == own ? cases : std::nullopt;
 }
 
 std::optional<Expression> zone_of(const Model &model, int s, const Subgrid &subgrid)
@@ -103,15 +132,15 @@ Function with_profiles(const Function &function, std::span<const std::optional<I
   if (!function.expression() || function.slots().empty())
     return function;
   std::vector<Function> variables;
-  bool is_changed = false;
+  bool is_changed = false, is_weighted = false;
   for (int used = 0; used <= function.slots().back(); ++used)
   {
     Function &variable = variables.emplace_back(Expression::variable(used));
     if (const int s = used - slot::species(0);
         s >= 0 && s < std::ssize(profiles) && profiles[s] && profiles[s]->cells && function.depends_on(used))
     {
-      variable =
-          apply(Op::multiply, {apply(Op::divide, {variable, profiles[s]->at_cells}), profiles[s]->shape});
+      variable = profiles[s]->spread(variable);
+      is_weighted = is_weighted || profiles[s]->is_weighted;
       is_changed = true;
     }
   }
@@ -125,7 +154,7 @@ Function with_profiles(const Function &function, std::span<const std::optional<I
   for (const Product &term : subgrid.separated(*function.expression()))
   {
     const Function spread = compose(term.rest, variables, {});
-    const bool stays = (term.place.constant() && term.rest.slot()) ||
+    const bool stays = (term.place.constant() && term.rest.slot() && !is_weighted) ||
                        std::ranges::any_of(subgrid.separated(*spread.expression()), holds_place);
     const Function product = apply(Op::chain, {term.place, stays ? term.rest : spread});
     sum = apply(Op::add, {sum, apply(Op::multiply, {Expression(term.coefficient), product})});

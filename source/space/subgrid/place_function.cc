@@ -31,7 +31,7 @@ std::vector<Product> Subgrid::separated(const Expression &formula) const
   std::vector<Product> terms = separate(formula, test);
   // A fine map of a few values comes out of any formula, case by case.
   for (const auto &[slot, raster] : rasters)
-    if (raster->is_finer() && raster->levels().size() > 1 &&
+    if (raster->varies_within_cells() && raster->levels().size() > 1 &&
         std::ranges::any_of(terms, [used = slot](const Product &term) { return term.rest.depends_on(used); }))
     {
       std::vector<double> levels = raster->levels();
@@ -99,15 +99,6 @@ PlaceFunction PlaceFunction::reciprocal() const
   return with(apply(Op::divide, {Expression(1.0), function}));
 }
 
-PlaceFunction PlaceFunction::of_materials() const
-{
-  PlaceFunction other = *this;
-  for (Map &map : other.maps)
-    if (map.raster->has_contrast() && !map.raster->levels().empty())
-      map.steps = {true, true, true};
-  return other;
-}
-
 PlaceFunction PlaceFunction::continued() const
 {
   PlaceFunction other = *this;
@@ -120,7 +111,8 @@ PlaceFunction PlaceFunction::towards_wall(int axis) const
 {
   PlaceFunction other = continued();
   for (Map &map : other.maps)
-    map.steps[axis] = map.steps[axis] && (map.is_label || !map.raster->levels().empty());
+    map.steps[axis] =
+        map.steps[axis] && (map.is_label || map.raster->is_mosaic() || !map.raster->levels().empty());
   return other;
 }
 
@@ -141,7 +133,7 @@ bool PlaceFunction::varies_along(int axis) const
 bool PlaceFunction::has_fine_maps() const
 {
   return std::ranges::any_of(maps, [&](const Map &map) {
-    return map.raster->is_finer() ||
+    return map.raster->varies_within_cells() ||
            (!map.raster->is_matched() && function.expression() &&
             (map.is_label || jumps_with(*function.expression(), map.slot, map.slot + 1)));
   });

@@ -11,6 +11,8 @@ namespace
 constexpr double rounding = 0.01;
 /// A fifth difference above this share of the steepest rise is a jump or a corner.
 constexpr double break_share = 0.75;
+/// That takes so many points.
+constexpr Index break_points = 6;
 /// Files often hold six digits, so wiggles below this share of the largest value are their round-off.
 constexpr double file_noise = 2e-5;
 /// A formula can be split into a case for each of so many values.
@@ -22,6 +24,14 @@ constexpr Index steady_differences = 3;
 constexpr double steady_ratio = 2;
 /// With fewer pixels than this for each value, a map is a short table of a quantity.
 constexpr std::size_t least_recurrence = 3;
+/// A rise is a jump if it passes those beside it by this share of itself, which no corner does, nor a wave of
+/// six pixels. It counts if it is this share of the map's span, or a contrast.
+constexpr double jump_share = 0.5, least_jump = 0.1;
+/// A table marks a few interfaces by steep ramps. With more it is a record of layers.
+constexpr Index most_ramps = 8;
+/// A map mostly slopes if this share of its rises go on in the next pixel, by number or by height. In white
+/// noise a third do.
+constexpr double trend_share = 0.5;
 /// The span of a box with more pixels than this is taken for that of the whole map.
 constexpr Index most_pixels_read = 256;
 
@@ -39,6 +49,20 @@ int align(Grid &pixels, const Grid &grid, int axis)
   pixels.upper[axis] = pixels.lower[axis] + pixels.cells[axis] * step;
   return static_cast<int>(std::lround(before));
 }
+
+/// Whether a line of values jumps below v[0], which has `n_below` values before it and `n_above` after it.
+bool stands_out(const double *v, Index step, Index n_below, Index n_above)
+{
+  const auto rise = [&](Index k) { return v[k * step] - v[(k - 1) * step]; };
+  // At an end, the trend of the rises within stands for the one that is missing.
+  const auto beside = [&](Index side) {
+    const Index n_there = side > 0 ? n_above : n_below - 1, n_opposite = side > 0 ? n_below - 1 : n_above;
+    return n_there > 0 ? rise(side) : n_opposite > 1 ? 2 * rise(-side) - rise(-2 * side) : rise(-side);
+  };
+  const Interval others = hull(Interval::point(beside(-1)), Interval::point(beside(1)));
+  return !std::isnan(beside(-1) + beside(1)) && std::abs(rise(0)) >= others.magnitude() &&
+         std::abs(rise(0) - others.clamp(rise(0))) > jump_share * std::abs(rise(0));
+}
 } // namespace
 
 bool has_break(const double *d, Index step, double noise)
@@ -54,7 +78,7 @@ bool has_break(const double *d, Index step, double noise)
   return std::abs(fifth) > break_share * steepest + noise;
 }
 
-Raster::Raster(const Grid &own, std::vector<double> given, const Grid &grid)
+Raster::Raster(const Grid &own, std::vector<double> given, const Grid &grid, bool is_medium)
   : pixels(own), values(std::move(given)), span{HUGE_VAL, -HUGE_VAL}
 {
   // A staggered map has its points on the faces across one axis, and stands for the whole of each.
@@ -65,18 +89,6 @@ Raster::Raster(const Grid &own, std::vector<double> given, const Grid &grid)
   staggered =
       grid.dim > 1 && std::ranges::count_if(overhangs, is_on_faces) == 1 && std::ranges::min(overhangs) >= 0;
 
-  for (int axis = 0; axis < grid.dim; ++axis)
-  {
-    densities[axis] = 1 / pixels.spacing(axis);
-    if (!varies_along(axis))
-      continue;
-    const double in_cell = grid.spacing(axis) * densities[axis];
-    const bool is_cells = overhangs[axis] % 2 == 0 && std::abs(in_cell - 1) * grid.cells[axis] < rounding;
-    const bool is_dense = in_cell > 2 - rounding;
-    stepped[axis] = staggered ? !is_on_faces(overhangs[axis]) : is_cells || is_dense;
-    matched = matched && is_cells;
-    finer = finer || is_dense;
-  }
   SampledMap map{0, pixels, std::move(values)};
   labelled = may_hold_labels(map);
   values = std::move(map.values);
@@ -93,8 +105,64 @@ Raster::Raster(const Grid &own, std::vector<double> given, const Grid &grid)
     labels.clear();
   if (few_values.size() > std::min(most_levels, values.size() / least_recurrence))
     few_values.clear();
+
+  int n_axes = 0;
+  bool is_on_walls = false;
+  for (int axis = 0; axis < grid.dim; ++axis)
+  {
+    densities[axis] = 1 / pixels.spacing(axis);
+    n_axes += varies_along(axis);
+    is_on_walls = is_on_walls || (varies_along(axis) && is_on_faces(overhangs[axis]));
+  }
+  const auto in_cell = [&](int axis) { return grid.spacing(axis) * densities[axis]; };
+  const auto is_dense = [&](int axis) { return in_cell(axis) > 2 - rounding; };
+  const auto holds_cells = [&](int axis, double n) {
+    return overhangs[axis] % 2 == 0 && n > 0 && std::abs(n * in_cell(axis) - 1) * grid.cells[axis] < rounding;
+  };
+  for (int axis = 0; axis < grid.dim; ++axis)
+    if (varies_along(axis))
+      stepped[axis] = staggered ? !is_on_faces(overhangs[axis]) : holds_cells(axis, 1) || is_dense(axis);
+  mosaic = !staggered && has_jumps(n_axes == 1 && is_on_walls, is_medium);
+  coarse_mosaic = mosaic && stepped != Steps{true, true, true};
+  for (int axis = 0; axis < grid.dim; ++axis)
+    if (varies_along(axis))
+    {
+      stepped[axis] = stepped[axis] || coarse_mosaic;
+      matched = matched && holds_cells(axis, coarse_mosaic ? std::round(1 / in_cell(axis)) : 1);
+      finer = finer || is_dense(axis);
+    }
   for (int axis = 0; axis < grid.dim; ++axis)
     survey(axis, !matched && 2 * grid.spacing(axis) > pixels.spacing(axis));
+}
+
+bool Raster::has_jumps(bool is_table, bool is_medium) const
+{
+  const Box all = pixels.box();
+  Index n_jumps = 0, n_rises = 0, n_going_on = 0;
+  double height = 0, going_on = 0;
+  for (int axis = 0; axis < pixels.dim; ++axis)
+  {
+    // In a short line only values that recur tell a jump from a bend.
+    const Index n = all.end[axis], step = all.stride(axis);
+    if (n < (few_values.empty() ? break_points : 3))
+      continue;
+    for_each_cell(all.with(axis, 1, n), [&](const Cell &pixel) {
+      const double *const v = &values[all.offset(pixel)];
+      const auto [least, most] = std::minmax(v[-step], v[0]);
+      if (!(least < most))
+        return;
+      const bool goes_on = pixel[axis] + 1 < n && (v[0] - v[-step]) * (v[step] - v[0]) > 0;
+      ++n_rises;
+      n_going_on += goes_on;
+      height += most - least;
+      going_on += goes_on ? most - least : 0;
+      n_jumps += (most - least > least_jump * span.width() ||
+                  (is_medium && least > 0 && most > steep_ratio * least)) &&
+                 stands_out(v, step, pixel[axis], n - 1 - pixel[axis]);
+    });
+  }
+  return n_jumps > (is_table ? most_ramps : 0) &&
+         (is_medium || (n_going_on < trend_share * n_rises && going_on < trend_share * height));
 }
 
 /// A rough map whose pixels are about as large as the cells has peaks between the centres.
@@ -102,7 +170,7 @@ void Raster::survey(int axis, bool is_near_cells)
 {
   const Box all = pixels.box();
   const Index step = all.stride(axis);
-  broken = broken || (varies_along(axis) && all.end[axis] < 6);
+  broken = broken || mosaic || (varies_along(axis) && all.end[axis] < break_points);
   for_each_cell(all.with(axis, 1, all.end[axis]), [&](const Cell &pixel) {
     const double *const v = &values[all.offset(pixel)];
     contrasted = contrasted || std::max(v[-step], v[0]) > steep_ratio * std::min(v[-step], v[0]);

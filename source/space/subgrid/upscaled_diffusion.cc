@@ -71,15 +71,19 @@ private:
     Function &p = model.species[s].nonlinearity;
     const std::optional<Isotherm> law =
         model.uses_place(p) ? as_isotherm(*p.expression(), s, subgrid) : std::nullopt;
+    if (model.uses_place(p) && !(law && law->is_exact))
+      if (const std::optional<Branches> materials = as_two_materials(*p.expression(), s, subgrid))
+        return take_materials(s, *materials);
     if (!law || law->shape.constant() || !(means.span_of(law->shape).lower > 0))
     {
       p = means.with_maps_averaged(p);
       return;
     }
     const Factor *const factor = means.fine(law->shape);
-    InnerProfile profile{law->shape, law->shape, factor ? factor->cells : nullptr, true};
+    InnerProfile profile{law->shape, law->shape, nullptr, true};
+    profile.is_exact = law->is_exact;
     if (factor)
-      profile.at_cells = means.variable(means.with_field(*factor, means.shells).field);
+      means.take_shape(profile, *factor, model.species[s].capacity);
     p = factor ? apply(Op::divide, {{law->rest, p.origin()},
                                     apply(Op::power, {profile.at_cells, Expression(law->degree)})})
                : means.with_maps_averaged(p);
@@ -89,6 +93,33 @@ private:
                             apply(Op::divide, {law->shape.derivative(axis), law->shape})}));
     if (factor || has_breaks({law->shape, grid, subgrid}, region))
       result.profiles[s] = std::move(profile);
+  }
+
+  /// A cell that holds two materials has the p at which they store its mean between them.
+  void take_materials(int s, const Branches &laws)
+  {
+    const Factor *const factor = means.fine(laws.condition);
+    InnerProfile &profile = result.profiles[s].emplace(
+        InnerProfile{laws.condition, laws.condition, nullptr, true, std::vector<Function>(grid.dim)});
+    const int own = slot::species(s);
+    const std::array potentials{laws.yes.with_slot(own, 0), laws.no.with_slot(own, 0)};
+    for (const int k : {0, 1})
+      model.tables.push_back(profile.phases[k] =
+                                 std::make_shared<const Phase>(potentials[k], potentials[1 - k]));
+    if (!factor)
+      return;
+
+    // It is taken in the material that has the greater share, where it is best conditioned.
+    means.take_shape(profile, *factor, model.species[s].capacity);
+    const Function share = profile.at_cells;
+    const Function is_first = apply(Op::less, {Expression(0.5), share}), one = Expression(1.0);
+    const std::array shares{apply(Op::select, {is_first, share, one}),
+                            apply(Op::select, {is_first, one, apply(Op::subtract, {one, share})})};
+    const auto potential = [&](int k) {
+      return compose(potentials[k], {profile.in_phase(k, Expression::variable(own), shares[k])}, {});
+    };
+    Function &p = model.species[s].nonlinearity;
+    p = {*apply(Op::select, {is_first, potential(0), potential(1)}).expression(), p.origin()};
   }
 
   bool has_steps(const Expression &place) const

@@ -1,4 +1,5 @@
 #include <relaxrd/internal/expression/structure.h>
+#include <relaxrd/internal/space/subgrid/landscape.h>
 #include <relaxrd/internal/space/subgrid/upscaled_terms.h>
 
 namespace relaxrd::internal
@@ -79,6 +80,15 @@ private:
            (!place.constant() && has_breaks({place, grid, subgrid}, region));
   }
 
+  static bool is_mosaic(const PlaceFunction::Map &map) { return map.raster->is_mosaic(); }
+
+  bool is_rough(const Expression &place)
+  {
+    const PlaceFunction function(place, grid, subgrid);
+    return means.fine(place) || std::ranges::any_of(function.maps, is_mosaic) ||
+           (!place.constant() && function.maps.empty() && has_jumps(function, region));
+  }
+
   /// From one place to the next.
   bool may_jump(const Function &f) const
   {
@@ -91,7 +101,7 @@ private:
   }
 
   /// With linear diffusion and drift in one medium, the part of psi that the place alone sets acts through
-  /// its equilibrium. A cell holds the mean of that.
+  /// its equilibrium. That gives the flux between two centres, and a cell holds the mean of its rough factor.
   void take_equilibrium(int s)
   {
     ModelSpecies &species = model.species[s];
@@ -111,26 +121,49 @@ private:
     const Expression *const psi = landscape.expression();
     if (psi->constant())
       return;
-    // Even a step on a face resists more than the ramp between two centres would.
-    const PlaceFunction function(*psi, grid, subgrid);
-    const auto cells = std::make_shared<FineCells>(means.fine(*psi) ? *means.fine(*psi)->cells
-                                                                    : FineCells(frame_of(function)));
-    cells->add_jumps(function, region);
-    if (cells->empty())
-      return;
     const double temperature = d->coefficient / m->coefficient;
-    const Interval span = means.span_of(*psi);
-    if (!(span.width() < widest_exponent * std::abs(temperature)))
+    if (!(means.span_of(*psi).width() < widest_exponent * std::abs(temperature)))
       return;
-    const Function exponent =
-        apply(Op::divide, {apply(Op::subtract, {Expression(span.middle()), *psi}), Expression(temperature)});
-    const FineFactor &equilibrium = result.faces[s].equilibrium.emplace(
-        means.with_field({function.with(apply(Op::exp, {exponent})), cells}, means.shells));
-    result.profiles[s] = {*equilibrium.function.function.expression(), means.variable(equilibrium.field),
-                          cells, false};
+
+    Function rough, smooth;
+    for (const Expression &term : summands(*psi))
+    {
+      Function &sum = is_rough(term) ? rough : smooth;
+      sum = apply(Op::add, {sum, term});
+    }
+    const auto factor_of = [&](const Function &part) {
+      const Expression middle(means.span_of(*part.expression()).middle());
+      return apply(Op::exp,
+                   {apply(Op::divide, {apply(Op::subtract, {middle, part}), Expression(temperature)})});
+    };
+    const auto read = [&](const Function &factor) { return with_slopes({factor, grid, subgrid}); };
+    const Function gentle = factor_of(smooth);
+    const PlaceFunction fine = read(factor_of(rough)), whole = read(product(gentle, fine.function));
+
+    // Even a step on a face resists more than the ramp between two centres would.
+    const Factor *const held = means.fine(*rough.expression());
+    const auto linked = std::make_shared<FineCells>(frame_of(whole));
+    if (std::ranges::any_of(whole.maps, is_mosaic))
+      linked->add_all();
+    for_each_cell(held ? linked->all() : Box{}, [&](const Cell &cell) {
+      if (held->cells->contains(cell))
+        linked->add(cell);
+    });
+    linked->add_jumps(whole.with(*psi), region);
+    add_flanks(read(gentle), region, *linked);
+    if (linked->empty())
+      return;
+
+    InnerProfile profile{*fine.function.expression(), fine.function, nullptr, false};
+    if (held && !sweeps_through(fine, region, *held->cells))
+      means.take_shape(profile, {fine, held->cells}, species.capacity);
+    const int field =
+        means.add_field(CellMeans{whole, means.shells, {linked}, product(gentle, profile.at_cells)});
+    result.faces[s].equilibrium = {whole, linked, field};
+    if (!rough.constant())
+      result.profiles[s] = std::move(profile);
     species.drift_potential = apply(
-        Op::subtract,
-        {others, product(Expression(temperature), apply(Op::log, {means.variable(equilibrium.field)}))});
+        Op::subtract, {others, product(Expression(temperature), apply(Op::log, {means.variable(field)}))});
   }
 };
 } // namespace

@@ -43,8 +43,8 @@ private:
   {
     if (const std::optional<Expression> zone = zone_of(model, s, subgrid))
       if (const Factor *const factor = means.fine(*zone))
-        result.profiles[s] = {*zone, means.variable(means.with_field(*factor, means.shells).field),
-                              factor->cells, false};
+        means.take_shape(result.profiles[s].emplace(InnerProfile{*zone, *zone, nullptr, false}), *factor,
+                         model.species[s].capacity);
   }
 
   /// Fluxes that are means over the faces balance in the cells' true volumes, so those then get no

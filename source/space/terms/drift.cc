@@ -19,15 +19,32 @@ enum SpareArray
 /// The order of the central flux that upwind_carried_flux() expects.
 constexpr int order = 8;
 
-/// The share of the fall of psi across the face below an entry that its neighbours have too. A step within a
-/// cell raises two falls, so it is judged by the gentler side.
-double evenness(const double *psi, Index step)
+/// How far a fall of psi is like the next two on one side, from 0 to 1. A step within a cell raises two
+/// falls, and so one alone is no witness.
+double even_share(double fall, double next, double further)
 {
-  // A smooth fall is less than this many times those beside it, but within a cell or two of an extremum.
+  // Smooth falls are within this ratio, but within a cell or two of an extremum.
   constexpr double steepest = 2;
-  const auto fall = [=](Index k) { return std::abs(psi[k * step] - psi[(k - 1) * step]); };
-  const double beside = steepest * std::min(std::max(fall(-1), fall(-2)), std::max(fall(1), fall(2)));
-  return fall(0) > beside ? beside / fall(0) : 1;
+  const auto [least, most] = std::minmax({1.0, next / fall, further / fall});
+  return fall == 0 ? 1 : std::clamp(steepest * least / most, 0.0, 1.0);
+}
+
+/// Those take so many cells. Whether they lie within the walls, below and above a face.
+constexpr Index witness_cells = 3;
+using Sides = std::array<bool, 2>;
+
+/// The same for the face below an entry, on either side.
+double evenness(const double *psi, Index step, Sides are_inside)
+{
+  const auto fall = [=](Index k) { return psi[k * step] - psi[(k - 1) * step]; };
+  return std::max(are_inside[0] ? even_share(fall(0), fall(-1), fall(-2)) : 0,
+                  are_inside[1] ? even_share(fall(0), fall(1), fall(2)) : 0);
+}
+
+/// Through a permeability, an even flow has an uneven psi.
+bool may_have_steps(const Discretization &space, int s)
+{
+  return !space.permeabilities[s] || space.face_plans[s].equilibrium;
 }
 } // namespace
 
@@ -184,7 +201,7 @@ std::span<const int> Drift::rough_faces(int s, const Slab &slab, int axis) const
                         : within(fitted[slab.tile.number].three_point[axis], slab, faces);
 }
 
-/// Calls visit(offset in the slab, factor of the whole flux).
+/// Calls visit(offset in the slab, factor of the whole flux, the Sides that lie within the walls).
 template <typename Visit>
 void Drift::for_each_fitted_face(int s, const Slab &slab, int axis, const Visit &visit) const
 {
@@ -196,8 +213,10 @@ void Drift::for_each_fitted_face(int s, const Slab &slab, int axis, const Visit 
   for (const int face : within(links.three_point[axis], slab, space.tiling.faces(slab.box, axis)))
   {
     const Index in_layer = axis + 1 < space.grid().dim ? face % stride[axis + 1] : face;
-    if (wraps || (slab.tile.box.begin[axis] + in_layer / stride[axis]) % space.grid().cells[axis] != 0)
-      visit(face - slab.offset, links.factor(axis, face));
+    const Index n = space.grid().cells[axis], below = slab.tile.box.begin[axis] + in_layer / stride[axis];
+    if (wraps || below % n != 0)
+      visit(face - slab.offset, links.factor(axis, face),
+            Sides{wraps || below >= witness_cells, wraps || n - below >= witness_cells});
   }
 }
 
@@ -228,12 +247,17 @@ void Drift::fit_walls(const TileState &state, const FluxRequest &request, const 
     // Inwards, from the wall to the first centre.
     const WallState &wall = state.at_walls[patch.face];
     const Index cell = face - patch.to_wall();
-    const double inflow =
-        own.fitted_flux(state.time(), {patch.sign() * patch.area * unit * wall.kept[own.wall_arrays][i],
-                                       {wall.values[own.s][i], carried.u[cell]},
-                                       {own.cargoes[axis].outer_values(wall)[i], carried.q[cell]},
-                                       patch.sign() * before[face],
-                                       patch.sign() * (request.flux[face] - before[face])});
+    const double speed = patch.sign() * patch.area * unit * wall.kept[own.wall_arrays][i];
+    const auto next = [&](Index k) {
+      return patch.sign() * carried.face_speeds[face + k * patch.inward] / space.medium(own.s, axis).scale();
+    };
+    const double inflow = own.fitted_flux(
+        state.time(), {speed,
+                       {wall.values[own.s][i], carried.u[cell]},
+                       {own.cargoes[axis].outer_values(wall)[i], carried.q[cell]},
+                       patch.sign() * before[face],
+                       patch.sign() * (request.flux[face] - before[face]),
+                       may_have_steps(space, own.s) ? even_share(speed, next(1), next(2)) : 1});
     request.flux[face] = patch.sign() * wall.kept[own.wall_arrays + 1][i] * inflow;
   });
 }
@@ -321,22 +345,21 @@ void Drift::add_flux(TileState &state, const FluxRequest &request) const
 
   double *const before = state.spare[diffused];
   const auto keep = [&](Index i) { before[i] = request.base ? request.base[i] : 0; };
-  for_each_fitted_face(s, slab, axis, [&](Index i, double) { keep(i); });
+  for_each_fitted_face(s, slab, axis, [&](Index i, double, Sides) { keep(i); });
   for_each_fitted_wall(state, s, slab, axis, [&](const WallPatch &, Index, Index i) { keep(i); });
   cargo.deliver(state, request, carried, true, 1 / space.grid().spacing(axis), unlimited);
   fit_walls(state, request, carried, before);
   const double unit = 1 / space.medium(s, axis).scale();
-  // Through a permeability, an even flow has an uneven psi.
-  const bool has_steps = !space.permeabilities[s] || space.face_plans[s].equilibrium;
+  const bool has_steps = may_have_steps(space, s);
   const double *const psi = state.kept[drifter(s).array] + slab.offset;
-  for_each_fitted_face(s, slab, axis, [&](Index i, double factor) {
-    request.flux[i] =
-        factor * drifter(request.s).fitted_flux(state.time(), {unit * carried.face_speeds[i],
-                                                               {carried.u[i - step], carried.u[i]},
-                                                               {carried.q[i - step], carried.q[i]},
-                                                               before[i],
-                                                               request.flux[i] - before[i],
-                                                               has_steps ? evenness(psi + i, step) : 1});
+  for_each_fitted_face(s, slab, axis, [&](Index i, double factor, Sides are_inside) {
+    request.flux[i] = factor * drifter(request.s).fitted_flux(
+                                   state.time(), {unit * carried.face_speeds[i],
+                                                  {carried.u[i - step], carried.u[i]},
+                                                  {carried.q[i - step], carried.q[i]},
+                                                  before[i],
+                                                  request.flux[i] - before[i],
+                                                  has_steps ? evenness(psi + i, step, are_inside) : 1});
   });
 }
 
@@ -348,7 +371,7 @@ void Drift::add_rates(TileState &state, int s, int axis, FaceRates &rates) const
   const Coefficients a = find_weights(state, s, whole, axis);
   own.cargoes[axis].add_rates(state, find_speeds(state, s, whole, axis, a), 1 / h, rates);
   const bool is_radial = space.grid().radial_power(axis) > 0;
-  for_each_fitted_face(s, whole, axis, [&](Index i, double factor) {
+  for_each_fitted_face(s, whole, axis, [&](Index i, double factor, Sides) {
     const double area = is_radial
                             ? space.radii.at_faces(
                                   whole.box.begin[0])[space.grid().dim > 1 ? i % space.tiling.stride()[1] : i]

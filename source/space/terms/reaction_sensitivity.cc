@@ -12,15 +12,18 @@ constexpr double driving_share = 0.5;
 /// A reaction is proportional to its species if it is within this share of its slope times the species.
 constexpr double proportional_within = 0.1;
 
+/// A change is exponential if the value and its reaction change at relative rates within this ratio.
+constexpr double exponential_within = 2;
+
 /// A value within this many roundings of an unstable one is on it.
 constexpr double roundings_from_rest = 16;
 
-/// Whether the reaction of one species depends on another, by Warshall's algorithm however indirectly.
-std::vector<std::vector<bool>> find_chains(const Discretization &space, const Jacobian &jacobian)
+/// Whether one species leads to another by some of the Jacobian's entries, however indirectly: Warshall's
+/// algorithm.
+std::vector<std::vector<bool>> find_chains(int n, const std::vector<Jacobian::Entry> &entries)
 {
-  const int n = space.model.size();
   std::vector reaches(n, std::vector<bool>(n));
-  for (const auto [to, from] : jacobian.entries)
+  for (const auto [to, from] : entries)
     reaches[from][to] = true;
   for (int via = 0; via < n; ++via)
     for (int from = 0; from < n; ++from)
@@ -55,8 +58,9 @@ struct Largest
 ReactionSensitivity::ReactionSensitivity(const Discretization &space, const Reaction &reaction,
                                          const Levels &levels)
   : space(space), derivatives(reaction.derivatives), levels(levels),
-    chains(find_chains(space, derivatives.jacobian)), rests(space.model.size()),
-    roundings(roundings_of(space.model)), no_margins(space.model.size()), decay_limits(no_margins),
+    chains(find_chains(space.model.size(), derivatives.jacobian.entries)), rests(space.model.size()),
+    roundings(roundings_of(space.model)), no_margins(space.model.size()),
+    known_bounds(space.model.size(), {infinity, -infinity}), may_return(space.model.size()),
     variables(space.model.n_slots())
 {
   for (int axis = 0; axis < space.grid().dim; ++axis)
@@ -67,21 +71,51 @@ ReactionSensitivity::ReactionSensitivity(const Discretization &space, const Reac
     const Expression *const p = species.nonlinearity.expression(), *const g = species.reaction.expression();
     has_fast_diffusion.push_back(
         p && std::ranges::count(singular_values(*p, slot::species(s)), 0.0, &Expression::constant) > 0);
-    std::optional<Surveyor> &slope = own_slopes.emplace_back();
     if (!g)
       continue;
-    slope.emplace(g->derivative(slot::species(s)), slot::time);
     for (const double zero : zeros_of(*g, slot::species(s)))
-      if (const Interval there = slope_at(s, zero); zero != 0 && there.lower < 0 && there.upper > 0)
+      if (const Interval there = slope_at(s, s, zero); zero != 0 && there.lower < 0 && there.upper > 0)
         rests[s].push_back(zero);
   }
 }
 
-Interval ReactionSensitivity::slope_at(int s, double value)
+Interval ReactionSensitivity::slope_at(int s, int by, double value)
 {
   for (int k = 0; k < space.model.size(); ++k)
     variables[slot::species(k)] = k == s ? Interval::point(value) : space.bounds.interval(k);
-  return own_slopes[s] ? own_slopes[s]->enclose(variables) : Interval();
+  const Expression *const g = space.model.species[s].reaction.expression();
+  return g ? enclose(g->derivative(slot::species(by)), variables) : Interval();
+}
+
+// Linearised about 0, a species raises itself if its own slope can be positive, and seeds another whose
+// reaction it moves from there. What leads to no cycle of those stays small once it is.
+void ReactionSensitivity::find_returns()
+{
+  const int n = space.model.size();
+  bool are_new = false;
+  for (int s = 0; s < n; ++s)
+  {
+    const Interval now = space.bounds.interval(s), before = std::exchange(known_bounds[s], now);
+    are_new = are_new || now.lower != before.lower || now.upper != before.upper;
+  }
+  if (!are_new)
+    return;
+  std::vector<Jacobian::Entry> seeds;
+  std::ranges::copy_if(derivatives.jacobian.entries, std::back_inserter(seeds), [&](Jacobian::Entry entry) {
+    const Interval slope = slope_at(entry.row, entry.column, 0);
+    return entry.row == entry.column ? slope.upper > 0 : slope.magnitude() > 0;
+  });
+  const std::vector<std::vector<bool>> leads = find_chains(n, seeds);
+  has_cycles = false;
+  for (int s = 0; s < n; ++s)
+  {
+    may_return[s] = false;
+    for (int k = 0; k < n; ++k)
+    {
+      may_return[s] = may_return[s] || (leads[s][k] && leads[k][k]);
+      has_cycles = has_cycles || (k != s && leads[s][k] && leads[k][s]);
+    }
+  }
 }
 
 bool ReactionSensitivity::is_singular_at_zero(int s) const
@@ -89,9 +123,10 @@ bool ReactionSensitivity::is_singular_at_zero(int s) const
   return has_fast_diffusion[s] || std::ranges::count(levels.of(s), 0.0) > 0;
 }
 
-double ReactionSensitivity::most_pace() const
+double ReactionSensitivity::most_pace(double radius)
 {
-  double most = 0;
+  find_returns();
+  double most = has_cycles ? radius : 0;
   for (int s = 0; s < space.model.size(); ++s)
     most = std::max({most, self_coupling(s).most,
                      !is_singular_at_zero(s) || !rests[s].empty() ? -self_coupling(s).least : 0});
@@ -131,41 +166,42 @@ void ReactionSensitivity::rate_noise(double t, const double *u, double relaxatio
     value = std::sqrt(value / space.partition.inside().size());
 }
 
-// Growth is the lesser of the reaction's slope in its own species, and of the rate J g / g at which the
-// reaction itself grows. The other species may be holding it in check.
+// The reaction itself changes at the relative rate J g / g. Growth from an unstable value is the lesser of
+// that and of its slope in its own species, since the others may be holding it in check.
 double ReactionSensitivity::pace(const Block &block, int s, const double *u, const double *rate, double floor,
                                  double fastest_decay) const
 {
   const int n = space.model.size(), own = derivatives.jacobian.find(s, s);
-  if (own < 0)
-    return 0;
   const std::vector<Jacobian::Entry> &entries = derivatives.jacobian.entries;
-  const double *const g = block.outputs[s], *const slopes = block.outputs[n + own];
-  const double *const values = block.in(u, s), *const rates = block.in(rate, s);
-  int first = own;
-  while (first > 0 && entries[first - 1].row == s)
-    --first;
+  const auto row = std::ranges::equal_range(entries, s, {}, &Jacobian::Entry::row);
+  const Index first = row.begin() - entries.begin(), end = row.end() - entries.begin();
+  const double *const g = block.outputs[s], *const values = block.in(u, s), *const rates = block.in(rate, s);
+  const bool follows_small = !is_singular_at_zero(s);
 
   double fastest = 0;
-  for (Index i = 0; i < block.size(); ++i)
+  for (Index i = 0; i < block.size() && first < end; ++i)
   {
-    const double slope = slopes[i];
-    if (!(std::abs(slope) > fastest && std::abs(slope) < infinity && rates[i] / g[i] > driving_share &&
+    const double slope = own < 0 ? 0 : block.outputs[n + own][i];
+    if (!((std::abs(slope) > fastest || std::abs(g[i]) > fastest * std::abs(values[i])) &&
+          std::abs(slope) < infinity && rates[i] / g[i] > driving_share &&
           std::abs(g[i]) > roundings_from_rest * epsilon * std::abs(slope * values[i])))
       continue;
-    const auto decays_to = [&](double rest) {
-      return std::abs(g[i] - slope * (values[i] - rest)) <= proportional_within * std::abs(g[i]);
-    };
+    double change = 0;
+    for (Index e = first; e < end; ++e)
+      change += block.outputs[n + e][i] * block.outputs[entries[e].column][i];
+    change /= g[i];
     if (slope > 0)
-    {
-      double change = 0;
-      for (std::size_t e = first; e < entries.size() && entries[e].row == s; ++e)
-        change += block.outputs[n + e][i] * block.outputs[entries[e].column][i];
-      fastest = std::max(fastest, std::min(slope, change / g[i]));
-    }
-    else if ((-slope < fastest_decay && std::abs(values[i]) > floor && decays_to(0)) ||
-             std::ranges::any_of(rests[s], decays_to))
-      fastest = -slope;
+      fastest = std::max(fastest, std::min(slope, change));
+    else if (std::ranges::any_of(rests[s], [&](double rest) {
+               return std::abs(g[i] - slope * (values[i] - rest)) <= proportional_within * std::abs(g[i]);
+             }))
+      fastest = std::max(fastest, -slope);
+
+    const double relative = g[i] / values[i];
+    if (follows_small && std::abs(values[i]) > floor && change / relative < exponential_within &&
+        exponential_within * change / relative > 1 &&
+        (may_return[s] || (relative < 0 && -relative < fastest_decay)))
+      fastest = std::max(fastest, std::min(std::abs(relative), std::abs(change)));
   }
   return fastest;
 }
@@ -174,8 +210,7 @@ double ReactionSensitivity::pace(double t, const double *u, const double *rate, 
                                  double fastest_decay)
 {
   const int n = space.model.size();
-  for (int s = 0; s < n; ++s)
-    decay_limits[s] = is_singular_at_zero(s) ? 0 : slope_at(s, 0).upper > 0 ? infinity : fastest_decay;
+  find_returns();
   const Largest local = space.active().sum_over_chunks([&](Index first, Index count) {
     const FlushDenormals guard;
     Largest fastest;
@@ -185,7 +220,7 @@ double ReactionSensitivity::pace(double t, const double *u, const double *rate, 
       block.evaluate(space.reactions);
       derivatives.evaluate(block, u, no_margins, 0, n);
       for (int s = 0; s < n; ++s)
-        fastest += {pace(block, s, u, rate, floors[s], decay_limits[s])};
+        fastest += {pace(block, s, u, rate, floors[s], fastest_decay)};
     });
     return fastest;
   });

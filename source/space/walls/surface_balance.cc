@@ -322,14 +322,17 @@ private:
 std::unique_ptr<SurfaceBalance> SurfaceBalance::make(const Discretization &space,
                                                      std::span<const ModelLaw> laws,
                                                      const std::function<bool(int)> &is_coated,
-                                                     Index capacity)
+                                                     Index capacity, std::optional<int> read)
 {
+  const auto is_answered = [&](int s) {
+    return std::ranges::any_of(laws,
+                               [=](const ModelLaw &law) { return law.datum.depends_on(slot::species(s)); });
+  };
   std::vector<int> coated;
   for (int s = 0; s < space.model.size(); ++s)
     if (space.model.species[s].diffuses() &&
-        (laws[s].may_be(BoundaryKind::flux) || laws[s].may_be(BoundaryKind::neumann)) && is_coated(s) &&
-        std::ranges::any_of(laws,
-                            [=](const ModelLaw &law) { return law.datum.depends_on(slot::species(s)); }))
+        (laws[s].may_be(BoundaryKind::flux) || laws[s].may_be(BoundaryKind::neumann)) &&
+        (s == read || (is_coated(s) && is_answered(s))))
       coated.push_back(s);
   return coated.empty() ? nullptr
                         : std::make_unique<SurfaceBalance>(space, laws, std::move(coated), capacity);

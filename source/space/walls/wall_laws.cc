@@ -67,7 +67,7 @@ WallLaws::group(const std::function<std::optional<Function>(int s, const ModelLa
   return {species, Batch(functions)};
 }
 
-WallLaws::WallLaws(const Discretization &space, int face)
+WallLaws::WallLaws(const Discretization &space, int face, std::optional<int> read)
   : space(space), face(face), laws(plain_laws(space.model, face)), partners(space.model.size()),
     n_cells(std::min<Index>(std::max(space.scheme.wall_degree, 3), space.grid().cells[face / 2])),
     to_wall(value_weights(0, n_cells, WallCondition::none))
@@ -86,7 +86,8 @@ WallLaws::WallLaws(const Discretization &space, int face)
     return only_if(sets_rate(law), law.datum.derivative(slot::species(s)));
   });
   surface = SurfaceBalance::make(
-      space, laws, [&](int s) { return space.face_plans[s].is_coated[face]; }, space.tiling.largest_face());
+      space, laws, [&](int s) { return space.face_plans[s].is_coated[face]; }, space.tiling.largest_face(),
+      read);
   responses = group([&](int s, const ModelLaw &law) {
     return only_if(is_neumann_law_nonlinear(model, s, law) && !model.species[s].is_carried(face / 2) &&
                        !(surface && surface->has(s)),

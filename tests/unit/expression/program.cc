@@ -153,6 +153,8 @@ BOOST_AUTO_TEST_CASE(every_kernel_is_right_on_the_whole_domain)
     for (int k = static_cast<int>(formula::Op::copy); k < formula::operation_count; ++k)
     {
       const auto op = static_cast<formula::Op>(k);
+      if (op == formula::Op::phase || op == formula::Op::phase_slope)
+        continue;
       const bool calls_table = op == formula::Op::lookup || op == formula::Op::lookup_slope;
       for (unsigned uniform = 0; uniform + 1 < 1U << arity(op); ++uniform)
         BOOST_TEST(is_right(op, uniform,

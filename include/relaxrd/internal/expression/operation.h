@@ -64,8 +64,10 @@ enum class Op : std::uint8_t
   lookup,       ///< The value at a of the LookupTable whose handle is the constant b.
   lookup_slope, ///< Its derivative.
 
-  select,           ///< a != 0 ? b : c
-  sum_times,        ///< (a + b) * c
+  select,      ///< a != 0 ? b : c
+  phase,       ///< The value of the Phase whose handle is the constant c, for the mean a and the share b.
+  phase_slope, ///< Its derivative with respect to a.
+  sum_times,   ///< (a + b) * c
   difference_times, ///< (a - b) * c
   product_times,    ///< (a * b) * c
 };

@@ -21,6 +21,18 @@ using SlotTest = std::function<bool(int slot)>;
  */
 std::vector<Product> separate(const Expression &expression, const SlotTest &is_place);
 
+/// The terms of a sum, with their signs and constant factors.
+std::vector<Expression> summands(const Expression &expression);
+
+/// A formula that is `condition ? yes : no`.
+struct Branches
+{
+  Expression condition, yes, no;
+};
+
+/// By the outermost condition on the chosen variables alone, if there is one.
+std::optional<Branches> branches_of(const Expression &expression, const SlotTest &is_place);
+
 /// The same sum, with one term for each rest.
 std::vector<Product> merged(const std::vector<Product> &terms);
 

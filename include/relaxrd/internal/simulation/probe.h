@@ -1,10 +1,19 @@
 #pragma once
 
 #include <relaxrd/internal/region/stencil.h>
-#include <relaxrd/internal/space/discretization.h>
+#include <relaxrd/internal/simulation/inner_reading.h>
 
 namespace relaxrd::internal
 {
+/// On each axis.
+inline constexpr Index probe_cells = 6;
+
+/// In cells from the first centre.
+inline double position(const Grid &grid, int axis, double x)
+{
+  return (x - grid.lower[axis]) / grid.spacing(axis) - 0.5;
+}
+
 /**
  * Reads the species at one place, by limited interpolation. The value lies between those of the cells round
  * it, unless these are smooth and show an extremum there, or a slope towards a wall.
@@ -12,25 +21,21 @@ namespace relaxrd::internal
 class Probe
 {
 public:
-  Probe(const Discretization &space, const Place &place);
+  Probe(const Discretization &space, const Place &place, double start);
 
   /// `known` holds the values that the species has had. Collective.
-  double value(int s, double t, std::span<const double> field, const Range &known) const;
+  double value(int s, double t, const double *state, const Range &known) const;
 
 private:
-  /// The values of some cells, on all ranks. Those of other materials are as they would be in that of the
-  /// place.
-  std::vector<double> gather(int s, const std::vector<Cell> &cells, std::span<const double> field) const;
-
-  double interpolate(int s, double t, std::span<const double> field, const Range &known) const;
-  double fit(int s, std::span<const double> field) const;
+  double interpolate(int s, double t, const double *state, const Range &known) const;
+  double fit(int s, const double *state) const;
 
   const Discretization &space;
   Place place;
-  std::vector<double> partitions; ///< Of each species at the place, if its coefficient jumps. Else NaN.
+  std::vector<InnerReading> readings;    ///< Of each species.
   std::optional<CheckedStencil> at_edge; ///< If the edge of a region passes among its cells.
 };
 
-/// A warning for each probe that lies within a resisting layer which holds no centre near it.
-std::vector<std::string> probe_warnings(const Discretization &space, std::span<const Place> probes);
+/// Whether the edge of a region passes among the cells of a probe.
+bool is_at_edge(const Discretization &space, const Place &place);
 } // namespace relaxrd::internal

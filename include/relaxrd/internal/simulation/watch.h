@@ -78,6 +78,6 @@ private:
   std::vector<double> are_occupied; ///< For each face of each species, within one call.
   std::int64_t next_look = 0;       ///< In evaluations.
   std::int64_t steps_before = 0;    ///< Of the checkpoint. The stepper has a rate once it has taken more.
-  std::vector<std::string> about_data;
+  std::vector<std::string> about_data, about_probes;
 };
 } // namespace relaxrd::internal

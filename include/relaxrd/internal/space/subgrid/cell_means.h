@@ -20,6 +20,8 @@ struct CellMeans
   CellEdges edges;
   /// The cells that any of these contains. If there are none, all cells.
   std::vector<std::shared_ptr<const FineCells>> where = {};
+  /// If there is one, this function of earlier fields takes the place of the plain mean.
+  std::optional<Function> of_fields = {};
 
   /**
    * Sets this rank's part. `fields` take the last of `n_slots` slots, and those that have no raster are

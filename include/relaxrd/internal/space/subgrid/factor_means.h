@@ -33,6 +33,10 @@ public:
 
   FineFactor with_field(const Factor &factor, const CellEdges &edges);
 
+  /// Gives a profile the means of a shape that is fine. A cell's value is its amount over its capacity, and
+  /// so they are weighted by that.
+  void take_shape(InnerProfile &profile, const Factor &factor, const Function &capacity);
+
   static Factor everywhere(const PlaceFunction &function);
 
   /// With the means of its fine factors, if it has any. Without `where`, each is averaged where it is fine

@@ -22,13 +22,17 @@ public:
             bool spares_fronts = false);
 
   void add_all();
+  void add(const Cell &cell);
   /// And one beside each jump that lies just on a face.
   void add_jumps(const PlaceFunction &function, const Region *region);
   /// Those of a function that varies along the same axes.
   void add(const FineCells &other);
 
   bool empty() const { return n_steep == 0; }
+  Index size() const { return std::ranges::count(is_fine, true); }
+  const Box &all() const { return frame; }
   bool contains(const Cell &cell) const { return !empty() && is_fine[frame.offset(stand_in(cell))]; }
+  bool meets(const FineCells &other) const;
   /// The cell of the frame that stands for one of the grid.
   Cell stand_in(Cell cell) const;
   /// How many of the frame's cells are costly to integrate over.

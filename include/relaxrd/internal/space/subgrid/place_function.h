@@ -48,9 +48,6 @@ struct PlaceFunction
   /// Another formula of the same variables, which reads its maps as this one does.
   PlaceFunction with(Function formula) const;
   PlaceFunction reciprocal() const;
-  /// The same as a coefficient. A map of a few contrasting values then holds materials, which are not blended
-  /// either.
-  PlaceFunction of_materials() const;
   /// The same for a use in which slopes matter, as those of a potential or a velocity do. Maps keep theirs up
   /// to the walls.
   PlaceFunction continued() const;

@@ -25,18 +25,26 @@ class Raster
 public:
   using Steps = std::array<bool, 3>;
 
-  /// The values are at the centres of the cells of `own`. `grid` is the problem's.
-  Raster(const Grid &own, std::vector<double> given, const Grid &grid);
+  /// The values are at the centres of the cells of `own`. `grid` is the problem's. A map that `is_medium`
+  /// only resists, and its slopes matter less than any of its jumps.
+  Raster(const Grid &own, std::vector<double> given, const Grid &grid, bool is_medium = false);
 
-  /// The axes on which it is stepped, as a quantity: where its pixels are the cells, or at least twice as
-  /// dense.
+  /// The axes on which it is stepped: all if it is a mosaic, and else where its pixels are the cells, or at
+  /// least twice as dense.
   const Steps &steps() const { return stepped; }
   const Grid &pixel_grid() const { return pixels; }
   std::span<const double> pixel_values() const { return values; }
   bool varies_along(int axis) const { return pixels.cells[axis] > 1; }
-  /// Whether each cell is one pixel, and whether some hold detail that their centres miss.
+  /// Whether each cell has one value all over, and whether its pixels are too small for the centres.
   bool is_matched() const { return matched; }
   bool is_finer() const { return finer; }
+  /// Whether it jumps from pixel to pixel, as materials do. Its values alone tell, so that it means the same
+  /// on every grid.
+  bool is_mosaic() const { return mosaic; }
+  /// Whether it is stepped for that reason alone, where other maps are interpolated.
+  bool is_coarse_mosaic() const { return coarse_mosaic; }
+  /// Whether some cells hold detail that their centres miss.
+  bool varies_within_cells() const { return finer || (coarse_mosaic && !matched); }
   bool is_staggered() const { return staggered; }
   bool has_labels() const { return labelled; }
   /// Whether it is far from a polynomial somewhere.
@@ -64,6 +72,7 @@ public:
 
 private:
   void survey(int axis, bool is_near_cells);
+  bool has_jumps(bool is_table, bool is_medium) const;
   double between_centres(const Place &place, const Steps &steps) const;
   /// Outwards from a pixel at one end of an axis, and for each pixel.
   double outer_slope(const Cell &pixel, int axis) const;
@@ -76,7 +85,8 @@ private:
   std::set<double> labels;
   Interval span;
   Steps stepped{true, true, true};
-  bool matched = true, finer = false, staggered = false, labelled = false, broken = false, contrasted = false;
+  bool matched = true, finer = false, staggered = false, labelled = false, broken = false, contrasted = false,
+       mosaic = false, coarse_mosaic = false;
 };
 
 /// Neighbouring values of a coefficient that differ by more than this ratio are not resolved.

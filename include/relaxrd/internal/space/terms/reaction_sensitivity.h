@@ -18,13 +18,16 @@ public:
   void rate_noise(double t, const double *u, double relaxation, std::span<double> noise) override;
   double pace(double t, const double *u, const double *rate, Accuracy floors, double fastest_decay) override;
 
-  /// A bound on pace(), as of the last Derivatives::ranges().
-  double most_pace() const;
+  /// A bound on pace(), as of the last Derivatives::ranges(), which gave this spectral radius.
+  double most_pace(double radius);
 
 private:
-  /// Holds a species' self-coupling at one value: at all places and times, with the others within their
-  /// bounds.
-  Interval slope_at(int s, double value);
+  /// Holds the slope of a species' reaction `by` any species, at one value of its own: at all places and
+  /// times, with the others within their bounds.
+  Interval slope_at(int s, int by, double value);
+
+  /// Sets `may_return`, if the bounds have changed.
+  void find_returns();
 
   /// Of one species on a block whose outputs are the reactions and then the Jacobian's entries.
   double pace(const Block &block, int s, const double *u, const double *rate, double floor,
@@ -38,8 +41,10 @@ private:
   std::vector<std::vector<double>>
       rests; ///< Values other than 0 that a species may sink towards, and then leave.
   Batch roundings;
-  std::vector<double> no_margins, decay_limits;
-  std::vector<std::optional<Surveyor>> own_slopes; ///< Empty for a callable.
+  std::vector<double> no_margins;
+  std::vector<Interval> known_bounds; ///< For which the next two were found.
+  std::vector<bool> may_return;       ///< False where it is proven that a small value is never amplified.
+  bool has_cycles = false;            ///< Whether several species may raise each other from small values.
   std::vector<Interval> variables;
   PerThread<Block> blocks;
 };

@@ -34,9 +34,11 @@ public:
     Place outward;
   };
 
-  /// Null unless some law depends on a species that `is_coated`. There may be up to `capacity` gaps.
+  /// Null unless some law depends on a species that `is_coated`, or one is `read`. There may be up to
+  /// `capacity` gaps.
   static std::unique_ptr<SurfaceBalance> make(const Discretization &space, std::span<const ModelLaw> laws,
-                                              const std::function<bool(int s)> &is_coated, Index capacity);
+                                              const std::function<bool(int s)> &is_coated, Index capacity,
+                                              std::optional<int> read = {});
 
   SurfaceBalance(const Discretization &space, std::span<const ModelLaw> laws, std::vector<int> coated,
                  Index capacity);

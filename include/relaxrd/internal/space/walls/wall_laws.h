@@ -51,8 +51,9 @@ struct WallStiffness
 class WallLaws
 {
 public:
-  /// Throws an InputError if Dirichlet data depend on each other in a cycle.
-  WallLaws(const Discretization &space, int face);
+  /// Throws an InputError if Dirichlet data depend on each other in a cycle. A species that is `read` gets
+  /// its value behind a coating even if no law needs that.
+  WallLaws(const Discretization &space, int face, std::optional<int> read = {});
 
   /// Whether the laws let nothing in or out, and nothing is carried to the wall.
   bool is_idle() const { return idle; }

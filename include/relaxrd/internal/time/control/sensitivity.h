@@ -26,8 +26,9 @@ public:
 
   /**
    * The fastest exponential change that is under way at any point: growth away from an unstable value, or the
-   * decay towards 0 or towards one that may become unstable. Towards 0 that counts while a field is above its
-   * entry of `floors`, and if it is faster than `fastest_decay`, only where the field could grow again.
+   * decay towards 0 or towards one that may become unstable. From or towards 0 that counts while a field is
+   * above its entry of `floors`. A decay that is faster than `fastest_decay` is left out if no small value of
+   * the field can ever be amplified.
    */
   virtual double pace(double t, const double *u, const double *rate, Accuracy floors,
                       double fastest_decay) = 0;
