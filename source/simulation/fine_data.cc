@@ -5,6 +5,7 @@
 #include <relaxrd/internal/simulation/fine_data.h>
 #include <relaxrd/internal/simulation/sampling_error.h>
 #include <relaxrd/internal/space/subgrid/box_means.h>
+#include <relaxrd/internal/space/subgrid/landscape.h>
 
 #include <fmt/core.h>
 
@@ -137,6 +138,29 @@ public:
               tolerated_in_potential)
         add(function.origin() + " has a zone that is thinner than two cells, and a form for which no mean "
                                 "can stand. Raise Domain/Cells.");
+  }
+
+  /// Only an equilibrium tells the faces of a smooth one.
+  void steep_barriers(int s)
+  {
+    const ModelSpecies &species = space.model.species[s];
+    if (!species.diffuses() || !has_shape(species.drift_potential) || space.face_plans[s].is_fitted())
+      return;
+    const int own = slot::species(s);
+    const Function energy =
+        apply(formula::Op::divide,
+              {apply(formula::Op::multiply, {species.drift_potential, species.drift_mobility}),
+               apply(formula::Op::multiply,
+                     {apply(formula::Op::multiply, {species.diffusivities[0], Expression::variable(own)}),
+                      species.nonlinearity.derivative(own)})});
+    if (!energy.expression())
+      return;
+    Expression typical = *energy.expression();
+    for (const int used : energy.slots())
+      typical = used < slot::time ? typical : with_value(typical, used, variables[used].lower);
+    if (Flanks({typical, space.grid(), space.subgrid}, space.region.get(), species).can_be_crossed)
+      add(species.drift_potential.origin() + " has a barrier whose top the grid does not resolve, and so it "
+                                             "misses what passes over that. Raise Domain/Cells.");
   }
 
   /// The species falls within a barrier, so no one value tells what a thin one holds.
@@ -286,7 +310,10 @@ std::vector<std::string> fine_data_warnings(Engine &engine, Interval times)
     if (const std::optional<InnerProfile> &profile = engine.space.profiles[s]; profile && !profile->is_exact)
       inspect.thin_zones({profile->shape, species.nonlinearity.origin()});
     if (species.drifts())
+    {
       inspect.thin_zones(species.drift_potential);
+      inspect.steep_barriers(s);
+    }
     inspect.storing_barriers(s);
     inspect.sources_at_walls(s);
     inspect.stock(s, engine.field(s));

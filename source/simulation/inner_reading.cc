@@ -28,6 +28,26 @@ Function spreading_of(const ModelSpecies &species, int s)
   return terms.size() == 1 && terms[0].rest.slots() == std::vector{own} ? terms[0].rest : Expression(1.0);
 }
 
+/// Whether nothing but the rough part of its potential outweighs the diffusion of a species round a place.
+bool is_near_rest(const Discretization &space, int s, const Place &place)
+{
+  const ModelSpecies &species = space.model.species[s];
+  const std::optional<FineFactor> &equilibrium = space.face_plans[s].equilibrium;
+  if (!equilibrium || !space.model.is_steady(species.drift_potential) ||
+      std::ranges::any_of(std::array{0, 1, 2}, [&](int axis) { return species.is_convected(axis); }))
+    return false;
+  const PlaceFunction gentle = equilibrium->function.with(
+      apply(Op::divide, {equilibrium->function.function, space.profiles[s]->shape}));
+  BoxMeans values(gentle);
+  Interval span = Interval::point(values.at(place));
+  bool is_rough = false;
+  for_each_cell(cells_round(space.grid(), place, 2), [&](const Cell &cell) {
+    span = hull(span, Interval::point(values.at(space.grid().centre(cell))));
+    is_rough = is_rough || equilibrium->cells->contains(cell);
+  });
+  return is_rough && span.upper < hidden_ratio * span.lower;
+}
+
 /// The mean resistivity between two places on a line, which may pass the seam of a periodic axis.
 double resistivity(Conductances &medium, const Grid &grid, const Place &through, int axis, Interval way)
 {
@@ -89,7 +109,7 @@ InnerReading::InnerReading(const Discretization &space, int s, const Place &plac
     const PlaceFunction function(profile->shape, grid, space.subgrid);
     own_shape = BoxMeans(function).at(place);
     const bool is_hidden = !profile->is_partition && profile->cells && has_hidden_extreme(function, place);
-    converts = profile->is_partition || (is_hidden && species.is_mobile());
+    converts = profile->is_partition || (species.is_mobile() && (is_hidden || is_near_rest(space, s, place)));
     is_in_thin_zone = is_hidden && !converts;
   }
 

@@ -1,5 +1,6 @@
 #include <relaxrd/internal/expression/separation.h>
 #include <relaxrd/internal/expression/structure.h>
+#include <relaxrd/internal/expression/survey.h>
 #include <relaxrd/internal/input/data_file.h>
 #include <relaxrd/internal/parameters/interpreter.h>
 #include <relaxrd/internal/simulation/domain.h>
@@ -75,12 +76,12 @@ Buffer initial_values(const SpeciesSettings &species, const Discretization &spac
   Buffer values = own.values(sampled);
   if (room.is_resolved())
     return values;
-  const Range span = space.range_of(values.data());
+  const Interval span =
+      enclose(*at_start.expression(), space.subgrid.places(space.grid(), space.model.n_slots()));
   const Buffer amounts =
       FineFormula(space, s, apply(formula::Op::multiply, {at_start, capacity})).values(sampled);
-  std::ranges::transform(amounts, room.values(sampled), values.begin(), [&](double amount, double c) {
-    return std::min(std::max(amount / c, span.least), span.most);
-  });
+  std::ranges::transform(amounts, room.values(sampled), values.begin(),
+                         [&](double amount, double c) { return span.clamp(amount / c); });
   return values;
 }
 } // namespace

@@ -155,11 +155,14 @@ void Discretization::find_wall_values()
   for (int k = 0; k < model.n_fields(); ++k)
   {
     const int place = model.field_slot(k);
-    if (!is_in_some_flux(model, place))
+    const bool is_equilibrium = std::ranges::any_of(
+        face_plans, [=](const FacePlan &plan) { return plan.equilibrium && plan.equilibrium->field == k; });
+    if (!is_equilibrium && !is_in_some_flux(model, place))
       continue;
-    const bool is_potential = std::ranges::any_of(model.species, [=](const ModelSpecies &species) {
-      return species.drift_potential.depends_on(place);
-    });
+    const bool is_potential =
+        is_equilibrium || std::ranges::any_of(model.species, [=](const ModelSpecies &species) {
+          return species.drift_potential.depends_on(place);
+        });
     if (subgrid.is_place(place) && subgrid.rasters.at(place)->has_breaks())
       wall_values[k].emplace(
           *this, CellMeans{{Expression::variable(place), grid(), subgrid}, CellEdges(grid())}, is_potential);

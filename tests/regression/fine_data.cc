@@ -190,6 +190,16 @@ BOOST_AUTO_TEST_CASE(a_probe_tells_a_thin_zone_or_well_from_what_is_beside_it)
   Solution well(zone + Keys{"Drift potential = -3*L", "All = dirichlet: 1", "End = 10"});
   CHECK_NEAR(well.finish()["u_probe1"], std::exp(3), 1e-4);
   CHECK_NEAR(well["u_probe2"], 1, 1e-5);
+  Solution step(zone + Keys{"Drift potential = 3*(x > 0.507)", "x min = dirichlet: 1", "End = 20"});
+  CHECK_NEAR(step.finish()["u_probe1"], 1, 1e-4);
+  CHECK_NEAR(step["u_probe2"], std::exp(-3), 1e-5);
+}
+
+BOOST_AUTO_TEST_CASE(a_thin_slab_starts_with_what_its_capacity_holds)
+{
+  CHECK_NEAR(Solution(line + Keys{"Definitions = L = abs(x - 0.503) < 0.002", "Capacity = L ? 10 : 1",
+                                  "Initial value = 50*L"})["u_mass"],
+             2, 1e-6);
 }
 
 BOOST_AUTO_TEST_CASE(rough_initial_values_from_a_finer_file_keep_their_mass)

@@ -186,6 +186,13 @@ BOOST_AUTO_TEST_CASE(so_does_one_of_many_values_in_any_term)
   }
 }
 
+BOOST_AUTO_TEST_CASE(and_one_of_three_layers)
+{
+  const Folder folder;
+  const Keys soil{"Maps = k = file: " + folder.write("k.csv", "10\n0.01\n5\n").string(), "Diffusivity = k"};
+  CHECK_NEAR(steady_flux(line + across + soil, 300), 3 / 100.3, 1e-6);
+}
+
 BOOST_AUTO_TEST_CASE(a_smooth_map_and_a_table_of_ramps_stay_linear)
 {
   const Folder folder;
@@ -235,8 +242,43 @@ BOOST_AUTO_TEST_CASE(so_does_a_smooth_one_that_is_steep_for_the_grid)
     for (int k = 0; k < n; ++k)
       resistance += std::exp(9 * std::exp(-std::pow(((k + 0.5) / n - 0.49) / width, 2))) / n;
     const Keys barrier{fmt::format("Drift potential = 9*exp(-((x - 0.49)/{})^2)", width)};
-    CHECK_NEAR(steady_flux(line + across + barrier, 100) * resistance, 1, 0.07);
+    CHECK_NEAR(steady_flux(line + across + barrier, 100) * resistance, 1, 0.01);
   }
+}
+
+BOOST_AUTO_TEST_CASE(one_that_changes_in_time_is_named)
+{
+  const auto of_width = [](const std::string &width) {
+    return Solution(line + across +
+                    Keys{"Drift potential = 8*exp(-((x - 0.5)/" + width + ")^2)*(1 + t)", "End = 1"})
+        .warnings();
+  };
+  CHECK_CONTAINS(of_width("0.06"), "barrier whose top");
+  BOOST_TEST(of_width("0.3") == "");
+}
+
+BOOST_AUTO_TEST_CASE(a_smooth_well_of_about_a_cell_holds_its_share)
+{
+  Dice dice(15);
+  for (int trial = 0; trial < 6; ++trial)
+  {
+    const double middle = dice.between(0.3, 0.7), width = dice.between(0.005, 0.06);
+    constexpr int n = 10000;
+    double mass = 0;
+    for (int k = 0; k < n; ++k)
+      mass += std::exp(5 * std::exp(-std::pow(((k + 0.5) / n - middle) / width, 2))) / n;
+    const Keys well{fmt::format("Drift potential = -5*exp(-((x - {})/{})^2)", middle, width),
+                    "Initial value = 1", "All = dirichlet: 1", "End = 100"};
+    CHECK_NEAR(final_value(line + well, "u_mass") / mass, 1, 0.01);
+  }
+}
+
+BOOST_AUTO_TEST_CASE(a_tilt_passes_the_seam_of_a_periodic_axis)
+{
+  Solution ring(line + Keys{"Drift potential = 0.01*(abs(x - 0.5) < 0.21) - 4*x", "All = periodic",
+                            "Initial value = 1", "End = 3"});
+  CHECK_NEAR(ring.finish()["u_min"], 1, 0.011);
+  CHECK_NEAR(ring["u_max"], 1, 0.011);
 }
 
 BOOST_AUTO_TEST_CASE(a_faint_roughness_does_not_slow_a_fast_drift)

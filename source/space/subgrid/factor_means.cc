@@ -141,12 +141,7 @@ std::optional<Product> FactorMeans::as_product(const Function &function) const
 
 Interval FactorMeans::span_of(const Expression &place) const
 {
-  std::vector<Interval> variables(model.n_slots());
-  Extent all;
-  for (int axis = 0; axis < 3; ++axis)
-    variables[axis] = all[axis] = {grid.lower[axis], grid.upper[axis]};
-  for (const auto &[slot, raster] : subgrid.rasters)
-    variables[slot] = raster->over(all);
+  std::vector<Interval> variables = subgrid.places(grid, model.n_slots());
   for (int k = 0; k < std::ssize(result.fields); ++k)
     if (const CellMeans *means = std::get_if<CellMeans>(&result.fields[k]);
         means && means->function.function.expression())

@@ -46,6 +46,17 @@ std::vector<Product> Subgrid::separated(const Expression &formula) const
   return terms;
 }
 
+std::vector<Interval> Subgrid::places(const Grid &grid, int n_slots) const
+{
+  std::vector<Interval> variables(n_slots);
+  Extent all;
+  for (int axis = 0; axis < 3; ++axis)
+    variables[axis] = all[axis] = {grid.lower[axis], grid.upper[axis]};
+  for (const auto &[slot, raster] : rasters)
+    variables[slot] = raster->over(all);
+  return variables;
+}
+
 Expression Subgrid::of_place_alone(Expression formula) const
 {
   for (const int used : std::vector(formula.slots()))

@@ -142,9 +142,9 @@ bool Raster::has_jumps(bool is_table, bool is_medium) const
   double height = 0, going_on = 0;
   for (int axis = 0; axis < pixels.dim; ++axis)
   {
-    // In a short line only values that recur tell a jump from a bend.
+    // In a short line of a quantity, only values that recur tell a jump from a bend.
     const Index n = all.end[axis], step = all.stride(axis);
-    if (n < (few_values.empty() ? break_points : 3))
+    if (n < (is_medium ? 2 : few_values.empty() ? break_points : 3))
       continue;
     for_each_cell(all.with(axis, 1, n), [&](const Cell &pixel) {
       const double *const v = &values[all.offset(pixel)];
@@ -156,9 +156,10 @@ bool Raster::has_jumps(bool is_table, bool is_medium) const
       n_going_on += goes_on;
       height += most - least;
       going_on += goes_on ? most - least : 0;
-      n_jumps += (most - least > least_jump * span.width() ||
-                  (is_medium && least > 0 && most > steep_ratio * least)) &&
-                 stands_out(v, step, pixel[axis], n - 1 - pixel[axis]);
+      const bool has_contrast = is_medium && least > 0 && most > steep_ratio * least;
+      n_jumps += n == 2 ? has_contrast
+                        : (has_contrast || most - least > least_jump * span.width()) &&
+                              stands_out(v, step, pixel[axis], n - 1 - pixel[axis]);
     });
   }
   return n_jumps > (is_table ? most_ramps : 0) &&

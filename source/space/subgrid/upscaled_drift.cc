@@ -1,5 +1,4 @@
 #include <relaxrd/internal/expression/structure.h>
-#include <relaxrd/internal/space/subgrid/landscape.h>
 #include <relaxrd/internal/space/subgrid/upscaled_terms.h>
 
 namespace relaxrd::internal
@@ -7,10 +6,6 @@ namespace relaxrd::internal
 namespace
 {
 using formula::Op;
-
-/// An equilibrium is averaged only if its exponent spans less than this, so that its square is a normal
-/// number.
-constexpr double widest_exponent = 300;
 
 class Drifts : Upscaling
 {
@@ -29,7 +24,7 @@ public:
       plan.carried = plan.seeps() ? plan.carrier->cargo : plan.carried;
       return;
     }
-    take_equilibrium(s);
+    upscale_equilibrium(*this, s);
     species.drift_potential = means.with_maps_averaged(species.drift_potential);
     for (const Product &term : steady_terms(species.drift_potential))
     {
@@ -80,15 +75,6 @@ private:
            (!place.constant() && has_breaks({place, grid, subgrid}, region));
   }
 
-  static bool is_mosaic(const PlaceFunction::Map &map) { return map.raster->is_mosaic(); }
-
-  bool is_rough(const Expression &place)
-  {
-    const PlaceFunction function(place, grid, subgrid);
-    return means.fine(place) || std::ranges::any_of(function.maps, is_mosaic) ||
-           (!place.constant() && function.maps.empty() && has_jumps(function, region));
-  }
-
   /// From one place to the next.
   bool may_jump(const Function &f) const
   {
@@ -98,72 +84,6 @@ private:
   bool keeps_jumps(const ModelSpecies &species) const
   {
     return !species.diffuses() && (!species.starts_continuous || may_jump(species.reaction));
-  }
-
-  /// With linear diffusion and drift in one medium, the part of psi that the place alone sets acts through
-  /// its equilibrium. That gives the flux between two centres, and a cell holds the mean of its rough factor.
-  void take_equilibrium(int s)
-  {
-    ModelSpecies &species = model.species[s];
-    const std::optional<Product> d = means.as_product(species.diffusivities[0]),
-                                 m = means.as_product(species.drift_mobility);
-    const Expression *const p = species.nonlinearity.expression();
-    if (!species.drift_potential.expression() || !d || !m || species.diffusivities.size() > 1 ||
-        !is_same_formula(d->place, m->place) || d->rest.constant() != 1.0 ||
-        m->rest.slot() != slot::species(s) || !p || p->slot() != slot::species(s))
-      return;
-    Function landscape, others(Expression(), species.drift_potential.origin());
-    for (const Product &term : subgrid.separated(*species.drift_potential.expression()))
-    {
-      Function &sum = term.rest.constant() ? landscape : others;
-      sum = apply(Op::add, {sum, with_place(sum, term, term.place)});
-    }
-    const Expression *const psi = landscape.expression();
-    if (psi->constant())
-      return;
-    const double temperature = d->coefficient / m->coefficient;
-    if (!(means.span_of(*psi).width() < widest_exponent * std::abs(temperature)))
-      return;
-
-    Function rough, smooth;
-    for (const Expression &term : summands(*psi))
-    {
-      Function &sum = is_rough(term) ? rough : smooth;
-      sum = apply(Op::add, {sum, term});
-    }
-    const auto factor_of = [&](const Function &part) {
-      const Expression middle(means.span_of(*part.expression()).middle());
-      return apply(Op::exp,
-                   {apply(Op::divide, {apply(Op::subtract, {middle, part}), Expression(temperature)})});
-    };
-    const auto read = [&](const Function &factor) { return with_slopes({factor, grid, subgrid}); };
-    const Function gentle = factor_of(smooth);
-    const PlaceFunction fine = read(factor_of(rough)), whole = read(product(gentle, fine.function));
-
-    // Even a step on a face resists more than the ramp between two centres would.
-    const Factor *const held = means.fine(*rough.expression());
-    const auto linked = std::make_shared<FineCells>(frame_of(whole));
-    if (std::ranges::any_of(whole.maps, is_mosaic))
-      linked->add_all();
-    for_each_cell(held ? linked->all() : Box{}, [&](const Cell &cell) {
-      if (held->cells->contains(cell))
-        linked->add(cell);
-    });
-    linked->add_jumps(whole.with(*psi), region);
-    add_flanks(read(gentle), region, *linked);
-    if (linked->empty())
-      return;
-
-    InnerProfile profile{*fine.function.expression(), fine.function, nullptr, false};
-    if (held && !sweeps_through(fine, region, *held->cells))
-      means.take_shape(profile, {fine, held->cells}, species.capacity);
-    const int field =
-        means.add_field(CellMeans{whole, means.shells, {linked}, product(gentle, profile.at_cells)});
-    result.faces[s].equilibrium = {whole, linked, field};
-    if (!rough.constant())
-      result.profiles[s] = std::move(profile);
-    species.drift_potential = apply(
-        Op::subtract, {others, product(Expression(temperature), apply(Op::log, {means.variable(field)}))});
   }
 };
 } // namespace

@@ -41,6 +41,14 @@ double evenness(const double *psi, Index step, Sides are_inside)
                   are_inside[1] ? even_share(fall(0), fall(1), fall(2)) : 0);
 }
 
+/// The same by the factor of a link, which is 1 if psi is straight between the centres.
+double straightness(double factor)
+{
+  // A second difference of psi/D of 0.6 changes the factor by this much.
+  constexpr double bent = 0.05;
+  return std::max(1 - std::abs(factor - 1) / bent, 0.0);
+}
+
 /// Through a permeability, an even flow has an uneven psi.
 bool may_have_steps(const Discretization &space, int s)
 {
@@ -251,13 +259,15 @@ void Drift::fit_walls(const TileState &state, const FluxRequest &request, const 
     const auto next = [&](Index k) {
       return patch.sign() * carried.face_speeds[face + k * patch.inward] / space.medium(own.s, axis).scale();
     };
-    const double inflow = own.fitted_flux(
-        state.time(), {speed,
-                       {wall.values[own.s][i], carried.u[cell]},
-                       {own.cargoes[axis].outer_values(wall)[i], carried.q[cell]},
-                       patch.sign() * before[face],
-                       patch.sign() * (request.flux[face] - before[face]),
-                       may_have_steps(space, own.s) ? even_share(speed, next(1), next(2)) : 1});
+    const double inflow =
+        own.fitted_flux(state.time(), {speed,
+                                       {wall.values[own.s][i], carried.u[cell]},
+                                       {own.cargoes[axis].outer_values(wall)[i], carried.q[cell]},
+                                       patch.sign() * before[face],
+                                       patch.sign() * (request.flux[face] - before[face]),
+                                       may_have_steps(space, own.s) && space.grid().cells[axis] > 1
+                                           ? even_share(speed, next(1), next(2))
+                                           : 1});
     request.flux[face] = patch.sign() * wall.kept[own.wall_arrays + 1][i] * inflow;
   });
 }
@@ -353,13 +363,15 @@ void Drift::add_flux(TileState &state, const FluxRequest &request) const
   const bool has_steps = may_have_steps(space, s);
   const double *const psi = state.kept[drifter(s).array] + slab.offset;
   for_each_fitted_face(s, slab, axis, [&](Index i, double factor, Sides are_inside) {
-    request.flux[i] = factor * drifter(request.s).fitted_flux(
-                                   state.time(), {unit * carried.face_speeds[i],
-                                                  {carried.u[i - step], carried.u[i]},
-                                                  {carried.q[i - step], carried.q[i]},
-                                                  before[i],
-                                                  request.flux[i] - before[i],
-                                                  has_steps ? evenness(psi + i, step, are_inside) : 1});
+    request.flux[i] =
+        factor *
+        drifter(request.s).fitted_flux(
+            state.time(), {unit * carried.face_speeds[i],
+                           {carried.u[i - step], carried.u[i]},
+                           {carried.q[i - step], carried.q[i]},
+                           before[i],
+                           request.flux[i] - before[i],
+                           has_steps ? straightness(factor) * evenness(psi + i, step, are_inside) : 1});
   });
 }
 

@@ -30,7 +30,6 @@ public:
 
   bool empty() const { return n_steep == 0; }
   Index size() const { return std::ranges::count(is_fine, true); }
-  const Box &all() const { return frame; }
   bool contains(const Cell &cell) const { return !empty() && is_fine[frame.offset(stand_in(cell))]; }
   bool meets(const FineCells &other) const;
   /// The cell of the frame that stands for one of the grid.

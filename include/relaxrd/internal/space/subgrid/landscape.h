@@ -1,18 +1,28 @@
 #pragma once
 
+#include <relaxrd/internal/model/model.h>
 #include <relaxrd/internal/space/subgrid/fine_cells.h>
 
-/// What a grid makes of an equilibrium exp(-psi/D), from its values at the centres. `region` may be null.
+/// What a grid makes of the `energy` psi/D of a drifting species, from its values at the centres. The
+/// species' equilibrium is exp(-energy). `region` may be null.
 namespace relaxrd::internal
 {
 /// The same function, with the slopes of its maps kept. Only a mosaic has terraces.
-PlaceFunction with_slopes(PlaceFunction equilibrium);
+PlaceFunction with_slopes(PlaceFunction energy);
 
-/// Adds the flanks of its barriers and wells, if the grid does not resolve the top or the bottom of some. A
-/// polynomial cannot follow the species there, whose logarithm is what is smooth.
-void add_flanks(const PlaceFunction &equilibrium, const Region *region, FineCells &cells);
+/// The steep cells round each top or shoulder of a barrier that the grid does not resolve. A polynomial
+/// cannot follow the species there, whose logarithm is what is smooth.
+struct Flanks
+{
+  /// A barrier may have its top on a wall through which the species passes.
+  Flanks(const PlaceFunction &energy, const Region *region, const ModelSpecies &species);
+
+  FineCells cells;
+  bool can_be_crossed = false;   ///< Whether one of them is high, but not so high that nothing passes.
+  bool has_narrow_wells = false; ///< Whether the centres miss what some well holds.
+};
 
 /// Whether it falls so steeply through most of these cells that the species is swept along, and has no time
 /// to settle within each.
-bool sweeps_through(const PlaceFunction &equilibrium, const Region *region, const FineCells &cells);
+bool sweeps_through(const PlaceFunction &energy, const Region *region, const FineCells &cells);
 } // namespace relaxrd::internal

@@ -20,6 +20,9 @@ struct Subgrid
   /// As a sum of products with functions of those variables.
   std::vector<Product> separated(const Expression &formula) const;
 
+  /// The spans of those variables over a grid, and all numbers for the other slots.
+  std::vector<Interval> places(const Grid &grid, int n_slots) const;
+
   /// With a generic value for each variable that is no part of the place.
   Expression of_place_alone(Expression formula) const;
 

@@ -22,7 +22,7 @@ struct FineFactor
 struct FacePlan
 {
   /// Whether drift and diffusion may make one flux on some faces.
-  bool is_fitted() const { return has_loose_jumps || !rough_potentials.empty(); }
+  bool is_fitted() const { return has_loose_jumps || equilibrium || !rough_potentials.empty(); }
   /// Whether some faces are told more than the cells' values say.
   bool has_links() const
   {
