@@ -2,6 +2,7 @@
 #include <relaxrd/internal/simulation/interpolation.h>
 #include <relaxrd/internal/simulation/probe.h>
 #include <relaxrd/internal/space/subgrid/conductances.h>
+#include <relaxrd/internal/space/subgrid/landscape.h>
 
 #include <numeric>
 
@@ -106,7 +107,7 @@ InnerReading::InnerReading(const Discretization &space, int s, const Place &plac
 
   if (const std::optional<InnerProfile> &profile = space.profiles[s])
   {
-    const PlaceFunction function(profile->shape, grid, space.subgrid);
+    const PlaceFunction function = with_slopes({profile->shape, grid, space.subgrid});
     own_shape = BoxMeans(function).at(place);
     const bool is_hidden = !profile->is_partition && profile->cells && has_hidden_extreme(function, place);
     converts = profile->is_partition || (species.is_mobile() && (is_hidden || is_near_rest(space, s, place)));

@@ -470,6 +470,19 @@ BOOST_AUTO_TEST_CASE(or_by_a_law_of_its_own)
   }
 }
 
+BOOST_AUTO_TEST_CASE(even_one_that_is_linear_near_1)
+{
+  // A foil of 0.3 mm melts at 23 degrees. u is the enthalpy in J/m^3.
+  const Keys wall = cube(1, "0", "0.1", 100) +
+                    Keys{"Definitions = L = abs(x - 0.0412) < 1.5e-4",
+                         "Diffusivity = 0.8",
+                         "Initial value = 0",
+                         "Nonlinearity = L ? min(u/1e6, 23) + max(u - 23e6 - 1.5e8, 0)/1e6 : u/2e6",
+                         "All = dirichlet: 6e7",
+                         "End = 1e5"};
+  CHECK_NEAR(final_value(wall, "u_mass"), 6e7 * 0.0997 + 1.8e8 * 3e-4, 10);
+}
+
 BOOST_AUTO_TEST_CASE(fine_layers_of_a_velocity_delay_by_their_slowness)
 {
   const Folder folder;

@@ -13,16 +13,24 @@ using formula::Op;
 /// Exponents that differ by less than this are one.
 constexpr double round_off = 1e-10;
 
-/// The m of a formula c u^m of one variable. Its slope on logarithmic axes is tried far apart.
+/// A law may bend at any size that units give a species: up to this many factors of `far` from 1, or 1e36.
+constexpr double far = 1024;
+constexpr int most_factors = 12;
+
+/// The m of a formula c u^m of one variable, which has that slope on logarithmic axes wherever it is tried.
 std::optional<double> degree_of(const Expression &formula, int slot)
 {
   if (formula.slots() != std::vector{slot})
     return {};
   const Function power(formula);
-  constexpr double far = 1024;
-  const double above = std::log2(power(far) / power(1)) / std::log2(far),
-               below = std::log2(power(1) / power(1 / far)) / std::log2(far);
-  return above > 0 && std::abs(above - below) < round_off ? std::optional(above) : std::nullopt;
+  const auto slope = [&](double u) { return std::log2(power(far * u) / power(u)) / std::log2(far); };
+  const double degree = slope(1);
+  for (int k = -most_factors; k < most_factors; ++k)
+    if (const double u = std::pow(far, k); std::isnormal(std::pow(u, degree)) &&
+                                           std::isnormal(std::pow(far * u, degree)) &&
+                                           !(std::abs(slope(u) - degree) < round_off))
+      return {};
+  return degree > 0 && std::isfinite(degree) ? std::optional(degree) : std::nullopt;
 }
 
 Expression combined(Op op, const Expression &a, const Expression &b)

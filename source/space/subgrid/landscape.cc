@@ -13,6 +13,10 @@ constexpr double sharp_bend = 0.25;
 /// Above this one, the sum of a well's equilibrium over the centres may be 1 % off.
 constexpr double narrow_bend = 1.5;
 
+/// The one-sided stencils of a wall bear less, in the cells that are nearest to it.
+constexpr double bend_at_wall = 0.1;
+constexpr Index wall_cells = 3;
+
 /// Up to this cell Peclet number, the stencil of high order passes the flux over a barrier to 1 %.
 constexpr double steep_fall = 0.7;
 
@@ -96,14 +100,17 @@ Flanks::Flanks(const PlaceFunction &energy, const Region *region, const ModelSpe
         if (bend(j) < -sharp_bend)
           descend(line, j, way);
     }
-    for (int side = 0; side < 2 && line.size() > 2; ++side)
+    for (int side = 0; side < 2 && line.size() > wall_cells; ++side)
     {
       const Index first = side ? line.size() - 1 : 0, way = side ? -1 : 1;
-      const double fall = -way * line.rise(first + (way > 0)), sharpness = std::abs(bend(first + way));
       const ModelLaw &law = species.law(2 * line.axis + side);
-      has_narrow_wells = has_narrow_wells || (fall < 0 && sharpness > narrow_bend);
-      if (fall > steep_fall && sharpness > sharp_bend && !law.is_closed() &&
-          law.kind != BoundaryKind::periodic)
+      if (law.kind == BoundaryKind::periodic ||
+          !(std::max(std::abs(bend(first + way)), std::abs(bend(first + 2 * way))) > bend_at_wall))
+        continue;
+      has_narrow_wells = has_narrow_wells || line.values[first] < line.values[first + way];
+      for (Index k = 0; k < wall_cells && !law.is_closed(); ++k)
+        cells.add(line.cell(first + k * way));
+      if (!law.is_closed())
         descend(line, first, way);
     }
   });

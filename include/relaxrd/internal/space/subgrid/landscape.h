@@ -14,7 +14,7 @@ PlaceFunction with_slopes(PlaceFunction energy);
 /// cannot follow the species there, whose logarithm is what is smooth.
 struct Flanks
 {
-  /// A barrier may have its top on a wall through which the species passes.
+  /// Also those where it bends next to a wall through which the species passes.
   Flanks(const PlaceFunction &energy, const Region *region, const ModelSpecies &species);
 
   FineCells cells;
