@@ -173,8 +173,8 @@ double ReactionSensitivity::pace(const Block &block, int s, const double *u, con
 {
   const int n = space.model.size(), own = derivatives.jacobian.find(s, s);
   const std::vector<Jacobian::Entry> &entries = derivatives.jacobian.entries;
-  const auto row = std::ranges::equal_range(entries, s, {}, &Jacobian::Entry::row);
-  const Index first = row.begin() - entries.begin(), end = row.end() - entries.begin();
+  const Index first = std::ranges::lower_bound(entries, s, {}, &Jacobian::Entry::row) - entries.begin(),
+              end = std::ranges::upper_bound(entries, s, {}, &Jacobian::Entry::row) - entries.begin();
   const double *const g = block.outputs[s], *const values = block.in(u, s), *const rates = block.in(rate, s);
   const bool follows_small = !is_singular_at_zero(s);
 
