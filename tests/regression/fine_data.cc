@@ -195,6 +195,16 @@ BOOST_AUTO_TEST_CASE(a_probe_tells_a_thin_zone_or_well_from_what_is_beside_it)
   CHECK_NEAR(step["u_probe2"], std::exp(-3), 1e-5);
 }
 
+BOOST_AUTO_TEST_CASE(a_sharp_peak_counts_though_its_top_is_just_on_a_centre)
+{
+  constexpr int n = 100000;
+  double total = 0;
+  for (int k = 0; k < n; ++k)
+    total += std::exp(5.6 * std::exp(-std::pow(((k + 0.5) / n - 0.55) / 0.04, 2))) / n;
+  CHECK_NEAR(final_value(line + Keys{"Reaction = exp(5.6*exp(-((x - 0.55)/0.04)^2))"}, "u_mass") / total, 1,
+             1e-3);
+}
+
 BOOST_AUTO_TEST_CASE(a_thin_slab_starts_with_what_its_capacity_holds)
 {
   CHECK_NEAR(Solution(line + Keys{"Definitions = L = abs(x - 0.503) < 0.002", "Capacity = L ? 10 : 1",

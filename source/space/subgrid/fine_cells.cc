@@ -115,6 +115,7 @@ public:
           (probe.is_steep_anywhere(place_of(box_round(cell, 0)), 0) ? switching : others).push_back(cell);
           return true;
         });
+    add_tops(others, switching);
     if (holds_jump(switching))
       std::ranges::for_each(switching, [&](const Cell &cell) { mark(cell, 0); });
     else
@@ -135,6 +136,34 @@ private:
   bool is_inside(const Cell &cell) const
   {
     return frame.contains(cell) && is_near(region, frame, box_round(cell, 0), 0);
+  }
+
+  /// The top of a peak is not steep itself, but lies between two cells that are.
+  void add_tops(std::vector<Cell> &steep, const std::vector<Cell> &others) const
+  {
+    enum Kind : char
+    {
+      gentle,
+      flank,
+      taken
+    };
+    std::vector<Kind> kinds(steep.empty() ? 0 : frame.size(), gentle);
+    for (std::size_t k = 0; k < others.size() && !steep.empty(); ++k)
+      kinds[frame.offset(others[k])] = taken;
+    for (const Cell &cell : steep)
+      kinds[frame.offset(cell)] = flank;
+    for (std::size_t k = 0, n = steep.size(); k < n; ++k)
+      for (int axis = 0; axis < grid.dim; ++axis)
+      {
+        Cell top = steep[k];
+        if (++top[axis] + 1 >= frame.end[axis])
+          continue;
+        if (const Index i = frame.offset(top); kinds[i] == gentle && kinds[i + frame.stride(axis)] == flank)
+        {
+          kinds[i] = taken;
+          steep.push_back(top);
+        }
+      }
   }
 
   bool holds_jump(const std::vector<Cell> &cells)
