@@ -52,17 +52,6 @@ LookupTable::LookupTable(std::span<const Row> rows)
 }
 
 // The address as a whole number, which a double holds exactly. Its bits would be a denormal, and be flushed.
-double LookupTable::handle() const
-{
-  return static_cast<double>(reinterpret_cast<std::uintptr_t>(this));
-}
-
-const LookupTable &LookupTable::from(double handle)
-{
-  // NOLINTNEXTLINE(performance-no-int-to-ptr): operands are numbers.
-  return *reinterpret_cast<const LookupTable *>(static_cast<std::uintptr_t>(handle));
-}
-
 std::size_t LookupTable::piece(double a) const
 {
   return std::ranges::upper_bound(arguments, a) - arguments.begin();

@@ -2,7 +2,6 @@
 
 #include <boost/container/static_vector.hpp>
 
-#include <bit>
 #include <cmath>
 
 namespace relaxrd::internal
@@ -71,16 +70,6 @@ void Phase::Potential::evaluate(std::span<const Search> searches, const double *
 }
 
 Phase::Phase(const Expression &own, const Expression &other) : own(own), other(other) {}
-
-double Phase::handle() const
-{
-  return static_cast<double>(std::bit_cast<std::uintptr_t>(this));
-}
-
-const Phase &Phase::from(double handle)
-{
-  return *std::bit_cast<const Phase *>(static_cast<std::uintptr_t>(handle));
-}
 
 bool Phase::keeps_sign() const
 {

@@ -53,7 +53,7 @@ bool is_near_rest(const Discretization &space, int s, const Place &place)
 double resistivity(Conductances &medium, const Grid &grid, const Place &through, int axis, Interval way)
 {
   const Interval domain = Interval{grid.lower[axis], grid.upper[axis]}.narrowed(resolution(grid, axis));
-  Extent line{Interval::point(through[0]), Interval::point(through[1]), Interval::point(through[2])};
+  Extent line = extent_of(through);
   WeightedMean mean;
   for (const int turn : {0, -1, 1})
   {
@@ -88,11 +88,6 @@ bool has_hidden_extreme(const PlaceFunction &function, const Place &place)
   });
 }
 
-const std::optional<FineFactor> &fine_diffusivity(const Discretization &space, int s, int axis)
-{
-  return space.face_plans[s].diffusivities[space.model.species[s].diffusivities.size() > 1 ? axis : 0];
-}
-
 InnerReading::InnerReading(const Discretization &space, int s, const Place &place, double start)
   : space(space), s(s), place(place), start(start), box(cells_round(space.grid(), place, probe_cells))
 {
@@ -114,6 +109,9 @@ InnerReading::InnerReading(const Discretization &space, int s, const Place &plac
     is_in_thin_zone = is_hidden && !converts;
   }
 
+  // At an edge a probe takes a fit, which has no lines.
+  if (is_at_edge(space, place))
+    return;
   // Lines run through the centres, but on the axes that are done.
   Place through{std::nan(""), std::nan(""), std::nan("")};
   for (const bool at_wall : {true, false})
@@ -139,7 +137,7 @@ Cell InnerReading::wrapped(Cell cell) const
 std::optional<PlaceFunction> InnerReading::medium(int axis) const
 {
   Function factor = Expression(1.0);
-  if (const std::optional<FineFactor> &fine = fine_diffusivity(space, s, axis))
+  if (const std::optional<FineFactor> &fine = space.fine_diffusivity(s, axis))
     factor = fine->function.function;
   else if (const Expression *const d = space.model.species[s].diffusivity(axis).expression())
     if (const std::vector<Product> terms = merged(space.subgrid.separated(*d)); terms.size() == 1)
@@ -172,7 +170,7 @@ std::optional<InnerReading::Link> InnerReading::find_link(int axis, Place throug
   Conductances conductances(*function, {}, 1);
   BoxMeans probe(*function);
   const bool is_rough =
-      fine_diffusivity(space, s, axis) ||
+      space.fine_diffusivity(s, axis) ||
       std::ranges::any_of(function->maps, [](const auto &map) { return map.raster->has_breaks(); });
   bool is_layered = false;
   for_each_cell(box.with(axis, 0, 1), [&](const Cell &cell) {
@@ -191,14 +189,25 @@ std::optional<InnerReading::Link> InnerReading::find_link(int axis, Place throug
         link.face < 0 ? to : grid.centre(axis, link.face % 2 ? box.begin[axis] : box.end[axis] - 1);
     const auto [least, most] =
         std::minmax({before, after, resistivity(conductances, grid, line, axis, part(last))});
-    Extent way{Interval::point(line[0]), Interval::point(line[1]), Interval::point(line[2])};
+    Extent way = extent_of(line);
     way[axis] = hull(part(from), part(last));
     is_layered = is_layered || (most > even_ratio * least && (is_rough || probe.is_steep(way, axis, 0)));
   });
   if (!is_layered)
     return {};
-  if (link.face >= 0)
-    link.wall = std::make_shared<const WallLaws>(space, link.face, s);
+  if (link.face < 0)
+    return link;
+  link.wall = std::make_shared<const WallLaws>(space, link.face, s);
+  if (converts)
+  {
+    const PlaceFunction profile(space.profiles[s]->shape, grid, space.subgrid);
+    BoxMeans shape(profile);
+    for_each_cell(box.with(axis, 0, 1), [&](const Cell &cell) {
+      Place foot = grid.centre(wrapped(cell));
+      foot[axis] = from + (link.face % 2 ? -1 : 1) * resolution(grid, axis);
+      link.wall_shapes.push_back(shape.at(foot));
+    });
+  }
   return link;
 }
 
@@ -235,7 +244,6 @@ std::vector<double> InnerReading::wall_values(const Link &link, double t, const 
 {
   const Grid &grid = space.grid();
   const Box lines = box.with(link.axis, link.first, link.first + 1);
-  const std::optional<InnerProfile> &profile = space.profiles[s];
   std::vector<double> values(lines.size());
   WallState wall(space, 0);
   for (const Tile &tile : space.tiling.tiles())
@@ -250,13 +258,10 @@ std::vector<double> InnerReading::wall_values(const Link &link, double t, const 
       const Index i = patch->cells.offset(cell);
       const bool is_set =
           wall.kind(s, i) != BoundaryKind::no_flux && wall.kind(s, i) != BoundaryKind::outflow;
-      double &value = values[lines.offset(line)] = is_set ? wall.values[s][i] : std::nan("");
-      if (is_set && converts)
-      {
-        Place foot = grid.centre(cell);
-        foot[link.axis] = patch->places[link.axis][i] + patch->sign() * resolution(grid, link.axis);
-        value = converted(value, BoxMeans(PlaceFunction(profile->shape, grid, space.subgrid)).at(foot));
-      }
+      const Index k = lines.offset(line);
+      values[k] = !is_set    ? std::nan("")
+                  : converts ? converted(wall.values[s][i], link.wall_shapes[k])
+                             : wall.values[s][i];
     });
   }
   space.ranks().sum(values);

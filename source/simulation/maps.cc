@@ -74,15 +74,17 @@ void resample_map(const NamedFile &map, std::size_t k, const Discretization &spa
 /// Whether a map is in a diffusivity or a mobility, and in nothing whose slopes carry a species.
 bool is_medium(const Model &model, int place)
 {
+  const auto uses = [=](const Function &function) { return function.depends_on(place); };
   bool resists = false, carries = false;
   for (const ModelSpecies &species : model.species)
-    for (const Function *const function : species.flux_functions())
-      if (function->depends_on(place))
-      {
-        const auto is_it = [=](const Function &d) { return &d == function; };
-        (is_it(species.drift_mobility) || std::ranges::any_of(species.diffusivities, is_it) ? resists
-                                                                                            : carries) = true;
-      }
+  {
+    resists = resists || std::ranges::any_of(species.diffusivities, uses) ||
+              (species.drifts() && uses(species.drift_mobility));
+    carries = carries || std::ranges::any_of(species.velocity, uses) ||
+              std::ranges::any_of(species.convective_flux, uses) ||
+              (species.diffuses() && uses(species.nonlinearity)) ||
+              (species.drifts() && uses(species.drift_potential));
+  }
   return resists && !carries;
 }
 
@@ -172,11 +174,12 @@ std::map<std::string, std::string> identity_with_maps(const Settings &settings, 
   {
     const Raster &raster = *space.subgrid.rasters.at(space.model.field_slot(k));
     // Checkpoints hold the hash of the resampled values, whatever the run makes of them.
-    Buffer content = space.fields[k];
+    Buffer resampled(raster.is_coarse_mosaic() ? space.n_points : 0);
     if (raster.is_coarse_mosaic())
-      resample_map(map, k, space, &settings, content);
+      resample_map(map, k, space, &settings, resampled);
+    identity["the content of the map " + map.name] =
+        fmt::format("hash {:016x}", digest(raster.is_coarse_mosaic() ? resampled : space.fields[k], space));
     ++k;
-    identity["the content of the map " + map.name] = fmt::format("hash {:016x}", digest(content, space));
     identity[identity_of_detail + map.name] = fmt::format(
         "hash {:016x}", raster.is_matched() ? 0 : digest(raster.pixel_grid(), raster.pixel_values()));
   }

@@ -36,7 +36,7 @@ double crossing_time(const Discretization &space, int s, int axis, const FineFac
 {
   const Grid &grid = space.grid();
   const ModelSpecies &species = space.model.species[s];
-  Extent line{Interval::point(place[0]), Interval::point(place[1]), Interval::point(place[2])};
+  Extent line = extent_of(place);
   std::ranges::copy(line, variables.begin());
   line[axis] = {std::max(place[axis] - grid.spacing(axis), grid.lower[axis]),
                 std::min(place[axis] + grid.spacing(axis), grid.upper[axis])};
@@ -60,7 +60,7 @@ std::vector<std::string> probe_warnings(const Engine &engine, std::span<const Pl
   const Model &model = space.model;
   const std::vector<Interval> variables = typical_variables(engine, engine.stepper.time());
   const auto misses = [&](int s, int axis, const Place &place) {
-    if (const std::optional<FineFactor> &factor = fine_diffusivity(space, s, axis))
+    if (const std::optional<FineFactor> &factor = space.fine_diffusivity(s, axis))
       return factor->function.varies_along(axis) && is_in_barrier(space, factor->function, place) &&
              (is_at_edge(space, place) ||
               crossing_time(space, s, axis, *factor, place, variables) > quick_crossing * duration);

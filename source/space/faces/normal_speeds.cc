@@ -86,7 +86,7 @@ public:
           above, axis, (field.periodic[axis] ? modulo(k, n) : std::clamp<Index>(k, 0, n - 1)) - above[axis]));
     };
     const auto line = [&](const Place &from, double length) {
-      Extent box{Interval::point(from[0]), Interval::point(from[1]), Interval::point(from[2])};
+      Extent box = extent_of(from);
       box[axis] = hull(box[axis], Interval::point(from[axis] + length)).narrowed(depth);
       return box;
     };

@@ -61,7 +61,7 @@ DiffusionWalls::DiffusionWalls(const Discretization &space, Claims &claims)
       if (!species.diffuses() || !species.boundary[face].may_be(neumann))
         continue;
       faces[face].sloped_species.push_back(s);
-      if (space.face_plans[s].diffusivities[species.diffusivities.size() > 1 ? face / 2 : 0])
+      if (space.fine_diffusivity(s, face / 2))
         faces[face].coatings.emplace_back(s, Batch({species.diffusivity(face / 2)}));
       for (const int k : model.species_in(p))
         faces[face].partials.push_back({s, k, Batch({p.derivative(slot::species(k))})});

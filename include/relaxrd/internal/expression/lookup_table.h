@@ -1,5 +1,6 @@
 #pragma once
 
+#include <relaxrd/internal/expression/handled.h>
 #include <relaxrd/internal/expression/interval.h>
 
 #include <array>
@@ -10,9 +11,9 @@ namespace relaxrd::internal
 {
 /**
  * A function of one argument that is linear between its rows, and constant past the ends.
- * A formula refers to it by its handle(), and must not outlive it.
+ * Its handle() is the second operand of Op::lookup and Op::lookup_slope.
  */
-class LookupTable
+class LookupTable : public Handled<LookupTable>
 {
 public:
   /// The argument and the value.
@@ -20,12 +21,6 @@ public:
 
   /// Throws an InputError unless there are two rows or more, all finite, with increasing arguments.
   explicit LookupTable(std::span<const Row> rows);
-  LookupTable(const LookupTable &) = delete;
-  LookupTable &operator=(const LookupTable &) = delete;
-
-  /// The second operand of Op::lookup and Op::lookup_slope.
-  double handle() const;
-  static const LookupTable &from(double handle);
 
   /// The number of the straight piece that holds a. A row belongs to the piece on its right.
   std::size_t piece(double a) const;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <relaxrd/internal/expression/expression.h>
+#include <relaxrd/internal/expression/handled.h>
 #include <relaxrd/internal/expression/interval.h>
 #include <relaxrd/internal/expression/program.h>
 
@@ -12,20 +13,14 @@ namespace relaxrd::internal
  *
  *     p(u) = q(v),   b u + (1 - b) v = a,
  *
- * where p and q are the two materials' potentials, which do not fall. A formula refers to it by its handle(),
- * and must not outlive it.
+ * where p and q are the two materials' potentials, which do not fall. Its handle() is the third operand of
+ * Op::phase and Op::phase_slope.
  */
-class Phase
+class Phase : public Handled<Phase>
 {
 public:
   /// Both are formulas of slot 0.
   Phase(const Expression &own, const Expression &other);
-  Phase(const Phase &) = delete;
-  Phase &operator=(const Phase &) = delete;
-
-  /// The third operand of Op::phase and Op::phase_slope.
-  double handle() const;
-  static const Phase &from(double handle);
 
   /// An array, or one number if the stride is 0.
   struct Operand

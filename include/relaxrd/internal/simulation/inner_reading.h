@@ -39,6 +39,8 @@ private:
         shares; ///< For each line of the stencil: of the resistance, from `first` or the wall.
     int face = -1;
     std::shared_ptr<const WallLaws> wall = {};
+    std::vector<double> wall_shapes =
+        {}; ///< Of the profile at the foot of each line, if values are converted.
   };
 
   /// The factor of the place in what conducts the species, if the rest is the same everywhere.
@@ -69,6 +71,4 @@ inline constexpr double hidden_ratio = 2;
 
 /// Whether a function has one within the cells round a place.
 bool has_hidden_extreme(const PlaceFunction &function, const Place &place);
-
-const std::optional<FineFactor> &fine_diffusivity(const Discretization &space, int s, int axis);
 } // namespace relaxrd::internal

@@ -41,6 +41,10 @@ struct Discretization
 
   const Medium &medium(int s, int axis) const { return media[s][media[s].size() > 1 ? axis : 0]; }
   Medium &medium(int s, int axis) { return media[s][media[s].size() > 1 ? axis : 0]; }
+  const std::optional<FineFactor> &fine_diffusivity(int s, int axis) const
+  {
+    return face_plans[s].diffusivities[model.species[s].diffusivities.size() > 1 ? axis : 0];
+  }
   double greatest_diffusivity(int s) const;
 
   /// All entries of a field, but for those that rest while a step is under way. See Activity.

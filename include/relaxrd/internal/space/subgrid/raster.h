@@ -11,6 +11,11 @@ namespace relaxrd::internal
 /// A box of places. It may have no width on some axes, and is then a face, a line or a point.
 using Extent = std::array<Interval, 3>;
 
+inline Extent extent_of(const Place &place)
+{
+  return {Interval::point(place[0]), Interval::point(place[1]), Interval::point(place[2])};
+}
+
 inline Place middle_of(const Extent &box)
 {
   return {box[0].middle(), box[1].middle(), box[2].middle()};
