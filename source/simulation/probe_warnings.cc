@@ -12,7 +12,8 @@ namespace
 {
 using formula::Op;
 
-/// A layer is steady if diffusion crosses it in this share of the run. Its time lag is a sixth of that.
+/// A layer is steady if diffusion crosses it in this share of the run, and before the first reading. Its time
+/// lag is a sixth of that.
 constexpr double quick_crossing = 0.1;
 
 /// Whether a coefficient is far less at a place than at all the centres round that.
@@ -28,6 +29,19 @@ bool is_in_barrier(const Discretization &space, const PlaceFunction &medium, con
     is_hidden = is_hidden && values.at(space.grid().centre(cell)) > hidden_ratio * own;
   });
   return has_centres && is_hidden;
+}
+
+/// Whether a species that does not move starts with a peak at a place that the cells flatten, and that no
+/// profile restores.
+bool is_diluted(const Discretization &space, int s, const Place &place)
+{
+  const ModelSpecies &species = space.model.species[s];
+  if (species.is_mobile() || !species.start || space.profiles[s])
+    return false;
+  const PlaceFunction start(space.subgrid.of_place_alone(*species.start), space.grid(), space.subgrid);
+  return BoxMeans(start).is_steep_anywhere(
+             CellEdges(space.grid()).place_of(cells_round(space.grid(), place, 2)), 0) &&
+         has_hidden_extreme(start, place);
 }
 
 /// The time d^2 c / (D p') of a barrier whose thickness d is known by its resistance.
@@ -52,18 +66,25 @@ double crossing_time(const Discretization &space, int s, int axis, const FineFac
 }
 } // namespace
 
-std::vector<std::string> probe_warnings(const Engine &engine, std::span<const Place> probes, double duration)
+std::vector<std::string> probe_warnings(const Engine &engine, const Settings &settings)
 {
+  const OutputSettings &output = settings.output;
+  const std::span<const Place> probes = output.probes;
   if (probes.empty())
     return {};
   const Discretization &space = engine.space;
   const Model &model = space.model;
   const std::vector<Interval> variables = typical_variables(engine, engine.stepper.time());
+  const double start = settings.time.start;
+  double wait = quick_crossing * (settings.time.end - start);
+  for (const std::vector<double> *const times : {&output.times, &output.row_times})
+    if (const auto first = std::ranges::upper_bound(*times, start); first != times->end())
+      wait = std::min(wait, *first - start);
+
   const auto misses = [&](int s, int axis, const Place &place) {
     if (const std::optional<FineFactor> &factor = space.fine_diffusivity(s, axis))
       return factor->function.varies_along(axis) && is_in_barrier(space, factor->function, place) &&
-             (is_at_edge(space, place) ||
-              crossing_time(space, s, axis, *factor, place, variables) > quick_crossing * duration);
+             (is_at_edge(space, place) || crossing_time(space, s, axis, *factor, place, variables) > wait);
     return std::ranges::any_of(model.species[s].diffusivity(axis).slots(), [&](int used) {
       const int k = used - model.field_slot(model.n_fields() - model.n_upscaled_fields);
       const auto *const means =
@@ -75,7 +96,7 @@ std::vector<std::string> probe_warnings(const Engine &engine, std::span<const Pl
   std::vector<std::string> texts;
   for (std::size_t k = 0; k < probes.size(); ++k)
     for (int s = 0; s < model.size(); ++s)
-      if (std::ranges::any_of(std::array{0, 1, 2}, [&](int axis) {
+      if (is_diluted(space, s, probes[k]) || std::ranges::any_of(std::array{0, 1, 2}, [&](int axis) {
             return axis < space.grid().dim && misses(s, axis, probes[k]);
           }))
         texts.push_back(fmt::format("The grid does not resolve {} at probe {}, which lies at a layer thinner "

@@ -19,6 +19,13 @@ constexpr double ripple = 1e-3;
 /// At a wall, a fourth difference of this many first ones is that of a layer that falls by e in 0.6 cells.
 constexpr double thin_layer = 2;
 
+/// Drift holds a steady layer against a wall, in which the flux is even. Its amount is some percent off if
+/// its differences fall by this factor from cell to cell.
+constexpr double drift_layer = 2;
+
+/// It counts if its first difference is this share of the span.
+constexpr double high_layer = 0.1;
+
 /// A factor of the speed has a jump or a corner where its fourth difference is above this share of the
 /// largest first one, as in a wave of under ten cells. Differences below `least_break` of its value hide
 /// nothing.
@@ -95,6 +102,14 @@ bool may_hold_layer(const ModelLaw &law)
 bool is_layer(const Differences &differences, Index below, Index above)
 {
   return is_steepest(differences, reach - below) || is_steepest(differences, reach - 1 + above);
+}
+
+/// Whether the values fall off steeply, in the four cells from a wall inwards.
+bool is_drift_layer(const double *first, Index inward, double span)
+{
+  const auto fall = [=](Index k) { return first[k * inward] - first[(k + 1) * inward]; };
+  return std::abs(fall(0)) > high_layer * span && fall(0) / fall(1) > drift_layer &&
+         fall(1) / fall(2) > drift_layer;
 }
 
 /// A layer at a wall with such a law gives a wrong inflow.
@@ -373,6 +388,10 @@ private:
         const double d = of.is_weighted ? line.greatest_weight : diffusivity(at, line);
         count += d > 0 && bend_of_inflows(at, axis) >
                               thin_layer * (d + carried) * std::max({slope, span / n, ripple * span});
+        const Index inward = side ? -step : step;
+        count += d > 0 && of.species.drifts() &&
+                 (side ? of.clear.below(axis, i) : of.clear.above(axis, i)) >= stencil_reach &&
+                 is_drift_layer(values + at.k - inward, inward, span);
       });
     }
     return count;

@@ -65,7 +65,7 @@ Watch::Watch(const Settings &settings, Engine &engine)
 void Watch::begin()
 {
   about_data = fine_data_warnings(settings, engine);
-  about_probes = probe_warnings(engine, settings.output.probes, settings.time.end - settings.time.start);
+  about_probes = probe_warnings(engine, settings);
   find_empty_faces();
 }
 

@@ -84,6 +84,13 @@ BOOST_AUTO_TEST_CASE(one_that_no_steady_profile_stands_for_is_named)
   };
   BOOST_TEST(at_wall("1e-3") == "");
   CHECK_CONTAINS(at_wall("1e-9"), "probe 1");
+  CHECK_CONTAINS(
+      Solution(line + Keys{"Diffusivity = x < 1e-3 ? 1e-3 : 1", "Probes = 0", "Times = 1e-6, 80"}).warnings(),
+      "probe 1");
+  CHECK_CONTAINS(Solution(line + Keys{"Diffusivity = 0", "Probes = 0.503",
+                                      "Initial value = (abs(x - 0.503) < 0.002) + 3*(abs(x - 0.53) < 0.002)"})
+                     .warnings(),
+                 "probe 1");
   CHECK_CONTAINS(at_wall("1e-3*(1 + u)"), "probe 1");
   const std::string text =
       Solution(disc + Keys{"Diffusivity = x^2 + y^2 > 0.99 ? 1e-3 : 1", "Probes = 0.9, 0; 0.999, 0"})

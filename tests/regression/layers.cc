@@ -257,6 +257,17 @@ BOOST_AUTO_TEST_CASE(one_that_changes_in_time_is_named)
   BOOST_TEST(of_width("0.3") == "");
 }
 
+BOOST_AUTO_TEST_CASE(so_is_a_layer_of_a_cell_that_drift_holds_against_a_wall)
+{
+  const auto with_slope = [](const std::string &slope) {
+    return Solution(line + across + Keys{"Drift potential = -" + slope + "*(x - 0.8)^2", "End = 100"})
+        .finish()
+        .warnings();
+  };
+  CHECK_CONTAINS(with_slope("26"), "does not resolve u");
+  BOOST_TEST(with_slope("8") == "");
+}
+
 BOOST_AUTO_TEST_CASE(a_smooth_well_of_about_a_cell_holds_its_share)
 {
   Dice dice(15);
