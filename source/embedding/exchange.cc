@@ -1,6 +1,6 @@
 #include <relaxrd/internal/embedding/exchange.h>
 
-#include <numeric>
+#include <algorithm>
 
 namespace relaxrd::internal
 {
@@ -115,15 +115,8 @@ Index CellSlots::slot(Index number) const
 
 std::vector<double> join_lists(const Communicator &ranks, const std::vector<double> &list)
 {
-  if (ranks.size() == 1)
-    return list;
-  const int length = list.size();
-  std::vector<int> lengths(ranks.size()), starts(ranks.size() + 1);
-  MPI_Allgather(&length, 1, MPI_INT, lengths.data(), 1, MPI_INT, ranks.handle());
-  std::partial_sum(lengths.begin(), lengths.end(), starts.begin() + 1);
-  std::vector<double> all(starts.back());
-  MPI_Allgatherv(list.data(), length, MPI_DOUBLE, all.data(), lengths.data(), starts.data(), MPI_DOUBLE,
-                 ranks.handle());
+  std::vector<double> all;
+  ListParts(ranks, std::ssize(list)).join(list.data(), MPI_DOUBLE, all);
   return all;
 }
 } // namespace relaxrd::internal

@@ -1,10 +1,23 @@
 #include <relaxrd/exceptions.h>
 #include <relaxrd/internal/grid/communicator.h>
 
-#include <cstdint>
+#include <algorithm>
+#include <limits>
+#include <numeric>
 
 namespace relaxrd::internal
 {
+namespace
+{
+/// Of any length. deal.II's Bcast_c() would serve, but its header brings in Trilinos.
+void broadcast_bytes(char *bytes, std::size_t length, int from, MPI_Comm handle)
+{
+  constexpr std::size_t longest_message = std::size_t(1) << 30; // Well within MPI's int.
+  for (std::size_t done = 0; done < length; done += longest_message)
+    MPI_Bcast(bytes + done, std::min(length - done, longest_message), MPI_BYTE, from, handle);
+}
+} // namespace
+
 Communicator::Communicator(MPI_Comm handle) : mpi_handle(handle)
 {
   int running = 0;
@@ -47,7 +60,7 @@ std::string Communicator::broadcast(std::string text, int from) const
     std::uint64_t length = text.size();
     MPI_Bcast(&length, 1, MPI_UINT64_T, from, mpi_handle);
     text.resize(length);
-    MPI_Bcast(text.data(), length, MPI_CHAR, from, mpi_handle);
+    broadcast_bytes(text.data(), length, from, mpi_handle);
   }
   return text;
 }
@@ -93,5 +106,37 @@ void Communicator::on_root(const std::function<void()> &work) const
     if (is_root())
       work();
   });
+}
+
+ListParts::ListParts(const Communicator &ranks, std::int64_t own_length) : ranks(ranks), starts{0, own_length}
+{
+  if (ranks.size() == 1)
+    return;
+  std::vector<std::int64_t> lengths(ranks.size());
+  MPI_Allgather(&own_length, 1, MPI_INT64_T, lengths.data(), 1, MPI_INT64_T, ranks.handle());
+  starts.resize(ranks.size() + 1);
+  std::partial_sum(lengths.begin(), lengths.end(), starts.begin() + 1);
+  if (whole_length() <= std::numeric_limits<int>::max())
+  {
+    short_lengths.assign(lengths.begin(), lengths.end());
+    short_starts.assign(starts.begin(), starts.end());
+  }
+}
+
+void ListParts::join(const void *own, MPI_Datatype type, std::size_t entry_bytes, void *whole) const
+{
+  if (!short_lengths.empty())
+  {
+    MPI_Allgatherv(own, short_lengths[ranks.rank()], type, whole, short_lengths.data(), short_starts.data(),
+                   type, ranks.handle());
+    return;
+  }
+
+  // Neither MPI 3 nor deal.II has a gather with long counts, so each rank broadcasts its part.
+  const auto part = [&](int rank) { return static_cast<char *>(whole) + starts[rank] * entry_bytes; };
+  std::copy_n(static_cast<const char *>(own), own_length() * entry_bytes, part(ranks.rank()));
+  if (ranks.size() > 1)
+    for (int rank = 0; rank < ranks.size(); ++rank)
+      broadcast_bytes(part(rank), part(rank + 1) - part(rank), rank, ranks.handle());
 }
 } // namespace relaxrd::internal

@@ -2,9 +2,11 @@
 
 #include <mpi.h>
 
+#include <cstdint>
 #include <functional>
 #include <span>
 #include <string>
+#include <vector>
 
 namespace relaxrd::internal
 {
@@ -52,5 +54,34 @@ private:
   MPI_Comm mpi_handle = MPI_COMM_SELF;
   int my_rank = 0;
   int n_ranks = 1;
+};
+
+/// How the lists of all ranks lie in one, which may be longer than MPI's counts reach.
+class ListParts
+{
+public:
+  ListParts() = default;
+
+  /// Collective.
+  ListParts(const Communicator &ranks, std::int64_t own_length);
+
+  std::int64_t own_start() const { return starts[ranks.rank()]; }
+  std::int64_t own_length() const { return starts[ranks.rank() + 1] - own_start(); }
+  std::int64_t whole_length() const { return starts.back(); }
+
+  /// Sets `whole` to the ranks' lists, one after another. `type` is MPI's for T. Collective.
+  template <typename T>
+  void join(const T *own, MPI_Datatype type, std::vector<T> &whole) const
+  {
+    whole.resize(whole_length());
+    join(own, type, sizeof(T), whole.data());
+  }
+
+private:
+  void join(const void *own, MPI_Datatype type, std::size_t entry_bytes, void *whole) const;
+
+  Communicator ranks;
+  std::vector<std::int64_t> starts{0, 0};
+  std::vector<int> short_lengths, short_starts; ///< Empty if the whole is too long for an int.
 };
 } // namespace relaxrd::internal

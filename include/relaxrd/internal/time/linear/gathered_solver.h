@@ -19,21 +19,9 @@ public:
   void solve(const double *right, double *x) override;
 
 private:
-  /// How the parts of a list lie in the whole.
-  struct Parts
-  {
-    Parts() = default;
-    Parts(const Communicator &ranks, int own);
-
-    std::vector<int> counts, starts;
-  };
-
-  template <typename T>
-  void gather(const Parts &parts, MPI_Datatype type, const T *own, std::vector<T> &all) const;
-
   const Communicator ranks;
   const std::unique_ptr<LinearSolver> solver;
-  Parts of_rows;
+  ListParts of_rows;
   SparseMatrix matrix;
   std::vector<double> whole_right, whole_x;
 };
