@@ -2,6 +2,8 @@
 
 #include <deal.II/base/multithread_info.h>
 
+#include <tbb/task_arena.h>
+
 #include <atomic>
 #include <csignal>
 #include <cstdlib>
@@ -25,6 +27,9 @@ Process::Process()
   // A file-size limit or a closed pipe should be an error that is reported, and not the end.
   std::signal(SIGXFSZ, SIG_IGN);
   std::signal(SIGPIPE, SIG_IGN);
+  // deal.II's default counts the machine's cores; TBB counts those that the affinity mask allows.
+  if (!std::getenv("DEAL_II_NUM_THREADS"))
+    limit_threads(tbb::this_task_arena::max_concurrency());
   if (!std::getenv("OMPI_COMM_WORLD_SIZE") && !std::getenv("PMI_SIZE") && !std::getenv("PMIX_RANK"))
     return;
   int provided = 0;
