@@ -16,8 +16,10 @@ if(CMAKE_SYSTEM_PROCESSOR STREQUAL "x86_64")
   target_compile_options(relaxrd_peers PRIVATE -mprefer-vector-width=512)
 endif()
 
-add_executable(benchmark main.cc accuracy.cc expressions.cc integrators.cc judge.cc operator_cost.cc peers.cc
-  problems.cc scaling.cc search.cc transfer.cc)
+add_executable(benchmark main.cc accuracy.cc expressions.cc finite_elements.cc hosts.cc integrators.cc judge.cc
+  operator_cost.cc peers.cc problems.cc scaling.cc search.cc transfer.cc)
+# This rival shares deal.II's inline code with the library, so it cannot take the peers' instruction set.
+set_source_files_properties(finite_elements.cc PROPERTIES COMPILE_OPTIONS -O3)
 target_link_libraries(benchmark PRIVATE relaxrd_peers relaxrd_test_support)
 relaxrd_test_options(benchmark)
 set_target_properties(benchmark PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})

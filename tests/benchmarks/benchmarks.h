@@ -4,13 +4,16 @@
 
 #include <fmt/core.h>
 
+#include <ctime>
+
 /// Each benchmark prints tables in Markdown; doc/performance.md and doc/embedding.md hold them.
 namespace relaxrd::benchmarks
 {
 using namespace testing;
 
-/// Runs one contest if it is named, and else all.
+/// Each of these two runs one contest if it is named, and else all.
 void peers(const std::string &only);
+void hosts(const std::string &only);
 void operator_cost();
 void expressions();
 void integrators();
@@ -18,6 +21,14 @@ void automatic_choice();
 void scaling();
 void transfer();
 void accuracy();
+
+/// The processor time that this thread has used.
+inline double thread_seconds()
+{
+  timespec time{};
+  clock_gettime(CLOCK_THREAD_CPUTIME_ID, &time);
+  return time.tv_sec + 1e-9 * time.tv_nsec;
+}
 
 template <typename Work>
 double seconds_of(const Work &work)

@@ -9,12 +9,14 @@ int main(int argc, char **argv)
                                               {"integrators", integrators}, {"auto", automatic_choice},
                                               {"scaling", scaling},         {"transfer", transfer},
                                               {"accuracy", accuracy}};
-  const bool is_peers = (argc == 2 || argc == 3) && std::string_view(argv[1]) == "peers";
-  if (!is_peers && (argc != 2 || !all.contains(argv[1])))
+  const std::map<std::string, void (*)(const std::string &)> contests{{"peers", peers}, {"hosts", hosts}};
+  const bool is_contest = (argc == 2 || argc == 3) && contests.contains(argv[1]);
+  if (!is_contest && (argc != 2 || !all.contains(argv[1])))
   {
     fmt::print(
         stderr,
         "Usage: benchmark peers [wave | front | colony | turing | turing-fine]\n"
+        "       benchmark hosts [box | L | composite]\n"
         "       benchmark operator | expressions | integrators | auto | scaling | transfer | accuracy\n");
     return 2;
   }
@@ -22,7 +24,7 @@ int main(int argc, char **argv)
   const tbb::global_control one_thread(tbb::global_control::max_allowed_parallelism, 1);
   try
   {
-    is_peers ? peers(argc == 3 ? argv[2] : "") : all.at(argv[1])();
+    is_contest ? contests.at(argv[1])(argc == 3 ? argv[2] : "") : all.at(argv[1])();
   }
   catch (const std::exception &error)
   {
