@@ -321,10 +321,17 @@ private:
   bool passes(const Run &run) const { return run.error <= problem.target; }
 
   /// Keeps the faster of two runs that pass, and else the more accurate.
-  void keep_better(Run &best, const Run &run) const
+  void keep_better(Run &best, Run run) const
   {
+    // A busy machine slows a short run by up to this factor, so close ones are timed again, side by side.
+    constexpr double noise = 1.5, short_seconds = 0.3;
+    if (passes(best) && passes(run) && run.seconds < noise * best.seconds && best.seconds < short_seconds)
+    {
+      time_again(best);
+      time_again(run);
+    }
     if (passes(best) ? passes(run) && run.seconds < best.seconds : run.error < best.error)
-      best = run;
+      best = std::move(run);
   }
 
   /// Climbs to the first grid that passes. On that and the next it lowers the level as far as it may.
@@ -387,14 +394,19 @@ private:
     return best;
   }
 
+  static void time_again(Run &run)
+  {
+    if (const Run again = run.repeat(); again.seconds < run.seconds)
+    {
+      run.seconds = again.seconds;
+      run.set_up = again.set_up;
+    }
+  }
+
   static Run timed(Run run)
   {
     for (int k = 1; k < timed_runs && k * run.seconds < patience; ++k)
-      if (const Run again = run.repeat(); again.seconds < run.seconds)
-      {
-        run.seconds = again.seconds;
-        run.set_up = again.set_up;
-      }
+      time_again(run);
     return run;
   }
 
