@@ -23,6 +23,7 @@ struct Site
 {
   double x, y, z, t;
   dealii::ArrayView<const double> fields; ///< In the order of Problem::fields.
+  unsigned int material_id = 0;           ///< Of the mesh's cell that holds the place.
 };
 
 /**

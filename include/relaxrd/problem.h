@@ -44,7 +44,8 @@ struct Species
   Bound lower_bound{Bound::Kind::automatic};
   Bound upper_bound;
 
-  /// For the sides x min, x max, y min, y max, z min and z max of the mesh's bounding box.
+  /// For the sides x min, x max, y min, y max, z min and z max of the mesh's bounding box. Two that the mesh
+  /// joins are periodic, unless one of them has another law.
   std::array<BoundaryLaw, 6> boundary;
 
   Formula capacity = 1;                       ///< c > 0
@@ -61,7 +62,7 @@ struct Species
   std::map<unsigned int, BoundaryLaw> boundary_by_id = {};
 
   /// Whether `velocity` stands for the nearest flow that has no divergence on the grid and crosses no closed
-  /// wall. It must then be text, of the coordinates, the maps and t.
+  /// wall. It must then be text, of the coordinates, the maps, the fields and t.
   bool divergence_free = false;
 };
 

@@ -33,16 +33,16 @@ struct Statistics
  * its own state on that, and takes up what the host changes between calls. If the cells are equal boxes that
  * fill a box, and the species have one unknown a cell, the mesh itself is the grid.
  *
- * `VectorType` is `Vector<double>`, `LinearAlgebra::distributed::Vector<double>` or
- * `TrilinosWrappers::MPI::Vector`. Every call is collective on the mesh's communicator, and throws an
- * InputError or a RunError on all ranks or none.
+ * `VectorType` is the `Vector` or `BlockVector` of `dealii` or `LinearAlgebra::distributed`, for double or
+ * float, or that of `TrilinosWrappers::MPI` or `PETScWrappers::MPI`. Every call is collective on the mesh's
+ * communicator, and throws an InputError or a RunError on all ranks or none.
  */
 template <int dim>
 class Solver
 {
 public:
-  /// The species are the components from `first_component` on. After a change to the mesh or to the numbering
-  /// of the unknowns, call interpolate() or make a new solver.
+  /// The species are the components from `first_component` on. After a change to the mesh, call interpolate()
+  /// or make a new solver. A new numbering is followed.
   Solver(const dealii::DoFHandler<dim> &dof_handler, const Problem &problem,
          unsigned int first_component = 0);
 
@@ -57,11 +57,12 @@ public:
   ~Solver();
 
   /// Advances u from time t to t + dt, in as many steps as it takes. If this throws, u and the
-  /// solver's state are unchanged.
+  /// solver's state are unchanged. A call from the same t as the last, with a u that is nearer to where that
+  /// began than to where it ended, takes its place.
   template <typename VectorType>
   void advance(VectorType &u, double t, double dt);
 
-  /// Sets one of Problem::fields to a function's values at the grid's centres. Each must be set before it is
+  /// Sets one of Problem::fields to a function's values, which are copied. Each must be set before it is
   /// used.
   void set_field(const std::string &name, const dealii::Function<dim> &function);
 
@@ -76,7 +77,7 @@ public:
   void set_fields(const std::vector<std::string> &names, const dealii::DoFHandler<dim> &dof_handler,
                   const VectorType &values, unsigned int first_component = 0);
 
-  /// Call this before the mesh or the numbering changes. It takes up u as it now is.
+  /// Call this before the mesh changes or moves. It takes up u as it now is.
   template <typename VectorType>
   void prepare_for_coarsening_and_refinement(const VectorType &u);
 

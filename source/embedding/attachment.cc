@@ -3,22 +3,22 @@
 #include <relaxrd/internal/embedding/triangulation.h>
 #include <relaxrd/internal/text/refuse.h>
 
-#include <deal.II/grid/tria_accessor.h>
-#include <deal.II/grid/tria_iterator.h>
-
 namespace relaxrd::internal
 {
 namespace
 {
 /// Nodes that are this many spacings apart are as dense as the grid.
 constexpr double like_spacing = 1.02;
+/// So many cells tell of a new numbering, in less time than a step of the smallest grid.
+constexpr std::size_t n_witnesses = 128;
 } // namespace
 
 template <int dim>
 Attachment<dim>::Attachment(const dealii::DoFHandler<dim> &dof_handler, const dealii::Mapping<dim> *mapping,
-                            const Problem &problem, unsigned int first_component, const Communicator &ranks)
-  : dof_handler(dof_handler), ranks(ranks), n_dofs(dof_handler.n_dofs()),
-    n_cells(dof_handler.get_triangulation().n_global_active_cells())
+                            const Problem &problem, unsigned int first_component, const Communicator &ranks,
+                            const std::optional<Grid> &stored)
+  : dof_handler(dof_handler), first_component(first_component), ranks(ranks),
+    n_host_fields(problem.fields.size())
 {
   if (problem.species.empty())
     refuse("Problem: there are no species.");
@@ -30,23 +30,22 @@ Attachment<dim>::Attachment(const dealii::DoFHandler<dim> &dof_handler, const de
              first_component + s, added.name());
 
   mesh.emplace(dof_handler.get_triangulation(), mapping, ranks);
-  core = std::make_unique<Coupling>(problem, lay_grid(problem, species, mapping != nullptr), ranks);
+  watch.emplace(dof_handler, *mesh, ranks);
+  core = std::make_unique<Coupling>(problem, lay_grid(problem, species, stored), ranks);
   core->warn(about_spacing);
   const Partition &partition = core->space().partition;
   sampling.emplace(partition, is_grid ? mesh->centres(partition) : mesh->spots(partition));
   link(species);
-
-  auto &signals = dof_handler.get_triangulation().signals;
-  for (auto *signal : {&signals.any_change, &signals.post_distributed_repartition})
-    watches.emplace_back(signal->connect([this] { has_changed = true; }));
+  reader.emplace(*mesh, *sampling, core->cells(), partition, core->fields());
+  follow_host();
 }
 
 template <int dim>
 Layout Attachment<dim>::lay_grid(const Problem &problem, const std::vector<HostComponent<dim>> &species,
-                                 bool has_mapping)
+                                 const std::optional<Grid> &stored)
 {
   const bool is_by_cell = std::ranges::all_of(species, [](const auto &one) { return one.n_shapes() == 1; });
-  if (is_by_cell && !has_mapping && !problem.spacing)
+  if (is_by_cell && !mesh->has_mapping() && !problem.spacing && !stored)
     if (std::optional<Grid> grid = grid_of(dof_handler.get_triangulation(), ranks))
     {
       is_grid = true;
@@ -56,13 +55,23 @@ Layout Attachment<dim>::lay_grid(const Problem &problem, const std::vector<HostC
 
   const auto [least, most] = std::ranges::minmax_element(species, {}, &HostComponent<dim>::degree);
   const MeshSizes sizes = mesh->sizes(std::max(least->degree(), 1), std::max(most->degree(), 1));
-  const Spacing spacing(sizes, problem.spacing);
+  Spacing spacing(sizes, problem.spacing);
   widest = sizes.widest;
   about_spacing = spacing.warning;
-  const std::vector<Face> faces =
-      mesh->faces(*std::min_element(spacing.along.begin(), spacing.along.begin() + dim));
-  return {Layout::grid_round(faces, dim, spacing.along, problem.geometry), faces, ids_with_laws(problem),
-          false};
+  const auto lay = [&]() -> Layout {
+    const std::vector<Face> faces =
+        mesh->faces(stored ? stored->smallest_spacing()
+                           : *std::min_element(spacing.along.begin(), spacing.along.begin() + dim));
+    return {stored ? *stored : Layout::grid_round(faces, dim, spacing.along, problem.geometry), faces,
+            ids_with_laws(problem), false};
+  };
+  Layout layout = lay();
+  const std::vector<Narrow> narrows = layout.narrows();
+  is_resolving = narrows.empty() || !stored;
+  if (narrows.empty() || stored)
+    return layout;
+  spacing.resolve(narrows, sizes, layout.grid());
+  return lay();
 }
 
 // Neighbours with the same element share their maps.
@@ -70,32 +79,72 @@ template <int dim>
 void Attachment<dim>::link(const std::vector<HostComponent<dim>> &species)
 {
   std::shared_ptr<const Transfer> transfer;
-  std::vector<Index> origins;
+  std::shared_ptr<std::vector<Index>> origins;
   for (std::size_t s = 0; s < species.size(); ++s)
   {
     if (s == 0 || !species[s].is_like(species[s - 1]))
-      transfer = std::make_shared<const Transfer>(core->space(), *sampling,
-                                                  species[s].shape_values(*mesh, sampling->spots()),
-                                                  species[s].nodes(*mesh, ranks, origins), is_grid);
-    core->link(transfer);
-    const Dofs dofs = species[s].dofs_of_cells(*mesh);
-    Entries &entries = species_entries.emplace_back();
-    for (const Index k : origins)
     {
-      entries.global.push_back(dofs[k]);
-      entries.local.push_back(dof_handler.locally_owned_dofs().index_within_set(dofs[k]));
+      origins = std::make_shared<std::vector<Index>>();
+      const ShapeValues shapes = species[s].shape_values(*mesh, sampling->spots());
+      const HostQuadrature quadrature =
+          is_grid ? HostQuadrature{} : species[s].quadrature(*mesh, core->cells().grid);
+      transfer = std::make_shared<const Transfer>(core->space(), *sampling, shapes, quadrature,
+                                                  species[s].nodes(*mesh, ranks, *origins), is_grid);
     }
+    core->link(transfer);
+    numberings.push_back({origins});
   }
+  element = dof_handler.get_fe().get_name();
+  number();
 }
 
-// A mesh that is the grid may have been refined with no cell flagged.
 template <int dim>
-void Attachment<dim>::check_mesh() const
+Dofs Attachment<dim>::find_witnesses() const
 {
-  if ((has_changed && !is_grid) || dof_handler.n_dofs() != n_dofs ||
-      dof_handler.get_triangulation().n_global_active_cells() != n_cells)
-    refuse("The mesh or its unknowns have changed. Make a new solver, or call "
-           "prepare_for_coarsening_and_refinement() before the change and interpolate() after it.");
+  Dofs all, of_cell;
+  const auto &cells = mesh->cells();
+  // An odd stride meets all children of a cell in turn.
+  for (std::size_t k = 0; k < cells.size(); k += cells.size() / n_witnesses | 1)
+  {
+    get_dofs(dof_handler, cells[k], of_cell);
+    all.insert(all.end(), of_cell.begin(), of_cell.end());
+  }
+  return all;
+}
+
+template <int dim>
+void Attachment<dim>::number()
+{
+  const dealii::IndexSet &owned = dof_handler.locally_owned_dofs();
+  bool are_owned = true;
+  for (std::size_t s = 0; s < numberings.size(); ++s)
+  {
+    const Dofs dofs = HostComponent<dim>(dof_handler, first_component + s).dofs_of_cells(*mesh);
+    Entries &entries = numberings[s].entries = {};
+    for (const Index k : *numberings[s].origins)
+    {
+      are_owned = are_owned && owned.is_element(dofs[k]);
+      entries.global.push_back(dofs[k]);
+      entries.local.push_back(owned.index_within_set(dofs[k]));
+    }
+  }
+  if (ranks.any(!are_owned))
+    refuse("The unknowns have changed their ranks. Call prepare_for_coarsening_and_refinement() before that, "
+           "and interpolate() after it.");
+  witnesses = find_witnesses();
+}
+
+template <int dim>
+void Attachment<dim>::follow_host()
+{
+  watch->check();
+  if (dof_handler.get_fe().get_name() != element)
+    refuse("The element has changed from {}. Make a new solver.", element);
+  if (ranks.any(find_witnesses() != witnesses))
+    number();
+  if (n_host_fields < core->fields().size())
+    if (const auto materials = reader->read_materials(n_host_fields))
+      core->set_field(n_host_fields, *materials);
 }
 
 // Between sparser nodes the grid sees the corners of the elements, and no curvature that it could use.
@@ -111,65 +160,48 @@ void Attachment<dim>::check_resolution() const
 }
 
 template <int dim>
-void Attachment<dim>::set_field(const std::string &name, const dealii::Function<dim> &function)
+std::size_t Attachment<dim>::find_field(const std::string &name) const
 {
-  check_mesh();
-  const std::size_t k = core->find_field(name);
-  std::vector<double> values;
-  ranks.together([&] {
-    for (const Spot &spot : sampling->spots())
-      if (!std::isfinite(values.emplace_back(function.value(to_point<dim>(spot.place)))))
-        refuse("The field '{}' is not finite at {}.", name, describe(spot.place, dim));
-  });
-  if (!function_map)
-    function_map = sampling->make_map(std::ssize(values), [](Index spot, SparseMap::Row &row) {
-      row.push_back({spot, 1});
-    });
-  Buffer field;
-  sampling->apply(*function_map, values.data(), field);
-  core->set_field(k, field);
+  const std::size_t k = core->fields().find(name);
+  if (k == n_host_fields)
+    refuse("'{}' is taken from the mesh. Add it to Problem::fields to set it yourself.", name);
+  return k;
 }
 
 template <int dim>
-Buffer Attachment<dim>::sample(const std::string &name, const dealii::DoFHandler<dim> &field_dofs,
-                               unsigned int component, const Fetch &fetch)
+void Attachment<dim>::set_field(const std::string &name, const dealii::Function<dim> &function)
 {
-  const HostComponent<dim> part(field_dofs, component);
-  const Dofs dofs = part.dofs_of_cells(*mesh);
-  std::vector<double> values(dofs.size());
-  ranks.together([&] {
-    fetch(dofs, values);
-    for (std::size_t k = 0; k < values.size(); ++k)
-      if (!std::isfinite(values[k]))
-        refuse("The field '{}' is not finite at {}.", name,
-               describe(to_place(mesh->cells()[k / part.n_shapes()]->center()), dim));
-  });
-
-  const auto [entry, is_new] = field_maps.try_emplace({field_dofs.get_fe().get_name(), component});
-  if (is_new)
-    entry->second =
-        sampling->make_map(std::ssize(values), part.shape_values(*mesh, sampling->spots()), std::identity());
-  Buffer field;
-  sampling->apply(entry->second, values.data(), field);
-  return field;
+  watch->check();
+  const std::size_t k = find_field(name);
+  if (const auto values = reader->read(k, function))
+    core->set_field(k, *values);
 }
 
 template <int dim>
 void Attachment<dim>::set_fields(const std::vector<std::string> &names,
-                                 const dealii::DoFHandler<dim> &field_dofs, unsigned int first_component,
-                                 const Fetch &fetch)
+                                 const dealii::DoFHandler<dim> &field_dofs,
+                                 unsigned int first_field_component,
+                                 const typename FieldReader<dim>::Fetch &fetch)
 {
-  check_mesh();
-  std::map<std::size_t, Buffer> fields;
-  for (std::size_t k = 0; k < names.size(); ++k)
+  watch->check();
+  if (&field_dofs.get_triangulation() != &dof_handler.get_triangulation())
+    refuse("The field '{}' must be given on the solver's own mesh.", names.front());
+  std::map<std::size_t, HostFields::Values> fields;
+  try
   {
-    if (&field_dofs.get_triangulation() != &dof_handler.get_triangulation())
-      refuse("The field '{}' must be given on the solver's own mesh.", names[k]);
-    Buffer &field = fields[core->find_field(names[k])];
-    field = sample(names[k], field_dofs, first_component + k, fetch);
+    for (std::size_t j = 0; j < names.size(); ++j)
+      if (const std::size_t k = find_field(names[j]);
+          auto values = reader->read(k, field_dofs, first_field_component + j, fetch))
+        fields[k] = std::move(*values);
   }
-  for (const auto &[k, field] : fields)
-    core->set_field(k, field);
+  catch (...)
+  {
+    for (const auto &[k, values] : fields)
+      reader->forget(k);
+    throw;
+  }
+  for (const auto &[k, values] : fields)
+    core->set_field(k, values);
 }
 
 template class Attachment<1>;

@@ -1,6 +1,8 @@
 #include <relaxrd/internal/embedding/host_component.h>
+#include <relaxrd/internal/embedding/subdivision.h>
 #include <relaxrd/internal/text/refuse.h>
 
+#include <deal.II/base/quadrature_lib.h>
 #include <deal.II/dofs/dof_accessor.h>
 #include <deal.II/dofs/dof_tools.h>
 #include <deal.II/fe/fe_poly.h>
@@ -21,6 +23,49 @@ constexpr double nodal_slack = 1e-8;
 
 /// A regular mesh has fewer kinds of spot than this. On others it does not pay to look for equal ones.
 constexpr std::size_t most_kinds_of_spot = 4096;
+
+/// A cell that is this many spacings thick for each degree has enough centres to stand for it.
+constexpr double well_sampled = 2.5;
+/// Of a spacing: an edge that is no more than this above a whole number of them has that many parts.
+constexpr double length_slack = 0.01;
+/// A cell has at most so many parts along an axis, and a simplex, whose parts cannot be long, the second
+/// number.
+constexpr double most_parts = 64, most_parts_of_simplex = 8;
+
+/// Gauss' rule on each part of a reference cell.
+template <int dim>
+dealii::Quadrature<dim> composite_rule(bool is_simplex, const Cell &parts, int n_points)
+{
+  std::vector<dealii::Point<dim>> points;
+  std::vector<double> weights;
+  const auto add = [&](const dealii::Quadrature<dim> &rule, const auto &place_of) {
+    for (unsigned int q = 0; q < rule.size(); ++q)
+    {
+      points.push_back(to_point<dim>(place_of(to_place(rule.point(q)))));
+      weights.push_back(rule.weight(q) / (parts[0] * parts[1] * parts[2]));
+    }
+  };
+  if (is_simplex)
+  {
+    const dealii::QGaussSimplex<dim> rule(n_points);
+    const Subdivision cell(dim, true, parts);
+    for (const Subdivision::Corners &corners : cell.simplices)
+      add(rule, [&](const Place &unit) {
+        Place place = cell.points[corners[0]];
+        for (int k = 0; k < dim; ++k)
+          place = moved(place, unit[k], cell.points[corners[k + 1]] - cell.points[corners[0]]);
+        return place;
+      });
+  }
+  else
+    for_each_cell(Box{{}, parts}, [&, rule = dealii::QGauss<dim>(n_points)](const Cell &part) {
+      add(rule, [&](const Place &unit) {
+        return Place{(part[0] + unit[0]) / parts[0], (part[1] + unit[1]) / parts[1],
+                     (part[2] + unit[2]) / parts[2]};
+      });
+    });
+  return {points, weights};
+}
 
 /// The innermost element that a component belongs to.
 template <int dim>
@@ -145,17 +190,81 @@ bool HostComponent<dim>::is_like(const HostComponent &other) const
 template <int dim>
 Dofs HostComponent<dim>::dofs_of_cells(const HostMesh<dim> &mesh) const
 {
-  Dofs all, of_cell(dof_handler.get_fe().n_dofs_per_cell());
+  Dofs all, of_cell;
   all.reserve(mesh.cells().size() * shapes.size());
   for (const auto &cell : mesh.cells())
   {
-    typename dealii::DoFHandler<dim>::active_cell_iterator(&cell->get_triangulation(), cell->level(),
-                                                           cell->index(), &dof_handler)
-        ->get_dof_indices(of_cell);
+    get_dofs(dof_handler, cell, of_cell);
     for (const unsigned int i : shapes)
       all.push_back(of_cell[i]);
   }
   return all;
+}
+
+template <int dim>
+bool HostComponent<dim>::is_continuous() const
+{
+  return element_of(dof_handler.get_fe(), component).conforms(FiniteElement<dim>::H1);
+}
+
+template <int dim>
+std::optional<unsigned int> HostComponent<dim>::flux_axis() const
+{
+  const FiniteElement<dim> &own = element_of(dof_handler.get_fe(), component);
+  if (own.conforming_space != FiniteElement<dim>::Hdiv || own.n_components() != dim)
+    return {};
+  unsigned int axis = component;
+  for (const FiniteElement<dim> *outer = &dof_handler.get_fe(); outer != &own;)
+  {
+    const auto [base, within] = outer->component_to_base_index(axis);
+    outer = &outer->base_element(base);
+    axis = within % outer->n_components();
+  }
+  return axis;
+}
+
+template <int dim>
+HostQuadrature HostComponent<dim>::quadrature(const HostMesh<dim> &mesh, const Grid &grid) const
+{
+  const std::shared_ptr<const FiniteElement<dim>> element = scalar->clone();
+  const auto rules = [&](const std::function<std::optional<Cell>(Index)> &parts,
+                         int n_points) -> HostQuadrature::Rules {
+    return [&mesh, element, parts, n_points, n = n_shapes()](const std::function<void(const CellRule &)> &visit) {
+      std::map<Cell, std::vector<double>> tables;
+      std::vector<Place> places;
+      mesh.visit(*element, dealii::update_values | dealii::update_quadrature_points | dealii::update_JxW_values,
+          parts,
+          [&](const Cell &counts) { return composite_rule<dim>(mesh.is_of_simplices(), counts, n_points); },
+          [&](Index cell, const Cell &counts, const dealii::FEValues<dim> &values) {
+            std::vector<double> &table = tables[counts];
+            for (Index k = std::ssize(table); k < values.n_quadrature_points * n; ++k)
+              table.push_back(values.shape_value(k % n, k / n));
+            places.resize(values.n_quadrature_points);
+            std::ranges::transform(values.get_quadrature_points(), places.begin(), to_place<dim>);
+            visit({cell, places, values.get_JxW_values(), table});
+          });
+    };
+  };
+  // At a jump, the centres miss a share of the first order however many they are.
+  const auto parts = [&mesh, &grid, least = well_sampled * (is_continuous() ? degree() : degree() + 2)](Index cell) -> std::optional<Cell> {
+    if (mesh.thickness(cell, grid) >= least)
+      return {};
+    Cell counts{};
+    std::ranges::transform(mesh.lengths(cell, grid), counts.begin(), [&](double length) {
+      return static_cast<Index>(std::clamp(std::ceil(length - length_slack), 1.0,
+                                           mesh.is_of_simplices() ? most_parts_of_simplex : most_parts));
+    });
+    return counts;
+  };
+
+  // deal.II's rules for simplices end at three points a side, which are of degree 5.
+  const int n_exact = mesh.is_of_simplices() ? 3 : degree() / 2 + 2, n_dense = std::max(degree() / 2 + 1, 2);
+  return {degree(), {}, rules(
+              [](Index) {
+                return Cell{1, 1, 1};
+              },
+              n_exact),
+          degree() <= 1 && mesh.fits(grid) ? nullptr : rules(parts, n_dense)};
 }
 
 template <int dim>

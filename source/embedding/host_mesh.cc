@@ -17,8 +17,36 @@ namespace
 /// mesh, or between a bent face and its flat pieces. Elsewhere only round-off takes it outside.
 constexpr double gap_reach = 0.3, round_off_reach = 1e-6;
 
-/// A face is sent as its corners and its id.
-constexpr int numbers_a_face = 10;
+template <int dim>
+constexpr double simplices_in_box = dim == 3 ? 6 : dim;
+
+/// A face is sent as its corners, its label and its joint.
+constexpr int numbers_a_face = 11;
+
+/// Of a spacing, or of a face. Meshes read from text files have few digits.
+constexpr double slack = 1e-5;
+
+template <typename CellIterator>
+Face::Joint joint_of(const CellIterator &cell, unsigned int f)
+{
+  if (!cell->has_periodic_neighbor(f))
+    return Face::Joint::none;
+  CellIterator own = cell;
+  const auto other = cell->periodic_neighbor(f);
+  while (own->level() > other->level())
+    own = own->parent();
+  const auto shift = other->face(own->periodic_neighbor_face_no(f))->center() - own->face(f)->center();
+  int n_axes = 0;
+  for (unsigned int axis = 0; axis < shift.dimension; ++axis)
+    n_axes += std::abs(shift[axis]) > slack * own->diameter();
+  return n_axes == 1 ? Face::Joint::along_axis : Face::Joint::other;
+}
+
+/// An inversion that has failed gives an infinite coordinate or, from deal.II 9.7 on, the lowest number.
+bool has_failed(double coordinate)
+{
+  return !(std::abs(coordinate) < std::numeric_limits<double>::max());
+}
 
 template <typename CellIterator>
 bool may_border_gap(const CellIterator &cell)
@@ -123,8 +151,7 @@ double HostMesh<dim>::distance_outside(const Point<dim> &unit) const
     most = std::max({most, -unit[axis], unit[axis] - 1});
     sum += unit[axis];
   }
-  // An inversion that has failed gives no finite point.
-  return !std::isfinite(sum) ? HUGE_VAL : has_simplices ? std::max(most, sum - 1) : most;
+  return has_failed(sum) ? HUGE_VAL : has_simplices ? std::max(most, sum - 1) : most;
 }
 
 // A cell's widths are those of its bounding box, shrunk until the box has the volume of the cell, or of the
@@ -132,7 +159,6 @@ double HostMesh<dim>::distance_outside(const Point<dim> &unit) const
 template <int dim>
 MeshSizes HostMesh<dim>::sizes(int least_degree, int most_degree) const
 {
-  constexpr double simplices_in_box = dim == 3 ? 6 : dim;
   MeshSizes all{dim, {HUGE_VAL, HUGE_VAL, HUGE_VAL}, {}, 0, 0};
   for (const CellIterator &cell : owned)
   {
@@ -140,7 +166,7 @@ MeshSizes HostMesh<dim>::sizes(int least_degree, int most_degree) const
     // A mapping may move the vertices. The cell then fills as much of its box as it did before.
     const double moved = map.preserves_vertex_locations() ? 1 : box.volume() / cell->bounding_box().volume(),
                  volume = moved * std::abs(cell->measure()),
-                 spanned = volume * (has_simplices ? simplices_in_box : 1),
+                 spanned = volume * (has_simplices ? simplices_in_box<dim> : 1),
                  shrinkage = std::pow(std::min(spanned / box.volume(), 1.0), 1.0 / dim);
     for (int axis = 0; axis < dim; ++axis)
     {
@@ -153,12 +179,13 @@ MeshSizes HostMesh<dim>::sizes(int least_degree, int most_degree) const
     width = ranks.min(width);
   ranks.max(all.widest);
   all.volume = ranks.sum(all.volume);
-  all.n_nodes = ranks.sum(owned.size()) * std::pow(most_degree, dim) / (has_simplices ? simplices_in_box : 1);
+  all.n_nodes =
+      ranks.sum(owned.size()) * std::pow(most_degree, dim) / (has_simplices ? simplices_in_box<dim> : 1);
   return all;
 }
 
 template <int dim>
-void HostMesh<dim>::add_face(const CellIterator &cell, unsigned int f, int n,
+void HostMesh<dim>::add_face(const CellIterator &cell, unsigned int f, int n, unsigned int label,
                              std::vector<double> &numbers) const
 {
   // The face's corners as vertices of the cell. Those of a quadrilateral come in two rows.
@@ -176,10 +203,11 @@ void HostMesh<dim>::add_face(const CellIterator &cell, unsigned int f, int n,
                                                               (unit_vertex(corners[1]) - origin) * i / n +
                                                               (unit_vertex(corners[2]) - origin) * j / n));
   };
+  const Face::Joint joint = joint_of(cell, f);
   const auto add = [&](const Place &a, const Place &b, const Place &c) {
     for (const Place &corner : {a, b, c})
       numbers.insert(numbers.end(), corner.begin(), corner.end());
-    numbers.push_back(cell->face(f)->boundary_id());
+    numbers.insert(numbers.end(), {1.0 * label, 1.0 * static_cast<int>(joint)});
   };
   if (dim == 1)
     return add(point(0, 0), {}, {});
@@ -195,7 +223,7 @@ void HostMesh<dim>::add_face(const CellIterator &cell, unsigned int f, int n,
 
 // The pieces halve in number with each level of the mesh, so that those of neighbouring faces match.
 template <int dim>
-std::vector<Face> HostMesh<dim>::faces(double spacing) const
+std::vector<Face> HostMesh<dim>::faces(double spacing, const Label &label) const
 {
   double most_pieces = 1;
   for (const CellIterator &cell : owned)
@@ -209,7 +237,8 @@ std::vector<Face> HostMesh<dim>::faces(double spacing) const
   for (const CellIterator &cell : owned)
     for (const unsigned int f : cell->face_indices())
       if (cell->at_boundary(f))
-        add_face(cell, f, 1 << std::max(finest_level - cell->level(), 0), numbers);
+        add_face(cell, f, 1 << std::max(finest_level - cell->level(), 0),
+                 label ? label(&cell - owned.data(), f) : cell->face(f)->boundary_id(), numbers);
   numbers = join_lists(ranks, numbers);
 
   std::vector<Face> all(numbers.size() / numbers_a_face);
@@ -220,6 +249,7 @@ std::vector<Face> HostMesh<dim>::faces(double spacing) const
       for (double &x : corner)
         x = *next++;
     face.label = static_cast<unsigned int>(*next++);
+    face.joint = static_cast<Face::Joint>(*next++);
   }
   return all;
 }
@@ -247,7 +277,7 @@ std::vector<Spot> HostMesh<dim>::spots(const Partition &partition) const
       map.transform_points_real_to_unit_cell(owned[k], dealii::make_array_view(std::as_const(points)),
                                              dealii::make_array_view(units));
     for (std::size_t i = 0; has_simplices && i < points.size(); ++i)
-      if (!is_curved || !std::isfinite(units[i][0]))
+      if (!is_curved || has_failed(units[i][0]))
         units[i] = in_unit_simplex(is_curved ? &map : nullptr, owned[k], points[i]);
     for (std::size_t i = 0; i < points.size(); ++i)
       if (const double distance = distance_outside(units[i]); distance <= reach)
@@ -268,6 +298,79 @@ std::vector<Spot> HostMesh<dim>::centres(const Partition &partition) const
     found.push_back({partition.number(cell_at(partition.grid(), cell->center())), std::ssize(found),
                      to_place(cell->center()), to_place(unit_centre()), 0});
   return found;
+}
+
+template <int dim>
+std::vector<Place> HostMesh<dim>::vertices(Index cell) const
+{
+  std::vector<Place> places;
+  for (const Point<dim> &vertex : map.get_vertices(owned[cell]))
+    places.push_back(to_place(vertex));
+  return places;
+}
+
+template <int dim>
+bool HostMesh<dim>::fits(const Grid &grid) const
+{
+  bool do_fit = !has_simplices && grid.geometry == Geometry::cartesian;
+  for (Index k = 0; k < std::ssize(owned) && do_fit; ++k)
+  {
+    const auto [lower, upper] = box_of(owned[k]).get_boundary_points();
+    for (const Place &vertex : vertices(k))
+      for (int axis = 0; axis < dim; ++axis)
+      {
+        const double h = grid.spacing(axis), x = vertex[axis];
+        do_fit = do_fit && std::abs(std::remainder(x - grid.lower[axis], h)) < slack * h &&
+                 std::min(x - lower[axis], upper[axis] - x) < slack * h;
+      }
+  }
+  return !ranks.any(!do_fit);
+}
+
+template <int dim>
+Place HostMesh<dim>::lengths(Index cell, const Grid &grid) const
+{
+  const std::vector<Place> corners = vertices(cell);
+  Place found{1, 1, 1};
+  std::fill_n(found.begin(), dim, 0);
+  for (unsigned int a = 0; a < corners.size(); ++a)
+    for (unsigned int b = 0; b < a; ++b)
+      for (int along = 0; along < dim; ++along)
+        for (int axis = 0; axis < dim && (has_simplices || (a ^ b) == 1U << along); ++axis)
+          found[along] =
+              std::max(found[along], std::abs(corners[a][axis] - corners[b][axis]) / grid.spacing(axis));
+  return found;
+}
+
+template <int dim>
+double HostMesh<dim>::thickness(Index cell, const Grid &grid) const
+{
+  Place sides = lengths(cell, grid);
+  std::fill(sides.begin() + dim, sides.end(), HUGE_VAL);
+  std::ranges::sort(sides);
+  double width = std::abs(owned[cell]->measure()) * (has_simplices ? simplices_in_box<dim> : 1);
+  for (int axis = 0; axis < dim; ++axis)
+    width /= grid.spacing(axis) * (axis > 0 ? sides[axis] : 1);
+  return std::min(width, sides[0]);
+}
+
+template <int dim>
+void HostMesh<dim>::visit(
+    const dealii::FiniteElement<dim> &element, dealii::UpdateFlags flags,
+    const std::function<std::optional<Cell>(Index)> &parts,
+    const std::function<dealii::Quadrature<dim>(const Cell &)> &rule,
+    const std::function<void(Index, const Cell &, const dealii::FEValues<dim> &)> &visitor) const
+{
+  std::map<Cell, dealii::FEValues<dim>> known;
+  for (Index k = 0; k < std::ssize(owned); ++k)
+    if (const std::optional<Cell> counts = parts(k))
+    {
+      auto values = known.find(*counts);
+      if (values == known.end())
+        values = known.try_emplace(*counts, map, element, rule(*counts), flags).first;
+      values->second.reinit(owned[k]);
+      visitor(k, *counts, values->second);
+    }
 }
 
 template class HostMesh<1>;

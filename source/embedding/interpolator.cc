@@ -14,14 +14,10 @@ constexpr Index most_points = 4;
 class Stencils
 {
 public:
-  Stencils(const Discretization &space, bool are_centres)
-    : partition(space.partition), region(space.region.get()), are_centres(are_centres)
-  {
-    for (int axis = 0; axis < grid.dim; ++axis)
-      wraps[axis] = std::ranges::all_of(space.model.species, [&](const ModelSpecies &species) {
-        return species.boundary[2 * axis].kind == BoundaryKind::periodic;
-      });
-  }
+  Stencils(const Centres &centres, bool are_centres)
+    : partition(centres.partition), region(centres.region.get()), are_centres(are_centres),
+      wraps(centres.wraps)
+  {}
 
   /// False if no cell is near.
   bool add(Place place, SparseMap::Row &row) const
@@ -106,14 +102,14 @@ private:
   const Grid &grid = partition.grid();
   const Region *region;
   bool are_centres;
-  Periodicity wraps{};
+  Periodicity wraps;
 };
 
-std::vector<Index> cells_needed(const Discretization &space, std::span<const Place> places, bool are_centres)
+std::vector<Index> cells_needed(const Centres &centres, std::span<const Place> places, bool are_centres)
 {
-  if (space.ranks().size() == 1)
+  if (centres.partition.communicator().size() == 1)
     return {};
-  const Stencils stencils(space, are_centres);
+  const Stencils stencils(centres, are_centres);
   std::unordered_set<Index> numbers;
   SparseMap::Row row;
   for (const Place &place : places)
@@ -127,10 +123,27 @@ std::vector<Index> cells_needed(const Discretization &space, std::span<const Pla
 }
 } // namespace
 
-Interpolator::Interpolator(const Discretization &space, std::span<const Place> places, bool are_centres)
-  : slots(space.partition, cells_needed(space, places, are_centres))
+Centres::Centres(const Discretization &space) : partition(space.partition), region(space.region)
 {
-  const Stencils stencils(space, are_centres);
+  for (int axis = 0; axis < space.grid().dim; ++axis)
+    wraps[axis] = std::ranges::all_of(space.model.species, [&](const ModelSpecies &species) {
+      return species.boundary[2 * axis].kind == BoundaryKind::periodic;
+    });
+}
+
+bool Centres::are_those_of(const Partition &other) const
+{
+  bool are_same = partition.grid() == other.grid() && partition.stored().size() == other.stored().size();
+  partition.stored().for_each_cell(partition.owned(), [&](const Cell &cell, Index) {
+    are_same = are_same && other.stored().contains(cell);
+  });
+  return !other.communicator().any(!are_same);
+}
+
+Interpolator::Interpolator(const Centres &centres, std::span<const Place> places, bool are_centres)
+  : slots(centres.partition, cells_needed(centres, places, are_centres))
+{
+  const Stencils stencils(centres, are_centres);
   map = SparseMap(std::ssize(places), slots.exchange().size(), [&](Index k, SparseMap::Row &row) {
     if (!stencils.add(places[k], row))
       stray = places[k];

@@ -4,6 +4,7 @@
 #include <relaxrd/internal/text/refuse.h>
 
 #include <cmath>
+#include <map>
 
 namespace relaxrd::internal
 {
@@ -24,6 +25,29 @@ constexpr double periodic_mismatch = 1e-3;
 
 /// A law's part of a side may be too wide or too narrow by this share.
 constexpr double harmless_miss = 0.01;
+
+/// In cells. What is narrower is lost, and a grid that is refined for it gives it the second width.
+constexpr double least_width = 0.95, ample_width = 2;
+
+/// Such a grid has at most so many cells in the mesh, or this many times those that it could have had anyway.
+/// Its box may have this many times more.
+constexpr double affordable_cells = 1 << 20, most_refinement = 4, most_emptiness = 16;
+
+/// Faces that face each other within 3 degrees are the sides of a thin part or a gap, and not of a sharp
+/// corner.
+constexpr double facing_cosine = 0.9986;
+
+/// A width in cells.
+double in_cells(const Place &across, const Place &spacing)
+{
+  return dot(across, across) /
+         std::hypot(across[0] * spacing[0], across[1] * spacing[1], across[2] * spacing[2]);
+}
+
+Place spacing_of(const Grid &grid)
+{
+  return {grid.spacing(0), grid.spacing(1), grid.spacing(2)};
+}
 
 double side_coordinate(const Grid &grid, int side)
 {
@@ -85,7 +109,7 @@ void widen(Grid &grid, int side)
 }
 } // namespace
 
-Spacing::Spacing(const MeshSizes &mesh, std::optional<double> given)
+Spacing::Spacing(const MeshSizes &mesh, std::optional<double> given) : is_given(given)
 {
   if (given && !(*given > 0 && std::isfinite(*given)))
     refuse("Problem::spacing must be positive and finite, not {}.", *given);
@@ -116,6 +140,31 @@ Spacing::Spacing(const MeshSizes &mesh, std::optional<double> given)
         fmt::format("The grid is {} times as coarse as the mesh's finest cells, which would take {:.3g} "
                     "cells. What only they resolve is lost. Set Problem::spacing to choose for yourself.",
                     factor, n_cells);
+}
+
+void Spacing::resolve(std::span<const Narrow> narrows, const MeshSizes &mesh, const Grid &grid)
+{
+  along = spacing_of(grid);
+  for (const Narrow &narrow : narrows)
+    while (in_cells(narrow.across, along) < ample_width)
+      along[std::ranges::max(std::array{0, 1, 2}, {},
+                             [&](int axis) { return std::abs(narrow.across[axis]) * along[axis]; })] /= 2;
+  double n_cells = mesh.volume, in_box = 1;
+  for (int axis = 0; axis < mesh.dim; ++axis)
+  {
+    n_cells /= along[axis];
+    in_box *= grid.length(axis) / along[axis];
+  }
+  const double most = std::max(most_refinement * most_cells_a_node * mesh.n_nodes, affordable_cells);
+  if (!is_given && n_cells <= most && in_box <= most_emptiness * most)
+    return;
+  const Narrow &worst =
+      *std::ranges::min_element(narrows, {}, [](const Narrow &one) { return length_of(one.across); });
+  const double width = length_of(worst.across);
+  refuse("{} is {:.3g} wide, and a grid with a spacing of {:.3g} cannot hold it. Problem::spacing = {:.2g} "
+         "would, with about {:.2g} cells.",
+         worst.what, width, width / in_cells(worst.across, spacing_of(grid)), width / ample_width,
+         mesh.volume / std::pow(width / ample_width, mesh.dim));
 }
 
 Grid Layout::grid_round(const std::vector<Face> &faces, int dim, const Place &spacing, Geometry geometry)
@@ -167,11 +216,7 @@ Layout::Layout(const Grid &grid, const std::vector<Face> &faces, const std::set<
   if (!missing.empty())
     refuse("There is a law for the boundary id {}, but no face of the mesh has that id.", *missing.begin());
   if (is_grid && !walls[first_edge_wall].empty())
-  {
-    doubts.push_back(fmt::format("The mesh has a slit near {}, which the grid ignores.",
-                                 describe(walls[first_edge_wall].front().middle(grid.dim), grid.dim)));
-    walls[first_edge_wall].clear();
-  }
+    refuse_slit(walls[first_edge_wall].front().middle(grid.dim), grid.dim);
   if (grid.dim == 1 && !walls[first_edge_wall].empty())
     refuse("A mesh in one dimension must be in one piece.");
   for (int side = 0; side < 2 * grid.dim; ++side)
@@ -234,7 +279,59 @@ std::function<unsigned int(const Place &)> Layout::label_finder(int side) const
   };
 }
 
-std::shared_ptr<const Region> Layout::make_region(const Periodicity &periodic) const
+bool Layout::is_wrapped(int side) const
+{
+  return !walls[side].empty() && std::ranges::all_of(walls[side], [](const Face &face) {
+    return face.joint == Face::Joint::along_axis;
+  });
+}
+
+std::vector<Narrow> Layout::narrows() const
+{
+  const int dim = whole.dim;
+  const Place spacing = spacing_of(whole);
+  std::vector<Face> all;
+  std::map<unsigned int, Extent> spans;
+  for (const std::vector<Face> &faces : walls)
+    for (const Face &face : faces)
+    {
+      Extent &span = spans.try_emplace(face.label, face.box(dim)).first->second;
+      span = hull(span, all.emplace_back(face).box(dim));
+    }
+
+  std::vector<Narrow> found;
+  for (const auto &[label, span] : spans)
+  {
+    // Along the axis on which it is least, a patch has no width of its own.
+    std::array axes{0, 1, 2};
+    std::ranges::sort(axes, {}, [&, &box = span](int axis) { return axis < dim ? box[axis].width() / spacing[axis] : HUGE_VAL; });
+    Place across{};
+    across[axes[1]] = span[axes[1]].width();
+    if (label > 0 && dim > 1 && in_cells(across, spacing) < least_width)
+      found.push_back({across, fmt::format("The boundary with the id {}", ids[label - 1])});
+  }
+
+  const FaceTree tree(walls[first_edge_wall].empty() ? std::vector<Face>() : std::move(all), dim);
+  const auto unit_normal = [=](const Face &face) {
+    return moved({}, 1 / length_of(face.normal(dim)), face.normal(dim));
+  };
+  for (const Face &face : walls[first_edge_wall])
+    for (const double sign : {-1, 1})
+    {
+      // A ray leaves its own face by this share of its way. A slit is narrower still.
+      constexpr double start = 1e-7;
+      const Place normal = unit_normal(face), middle = face.middle(dim),
+                  way = moved({}, sign * least_width / in_cells(normal, spacing), normal);
+      if (const std::optional<FaceTree::Hit> hit =
+              tree.first_hit(moved(middle, start, way), moved(middle, 1, way));
+          hit && std::abs(dot(normal, unit_normal(*hit->face))) > facing_cosine)
+        found.push_back({moved({}, start + hit->share, way),
+                         "A part or a gap of the mesh near " + describe(middle, dim)});
+    }
+  return found;
+}
+
+std::shared_ptr<const Shape> Layout::make_shape(const Periodicity &periodic) const
 {
   if (walls[first_edge_wall].empty())
     return nullptr;
@@ -247,7 +344,6 @@ std::shared_ptr<const Region> Layout::make_region(const Periodicity &periodic) c
     if (periodic[side / 2] && !(std::abs(areas[side] - areas[side + 1]) < periodic_mismatch * areas[side]))
       refuse("The laws on {} and {} are periodic, but the mesh does not have matching faces there.",
              face_names[side], face_names[side + 1]);
-  return std::make_shared<const Region>(whole, periodic, MeshShape(whole, on_box, walls[first_edge_wall]),
-                                        "The mesh", "set a finer Problem::spacing");
+  return std::make_shared<const MeshShape>(whole, on_box, walls[first_edge_wall]);
 }
 } // namespace relaxrd::internal

@@ -1,5 +1,6 @@
 #include <relaxrd/internal/embedding/face_tree.h>
 #include <relaxrd/internal/embedding/link.h>
+#include <relaxrd/internal/embedding/mass_fixer.h>
 #include <relaxrd/internal/space/replacement.h>
 #include <relaxrd/internal/text/refuse.h>
 
@@ -11,6 +12,11 @@ namespace
 {
 /// A change counts as a scaling and a shift if those explain this share of its variance.
 constexpr double least_explained = 0.9;
+/// A change only adds if it falls by less than this share of its rise, as round a node of a quadratic
+/// element.
+constexpr double most_dip = 0.25;
+/// The host's quadrature resolves a capacity if it gives its integral to this share.
+constexpr double capacity_miss = 0.01;
 } // namespace
 
 double base_of(const Range &range)
@@ -33,23 +39,51 @@ Interval bounds_kept_by(const Range &range, const Discretization &space, int s)
 }
 
 Link::Link(const Discretization &space, int s, std::shared_ptr<const Transfer> maps)
-  : space(space), s(s), transfer(std::move(maps)), given(transfer->size()), last(given), before(given),
-    excess(given), at_nodes(given), taken(space.n_points), at_cells(taken)
+  : space(&space), s(s), transfer(std::move(maps)), given(transfer->size()), before(given), now{given, given},
+    earlier(now), at_nodes(given), taken(space.n_points), at_cells(taken), origin(taken), wanted(taken)
 {}
+
+void Link::weigh_with(const Sampled &capacity)
+{
+  weighted.reset();
+  if (!capacity || transfer->is_grid())
+    return;
+  const Averaging &made = weighted.emplace(*space, transfer->quadrature(), transfer->size(), capacity, s);
+  const double on_mesh = space->ranks().sum(made.integral(Buffer(transfer->size(), 1).data())),
+               on_grid = MassFixer(*space, s, true).amount([](Index) { return 1; });
+  if (!(std::abs(on_mesh - on_grid) < capacity_miss * on_grid))
+    weighted.reset();
+}
+
+Range Link::range_of(const Buffer &values) const
+{
+  return joined(space->ranks(), range(transfer->n_free(), values.data()));
+}
+
+Range Link::incoming_range() const
+{
+  return range_of(given);
+}
+
+void Link::undo_rounding()
+{
+  for (Index k = 0; k < transfer->n_free(); ++k)
+    given[k] = given[k] == static_cast<float>(now.last[k]) ? now.last[k] : given[k];
+}
 
 Comparison Link::compare_with_last()
 {
-  const Comparison mine = compare(transfer->n_free(), last.data(), given.data(), yardstick(),
-                                  std::midpoint(held.least, held.most), at_nodes.data());
-  const Range whole = joined(space.ranks(), mine.range);
+  const Comparison mine = compare(transfer->n_free(), now.last.data(), given.data(), yardstick(),
+                                  std::midpoint(now.held.least, now.held.most), at_nodes.data());
+  const Range whole = joined(space->ranks(), mine.range);
   std::array flags{1.0 * mine.has_changed, 1.0 * mine.is_drastic};
-  space.ranks().max(flags);
+  space->ranks().max(flags);
   if (!whole.all_finite)
-    space.ranks().together([&] {
+    space->ranks().together([&] {
       for (Index k = 0; k < transfer->n_free(); ++k)
         if (!std::isfinite(given[k]))
-          refuse("The state is not finite for {} at {}.", space.model.species[s].name,
-                 describe(transfer->place(k), space.grid().dim));
+          refuse("The state is not finite for {} at {}.", space->model.species[s].name,
+                 describe(transfer->place(k), space->grid().dim));
     });
   return {whole, flags[0] > 0, flags[1] > 0, mine.sums};
 }
@@ -58,19 +92,28 @@ void Link::check_bounds() const
 {
   if (transfer->is_grid())
     return;
-  const ModelSpecies &species = space.model.species[s];
-  const Interval &bounds = space.bounds.interval(s);
+  const ModelSpecies &species = space->model.species[s];
+  const Interval &bounds = space->bounds.interval(s);
   const bool is_low = species.lower_bound.kind == Bound::Kind::fixed && given_range.least < bounds.lower;
   if (is_low || (species.upper_bound.kind == Bound::Kind::fixed && given_range.most > bounds.upper))
-    refuse("Equation/{} bound of {} is {}, but the host's values reach {}.", is_low ? "Lower" : "Upper",
-           species.name, is_low ? bounds.lower : bounds.upper, is_low ? given_range.least : given_range.most);
+    refuse("{} bound of {} is {}, but the host's values reach {}.", is_low ? "Lower" : "Upper", species.name,
+           is_low ? bounds.lower : bounds.upper, is_low ? given_range.least : given_range.most);
 }
 
-void Link::sample(const Buffer &values, double base, Buffer &field)
+/// Returns what the field lacks of the integral of the values, which may be `at_nodes` themselves.
+double Link::convert(const Buffer &values, const Range &range, Buffer &field)
 {
+  const double base = base_of(range);
   add_within(transfer->n_free(), {values.data(), -base}, 0, {values.data()}, {}, at_nodes.data());
-  transfer->to_grid(at_nodes.data(), field);
-  add_within(space.n_points, {field.data(), base}, 0, {field.data()}, {}, field.data());
+  transfer->to_centres(at_nodes.data(), field);
+  averaging().apply(at_nodes.data(), field);
+  // A linear element lies between its values.
+  if (transfer->quadrature().degree == 1 && averaging().is_needed())
+    add_within(space->n_points, {field.data()}, 0, {field.data()}, {range.least - base, range.most - base},
+               field.data());
+  const double shortfall = space->ranks().sum(averaging().integral(at_nodes.data())) - MassFixer(*space, s, weighted.has_value()).amount([&](Index i) { return field[i]; });
+  add_within(space->n_points, {field.data(), base}, 0, {field.data()}, {}, field.data());
+  return shortfall;
 }
 
 // If the host has mostly scaled its values, as by a decay, what only the grid knows of them must be scaled
@@ -79,72 +122,123 @@ double Link::split_off_scaling(const Comparison &change)
 {
   std::array<double, 6> sums{1.0 * transfer->n_free()};
   std::ranges::copy(change.sums, sums.begin() + 1);
-  space.ranks().sum(sums);
+  space->ranks().sum(sums);
   const auto [n, x, y, xx, xy, yy] = sums;
   const double spread = xx - x * x / n, shared = xy - x * y / n, slope = shared / spread;
   if (!(spread > 0 && std::abs(slope) <= 1 && slope * shared > least_explained * (yy - y * y / n)))
     return 0;
-  add_within(transfer->n_free(), {at_nodes.data()}, -slope, {last.data()}, {}, at_nodes.data());
+  add_within(transfer->n_free(), {at_nodes.data()}, -slope, {now.last.data()}, {}, at_nodes.data());
   return slope;
 }
 
 bool Link::is_as_before() const
 {
-  return can_repeat && std::equal(given.begin(), given.begin() + transfer->n_free(), before.begin());
+  const auto distance_to = [&](const Buffer &values) {
+    return space->ranks().max(
+        largest_magnitude(transfer->n_free(), {{1, given.data()}, {-1, values.data()}}));
+  };
+  return distance_to(before) <= distance_to(now.last);
 }
 
-const double *Link::take_again(const double *kept)
+double Link::take_gentle_change(const Comparison &change, const double *kept)
 {
-  is_gentle = false;
-  return took_kept ? kept : taken.data();
+  combine(space->n_points, {{1 + split_off_scaling(change), kept}}, origin.data());
+  const double shortfall = convert(at_nodes, range_of(at_nodes), wanted);
+  add_within(space->n_points, {wanted.data()}, 1, {origin.data()}, {}, wanted.data());
+  return shortfall;
 }
 
-const double *Link::take(std::optional<const double *> kept)
+const double *Link::take(std::optional<const double *> kept, bool goes_back)
 {
-  can_repeat = took_kept = false;
   if (transfer->is_grid())
-  {
-    transfer->to_grid(given.data(), taken);
-    return taken.data();
-  }
+    return take_alone();
   const Comparison change = compare_with_last();
   given_range = change.range;
-  is_gentle = kept && !restored && !change.is_drastic;
-  took_kept = is_gentle && !change.has_changed;
-  if (kept && took_kept)
+  is_gentle = kept && !now.restored && !change.is_drastic;
+  if (kept && is_gentle && !change.has_changed)
     return *kept;
-  // Between its nodes an element of high degree overshoots, and a change may exceed the grid's value.
-  const Interval bounds = bounds_kept_by(given_range, space, s);
-  if (kept && is_gentle)
+
+  const Index n = space->n_points;
+  double shortfall =
+      kept && is_gentle ? take_gentle_change(change, *kept) : convert(given, given_range, wanted);
+  std::copy_n(wanted.begin(), n, taken.begin());
+  if (!is_gentle)
+    std::fill_n(origin.begin(), n, base_of(given_range));
+  if (kept && !is_gentle)
   {
-    const double slope = split_off_scaling(change);
-    transfer->to_grid(at_nodes.data(), taken);
-    add_within(space.n_points, {taken.data()}, 1 + slope, {*kept}, bounds, taken.data());
-    return taken.data();
+    Seen seen = last_seen();
+    if (!seen.shortfall)
+    {
+      at_nodes = given;
+      transfer->to_centres(at_nodes.data(), at_cells);
+      combine(n, {{1, seen.field.data()}, {-1, at_cells.data()}, {1, taken.data()}}, seen.field.data());
+    }
+    if (merge_drastic_change(*kept, seen.field, goes_back))
+      shortfall -= seen.shortfall.value_or(shortfall);
   }
-  sample(given, base_of(given_range), taken);
-  if (kept)
-    merge_drastic_change(*kept);
-  add_within(space.n_points, {taken.data()}, 0, {taken.data()}, bounds, taken.data());
+  // Between its nodes an element of high degree overshoots, and a change may exceed the grid's value.
+  settle(shortfall, bounds_kept_by(given_range, *space, s));
   return taken.data();
 }
 
 // The grid knows more of the old values than the host did. That detail belongs to them, so it goes where they
-// do: wholly, once the change is twice a gentle one.
-void Link::merge_drastic_change(const double *kept)
+// do: wholly, once the change is twice a gentle one. Its mass stays. False if the host has replaced all
+// values.
+bool Link::merge_drastic_change(const double *kept, const Buffer &seen, bool goes_back)
 {
-  const Buffer seen = last_seen();
-  if (is_replaced(space, seen.data(), taken.data()))
-    return;
+  const Index n = space->n_points;
+  combine(n, {{1, taken.data()}, {-1, seen.data()}}, at_cells.data());
+  const Range changes = joined(space->ranks(), range(n, at_cells.data()));
+  const double n_same = space->ranks().sum(std::count(at_cells.begin(), at_cells.begin() + n, 0.0));
+  const bool is_addition =
+      !goes_back && given_range.width() > 0 &&
+      (2 * n_same > space->partition.inside().size() || -changes.least < most_dip * changes.most);
+  if (!is_addition && is_replaced(*space, seen.data(), taken.data()))
+    return false;
+
   const Yardstick scale = yardstick();
-  for (Index i = 0; i < space.n_points; ++i)
+  for (Index i = 0; i < n; ++i)
   {
-    const double change = taken[i] - seen[i], gentle = Yardstick::gentle_share * scale(seen[i], change);
+    const double change = at_cells[i], gentle = Yardstick::gentle_share * scale(seen[i], change);
+    origin[i] = kept[i];
+    wanted[i] = kept[i] + change;
     if (std::abs(change) <= gentle)
-      taken[i] = kept[i] + change;
+      taken[i] = wanted[i];
     else if (std::abs(change) < 2 * gentle)
       taken[i] += (2 - std::abs(change) / gentle) * (kept[i] - seen[i]);
   }
+  return true;
+}
+
+// Cuts `taken` off at the bounds, and then gives it the amount that is wanted. That goes to the cells that
+// have changed: to those between the extremes if they have room, so that a plateau stays level.
+void Link::settle(double shortfall, const Interval &bounds)
+{
+  const Index n = space->n_points;
+  add_within(n, {taken.data()}, 0, {taken.data()}, bounds, taken.data());
+  const MassFixer fixer(*space, s, !space->capacities.empty());
+  const auto change = [&](Index i) { return std::abs(taken[i] - origin[i]); };
+  const double like_shortfall = MassFixer(*space, s, weighted.has_value()).amount(change);
+  if (!(like_shortfall > 0))
+    return;
+  const double whole_change = fixer.amount(change);
+  double missing =
+      shortfall * (whole_change / like_shortfall) + fixer.amount([&](Index i) { return wanted[i] - taken[i]; });
+  if (std::abs(missing) <= MassFixer::dust * whole_change)
+    return;
+
+  Range span = joined(space->ranks(), range(n, taken.data()));
+  span += given_range;
+  missing = fixer.add(
+      missing,
+      [&](Index i) {
+        return std::min({change(i), taken[i] - span.least, span.most - taken[i]});
+      },
+      taken.data());
+  if (const double base = base_of(span); missing != 0)
+    fixer.add(
+        missing, [&](Index i) { return std::min(change(i), std::abs(taken[i] - base)); }, taken.data());
+  add_within(n, {taken.data()}, 0, {taken.data()}, bounds, taken.data());
 }
 
 std::span<const double> Link::owned(Buffer &values) const
@@ -156,77 +250,126 @@ std::span<const double> Link::owned(Buffer &values) const
 /// Sets `last` and `excess` from a field alone.
 void Link::evaluate(const double *field, double base, const Interval &bounds)
 {
-  add_within(space.n_points, {field, -base}, 0, {field}, {}, at_cells.data());
-  transfer->to_nodes(at_cells, last.data());
-  add_with_excess(transfer->n_free(), {last.data(), base}, 0, {last.data()}, bounds, excess.data(),
-                  last.data());
+  add_within(space->n_points, {field, -base}, 0, {field}, {}, at_cells.data());
+  transfer->to_nodes(at_cells, now.last.data());
+  add_with_excess(transfer->n_free(), {now.last.data(), base}, 0, {now.last.data()}, bounds,
+                  now.excess.data(), now.last.data());
 }
 
 // With I for the interpolation, the result is I(end) + left (given - I(begin)). One pass of I gives that.
 std::span<const double> Link::give(const double *begin, const double *end, const Range &end_range,
                                    double left)
 {
-  held = end_range;
-  restored.reset();
+  swap_memories();
+  now.held = end_range;
+  now.restored.reset();
   before.swap(given);
-  can_repeat = true;
   if (transfer->is_grid())
-    return interpolate(end);
+    return give(end, {});
 
   // A node may lie below an automatic bound, unseen by the grid. It comes back as the rest does.
-  Interval bounds = space.bounds.interval(s);
+  Interval bounds = space->bounds.interval(s);
   if (given_range.least < bounds.lower)
     bounds.lower += left * (given_range.least - bounds.lower);
   if (given_range.most > bounds.upper)
     bounds.upper += left * (given_range.most - bounds.upper);
   const double old_base = base_of(given_range), base = base_of(end_range);
-  if (!is_gentle)
+  if (is_gentle)
+    now.excess = earlier.excess;
+  else
     evaluate(begin, old_base, bounds);
 
-  add_within(space.n_points, {end, -base}, -left, {begin, -old_base}, {}, at_cells.data());
-  transfer->to_nodes(at_cells, last.data());
-  add_with_excess(transfer->n_free(), {last.data(), base}, left, {before.data(), -old_base}, bounds,
-                  excess.data(), last.data());
-  return owned(last);
+  add_within(space->n_points, {end, -base}, -left, {begin, -old_base}, {}, at_cells.data());
+  transfer->to_nodes(at_cells, now.last.data());
+  add_with_excess(transfer->n_free(), {now.last.data(), base}, left, {before.data(), -old_base}, bounds,
+                  now.excess.data(), now.last.data());
+  return owned(now.last);
 }
 
 std::span<const double> Link::give(const double *field, const Interval &bounds)
 {
-  held = space.range_of(field);
-  evaluate(field, transfer->is_grid() ? 0 : base_of(held), bounds);
-  return owned(last);
+  if (transfer->is_grid())
+  {
+    std::copy_n(field, space->n_points, at_cells.begin());
+    transfer->to_nodes(at_cells, now.last.data());
+    return owned(now.last);
+  }
+  now.held = space->range_of(field);
+  evaluate(field, base_of(now.held), bounds);
+  return owned(now.last);
 }
 
 void Link::keep(const double *field)
 {
-  held = space.range_of(field);
+  now.held = space->range_of(field);
   if (!is_gentle && !transfer->is_grid())
-    evaluate(field, base_of(given_range), bounds_kept_by(given_range, space, s));
-  restored.reset();
-  can_repeat = false;
-  last = given;
+    evaluate(field, base_of(given_range), bounds_kept_by(given_range, *space, s));
+  now.restored.reset();
+  now.last = given;
 }
 
-std::span<const double> Link::interpolate(const double *field)
+const double *Link::take_alone()
 {
-  std::copy_n(field, space.n_points, at_cells.begin());
+  if (transfer->is_grid())
+    transfer->to_centres(given.data(), taken);
+  else
+  {
+    given_range = compare_with_last().range;
+    convert(given, given_range, taken);
+    add_within(space->n_points, {taken.data()}, 0, {taken.data()}, bounds_kept_by(given_range, *space, s),
+               taken.data());
+  }
+  return taken.data();
+}
+
+/// Takes from some values what comes back of them from the grid.
+void Link::keep_unseen(Buffer &values)
+{
+  transfer->to_centres(values.data(), at_cells);
+  averaging().apply(values.data(), at_cells);
   transfer->to_nodes(at_cells, at_nodes.data());
+  add_within(transfer->n_free(), {values.data()}, -1, {at_nodes.data()}, {}, values.data());
+}
+
+// The filter comes twice, so that a smooth function loses only to second order. Rates are interpolated in
+// their logarithms, so that a fast material does not damp a slow one beside it.
+std::span<const double> Link::give_rate(const double *rate, const std::function<Buffer()> &damping)
+{
+  const Index n = transfer->n_free();
+  Buffer lost(given.size());
+  if (!transfer->is_grid())
+  {
+    Buffer rates = damping(), at_free(given.size());
+    const double fastest = joined(space->ranks(), range(space->n_points, rates.data())).most;
+    for (double &value : rates)
+      value = std::log(fastest > 0 && value > epsilon * fastest ? value / fastest : epsilon);
+    transfer->to_nodes(rates, at_free.data());
+    add_within(n, {given.data(), -base_of(given_range)}, 0, {given.data()}, {}, lost.data());
+    keep_unseen(lost);
+    for (Index k = 0; k < n; ++k)
+      lost[k] *= std::max(fastest, 0.0) * std::exp(std::min(at_free[k], 0.0));
+    keep_unseen(lost);
+  }
+  std::copy_n(rate, space->n_points, at_cells.begin());
+  transfer->to_nodes(at_cells, at_nodes.data());
+  add_within(n, {at_nodes.data()}, -1, {lost.data()}, {}, at_nodes.data());
   return owned(at_nodes);
 }
 
-Buffer Link::last_seen()
+Seen Link::last_seen()
 {
-  if (restored)
-    return *restored;
-  Buffer seen;
-  sample(last, base_of(joined(space.ranks(), range(transfer->n_free(), last.data()))), seen);
-  seen.resize(space.n_points);
+  if (now.restored)
+    return *now.restored;
+  Seen seen{Buffer(space->n_points), 0};
+  if (!transfer->is_grid())
+    seen.shortfall = convert(now.last, range_of(now.last), seen.field);
+  seen.field.resize(space->n_points);
   return seen;
 }
 
-void Link::restore(const double *field, Buffer last_seen)
+void Link::restore(const double *field, Seen last_seen)
 {
-  held = space.range_of(field);
-  restored = std::move(last_seen);
+  now.held = space->range_of(field);
+  now.restored = std::move(last_seen);
 }
 } // namespace relaxrd::internal

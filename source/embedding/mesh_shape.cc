@@ -37,13 +37,20 @@ double nudge_for(const Grid &grid)
                   nudge_roundings * std::numeric_limits<double>::epsilon() * largest);
 }
 
-Place moved(Place place, double factor, const Place &way, int dim)
+/// Only the coordinates of the dimension move.
+Place moved(const Place &place, double factor, Place way, int dim)
 {
-  for (int axis = 0; axis < dim; ++axis)
-    place[axis] += factor * way[axis];
-  return place;
+  std::fill(way.begin() + dim, way.end(), 0);
+  return internal::moved(place, factor, way);
 }
 } // namespace
+
+void refuse_slit(const Place &place, int dim)
+{
+  refuse("The mesh lies on both sides of its boundary near {}. A grid cannot see a slit without width; give "
+         "it the width of a few cells, or join the parts of the mesh.",
+         describe(place, dim));
+}
 
 MeshShape::MeshShape(const Grid &grid, const std::vector<Face> &box_faces,
                      const std::vector<Face> &edge_faces)
@@ -60,10 +67,7 @@ void MeshShape::check_sides(const Face &face) const
   // A face that is doubled is met twice. One next to a crack is met once, whatever lies on its sides.
   const Place from = moved(middle, -step, normal, grid.dim), to = moved(middle, step, normal, grid.dim);
   if (edge.count_hits(from, to) > 1 && encloses(from) && encloses(to))
-    refuse(
-        "The mesh lies on both sides of its boundary near {}. A grid cannot see a slit without width; give "
-        "it the width of a few cells, or join the parts of the mesh.",
-        describe(middle, grid.dim));
+    refuse_slit(middle, grid.dim);
 }
 
 Place MeshShape::nudged(Place place) const
@@ -117,7 +121,7 @@ void MeshShape::cross(std::span<const Segment> segments, std::span<Crossing> cro
   std::ranges::transform(segments, crossings.begin(), [&](const Segment &segment) {
     const Place inner = nudged(segment.inner), outer = nudged(segment.outer);
     const std::optional<FaceTree::Hit> hit = edge.first_hit(inner, outer);
-    return hit ? Crossing{hit->share, static_cast<int>(hit->label)} : cross_at_crack(inner, outer);
+    return hit ? Crossing{hit->share, static_cast<int>(hit->face->label)} : cross_at_crack(inner, outer);
   });
 }
 

@@ -1,4 +1,5 @@
 // A Problem from the keys in a host's ParameterHandler.
+#include <relaxrd/internal/embedding/host_model.h>
 #include <relaxrd/internal/parameters/handler.h>
 #include <relaxrd/internal/parameters/interpreter.h>
 #include <relaxrd/internal/parameters/syntax.h>
@@ -65,7 +66,7 @@ Problem parse_parameters(const dealii::ParameterHandler &handler, int dim, doubl
   if (dim < 1 || dim > 3 || !(spacing > 0))
     internal::refuse("parse_parameters() needs a dimension from 1 to 3, and a positive spacing.");
   const internal::Values values = internal::values_in(handler, internal::Key::embedded);
-  const internal::Interpreter file(values, dim, fields);
+  const internal::Interpreter file(values, dim, internal::with_material_field(fields));
   const internal::Grid cell{.dim = dim, .upper = {spacing, spacing, spacing}};
 
   Problem problem{{},

@@ -4,6 +4,7 @@
 #include <relaxrd/internal/parameters/interpreter.h>
 #include <relaxrd/internal/parameters/syntax.h>
 
+#include <boost/algorithm/string/replace.hpp>
 #include <boost/container/small_vector.hpp>
 
 #include <numeric>
@@ -28,7 +29,8 @@ public:
   };
 
   FormulaCompiler(const Problem &problem, int s)
-    : n_species(problem.species.size()), n_fields(problem.fields.size()), own(s)
+    : n_species(problem.species.size()), n_fields(problem.fields.size()),
+      material(std::ranges::find(problem.fields, material_field) - problem.fields.begin()), own(s)
   {}
 
   /// Null for a callable.
@@ -49,7 +51,7 @@ public:
     for (const auto &[name, place] : symbols.variables)
     {
       const bool is_species = place >= slot::species(0) && place < slot::species(n_species);
-      const bool is_map = place >= slot::species(n_species + n_fields);
+      const bool is_map = place >= n_slots();
       if (is_map || (denied & (is_species ? the_species : place == slot::time ? the_time : the_place)) != 0)
         continue;
       if (formula.form == Form::of_all ||
@@ -69,18 +71,27 @@ private:
   using Form = Formula::Form;
   using Dual = Formula::Dual;
 
+  /// Those that a callable may see.
+  int n_slots() const { return slot::species(n_species + std::max(n_fields, material + 1)); }
+
   double call(const Formula &formula, const std::vector<int> &slots, const double *const *inputs, Index i,
               int derivative) const
   {
     if (formula.form == Form::of_own_species)
       return call(formula, {inputs[slots[0]] + i, 1}, {}, derivative < 0 ? -1 : 0);
 
-    boost::container::small_vector<double, 32> values(slot::species(n_species + n_fields), std::nan(""));
+    boost::container::small_vector<double, 32> values(n_slots(), std::nan(""));
     for (const int place : slots)
       values[place] = inputs[place][place == slot::time ? 0 : i];
     const double *const species = values.data() + slot::species(0);
+    const double id = species[n_species + material];
     return call(formula, {species, n_species},
-                {values[0], values[1], values[2], values[slot::time], {species + n_species, n_fields}},
+                {values[0],
+                 values[1],
+                 values[2],
+                 values[slot::time],
+                 {species + n_species, n_fields},
+                 id > 0 ? static_cast<unsigned int>(std::llround(id)) : 0},
                 derivative - slot::species(0));
   }
 
@@ -99,7 +110,7 @@ private:
 #endif
   }
 
-  std::size_t n_species, n_fields;
+  std::size_t n_species, n_fields, material;
   int own;
 };
 
@@ -120,6 +131,15 @@ std::shared_ptr<const LookupTable> make_table(const Problem::Table &table)
   return read_lookup_table(table.file, table.name);
 }
 
+int n_spare_fields(const Problem &problem)
+{
+  int n = 0;
+  for (const Species &species : problem.species)
+    n += !FormulaCompiler::text_of(species.diffusivity) +
+         std::ranges::count(species.diffusivities, nullptr, FormulaCompiler::text_of);
+  return n;
+}
+
 Vocabulary make_vocabulary(const Problem &problem, int dim)
 {
   std::vector<std::string> names;
@@ -128,8 +148,9 @@ Vocabulary make_vocabulary(const Problem &problem, int dim)
     names.push_back(species.name);
   Vocabulary words(dim, {problem.constants.begin(), problem.constants.end()});
   words.add_species(names);
-  for (const std::string &name : problem.fields)
+  for (const std::string &name : with_material_field(problem.fields))
     words.add_field(name);
+  words.reserve_fields(n_spare_fields(problem));
   for (const Problem::Map &map : problem.maps)
     words.add_field(map.name);
   for (const Problem::Table &table : problem.tables)
@@ -171,6 +192,8 @@ public:
     species.convective_flux = per_axis(given.convective_flux, "Convective flux");
     species.drift_potential = term(given.drift_potential, "Drift potential");
     species.drift_mobility = term(given.drift_mobility.value_or(given.name), "Drift mobility");
+    if (species.is_mobile())
+      check_joints();
     return species;
   }
 
@@ -263,10 +286,42 @@ private:
         axes, name};
   }
 
+  /// Whether the faces of a wall that have a label are left to the default.
+  bool has_no_law(int wall, unsigned int label) const
+  {
+    const BoundaryLaw &usual = wall < first_edge_wall ? given.boundary[wall] : given.edge;
+    const std::optional<unsigned int> id = layout.id_of(label);
+    return usual.kind == BoundaryKind::no_flux && !usual.condition &&
+           !(id && given.boundary_by_id.contains(*id));
+  }
+
+  bool follows_mesh(int axis) const
+  {
+    return std::ranges::all_of(std::array{2 * axis, 2 * axis + 1}, [&](int side) {
+      return layout.is_wrapped(side) && std::ranges::all_of(layout.labels_on(side), [&](unsigned int label) {
+               return has_no_law(side, label);
+             });
+    });
+  }
+
+  void check_joints() const
+  {
+    for (int wall = 0; wall <= first_edge_wall; ++wall)
+      if (wall == first_edge_wall || !layout.is_wrapped(wall))
+        for (const Face &face : layout.faces_on(wall))
+          if (face.joint != Face::Joint::none && has_no_law(wall, face.label))
+            refuse("The mesh is periodic near {}, but the grid can only join whole opposite sides of its "
+                   "bounding box, by a shift along an axis. "
+                   "Give {} a law for the boundary id of those faces.",
+                   describe(face.middle(dim), dim), given.name);
+  }
+
   ModelLaw side_law(int side) const
   {
     const std::string name = origin(fmt::format("The law on {}", face_names[side]));
     ModelLaw usual = law(given.boundary[side], {}, name);
+    if (follows_mesh(side / 2))
+      return {BoundaryKind::periodic, {Expression(), name}};
     const std::set<unsigned int> labels = layout.labels_on(side);
     // An id may well run on along the axis, which is no wall.
     if (layout.grid().is_axis(side) && !labels.empty())
@@ -323,9 +378,18 @@ void check_mobilities(const Problem &problem)
 
 } // namespace
 
+std::vector<std::string> with_material_field(std::vector<std::string> fields)
+{
+  if (std::ranges::count(fields, material_field) == 0)
+    fields.emplace_back(material_field);
+  return fields;
+}
+
 Model make_model(const Problem &problem, const Layout &layout, const Communicator &ranks)
 {
-  Model model{{}, static_cast<int>(problem.fields.size() + problem.maps.size())};
+  Model model{{},
+              static_cast<int>(with_material_field(problem.fields).size() + problem.maps.size()) +
+                  n_spare_fields(problem)};
   ranks.together([&] {
     const Vocabulary words = blaming("Problem", [&] { return make_vocabulary(problem, layout.grid().dim); });
     check_mobilities(problem);
@@ -336,6 +400,21 @@ Model make_model(const Problem &problem, const Layout &layout, const Communicato
     model.tables = words.tables();
   });
   return model;
+}
+
+std::string in_hosts_words(std::string message)
+{
+  constexpr std::array<std::array<std::string_view, 2>, 7> words{
+      {{"Raise Domain/Cells", "Set a finer Problem::spacing"},
+       {"raise Domain/Cells", "set a finer Problem::spacing"},
+       {"Time/Step", "StepOptions::step"},
+       {"Time/Tolerance", "StepOptions::tolerance"},
+       {"Time/Integrator", "StepOptions::integrator"},
+       {"write divergence_free(...) round its components", "set Species::divergence_free"},
+       {"Equation/", ""}}};
+  for (const auto &[key, member] : words)
+    boost::replace_all(message, key, member);
+  return message;
 }
 
 std::set<unsigned int> ids_with_laws(const Problem &problem)

@@ -1,10 +1,13 @@
-// The format, version 1. Each word has 8 bytes, the lowest first; a text is its length and its characters.
+// The format, version 2. Each word has 8 bytes, the lowest first; a text is its length and its characters.
 //
 //   the signature, the version, the length of the body, the body, and the CRC-32 of the body
 //
 // The body has a text that names the grid and the species; the grid's corners; the number of fields; whether
 // the engine has started; the time; the count of the engine's numbers, each with its name; and then the
-// fields and what was last seen of each species, at the cells of the region with x fastest.
+// fields and what was last seen of each species, at the cells of the region with x fastest. Each of the
+// latter is followed by its shortfall; see Seen. That is NaN if there is none.
+//
+// Version 1 has no shortfalls.
 #include <relaxrd/internal/embedding/saved_state.h>
 #include <relaxrd/internal/grid/names.h>
 #include <relaxrd/internal/text/refuse.h>
@@ -12,14 +15,14 @@
 #include <boost/crc.hpp>
 
 #include <bit>
-#include <istream>
+#include <sstream>
 
 namespace relaxrd::internal
 {
 namespace
 {
 constexpr std::string_view signature = "relaxrd solver\r\n";
-constexpr std::uint64_t version = 1;
+constexpr std::uint64_t version = 2;
 constexpr std::size_t word_size = 8, head_size = signature.size() + 2 * word_size;
 
 /// The corners of two grids are the same if they agree to this share of a spacing.
@@ -69,6 +72,7 @@ struct Reader
   std::string_view text() { return take(word()); }
 
   std::string_view bytes;
+  std::uint64_t version = 0; ///< Once the head is read.
 };
 
 std::uint32_t checksum(std::string_view bytes)
@@ -84,8 +88,9 @@ void check_head(Reader &in)
   if (!in.bytes.starts_with(signature))
     refuse("This is not the saved state of a solver.");
   in.take(signature.size());
-  if (const std::uint64_t found = in.word(); found != version)
-    refuse("The solver's state was saved in format {}, but this library reads format {}.", found, version);
+  if (in.version = in.word(); in.version < 1 || in.version > version)
+    refuse("The solver's state was saved in format {}, but this library reads formats 1 to {}.", in.version,
+           version);
 }
 
 Reader body_of(std::string_view bytes)
@@ -95,7 +100,7 @@ Reader body_of(std::string_view bytes)
   const std::string_view body = in.text();
   if (in.word() != checksum(body))
     refuse_damage();
-  return {body};
+  return {body, in.version};
 }
 
 std::string identity(const Discretization &space)
@@ -188,8 +193,11 @@ std::string to_bytes(const SavedState &state, const Discretization &space)
   }
   for (int f = 0; f < kept.n_fields; ++f)
     write_field(space.partition, kept.values.data() + f * space.n_points, body);
-  for (const Buffer &field : state.last_seen)
-    write_field(space.partition, field.data(), body);
+  for (const Seen &seen : state.last_seen)
+  {
+    write_field(space.partition, seen.field.data(), body);
+    body.real(seen.shortfall.value_or(std::nan("")));
+  }
 
   Writer all{std::string(signature)};
   all.word(version);
@@ -206,7 +214,8 @@ SavedState from_bytes(const std::string &bytes, const Discretization &space)
     in = body_of(bytes);
     const std::string_view body = in.bytes;
     const int n_fields = read_preamble(in, space).n_fields, n_seen = n_fields > 0 ? space.model.size() : 0;
-    if (in.bytes.size() != (n_fields + n_seen) * word_size * space.partition.inside().size())
+    if (in.bytes.size() !=
+        ((n_fields + n_seen) * space.partition.inside().size() + (in.version > 1 ? n_seen : 0)) * word_size)
       refuse_damage();
     preamble = body.substr(0, body.size() - in.bytes.size());
   });
@@ -218,8 +227,39 @@ SavedState from_bytes(const std::string &bytes, const Discretization &space)
   for (int f = 0; f < state.kept.n_fields; ++f)
     read_field(space.partition, in, state.kept.values.data() + f * space.n_points);
   for (int s = 0; s < space.model.size() && state.kept.n_fields > 0; ++s)
-    read_field(space.partition, in, state.last_seen.emplace_back(space.n_points).data());
+  {
+    Seen &seen = state.last_seen.emplace_back(Seen{Buffer(space.n_points), {}});
+    read_field(space.partition, in, seen.field.data());
+    // Only the root has read the version.
+    const double shortfall = space.ranks().sum(in.version > 1    ? in.real()
+                                               : in.version == 1 ? std::nan("")
+                                                                 : 0);
+    if (!std::isnan(shortfall))
+      seen.shortfall = shortfall;
+  }
   return state;
+}
+
+std::optional<Grid> grid_of_first_version(const std::string &bytes, Grid like, const Communicator &ranks)
+{
+  std::string opening;
+  ranks.on_root([&] {
+    if (const Reader body = body_of(bytes); body.version == 1)
+      opening = body.bytes.substr(0, Reader(body).text().size() + (1 + 2 * like.dim) * word_size);
+  });
+  if (opening = ranks.broadcast(opening); opening.empty())
+    return {};
+  Reader in{opening};
+  const std::string_view text = in.text();
+  std::istringstream counts{std::string(text.substr(std::min(text.rfind(" of "), text.size())))};
+  for (int axis = 0; axis < like.dim; ++axis)
+  {
+    if (std::string word; !(counts >> word >> like.cells[axis]) || like.cells[axis] < 1)
+      return {};
+    like.lower[axis] = in.real();
+    like.upper[axis] = in.real();
+  }
+  return like;
 }
 
 std::string read_bytes(std::istream &in)

@@ -1,7 +1,15 @@
 #include <relaxrd/internal/embedding/attachment.h>
+#include <relaxrd/internal/embedding/host_model.h>
 #include <relaxrd/internal/grid/deal_ii_versions.h>
 #include <relaxrd/internal/text/refuse.h>
 #include <relaxrd/solver.h>
+
+#include <deal.II/lac/block_vector.h>
+#include <deal.II/lac/la_parallel_block_vector.h>
+#include <deal.II/lac/petsc_block_vector.h>
+#ifndef RELAXRD_NO_EPETRA
+#include <deal.II/lac/trilinos_parallel_block_vector.h>
+#endif
 
 namespace relaxrd
 {
@@ -57,17 +65,31 @@ public:
       communicator(internal::communicator_of(dof_handler)), ranks(communicator.handle), host(attach())
   {}
 
-  std::unique_ptr<Attachment> attach() const
+  std::unique_ptr<Attachment> attach(const std::optional<internal::Grid> &stored = {}) const
   {
-    return std::make_unique<Attachment>(dof_handler, mapping, problem, first_component, ranks);
+    return std::make_unique<Attachment>(dof_handler, mapping, problem, first_component, ranks, stored);
+  }
+
+  /// Takes up a state of version 1 whose grid missed a narrow part of the mesh. False for any other.
+  bool migrate(const std::string &bytes)
+  {
+    const internal::Grid &grid = host->coupling().cells().grid;
+    const std::optional stored = internal::grid_of_first_version(bytes, grid, ranks);
+    if (!stored || stored->cells == grid.cells)
+      return false;
+    const std::unique_ptr<Attachment> old = attach(stored);
+    if (old->resolves_mesh())
+      return false;
+    old->coupling().load(bytes);
+    host->coupling().inherit(old->coupling(), [](int, std::span<const double>) {});
+    return true;
   }
 
   template <typename VectorType>
-  void check(const Attachment &to, const VectorType &vector) const
+  void check(const VectorType &vector) const
   {
-    to.check_mesh();
     const bool fits = vector.size() == dof_handler.n_dofs() &&
-                      (std::is_same_v<VectorType, dealii::Vector<double>> ||
+                      (dealii::is_serial_vector<VectorType>::value ||
                        vector.locally_owned_elements() == dof_handler.locally_owned_dofs());
     if (ranks.any(!fits))
       refuse("The vector must have the DoFHandler's {} entries, owned by the same ranks.",
@@ -77,14 +99,16 @@ public:
   template <typename VectorType>
   internal::Coupling::Read reader(const VectorType &u) const
   {
-    check(*host, u);
-    return [&](int s, std::span<double> values) { internal::read_entries(host->entries(s), u, values); };
+    host->follow_host();
+    check(u);
+    return {[&](int s, std::span<double> values) { internal::read_entries(host->entries(s), u, values); },
+            std::is_same_v<typename VectorType::value_type, float>};
   }
 
   template <typename VectorType>
   internal::Coupling::Write writer(const Attachment &to, VectorType &u) const
   {
-    check(to, u);
+    check(u);
     return [&](int s, std::span<const double> values) {
       internal::write_entries(to.entries(s), values, ranks, u);
     };
@@ -128,7 +152,14 @@ void Solver<dim>::advance(VectorType &u, double t, double dt)
     refuse("advance() needs a finite time and a step that is not negative, not {} and {}.", t, dt);
   Implementation &self = *implementation;
   const internal::Coupling::Read read = self.reader(u);
-  self.host->coupling().advance(read, self.writer(*self.host, u), t, dt);
+  try
+  {
+    self.host->coupling().advance(read, self.writer(*self.host, u), t, dt);
+  }
+  catch (const RunError &error)
+  {
+    throw RunError(internal::in_hosts_words(error.what()));
+  }
   self.is_prepared = false;
 }
 
@@ -157,7 +188,7 @@ void Solver<dim>::set_fields(const std::vector<std::string> &names, const DoFHan
       first_component + names.size() > dof_handler.get_fe().n_components())
     refuse("The vector or the component of the field '{}' does not suit its DoFHandler.", names.back());
   const internal::Communicator &ranks = implementation->ranks;
-  if (ranks.size() > 1 && !std::is_same_v<VectorType, dealii::Vector<double>> &&
+  if (ranks.size() > 1 && !dealii::is_serial_vector<VectorType>::value &&
       dof_handler.get_fe().n_dofs_per_face() > 0 && !ranks.any(values.has_ghost_elements()))
     refuse("The vector of the field '{}' needs its ghost entries.", names.front());
   implementation->host->set_fields(names, dof_handler, first_component,
@@ -190,7 +221,7 @@ void Solver<dim>::interpolate(VectorType &u)
 template <int dim>
 void Solver<dim>::save(std::ostream &out) const
 {
-  implementation->host->check_mesh();
+  implementation->host->follow_host();
   const std::string bytes = implementation->host->coupling().save();
   implementation->ranks.on_root([&] {
     if (!out.write(bytes.data(), std::ssize(bytes)).flush())
@@ -201,10 +232,11 @@ void Solver<dim>::save(std::ostream &out) const
 template <int dim>
 void Solver<dim>::load(std::istream &in)
 {
-  implementation->host->check_mesh();
+  implementation->host->follow_host();
   std::string bytes;
   implementation->ranks.on_root([&] { bytes = internal::read_bytes(in); });
-  implementation->host->coupling().load(bytes);
+  if (!implementation->migrate(bytes))
+    implementation->host->coupling().load(bytes);
   implementation->is_prepared = false;
 }
 
@@ -251,19 +283,30 @@ Statistics Solver<dim>::statistics() const
   template void Solver<dim>::rate(double, const VectorType &, VectorType &);                                 \
   template double Solver<dim>::spectral_radius(double, const VectorType &);
 
-#define RELAXRD_INSTANTIATE(dim)                                                                             \
-  template class Solver<dim>;                                                                                \
-  RELAXRD_INSTANTIATE_FOR(dim, dealii::Vector<double>)                                                       \
-  RELAXRD_INSTANTIATE_FOR(dim, dealii::LinearAlgebra::distributed::Vector<double>)
+#define RELAXRD_INSTANTIATE(VectorType)                                                                      \
+  RELAXRD_INSTANTIATE_FOR(1, VectorType)                                                                     \
+  RELAXRD_INSTANTIATE_FOR(2, VectorType)                                                                     \
+  RELAXRD_INSTANTIATE_FOR(3, VectorType)
 // NOLINTEND(bugprone-macro-parentheses)
 
-RELAXRD_INSTANTIATE(1)
-RELAXRD_INSTANTIATE(2)
-RELAXRD_INSTANTIATE(3)
+template class Solver<1>;
+template class Solver<2>;
+template class Solver<3>;
 
+RELAXRD_INSTANTIATE(dealii::Vector<double>)
+RELAXRD_INSTANTIATE(dealii::Vector<float>)
+RELAXRD_INSTANTIATE(dealii::BlockVector<double>)
+RELAXRD_INSTANTIATE(dealii::BlockVector<float>)
+RELAXRD_INSTANTIATE(dealii::LinearAlgebra::distributed::Vector<double>)
+RELAXRD_INSTANTIATE(dealii::LinearAlgebra::distributed::Vector<float>)
+RELAXRD_INSTANTIATE(dealii::LinearAlgebra::distributed::BlockVector<double>)
+RELAXRD_INSTANTIATE(dealii::LinearAlgebra::distributed::BlockVector<float>)
 #ifndef RELAXRD_NO_EPETRA
-RELAXRD_INSTANTIATE_FOR(1, dealii::TrilinosWrappers::MPI::Vector)
-RELAXRD_INSTANTIATE_FOR(2, dealii::TrilinosWrappers::MPI::Vector)
-RELAXRD_INSTANTIATE_FOR(3, dealii::TrilinosWrappers::MPI::Vector)
+RELAXRD_INSTANTIATE(dealii::TrilinosWrappers::MPI::Vector)
+RELAXRD_INSTANTIATE(dealii::TrilinosWrappers::MPI::BlockVector)
+#endif
+#ifdef RELAXRD_HAS_PETSC
+RELAXRD_INSTANTIATE(dealii::PETScWrappers::MPI::Vector)
+RELAXRD_INSTANTIATE(dealii::PETScWrappers::MPI::BlockVector)
 #endif
 } // namespace relaxrd

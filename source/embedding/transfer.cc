@@ -6,13 +6,14 @@
 namespace relaxrd::internal
 {
 Transfer::Transfer(const Discretization &space, const Sampling &sampling, const ShapeValues &shapes,
-                   Nodes nodes, bool is_grid)
-  : sampling(sampling), only_moves(is_grid), places(std::move(nodes.places)),
-    exchange(std::move(*nodes.exchange)), has_constraints(space.ranks().any(!nodes.hanging.empty())),
+                   HostQuadrature quadrature, Nodes nodes, bool is_grid)
+  : sampling(sampling), only_moves(is_grid), rules{quadrature.degree, std::move(nodes.of_cells), std::move(quadrature.exact), std::move(quadrature.dense)},
+    places(std::move(nodes.places)), exchange(std::move(*nodes.exchange)),
+    has_constraints(space.ranks().any(!nodes.hanging.empty())),
     constraints(std::ssize(nodes.hanging), size(),
                 [&](Index k, SparseMap::Row &row) { row = nodes.hanging[k]; }),
-    samples(sampling.make_map(size(), shapes, [&](Index k) { return nodes.of_cells[k]; })),
-    interpolator(space, places, is_grid)
+    samples(sampling.make_map(size(), shapes, [&](Index k) { return rules.of_cells[k]; })),
+    plain_averaging(space, rules, size()), interpolator(Centres(space), places, is_grid)
 {
   if (const std::optional<Place> &stray = interpolator.stray_place())
     doubt =
@@ -34,7 +35,7 @@ void Transfer::constrain(double *values) const
   std::ranges::copy(hanging, values + n_free());
 }
 
-void Transfer::to_grid(double *values, Buffer &field) const
+void Transfer::to_centres(double *values, Buffer &field) const
 {
   constrain(values);
   exchange.fetch(values);

@@ -134,6 +134,17 @@ Function Function::with_slot(int slot, int other) const
   return result;
 }
 
+Function Function::wrapped(Wrapper outer) const
+{
+  Function result(
+      [inner = host, outer = std::move(outer)](const double *const *inputs, Index i, int slot) {
+        return outer(inner->callable, inputs, i, slot);
+      },
+      used_slots, name);
+  result.host->parts = host->parts;
+  return result;
+}
+
 std::string Function::take_failure() const
 {
   if (!host)

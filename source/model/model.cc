@@ -139,25 +139,25 @@ bool Model::has_reaction_jumps() const
   });
 }
 
+std::vector<const Function *> Model::functions() const
+{
+  std::vector<const Function *> all;
+  for (const ModelSpecies &s : species)
+  {
+    std::ranges::copy(s.flux_functions(), std::back_inserter(all));
+    all.insert(all.end(), {&s.reaction, &s.capacity});
+    for (int wall = 0; wall < s.n_walls(); ++wall)
+      all.insert(all.end(), {&s.law(wall).datum, &s.law(wall).choice});
+  }
+  return all;
+}
+
 std::string Model::take_failure() const
 {
   std::string message;
-  const auto take = [&](const Function &function) {
-    if (const std::string failure = function.take_failure(); !failure.empty())
-      message = fmt::format("{} threw: {}", function.origin(), failure);
-  };
-  for (const ModelSpecies &s : species)
-  {
-    for (const Function *function : s.flux_functions())
-      take(*function);
-    take(s.reaction);
-    take(s.capacity);
-    for (int wall = 0; wall < s.n_walls(); ++wall)
-    {
-      take(s.law(wall).datum);
-      take(s.law(wall).choice);
-    }
-  }
+  for (const Function *function : functions())
+    if (const std::string failure = function->take_failure(); !failure.empty())
+      message = fmt::format("{} threw: {}", function->origin(), failure);
   return message;
 }
 

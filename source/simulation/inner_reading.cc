@@ -171,7 +171,7 @@ std::optional<InnerReading::Link> InnerReading::find_link(int axis, Place throug
   BoxMeans probe(*function);
   const bool is_rough =
       space.fine_diffusivity(s, axis) ||
-      std::ranges::any_of(function->maps, [](const auto &map) { return map.raster->has_breaks(); });
+      std::ranges::any_of(function->maps, [](const auto &map) { return map.data->has_breaks(); });
   bool is_layered = false;
   for_each_cell(box.with(axis, 0, 1), [&](const Cell &cell) {
     Place line = grid.centre(wrapped(cell));

@@ -121,7 +121,7 @@ Subgrid read_rasters(const std::vector<NamedFile> &maps, const Model &model, con
     GridData data = blaming(map.origin, [&] { return read_whole_field(map.path, map.name, grid, ranks); });
     if (subgrid.shape && settings->region->expression.depends_on(place))
       make_holes_outside(*subgrid.shape, data);
-    subgrid.rasters[place] =
+    subgrid.data[place] =
         std::make_shared<const Raster>(data.grid, std::move(data.values), grid, is_medium(model, place));
     ++place;
   }
@@ -135,10 +135,9 @@ void load_maps(const std::vector<NamedFile> &maps, Discretization &space, const 
   {
     Buffer &field = space.fields[k];
     resample_map(map, k, space, settings, field);
-    if (const Raster &raster = *space.subgrid.rasters.at(space.model.field_slot(k++));
-        raster.is_coarse_mosaic())
+    if (const Raster &raster = space.subgrid.raster(space.model.field_slot(k++)); raster.is_coarse_mosaic())
       space.partition.stored().for_each_cell(space.partition.owned(), [&](const Cell &cell, Index entry) {
-        const double pixel = raster.at(space.grid().centre(cell), raster.steps());
+        const double pixel = raster.at(space.grid().centre(cell), raster.steps(), false);
         field[entry] = std::isnan(pixel) ? field[entry] : pixel;
       });
   }
@@ -172,7 +171,7 @@ std::map<std::string, std::string> identity_with_maps(const Settings &settings, 
   std::size_t k = space.model.n_given_fields - settings.maps.size();
   for (const NamedFile &map : settings.maps)
   {
-    const Raster &raster = *space.subgrid.rasters.at(space.model.field_slot(k));
+    const Raster &raster = space.subgrid.raster(space.model.field_slot(k));
     // Checkpoints hold the hash of the resampled values, whatever the run makes of them.
     Buffer resampled(raster.is_coarse_mosaic() ? space.n_points : 0);
     if (raster.is_coarse_mosaic())

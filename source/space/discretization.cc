@@ -163,7 +163,7 @@ void Discretization::find_wall_values()
         is_equilibrium || std::ranges::any_of(model.species, [=](const ModelSpecies &species) {
           return species.drift_potential.depends_on(place);
         });
-    if (subgrid.is_place(place) && subgrid.rasters.at(place)->has_breaks())
+    if (subgrid.is_place(place) && subgrid.data.at(place)->has_breaks())
       wall_values[k].emplace(
           *this, CellMeans{{Expression::variable(place), grid(), subgrid}, CellEdges(grid())}, is_potential);
     else if (k >= model.n_fields() - model.n_upscaled_fields)

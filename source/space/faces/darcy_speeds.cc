@@ -220,7 +220,9 @@ StaggeredMaps darcy_speeds(const PlaceFunction &head, const PlaceFunction &condu
                            const ModelSpecies &solute)
 {
   const Grid &grid = head.grid;
-  const Raster &raster = *head.maps.front().raster;
+  if (head.has_unstructured_data())
+    return {};
+  const Raster &raster = *head.maps.front().raster();
   Grid pixels = raster.pixel_grid();
   pixels.geometry = grid.geometry;
   Periodicity periodic{};

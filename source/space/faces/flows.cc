@@ -4,6 +4,8 @@
 #include <relaxrd/internal/space/faces/flows.h>
 #include <relaxrd/internal/space/faces/normal_speeds.h>
 #include <relaxrd/internal/space/faces/projection.h>
+#include <relaxrd/internal/space/subgrid/box_means.h>
+#include <relaxrd/internal/space/subgrid/cell_means.h>
 #include <relaxrd/internal/space/subgrid/fine_cells.h>
 #include <relaxrd/internal/text/refuse.h>
 
@@ -168,6 +170,45 @@ private:
            !FineCells(function, region, subgrid.shape.get()).empty();
   }
 
+  /// That of a flow of which a part is a multiple, and that multiple. Null if there is none.
+  std::pair<const FlowBalance *, double> balance_of(const Part &part) const
+  {
+    std::pair<const FlowBalance *, double> found;
+    for (int axis = 0; axis < grid.dim; ++axis)
+    {
+      const PlaceFunction component(part.components[axis], grid, subgrid);
+      if (component.function.slots().size() != 1 || !component.has_unstructured_data())
+        return {};
+      const UnstructuredData &data = *component.maps[0].unstructured;
+      const std::optional<double> scale = component.function.derivative(component.maps[0].slot).constant();
+      if (!scale || component.function(0) != 0 || data.flow_axis != axis ||
+          (axis > 0 && found != std::pair(data.balance.get(), *scale)))
+        return {};
+      found = {data.balance.get(), *scale};
+    }
+    return found;
+  }
+
+  /// Takes out the errors of the quadrature and of the edge's shape.
+  void restore(const FlowBalance &balance, double scale, FaceField &field) const
+  {
+    const int place = slot::species(0);
+    const PlaceFunction divergence(Expression::variable(place), grid, {{{place, balance.divergence}}});
+    BoxMeans means(divergence);
+    const CellEdges edges(grid);
+    project(
+        field,
+        [&](const ControlVolume &volume, std::size_t k) {
+          return balance.is_tight(middle_of(grid, volume, volume.facets[k]));
+        },
+        [&](const ControlVolume &volume) {
+          const double mean = field.is_plain(volume.cell)
+                                  ? means.mean(edges.place_of(volume.cell))
+                                  : mean_inside(means, edges, *region, nullptr, volume);
+          return std::isnan(mean) ? 0 : scale * mean;
+        });
+  }
+
   Flow::Term term_of(const Part &part, std::vector<std::string> &warnings) const
   {
     const auto field = std::make_shared<FaceField>(grid, periodic, region);
@@ -177,6 +218,12 @@ private:
       return {field, factor, false,
               std::make_shared<Flow::Motion>(Flow::Motion{part.components, resistances, field})};
 
+    if (const auto [balance, scale] = balance_of(part); balance && !part.is_projected)
+    {
+      find_normal_speeds(part.components, {}, subgrid, *field);
+      blaming(origin(), [&, &known = *balance, times = scale] { restore(known, times, *field); });
+      return {field, factor, true, {}, divergence_of(*field) == Divergence::none};
+    }
     find_normal_speeds(part.components, part.is_projected ? std::nullopt : std::optional(resistances),
                        subgrid, *field);
     const double fastest = field->largest();
@@ -274,7 +321,8 @@ std::vector<Flow> find_flows(const Model &model, int s, const Grid &grid, const 
   FlowFinder finder(model, s, grid, region, subgrid);
   const bool is_apart = finder.take_apart();
   if (model.species[s].is_divergence_free && !(is_apart && finder.can_project()))
-    refuse("{}: divergence_free takes formulas of the coordinates and the maps, and sums of these times "
+    refuse("{}: divergence_free takes formulas of the coordinates, the maps and the fields, and sums of "
+           "these times "
            "functions of "
            "t. The Convective flux of {} must be one product, without waves of other species.",
            model.species[s].velocity[0].origin(), model.species[s].name);

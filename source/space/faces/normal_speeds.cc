@@ -99,7 +99,7 @@ public:
     const bool is_seam = above[axis] == 0;
     const bool jumps = is_seam ? std::ranges::any_of(halves, holds_jump) : holds_jump(line(centre(0), -h));
     if (!jumps && !is_seam && !std::ranges::any_of(speed.maps, [&](const auto &map) {
-          return map.steps[axis] && map.raster->varies_along(axis);
+          return map.steps[axis] && map.data->varies_along(axis);
         }))
       return {};
     const bool is_sharp = jumps || rise(0) > sharp_step * std::max(rise(-1), rise(1));
@@ -141,7 +141,7 @@ private:
 void stagger(const Raster &own, int axis, const Raster &partner, int other, PlaceFunction::Map &map)
 {
   if (own.outnumbers(partner, axis) && partner.outnumbers(own, other))
-    map.raster = std::make_shared<const Raster>(own.on_faces(axis));
+    map.data = std::make_shared<const Raster>(own.on_faces(axis));
   else if (!own.interleaves(partner, axis) || !own.interleaves(partner, other))
     return;
   map.steps = {axis != 0, axis != 1, axis != 2};
@@ -164,7 +164,8 @@ public:
       for (int other = 0; other < grid.dim; ++other)
         for (const PlaceFunction::Map &partner : read[other].maps)
           for (std::size_t k = 0; k < read[axis].maps.size() && other != axis; ++k)
-            stagger(*read[axis].maps[k].raster, axis, *partner.raster, other, functions[axis].maps[k]);
+            if (const Raster *const own = read[axis].maps[k].raster(); own && partner.raster())
+              stagger(*own, axis, *partner.raster(), other, functions[axis].maps[k]);
     }
   }
 

@@ -52,7 +52,8 @@ std::vector<double> solved(const SparseMatrix &matrix, std::vector<double> resid
 }
 
 /// The potential of a part that has no open facet is free by a constant. So one of its cells is tied to 0.
-void tie_closed_parts(SparseMatrix &matrix, const std::vector<bool> &is_open)
+/// Its sources must cancel, and share the error of their quadrature.
+void tie_closed_parts(SparseMatrix &matrix, const std::vector<bool> &is_open, std::vector<double> &sources)
 {
   std::vector<bool> is_reached(is_open.size());
   std::vector<Index> part;
@@ -68,9 +69,17 @@ void tie_closed_parts(SparseMatrix &matrix, const std::vector<bool> &is_open)
           part.push_back(column);
         is_reached[column] = true;
       });
-    if (double &diagonal = matrix.entry(first, first);
-        std::ranges::none_of(part, [&](Index k) { return is_open[k]; }))
-      diagonal = diagonal > 0 ? 2 * diagonal : 1;
+    if (std::ranges::any_of(part, [&](Index k) { return is_open[k]; }))
+      continue;
+    double &diagonal = matrix.entry(first, first), net = 0, gross = 0;
+    diagonal = diagonal > 0 ? 2 * diagonal : 1;
+    for (const Index k : part)
+    {
+      net += sources[k];
+      gross += std::abs(sources[k]);
+    }
+    for (const Index k : part)
+      sources[k] -= gross > 0 ? net * (std::abs(sources[k]) / gross) : 0;
   }
 }
 
@@ -82,14 +91,14 @@ double depth(const Grid &grid, const Facet &facet)
 }
 } // namespace
 
-bool project(FaceField &field, const FacetTest &is_closed)
+bool project(FaceField &field, const FacetTest &is_closed, const Sources &sources)
 {
   const Grid &grid = field.grid;
   const CellSet cells = field.region ? field.region->cells() : CellSet(grid.box());
   const auto number = [&](const Cell &cell) { return cells.offset(field.wrapped(cell)); };
 
   SparseMatrix matrix;
-  std::vector<double> inflows;
+  std::vector<double> inflows, made;
   std::vector<bool> is_open;
   double squares = 0;
   field.for_each_cell([&](const Cell &cell) {
@@ -99,6 +108,7 @@ bool project(FaceField &field, const FacetTest &is_closed)
     matrix.append(row);
     is_open.push_back(false);
     inflows.push_back(0);
+    made.push_back(sources ? sources(volume) * volume.share : 0);
     const auto pass = [&](double area, double outwards, double way) {
       matrix.entry(row, row) += area / way;
       inflows.back() -= area * outwards;
@@ -121,7 +131,8 @@ bool project(FaceField &field, const FacetTest &is_closed)
         is_open.back() = is_open.back() || field.area(volume, facet) > 0;
       }
   });
-  tie_closed_parts(matrix, is_open);
+  tie_closed_parts(matrix, is_open, made);
+  std::ranges::transform(inflows, made, inflows.begin(), std::plus());
 
   const std::vector<double> potential = solved(matrix, std::move(inflows), tolerance * std::sqrt(squares));
   field.for_each_cell([&](const Cell &cell) {

@@ -82,7 +82,7 @@ BoxMeans::BoxMeans(const PlaceFunction &function, Index n_steep)
       surveyors[axis].emplace(*formula, axis);
   }
   for (const PlaceFunction::Map &map : function.maps)
-    if (map.steps != Raster::Steps{true, true, true} && !formula->slot())
+    if (!map.unstructured && map.steps != PlaceData::Steps{true, true, true} && !formula->slot())
       contour_surveyors.emplace_back(map.slot, Surveyor(*formula, map.slot));
   least_change = faint * sampled_size();
 }
@@ -113,8 +113,8 @@ void BoxMeans::find_cuts(const Extent &box, Cuts &ends) const
     std::vector<double> &along = ends[axis];
     along.assign(1, box[axis].lower);
     for (const PlaceFunction::Map &map : function.maps)
-      if (map.raster->varies_along(axis))
-        map.raster->add_cuts(axis, box[axis], map.steps, along);
+      if (map.data->varies_along(axis))
+        map.data->add_cuts(axis, box[axis], map.steps, along);
     std::ranges::sort(along);
     along.erase(std::unique(along.begin(), along.end()), along.end());
     along.push_back(box[axis].upper);
@@ -134,11 +134,16 @@ Extent BoxMeans::piece(const Cuts &ends, const Cell &number)
   return place;
 }
 
-/// Within a piece, a map has its extremes in the corners.
+/// Within a piece, a raster has its extremes in the corners.
 void BoxMeans::enclose_maps(const Extent &box)
 {
   for (const PlaceFunction::Map &map : function.maps)
   {
+    if (map.unstructured)
+    {
+      variables[map.slot] = map.data->over(box);
+      continue;
+    }
     Box corners{{}, {1, 1, 1}};
     for (const int axis : axes)
       corners.end[axis] = map.steps[axis] ? 1 : 2;
@@ -158,7 +163,7 @@ const Survey &BoxMeans::survey(const Extent &box, int axis, double spacing)
 {
   std::ranges::copy(box, variables.begin());
   for (const PlaceFunction::Map &map : function.maps)
-    variables[map.slot] = map.raster->over(box);
+    variables[map.slot] = map.data->over(box);
   return surveyors[axis]->survey(variables, spacing);
 }
 
@@ -286,8 +291,67 @@ BoxMeans::Part BoxMeans::examined(const Extent &place)
   return part;
 }
 
+void BoxMeans::add_samples(const PlaceFunction::Map &source)
+{
+  flush();
+  double *const samples = values[inputs.size()], *const weights = values[inputs.size() + 1];
+  for (std::span left(samples_of_data); !left.empty();)
+  {
+    const Index n = std::min(capacity(), std::ssize(left));
+    for (Index i = 0; i < n; ++i)
+    {
+      for (int axis = 0; axis < 3; ++axis)
+        values[axis][i] = left[i].place[axis];
+      values[source.slot][i] = left[i].value;
+      weights[i] = left[i].weight;
+    }
+    evaluate(n, &source);
+    for (Index i = 0; i < n; ++i)
+      if (weights[i] > 0)
+        sums.add(weights[i], samples[i]);
+    left = left.subspan(n);
+  }
+}
+
+bool BoxMeans::add_unstructured(const Part &part)
+{
+  if (part.is_constant || axes.empty())
+    return false;
+  const auto source = std::ranges::find_if(function.maps, [&](const PlaceFunction::Map &map) {
+    return map.unstructured && map.unstructured->is_fine_in(part.place);
+  });
+  if (source == function.maps.end())
+    return false;
+  source->unstructured->cover(part.place, samples_of_data);
+  if (const int power = axes[0] == 0 ? grid.radial_power(0) : 0; power > 0)
+    for (UnstructuredData::Sample &sample : samples_of_data)
+      sample.weight *= (power + 1) * std::pow(sample.place[0], power);
+  add_samples(*source);
+  return true;
+}
+
+double BoxMeans::mean(const Place &from, const Place &to)
+{
+  sums = {};
+  Extent box;
+  for (int axis = 0; axis < 3; ++axis)
+    box[axis] = hull(Interval::point(from[axis]), Interval::point(to[axis]));
+  const PlaceFunction::Map *source = nullptr;
+  for (const PlaceFunction::Map &map : function.maps)
+    if (map.unstructured && (!source || map.unstructured->is_fine_in(box)))
+      source = &map;
+  if (source)
+  {
+    source->unstructured->cover(from, to, samples_of_data);
+    add_samples(*source);
+  }
+  return sums.value();
+}
+
 void BoxMeans::queue(const QuadratureRule &rule, const Part &part)
 {
+  if (add_unstructured(part))
+    return;
   const Index n = std::ssize(rule.weights);
   if (n_queued + n > capacity())
     flush();
@@ -315,14 +379,14 @@ void BoxMeans::queue(const QuadratureRule &rule, const Part &part)
 }
 
 /// Points in holes lose their weights.
-void BoxMeans::evaluate(Index n)
+void BoxMeans::evaluate(Index n, const PlaceFunction::Map *known)
 {
   double *const samples = values[inputs.size()], *const weights = values[inputs.size() + 1];
   for (const int slot : function.function.slots())
-    if (slot >= slot::time)
+    if (slot >= slot::time && !(known && slot == known->slot))
       std::fill_n(values[slot], n, variables[slot].lower);
   for (const PlaceFunction::Map &map : function.maps)
-    for (Index i = 0; i < n; ++i)
+    for (Index i = 0; i < n && &map != known; ++i)
       if (std::isnan(values[map.slot][i] = map.at({values[0][i], values[1][i], values[2][i]})))
         weights[i] = 0;
   function.batch.evaluate(0, n, inputs, &samples);

@@ -27,8 +27,7 @@ struct Job
 /// Whether a cell may reach out of the region, where a formula need not exist.
 bool is_at_edge(const Partition &partition, const Cell &cell)
 {
-  const Box near = intersection(partition.grid().box(), {{cell[0] - 1, cell[1] - 1, cell[2] - 1},
-                                                         {cell[0] + 2, cell[1] + 2, cell[2] + 2}});
+  const Box near = intersection(partition.grid().box(), box_round(cell, 1));
   return partition.inside().count(near) < near.size();
 }
 } // namespace

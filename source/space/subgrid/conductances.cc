@@ -19,6 +19,12 @@ constexpr double majority = 0.65, alike = 2;
 /// The points on a line at an angle to the grid. They find a coating of a hundredth of a cell to a tenth.
 constexpr Index n_line_points = 1024;
 
+/// Means that agree to this share are of the same layers.
+constexpr double same_layers = 1e-6;
+/// Of a box. Its sides are looked at from so far within, and a face from so far beside it, so that a jump
+/// just on them does not count.
+constexpr double side_depth = 1e-6;
+
 Extent centre_line(Extent box, int axis)
 {
   for (int other = 0; other < 3; ++other)
@@ -81,8 +87,40 @@ double Conductances::of_thin_feature(const Extent &box, int axis, double face, d
   return std::sqrt(on_line) * std::sqrt(on_face) <= around ? on_line : on_face;
 }
 
+/// Such data do not say along which axes they change. Lines through the corners tell, and the two ends.
+double Conductances::through_unstructured(const Extent &box, int axis, double face)
+{
+  Extent inner = box;
+  for (Interval &span : inner)
+    span = span.narrowed(side_depth * span.width());
+  const auto is_same = [](double a, double b) { return !(std::abs(a - b) > same_layers * std::max(a, b)); };
+  const double on_line = on_centre_line(box, axis, face),
+               on_face =
+                   means.mean(section(box, axis, inner[axis].clamp(face + side_depth * box[axis].width())));
+  if (std::isnan(on_line) || is_same(on_line, on_face))
+    return std::isnan(on_line) ? on_face : on_line;
+
+  const int a = (axis + 1) % 3, b = (axis + 2) % 3;
+  bool is_in_series = true;
+  for (const double across : {inner[a].lower, inner[a].upper})
+    for (const double up : {inner[b].lower, inner[b].upper})
+      is_in_series = is_in_series &&
+                     is_same(on_line, on_centre_line(section(section(box, a, across), b, up), axis, face));
+  if (is_in_series)
+    return on_line;
+  if (is_same(on_face, means.mean(section(box, axis, inner[axis].lower))) &&
+      is_same(on_face, means.mean(section(box, axis, inner[axis].upper))))
+    return on_face;
+  const double between = std::sqrt(on_line) * std::sqrt(on_face);
+  if (std::max(on_line, on_face) <= close_bounds * std::min(on_line, on_face))
+    return between;
+  return between <= background(box).first ? on_line : on_face;
+}
+
 double Conductances::through_piece(const Extent &box, int axis, double face)
 {
+  if (function.has_unstructured_data())
+    return through_unstructured(box, axis, face);
   if (!means.is_steep(box, (axis + 1) % 3) && !means.is_steep(box, (axis + 2) % 3))
     return on_centre_line(box, axis, face);
   if (!means.is_steep(box, axis))
@@ -175,6 +213,8 @@ double Conductances::across(int axis, const Cell &above)
 double Conductances::along(const Place &from, const Place &to, const Shape *shape)
 {
   const Grid &grid = function.grid;
+  if (const double exact = 1 / resistances.mean(from, to); !std::isnan(exact))
+    return exact;
   places.assign(n_line_points, {});
   for (Index k = 0; k < n_line_points; ++k)
     for (int axis = 0; axis < grid.dim; ++axis)

@@ -37,9 +37,8 @@ const Factor *FactorMeans::fine(const Expression &place)
 std::optional<FineFactor> FactorMeans::fine_coefficient(const Expression &place)
 {
   const PlaceFunction function(place, grid, subgrid);
-  if (std::ranges::any_of(function.maps, [](const auto &map) {
-        return !map.raster->is_matched() && map.raster->has_contrast();
-      }))
+  if (std::ranges::any_of(
+          function.maps, [](const auto &map) { return !map.data->is_matched() && map.data->has_contrast(); }))
     return with_field(everywhere(function), plain_edges);
   const Factor *const own = fine(place);
   const Factor *const resistance =
@@ -119,7 +118,7 @@ Function FactorMeans::with_maps_averaged(const Function &potential)
 {
   const auto mean_of = [&](const Expression &place) -> std::optional<Function> {
     const PlaceFunction function(place, grid, subgrid);
-    if (std::ranges::all_of(function.maps, [](const auto &map) { return map.raster->is_matched(); }))
+    if (std::ranges::all_of(function.maps, [](const auto &map) { return map.data->is_matched(); }))
       return {};
     return variable(with_field(everywhere(function.continued()), plain_edges).field);
   };

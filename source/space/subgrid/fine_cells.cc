@@ -33,12 +33,6 @@ constexpr std::size_t n_searched = 12;
 /// The integral of a profile is estimated from at most so many centres on each axis.
 constexpr Index most_samples = 32;
 
-Box box_round(const Cell &cell, Index distance)
-{
-  return {{cell[0] - distance, cell[1] - distance, cell[2] - distance},
-          {cell[0] + distance + 1, cell[1] + distance + 1, cell[2] + distance + 1}};
-}
-
 /// Calls take(cell) for the cells of a box that pass a test, which all boxes that hold such a cell pass too.
 /// Stops once that returns false.
 template <typename Test, typename Take>
@@ -367,10 +361,29 @@ FineCells::FineCells(const PlaceFunction &function, const Region *region, const 
                      bool spares_fronts)
   : frame(frame_of(function))
 {
-  if (function.has_fine_maps())
+  PlaceFunction of_rasters = function;
+  std::erase_if(of_rasters.maps, [](const PlaceFunction::Map &map) { return map.unstructured; });
+  if (of_rasters.has_fine_maps())
+  {
     add_all();
-  else if (function.function.expression() && function.batch.depends_on_place())
+    return;
+  }
+  if (function.function.expression() && function.batch.depends_on_place())
     Finder(*this, function, region, shape, spares_fronts).run();
+  const CellEdges edges(function.grid);
+  for (const PlaceFunction::Map &map : function.maps)
+    descend(
+        frame,
+        [&](const Box &cells) {
+          return map.unstructured && is_near(region, frame, cells, 1) &&
+                 map.unstructured->is_fine_in(edges.place_of(cells));
+        },
+        [&](const Cell &cell) {
+          // A part of a cell whose centre is outside the region belongs to a neighbour.
+          const bool is_outside = region && !region->cells().contains(cell);
+          for_each_cell(intersection(frame, box_round(cell, is_outside)), [&](const Cell &one) { add(one); });
+          return true;
+        });
 }
 
 void FineCells::add_all()
@@ -426,7 +439,7 @@ Cell FineCells::stand_in(Cell cell) const
 bool has_breaks(const PlaceFunction &function, const Region *region)
 {
   if (std::ranges::any_of(function.maps, [&](const PlaceFunction::Map &map) {
-        return !map.raster->is_matched() || map.raster->has_breaks() ||
+        return !map.data->is_matched() || map.data->has_breaks() ||
                jumps_with(*function.function.expression(), map.slot, map.slot + 1);
       }))
     return true;

@@ -87,8 +87,8 @@ std::optional<Isotherm> as_isotherm(const Expression &p, int s, const Subgrid &s
 std::optional<Branches> as_two_materials(const Expression &p, int s, const Subgrid &subgrid)
 {
   std::optional<Branches> cases = branches_of(p, [&](int used) { return subgrid.is_place(used); });
-  for (const auto &[used, raster] : subgrid.rasters)
-    if (const std::vector<double> &levels = raster->levels();
+  for (const auto &[used, known] : subgrid.data)
+    if (const std::vector<double> &levels = known->levels();
         !cases && p.depends_on(used) && levels.size() == 2)
     {
       const auto [low, high] = std::minmax(levels[0], levels[1]);

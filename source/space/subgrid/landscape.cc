@@ -72,7 +72,7 @@ void for_each_line(const PlaceFunction &energy, const Region *region, const Visi
 PlaceFunction with_slopes(PlaceFunction energy)
 {
   for (PlaceFunction::Map &map : energy.maps)
-    if (!map.is_label && !map.raster->is_mosaic())
+    if (!map.is_label && !map.data->is_mosaic())
       map.steps = {};
   return energy.continued();
 }

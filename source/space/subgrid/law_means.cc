@@ -100,7 +100,7 @@ std::optional<Function> on_face(Model &model, const Expression &factor, int face
   const Box frame = frame_of(function);
   FineCells cells(frame);
   if (std::ranges::any_of(function.maps, [](const PlaceFunction::Map &map) {
-        return map.raster->has_breaks() || map.raster->is_finer() || map.raster->is_staggered();
+        return map.data->has_breaks() || map.data->is_finer() || map.data->is_staggered();
       }))
     cells.add_all();
   else if (frame.size() > 1)
@@ -153,24 +153,6 @@ Place middle_of_flow(BoxMeans &speeds, const Extent &face, const Wall &wall)
   return best;
 }
 
-/// Points that cover a piece of the edge evenly, as a segment or a square in its tangent plane.
-void cover(const Facet &facet, const Place &middle, int dim, std::vector<Place> &points)
-{
-  const auto [first, second] = tangents(facet);
-  const Index across = points_across[dim];
-  const auto offset = [&](Index k) {
-    return ((k + 0.5) / across - 0.5) * std::pow(facet.area, 1.0 / (dim - 1));
-  };
-  points.clear();
-  for (Index j = 0; j < (dim == 3 ? across : 1); ++j)
-    for (Index i = 0; i < across; ++i)
-    {
-      Place &point = points.emplace_back(middle);
-      for (int axis = 0; axis < dim; ++axis)
-        point[axis] += offset(i) * first[axis] + (dim == 3 ? offset(j) * second[axis] : 0);
-    }
-}
-
 std::optional<Function> on_edge(Model &model, const Expression &factor, int wall, const Region &region,
                                 const Subgrid &subgrid)
 {
@@ -202,7 +184,7 @@ std::optional<Function> on_edge(Model &model, const Expression &factor, int wall
         box[axis] = {middle[axis] - grid.spacing(axis), middle[axis] + grid.spacing(axis)};
       if (facet.wall != wall || !(function.has_fine_maps() || means.is_steep_anywhere(box)))
         continue;
-      cover(facet, middle, grid.dim, points);
+      points = points_on(facet, middle, grid.dim, points_across[grid.dim]);
       values.resize(points.size());
       means.at(points, values);
       // A tangent may leave the region, and the formula's domain with it.
@@ -231,12 +213,32 @@ std::optional<Function> on_edge(Model &model, const Expression &factor, int wall
       }
   return apply(Op::select, {looked_up(model, number, is_given), looked_up(model, number, given), factor});
 }
-
-bool is_flux_on_part(const ModelLaw &law)
-{
-  return law.other_kinds.size() == 1 && law.may_be(BoundaryKind::flux) && law.may_be(BoundaryKind::no_flux);
-}
 } // namespace
+
+std::vector<Place> points_on(const Facet &facet, const Place &middle, int dim, Index across)
+{
+  const auto [first, second] = tangents(facet);
+  const auto offset = [&](Index k) {
+    return ((k + 0.5) / across - 0.5) * std::pow(facet.area, 1.0 / (dim - 1));
+  };
+  std::vector<Place> points;
+  for (Index j = 0; j < (dim == 3 ? across : 1); ++j)
+    for (Index i = 0; i < across; ++i)
+    {
+      Place &point = points.emplace_back(middle);
+      for (int axis = 0; axis < dim; ++axis)
+        point[axis] += offset(i) * first[axis] + (dim == 3 ? offset(j) * second[axis] : 0);
+    }
+  return points;
+}
+
+// On the edge, Dirichlet data are taken at points, from which their distances count.
+bool takes_means(const ModelLaw &law, int wall)
+{
+  if (law.is_mixed())
+    return law.other_kinds.size() == 1 && law.may_be(BoundaryKind::flux) && law.may_be(BoundaryKind::no_flux);
+  return wall < first_edge_wall || law.kind != BoundaryKind::dirichlet;
+}
 
 void average_laws(Model &model, int s, const CellEdges &edges, const Region *region, const Subgrid &subgrid)
 {
@@ -245,9 +247,7 @@ void average_laws(Model &model, int s, const CellEdges &edges, const Region *reg
   {
     const bool is_edge = wall >= first_edge_wall;
     ModelLaw &law = is_edge ? species.edge[wall - first_edge_wall] : species.boundary[wall];
-    // On the edge, Dirichlet data are taken at points, from which their distances count.
-    if (!model.uses_place(law.datum) || (law.is_mixed() && !is_flux_on_part(law)) ||
-        (is_edge ? law.kind == BoundaryKind::dirichlet : wall >= 2 * edges.grid().dim))
+    if (!model.uses_place(law.datum) || !takes_means(law, wall) || (!is_edge && wall >= 2 * edges.grid().dim))
       continue;
     const std::optional<Function> datum = subgrid.with_factors(law.datum, [&](const Expression &factor) {
       return is_edge ? on_edge(model, factor, wall, *region, subgrid)

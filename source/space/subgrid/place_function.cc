@@ -13,12 +13,12 @@ using formula::Op;
 namespace
 {
 /// Whether a formula looks a map up in a table that is its legend, with a row for each of its classes.
-bool has_legend(const Expression &formula, int slot, const Raster &raster)
+bool has_legend(const Expression &formula, int slot, const PlaceData &known)
 {
   const std::vector<Expression::Node> &nodes = formula.nodes();
-  return !raster.classes().empty() && std::ranges::any_of(nodes, [&](const Expression::Node &node) {
+  return !known.classes().empty() && std::ranges::any_of(nodes, [&](const Expression::Node &node) {
     return node.op == Op::lookup && nodes[node.args[0]].op == Op::variable &&
-           nodes[node.args[0]].slot == slot && std::ranges::all_of(raster.classes(), [&](double label) {
+           nodes[node.args[0]].slot == slot && std::ranges::all_of(known.classes(), [&](double label) {
              return LookupTable::from(nodes[node.args[1]].value).has_row(label);
            });
   });
@@ -30,11 +30,11 @@ std::vector<Product> Subgrid::separated(const Expression &formula) const
   const SlotTest test = [&](int slot) { return is_place(slot); };
   std::vector<Product> terms = separate(formula, test);
   // A fine map of a few values comes out of any formula, case by case.
-  for (const auto &[slot, raster] : rasters)
-    if (raster->varies_within_cells() && raster->levels().size() > 1 &&
+  for (const auto &[slot, known] : data)
+    if (known->varies_within_cells() && known->levels().size() > 1 &&
         std::ranges::any_of(terms, [used = slot](const Product &term) { return term.rest.depends_on(used); }))
     {
-      std::vector<double> levels = raster->levels();
+      std::vector<double> levels = known->levels();
       std::ranges::sort(levels);
       Function cases = with_value(formula, slot, levels.back());
       for (std::size_t k = levels.size() - 1; k > 0; --k)
@@ -52,8 +52,8 @@ std::vector<Interval> Subgrid::places(const Grid &grid, int n_slots) const
   Extent all;
   for (int axis = 0; axis < 3; ++axis)
     variables[axis] = all[axis] = {grid.lower[axis], grid.upper[axis]};
-  for (const auto &[slot, raster] : rasters)
-    variables[slot] = raster->over(all);
+  for (const auto &[slot, known] : data)
+    variables[slot] = known->over(all);
   return variables;
 }
 
@@ -85,15 +85,15 @@ PlaceFunction::PlaceFunction(Function formula, const Grid &grid, const Subgrid &
   : function(std::move(formula)), batch({function}), grid(grid), shape(subgrid.shape)
 {
   const auto has_labels = [&](int slot) {
-    return subgrid.rasters.contains(slot) && subgrid.rasters.at(slot)->has_labels();
+    return subgrid.data.contains(slot) && subgrid.data.at(slot)->has_labels();
   };
-  for (const auto &[slot, raster] : subgrid.rasters)
+  for (const auto &[slot, known] : subgrid.data)
     if (function.depends_on(slot))
     {
       const Expression *const written = function.expression();
       const bool is_label =
-          written && (compares(*written, slot, has_labels) || has_legend(*written, slot, *raster));
-      maps.push_back({slot, raster, is_label ? Raster::Steps{true, true, true} : raster->steps(), is_label});
+          written && (compares(*written, slot, has_labels) || has_legend(*written, slot, *known));
+      maps.push_back({slot, known, is_label ? PlaceData::Steps{true, true, true} : known->steps(), is_label});
     }
 }
 
@@ -123,7 +123,7 @@ PlaceFunction PlaceFunction::towards_wall(int axis) const
   PlaceFunction other = continued();
   for (Map &map : other.maps)
     map.steps[axis] =
-        map.steps[axis] && (map.is_label || map.raster->is_mosaic() || !map.raster->levels().empty());
+        map.steps[axis] && (map.is_label || map.data->is_mosaic() || !map.data->levels().empty());
   return other;
 }
 
@@ -137,15 +137,15 @@ PlaceFunction PlaceFunction::flat() const
 bool PlaceFunction::varies_along(int axis) const
 {
   return axis < grid.dim && (function.depends_on(axis) || std::ranges::any_of(maps, [=](const Map &map) {
-                               return map.raster->varies_along(axis);
+                               return map.data->varies_along(axis);
                              }));
 }
 
 bool PlaceFunction::has_fine_maps() const
 {
   return std::ranges::any_of(maps, [&](const Map &map) {
-    return map.raster->varies_within_cells() ||
-           (!map.raster->is_matched() && function.expression() &&
+    return map.data->varies_within_cells() ||
+           (!map.data->is_matched() && function.expression() &&
             (map.is_label || jumps_with(*function.expression(), map.slot, map.slot + 1)));
   });
 }
@@ -153,7 +153,7 @@ bool PlaceFunction::has_fine_maps() const
 bool PlaceFunction::is_pixelated() const
 {
   return !batch.depends_on_place() && std::ranges::all_of(maps, [](const Map &map) {
-    return map.steps == Raster::Steps{true, true, true};
+    return !map.unstructured && map.steps == PlaceData::Steps{true, true, true};
   });
 }
 

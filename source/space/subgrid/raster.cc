@@ -15,8 +15,6 @@ constexpr double break_share = 0.75;
 constexpr Index break_points = 6;
 /// Files often hold six digits, so wiggles below this share of the largest value are their round-off.
 constexpr double file_noise = 2e-5;
-/// A formula can be split into a case for each of so many values.
-constexpr std::size_t most_levels = 8;
 /// No legend has more classes.
 constexpr std::size_t most_classes = 256;
 /// A slope is steady if the first so many differences are within this ratio of the outermost one.

@@ -124,8 +124,7 @@ private:
 
   bool has_steps(const Expression &place) const
   {
-    return jumps_with(place, 0, model.n_slots()) ||
-           std::ranges::any_of(subgrid.rasters, [&](const auto &map) {
+    return jumps_with(place, 0, model.n_slots()) || std::ranges::any_of(subgrid.data, [&](const auto &map) {
              return place.depends_on(map.first) && map.second->has_breaks();
            });
   }

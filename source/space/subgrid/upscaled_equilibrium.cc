@@ -20,7 +20,7 @@ void add_to(Function &sum, const Function &term)
 
 bool has_mosaic(const PlaceFunction &function)
 {
-  return std::ranges::any_of(function.maps, [](const auto &map) { return map.raster->is_mosaic(); });
+  return std::ranges::any_of(function.maps, [](const auto &map) { return map.data->is_mosaic(); });
 }
 
 class Equilibrium : Upscaling

@@ -70,7 +70,7 @@ public:
     Subgrid with_speeds = subgrid;
     for (int axis = 0; axis < grid.dim; ++axis)
     {
-      with_speeds.rasters[model.n_slots() + axis] = speeds[axis];
+      with_speeds.data[model.n_slots() + axis] = speeds[axis];
       species.convective_flux[axis] = with_place(
           species.drift_mobility, *m, with_place({}, *psi, Expression::variable(model.n_slots() + axis)));
     }

@@ -129,8 +129,7 @@ private:
           " varies within a cell, in a way that does not come apart from the "
           "species or from t. So only the cells' centres count. Raise Domain/Cells, and compare.";
       if ((std::ranges::any_of(
-               left.maps,
-               [](const auto &map) { return map.raster->is_finer() && map.raster->has_breaks(); }) ||
+               left.maps, [](const auto &map) { return map.data->is_finer() && map.data->has_breaks(); }) ||
            (has_shapes && left.maps.empty() && means.fine(shape))) &&
           std::ranges::count(result.warnings, text) == 0)
         result.warnings.push_back(text);

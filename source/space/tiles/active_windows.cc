@@ -19,7 +19,7 @@ constexpr double most_share = 0.9;
 /// Windows are whole multiples of this wide, which every vector length divides.
 constexpr Index row_unit = 8;
 
-Box box_round(const Box &a, const Box &b)
+Box box_round_both(const Box &a, const Box &b)
 {
   if (a.empty() || b.empty())
     return a.empty() ? b : a;
@@ -62,7 +62,7 @@ Box bounding_box(const Box &box, const TestsOf &tests_of)
     while (high > std::max(low, found.empty() ? 0 : found.end[0] - first[0]) && !passes(high - 1))
       --high;
     if (low < high)
-      found = box_round(found, one_cell(first).with(0, first[0] + low, first[0] + high));
+      found = box_round_both(found, one_cell(first).with(0, first[0] + low, first[0] + high));
   };
   if (!box.empty())
   {
@@ -100,7 +100,7 @@ Box ActiveWindows::open_cells(const Tile &tile) const
     if (is_inner || std::ranges::any_of(space.model.species, [&](const ModelSpecies &one) {
           return one.boundary[face].uses_time();
         }))
-      cells = box_round(cells, intersection(tile.box, owned.with(axis, layer, layer + 1)));
+      cells = box_round_both(cells, intersection(tile.box, owned.with(axis, layer, layer + 1)));
   }
   return cells;
 }
@@ -160,7 +160,7 @@ const ActiveWindows::Boxes &ActiveWindows::grown(const Boxes &boxes, Index dista
           image = image.with(axis, box.begin[axis] + period[axis] * grid.cells[axis] - distance,
                              box.end[axis] + period[axis] * grid.cells[axis] + distance);
         space.tiling.for_each_tile_in(image, [&](const Tile &tile) {
-          scratch[tile.number] = box_round(scratch[tile.number], intersection(image, tile.box));
+          scratch[tile.number] = box_round_both(scratch[tile.number], intersection(image, tile.box));
         });
       });
   return scratch;
@@ -174,7 +174,7 @@ void ActiveWindows::engage(bool is_engaged)
 const PointSet &ActiveWindows::confine(const double *u, const double *rate)
 {
   for_each_task(std::ssize(tiles), scope.points.size(), [&](Index k) {
-    moving[k] = open[k] == tiles[k].box ? open[k] : box_round(open[k], moving_cells(windows[k].box, u, rate));
+    moving[k] = open[k] == tiles[k].box ? open[k] : box_round_both(open[k], moving_cells(windows[k].box, u, rate));
   });
   if (!tiles.empty() && std::ranges::all_of(moving, &Box::empty))
     moving[0] = one_cell(tiles[0].anchor);
@@ -195,7 +195,7 @@ void ActiveWindows::choose_windows(bool may_drop)
   for (const Tile &tile : tiles)
   {
     Box &box = wanted[tile.number];
-    box = may_drop ? box : box_round(box, windows[tile.number].box);
+    box = may_drop ? box : box_round_both(box, windows[tile.number].box);
     if (!box.empty())
     {
       const Index origin = tile.box.begin[0];
@@ -269,7 +269,7 @@ bool ActiveWindows::has_contained(const double *u, const double *u_new)
                     std::ranges::max(space.grid().cells));
   if (news[0] == 0)
     return true;
-  std::ranges::transform(moving, changed, moving.begin(), box_round);
+  std::ranges::transform(moving, changed, moving.begin(), box_round_both);
   choose_windows(false);
   return false;
 }

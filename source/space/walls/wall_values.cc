@@ -38,7 +38,7 @@ WallValues::WallValues(const Discretization &space, const CellMeans &means, bool
   const Grid &grid = space.grid();
   const CellEdges edges(grid);
   const bool is_rough =
-      std::ranges::any_of(means.function.maps, [](const auto &map) { return map.raster->has_breaks(); });
+      std::ranges::any_of(means.function.maps, [](const auto &map) { return map.data->has_breaks(); });
   for (int face = 0; face < 2 * grid.dim; ++face)
   {
     const int axis = face / 2;

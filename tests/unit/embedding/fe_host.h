@@ -11,10 +11,14 @@
 #include <deal.II/fe/fe_dgq.h>
 #include <deal.II/fe/fe_q.h>
 #include <deal.II/fe/fe_system.h>
+#include <deal.II/fe/fe_values.h>
 #include <deal.II/grid/grid_generator.h>
+#include <deal.II/grid/grid_tools.h>
 #include <deal.II/lac/affine_constraints.h>
 #include <deal.II/lac/la_parallel_vector.h>
 #include <deal.II/numerics/vector_tools_interpolate.h>
+
+#include <numeric>
 
 namespace relaxrd::testing
 {
@@ -96,6 +100,43 @@ struct FeHost
     return (a -= b).linfty_norm();
   }
 
+  /// By the host's own quadrature, with a weight for each material.
+  double integral(Values u, const std::vector<double> &weights = {1}) const
+  {
+    u.update_ghost_values();
+    const dealii::Quadrature<dim> rule = element->reference_cell().template get_gauss_type_quadrature<dim>(3);
+    dealii::FEValues<dim> at(mapping ? *mapping : dealii::get_default_linear_mapping(*mesh), *element, rule, dealii::update_values | dealii::update_JxW_values);
+    std::vector<double> found(rule.size());
+    double sum = 0;
+    for (const auto &cell : dofs.active_cell_iterators())
+      if (cell->is_locally_owned())
+      {
+        at.reinit(cell);
+        at.get_function_values(u, found);
+        sum += weights[cell->material_id()] * std::inner_product(found.begin(), found.end(), at.get_JxW_values().begin(), 0.0);
+      }
+    return dealii::Utilities::MPI::sum(sum, MPI_COMM_WORLD);
+  }
+
+  /// Gives the cells the material ids that an expression has at their centres.
+  void paint(const std::string &expression) const
+  {
+    const dealii::FunctionParser<dim> function(expression);
+    for (const auto &cell : mesh->active_cell_iterators())
+      cell->set_material_id(std::lround(function.value(cell->center())));
+  }
+
+  /// Sets some fields from an element's interpolant of an expression.
+  void set_fields(Solver<dim> &to, const std::vector<std::string> &names, const dealii::FiniteElement<dim> &kind, const std::string &expression) const
+  {
+    dealii::DoFHandler<dim> own(*mesh);
+    own.distribute_dofs(kind);
+    Values field(own.locally_owned_dofs(), dealii::DoFTools::extract_locally_relevant_dofs(own), MPI_COMM_WORLD);
+    dealii::VectorTools::interpolate(mapping ? *mapping : dealii::get_default_linear_mapping(*mesh), own, dealii::FunctionParser<dim>(expression, "pi=3.141592653589793"), field);
+    field.update_ghost_values();
+    to.set_fields(names, own, field);
+  }
+
   Solver<dim> solver(const Problem &problem, unsigned int first_component = 0) const
   {
     return mapping ? Solver<dim>(*mapping, dofs, problem, first_component)
@@ -126,5 +167,23 @@ template <int dim>
 void unit_ball(dealii::Triangulation<dim> &mesh)
 {
   dealii::GridGenerator::hyper_ball_balanced(mesh);
+}
+
+template <int dim>
+void simplices(dealii::Triangulation<dim> &mesh, unsigned int n)
+{
+  dealii::GridGenerator::subdivided_hyper_cube_with_simplices(mesh, n);
+}
+
+inline void turned_square(dealii::Triangulation<2> &mesh)
+{
+  unit_box(mesh);
+  dealii::GridTools::rotate(0.4, mesh);
+}
+
+inline bool warns_of(const Statistics &statistics, std::string_view part)
+{
+  return std::ranges::any_of(statistics.warnings,
+                             [&](const std::string &text) { return bool(contains(text, part)); });
 }
 } // namespace relaxrd::testing

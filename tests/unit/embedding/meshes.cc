@@ -73,18 +73,6 @@ FeHost<dim> &&mapped(FeHost<dim> &&host, const Mapping<dim> &mapping)
   return std::move(host);
 }
 
-template <int dim>
-void simplices(Triangulation<dim> &mesh, unsigned int n)
-{
-  GridGenerator::subdivided_hyper_cube_with_simplices(mesh, n);
-}
-
-void turned_square(Triangulation<2> &mesh)
-{
-  unit_box(mesh);
-  GridTools::rotate(0.4, mesh);
-}
-
 /// Gives an id to the boundary faces at whose centres a condition holds.
 template <int dim>
 void mark(Triangulation<dim> &mesh, const std::string &condition, types::boundary_id id)
@@ -95,11 +83,6 @@ void mark(Triangulation<dim> &mesh, const std::string &condition, types::boundar
       face->set_boundary_id(id);
 }
 
-bool warns_of(const Statistics &statistics, std::string_view part)
-{
-  return std::ranges::any_of(statistics.warnings,
-                             [&](const std::string &text) { return bool(contains(text, part)); });
-}
 } // namespace
 
 BOOST_AUTO_TEST_SUITE(meshes)
@@ -364,10 +347,10 @@ BOOST_AUTO_TEST_CASE(what_the_grid_misses_gets_a_warning)
   const FeHost<2> host(unit_box<2>, 5, FE_Q<2>(1));
   mark(*host.mesh, "y < 0.01 & x < 0.03", 8);
   problem.species[0].boundary_by_id[8] = {BoundaryKind::dirichlet, 1};
+  problem.spacing = 0.025;
+  BOOST_TEST(warns_of(host.solver(problem).statistics(), "changes their width by -20 %"));
   problem.spacing = 0.25;
-  BOOST_TEST(warns_of(host.solver(problem).statistics(), "id 8 are narrower"));
-  problem.spacing = 0.05;
-  BOOST_TEST(warns_of(host.solver(problem).statistics(), "changes their width by +60 %"));
+  CHECK_CONTAINS(message_of<InputError>([&] { host.solver(problem); }), "id 8 is 0.0312 wide");
 }
 
 BOOST_AUTO_TEST_CASE(unfit_meshes_elements_and_laws_are_refused_with_the_reason)
@@ -381,7 +364,8 @@ BOOST_AUTO_TEST_CASE(unfit_meshes_elements_and_laws_are_refused_with_the_reason)
   };
   CHECK_CONTAINS(refusal({unit_box<2>, 2, FE_DGP<2>(1)}), "FE_DGP<2>(1), are not");
   CHECK_CONTAINS(refusal({unit_box<2>, 2, FE_Q_Hierarchical<2>(2)}), "values at points");
-  CHECK_CONTAINS(refusal({[](auto &mesh) { GridGenerator::hyper_cube_slit(mesh); }, 2, FE_Q<2>(1)}), "slit");
+  for (const int degree : {0, 1})
+ CHECK_CONTAINS(refusal({[](auto &mesh) { GridGenerator::hyper_cube_slit(mesh); }, 2, FE_DGQ<2>(degree)}), "slit");
 
   const FeHost<2> host(l_shape<2>, 2, FE_Q<2>(1));
   CHECK_CONTAINS(refusal(host, [](Problem &p) { p.species[0].boundary_by_id[3] = {}; }),

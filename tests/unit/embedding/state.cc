@@ -364,7 +364,7 @@ BOOST_AUTO_TEST_CASE(a_damaged_or_foreign_state_is_refused)
     BOOST_TEST(!refusal(flipped).empty());
     BOOST_TEST(!refusal(good.substr(0, k)).empty());
   }
-  CHECK_CONTAINS(refusal(std::string(good).replace(16, 1, "\2")), "format 2");
+  CHECK_CONTAINS(refusal(std::string(good).replace(16, 1, "\3")), "format 3");
   BOOST_TEST(Utilities::MPI::broadcast(MPI_COMM_WORLD, saved(solver)) == good);
 
   Problem other;

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <relaxrd/internal/embedding/callable_means.h>
+#include <relaxrd/internal/embedding/host_fields.h>
 #include <relaxrd/internal/embedding/layout.h>
 #include <relaxrd/internal/embedding/link.h>
 #include <relaxrd/internal/embedding/saved_state.h>
@@ -17,7 +19,11 @@ class Coupling
 {
 public:
   /// They get a species' values at the free nodes, and set those at the owned ones.
-  using Read = std::function<void(int s, std::span<double>)>;
+  struct Read
+  {
+    std::function<void(int s, std::span<double>)> get;
+    bool is_single; ///< Whether the host has rounded them to single precision.
+  };
   using Write = std::function<void(int s, std::span<const double>)>;
 
   struct Work
@@ -36,9 +42,10 @@ public:
 
   const Discretization &space() const { return engine->space; }
 
-  /// The place of a name among the host's fields. Throws an InputError if it has none.
-  std::size_t find_field(const std::string &name) const;
-  void set_field(std::size_t k, const Buffer &values);
+  const SearchedCells &cells() const { return searched; }
+
+  const HostFields &fields() const { return host_fields; }
+  void set_field(std::size_t k, const HostFields::Values &values);
 
   void advance(const Read &read, const Write &write, double t, double dt);
   void rate(const Read &read, const Write &write, double t);
@@ -58,31 +65,51 @@ public:
   std::vector<std::string> warnings() const;
 
 private:
-  const double *field_of(const KeptState &state, int f) const;
-  Archive::Numbers numbers();
-  void check_fields() const;
+  const double *field_of(int f) const { return kept.values.data() + f * space().n_points; }
+
+  /// Makes the engine for the data as they now are.
+  void build(Model equations, const Subgrid &subgrid);
+  Subgrid data_of_fields() const;
+  /// Brings the engine up to the fields and the callables, for a call over some times.
+  void update(Interval times);
+  void weigh_links(const CallableMeans::Outlook &outlook, const Subgrid &fields);
 
   void read_all(const Read &read);
+  void swap_states();
 
-  /// Puts a state with the host's changes into the engine. Returns where the species begin.
-  std::vector<const double *> take(const KeptState &from);
-  void start(const KeptState &from, double t);
+  /// Puts the state with the host's changes into the engine. Returns where the species begin.
+  std::vector<const double *> take(double t);
+  void start(double t);
+  /// Returns how much of what the grid cannot hold is left of each species.
+  std::vector<double> run(double t, double dt);
+  Archive::Numbers numbers();
   void keep_state(bool has_started);
   void prepare_operator(const Read &read, double t);
 
+  SchemeOptions scheme;
+  StepOptions stepping;
+  Model model; ///< As the host has written it.
+  std::shared_ptr<const Shape> shape;
+  std::shared_ptr<const Region> region;
+  Partition partition;
+  SearchedCells searched;
+  HostFields host_fields;
+  CallableMeans callables;
+  Subgrid maps;
+
   std::unique_ptr<Engine> engine;
+  bool has_new_fields = true;
+  bool is_engine_at_kept = true; ///< Whether its numbers are those of `kept`.
   std::vector<Link> links;
+  std::vector<double> capacity_marks; ///< Of those that the links weigh with.
   KeptState kept;
 
-  /// What the last step began from, and when. A host that repeats the step, from the same values, gets that
-  /// again.
+  /// What the last step began from, and when. A host that repeats the step begins from that again.
   KeptState earlier;
   std::optional<double> earlier_time;
 
-  std::vector<std::string> field_names;
-  std::vector<bool> is_set;
   Buffer rates;
-  std::int64_t n_rates = 0;
+  Work other_work{}; ///< That the numbers of `kept` do not count.
   std::vector<std::string> about_grid;
   std::optional<std::vector<std::string>> about_data; ///< Found at the first step.
 };

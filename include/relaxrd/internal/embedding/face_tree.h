@@ -1,6 +1,6 @@
 #pragma once
 
-#include <relaxrd/internal/grid/grid.h>
+#include <relaxrd/internal/embedding/box_tree.h>
 
 #include <optional>
 #include <vector>
@@ -10,12 +10,22 @@ namespace relaxrd::internal
 /// A flat piece of a mesh's boundary: a point, a segment or a triangle.
 struct Face
 {
+  /// How a periodic mesh joins it to another.
+  enum class Joint
+  {
+    none,
+    along_axis,
+    other
+  };
+
   std::array<Place, 3> corners; ///< As many as there are dimensions.
   unsigned int label;
+  Joint joint = Joint::none;
 
   /// As long as the face is large.
   Place normal(int dim) const;
   Place middle(int dim) const;
+  Extent box(int dim) const { return hull_of(std::span(corners).first(dim)); }
 };
 
 /// A place for messages, as "x = 0.5, y = 1".
@@ -28,7 +38,7 @@ public:
   struct Hit
   {
     double share; ///< Of the way.
-    unsigned int label;
+    const Face *face;
   };
 
   FaceTree(std::vector<Face> list, int dim);
@@ -46,22 +56,8 @@ public:
   std::optional<unsigned int> label_near(const Place &place, const Place &reach) const;
 
 private:
-  /// Some consecutive faces. Its two halves follow it, unless it is a leaf.
-  struct Node
-  {
-    Place lower, upper;
-    Index first, count;
-    Index next; ///< The node after all its parts.
-  };
-
-  void split(Index first, Index count);
-
-  /// Calls visit(face) in the leaves whose boxes pass a test, until it returns true. Returns whether it did.
-  template <typename Test, typename Visit>
-  bool search(const Test &passes, const Visit &visit) const;
-
   int dim;
   std::vector<Face> faces;
-  std::vector<Node> nodes;
+  BoxTree tree;
 };
 } // namespace relaxrd::internal

@@ -3,7 +3,7 @@
 #include <relaxrd/internal/embedding/layout.h>
 #include <relaxrd/internal/embedding/sampling.h>
 
-#include <deal.II/fe/mapping.h>
+#include <deal.II/fe/fe_values.h>
 #include <deal.II/grid/tria.h>
 
 namespace relaxrd::internal
@@ -23,14 +23,35 @@ public:
   const std::vector<CellIterator> &cells() const { return owned; }
   const dealii::Mapping<dim> &mapping() const { return map; }
 
+  bool has_mapping() const { return is_curved; }
+  bool is_of_simplices() const { return has_simplices; }
+
   /// The middle of the reference cell.
   dealii::Point<dim> unit_centre() const;
 
   /// For elements whose degrees lie between these. Collective.
   MeshSizes sizes(int least_degree, int most_degree) const;
 
-  /// The whole boundary, with the ids for labels. Curved faces come in pieces of about a spacing. Collective.
-  std::vector<Face> faces(double spacing) const;
+  /// The whole boundary, with the ids for labels unless there are others. Curved faces come in pieces of
+  /// about a spacing. Collective.
+  using Label = std::function<unsigned int(Index cell, unsigned int face)>;
+  std::vector<Face> faces(double spacing, const Label &label = {}) const;
+
+  /// Whether each cell is a box of whole cells of a grid. Collective.
+  bool fits(const Grid &grid) const;
+  /// Of one of cells(), in a grid's spacings: the lengths of its edges along the reference axes, and its
+  /// least width.
+  Place lengths(Index cell, const Grid &grid) const;
+  double thickness(Index cell, const Grid &grid) const;
+  dealii::BoundingBox<dim> box_of(const CellIterator &cell) const;
+
+  /// Visits cells() with an element's values at the points of a rule, which depends on the parts that the
+  /// cell is to have along each reference axis. Cells without parts are left out.
+  void visit(
+      const dealii::FiniteElement<dim> &element, dealii::UpdateFlags flags,
+      const std::function<std::optional<Cell>(Index cell)> &parts,
+      const std::function<dealii::Quadrature<dim>(const Cell &parts)> &rule,
+      const std::function<void(Index cell, const Cell &parts, const dealii::FEValues<dim> &)> &visitor) const;
 
   /// The centres of a grid that lie in or near cells().
   std::vector<Spot> spots(const Partition &partition) const;
@@ -40,9 +61,11 @@ public:
 
 private:
   dealii::Point<dim> unit_vertex(unsigned int v) const;
-  dealii::BoundingBox<dim> box_of(const CellIterator &cell) const;
   double distance_outside(const dealii::Point<dim> &unit) const;
-  void add_face(const CellIterator &cell, unsigned int f, int n_pieces, std::vector<double> &numbers) const;
+  void add_face(const CellIterator &cell, unsigned int f, int n_pieces, unsigned int label,
+                std::vector<double> &numbers) const;
+  /// As the mapping has them.
+  std::vector<Place> vertices(Index cell) const;
 
   Communicator ranks;
   bool is_curved, has_simplices;

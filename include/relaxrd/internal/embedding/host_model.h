@@ -7,8 +7,18 @@
 
 namespace relaxrd::internal
 {
-/// Compiles a host's problem. Throws an InputError that names the formula or the option at fault. Collective.
+/// The field that has the material ids of the mesh, unless the host declares it.
+inline constexpr const char *material_field = "material_id";
+
+/// A host's fields, and that one.
+std::vector<std::string> with_material_field(std::vector<std::string> fields);
+
+/// Compiles a host's problem. The given fields are those, a spare one for each diffusivity that is a
+/// callable, and the maps. Throws an InputError that names the formula or the option at fault. Collective.
 Model make_model(const Problem &problem, const Layout &layout, const Communicator &ranks);
+
+/// A message that names the keys of a parameter file, with the members of a Problem in their place.
+std::string in_hosts_words(std::string message);
 
 /// The boundary ids that some species has a law for.
 std::set<unsigned int> ids_with_laws(const Problem &problem);

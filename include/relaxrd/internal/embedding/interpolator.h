@@ -6,13 +6,26 @@
 
 namespace relaxrd::internal
 {
+/// Where the values of a field lie. Copies are cheap.
+struct Centres
+{
+  explicit Centres(const Discretization &space);
+
+  /// Collective.
+  bool are_those_of(const Partition &other) const;
+
+  Partition partition;
+  std::shared_ptr<const Region> region;
+  Periodicity wraps{};
+};
+
 /// Gives a field's values at fixed places: by cubics along each axis, or by a fit next to the edge.
 /// Collective.
 class Interpolator
 {
 public:
   /// Each rank has `places` of its own, anywhere in the grid. If they `are_centres`, values are only moved.
-  Interpolator(const Discretization &space, std::span<const Place> places, bool are_centres = false);
+  Interpolator(const Centres &centres, std::span<const Place> places, bool are_centres = false);
 
   /// The `field` begins with this rank's values. It grows to hold those of other ranks.
   void apply(Buffer &field, double *result) const;

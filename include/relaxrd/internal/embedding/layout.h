@@ -18,12 +18,24 @@ struct MeshSizes
   double n_nodes; ///< Roughly.
 };
 
+/// Something of a mesh that is narrower than a cell of its grid.
+struct Narrow
+{
+  Place across; ///< Its width, as a vector.
+  std::string what;
+};
+
 /// The spacing of a grid that is laid over a mesh.
 struct Spacing
 {
   /// Without one that is `given`, that of the finest nodes, unless the cells would then be too many.
   Spacing(const MeshSizes &mesh, std::optional<double> given);
 
+  /// Halves it along some axes, until the grid holds some narrow things. Throws an InputError that names a
+  /// spacing if that was given, or the cells would be too many. They lie in the box of `grid`.
+  void resolve(std::span<const Narrow> narrows, const MeshSizes &mesh, const Grid &grid);
+
+  bool is_given;
   Place along{};
   std::string warning; ///< May be empty.
 };
@@ -52,11 +64,18 @@ public:
   /// Those of the faces on a side of the box, or on the edge for `first_edge_wall`.
   std::set<unsigned int> labels_on(int wall) const;
 
+  const std::vector<Face> &faces_on(int wall) const { return walls[wall]; }
+  /// Whether the mesh joins all of a side to the opposite one.
+  bool is_wrapped(int side) const;
+
+  /// The parts and gaps of the mesh, and the faces with a law, that the grid cannot hold.
+  std::vector<Narrow> narrows() const;
+
   /// The label at a place on a side of the box. It is the same all over a cell's face.
   std::function<unsigned int(const Place &)> label_finder(int side) const;
 
   /// Null if the mesh fills the box. Throws an InputError.
-  std::shared_ptr<const Region> make_region(const Periodicity &periodic) const;
+  std::shared_ptr<const Shape> make_shape(const Periodicity &periodic) const;
 
   /// About laws that the grid does not resolve.
   const std::vector<std::string> &warnings() const { return doubts; }

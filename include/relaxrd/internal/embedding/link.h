@@ -11,29 +11,46 @@ double base_of(const Range &range);
 /// Those of a species' bounds that some values lie within.
 Interval bounds_kept_by(const Range &range, const Discretization &space, int s);
 
+/// A host's values as the grid sees them.
+struct Seen
+{
+  Buffer field;
+  /// What the field lacks of their integral. Without it, the field has their function at the centres.
+  std::optional<double> shortfall;
+};
+
 /**
  * Keeps one species on the grid in step with the host's values of it, without going there and back.
  *
- * The grid takes only what the host has changed. The host gets the grid's values, and a share of what its
- * own had beyond them. Only give() and keep() change what is remembered. Collective.
+ * The grid takes only what the host has changed, and all the mass of that. The host gets the grid's values,
+ * and a share of what its own had beyond them. Only give() and keep() change what is remembered. Collective.
  */
 class Link
 {
 public:
   Link(const Discretization &space, int s, std::shared_ptr<const Transfer> maps);
 
+  /// For another discretisation of the same cells.
+  void attach(const Discretization &other) { space = &other; }
+
+  /// Weighs the host's values with a capacity, if that is the species' own as far as the host's quadrature tells. It may be empty.
+  void weigh_with(const Sampled &capacity);
+
   /// Where the host's values of the free nodes go.
   std::span<double> incoming() { return {given.data(), static_cast<std::size_t>(transfer->n_free())}; }
+  Range incoming_range() const;
+  /// Gives those that the host has only rounded to single precision their last bits again.
+  void undo_rounding();
+
+  /// Whether those values are nearer to the ones that the last give() began with than to its result.
+  bool is_as_before() const;
+  /// Exchanges what is remembered for what was before that give().
+  void swap_memories() { std::swap(now, earlier); }
 
   /// The field for those values: `kept` with their changes, or all anew without one. It lasts until the
   /// next call. Throws an InputError if they are not finite. On a rank without cells, any field may be null.
-  const double *take(std::optional<const double *> kept);
-
-  /// Whether those values are, on this rank, the ones that the last give() began with.
-  bool is_as_before() const;
-
-  /// In the place of take(), if that is so on all ranks: what it gave then, for the same `kept`.
-  const double *take_again(const double *kept);
+  /// A host that `goes_back` in time and changes much has begun again.
+  const double *take(std::optional<const double *> kept, bool goes_back);
 
   /// After take(), and Bounds::adopt(): throws an InputError if they lie past a fixed bound.
   void check_bounds() const;
@@ -48,35 +65,49 @@ public:
   /// Notes that the host keeps its values, and that the grid keeps the field that take() gave.
   void keep(const double *field);
 
-  /// Any field at the owned nodes.
-  std::span<const double> interpolate(const double *field);
+  /// The field of the host's values alone, for their rate.
+  const double *take_alone();
+  /// That rate at the owned nodes. What the grid does not see of the values fades at the cells' `damping`
+  /// rates.
+  std::span<const double> give_rate(const double *rate, const std::function<Buffer()> &damping);
 
-  /// The host's last values as the grid sees them. They serve in their place after a restart.
-  Buffer last_seen();
-  void restore(const double *field, Buffer last_seen);
+  /// The host's last values. They serve in their place after a restart.
+  Seen last_seen();
+  void restore(const double *field, Seen last_seen);
 
 private:
-  Yardstick yardstick() const { return {held.width(), held.least >= 0 ? 0 : -infinity}; }
+  struct Memory
+  {
+    Buffer last;     ///< The host's values after a call.
+    Buffer excess;   ///< By which those lay past the bounds, before they were cut off at them.
+    Range held = {}; ///< Of the field.
+    std::optional<Seen> restored = {};
+  };
+
+  Yardstick yardstick() const { return {now.held.width(), now.held.least >= 0 ? 0 : -infinity}; }
+  const Averaging &averaging() const { return weighted ? *weighted : transfer->averaging(); }
+  Range range_of(const Buffer &values) const;
   Comparison compare_with_last();
   double split_off_scaling(const Comparison &change);
-  void sample(const Buffer &values, double base, Buffer &field);
-  void merge_drastic_change(const double *kept);
+  double convert(const Buffer &values, const Range &range, Buffer &field);
+  double take_gentle_change(const Comparison &change, const double *kept);
+  bool merge_drastic_change(const double *kept, const Buffer &seen, bool goes_back);
+  void settle(double shortfall, const Interval &bounds);
+  void keep_unseen(Buffer &values);
   void evaluate(const double *field, double base, const Interval &bounds);
   std::span<const double> owned(Buffer &values) const;
 
-  const Discretization &space;
+  const Discretization *space;
   int s;
   std::shared_ptr<const Transfer> transfer;
+  std::optional<Averaging> weighted;
 
-  Buffer given, last; ///< The host's values in this call, and after the last.
+  Buffer given; ///< The host's values in this call.
   Range given_range;
-  Buffer before;                  ///< Those that the last step began with,
-  bool can_repeat = false;        ///< unless take() has been called since.
-  bool took_kept = false;         ///< Whether take() gave its argument.
-  Buffer excess;                  ///< By which `last` lay past the bounds, before it was cut off at them.
-  bool is_gentle = false;         ///< Whether the host's values follow on from those.
-  Range held;                     ///< Of the field after the last call.
-  std::optional<Buffer> restored; ///< See last_seen().
+  bool is_gentle = false; ///< Whether they follow on from the last.
+  Buffer before;          ///< Those that the last step began with.
+  Memory now, earlier;
   Buffer at_nodes, taken, at_cells;
+  Buffer origin, wanted; ///< What `taken` is a change of, and a field with the amount that it should have.
 };
 } // namespace relaxrd::internal

@@ -5,6 +5,9 @@
 
 namespace relaxrd::internal
 {
+/// Throws an InputError.
+[[noreturn]] void refuse_slit(const Place &place, int dim);
+
 /**
  * The inside of a mesh's boundary. It goes on beyond those faces that lie on a grid's box.
  *

@@ -8,23 +8,27 @@ namespace relaxrd::internal
 class Regridding
 {
 public:
-  Regridding(const Discretization &from, const Discretization &to);
+  Regridding(const Centres &from, const Discretization &to);
+
+  bool has_same_cells() const { return !interpolator; }
 
   /// One of the host's fields. It stays within its range.
   void move_field(const double *old, double *result);
 
   /// Keeps the amount, with the capacities if both have theirs. Returns the bounds that it is kept in.
-  Interval move_species(int s, const double *old, double *result, bool has_capacities);
+  Interval move_species(const Discretization &old_space, int s, const double *old, double *result,
+                        bool has_capacities);
 
   /// A field of the state after the species; see HyperbolicSystem.
   void move_relaxed(int field, const double *old, double *result);
 
 private:
+  Range range_of(const double *old) const;
   void move(const double *old, const Range &range, const Interval &bounds, double *result);
 
-  const Discretization &from, &to;
-  bool has_same_cells;
-  std::optional<Interpolator> interpolator; ///< Unless so.
+  const Partition from;
+  const Discretization &to;
+  std::optional<Interpolator> interpolator;
   Buffer scratch;
 };
 } // namespace relaxrd::internal

@@ -1,7 +1,7 @@
 #pragma once
 
+#include <relaxrd/internal/embedding/averaging.h>
 #include <relaxrd/internal/embedding/interpolator.h>
-#include <relaxrd/internal/embedding/sampling.h>
 
 namespace relaxrd::internal
 {
@@ -22,8 +22,8 @@ class Transfer
 {
 public:
   /// If the mesh `is_grid`, values are only moved. `sampling` must outlive this.
-  Transfer(const Discretization &space, const Sampling &sampling, const ShapeValues &shapes, Nodes nodes,
-           bool is_grid);
+  Transfer(const Discretization &space, const Sampling &sampling, const ShapeValues &shapes,
+           HostQuadrature quadrature, Nodes nodes, bool is_grid);
 
   bool is_grid() const { return only_moves; }
 
@@ -37,7 +37,10 @@ public:
   void constrain(double *values) const;
 
   /// The host's function at the grid's centres. Of the `values`, only the free ones need be set.
-  void to_grid(double *values, Buffer &field) const;
+  void to_centres(double *values, Buffer &field) const;
+  /// What gives that function its mass cell by cell, and what it takes to make another.
+  const Averaging &averaging() const { return plain_averaging; }
+  const HostQuadrature &quadrature() const { return rules; }
 
   /// The grid's function at the free nodes. The `field` grows to hold other ranks' values.
   void to_nodes(Buffer &field, double *values) const { interpolator.apply(field, values); }
@@ -48,10 +51,12 @@ public:
 private:
   const Sampling &sampling;
   bool only_moves;
+  HostQuadrature rules;
   std::vector<Place> places;
   Exchange exchange;
   bool has_constraints; ///< On any rank.
   SparseMap constraints, samples;
+  Averaging plain_averaging;
   Interpolator interpolator;
   std::string doubt;
 };

@@ -40,6 +40,11 @@ public:
   /// The same function, with what it took from one slot taken from another.
   Function with_slot(int slot, int other) const;
 
+  /// A callable, with `outer` between it and its callers. It may depend on the same slots.
+  using Wrapper =
+      std::function<double(const Callable &inner, const double *const *inputs, Index i, int slot)>;
+  Function wrapped(Wrapper outer) const;
+
   /// What a callable last threw, which is then forgotten. Its value there was NaN.
   std::string take_failure() const;
 

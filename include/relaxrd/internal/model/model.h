@@ -152,6 +152,9 @@ struct Model
   /// Whether a reaction may jump as the species change.
   bool has_reaction_jumps() const;
 
+  /// All that its species are made of.
+  std::vector<const Function *> functions() const;
+
   /// What any of the callables has thrown since the last call, with its origin.
   std::string take_failure() const;
 };

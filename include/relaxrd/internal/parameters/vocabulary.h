@@ -22,6 +22,8 @@ public:
 
   /// A host's field, or after those a map.
   void add_field(const std::string &name);
+  /// The same for fields that no formula may name.
+  void reserve_fields(int n) { n_fields += n; }
 
   void add_table(const std::string &name, std::shared_ptr<const LookupTable> table);
 

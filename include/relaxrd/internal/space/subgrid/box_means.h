@@ -51,6 +51,8 @@ public:
   void at(std::span<const Place> places, std::span<double> results);
   /// Saves time if the next boxes lie within this one, and the formula is smooth there.
   void expect(const Extent &around);
+  /// Over any line, by the rule of its unstructured data. NaN if it has none.
+  double mean(const Place &from, const Place &to);
 
   /// What the formula may do in a box as one coordinate moves, for samples that are `spacing` apart. It must
   /// be an expression of that coordinate.
@@ -99,7 +101,10 @@ private:
   float distance(const Extent &place, int axis) const;
   Part examined(const Extent &place);
   void queue(const QuadratureRule &rule, const Part &part);
-  void evaluate(Index n);
+  /// By the rule of some unstructured data that vary in a part. False if there are none.
+  bool add_unstructured(const Part &part);
+  void add_samples(const PlaceFunction::Map &source);
+  void evaluate(Index n, const PlaceFunction::Map *known = nullptr);
   void flush();
   void add_piece(const Extent &place);
   void take(const Part &part);
@@ -124,6 +129,7 @@ private:
   const Shape *shape = nullptr;
   std::vector<int> axes; ///< Along which it is taken.
   Cuts cuts;
+  std::vector<UnstructuredData::Sample> samples_of_data;
   WeightedMean sums;
   std::vector<Part> steep_parts;
 };

@@ -24,7 +24,7 @@ struct CellMeans
   std::optional<Function> of_fields = {};
 
   /**
-   * Sets this rank's part. `fields` take the last of `n_slots` slots, and those that have no raster are
+   * Sets this rank's part. `fields` take the last of `n_slots` slots, and those that have no data are
    * constant within a cell. A cell's result does not depend on the ranks or threads. `region` and `shape` may
    * be null. Collective. Where all cells take means, it throws an InputError for one that has none. Else such
    * a cell keeps the value at its centre.

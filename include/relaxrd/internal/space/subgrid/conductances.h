@@ -32,6 +32,7 @@ public:
 
 private:
   double through(const Extent &box, int axis, double face);
+  double through_unstructured(const Extent &box, int axis, double face);
   double through_piece(const Extent &box, int axis, double face);
   /// Along a radius, a resistance counts in inverse proportion to the area at which it lies.
   double on_centre_line(const Extent &box, int axis, double face);

@@ -14,9 +14,10 @@ public:
   explicit FineCells(const Box &frame = {}) : frame(frame) {}
 
   /**
-   * Those that hold a jump, those round a feature that is narrower than a few cells, and all for a function
-   * that has_fine_maps(). A lone corner or root of a wide profile is resolved. If it `spares_fronts`, so is
-   * any that the centres see at all, as tracked fronts have it. `region` and `shape` may be null.
+   * Those that hold a jump, those round a feature that is narrower than a few cells, all for a function
+   * of fine rasters, and those in which its unstructured data are fine. A lone corner or root of a wide
+   * profile is resolved. If it `spares_fronts`, so is any that the centres see at all, as tracked fronts have
+   * it. `region` and `shape` may be null.
    */
   FineCells(const PlaceFunction &function, const Region *region, const Shape *shape,
             bool spares_fronts = false);
@@ -44,6 +45,12 @@ private:
   std::vector<bool> is_fine;
   Index n_steep = 0;
 };
+
+inline Box box_round(const Cell &cell, Index distance)
+{
+  return {{cell[0] - distance, cell[1] - distance, cell[2] - distance},
+          {cell[0] + distance + 1, cell[1] + distance + 1, cell[2] + distance + 1}};
+}
 
 /// The cells that stand for all, as FineCells has them.
 Box frame_of(const PlaceFunction &function);

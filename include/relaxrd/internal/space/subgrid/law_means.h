@@ -6,6 +6,12 @@
 
 namespace relaxrd::internal
 {
+/// Whether the law of a wall is one whose datum is averaged. If it is mixed, it then is a flux.
+bool takes_means(const ModelLaw &law, int wall);
+
+/// Points that cover a piece of the edge evenly, as a segment or a square in its tangent plane.
+std::vector<Place> points_on(const Facet &facet, const Place &middle, int dim, Index across);
+
 /**
  * Gives the laws of a species their means over the cells' faces, and over the pieces of a region's edge,
  * where the middles of those would misrepresent them. `edges` are the species' own. A flux that holds on a

@@ -12,11 +12,13 @@ namespace relaxrd::internal
 /// What is known of a problem below the scale of its grid, beside its formulas. Every rank holds all of it.
 struct Subgrid
 {
-  std::map<int, std::shared_ptr<const Raster>> rasters = {}; ///< Of the maps, by their slots.
+  std::map<int, std::shared_ptr<const PlaceData>> data = {}; ///< Of the maps and some fields, by their slots.
   std::shared_ptr<const Shape> shape = {}; ///< Of the region, if it has one and that is known.
 
-  /// Whether a variable is known at every place: a coordinate, or a map that has a raster.
-  bool is_place(int slot) const { return slot < 3 || rasters.contains(slot); }
+  /// Whether a variable is known at every place: a coordinate, or a field that has data.
+  bool is_place(int slot) const { return slot < 3 || data.contains(slot); }
+  /// That of a map from a file.
+  const Raster &raster(int slot) const { return dynamic_cast<const Raster &>(*data.at(slot)); }
   /// As a sum of products with functions of those variables.
   std::vector<Product> separated(const Expression &formula) const;
 
@@ -38,12 +40,15 @@ struct PlaceFunction
   struct Map
   {
     int slot;
-    std::shared_ptr<const Raster> raster;
-    Raster::Steps steps;
+    std::shared_ptr<const PlaceData> data;
+    PlaceData::Steps steps;
     bool is_label = false; ///< Whether the function compares its labels or looks them up. It is then stepped.
-    bool is_continued = false; ///< As Raster::at() has it.
+    bool is_continued = false; ///< As PlaceData::at() has it.
+    const UnstructuredData *unstructured = dynamic_cast<const UnstructuredData *>(data.get());
 
-    double at(const Place &place) const { return raster->at(place, steps, is_continued); }
+    double at(const Place &place) const { return data->at(place, steps, is_continued); }
+    /// Null for other data.
+    const Raster *raster() const { return dynamic_cast<const Raster *>(data.get()); }
   };
 
   PlaceFunction(Function formula, const Grid &grid, const Subgrid &subgrid);
@@ -65,6 +70,7 @@ struct PlaceFunction
   bool has_fine_maps() const;
   /// Whether it is constant between the edges of its maps' pixels.
   bool is_pixelated() const;
+  bool has_unstructured_data() const { return std::ranges::any_of(maps, &Map::unstructured); }
 
   Function function;
   Batch batch;

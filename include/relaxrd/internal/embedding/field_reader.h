@@ -1,0 +1,81 @@
+#pragma once
+
+#include <relaxrd/internal/embedding/fine_search.h>
+#include <relaxrd/internal/embedding/host_component.h>
+#include <relaxrd/internal/embedding/host_fields.h>
+#include <relaxrd/internal/embedding/mesh_data.h>
+
+#include <deal.II/base/function.h>
+
+namespace relaxrd::internal
+{
+/// Takes a host's fields at the centres of a grid, and with their detail where the centres would miss that.
+/// Every call is collective, and gives nothing for a field that is as it was.
+template <int dim>
+class FieldReader
+{
+public:
+  /// Gets the entries of a host's vector.
+  using Fetch = std::function<void(const Dofs &, std::vector<double> &)>;
+  using Result = std::optional<HostFields::Values>;
+
+  /// All must outlive this.
+  FieldReader(const HostMesh<dim> &mesh, const Sampling &sampling, const SearchedCells &cells,
+              Partition partition, const HostFields &fields);
+
+  /// They throw an InputError for values that are not finite.
+  Result read(std::size_t k, const dealii::Function<dim> &function);
+  Result read(std::size_t k, const dealii::DoFHandler<dim> &dof_handler, unsigned int component,
+              const Fetch &fetch);
+  Result read_materials(std::size_t k);
+
+  /// Call it for a field that was read, and then not set.
+  void forget(std::size_t k) { sources[k] = {}; }
+
+private:
+  /// What a field was last read from.
+  struct Source
+  {
+    std::string kind;
+    std::vector<double> values = {};
+    std::set<Cell> fine = {};
+    bool varies = false;
+    std::shared_ptr<const FlowBalance> balance = {};
+  };
+
+  const Communicator &ranks() const { return partition.communicator(); }
+  bool is_as_before(std::size_t k, const std::string &kind, const std::vector<double> &values) const;
+  bool needs_faces(std::size_t k, bool is_continuous) const;
+  bool is_rough(const std::vector<Interval> &spans, int degree, bool is_continuous, bool resists);
+  void find_overlaps();
+
+  /// The parts of a cell on which an element of a degree is as good as linear.
+  Cell parts_of(Index cell, int degree) const;
+  /// Those of all ranks.
+  std::shared_ptr<const Simplices> simplices(int degree);
+  /// Visits the cells with the values of an element at the points of those parts.
+  void visit(const dealii::FiniteElement<dim> &element, dealii::UpdateFlags flags, int degree,
+             const std::function<void(Index, const dealii::FEValues<dim> &)> &visitor) const;
+  std::shared_ptr<MeshData> by_cells(const std::vector<double> &values);
+  std::shared_ptr<const FlowBalance> balance_of(const dealii::FiniteElement<dim> &element,
+                                                const HostComponent<dim> &part, unsigned int first_component,
+                                                const std::vector<double> &values);
+
+  const HostMesh<dim> &mesh;
+  const Sampling &sampling;
+  const SearchedCells &cells;
+  const Partition partition;
+  const HostFields &fields;
+  std::vector<Source> sources;
+
+  // Each is found when it is first needed.
+  std::optional<SparseMap> function_map;
+  std::map<std::string, SparseMap> maps; ///< For each kind of source.
+  std::map<int, std::shared_ptr<const Simplices>> meshes;
+  std::optional<bool> fits;
+  std::optional<CellSlots> slots;
+  std::vector<Index> overlaps,
+      first_overlaps; ///< For each cell of the mesh, the slots of those that its box meets.
+  std::vector<double> thicknesses;
+};
+} // namespace relaxrd::internal

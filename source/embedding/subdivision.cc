@@ -1,0 +1,45 @@
+#include <relaxrd/internal/embedding/subdivision.h>
+
+namespace relaxrd::internal
+{
+// The reference simplex is the part of a cube whose coordinates fall, with the differences of those for its
+// own.
+Subdivision::Subdivision(int dim, bool is_simplex, const Cell &counts)
+{
+  Box parts{{}, {1, 1, 1}}, lattice = parts;
+  for (int axis = 0; axis < dim; ++axis)
+    lattice.end[axis] = (parts.end[axis] = counts[axis]) + 1;
+  std::vector<int> numbers(lattice.size(), -1);
+  for_each_cell(lattice, [&](const Cell &node) {
+    if (is_simplex && !std::ranges::is_sorted(node, std::greater()))
+      return;
+    numbers[lattice.offset(node)] = static_cast<int>(points.size());
+    Place &point = points.emplace_back();
+    for (int axis = 0; axis < dim; ++axis)
+      point[axis] = 1.0 * (node[axis] - (is_simplex && axis + 1 < dim ? node[axis + 1] : 0)) / counts[axis];
+  });
+
+  for_each_cell(parts, [&](const Cell &first) {
+    std::array axes{0, 1, 2};
+    do
+    {
+      Cell node = first;
+      Corners corners{numbers[lattice.offset(node)]};
+      for (int k = 0; k < dim; ++k)
+      {
+        ++node[axes[k]];
+        corners[k + 1] = numbers[lattice.offset(node)];
+      }
+      if (std::ranges::min(corners) >= 0)
+        simplices.push_back(corners);
+    } while (std::next_permutation(axes.begin(), axes.begin() + dim));
+  });
+}
+
+void Subdivision::add_to(std::vector<Corners> &list, Index first) const
+{
+  for (const Corners &corners : simplices)
+    for (int &corner : list.emplace_back(corners))
+      corner += static_cast<int>(first);
+}
+} // namespace relaxrd::internal
