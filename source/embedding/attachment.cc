@@ -36,7 +36,7 @@ Attachment<dim>::Attachment(const dealii::DoFHandler<dim> &dof_handler, const de
   const Partition &partition = core->space().partition;
   sampling.emplace(partition, is_grid ? mesh->centres(partition) : mesh->spots(partition));
   link(species);
-  reader.emplace(*mesh, *sampling, core->cells(), partition, core->fields());
+  reader.emplace(*mesh, *sampling, core->cells(), partition, core->fields(), is_grid);
   follow_host();
 }
 
@@ -88,8 +88,9 @@ void Attachment<dim>::link(const std::vector<HostComponent<dim>> &species)
       const ShapeValues shapes = species[s].shape_values(*mesh, sampling->spots());
       const HostQuadrature quadrature =
           is_grid ? HostQuadrature{} : species[s].quadrature(*mesh, core->cells().grid);
-      transfer = std::make_shared<const Transfer>(core->space(), *sampling, shapes, quadrature,
-                                                  species[s].nodes(*mesh, ranks, *origins), is_grid);
+      transfer = std::make_shared<const Transfer>(
+          core->space(), *sampling, shapes, quadrature,
+          species[s].nodes(*mesh, core->cells().grid, ranks, *origins), is_grid);
     }
     core->link(transfer);
     numberings.push_back({origins});

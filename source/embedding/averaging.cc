@@ -14,6 +14,9 @@ namespace
 /// centre, and with the products of two of those.
 using PointMoments = std::array<double, 10>;
 
+/// Of the span of all means. A smooth function's centres are nearer to them, on a grid of four cells or more.
+constexpr double far_share = 0.25;
+
 constexpr int second_moment(int a, int b)
 {
   return a == b ? 4 + a : 6 + a + b;
@@ -147,15 +150,15 @@ struct Averaging::Overlap
   PointMoments moments = {};
 };
 
-Averaging::Averaging(const Discretization &space, const HostQuadrature &quadrature,
-                     Index n_nodes, const Sampled &capacity, int s)
+Averaging::Averaging(const Discretization &space, const HostQuadrature &quadrature, Index n_nodes,
+                     const Sampled &capacity, int s)
   : ranks(space.ranks()), n_points(space.n_points), node_weights(n_nodes)
 {
   if (!quadrature.exact)
     return;
   std::vector<double> weights;
   quadrature.exact([&](const CellRule &rule) {
- weigh(rule, capacity, weights);
+    weigh(rule, capacity, weights);
     const std::size_t n_shapes = rule.shapes.size() / rule.weights.size();
     for (std::size_t q = 0; q < rule.weights.size(); ++q)
       for (std::size_t i = 0; i < n_shapes; ++i)
@@ -168,7 +171,8 @@ Averaging::Averaging(const Discretization &space, const HostQuadrature &quadratu
     gather(space, quadrature, capacity, s);
 }
 
-void Averaging::gather(const Discretization &space, const HostQuadrature &quadrature, const Sampled &capacity, int s)
+void Averaging::gather(const Discretization &space, const HostQuadrature &quadrature, const Sampled &capacity,
+                       int s)
 {
   const Partition &partition = space.partition;
   const Grid &grid = space.grid();
@@ -183,7 +187,7 @@ void Averaging::gather(const Discretization &space, const HostQuadrature &quadra
   Index n_shapes = 0;
   std::vector<double> weights;
   quadrature.dense([&](const CellRule &rule) {
- weigh(rule, capacity, weights);
+    weigh(rule, capacity, weights);
     n_shapes = std::ssize(rule.shapes) / std::ssize(rule.weights);
     met.clear();
     for (Index q = 0; q < std::ssize(rule.weights); ++q)
@@ -253,7 +257,8 @@ void Averaging::gather(const Discretization &space, const HostQuadrature &quadra
   std::vector<Cell> cells;
   partition.stored().for_each_cell(partition.owned(), [&](const Cell &cell, Index i) {
     const ControlVolume *const cut = space.region ? space.region->find_cut(cell) : nullptr;
-    scales.push_back(1 / std::max(moments[i][0], (cut ? cut->share : 1) * (capacity ? space.capacities[s][i] : 1)));
+    scales.push_back(
+        1 / std::max(moments[i][0], (cut ? cut->share : 1) * (capacity ? space.capacities[s][i] : 1)));
     for (double &moment : moments[i])
       moment = without_noise(moment * scales.back());
     rests.push_back(1 - moments[i][0]);
@@ -290,10 +295,11 @@ void Averaging::apply(const double *values, Buffer &field) const
   for (Index i = 0; i < n_points; ++i)
     means[i] = scales[i] * means[i] + rests[i] * field[i];
 
-  // A centre that happens to lie on a narrow peak says nothing of the slopes round it.
-  const Range span = joined(ranks, range(n_points, means.data()));
-  add_within(n_points, {field.data()}, 0, {field.data()},
-             {span.least - span.width() / 2, span.most + span.width() / 2}, field.data());
+  // A centre that is far from its mean lies on a narrow peak or beside it, and says nothing of the slopes.
+  const double far = far_share * joined(ranks, range(n_points, means.data())).width();
+  for (Index i = 0; i < n_points; ++i)
+    if (const double miss = means[i] - field[i]; std::abs(miss) > far)
+      field[i] += std::min(std::abs(miss) / far - 1, 1.0) * miss;
   make_room(field, neighbours->exchange().size());
   neighbours->exchange().fetch(field.data());
   make_room(added, n_points);

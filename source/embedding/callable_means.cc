@@ -66,6 +66,18 @@ std::vector<double> values_at(const Sampled &function, std::span<const Place> pl
   return values;
 }
 
+/// A function that jumps wherever one of these does.
+Sampled blend_of(const std::vector<Sampled> &functions)
+{
+  return [&](std::span<const Place> places, std::span<double> sums) {
+    std::ranges::fill(sums, 0);
+    for (const Sampled &function : functions)
+      std::ranges::transform(sums, values_at(function, places), sums.begin(), [](double sum, double value) {
+        return generic_share * sum + (std::isfinite(value) ? value : 0);
+      });
+  };
+}
+
 bool are_same(const std::vector<double> &a, const std::vector<double> &b)
 {
   return std::ranges::equal(a, b,
@@ -267,6 +279,13 @@ void CallableMeans::describe(Subgrid &subgrid) const
       subgrid.data[entry.spare] = entry.data;
 }
 
+std::shared_ptr<const PlaceData> CallableMeans::medium_of(int s) const
+{
+  const auto found = std::ranges::find_if(
+      entries, [=](const Entry &entry) { return entry.s == s && entry.snapshot && !entry.data; });
+  return found == entries.end() ? nullptr : found->snapshot;
+}
+
 Model CallableMeans::with_media(Model model) const
 {
   for (const Entry &entry : entries)
@@ -391,9 +410,12 @@ void CallableMeans::find_means(const Outlook &outlook, const Subgrid &fields, co
       continue;
     const std::vector<Sampled> moments = search(entry, outlook, fields);
     const std::string &origin = entry.callable.origin();
+    const SampledData::Parts parts = parts_of(entry, outlook, fields, false).value_or(SampledData::Parts());
+    entry.snapshot.reset();
+    if (entry.use == Entry::Use::medium && !entry.fine.empty())
+      entry.snapshot = std::make_shared<const SampledData>(moments.back(), cells, entry.fine, parts);
     if (entry.carries &&
-        std::ranges::any_of(parts_of(entry, outlook, fields, false).value_or(SampledData::Parts()),
-                            [](const auto &part) { return part->balance != nullptr; }))
+        std::ranges::any_of(parts, [](const auto &part) { return part->balance != nullptr; }))
     {
       entry.searched = {HUGE_VAL, -HUGE_VAL};
       refuse("{} is a callable of a mixed method's flux, which only text can take through the grid's faces. "
@@ -404,13 +426,7 @@ void CallableMeans::find_means(const Outlook &outlook, const Subgrid &fields, co
       make_edge_rules(entry, moments, fields);
     else if (entry.use != Entry::Use::other && !entry.fine.empty())
     {
-      const Sampled anywhere = [](std::span<const Place>, std::span<double> values) {
-        std::ranges::fill(values, 0);
-      };
-      make_cell_rules(entry, moments,
-                      {anywhere, cells_of(entry), entry.fine,
-                       parts_of(entry, outlook, fields, false).value_or(SampledData::Parts())},
-                      fields, space);
+      make_cell_rules(entry, moments, {blend_of(moments), cells_of(entry), entry.fine, parts}, fields, space);
       if (entry.moves && hides_feature(entry, moments))
         doubts.insert(origin + " is narrower than the cells, and moves, so no mean can stand for it. Set a "
                                "finer Problem::spacing.");

@@ -1,6 +1,6 @@
-#include <relaxrd/internal/embedding/mass_fixer.h>
 #include <relaxrd/internal/embedding/coupling.h>
 #include <relaxrd/internal/embedding/host_model.h>
+#include <relaxrd/internal/embedding/mass_fixer.h>
 #include <relaxrd/internal/simulation/fine_data.h>
 #include <relaxrd/internal/simulation/maps.h>
 #include <relaxrd/internal/text/refuse.h>
@@ -124,6 +124,7 @@ void Coupling::link(const std::shared_ptr<const Transfer> &transfer)
 {
   links.emplace_back(space(), std::ssize(links), transfer);
   capacity_marks.push_back(0);
+  read_media.emplace_back();
   warn(transfer->warning());
 }
 
@@ -165,7 +166,8 @@ void Coupling::update(Interval times)
   callables.find_media(outlook, fields);
   Subgrid subgrid = fields;
   callables.describe(subgrid);
-  if (subgrid.data != space().subgrid.data)
+  const bool is_new = subgrid.data != space().subgrid.data;
+  if (is_new)
   {
     build(callables.with_media(model), subgrid);
     for (const auto &[slot, data] : subgrid.data)
@@ -174,8 +176,33 @@ void Coupling::update(Interval times)
     has_new_fields = true;
   }
   callables.find_means(outlook, fields, space());
-  if (std::exchange(has_new_fields, false) || std::ranges::any_of(model.species, [](const ModelSpecies &one) { return !one.capacity.expression(); }))
+  if (std::exchange(has_new_fields, false) ||
+      std::ranges::any_of(model.species, [](const ModelSpecies &one) { return !one.capacity.expression(); }))
     weigh_links(outlook, fields);
+  for (int s = 0; s < model.size(); ++s)
+    if (const std::shared_ptr<const PlaceData> medium = callables.medium_of(s);
+        std::exchange(read_media[s], medium) != medium || is_new)
+      links[s].read_through(medium_of(s, medium));
+}
+
+std::optional<PlaceFunction> Coupling::medium_of(int s,
+                                                 const std::shared_ptr<const PlaceData> &of_callable) const
+{
+  if (const int place = slot::species(0); of_callable)
+    return PlaceFunction(Expression::variable(place), searched.grid, {{{place, of_callable}}});
+  const Subgrid &subgrid = space().subgrid;
+  const Model written = callables.with_media(model);
+  for (const Function &d : written.species[s].diffusivities)
+  {
+    if (!d.expression() || !written.uses_place(d))
+      continue;
+    const std::vector<Product> terms = merged(subgrid.separated(*d.expression()));
+    if (const Expression factor =
+            terms.size() == 1 ? terms[0].place : subgrid.of_place_alone(*d.expression());
+        !factor.constant())
+      return PlaceFunction(factor, searched.grid, subgrid);
+  }
+  return {};
 }
 
 void Coupling::weigh_links(const CallableMeans::Outlook &outlook, const Subgrid &fields)
@@ -186,11 +213,15 @@ void Coupling::weigh_links(const CallableMeans::Outlook &outlook, const Subgrid 
   for (int s = 0; s < model.size(); ++s)
   {
     const Function &capacity = model.species[s].capacity;
-    const bool is_known = !space().capacities[s].is_uniform() && std::ranges::all_of(capacity.slots(), [&](int slot) {
-      return fields.is_place(slot) || (!capacity.expression() && outlook.spans[slot].is_point());
-    });
+    const bool is_known =
+        !space().capacities[s].is_uniform() && std::ranges::all_of(capacity.slots(), [&](int slot) {
+          return fields.is_place(slot) || (!capacity.expression() && outlook.spans[slot].is_point());
+        });
     // This sum changes with any value of the capacity.
-    const double mark = is_known ? MassFixer(space(), s, true).amount([](Index i) { return 1 + std::fmod(i * generic_share, 1); }) : 0;
+    const double mark =
+        is_known
+            ? MassFixer(space(), s, true).amount([](Index i) { return 1 + std::fmod(i * generic_share, 1); })
+            : 0;
     if (std::exchange(capacity_marks[s], mark) != mark)
       links[s].weigh_with(is_known ? sampled_at(capacity, moment, fields) : nullptr);
   }

@@ -19,8 +19,6 @@ constexpr double rough_share = 0.1, rough_ratio = 1.5;
 constexpr double dense_nodes = 0.75;
 /// Of a spacing. A cell of the mesh that reaches no further into one of the grid only touches it.
 constexpr double touch = 1e-4;
-/// A cell has at most so many parts along an axis for its curvature, and the second number for its values.
-constexpr double most_curved_parts = 4, most_parts = 8;
 /// The search of a Function has so many points for each cell, within these limits. It may be slow to
 /// evaluate.
 constexpr Index points_a_cell = 160, least_points = 1 << 16, most_points = 1 << 19, later_share = 16;
@@ -55,9 +53,9 @@ bool varies(const Communicator &ranks, std::span<const double> values)
 
 template <int dim>
 FieldReader<dim>::FieldReader(const HostMesh<dim> &mesh, const Sampling &sampling, const SearchedCells &cells,
-                              Partition partition, const HostFields &fields)
+                              Partition partition, const HostFields &fields, bool has_centred_nodes)
   : mesh(mesh), sampling(sampling), cells(cells), partition(std::move(partition)), fields(fields),
-    sources(fields.size())
+    has_centred_nodes(has_centred_nodes), sources(fields.size())
 {}
 
 template <int dim>
@@ -142,24 +140,11 @@ bool FieldReader<dim>::is_rough(const std::vector<Interval> &spans, int degree, 
 }
 
 template <int dim>
-Cell FieldReader<dim>::parts_of(Index cell, int degree) const
-{
-  Cell parts{1, 1, 1};
-  if (degree == 0 && !mesh.has_mapping())
-    return parts;
-  const Place lengths = mesh.lengths(cell, cells.grid);
-  for (int axis = 0; axis < dim; ++axis)
-    parts[axis] = std::max<Index>(
-        {1, degree, std::lround(std::min(lengths[axis], degree == 0 ? most_curved_parts : most_parts))});
-  return parts;
-}
-
-template <int dim>
 void FieldReader<dim>::visit(const dealii::FiniteElement<dim> &element, dealii::UpdateFlags flags, int degree,
                              const std::function<void(Index, const dealii::FEValues<dim> &)> &visitor) const
 {
   mesh.visit(
-      element, flags, [&](Index cell) { return parts_of(cell, degree); },
+      element, flags, [&](Index cell) { return mesh.parts_of(cell, cells.grid, degree); },
       [&](const Cell &parts) {
         std::vector<dealii::Point<dim>> points;
         std::ranges::transform(Subdivision(dim, mesh.is_of_simplices(), parts).points,
@@ -182,7 +167,7 @@ std::shared_ptr<const Simplices> FieldReader<dim>::simplices(int degree)
                                             : dealii::ReferenceCells::get_hypercube<dim>());
   visit(nothing, dealii::update_quadrature_points, degree,
         [&](Index cell, const dealii::FEValues<dim> &values) {
-          std::ranges::copy(parts_of(cell, degree), std::back_inserter(counts));
+          std::ranges::copy(mesh.parts_of(cell, cells.grid, degree), std::back_inserter(counts));
           for (const dealii::Point<dim> &point : values.get_quadrature_points())
             std::ranges::copy(to_place(point), std::back_inserter(coordinates));
         });
@@ -211,7 +196,7 @@ std::shared_ptr<MeshData> FieldReader<dim>::by_cells(const std::vector<double> &
   std::map<Cell, Subdivision> known;
   for (Index cell = 0; cell < std::ssize(values); ++cell)
   {
-    const Cell parts = parts_of(cell, 0);
+    const Cell parts = mesh.parts_of(cell, cells.grid, 0);
     at_points.insert(at_points.end(),
                      known.try_emplace(parts, dim, mesh.is_of_simplices(), parts).first->second.points.size(),
                      values[cell]);
@@ -338,7 +323,8 @@ typename FieldReader<dim>::Result FieldReader<dim>::read(std::size_t k,
   }
   if (use.is_projected || balance ||
       (use.is_used && !is_uniform &&
-       (needs_faces(k, part.is_continuous()) || is_rough(spans, degree, part.is_continuous(), use.resists))))
+       (needs_faces(k, part.is_continuous()) || is_rough(spans, degree, part.is_continuous(), use.resists) ||
+        (!has_centred_nodes && is_by_cell && use.shapes_species && has_jumps(partition, found.centres)))))
   {
     if (part.has_nodes() && !is_by_cell)
       evaluate();

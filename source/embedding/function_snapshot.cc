@@ -11,6 +11,9 @@ constexpr double points_a_cell = 16, least_points = 1 << 18;
 /// Along each axis of such a cell.
 constexpr double least_steps = 4, most_steps = 128;
 
+/// Of a cell. Each is looked at from within, and its boxes are then moved onto its faces.
+constexpr double widest_gap = 1e-8;
+
 class Snapshot
 {
 public:
@@ -49,6 +52,11 @@ public:
 
   std::shared_ptr<const MeshData> finish(const Grid &grid)
   {
+    for (Place &point : points)
+      for (int axis = 0; axis < dim; ++axis)
+        if (const double gap = std::remainder(point[axis] - grid.lower[axis], grid.spacing(axis));
+            std::abs(gap) < widest_gap * grid.spacing(axis))
+          point[axis] -= gap;
     return std::make_shared<const MeshData>(
         std::make_shared<const Simplices>(grid, std::move(points), std::move(simplices)), std::move(values));
   }

@@ -32,6 +32,9 @@ constexpr double length_slack = 0.01;
 /// number.
 constexpr double most_parts = 64, most_parts_of_simplex = 8;
 
+/// A node on a face belongs to the material that lies this share of the way to its cell's middle.
+constexpr double inner_share = 1e-3;
+
 /// Gauss' rule on each part of a reference cell.
 template <int dim>
 dealii::Quadrature<dim> composite_rule(bool is_simplex, const Cell &parts, int n_points)
@@ -229,10 +232,12 @@ HostQuadrature HostComponent<dim>::quadrature(const HostMesh<dim> &mesh, const G
   const std::shared_ptr<const FiniteElement<dim>> element = scalar->clone();
   const auto rules = [&](const std::function<std::optional<Cell>(Index)> &parts,
                          int n_points) -> HostQuadrature::Rules {
-    return [&mesh, element, parts, n_points, n = n_shapes()](const std::function<void(const CellRule &)> &visit) {
+    return [&mesh, element, parts, n_points,
+            n = n_shapes()](const std::function<void(const CellRule &)> &visit) {
       std::map<Cell, std::vector<double>> tables;
       std::vector<Place> places;
-      mesh.visit(*element, dealii::update_values | dealii::update_quadrature_points | dealii::update_JxW_values,
+      mesh.visit(
+          *element, dealii::update_values | dealii::update_quadrature_points | dealii::update_JxW_values,
           parts,
           [&](const Cell &counts) { return composite_rule<dim>(mesh.is_of_simplices(), counts, n_points); },
           [&](Index cell, const Cell &counts, const dealii::FEValues<dim> &values) {
@@ -246,7 +251,8 @@ HostQuadrature HostComponent<dim>::quadrature(const HostMesh<dim> &mesh, const G
     };
   };
   // At a jump, the centres miss a share of the first order however many they are.
-  const auto parts = [&mesh, &grid, least = well_sampled * (is_continuous() ? degree() : degree() + 2)](Index cell) -> std::optional<Cell> {
+  const auto parts = [&mesh, &grid, least = well_sampled * (is_continuous() ? degree() : degree() + 2)](
+                         Index cell) -> std::optional<Cell> {
     if (mesh.thickness(cell, grid) >= least)
       return {};
     Cell counts{};
@@ -259,7 +265,9 @@ HostQuadrature HostComponent<dim>::quadrature(const HostMesh<dim> &mesh, const G
 
   // deal.II's rules for simplices end at three points a side, which are of degree 5.
   const int n_exact = mesh.is_of_simplices() ? 3 : degree() / 2 + 2, n_dense = std::max(degree() / 2 + 1, 2);
-  return {degree(), {}, rules(
+  return {degree(),
+          {},
+          rules(
               [](Index) {
                 return Cell{1, 1, 1};
               },
@@ -322,10 +330,15 @@ ShapeValues HostComponent<dim>::mapped_shape_values(const HostMesh<dim> &mesh,
 }
 
 template <int dim>
+std::vector<dealii::Point<dim>> HostComponent<dim>::unit_nodes(const HostMesh<dim> &mesh) const
+{
+  return n_shapes() == 1 ? std::vector{mesh.unit_centre()} : scalar->get_unit_support_points();
+}
+
+template <int dim>
 std::vector<Place> HostComponent<dim>::places_of_cells(const HostMesh<dim> &mesh) const
 {
-  const std::vector<dealii::Point<dim>> units =
-      n_shapes() == 1 ? std::vector{mesh.unit_centre()} : scalar->get_unit_support_points();
+  const std::vector<dealii::Point<dim>> units = unit_nodes(mesh);
   dealii::FEValues<dim> at_nodes(mesh.mapping(), *scalar,
                                  dealii::Quadrature<dim>(units, std::vector<double>(units.size(), 1)),
                                  dealii::update_quadrature_points);
@@ -339,7 +352,7 @@ std::vector<Place> HostComponent<dim>::places_of_cells(const HostMesh<dim> &mesh
 }
 
 template <int dim>
-Nodes HostComponent<dim>::nodes(const HostMesh<dim> &mesh, const Communicator &ranks,
+Nodes HostComponent<dim>::nodes(const HostMesh<dim> &mesh, const Grid &grid, const Communicator &ranks,
                                 std::vector<Index> &origins) const
 {
   const Dofs dofs = dofs_of_cells(mesh);
@@ -367,6 +380,12 @@ Nodes HostComponent<dim>::nodes(const HostMesh<dim> &mesh, const Communicator &r
     number(dofs[k]);
   std::transform(origins.begin(), hanging, std::back_inserter(nodes.places),
                  [&](Index k) { return places[k]; });
+  std::vector<Place> units;
+  for (const dealii::Point<dim> &unit : unit_nodes(mesh))
+    units.push_back(to_place(unit + (is_continuous() ? 0 : inner_share) * (mesh.unit_centre() - unit)));
+  nodes.anchor = [&mesh, grid, units, origins](Index k) {
+    return mesh.place_on_parts(origins[k] / std::ssize(units), grid, units[origins[k] % units.size()]);
+  };
   for (auto k = hanging; k != origins.end(); ++k)
   {
     SparseMap::Row &row = nodes.hanging.emplace_back();

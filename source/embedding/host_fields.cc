@@ -46,6 +46,7 @@ HostFields::HostFields(std::vector<std::string> names, const Model &model)
       const bool is_velocity = std::ranges::any_of(species.velocity, names_it);
       use.resists =
           use.resists || std::ranges::any_of(species.diffusivities, uses) || uses(species.drift_mobility);
+      use.shapes_species = use.shapes_species || use.resists || uses(species.nonlinearity);
       use.carries = use.carries || is_velocity || std::ranges::any_of(species.convective_flux, names_it);
       use.may_carry = use.may_carry || std::ranges::any_of(species.velocity, uses) ||
                       std::ranges::any_of(species.convective_flux, uses);

@@ -1,4 +1,6 @@
 #include <relaxrd/internal/embedding/host_mesh.h>
+#include <relaxrd/internal/embedding/stored_mapping.h>
+#include <relaxrd/internal/embedding/subdivision.h>
 #include <relaxrd/internal/embedding/triangulation.h>
 #include <relaxrd/internal/text/refuse.h>
 
@@ -19,6 +21,9 @@ constexpr double gap_reach = 0.3, round_off_reach = 1e-6;
 
 template <int dim>
 constexpr double simplices_in_box = dim == 3 ? 6 : dim;
+
+/// A cell has at most so many parts along an axis for its curvature, and the second number for its values.
+constexpr double most_curved_parts = 4, most_parts = 8;
 
 /// A face is sent as its corners, its label and its joint.
 constexpr int numbers_a_face = 11;
@@ -107,18 +112,34 @@ const dealii::Mapping<dim> &checked_mapping(const dealii::Triangulation<dim> &me
     refuse("The mapping is not made for cells of the mesh's kind.");
   return given ? *given : dealii::get_default_linear_mapping(mesh);
 }
+
+template <int dim>
+auto own_cells(const dealii::Triangulation<dim> &mesh)
+{
+  std::vector<typename HostMesh<dim>::CellIterator> cells;
+  for (const auto &cell : mesh.active_cell_iterators())
+    if (cell->is_locally_owned())
+      cells.push_back(cell);
+  return cells;
+}
+
+template <int dim, typename Cells>
+std::unique_ptr<const dealii::Mapping<dim>> store(const dealii::Mapping<dim> &mapping, const Cells &cells)
+{
+  const auto *const polynomial = dynamic_cast<const dealii::MappingQ<dim> *>(&mapping);
+  return polynomial && polynomial->get_degree() > 1
+             ? std::make_unique<const StoredMapping<dim>>(*polynomial, cells)
+             : nullptr;
+}
 } // namespace
 
 template <int dim>
 HostMesh<dim>::HostMesh(const dealii::Triangulation<dim> &mesh, const dealii::Mapping<dim> *mapping,
                         const Communicator &ranks)
   : ranks(ranks), is_curved(mapping != nullptr), has_simplices(!mesh.all_reference_cells_are_hyper_cube()),
-    map(checked_mapping(mesh, mapping))
-{
-  for (const auto &cell : mesh.active_cell_iterators())
-    if (cell->is_locally_owned())
-      owned.push_back(cell);
-}
+    owned(own_cells(mesh)), given(checked_mapping(mesh, mapping)), stored(store(given, owned)),
+    map(stored ? *stored : given)
+{}
 
 template <int dim>
 Point<dim> HostMesh<dim>::unit_vertex(unsigned int v) const
@@ -164,7 +185,8 @@ MeshSizes HostMesh<dim>::sizes(int least_degree, int most_degree) const
   {
     const dealii::BoundingBox<dim> box = box_of(cell);
     // A mapping may move the vertices. The cell then fills as much of its box as it did before.
-    const double moved = map.preserves_vertex_locations() ? 1 : box.volume() / cell->bounding_box().volume(),
+    const double moved =
+                     given.preserves_vertex_locations() ? 1 : box.volume() / cell->bounding_box().volume(),
                  volume = moved * std::abs(cell->measure()),
                  spanned = volume * (has_simplices ? simplices_in_box<dim> : 1),
                  shrinkage = std::pow(std::min(spanned / box.volume(), 1.0), 1.0 / dim);
@@ -304,7 +326,7 @@ template <int dim>
 std::vector<Place> HostMesh<dim>::vertices(Index cell) const
 {
   std::vector<Place> places;
-  for (const Point<dim> &vertex : map.get_vertices(owned[cell]))
+  for (const Point<dim> &vertex : given.get_vertices(owned[cell]))
     places.push_back(to_place(vertex));
   return places;
 }
@@ -352,6 +374,34 @@ double HostMesh<dim>::thickness(Index cell, const Grid &grid) const
   for (int axis = 0; axis < dim; ++axis)
     width /= grid.spacing(axis) * (axis > 0 ? sides[axis] : 1);
   return std::min(width, sides[0]);
+}
+
+template <int dim>
+Cell HostMesh<dim>::parts_of(Index cell, const Grid &grid, int degree) const
+{
+  Cell parts{1, 1, 1};
+  if (degree == 0 && !is_curved)
+    return parts;
+  const Place sides = lengths(cell, grid);
+  for (int axis = 0; axis < dim; ++axis)
+    parts[axis] = std::max<Index>(
+        {1, degree, std::lround(std::min(sides[axis], degree == 0 ? most_curved_parts : most_parts))});
+  return parts;
+}
+
+template <int dim>
+Place HostMesh<dim>::place_on_parts(Index cell, const Grid &grid, const Place &unit) const
+{
+  const auto mapped = [&](const Place &point) {
+    return to_place(map.transform_unit_to_real_cell(owned[cell], to_point<dim>(point)));
+  };
+  if (!is_curved)
+    return mapped(unit);
+  Place place{};
+  for (const auto &[corner, weight] :
+       Subdivision::corners_round(dim, has_simplices, parts_of(cell, grid, 0), unit))
+    place = moved(place, weight, mapped(corner));
+  return place;
 }
 
 template <int dim>

@@ -304,7 +304,9 @@ std::vector<Narrow> Layout::narrows() const
   {
     // Along the axis on which it is least, a patch has no width of its own.
     std::array axes{0, 1, 2};
-    std::ranges::sort(axes, {}, [&, &box = span](int axis) { return axis < dim ? box[axis].width() / spacing[axis] : HUGE_VAL; });
+    std::ranges::sort(axes, {}, [&, &box = span](int axis) {
+      return axis < dim ? box[axis].width() / spacing[axis] : HUGE_VAL;
+    });
     Place across{};
     across[axes[1]] = span[axes[1]].width();
     if (label > 0 && dim > 1 && in_cells(across, spacing) < least_width)

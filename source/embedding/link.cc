@@ -2,6 +2,7 @@
 #include <relaxrd/internal/embedding/link.h>
 #include <relaxrd/internal/embedding/mass_fixer.h>
 #include <relaxrd/internal/space/replacement.h>
+#include <relaxrd/internal/space/walls/polynomials.h>
 #include <relaxrd/internal/text/refuse.h>
 
 #include <numeric>
@@ -42,6 +43,12 @@ Link::Link(const Discretization &space, int s, std::shared_ptr<const Transfer> m
   : space(&space), s(s), transfer(std::move(maps)), given(transfer->size()), before(given), now{given, given},
     earlier(now), at_nodes(given), taken(space.n_points), at_cells(taken), origin(taken), wanted(taken)
 {}
+
+void Link::read_through(const std::optional<PlaceFunction> &medium)
+{
+  if (!transfer->is_grid())
+    rough.emplace(*space, s, medium, transfer->free_places(), transfer->anchors());
+}
 
 void Link::weigh_with(const Sampled &capacity)
 {
@@ -100,6 +107,41 @@ void Link::check_bounds() const
            is_low ? bounds.lower : bounds.upper, is_low ? given_range.least : given_range.most);
 }
 
+// At a Dirichlet wall the scheme conserves nothing, and so has no corrected volumes. The midpoint rule alone
+// would cost a smooth field its order.
+double Link::integral_of(const double *field) const
+{
+  constexpr Index corrected_cells = 4;
+  const Grid &grid = space->grid();
+  const Volumes &volumes = space->volumes[s];
+  double at_walls = 0;
+  for (int face = 0; face < 2 * grid.dim && !space->model.species[s].is_carried(); ++face)
+    if (const Closure &closure = space->closures[s][face];
+        closure.kind == Closure::Kind::value && closure.corrections.empty())
+    {
+      const Index n = grid.cells[face / 2];
+      const std::vector<double> corrections = volume_corrections(std::min(corrected_cells, n / 2), false);
+      for (Index j = 0; j < std::ssize(corrections); ++j)
+      {
+        const Index layer = face % 2 ? n - 1 - j : j;
+        space->partition.stored().for_each_cell(
+            grid.box().with(face / 2, layer, layer + 1), [&](const Cell &cell, Index i) {
+              at_walls += corrections[j] * volumes.relative(cell) * (weighted ? space->capacities[s][i] : 1) *
+                          field[i];
+            });
+      }
+    }
+  return volumes.unit() * space->ranks().sum(at_walls) +
+         MassFixer(*space, s, weighted.has_value()).amount([&](Index i) { return field[i]; });
+}
+
+/// Of the host's function, whose values at the free nodes are set.
+double Link::integral_at_nodes(Buffer &values) const
+{
+  transfer->complete(values.data());
+  return space->ranks().sum(averaging().integral(values.data()));
+}
+
 /// Returns what the field lacks of the integral of the values, which may be `at_nodes` themselves.
 double Link::convert(const Buffer &values, const Range &range, Buffer &field)
 {
@@ -111,7 +153,8 @@ double Link::convert(const Buffer &values, const Range &range, Buffer &field)
   if (transfer->quadrature().degree == 1 && averaging().is_needed())
     add_within(space->n_points, {field.data()}, 0, {field.data()}, {range.least - base, range.most - base},
                field.data());
-  const double shortfall = space->ranks().sum(averaging().integral(at_nodes.data())) - MassFixer(*space, s, weighted.has_value()).amount([&](Index i) { return field[i]; });
+  const double shortfall =
+      space->ranks().sum(averaging().integral(at_nodes.data())) - integral_of(field.data());
   add_within(space->n_points, {field.data(), base}, 0, {field.data()}, {}, field.data());
   return shortfall;
 }
@@ -222,8 +265,8 @@ void Link::settle(double shortfall, const Interval &bounds)
   if (!(like_shortfall > 0))
     return;
   const double whole_change = fixer.amount(change);
-  double missing =
-      shortfall * (whole_change / like_shortfall) + fixer.amount([&](Index i) { return wanted[i] - taken[i]; });
+  double missing = shortfall * (whole_change / like_shortfall) +
+                   fixer.amount([&](Index i) { return wanted[i] - taken[i]; });
   if (std::abs(missing) <= MassFixer::dust * whole_change)
     return;
 
@@ -247,11 +290,19 @@ std::span<const double> Link::owned(Buffer &values) const
   return {values.data(), static_cast<std::size_t>(transfer->n_owned())};
 }
 
+/// From `at_cells` to `last`. Both are the excess over a base.
+void Link::interpolate(double base)
+{
+  transfer->to_nodes(at_cells, now.last.data());
+  if (rough)
+    rough->apply(at_cells.data(), base, now.last.data());
+}
+
 /// Sets `last` and `excess` from a field alone.
 void Link::evaluate(const double *field, double base, const Interval &bounds)
 {
   add_within(space->n_points, {field, -base}, 0, {field}, {}, at_cells.data());
-  transfer->to_nodes(at_cells, now.last.data());
+  interpolate(base);
   add_with_excess(transfer->n_free(), {now.last.data(), base}, 0, {now.last.data()}, bounds,
                   now.excess.data(), now.last.data());
 }
@@ -280,7 +331,7 @@ std::span<const double> Link::give(const double *begin, const double *end, const
     evaluate(begin, old_base, bounds);
 
   add_within(space->n_points, {end, -base}, -left, {begin, -old_base}, {}, at_cells.data());
-  transfer->to_nodes(at_cells, now.last.data());
+  interpolate(base - left * old_base);
   add_with_excess(transfer->n_free(), {now.last.data(), base}, left, {before.data(), -old_base}, bounds,
                   now.excess.data(), now.last.data());
   return owned(now.last);
@@ -352,7 +403,17 @@ std::span<const double> Link::give_rate(const double *rate, const std::function<
   }
   std::copy_n(rate, space->n_points, at_cells.begin());
   transfer->to_nodes(at_cells, at_nodes.data());
+  if (transfer->is_grid())
+    return owned(at_nodes);
+
+  // Interpolation does not keep the integral. The nodes make up for that, each in proportion to its rate.
   add_within(n, {at_nodes.data()}, -1, {lost.data()}, {}, at_nodes.data());
+  std::transform(at_nodes.begin(), at_nodes.begin() + n, lost.begin(),
+                 [](double value) { return std::abs(value); });
+  const double missing = integral_of(rate) - integral_at_nodes(at_nodes);
+  if (const double room = integral_at_nodes(lost); room > 0)
+    add_within(n, {at_nodes.data()}, std::clamp(missing / room, -1.0, 1.0), {lost.data()}, {},
+               at_nodes.data());
   return owned(at_nodes);
 }
 

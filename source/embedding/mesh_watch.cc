@@ -37,9 +37,9 @@ template <int dim>
 std::vector<dealii::Point<dim>> MeshWatch<dim>::mapped_points() const
 {
   std::vector<dealii::Point<dim>> found;
-  if (!mesh.mapping().preserves_vertex_locations())
+  if (!mesh.hosts_mapping().preserves_vertex_locations())
     for (const auto &cell : mesh.cells())
-      found.push_back(mesh.mapping().transform_unit_to_real_cell(cell, to_point<dim>(generic_point)));
+      found.push_back(mesh.hosts_mapping().transform_unit_to_real_cell(cell, to_point<dim>(generic_point)));
   return found;
 }
 

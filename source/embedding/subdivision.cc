@@ -2,8 +2,44 @@
 
 namespace relaxrd::internal
 {
-// The reference simplex is the part of a cube whose coordinates fall, with the differences of those for its
-// own.
+namespace
+{
+/// The reference simplex is the part of a cube whose coordinates fall, with the differences of those for its
+/// own.
+Place point_of(int dim, bool is_simplex, const Cell &counts, const Cell &node)
+{
+  Place point{};
+  for (int axis = 0; axis < dim; ++axis)
+    point[axis] = 1.0 * (node[axis] - (is_simplex && axis + 1 < dim ? node[axis + 1] : 0)) / counts[axis];
+  return point;
+}
+} // namespace
+
+std::vector<std::pair<Place, double>> Subdivision::corners_round(int dim, bool is_simplex, const Cell &counts,
+                                                                 const Place &unit)
+{
+  Cell node{};
+  Place shares{};
+  double x = 0;
+  for (int axis = dim - 1; axis >= 0; --axis)
+  {
+    x = (is_simplex ? x : 0) + unit[axis] * counts[axis];
+    node[axis] = std::min(static_cast<Index>(x), counts[axis] - 1);
+    shares[axis] = x - node[axis];
+  }
+  std::array axes{0, 1, 2};
+  std::ranges::stable_sort(axes, std::greater(), [&](int axis) { return shares[axis]; });
+  std::vector<std::pair<Place, double>> corners;
+  for (int k = 0; k <= dim; ++k)
+  {
+    if (const double weight = (k > 0 ? shares[axes[k - 1]] : 1) - (k < dim ? shares[axes[k]] : 0); weight > 0)
+      corners.emplace_back(point_of(dim, is_simplex, counts, node), weight);
+    if (k < dim)
+      ++node[axes[k]];
+  }
+  return corners;
+}
+
 Subdivision::Subdivision(int dim, bool is_simplex, const Cell &counts)
 {
   Box parts{{}, {1, 1, 1}}, lattice = parts;
@@ -14,9 +50,7 @@ Subdivision::Subdivision(int dim, bool is_simplex, const Cell &counts)
     if (is_simplex && !std::ranges::is_sorted(node, std::greater()))
       return;
     numbers[lattice.offset(node)] = static_cast<int>(points.size());
-    Place &point = points.emplace_back();
-    for (int axis = 0; axis < dim; ++axis)
-      point[axis] = 1.0 * (node[axis] - (is_simplex && axis + 1 < dim ? node[axis + 1] : 0)) / counts[axis];
+    points.push_back(point_of(dim, is_simplex, counts, node));
   });
 
   for_each_cell(parts, [&](const Cell &first) {

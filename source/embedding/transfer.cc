@@ -7,8 +7,9 @@ namespace relaxrd::internal
 {
 Transfer::Transfer(const Discretization &space, const Sampling &sampling, const ShapeValues &shapes,
                    HostQuadrature quadrature, Nodes nodes, bool is_grid)
-  : sampling(sampling), only_moves(is_grid), rules{quadrature.degree, std::move(nodes.of_cells), std::move(quadrature.exact), std::move(quadrature.dense)},
-    places(std::move(nodes.places)), exchange(std::move(*nodes.exchange)),
+  : sampling(sampling), only_moves(is_grid), rules{quadrature.degree, std::move(nodes.of_cells),
+                                                   std::move(quadrature.exact), std::move(quadrature.dense)},
+    places(std::move(nodes.places)), anchor(std::move(nodes.anchor)), exchange(std::move(*nodes.exchange)),
     has_constraints(space.ranks().any(!nodes.hanging.empty())),
     constraints(std::ssize(nodes.hanging), size(),
                 [&](Index k, SparseMap::Row &row) { row = nodes.hanging[k]; }),
@@ -35,10 +36,15 @@ void Transfer::constrain(double *values) const
   std::ranges::copy(hanging, values + n_free());
 }
 
-void Transfer::to_centres(double *values, Buffer &field) const
+void Transfer::complete(double *values) const
 {
   constrain(values);
   exchange.fetch(values);
+}
+
+void Transfer::to_centres(double *values, Buffer &field) const
+{
+  complete(values);
   sampling.apply(samples, values, field);
 }
 } // namespace relaxrd::internal

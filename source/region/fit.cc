@@ -53,18 +53,15 @@ void invert(std::array<Terms, most_terms> &matrix, int n)
       }
   }
 }
-} // namespace
 
-std::vector<FitWeights> fit_polynomial(std::span<const Place> samples, int dim, int degree, const Place &at)
+/// For each sample, what the first n coefficients gain for a unit of its value.
+std::vector<Terms> least_squares(std::span<const WeightedSample> samples, int n)
 {
-  const int n = degree == 1 ? dim : dim * (dim + 3) / 2;
-  std::vector<Terms> weighted;
+  std::vector<Terms> rows;
   std::array<Terms, most_terms> matrix{};
-  for (const Place &x : samples)
+  for (const auto &[terms, weight] : samples)
   {
-    const Terms terms = monomials(x, dim);
-    const double weight = std::pow(x[0] * x[0] + x[1] * x[1] + x[2] * x[2], -degree);
-    Terms &row = weighted.emplace_back();
+    Terms &row = rows.emplace_back();
     for (int i = 0; i < n; ++i)
     {
       row[i] = weight * terms[i];
@@ -73,13 +70,34 @@ std::vector<FitWeights> fit_polynomial(std::span<const Place> samples, int dim, 
     }
   }
   invert(matrix, n);
+  for (Terms &row : rows)
+  {
+    const Terms weighted = row;
+    for (int i = 0; i < n; ++i)
+      row[i] = dot(matrix[i], weighted);
+  }
+  return rows;
+}
+} // namespace
+
+std::vector<double> fit_constant(std::span<const WeightedSample> samples, int n)
+{
+  std::vector<double> weights;
+  for (const Terms &coefficients : least_squares(samples, n))
+    weights.push_back(coefficients[0]);
+  return weights;
+}
+
+std::vector<FitWeights> fit_polynomial(std::span<const Place> samples, int dim, int degree, const Place &at)
+{
+  std::vector<WeightedSample> weighted;
+  weighted.reserve(samples.size());
+  for (const Place &x : samples)
+    weighted.push_back({monomials(x, dim), std::pow(x[0] * x[0] + x[1] * x[1] + x[2] * x[2], -degree)});
 
   std::vector<FitWeights> weights;
-  for (const Terms &row : weighted)
+  for (const Terms &coefficients : least_squares(weighted, degree == 1 ? dim : dim * (dim + 3) / 2))
   {
-    Terms coefficients{};
-    for (int i = 0; i < n; ++i)
-      coefficients[i] = dot(matrix[i], row);
     FitWeights &result = weights.emplace_back(FitWeights{dot(coefficients, monomials(at, dim)), {}});
     for (int axis = 0; axis < dim; ++axis)
       result.gradient[axis] = dot(coefficients, monomials(at, dim, axis));

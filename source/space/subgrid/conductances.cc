@@ -108,7 +108,8 @@ double Conductances::through_unstructured(const Extent &box, int axis, double fa
                      is_same(on_line, on_centre_line(section(section(box, a, across), b, up), axis, face));
   if (is_in_series)
     return on_line;
-  if (is_same(on_face, means.mean(section(box, axis, inner[axis].lower))) &&
+  if (is_same(in_series(centre_line(box, axis)), means.mean(centre_line(box, axis))) &&
+      is_same(on_face, means.mean(section(box, axis, inner[axis].lower))) &&
       is_same(on_face, means.mean(section(box, axis, inner[axis].upper))))
     return on_face;
   const double between = std::sqrt(on_line) * std::sqrt(on_face);

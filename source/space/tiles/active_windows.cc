@@ -174,7 +174,8 @@ void ActiveWindows::engage(bool is_engaged)
 const PointSet &ActiveWindows::confine(const double *u, const double *rate)
 {
   for_each_task(std::ssize(tiles), scope.points.size(), [&](Index k) {
-    moving[k] = open[k] == tiles[k].box ? open[k] : box_round_both(open[k], moving_cells(windows[k].box, u, rate));
+    moving[k] =
+        open[k] == tiles[k].box ? open[k] : box_round_both(open[k], moving_cells(windows[k].box, u, rate));
   });
   if (!tiles.empty() && std::ranges::all_of(moving, &Box::empty))
     moving[0] = one_cell(tiles[0].anchor);

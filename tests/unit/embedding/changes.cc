@@ -25,13 +25,15 @@ namespace
 template <int dim>
 Values dose_near(const FeHost<dim> &host, double x, double y)
 {
-  const std::string nearness = fmt::format("1/(1 + (x - {})^2 + (y - {})^2{})", x, y, dim == 3 ? " + z^2" : "");
+  const std::string nearness =
+      fmt::format("1/(1 + (x - {})^2 + (y - {})^2{})", x, y, dim == 3 ? " + z^2" : "");
   return host.values(fmt::format("{} > {}", nearness, host.values(nearness).linfty_norm() - 1e-12));
 }
 
 /// By how much the level in the end misses what the host has added at some nodes.
 template <int dim>
-double loss_of_doses(const FeHost<dim> &host, const Problem &problem, const std::vector<double> &capacities = {1})
+double loss_of_doses(const FeHost<dim> &host, const Problem &problem,
+                     const std::vector<double> &capacities = {1})
 {
   Dice dice(host.dofs.n_dofs());
   Solver<dim> solver = host.solver(problem);
@@ -83,7 +85,8 @@ BOOST_AUTO_TEST_CASE(what_the_host_adds_arrives_on_any_grid)
       BOOST_TEST(loss_of_doses<2>({unit_box<2>, 2, FE_Q<2>(3)}, problem) < 1e-6);
       BOOST_TEST(loss_of_doses(refined({unit_box<2>, 4, FE_Q<2>(1)}, "x < 0.6"), problem) < 1e-6);
       BOOST_TEST(loss_of_doses(refined({l_shape<2>, 3, FE_DGQ<2>(0)}, "x < 0.6"), problem) < 1e-6);
-      BOOST_TEST(loss_of_doses<2>({[](auto &mesh) { simplices(mesh, 12); }, 0, FE_SimplexP<2>(1)}, problem) < 1e-6);
+      BOOST_TEST(loss_of_doses<2>({[](auto &mesh) { simplices(mesh, 12); }, 0, FE_SimplexP<2>(1)}, problem) <
+                 1e-6);
       BOOST_TEST(loss_of_doses<2>({unit_ball<2>, 2, FE_Q<2>(1)}, problem) < 1e-3);
     }
   BOOST_TEST(loss_of_doses<3>({unit_box<3>, 2, FE_Q<3>(2)}, Problem()) < 1e-5);
@@ -173,7 +176,8 @@ BOOST_AUTO_TEST_CASE(a_repeated_call_gives_the_same_bits)
       result("x < -0.3 ? 0.1 : 1", 0, 0.5);
       result("0.3", 1e-3, 0.2);
       u = result("0.1 + x^2", 0, 0.2);
-      BOOST_TEST(host.distance(u, first) == 0, static_cast<int>(integrator) << ' ' << k << ' ' << host.distance(u, first));
+      BOOST_TEST(host.distance(u, first) == 0, static_cast<int>(integrator)
+                                                   << ' ' << k << ' ' << host.distance(u, first));
     }
   }
 }
@@ -234,7 +238,8 @@ BOOST_AUTO_TEST_CASE(a_periodic_mesh_is_periodic_where_no_law_is_given)
   Values u = host.values("sin(2*pi*x)");
   host.solver(problem).advance(u, 0, 0.02);
   BOOST_TEST(host.error(u, "exp(-0.08*pi^2)*sin(2*pi*x)") < 1e-3);
-  CHECK_CONTAINS(message_of<InputError>([&] { FeHost<2>(ring(0.3), 3, FE_Q<2>(1)).solver(problem); }), "The mesh is periodic near");
+  CHECK_CONTAINS(message_of<InputError>([&] { FeHost<2>(ring(0.3), 3, FE_Q<2>(1)).solver(problem); }),
+                 "The mesh is periodic near");
 
   problem.species[0].boundary_by_id[0] = {BoundaryKind::no_flux};
   u = host.values("cos(pi*x)");
@@ -248,20 +253,22 @@ BOOST_AUTO_TEST_CASE(block_vectors_and_those_of_petsc_serve)
   DoFRenumbering::component_wise(host.dofs);
   const std::vector<types::global_dof_index> sizes = DoFTools::count_dofs_per_fe_block(host.dofs);
   const std::vector<IndexSet> owned = host.dofs.locally_owned_dofs().split_by_block(sizes),
-                              relevant = DoFTools::extract_locally_relevant_dofs(host.dofs).split_by_block(sizes);
+                              relevant =
+                                  DoFTools::extract_locally_relevant_dofs(host.dofs).split_by_block(sizes);
   Problem problem;
   problem.fields = {"k"};
   problem.species[0].diffusivity = "k";
   const auto nodal = [&](const std::string &expression) {
- Vector<double> all(host.dofs.n_dofs());
- VectorTools::interpolate(host.dofs, FunctionParser<2>(expression, "pi=3.141592653589793"), all);
- return all; };
- const Vector<double> start = nodal("2; cos(pi*x)"), end = nodal("2; exp(-pi^2/10)*cos(pi*x)");
+    Vector<double> all(host.dofs.n_dofs());
+    VectorTools::interpolate(host.dofs, FunctionParser<2>(expression, "pi=3.141592653589793"), all);
+    return all;
+  };
+  const Vector<double> start = nodal("2; cos(pi*x)"), end = nodal("2; exp(-pi^2/10)*cos(pi*x)");
   // `u` may have no ghosts, and `other` has them.
   const auto check = [&](auto u, auto other) {
     for (const auto dof : host.dofs.locally_owned_dofs())
- u(dof) = start[dof];
- u.compress(VectorOperation::insert);
+      u(dof) = start[dof];
+    u.compress(VectorOperation::insert);
     other = u;
     other.update_ghost_values();
     Solver<2> solver = host.solver(problem, 1);
@@ -279,10 +286,12 @@ BOOST_AUTO_TEST_CASE(block_vectors_and_those_of_petsc_serve)
   if (Utilities::MPI::n_mpi_processes(MPI_COMM_WORLD) == 1)
     check(BlockVector<double>(sizes), BlockVector<double>(sizes));
 #ifndef RELAXRD_NO_EPETRA
-  check(TrilinosWrappers::MPI::BlockVector(owned, MPI_COMM_WORLD), TrilinosWrappers::MPI::BlockVector(owned, relevant, MPI_COMM_WORLD));
+  check(TrilinosWrappers::MPI::BlockVector(owned, MPI_COMM_WORLD),
+        TrilinosWrappers::MPI::BlockVector(owned, relevant, MPI_COMM_WORLD));
 #endif
 #if defined(DEAL_II_WITH_PETSC) && !defined(PETSC_USE_COMPLEX)
-  check(PETScWrappers::MPI::BlockVector(owned, MPI_COMM_WORLD), PETScWrappers::MPI::BlockVector(owned, relevant, MPI_COMM_WORLD));
+  check(PETScWrappers::MPI::BlockVector(owned, MPI_COMM_WORLD),
+        PETScWrappers::MPI::BlockVector(owned, relevant, MPI_COMM_WORLD));
 #endif
 }
 

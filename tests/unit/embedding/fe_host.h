@@ -105,7 +105,8 @@ struct FeHost
   {
     u.update_ghost_values();
     const dealii::Quadrature<dim> rule = element->reference_cell().template get_gauss_type_quadrature<dim>(3);
-    dealii::FEValues<dim> at(mapping ? *mapping : dealii::get_default_linear_mapping(*mesh), *element, rule, dealii::update_values | dealii::update_JxW_values);
+    dealii::FEValues<dim> at(mapping ? *mapping : dealii::get_default_linear_mapping(*mesh), *element, rule,
+                             dealii::update_values | dealii::update_JxW_values);
     std::vector<double> found(rule.size());
     double sum = 0;
     for (const auto &cell : dofs.active_cell_iterators())
@@ -113,7 +114,8 @@ struct FeHost
       {
         at.reinit(cell);
         at.get_function_values(u, found);
-        sum += weights[cell->material_id()] * std::inner_product(found.begin(), found.end(), at.get_JxW_values().begin(), 0.0);
+        sum += weights[cell->material_id()] *
+               std::inner_product(found.begin(), found.end(), at.get_JxW_values().begin(), 0.0);
       }
     return dealii::Utilities::MPI::sum(sum, MPI_COMM_WORLD);
   }
@@ -127,12 +129,15 @@ struct FeHost
   }
 
   /// Sets some fields from an element's interpolant of an expression.
-  void set_fields(Solver<dim> &to, const std::vector<std::string> &names, const dealii::FiniteElement<dim> &kind, const std::string &expression) const
+  void set_fields(Solver<dim> &to, const std::vector<std::string> &names,
+                  const dealii::FiniteElement<dim> &kind, const std::string &expression) const
   {
     dealii::DoFHandler<dim> own(*mesh);
     own.distribute_dofs(kind);
-    Values field(own.locally_owned_dofs(), dealii::DoFTools::extract_locally_relevant_dofs(own), MPI_COMM_WORLD);
-    dealii::VectorTools::interpolate(mapping ? *mapping : dealii::get_default_linear_mapping(*mesh), own, dealii::FunctionParser<dim>(expression, "pi=3.141592653589793"), field);
+    Values field(own.locally_owned_dofs(), dealii::DoFTools::extract_locally_relevant_dofs(own),
+                 MPI_COMM_WORLD);
+    dealii::VectorTools::interpolate(mapping ? *mapping : dealii::get_default_linear_mapping(*mesh), own,
+                                     dealii::FunctionParser<dim>(expression, "pi=3.141592653589793"), field);
     field.update_ghost_values();
     to.set_fields(names, own, field);
   }

@@ -11,16 +11,18 @@ using namespace relaxrd::testing;
 
 namespace
 {
-/// The lowest flux of Raviart and Thomas whose flow through each face is the difference of a stream function between
-/// its ends, and that of `rest`.
+/// The lowest flux of Raviart and Thomas whose flow through each face is the difference of a stream function
+/// between its ends, and that of `rest`.
 struct MixedFlux
 {
-  MixedFlux(const FeHost<2> &host, const std::string &stream, const std::string &rest = "0; 0") : dofs(*host.mesh)
+  MixedFlux(const FeHost<2> &host, const std::string &stream, const std::string &rest = "0; 0")
+    : dofs(*host.mesh)
   {
     dofs.distribute_dofs(FE_RaviartThomas<2>(0));
     values.reinit(dofs.locally_owned_dofs(), DoFTools::extract_locally_relevant_dofs(dofs), MPI_COMM_WORLD);
     const FunctionParser<2> psi(stream, "pi=3.141592653589793"), other(rest);
-    FEFaceValues<2> at(dofs.get_fe(), QGauss<1>(1), update_values | update_normal_vectors | update_JxW_values);
+    FEFaceValues<2> at(dofs.get_fe(), QGauss<1>(1),
+                       update_values | update_normal_vectors | update_JxW_values);
     std::vector<types::global_dof_index> indices(4);
     for (const auto &cell : dofs.active_cell_iterators())
       for (unsigned int f = 0; f < 4 && cell->is_locally_owned(); ++f)
@@ -28,8 +30,10 @@ struct MixedFlux
         at.reinit(cell, f);
         cell->get_dof_indices(indices);
         const Point<2> a = cell->face(f)->vertex(0), b = cell->face(f)->vertex(1), middle = (a + b) / 2;
-        const Tensor<1, 2> normal = at.normal_vector(0), more({other.value(middle, 0), other.value(middle, 1)});
-        const double flow = (psi.value(b) - psi.value(a)) * (cross_product_2d(b - a) * normal > 0 ? 1 : -1) + more * normal * at.JxW(0);
+        const Tensor<1, 2> normal = at.normal_vector(0),
+                           more({other.value(middle, 0), other.value(middle, 1)});
+        const double flow = (psi.value(b) - psi.value(a)) * (cross_product_2d(b - a) * normal > 0 ? 1 : -1) +
+                            more * normal * at.JxW(0);
         if (values.in_local_range(indices[f]))
           values[indices[f]] = flow / (at[FEValuesExtractors::Vector(0)].value(f, 0) * normal * at.JxW(0));
       }
@@ -60,11 +64,13 @@ Problem carried_through()
 void channel(Triangulation<2> &mesh)
 {
   GridGenerator::subdivided_hyper_cube(mesh, 14, 0, 1, true);
-  GridTools::transform([](const Point<2> &p) { return Point<2>(p[0], std::lerp(p[0] * p[0] / 2, 1 + p[0], p[1])); }, mesh);
+  GridTools::transform(
+      [](const Point<2> &p) { return Point<2>(p[0], std::lerp(p[0] * p[0] / 2, 1 + p[0], p[1])); }, mesh);
 }
 
 /// A stream function that is 0 and 1 on its walls, and rough between them.
-const std::string across = "((y - x^2/2)/(1 + x - x^2/2))", rough_stream = across + " + sin(pi*" + across + ")*sin(99*x*y + 37*y)/40";
+const std::string across = "((y - x^2/2)/(1 + x - x^2/2))",
+                  rough_stream = across + " + sin(pi*" + across + ")*sin(99*x*y + 37*y)/40";
 
 double after(const FeHost<2> &host, Solver<2> &solver, double t, const std::string &expected = "1")
 {
@@ -147,7 +153,12 @@ BOOST_AUTO_TEST_CASE(a_rotation_turns_a_disc)
   host.set_fields(solver, {"vx", "vy"}, FESystem<2>(FE_Q<2>(3), 2), "-y; x");
   Values u = host.values("2 + x");
   solver.advance(u, 0, numbers::PI / 2);
-  BOOST_TEST(host.error(u, "2 + y") < 0.03);
+  Problem written = carried();
+  written.fields.clear();
+  written.species[0].velocity = {"-y", "x"};
+  Values v = host.values("2 + x");
+  host.solver(written).advance(v, 0, numbers::PI / 2);
+  BOOST_TEST(host.error(u, "2 + y") < std::min(1.1 * host.error(v, "2 + y"), 0.1));
 }
 
 BOOST_AUTO_TEST_CASE(a_callable_cannot_take_such_a_flux)
@@ -158,7 +169,8 @@ BOOST_AUTO_TEST_CASE(a_callable_cannot_take_such_a_flux)
   Solver<2> solver = host.solver(problem);
   const MixedFlux flux(host, rough_stream);
   solver.set_fields({"vx", "vy"}, flux.dofs, flux.values);
-  CHECK_CONTAINS(message_of<InputError>([&] { after(host, solver, 1); }), "Write it as the names of the fields");
+  CHECK_CONTAINS(message_of<InputError>([&] { after(host, solver, 1); }),
+                 "Write it as the names of the fields");
 }
 
 BOOST_AUTO_TEST_SUITE_END()

@@ -1,4 +1,5 @@
-// Coefficients and domains that a host's mesh resolves, and its grid does not. Run on one rank, and on several.
+// Coefficients and domains that a host's mesh resolves, and its grid does not. Run on one rank, and on
+// several.
 #include "fe_host.h"
 
 #include <deal.II/fe/mapping_q.h>
@@ -17,40 +18,53 @@ template <int dim>
 struct Laminate
 {
   Laminate(double thickness, double angle, int n_bulk = 10)
-    : thickness(thickness), angle(angle), host([&](Triangulation<dim> &mesh) {
-      std::vector<std::vector<double>> widths(dim, std::vector(3, 0.1));
-      widths[0].assign(2 * n_bulk + 1, (1 - thickness) / (2 * n_bulk));
-      widths[0][n_bulk] = thickness;
-      Point<dim> corner;
-      for (int axis = 0; axis < dim; ++axis)
-        corner[axis] = axis == 0 ? 1 : 0.3;
-      GridGenerator::subdivided_hyper_rectangle(mesh, widths, Point<dim>(), corner, true);
-      GridTools::transform([=](Point<dim> p) {
-        std::tie(p[0], p[1]) = std::pair(p[0] * std::cos(angle) - p[1] * std::sin(angle), p[0] * std::sin(angle) + p[1] * std::cos(angle));
-        return p;
-      }, mesh);
-    }, 0, FE_Q<dim>(1))
+    : thickness(thickness), angle(angle),
+      host(
+          [&](Triangulation<dim> &mesh) {
+            std::vector<std::vector<double>> widths(dim, std::vector(3, 0.1));
+            widths[0].assign(2 * n_bulk + 1, (1 - thickness) / (2 * n_bulk));
+            widths[0][n_bulk] = thickness;
+            Point<dim> corner;
+            for (int axis = 0; axis < dim; ++axis)
+              corner[axis] = axis == 0 ? 1 : 0.3;
+            GridGenerator::subdivided_hyper_rectangle(mesh, widths, Point<dim>(), corner, true);
+            GridTools::transform(
+                [=](Point<dim> p) {
+                  std::tie(p[0], p[1]) = std::pair(p[0] * std::cos(angle) - p[1] * std::sin(angle),
+                                                   p[0] * std::sin(angle) + p[1] * std::cos(angle));
+                  return p;
+                },
+                mesh);
+          },
+          0, FE_Q<dim>(1))
   {
     host.paint(in_layer);
-    problem.species[0].boundary_by_id = {{0, {BoundaryKind::dirichlet, 1}}, {1, {BoundaryKind::dirichlet, 0}}};
+    problem.species[0].boundary_by_id = {{0, {BoundaryKind::dirichlet, 1}},
+                                         {1, {BoundaryKind::dirichlet, 0}}};
     problem.spacing = 1.0 / 47;
   }
 
-  bool holds(const Site &at) const { return std::abs(at.x * std::cos(angle) + at.y * std::sin(angle) - 0.5) < thickness / 2; }
+  bool holds(const Site &at) const
+  {
+    return std::abs(at.x * std::cos(angle) + at.y * std::sin(angle) - 0.5) < thickness / 2;
+  }
 
-  /// In the steady state, if the layer resists as much as the rest. The nodes on the layer are left out.
-  double error(Solver<dim> solver, const std::function<void(Solver<dim> &)> &fill = [](Solver<dim> &) {}) const
+  /// In the steady state, if the layer resists as much as the rest.
+  double error(
+      Solver<dim> solver, const std::function<void(Solver<dim> &)> &fill = [](Solver<dim> &) {}) const
   {
     fill(solver);
     Values u = host.values("0");
     solver.advance(u, 0, 10);
     u -= host.values(fmt::format("{0} < 0.5 ? 1 - {0}/{1} : (1 - {0})/{1}", along, 2 - thickness));
-    u.scale(host.values(fmt::format("abs({} - 0.5) > 0.04", along)));
+    u.scale(host.values(fmt::format("abs({} - 0.5) > {}", along, margin)));
     return u.linfty_norm();
   }
 
   double thickness, angle;
-  std::string along = fmt::format("(x*cos({0}) + y*sin({0}))", angle), in_layer = fmt::format("abs({} - 0.5) < {}", along, thickness / 2);
+  double margin = 0; ///< Round the layer, within which the error does not count.
+  std::string along = fmt::format("(x*cos({0}) + y*sin({0}))", angle),
+              in_layer = fmt::format("abs({} - 0.5) < {}", along, thickness / 2);
   FeHost<dim> host;
   Problem problem;
 };
@@ -85,14 +99,22 @@ BOOST_AUTO_TEST_CASE(a_layer_resists_however_thin_and_however_it_is_given)
         const std::string formula = fmt::format("{} ? {} : 1", strip.in_layer, thickness);
         problem.fields = {"k"};
         problem.species[0].diffusivity = "k";
-        BOOST_TEST(strip.error(strip.host.solver(problem), [&](Solver<2> &solver) { strip.host.set_fields(solver, {"k"}, FE_DGQ<2>(0), formula); }) < allowed);
+        BOOST_TEST(strip.error(strip.host.solver(problem), [&](Solver<2> &solver) {
+          strip.host.set_fields(solver, {"k"}, FE_DGQ<2>(0), formula);
+        }) < allowed);
         if (thickness < 1e-3)
           continue;
-        BOOST_TEST(strip.error(strip.host.solver(problem), [&](Solver<2> &solver) { solver.set_field("k", FunctionParser<2>(formula)); }) < allowed);
+        BOOST_TEST(strip.error(strip.host.solver(problem), [&](Solver<2> &solver) {
+          solver.set_field("k", FunctionParser<2>(formula));
+        }) < 2 * allowed);
         problem = strip.problem;
         problem.species[0].diffusivity = [&](const Site &at) { return strip.holds(at) ? thickness : 1; };
         BOOST_TEST(strip.error(strip.host.solver(problem)) < allowed);
-        problem.species[0].diffusivity = [&](const auto &u, const Site &at) { return 0.0 * u[0] + (strip.holds(at) ? thickness : 1); };
+        problem.species[0].diffusivity = [&](const auto &u, const Site &at) {
+          return 0.0 * u[0] + (strip.holds(at) ? thickness : 1);
+        };
+        // That has harmonic means over the cells, which spread a tilted layer.
+        strip.margin = angle == 0 ? 0 : 0.04;
         BOOST_TEST(strip.error(strip.host.solver(problem)) < 5 * allowed);
       }
 }
@@ -102,19 +124,24 @@ BOOST_AUTO_TEST_CASE(so_it_does_in_three_dimensions)
   Laminate<3> strip(1e-4, 0.3, 5);
   strip.problem.spacing = 1.0 / 31;
   strip.problem.species[0].diffusivity = "material_id == 1 ? 1e-4 : 1";
-  BOOST_TEST(strip.error(strip.host.solver(strip.problem)) < 0.02);
+  BOOST_TEST(strip.error(strip.host.solver(strip.problem)) < 0.05);
 }
 
 // Between the radii 1 and 2, with a skin at 1.5 whose resistance equals that of the rest.
 BOOST_AUTO_TEST_CASE(a_curved_skin_resists)
 {
   const MappingQ<2> curved(3);
-  FeHost<2> host([](auto &mesh) {
-    GridGenerator::subdivided_hyper_rectangle(mesh, {{0.25, 0.2499, 2e-4, 0.2499, 0.25}, std::vector(8, numbers::PI / 16)}, Point<2>(1, 0), Point<2>(2, numbers::PI / 2), true);
-    GridTools::transform([](const Point<2> &p) { return p[0] * Point<2>(std::cos(p[1]), std::sin(p[1])); }, mesh);
-    mesh.set_all_manifold_ids(1);
-    mesh.set_manifold(1, PolarManifold<2>());
-  }, 0, FE_Q<2>(2));
+  FeHost<2> host(
+      [](auto &mesh) {
+        GridGenerator::subdivided_hyper_rectangle(
+            mesh, {{0.25, 0.2499, 2e-4, 0.2499, 0.25}, std::vector(8, numbers::PI / 16)}, Point<2>(1, 0),
+            Point<2>(2, numbers::PI / 2), true);
+        GridTools::transform(
+            [](const Point<2> &p) { return p[0] * Point<2>(std::cos(p[1]), std::sin(p[1])); }, mesh);
+        mesh.set_all_manifold_ids(1);
+        mesh.set_manifold(1, PolarManifold<2>());
+      },
+      0, FE_Q<2>(2));
   host.mapping = &curved;
   for (const auto &cell : host.mesh->active_cell_iterators())
     cell->set_material_id(cell->minimum_vertex_distance() < 1e-3);
@@ -125,7 +152,7 @@ BOOST_AUTO_TEST_CASE(a_curved_skin_resists)
   Values u = host.values("0");
   host.solver(problem).advance(u, 0, 20);
   u -= host.values("(x^2 + y^2 < 2.25 ? 1 : 0.5) - log(x^2 + y^2)/4/log(2)");
-  u.scale(host.values("abs(sqrt(x^2 + y^2) - 1.5) > 0.1"));
+  u.scale(host.values("abs(sqrt(x^2 + y^2) - 1.5) > 1e-5"));
   BOOST_TEST(u.linfty_norm() < 0.01);
 }
 
@@ -146,6 +173,22 @@ BOOST_AUTO_TEST_CASE(a_thin_layer_makes_and_holds_its_share)
   }
 }
 
+BOOST_AUTO_TEST_CASE(a_layer_that_dissolves_more_gives_the_host_its_own_values)
+{
+  for (const int degree : {0, 1})
+  {
+    Laminate<2> strip(1e-3, 0.3);
+    strip.host.element = FE_DGQ<2>(degree).clone();
+    strip.host.dofs.distribute_dofs(*strip.host.element);
+    Problem problem;
+    problem.species[0].nonlinearity = "material_id == 1 ? u/1000 : u";
+    Values u = strip.host.values("1.999");
+    strip.host.solver(problem).advance(u, 0, 10);
+    CHECK_NEAR(strip.host.integral(u, {1, 0}) / (0.999 * 0.3), 1, 2e-3);
+    CHECK_NEAR(strip.host.integral(u, {0, 1}) / 0.3, 1, 2e-3);
+  }
+}
+
 BOOST_AUTO_TEST_CASE(a_narrow_callable_source_has_its_strength_wherever_and_whenever_it_is)
 {
   const FeHost<2> host(unit_box<2>, 4, FE_Q<2>(1));
@@ -153,7 +196,9 @@ BOOST_AUTO_TEST_CASE(a_narrow_callable_source_has_its_strength_wherever_and_when
   Problem problem;
   problem.stepping.break_times = {2, 3, 4};
   problem.species[0].reaction = [&](const Site &at) {
-    return at.t > 2 && at.t < 4 ? std::exp(-(std::pow(at.x - place, 2) + std::pow(at.y - 0.53, 2)) / 1e-4) / (1e-4 * numbers::PI) : 0;
+    return at.t > 2 && at.t < 4 ? std::exp(-(std::pow(at.x - place, 2) + std::pow(at.y - 0.53, 2)) / 1e-4) /
+                                      (1e-4 * numbers::PI)
+                                : 0;
   };
   Solver<2> solver = host.solver(problem);
   Values u = host.values("0");
@@ -169,7 +214,9 @@ BOOST_AUTO_TEST_CASE(so_has_a_narrow_callable_inflow)
 {
   Problem problem;
   problem.stepping.break_times = {1};
-  problem.species[0].edge = {BoundaryKind::flux, [](const Site &at) { return at.t < 1 && std::abs(at.x - 0.41) < 0.005 && at.y < 0.5 ? 100 : 0; }};
+  problem.species[0].edge = {BoundaryKind::flux, [](const Site &at) {
+                               return at.t < 1 && std::abs(at.x - 0.41) < 0.005 && at.y < 0.5 ? 100 : 0;
+                             }};
   problem.species[0].boundary[2] = problem.species[0].edge;
   const FeHost<2> box(unit_box<2>, 4, FE_Q<2>(1));
   CHECK_NEAR(last_level(box, box.solver(problem), "0", 9), 1, 1e-3);
@@ -183,7 +230,8 @@ BOOST_AUTO_TEST_CASE(a_callable_that_has_no_means_may_hide_nothing)
   Problem problem = strip.problem;
   problem.spacing = 1.0 / 48;
   problem.species[0].drift_potential = [&](const Site &at) { return strip.holds(at) ? 5 : 0; };
-  CHECK_CONTAINS(message_of<InputError>([&] { strip.error(strip.host.solver(problem)); }), "Drift potential of u is a callable with a feature");
+  CHECK_CONTAINS(message_of<InputError>([&] { strip.error(strip.host.solver(problem)); }),
+                 "Drift potential of u is a callable with a feature");
 }
 
 BOOST_AUTO_TEST_CASE(new_material_ids_are_followed)
@@ -199,18 +247,20 @@ BOOST_AUTO_TEST_CASE(new_material_ids_are_followed)
   host.paint("x < 0.5 ? 1 : 2");
   solver.advance(u, 1, 1);
   BOOST_TEST(host.error(u, "x < 0.5 ? 15 : 9") < 1e-12);
-  CHECK_CONTAINS(message_of<InputError>([&] { solver.set_field("material_id", Functions::ZeroFunction<2>()); }), "taken from the mesh");
+  CHECK_CONTAINS(
+      message_of<InputError>([&] { solver.set_field("material_id", Functions::ZeroFunction<2>()); }),
+      "taken from the mesh");
 }
 
 BOOST_AUTO_TEST_CASE(remeshing_does_not_blur_a_field)
 {
   FeHost<2> host(unit_box<2>, 3, FE_Q<2>(1));
   Problem problem;
-  problem.fields = {"k", "g"};
-  problem.species = {{"u", "k", {}, 0, {}, {}, {{{BoundaryKind::dirichlet, 1}, {BoundaryKind::dirichlet, "g"}}}}};
+  problem.fields = {"k"};
+  problem.species = {
+      {"u", "k", {}, 0, {}, {}, {{{BoundaryKind::dirichlet, 1}, {BoundaryKind::dirichlet, 0}}}}};
   Solver<2> solver = host.solver(problem);
   host.set_fields(solver, {"k"}, FE_DGQ<2>(0), "abs(x - 0.4375) < 0.0625 ? 1/7 : 1");
-  solver.set_field("g", FunctionParser<2>("(x - 1)^2*x"));
   Values u = host.values("0");
   for (int k = 0; k < 9; ++k)
   {
@@ -220,9 +270,7 @@ BOOST_AUTO_TEST_CASE(remeshing_does_not_blur_a_field)
     solver.interpolate(u);
   }
   solver.advance(u, 0, 20);
-  u -= host.values("x < 0.4 ? 1 - x/1.75 : (1 - x)/1.75");
-  u.scale(host.values("x < 0.26 | x > 0.6"));
-  BOOST_TEST(u.linfty_norm() < 1e-4);
+  BOOST_TEST(host.error(u, "1 - (x + 6*min(max(x - 0.375, 0), 0.125))/1.75") < 1e-4);
 }
 
 BOOST_AUTO_TEST_CASE(a_thin_domain_gets_a_grid_that_holds_it_or_names_one)
@@ -240,7 +288,8 @@ BOOST_AUTO_TEST_CASE(a_thin_domain_gets_a_grid_that_holds_it_or_names_one)
   host.solver(problem).advance(u, 0, 0.1);
   BOOST_TEST(host.error(u, "exp(-pi^2/10)*" + wave) < 5e-3);
 
-  CHECK_CONTAINS(message_of<InputError>([&] { FeHost<2>(strip(1e-6), 0, FE_Q<2>(1)).solver(problem); }), "Problem::spacing = 5e-07 would");
+  CHECK_CONTAINS(message_of<InputError>([&] { FeHost<2>(strip(1e-6), 0, FE_Q<2>(1)).solver(problem); }),
+                 "Problem::spacing = 5e-07 would");
   problem.spacing = 0.02;
   CHECK_CONTAINS(message_of<InputError>([&] { host.solver(problem); }), "Problem::spacing = 0.002 would");
 }

@@ -365,7 +365,8 @@ BOOST_AUTO_TEST_CASE(unfit_meshes_elements_and_laws_are_refused_with_the_reason)
   CHECK_CONTAINS(refusal({unit_box<2>, 2, FE_DGP<2>(1)}), "FE_DGP<2>(1), are not");
   CHECK_CONTAINS(refusal({unit_box<2>, 2, FE_Q_Hierarchical<2>(2)}), "values at points");
   for (const int degree : {0, 1})
- CHECK_CONTAINS(refusal({[](auto &mesh) { GridGenerator::hyper_cube_slit(mesh); }, 2, FE_DGQ<2>(degree)}), "slit");
+    CHECK_CONTAINS(refusal({[](auto &mesh) { GridGenerator::hyper_cube_slit(mesh); }, 2, FE_DGQ<2>(degree)}),
+                   "slit");
 
   const FeHost<2> host(l_shape<2>, 2, FE_Q<2>(1));
   CHECK_CONTAINS(refusal(host, [](Problem &p) { p.species[0].boundary_by_id[3] = {}; }),

@@ -22,9 +22,9 @@ struct HostQuadrature
 
   int degree = 0;
   std::vector<Index> of_cells = {}; ///< As in Nodes.
-  Rules exact = {}; ///< For all cells. Both are empty where they are not needed.
-  Rules dense = {}; ///< For those whose function the centres may misrepresent, with some points in each cell of
-               ///< the grid.
+  Rules exact = {};                 ///< For all cells. Both are empty where they are not needed.
+  Rules dense = {}; ///< For those whose function the centres may misrepresent, with some points in each cell
+                    ///< of the grid.
 };
 
 /**
@@ -36,7 +36,8 @@ class Averaging
 {
 public:
   /// With a `capacity`, all means and integrals are weighted by that of species s, which is this function.
-  Averaging(const Discretization &space, const HostQuadrature &quadrature, Index n_nodes, const Sampled &capacity = {}, int s = 0);
+  Averaging(const Discretization &space, const HostQuadrature &quadrature, Index n_nodes,
+            const Sampled &capacity = {}, int s = 0);
 
   /// Whether apply() changes anything.
   bool is_needed() const { return overlapped.has_value(); }

@@ -40,6 +40,10 @@ public:
   /// miss.
   void find_means(const Outlook &outlook, const Subgrid &fields, const Discretization &space);
 
+  /// The first diffusivity of a species as it was when last searched, if it is fine and has no field in its
+  /// place.
+  std::shared_ptr<const PlaceData> medium_of(int s) const;
+
   const std::set<std::string> &warnings() const { return doubts; }
 
 private:
@@ -63,6 +67,7 @@ private:
     std::shared_ptr<const SampledData> data = {};
 
     // Of the last search.
+    std::shared_ptr<const SampledData> snapshot = {};
     std::set<Cell> fine = {};
     Interval searched{HUGE_VAL, -HUGE_VAL}; ///< The times from the first search to the end of the last.
     decltype(Subgrid::data) fields = {};

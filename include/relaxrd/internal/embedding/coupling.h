@@ -72,6 +72,7 @@ private:
   Subgrid data_of_fields() const;
   /// Brings the engine up to the fields and the callables, for a call over some times.
   void update(Interval times);
+  std::optional<PlaceFunction> medium_of(int s, const std::shared_ptr<const PlaceData> &of_callable) const;
   void weigh_links(const CallableMeans::Outlook &outlook, const Subgrid &fields);
 
   void read_all(const Read &read);
@@ -102,6 +103,8 @@ private:
   bool is_engine_at_kept = true; ///< Whether its numbers are those of `kept`.
   std::vector<Link> links;
   std::vector<double> capacity_marks; ///< Of those that the links weigh with.
+  std::vector<std::optional<std::shared_ptr<const PlaceData>>>
+      read_media; ///< Of callables, as the links last had them.
   KeptState kept;
 
   /// What the last step began from, and when. A host that repeats the step begins from that again.

@@ -19,9 +19,10 @@ public:
   using Fetch = std::function<void(const Dofs &, std::vector<double> &)>;
   using Result = std::optional<HostFields::Values>;
 
-  /// All must outlive this.
+  /// All must outlive this. Nodes that are not the centres need to know where a medium jumps, were it on a
+  /// face.
   FieldReader(const HostMesh<dim> &mesh, const Sampling &sampling, const SearchedCells &cells,
-              Partition partition, const HostFields &fields);
+              Partition partition, const HostFields &fields, bool has_centred_nodes);
 
   /// They throw an InputError for values that are not finite.
   Result read(std::size_t k, const dealii::Function<dim> &function);
@@ -49,9 +50,7 @@ private:
   bool is_rough(const std::vector<Interval> &spans, int degree, bool is_continuous, bool resists);
   void find_overlaps();
 
-  /// The parts of a cell on which an element of a degree is as good as linear.
-  Cell parts_of(Index cell, int degree) const;
-  /// Those of all ranks.
+  /// The parts of all ranks' cells; see HostMesh::parts_of().
   std::shared_ptr<const Simplices> simplices(int degree);
   /// Visits the cells with the values of an element at the points of those parts.
   void visit(const dealii::FiniteElement<dim> &element, dealii::UpdateFlags flags, int degree,
@@ -66,6 +65,7 @@ private:
   const SearchedCells &cells;
   const Partition partition;
   const HostFields &fields;
+  const bool has_centred_nodes;
   std::vector<Source> sources;
 
   // Each is found when it is first needed.

@@ -55,10 +55,12 @@ public:
   ShapeValues shape_values(const HostMesh<dim> &mesh, const std::vector<Spot> &spots) const;
 
   /// Sets `origins` to where each owned node is in dofs_of_cells(). Collective.
-  Nodes nodes(const HostMesh<dim> &mesh, const Communicator &ranks, std::vector<Index> &origins) const;
+  Nodes nodes(const HostMesh<dim> &mesh, const Grid &grid, const Communicator &ranks,
+              std::vector<Index> &origins) const;
 
 private:
   ShapeValues mapped_shape_values(const HostMesh<dim> &mesh, const std::vector<Spot> &spots) const;
+  std::vector<dealii::Point<dim>> unit_nodes(const HostMesh<dim> &mesh) const;
   std::vector<Place> places_of_cells(const HostMesh<dim> &mesh) const;
 
   const dealii::DoFHandler<dim> &dof_handler;

@@ -21,6 +21,8 @@ public:
 
   /// Those that this rank owns.
   const std::vector<CellIterator> &cells() const { return owned; }
+  /// That of the host, and one that serves as well on cells() while the host's stays as it is.
+  const dealii::Mapping<dim> &hosts_mapping() const { return given; }
   const dealii::Mapping<dim> &mapping() const { return map; }
 
   bool has_mapping() const { return is_curved; }
@@ -43,6 +45,11 @@ public:
   /// least width.
   Place lengths(Index cell, const Grid &grid) const;
   double thickness(Index cell, const Grid &grid) const;
+  /// The parts along each of those axes on which the cell, and an element of a degree, are as good as linear.
+  Cell parts_of(Index cell, const Grid &grid, int degree) const;
+  /// Where a point of the reference cell is, if a curved cell is made of the simplices of its parts for
+  /// degree 0.
+  Place place_on_parts(Index cell, const Grid &grid, const Place &unit) const;
   dealii::BoundingBox<dim> box_of(const CellIterator &cell) const;
 
   /// Visits cells() with an element's values at the points of a rule, which depends on the parts that the
@@ -69,8 +76,10 @@ private:
 
   Communicator ranks;
   bool is_curved, has_simplices;
-  const dealii::Mapping<dim> &map;
   std::vector<CellIterator> owned;
+  const dealii::Mapping<dim> &given;
+  std::unique_ptr<const dealii::Mapping<dim>> stored; ///< It may be null.
+  const dealii::Mapping<dim> &map;
 };
 
 template <int dim>

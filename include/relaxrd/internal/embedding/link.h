@@ -1,6 +1,7 @@
 #pragma once
 
 #include <relaxrd/internal/embedding/link_kernels.h>
+#include <relaxrd/internal/embedding/rough_reading.h>
 #include <relaxrd/internal/embedding/transfer.h>
 
 namespace relaxrd::internal
@@ -33,7 +34,11 @@ public:
   /// For another discretisation of the same cells.
   void attach(const Discretization &other) { space = &other; }
 
-  /// Weighs the host's values with a capacity, if that is the species' own as far as the host's quadrature tells. It may be empty.
+  /// Call it for each new discretisation or medium; see RoughReading.
+  void read_through(const std::optional<PlaceFunction> &medium);
+
+  /// Weighs the host's values with a capacity, if that is the species' own as far as the host's quadrature
+  /// tells. It may be empty.
   void weigh_with(const Sampled &capacity);
 
   /// Where the host's values of the free nodes go.
@@ -89,11 +94,14 @@ private:
   Range range_of(const Buffer &values) const;
   Comparison compare_with_last();
   double split_off_scaling(const Comparison &change);
+  double integral_of(const double *field) const;
+  double integral_at_nodes(Buffer &values) const;
   double convert(const Buffer &values, const Range &range, Buffer &field);
   double take_gentle_change(const Comparison &change, const double *kept);
   bool merge_drastic_change(const double *kept, const Buffer &seen, bool goes_back);
   void settle(double shortfall, const Interval &bounds);
   void keep_unseen(Buffer &values);
+  void interpolate(double base);
   void evaluate(const double *field, double base, const Interval &bounds);
   std::span<const double> owned(Buffer &values) const;
 
@@ -101,6 +109,7 @@ private:
   int s;
   std::shared_ptr<const Transfer> transfer;
   std::optional<Averaging> weighted;
+  std::optional<RoughReading> rough;
 
   Buffer given; ///< The host's values in this call.
   Range given_range;

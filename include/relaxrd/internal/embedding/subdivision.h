@@ -13,6 +13,11 @@ struct Subdivision
 
   Subdivision(int dim, bool is_simplex, const Cell &counts);
 
+  /// Those of the simplex that holds a point, with the weights that give it. The ones without weight are left
+  /// out.
+  static std::vector<std::pair<Place, double>> corners_round(int dim, bool is_simplex, const Cell &counts,
+                                                             const Place &unit);
+
   /// Appends its simplices to a list, in which its points are numbered from `first` on.
   void add_to(std::vector<Corners> &list, Index first) const;
 

@@ -11,7 +11,10 @@ namespace relaxrd::internal
  */
 struct Nodes
 {
-  std::vector<Place> places;           ///< Of the free ones, which are sorted by them.
+  std::vector<Place> places; ///< Of the free ones, which are sorted by them.
+  /// Where each of those lies among the parts of its cell, and a little within it if the element is
+  /// discontinuous.
+  std::function<Place(Index)> anchor;
   std::vector<SparseMap::Row> hanging; ///< The constraints.
   std::optional<Exchange> exchange;
   std::vector<Index> of_cells; ///< For each cell, that of each shape function.
@@ -31,10 +34,15 @@ public:
   Index n_free() const { return std::ssize(places); }
   Index n_owned() const { return n_free() + constraints.size(); }
   Index size() const { return exchange.size(); }
+  std::span<const Place> free_places() const { return places; }
+  const std::function<Place(Index)> &anchors() const { return anchor; }
   const Place &place(Index node) const { return places[node]; }
 
   /// Sets the nodes that hang, from the free ones. There must be room for size() values.
   void constrain(double *values) const;
+
+  /// And those of other ranks.
+  void complete(double *values) const;
 
   /// The host's function at the grid's centres. Of the `values`, only the free ones need be set.
   void to_centres(double *values, Buffer &field) const;
@@ -53,6 +61,7 @@ private:
   bool only_moves;
   HostQuadrature rules;
   std::vector<Place> places;
+  std::function<Place(Index)> anchor;
   Exchange exchange;
   bool has_constraints; ///< On any rank.
   SparseMap constraints, samples;

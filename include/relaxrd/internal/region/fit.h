@@ -21,4 +21,15 @@ struct FitWeights
  * may be any number of them.
  */
 std::vector<FitWeights> fit_polynomial(std::span<const Place> samples, int dim, int degree, const Place &at);
+
+/// A sample of some functions, the first of which is 1.
+struct WeightedSample
+{
+  std::array<double, 9> terms;
+  double weight;
+};
+
+/// The weights with which the samples' values give the first coefficient of their fit by the first n
+/// functions. Those that the samples leave open are left out.
+std::vector<double> fit_constant(std::span<const WeightedSample> samples, int n);
 } // namespace relaxrd::internal

@@ -1,0 +1,219 @@
+#include <relaxrd/internal/embedding/rough_reading.h>
+#include <relaxrd/internal/region/fit.h>
+#include <relaxrd/internal/region/stencil.h>
+#include <relaxrd/internal/space/subgrid/box_means.h>
+
+namespace relaxrd::internal
+{
+namespace
+{
+/// A function that changes by a smaller ratio among the cells round a place is left to the cubics.
+constexpr double rough_ratio = 1.5;
+/// In spacings. So far the cubics reach, and the centres of a fit.
+constexpr double reach = 2, fitted_distance = 2.2;
+/// Weights whose sizes add up to more extrapolate too far. Fewer terms are fitted then.
+constexpr double most_gain = 5;
+
+/// Tells where a function jumps, or changes as fast.
+class Roughness
+{
+public:
+  Roughness(const PlaceFunction &function, const Region *region)
+    : means(function),
+      is_anywhere(has_breaks(function, region) || !FineCells(function, region, nullptr).empty())
+  {}
+
+  bool is_near(const Place &place)
+  {
+    if (!is_anywhere)
+      return false;
+    const PlaceFunction &function = means.function;
+    Extent box = extent_of(place);
+    for (int axis = 0; axis < function.grid.dim; ++axis)
+      box[axis] = {std::max(place[axis] - reach * function.grid.spacing(axis), function.grid.lower[axis]),
+                   std::min(place[axis] + reach * function.grid.spacing(axis), function.grid.upper[axis])};
+    if (!means.is_steep_anywhere(box) &&
+        std::ranges::none_of(function.maps, [&](const PlaceFunction::Map &map) {
+          return map.unstructured ? map.unstructured->is_fine_in(box) : map.data->has_breaks();
+        }))
+      return false;
+    std::vector<Interval> variables(std::max(function.function.slots().back() + 1, 3));
+    std::ranges::copy(box, variables.begin());
+    for (const PlaceFunction::Map &map : function.maps)
+      variables[map.slot] = map.data->over(box);
+    const Interval span = enclose(*function.function.expression(), variables);
+    return !(span.upper <= rough_ratio * span.lower);
+  }
+
+  BoxMeans means;
+
+private:
+  bool is_anywhere;
+};
+
+/// Finds the rows of places.
+class Fitter
+{
+public:
+  Fitter(const Discretization &space, const std::optional<PlaceFunction> &medium)
+    : grid(space.grid()), partition(space.partition), region(space.region.get())
+  {
+    if (medium)
+      resistances.emplace(resistivity.emplace(medium->reciprocal().flat()), BoxMeans::many_boxes);
+  }
+
+  /// From the cells that `holds`.
+  SparseMap::Row row_of(const Place &place, const Place &start,
+                        const std::function<bool(const Cell &)> &holds)
+  {
+    SparseMap::Row row;
+    std::vector<WeightedSample> samples;
+    legs.clear();
+    double least = HUGE_VAL;
+    for (const Cell &cell : cells_round(place))
+      if (const auto [sample, resistance] =
+              holds(cell) ? sample_of(place, start, cell) : std::pair(WeightedSample{}, HUGE_VAL);
+          std::isfinite(resistance))
+      {
+        row.push_back({partition.number(cell), resistance});
+        samples.push_back(sample);
+        least = std::min(least, resistance);
+      }
+    for (std::size_t k = 0; k < row.size(); ++k)
+      samples[k].weight *=
+          row[k].weight > least ? std::pow(std::max(least / row[k].weight, least_ratio), 2) : 1;
+    for (int n = 1 + 2 * grid.dim; n > 0; n -= grid.dim)
+    {
+      const std::vector<double> weights = fit_constant(samples, n);
+      double gain = 0;
+      for (std::size_t k = 0; k < row.size(); ++k)
+        gain += std::abs(row[k].weight = weights[k]);
+      if (gain <= most_gain)
+        break;
+    }
+    return row;
+  }
+
+private:
+  /// A centre on the place itself leaves the others this ratio, and so all but nothing.
+  static constexpr double least_ratio = 1e-8;
+
+  std::vector<Cell> cells_round(const Place &place) const
+  {
+    Box box = grid.box();
+    for (int axis = 0; axis < grid.dim; ++axis)
+    {
+      const double x = (place[axis] - grid.lower[axis]) / grid.spacing(axis) - 0.5;
+      box = box.with(axis, std::ceil(x - reach), std::floor(x + reach) + 1);
+    }
+    box = intersection(box, grid.box());
+    if (region && !is_plain(*region, box))
+      return fitted_stencil(*region, place).cells;
+    std::vector<Cell> cells;
+    for_each_cell(box, [&](const Cell &cell) { cells.push_back(cell); });
+    return cells;
+  }
+
+  /// The way is straight where data have a rule for that. Else it runs along each axis in turn, on which the
+  /// means
+  /// are exact. The second is its whole resistance.
+  std::pair<WeightedSample, double> sample_of(const Place &place, const Place &start, const Cell &cell)
+  {
+    WeightedSample sample{{1}, 0};
+    const Place centre = grid.centre(cell);
+    double square = 0, resistance = 0;
+    for (int axis = 0; axis < grid.dim; ++axis)
+      square += std::pow(sample.terms[1 + axis] = (centre[axis] - place[axis]) / grid.spacing(axis), 2);
+    if (square > std::pow(fitted_distance, 2))
+      return {sample, HUGE_VAL};
+    sample.weight = 1 / (square + 0.25);
+
+    const double straight = resistances ? resistances->mean(start, centre) : 1;
+    Extent line = extent_of(place);
+    Cell leg{-1, -1, -1};
+    for (int axis = 0; axis < grid.dim; ++axis)
+    {
+      line[axis] = hull(line[axis], Interval::point(centre[axis]));
+      leg[axis] = cell[axis];
+      const auto [mean, is_new] = legs.try_emplace(leg);
+      if (!std::isnan(straight))
+        mean->second = straight;
+      else if (is_new && std::isnan(mean->second = resistances->mean(line)))
+        mean->second = resistances->at(centre);
+      resistance += std::abs(sample.terms[1 + grid.dim + axis] =
+                                 sample.terms[1 + axis] != 0 ? sample.terms[1 + axis] * mean->second : 0);
+      line[axis] = Interval::point(centre[axis]);
+    }
+    return {sample, resistance};
+  }
+
+  const Grid &grid;
+  const Partition &partition;
+  const Region *region;
+  std::optional<PlaceFunction> resistivity;
+  std::optional<BoxMeans> resistances;
+  std::map<Cell, double> legs; ///< The mean resistivities on the ways from the place in hand.
+};
+} // namespace
+
+RoughReading::RoughReading(const Discretization &space, int s, const std::optional<PlaceFunction> &medium,
+                           std::span<const Place> places, const std::function<Place(Index)> &anchor)
+  : n_points(space.n_points)
+{
+  std::optional<Roughness> of_medium, of_shape;
+  if (medium)
+    of_medium.emplace(*medium, space.region.get());
+  std::optional<PlaceFunction> shape;
+  std::vector<double> all_shapes;
+  if (const std::optional<InnerProfile> &profile = space.profiles[s];
+      profile && !profile->phases[0] && (profile->is_partition || !space.model.species[s].is_mobile()))
+  {
+    of_shape.emplace(shape.emplace(profile->shape, space.grid(), space.subgrid), space.region.get());
+    mean_shapes.resize(n_points);
+    sample(profile->at_cells, space.partition, 0, mean_shapes, space.model.n_slots(), space.fields);
+    all_shapes = join_lists(space.ranks(), {mean_shapes.begin(), mean_shapes.end()});
+  }
+  const auto holds = [&](const Cell &cell) { return !shape || all_shapes[space.partition.number(cell)] > 0; };
+
+  Fitter fitter(space, medium);
+  std::vector<SparseMap::Row> rows;
+  std::vector<Index> needed;
+  for (Index k = 0; k < std::ssize(places) && (medium || shape); ++k)
+  {
+    if (!(of_medium && of_medium->is_near(places[k])) && !(of_shape && of_shape->is_near(places[k])))
+      continue;
+    const Place start = anchor(k);
+    const double own_shape = of_shape ? of_shape->means.at(start) : 1;
+    SparseMap::Row row = fitter.row_of(places[k], start, holds);
+    if ((row.empty() && own_shape != 0) || std::isnan(own_shape))
+      continue;
+    numbers.push_back(k);
+    shapes.push_back(own_shape);
+    std::ranges::transform(row, std::back_inserter(needed), &SparseMap::Entry::column);
+    rows.push_back(std::move(row));
+  }
+  if (!space.ranks().any(!rows.empty()))
+    return;
+  slots.emplace(space.partition, std::move(needed));
+  map = SparseMap(std::ssize(rows), slots->exchange().size(), [&](Index k, SparseMap::Row &row) {
+    for (const auto &[number, weight] : rows[k])
+      row.push_back({slots->slot(number), weight});
+  });
+  has_profile = shape.has_value();
+  values.resize(slots->exchange().size());
+  found.resize(rows.size());
+}
+
+void RoughReading::apply(const double *field, double base, double *results) const
+{
+  if (!slots)
+    return;
+  std::copy_n(field, n_points, values.begin());
+  for (Index i = 0; i < n_points && has_profile; ++i)
+    values[i] = mean_shapes[i] > 0 ? (values[i] + base) / mean_shapes[i] : 0;
+  slots->exchange().fetch(values.data());
+  map.apply(values.data(), found.data());
+  for (std::size_t k = 0; k < numbers.size(); ++k)
+    results[numbers[k]] = has_profile ? shapes[k] * found[k] - base : found[k];
+}
+} // namespace relaxrd::internal
