@@ -9,7 +9,7 @@ usage() {
 ./quickstart.sh run FILE [FLAGS]   run a parameter file
 ./quickstart.sh build              leave the program in build/relaxrd
 ./quickstart.sh test               run all tests
-./quickstart.sh benchmark NAME     run peers, operator, expressions, integrators, auto, scaling, transfer or accuracy
+./quickstart.sh benchmark NAME     run peers, operator, expressions, integrators, auto, scaling, transfer, hosts or accuracy
 ./quickstart.sh figures            redraw the paper's figures in doc/images
 ./quickstart.sh install PACKAGES   install those Debian packages that are missing
 END

@@ -53,11 +53,23 @@ double rough_distance(const Face &face, int dim, const Place &place)
   return dot(way, way) / (sum * sum);
 }
 
-auto meets_box(const Place &lower, const Place &upper)
+auto meets_box(const Extent &box)
 {
-  return [box = hull(extent_of(lower), extent_of(upper))](const BoxTree::Node &node) {
-    return meet(node.box, box);
-  };
+  return [=](const BoxTree::Node &node) { return meet(node.box, box); };
+}
+
+/// Whether the plane through an origin passes through a box.
+bool cuts(const Place &normal, const Place &origin, const Extent &box)
+{
+  double least = 0, most = 0;
+  for (int axis = 0; axis < 3; ++axis)
+  {
+    const double a = normal[axis] * (box[axis].lower - origin[axis]),
+                 b = normal[axis] * (box[axis].upper - origin[axis]);
+    least += std::min(a, b);
+    most += std::max(a, b);
+  }
+  return least <= 0 && most >= 0;
 }
 
 auto meets_segment(const Place &from, const Place &way)
@@ -99,6 +111,53 @@ Place Face::middle(int dim) const
   return sum;
 }
 
+void FaceList::add(const Face &face)
+{
+  entries.push_back({face.box(dim), face.normal(dim), face.corners[0], &face});
+}
+
+std::pair<Place, Interval> FaceList::slab() const
+{
+  Place across{};
+  for (const Entry &entry : entries)
+    across = moved(across, dot(across, entry.normal) < 0 ? -1 : 1, entry.normal);
+  Interval span{HUGE_VAL, -HUGE_VAL};
+  for (const Entry &entry : entries)
+    for (int k = 0; k < dim; ++k)
+      span = hull(span, Interval::point(dot(across, entry.face->corners[k])));
+  return {across, span};
+}
+
+bool FaceList::may_meet(const Extent &box) const
+{
+  return std::ranges::any_of(entries, [&](const Entry &entry) {
+    return meet(entry.box, box) && cuts(entry.normal, entry.origin, box);
+  });
+}
+
+int FaceList::count_hits(const Place &from, const Place &to) const
+{
+  const Extent box = hull(extent_of(from), extent_of(to));
+  int count = 0;
+  for (const Entry &entry : entries)
+    count += (entry.height(from) < 0) != (entry.height(to) < 0) && meet(entry.box, box) &&
+             meeting(*entry.face, dim, from, to - from).is_hit(0);
+  return count;
+}
+
+std::optional<FaceList::Hit> FaceList::first_hit(const Place &from, const Place &to) const
+{
+  const Place way = to - from;
+  const Extent box = hull(extent_of(moved(from, -graze, way)), extent_of(moved(to, graze, way)));
+  std::optional<Hit> first;
+  for (const Entry &entry : entries)
+    if (meet(entry.box, box))
+      if (const Meeting at = meeting(*entry.face, dim, from, way);
+          at.is_hit(graze) && (!first || at.share < first->share))
+        first = Hit{std::clamp(at.share, 0.0, 1.0), entry.face};
+  return first;
+}
+
 std::string describe(const Place &place, int dim)
 {
   return Grid{.dim = dim, .lower = place, .upper = place}.describe({});
@@ -111,20 +170,20 @@ FaceTree::FaceTree(std::vector<Face> list, int dim) : dim(dim), faces(std::move(
   tree = BoxTree(boxes);
 }
 
-bool FaceTree::may_meet(const Place &lower, const Place &upper) const
+bool FaceTree::may_meet(const Extent &box) const
 {
-  return tree.search(meets_box(lower, upper), [&](Index k) {
-    const Face &face = faces[k];
-    const Place normal = face.normal(dim);
-    double least = 0, most = 0;
-    for (int axis = 0; axis < dim; ++axis)
-    {
-      const double a = normal[axis] * (lower[axis] - face.corners[0][axis]),
-                   b = normal[axis] * (upper[axis] - face.corners[0][axis]);
-      least += std::min(a, b);
-      most += std::max(a, b);
-    }
-    return meet(face.box(dim), hull(extent_of(lower), extent_of(upper))) && least <= 0 && most >= 0;
+  return tree.search(meets_box(box), [&](Index k) {
+    return meet(faces[k].box(dim), box) && cuts(faces[k].normal(dim), faces[k].corners[0], box);
+  });
+}
+
+void FaceTree::find_near(const Extent &box, FaceList &list) const
+{
+  list.clear();
+  tree.search(meets_box(box), [&](Index k) {
+    if (meet(faces[k].box(dim), box))
+      list.add(faces[k]);
+    return false;
   });
 }
 
@@ -139,23 +198,10 @@ int FaceTree::count_hits(const Place &from, const Place &to) const
   return count;
 }
 
-std::optional<FaceTree::Hit> FaceTree::first_hit(const Place &from, const Place &to) const
-{
-  const Place way = to - from;
-  std::optional<Hit> first;
-  tree.search(meets_segment(from, way), [&](Index k) {
-    if (const Meeting at = meeting(faces[k], dim, from, way);
-        at.is_hit(graze) && (!first || at.share < first->share))
-      first = Hit{std::clamp(at.share, 0.0, 1.0), &faces[k]};
-    return false;
-  });
-  return first;
-}
-
 std::optional<unsigned int> FaceTree::label_near(const Place &place, const Place &reach) const
 {
   std::optional<std::pair<double, unsigned int>> best;
-  tree.search(meets_box(place - reach, moved(place, 1, reach)), [&](Index k) {
+  tree.search(meets_box(hull(extent_of(place - reach), extent_of(moved(place, 1, reach)))), [&](Index k) {
     if (const std::pair found(rough_distance(faces[k], dim, place), faces[k].label); !best || found < *best)
       best = found;
     return false;

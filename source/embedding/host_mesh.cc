@@ -19,6 +19,10 @@ namespace
 /// mesh, or between a bent face and its flat pieces. Elsewhere only round-off takes it outside.
 constexpr double gap_reach = 0.3, round_off_reach = 1e-6;
 
+/// Of its width: how far a curved cell may bulge out of the box round its support points, as half a circle
+/// does.
+constexpr double most_bulge = 0.15;
+
 template <int dim>
 constexpr double simplices_in_box = dim == 3 ? 6 : dim;
 
@@ -288,12 +292,12 @@ std::vector<Spot> HostMesh<dim>::spots(const Partition &partition) const
     const double reach = may_border_gap(owned[k]) ? gap_reach : round_off_reach;
     numbers.clear();
     points.clear();
-    // A curved cell may bulge out of the box round its support points.
-    partition.inside().for_each_cell(cells_in(grid, box_of(owned[k]), is_curved ? gap_reach : reach),
-                                     [&](const Cell &cell, Index) {
-                                       numbers.push_back(partition.number(cell));
-                                       points.push_back(to_point<dim>(grid.centre(cell)));
-                                     });
+    partition.inside().for_each_cell(
+        cells_in(grid, box_of(owned[k]), std::max(is_curved ? most_bulge : 0, reach)),
+        [&](const Cell &cell, Index) {
+          numbers.push_back(partition.number(cell));
+          points.push_back(to_point<dim>(grid.centre(cell)));
+        });
     units.resize(points.size());
     if (!points.empty() && (is_curved || !has_simplices))
       map.transform_points_real_to_unit_cell(owned[k], dealii::make_array_view(std::as_const(points)),

@@ -317,6 +317,7 @@ std::vector<Narrow> Layout::narrows() const
   const auto unit_normal = [=](const Face &face) {
     return moved({}, 1 / length_of(face.normal(dim)), face.normal(dim));
   };
+  FaceList near(dim);
   for (const Face &face : walls[first_edge_wall])
     for (const double sign : {-1, 1})
     {
@@ -324,8 +325,9 @@ std::vector<Narrow> Layout::narrows() const
       constexpr double start = 1e-7;
       const Place normal = unit_normal(face), middle = face.middle(dim),
                   way = moved({}, sign * least_width / in_cells(normal, spacing), normal);
-      if (const std::optional<FaceTree::Hit> hit =
-              tree.first_hit(moved(middle, start, way), moved(middle, 1, way));
+      tree.find_near(hull(extent_of(middle), extent_of(moved(middle, 1, way))), near);
+      if (const std::optional<FaceList::Hit> hit =
+              near.first_hit(moved(middle, start, way), moved(middle, 1, way));
           hit && std::abs(dot(normal, unit_normal(*hit->face))) > facing_cosine)
         found.push_back({moved({}, start + hit->share, way),
                          "A part or a gap of the mesh near " + describe(middle, dim)});

@@ -84,14 +84,6 @@ void clip(Piece piece, const Extent &box, int side, int dim, std::vector<Unstruc
   samples.push_back(piece.sample());
 }
 
-bool holds(const Extent &outer, const Extent &inner)
-{
-  for (int axis = 0; axis < 3; ++axis)
-    if (inner[axis].lower < outer[axis].lower || inner[axis].upper > outer[axis].upper)
-      return false;
-  return true;
-}
-
 auto meeting(const Extent &box)
 {
   return [&box](const BoxTree::Node &node) { return meet(node.box, box); };

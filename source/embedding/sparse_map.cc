@@ -84,7 +84,13 @@ public:
 
   void add(const std::array<Row, block_rows> &rows)
   {
-    const bool has_diagonals = lay_diagonals(rows);
+    if (repeat_last(rows))
+      return;
+    last_rows = rows;
+    // On a mesh without a pattern, a few tries tell that no block has one.
+    constexpr int patience = 32;
+    const bool has_diagonals = (n_failures < patience || n_failures % patience < 2) && lay_diagonals(rows);
+    n_failures = has_diagonals ? 0 : n_failures + 1;
     if (!has_diagonals)
       lay_scattered(rows);
     map.blocks.push_back({std::ssize(map.columns), store_weights(),
@@ -93,6 +99,26 @@ public:
   }
 
 private:
+  /// False unless the rows are those of the last block with diagonals, shifted along those.
+  bool repeat_last(const std::array<Row, block_rows> &rows)
+  {
+    if (map.blocks.empty() || !map.blocks.back().has_diagonals || rows[0].empty() || last_rows[0].empty())
+      return false;
+    const Index shift = rows[0][0].column - last_rows[0][0].column;
+    const auto is_shifted = [=](const Entry &a, const Entry &b) {
+      return a.column == b.column + shift && a.weight == b.weight;
+    };
+    if (columns.front() + shift < 0 || columns.back() + shift + block_rows > n_columns ||
+        !std::ranges::equal(rows, last_rows,
+                            [&](const Row &a, const Row &b) { return std::ranges::equal(a, b, is_shifted); }))
+      return false;
+    map.blocks.push_back(map.blocks.back());
+    map.blocks.back().columns = std::ssize(map.columns);
+    for (const std::int32_t column : columns)
+      map.columns.push_back(column + shift);
+    return true;
+  }
+
   std::size_t hash() const
   {
     return std::hash<std::string_view>()(
@@ -146,7 +172,9 @@ private:
 
   SparseMap &map;
   Index n_columns;
-  std::vector<std::int32_t> columns; ///< Of the block in hand.
+  int n_failures = 0;                    ///< Of the blocks since the last with diagonals.
+  std::array<Row, block_rows> last_rows; ///< Of the last block that was laid,
+  std::vector<std::int32_t> columns;     ///< and its columns.
   std::vector<double> weights;
   std::unordered_set<std::size_t> tried;         ///< The hashes of sparse diagonals.
   std::unordered_map<std::size_t, Index> stored; ///< Where the weights with some hash begin.

@@ -27,7 +27,7 @@ Flags:
   --set "Section/Key=value"  override a key; may be repeated
   --sweep "c = 2, 4, 6"      a run for each value of a constant, side by side; repeat it for a product
   --output DIR               write there, in place of Output/Directory
-  --threads N                for each rank (default: all cores, or 1 under mpirun)
+  --threads N                for each rank (default: the cores it may use, or 1 under mpirun)
   --resume                   go on from the checkpoint in the output directory
   --quiet                    print only warnings and errors
 

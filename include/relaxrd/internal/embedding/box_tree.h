@@ -76,6 +76,14 @@ inline bool meet(const Extent &a, const Extent &b)
   return true;
 }
 
+inline bool holds(const Extent &outer, const Extent &inner)
+{
+  for (int axis = 0; axis < 3; ++axis)
+    if (inner[axis].lower < outer[axis].lower || inner[axis].upper > outer[axis].upper)
+      return false;
+  return true;
+}
+
 inline Place operator-(const Place &a, const Place &b)
 {
   return {a[0] - b[0], a[1] - b[1], a[2] - b[2]};

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <relaxrd/internal/embedding/face_tree.h>
+#include <relaxrd/internal/grid/threads.h>
 #include <relaxrd/internal/region/shape.h>
 
 namespace relaxrd::internal
@@ -25,6 +26,21 @@ public:
   void cross(std::span<const Segment> segments, std::span<Crossing> crossings) const override;
 
 private:
+  /// The faces round one cell. Questions come cell by cell, and these answer them without a search.
+  struct Neighbourhood
+  {
+    explicit Neighbourhood(int dim) : faces(dim) {}
+
+    Extent box = extent_of({HUGE_VAL, HUGE_VAL, HUGE_VAL});
+    FaceList faces;
+    std::pair<Place, Interval> slab = {};                ///< That holds those.
+    std::array<std::optional<bool>, 2> beyond_slab = {}; ///< Whether what lies below and above it is inside.
+    std::vector<std::pair<Place, bool>> landmarks;       ///< Places in it, and whether they are inside.
+  };
+
+  /// This thread's, made to hold a box.
+  Neighbourhood &round(const Extent &box) const;
+  bool encloses(const Place &place, Neighbourhood &near) const;
   Place nudged(Place place) const;
   bool encloses(const Place &place) const;
   Crossing cross_at_crack(const Place &inner, const Place &outer) const;
@@ -33,5 +49,7 @@ private:
   Grid grid;
   FaceTree on_box, edge;
   double nudge;
+  int needed_lead; ///< In a vote of rays.
+  PerThread<Neighbourhood> neighbourhoods;
 };
 } // namespace relaxrd::internal
