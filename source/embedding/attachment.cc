@@ -66,7 +66,7 @@ Layout Attachment<dim>::lay_grid(const Problem &problem, const std::vector<HostC
             ids_with_laws(problem), false};
   };
   Layout layout = lay();
-  const std::vector<Narrow> narrows = layout.narrows();
+  const std::vector<Narrow> narrows = layout.narrows(ids_with_laws(problem, BoundaryKind::dirichlet));
   is_resolving = narrows.empty() || !stored;
   if (narrows.empty() || stored)
     return layout;
@@ -86,8 +86,7 @@ void Attachment<dim>::link(const std::vector<HostComponent<dim>> &species)
     {
       origins = std::make_shared<std::vector<Index>>();
       const ShapeValues shapes = species[s].shape_values(*mesh, sampling->spots());
-      const HostQuadrature quadrature =
-          is_grid ? HostQuadrature{} : species[s].quadrature(*mesh, core->cells().grid);
+      const HostQuadrature quadrature = species[s].quadrature(*mesh, core->cells().grid, is_grid);
       transfer = std::make_shared<const Transfer>(
           core->space(), *sampling, shapes, quadrature,
           species[s].nodes(*mesh, core->cells().grid, ranks, *origins), is_grid);

@@ -152,18 +152,29 @@ struct Averaging::Overlap
 
 Averaging::Averaging(const Discretization &space, const HostQuadrature &quadrature, Index n_nodes,
                      const Sampled &capacity, int s)
-  : ranks(space.ranks()), n_points(space.n_points), node_weights(n_nodes)
+  : ranks(space.ranks()), n_points(space.n_points), node_weights(n_nodes), lumped(n_nodes)
 {
-  if (!quadrature.exact)
-    return;
-  std::vector<double> weights;
+  std::vector<double> weights, squares;
   quadrature.exact([&](const CellRule &rule) {
     weigh(rule, capacity, weights);
     const std::size_t n_shapes = rule.shapes.size() / rule.weights.size();
-    for (std::size_t q = 0; q < rule.weights.size(); ++q)
+    const Index *const nodes = &quadrature.of_cells[rule.host_cell * n_shapes];
+    squares.assign(n_shapes, 0);
+    double size = 0;
+    for (std::size_t q = 0; q < weights.size(); ++q)
+    {
+      const double weight = weights[q] * radial_weight(space.grid(), rule.places[q][0]);
+      size += weight;
       for (std::size_t i = 0; i < n_shapes; ++i)
-        node_weights[quadrature.of_cells[rule.host_cell * n_shapes + i]] +=
-            weights[q] * radial_weight(space.grid(), rule.places[q][0]) * rule.shapes[q * n_shapes + i];
+      {
+        const double shape = rule.shapes[q * n_shapes + i];
+        node_weights[nodes[i]] += weight * shape;
+        squares[i] += weight * shape * shape;
+      }
+    }
+    const double scale = size / std::accumulate(squares.begin(), squares.end(), 0.0);
+    for (std::size_t i = 0; i < n_shapes; ++i)
+      lumped[nodes[i]] += scale * squares[i];
   });
   if (const int power = space.grid().radial_power(0); power > 0)
     combine(n_nodes, {{2 * power * std::numbers::pi, node_weights.data()}}, node_weights.data());
@@ -285,26 +296,60 @@ void Averaging::gather(const Discretization &space, const HostQuadrature &quadra
   });
 }
 
-void Averaging::apply(const double *values, Buffer &field) const
+void Averaging::find_means(const double *values, const Buffer &field) const
 {
-  if (!overlapped || !neighbours)
-    return;
   make_room(means, sums.size());
   sums.apply(values, means.data());
-  overlapped->exchange().add_to_owners(means.data());
+  overlapped.value().exchange().add_to_owners(means.data());
   for (Index i = 0; i < n_points; ++i)
     means[i] = scales[i] * means[i] + rests[i] * field[i];
+}
 
+void Averaging::subtract_taylor(Buffer &field) const
+{
+  make_room(field, neighbours.value().exchange().size());
+  neighbours.value().exchange().fetch(field.data());
+  make_room(added, n_points);
+  taylor.apply(field.data(), added.data());
+  add_within(n_points, {means.data()}, -1, {added.data()}, {}, field.data());
+}
+
+void Averaging::apply(const double *values, Buffer &field) const
+{
+  if (!is_needed())
+    return;
+  find_means(values, field);
   // A centre that is far from its mean lies on a narrow peak or beside it, and says nothing of the slopes.
   const double far = far_share * joined(ranks, range(n_points, means.data())).width();
   for (Index i = 0; i < n_points; ++i)
     if (const double miss = means[i] - field[i]; std::abs(miss) > far)
       field[i] += std::min(std::abs(miss) / far - 1, 1.0) * miss;
-  make_room(field, neighbours->exchange().size());
-  neighbours->exchange().fetch(field.data());
-  make_room(added, n_points);
-  taylor.apply(field.data(), added.data());
-  add_within(n_points, {means.data()}, -1, {added.data()}, {}, field.data());
+  subtract_taylor(field);
+}
+
+void Averaging::apply_linear(const double *values, Buffer &field) const
+{
+  if (!is_needed())
+    return;
+  find_means(values, field);
+  subtract_taylor(field);
+}
+
+void Averaging::apply_transposed(Buffer &field, double *values) const
+{
+  if (!overlapped || !neighbours)
+    return;
+  added.assign(neighbours->exchange().size(), 0);
+  taylor.add_transposed(field.data(), added.data());
+  neighbours->exchange().add_to_owners(added.data());
+  make_room(means, sums.size());
+  for (Index i = 0; i < n_points; ++i)
+  {
+    means[i] = scales[i] * field[i];
+    field[i] = rests[i] * field[i] - added[i];
+  }
+  overlapped->exchange().fetch(means.data());
+  sums.add_transposed(means.data(), values);
 }
 
 double Averaging::integral(const double *values) const

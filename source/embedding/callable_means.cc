@@ -12,6 +12,10 @@ namespace
 /// The first search has so many points for each cell, within limits that take a hundredth and a tenth of a
 /// second. Later ones have this share of them.
 constexpr Index points_a_cell = 160, least_points = 1 << 18, most_points = 1 << 21, later_share = 8;
+/// A glance has so many points for each cell, which meet a spot of a third of one.
+constexpr Index glancing_points = 20;
+/// Values at the same places that differ by this share of the largest, once they are scaled, have moved.
+constexpr double moving_share = 0.05;
 /// A search is repeated once the run is this many times as long as it was.
 constexpr double search_ratio = 4;
 /// A call is looked at in at most so many moments.
@@ -152,20 +156,57 @@ std::vector<double> CallableMeans::testimony_of(const Entry &entry, const Subgri
   return all;
 }
 
+// The host's own variables may have changed it, where it was fine or anywhere else.
+bool CallableMeans::has_changed(const Entry &entry, const Outlook &outlook, const Subgrid &fields) const
+{
+  if (entry.moments.empty() || entry.fields != fields.data ||
+      ranks.any(!are_same(entry.testimony, testimony_of(entry, fields))))
+    return true;
+  if (outlook.times.is_point() || entry.wall >= first_edge_wall || entry.moves)
+    return false;
+  const std::vector<Moment> moments = moments_of(entry.callable, outlook, {}, first_field);
+  const SearchedCells where = cells_of(entry);
+  const std::set<Cell> found =
+      FineSearch{glancing_points * where.box.size(), entry.use == Entry::Use::medium, {}, false}.run(
+          sampled_at(entry.callable, moments[std::min<std::size_t>(moments.size() - 1, 1)], fields), where,
+          ranks);
+  entry.callable.take_failure();
+  return !std::ranges::includes(entry.fine, found);
+}
+
+bool CallableMeans::has_moved(const Entry &entry, double t, const Subgrid &fields) const
+{
+  if (entry.witnesses.empty() || !entry.callable.depends_on(slot::time))
+    return false;
+  Moment moment = entry.moments[0];
+  moment[slot::time] = t;
+  const std::vector<double> values = values_at(sampled_at(entry.callable, moment, fields), entry.witnesses);
+  const Index n = std::ssize(values);
+  const double size = range(n, values.data()).magnitude(),
+               old_size = range(n, entry.testimony.data()).magnitude();
+  return size > 0 && old_size > 0 &&
+         largest_magnitude(n, {{1 / size, values.data()}, {-1 / old_size, entry.testimony.data()}}) >
+             moving_share;
+}
+
 bool CallableMeans::is_due(Entry &entry, const Outlook &outlook, const Subgrid &fields) const
 {
-  // The host's own variables may have changed it.
-  if (entry.fields != fields.data || ranks.any(!are_same(entry.testimony, testimony_of(entry, fields))))
+  // The rules of one that moves are for one call, and do not depend on the earlier ones.
+  if (entry.moves &&
+      (outlook.times.lower != entry.last_times.lower || outlook.times.upper != entry.last_times.upper))
+    entry.fine.clear();
+  else if (!has_changed(entry, outlook, fields) && !ranks.any(has_moved(entry, outlook.times.upper, fields) &&
+                                                              outlook.times.upper != entry.last_times.upper))
   {
-    entry.rules.clear();
-    return true;
+    const auto [first, last] = entry.searched;
+    const double end = outlook.times.upper;
+    return first > last || (end > last && (end - first > search_ratio * (last - first) ||
+                                           std::ranges::any_of(break_times, [&, since = last](double t) {
+                                             return t >= since && t < end;
+                                           })));
   }
-  const auto [first, last] = entry.searched;
-  const double end = outlook.times.upper;
-  return first > last ||
-         (end > last &&
-          (entry.moves || end - first > search_ratio * (last - first) ||
-           std::ranges::any_of(break_times, [&, since = last](double t) { return t >= since && t < end; })));
+  entry.rules.clear();
+  return true;
 }
 
 std::optional<SampledData::Parts> CallableMeans::parts_of(const Entry &entry, const Outlook &outlook,
@@ -201,7 +242,8 @@ std::optional<SampledData::Parts> CallableMeans::parts_of(const Entry &entry, co
 
 std::vector<Sampled> CallableMeans::search(Entry &entry, const Outlook &outlook, const Subgrid &fields)
 {
-  const bool is_first = entry.moments.empty();
+  const bool is_first = entry.n_searches++ == 0;
+  entry.last_times = outlook.times;
   entry.moments = moments_of(entry.callable, outlook, break_times, first_field);
   entry.searched = hull(entry.searched, outlook.times);
   entry.fields = fields.data;
@@ -239,11 +281,9 @@ void CallableMeans::find_media(const Outlook &outlook, const Subgrid &fields)
   {
     if (entry.spare < 0)
       continue;
-    const bool was_due = entry.moments.empty() || entry.fields != fields.data ||
-                         ranks.any(!are_same(entry.testimony, testimony_of(entry, fields)));
-    if (!entry.data && !was_due)
+    if (!entry.data && !entry.fine.empty() && entry.fields == fields.data)
       continue;
-    if (!was_due && parts_of(entry, outlook, fields, true))
+    if (!has_changed(entry, outlook, fields) && (!entry.data || parts_of(entry, outlook, fields, true)))
       continue;
     const Sampled function = search(entry, outlook, fields).front();
     entry.rules.clear();
@@ -406,7 +446,7 @@ void CallableMeans::find_means(const Outlook &outlook, const Subgrid &fields, co
 {
   for (Entry &entry : entries)
   {
-    if (entry.data || !is_due(entry, outlook, fields))
+    if (entry.data || (entry.spare >= 0 && entry.fine.empty()) || !is_due(entry, outlook, fields))
       continue;
     const std::vector<Sampled> moments = search(entry, outlook, fields);
     const std::string &origin = entry.callable.origin();
@@ -426,7 +466,9 @@ void CallableMeans::find_means(const Outlook &outlook, const Subgrid &fields, co
       make_edge_rules(entry, moments, fields);
     else if (entry.use != Entry::Use::other && !entry.fine.empty())
     {
-      make_cell_rules(entry, moments, {blend_of(moments), cells_of(entry), entry.fine, parts}, fields, space);
+      make_cell_rules(entry, moments,
+                      {blend_of(moments), cells_of(entry), entry.fine, parts, entry.n_searches > 1}, fields,
+                      space);
       if (entry.moves && hides_feature(entry, moments))
         doubts.insert(origin + " is narrower than the cells, and moves, so no mean can stand for it. Set a "
                                "finer Problem::spacing.");

@@ -9,8 +9,6 @@ namespace relaxrd::internal
 {
 namespace
 {
-using formula::Op;
-
 /// exp(-x) beyond this is far below round-off, and is taken for 0 before it is denormal.
 constexpr double fully_faded = 100;
 
@@ -20,27 +18,6 @@ double fading_rate(const Model &model, int s, const Stiffness &stiffness)
   if (model.species[s].is_mobile())
     return stiffness.total();
   return model.species[s].reaction.depends_on(slot::species(s)) ? stiffness.reaction : 0;
-}
-
-/// The same at each place: the diagonal of the three-point scheme.
-Function local_fading_rate(const Discretization &space, int s)
-{
-  const ModelSpecies &species = space.model.species[s];
-  const int own = slot::species(s);
-  Function sum;
-  for (int axis = 0; axis < space.grid().dim; ++axis)
-  {
-    const double h = space.grid().spacing(axis);
-    const Function spreading =
-                       apply(Op::multiply, {species.diffusivity(axis), species.nonlinearity.derivative(own)}),
-                   speed = apply(Op::add,
-                                 {species.velocity[axis], species.convective_flux[axis].derivative(own)});
-    sum = apply(Op::add, {sum, apply(Op::multiply, {spreading, Expression(2 / h / h)})});
-    sum = apply(Op::add, {sum, apply(Op::divide, {apply(Op::abs, {speed}), Expression(h)})});
-  }
-  return apply(Op::add,
-               {apply(Op::divide, {sum, species.capacity}),
-                apply(Op::abs, {apply(Op::min, {species.reaction.derivative(own), Expression(0.0)})})});
 }
 
 Coupling::Work work_in(const Archive::Numbers &numbers)
@@ -316,7 +293,10 @@ void Coupling::advance(const Read &read, const Write &write, double t, double dt
 {
   read_all(read);
   update({t, t + dt});
-  const bool is_repeated = t == earlier_time && std::ranges::all_of(links, &Link::is_as_before);
+  // Until t has moved on, the host may be one that always passes the same.
+  has_time_moved = has_time_moved || (earlier_time && t != earlier_time);
+  const auto is_as_before = [&](const Link &link) { return link.is_as_before(has_time_moved); };
+  const bool is_repeated = t == earlier_time && std::ranges::all_of(links, is_as_before);
   if (is_repeated)
     swap_states();
   std::vector<const double *> begins;
@@ -343,44 +323,6 @@ void Coupling::advance(const Read &read, const Write &write, double t, double dt
   earlier_time = has_moved ? std::optional(t) : std::nullopt;
   kept.time = t + dt;
   keep_state(true);
-}
-
-void Coupling::prepare_operator(const Read &read, double t)
-{
-  read_all(read);
-  update(Interval::point(t));
-  is_engine_at_kept = false;
-  for (int s = 0; s < std::ssize(links); ++s)
-    std::copy_n(links[s].take_alone(), space().n_points, engine->field(s).begin());
-  engine->prepare_operator(t);
-}
-
-void Coupling::rate(const Read &read, const Write &write, double t)
-{
-  prepare_operator(read, t);
-  rates.resize(engine->stepper.state().size());
-  engine->system->evaluate(t, engine->stepper.state().data(), {rates.data()});
-  ++other_work.evaluations;
-  if (const std::string failure = space().ranks().first(space().model.take_failure()); !failure.empty())
-    throw RunError(failure);
-
-  std::vector<Buffer> variables;
-  for (int s = 0; s < std::ssize(links); ++s)
-    write(s, links[s].give_rate(rates.data() + s * space().n_points, [&] {
-      for (int k = std::ssize(variables); k < model.size() + space().model.n_fields(); ++k)
-        variables.push_back(k < model.size() ? Buffer(engine->field(k).begin(), engine->field(k).end())
-                                             : space().fields[k - model.size()]);
-      Buffer damping(space().n_points);
-      sample(local_fading_rate(space(), s), partition, t, damping, space().model.n_slots(), variables);
-      return damping;
-    }));
-}
-
-double Coupling::spectral_radius(const Read &read, double t)
-{
-  prepare_operator(read, t);
-  const std::vector<double> no_margins(links.size());
-  return engine->system->stiffness(t, engine->stepper.state().data(), no_margins, true).total();
 }
 
 // Until the fields are set, the engine cannot start. Nor has it a state then that would have to follow.

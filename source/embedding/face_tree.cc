@@ -53,11 +53,6 @@ double rough_distance(const Face &face, int dim, const Place &place)
   return dot(way, way) / (sum * sum);
 }
 
-auto meets_box(const Extent &box)
-{
-  return [=](const BoxTree::Node &node) { return meet(node.box, box); };
-}
-
 /// Whether the plane through an origin passes through a box.
 bool cuts(const Place &normal, const Place &origin, const Extent &box)
 {
@@ -72,24 +67,6 @@ bool cuts(const Place &normal, const Place &origin, const Extent &box)
   return least <= 0 && most >= 0;
 }
 
-auto meets_segment(const Place &from, const Place &way)
-{
-  const Place inverse{1 / way[0], 1 / way[1], 1 / way[2]};
-  return [=](const BoxTree::Node &node) {
-    double enters = 0, leaves = 1;
-    for (int axis = 0; axis < 3; ++axis)
-      if (way[axis] != 0)
-      {
-        const double a = (node.box[axis].lower - from[axis]) * inverse[axis],
-                     b = (node.box[axis].upper - from[axis]) * inverse[axis];
-        enters = std::max(enters, std::min(a, b));
-        leaves = std::min(leaves, std::max(a, b));
-      }
-      else if (!node.box[axis].contains(from[axis]))
-        return false;
-    return enters <= leaves + graze;
-  };
-}
 } // namespace
 
 Place Face::normal(int dim) const

@@ -15,15 +15,21 @@ namespace
 /// A field is rough if it changes within a cell of the grid by this share of its span or, if it resists, this
 /// ratio.
 constexpr double rough_share = 0.1, rough_ratio = 1.5;
+/// A smooth field on a coarse mesh does so everywhere. So that must also be this many times the mean change,
+/// or this share of the span, or that ratio squared.
+constexpr double outstanding = 4, stark_share = 0.25;
 /// In spacings. The centres follow a continuous field whose nodes are further apart.
 constexpr double dense_nodes = 0.75;
 /// Of a spacing. A cell of the mesh that reaches no further into one of the grid only touches it.
 constexpr double touch = 1e-4;
-/// The search of a Function has so many points for each cell, within these limits. It may be slow to
-/// evaluate.
-constexpr Index points_a_cell = 160, least_points = 1 << 16, most_points = 1 << 19, later_share = 16;
+/// The search of a Function has so many points for each cell, within these limits, and later the last number.
+/// It may be slow to evaluate.
+constexpr Index points_a_cell = 160, least_points = 1 << 16, most_points = 1 << 19, later_points_a_cell = 20;
 /// A flux below this share of the largest is round-off.
 constexpr double round_off = 1e-11;
+
+/// Its products with the volume element are one constant if they agree to this share.
+constexpr double same_flow = 1e-6;
 
 Interval span_of(std::span<const double> values)
 {
@@ -31,18 +37,32 @@ Interval span_of(std::span<const double> values)
   return {found.least, found.most};
 }
 
-/// Whether two neighbours differ as those of a rough field do.
-bool has_jumps(const Partition &partition, const Buffer &field)
+/// The span of a field, and its largest difference between neighbours.
+std::pair<Interval, double> span_and_step(const Partition &partition, const Buffer &field)
 {
-  const double width =
-      joined(partition.communicator(), range(partition.stored().size(), field.data())).width();
-  bool is_found = false;
+  const Range all = joined(partition.communicator(), range(partition.stored().size(), field.data()));
+  double step = 0;
   partition.stored().for_each_cell(partition.owned(), [&](const Cell &cell, Index i) {
     for (int axis = 0; axis < partition.grid().dim; ++axis)
       if (const Index next = partition.stored().offset(shifted(cell, axis, 1)); next >= 0)
-        is_found = is_found || std::abs(field[next] - field[i]) > rough_share * width;
+        step = std::max(step, std::abs(field[next] - field[i]));
   });
-  return partition.communicator().any(is_found);
+  return {{all.least, all.most}, partition.communicator().max(step)};
+}
+
+bool has_jumps(const Partition &partition, const Buffer &field)
+{
+  const auto [span, step] = span_and_step(partition, field);
+  return step > stark_share * span.width();
+}
+
+/// As a threshold on a level set does.
+bool hides_band(const FieldUse &use, const Partition &partition, const Buffer &field)
+{
+  if (use.profiles.empty())
+    return false;
+  const auto [span, step] = span_and_step(partition, field);
+  return span.width() > 0 && use.hides_band(span, step);
 }
 
 bool varies(const Communicator &ranks, std::span<const double> values)
@@ -132,10 +152,17 @@ bool FieldReader<dim>::is_rough(const std::vector<Interval> &spans, int degree, 
   slots->exchange().lower_owners(lows.data());
   slots->exchange().lower_owners(highs.data());
   const double width = ranks().max(all.upper) - ranks().min(all.lower);
+  double sum = 0;
+  for (Index i = 0; i < partition.stored().size(); ++i)
+    sum += std::max(-highs[i] - lows[i], 0.0);
+  const double usual = outstanding * ranks().sum(sum) / partition.inside().size();
   bool is_found = false;
   for (Index i = 0; i < partition.stored().size(); ++i)
-    is_found = is_found || -highs[i] - lows[i] > rough_share * width ||
-               (resists && lows[i] >= 0 && -highs[i] > rough_ratio * lows[i]);
+  {
+    const double change = -highs[i] - lows[i], ratio = resists && lows[i] >= 0 ? -highs[i] / lows[i] : 1;
+    is_found = is_found || change > stark_share * width || ratio > rough_ratio * rough_ratio ||
+               (change > usual && (change > rough_share * width || ratio > rough_ratio));
+  }
   return ranks().any(is_found);
 }
 
@@ -219,7 +246,7 @@ FieldReader<dim>::balance_of(const dealii::FiniteElement<dim> &element, const Ho
   };
   std::vector<double> divergences;
   double fastest = 0;
-  visit(element, dealii::update_values | dealii::update_gradients, part.degree(),
+  visit(element, dealii::update_values | dealii::update_gradients | dealii::update_JxW_values, part.degree(),
         [&](Index cell, const dealii::FEValues<dim> &at) {
           const double width = mesh.cells()[cell]->minimum_vertex_distance();
           for (const unsigned int q : at.quadrature_point_indices())
@@ -229,6 +256,15 @@ FieldReader<dim>::balance_of(const dealii::FiniteElement<dim> &element, const Ho
             divergences.push_back(std::abs(divergence) * width > round_off * speed ? divergence : 0);
             fastest = std::max(fastest, speed);
           }
+          // The lowest order has the divergence of a constant source only in the mean, unless the cell is
+          // affine.
+          const std::span own = std::span(divergences).last(at.n_quadrature_points);
+          const double flow_out = own[0] * at.JxW(0);
+          if (flow_out != 0 &&
+              std::ranges::equal(own, at.get_JxW_values(), [=](double divergence, double size) {
+                return std::abs(divergence * size - flow_out) <= same_flow * std::abs(flow_out);
+              }))
+            std::ranges::fill(own, flow_out / mesh.measure(cell));
         });
   fastest = ranks().max(fastest);
 
@@ -323,7 +359,8 @@ typename FieldReader<dim>::Result FieldReader<dim>::read(std::size_t k,
   }
   if (use.is_projected || balance ||
       (use.is_used && !is_uniform &&
-       (needs_faces(k, part.is_continuous()) || is_rough(spans, degree, part.is_continuous(), use.resists) ||
+       (needs_faces(k, part.is_continuous()) || (!is_by_cell && hides_band(use, partition, found.centres)) ||
+        is_rough(spans, degree, part.is_continuous(), use.resists) ||
         (!has_centred_nodes && is_by_cell && use.shapes_species && has_jumps(partition, found.centres)))))
   {
     if (part.has_nodes() && !is_by_cell)
@@ -389,18 +426,23 @@ typename FieldReader<dim>::Result FieldReader<dim>::read(std::size_t k, const de
     });
   };
   const FieldUse &use = fields.use(k);
-  Source source{.kind = "function", .varies = varies(ranks(), values)};
+  Source source{.kind = "function", .values = std::move(values)};
   const Source &last = sources[k];
-  // One that was smooth stays so, as far as its centres show.
-  if (const bool was_smooth = last.kind == source.kind && last.varies && last.fine.empty();
-      use.is_used && (!was_smooth || !source.varies || has_jumps(partition, found.centres)))
-    source.fine = FineSearch{std::clamp(points_a_cell * cells.box.size(), least_points, most_points) /
-                                 (last.kind == source.kind ? later_share : 1),
-                             use.resists, last.fine}
-                      .run(sampled, cells, ranks());
-  if (!source.fine.empty() || use.is_projected || (source.varies && needs_faces(k, true)))
-    if (found.data = take_snapshot(sampled, cells, source.fine); ranks().any(!found.data))
-      found.data.reset();
+  const bool is_first = last.kind != source.kind;
+  if (use.is_used)
+    source.fine =
+        FineSearch{is_first ? std::clamp(points_a_cell * cells.box.size(), least_points, most_points)
+                            : later_points_a_cell * cells.box.size(),
+                   use.resists, last.fine}
+            .run(sampled, cells, ranks());
+  if (!source.fine.empty() || use.is_projected || (needs_faces(k, true) && varies(ranks(), source.values)) ||
+      hides_band(use, partition, found.centres))
+    if (source.snapshot = take_snapshot(sampled, cells, source.fine, last.snapshot);
+        ranks().any(!source.snapshot))
+      source.snapshot.reset();
+  if (is_as_before(k, source.kind, source.values) && !ranks().any(source.snapshot != last.snapshot))
+    return {};
+  found.data = source.snapshot;
   sources[k] = std::move(source);
   return found;
 }

@@ -22,6 +22,8 @@ constexpr double noise = 1e-10;
 /// The chords of a cell that is looked at closely. They find a layer of a thousandth of it, or a spot of a
 /// 400th.
 constexpr Index most_chords = 256;
+/// Of a cell. A chord from a wall begins so far within.
+constexpr double wall_depth = 1e-5;
 /// A step of a scan holds a jump if it has this share of the whole span, or this ratio between its ends.
 constexpr double jump_share = 0.05, jump_ratio = 1.5;
 /// These leave a millionth of a step.
@@ -44,13 +46,14 @@ struct Finding
   Interval span{HUGE_VAL, -HUGE_VAL};
 };
 
-Finding examine(const Sampled &function, const Extent &box, Index n_chords, bool is_relative)
+std::vector<Place> chords_in(const Extent &box, Index n_chords)
 {
   std::vector<int> axes;
   for (int axis = 0; axis < 3; ++axis)
     if (!box[axis].is_point())
       axes.push_back(axis);
   std::vector<Place> places;
+  places.reserve(chord_points * std::max(n_chords, std::ssize(axes)));
   for (Place place : fill(box, std::max(n_chords, std::ssize(axes))))
   {
     const int axis = axes[places.size() / chord_points % axes.size()];
@@ -61,6 +64,23 @@ Finding examine(const Sampled &function, const Extent &box, Index n_chords, bool
       places.push_back(place);
     }
   }
+  return places;
+}
+
+/// Those that lead inwards from the walls of a cut cell, and so meet a film on them. The others seldom fit
+/// there.
+void add_chords_from_walls(const SearchedCells &cells, const Cell &cell, std::vector<Place> &places)
+{
+  const ControlVolume *const volume = cells.region && !cells.side ? cells.region->find_cut(cell) : nullptr;
+  for (std::size_t k = 0; volume && k < volume->facets.size(); ++k)
+    for (Index j = 0; j < chord_points; ++j)
+      places.push_back(moved(middle_of(cells.grid, *volume, volume->facets[k]),
+                             -(wall_depth + 0.5 * j / chord_points) * cells.grid.smallest_spacing(),
+                             volume->facets[k].normal));
+}
+
+Finding examine(const Sampled &function, std::span<const Place> places, bool is_relative)
+{
   std::vector<double> values(places.size());
   function(places, values);
 
@@ -139,7 +159,9 @@ std::set<Cell> FineSearch::run(const Sampled &function, const SearchedCells &cel
   if (cells.side && cells.grid.dim == 1)
     return {};
   const auto look = [&](const Cell &cell, Index n_chords) {
-    return examine(confined_to(cells.shape_in(cell), function), cells.place_of(cell), n_chords, is_relative);
+    std::vector<Place> places = chords_in(cells.place_of(cell), n_chords);
+    add_chords_from_walls(cells, cell, places);
+    return examine(confined_to(cells.shape_in(cell), function), places, is_relative);
   };
   const auto chords_for = [&](Index n_cells) {
     return std::min(n_points / chord_points / std::max<Index>(n_cells, 1), most_chords);
@@ -169,6 +191,8 @@ std::set<Cell> FineSearch::run(const Sampled &function, const SearchedCells &cel
   std::set<Cell> found;
   for (const double k : join_lists(ranks, seeds))
     found.insert(cells.box.cell(static_cast<Index>(k)));
+  if (!follows)
+    return found;
   const Index n_close = std::max(chords_for(std::ssize(found)), n_chords);
   std::set<Cell> seen = found;
   for (std::vector<Cell> open(found.begin(), found.end()); !open.empty();)
@@ -180,6 +204,12 @@ std::set<Cell> FineSearch::run(const Sampled &function, const SearchedCells &cel
         found.insert(open.emplace_back(cell));
     });
   }
+  // The wall of a cut cell may lie in the next one.
+  for (const Cell &cell : std::set(found))
+    if (const ControlVolume *const volume =
+            cells.region && !cells.side ? cells.region->find_cut(cell) : nullptr)
+      for (const ControlVolume::Part &part : volume->parts)
+        found.insert(cells.region->cell_of(*volume, part));
   return found;
 }
 

@@ -14,13 +14,17 @@ constexpr double least_steps = 4, most_steps = 128;
 /// Of a cell. Each is looked at from within, and its boxes are then moved onto its faces.
 constexpr double widest_gap = 1e-8;
 
+/// Of the span of its corners, if that is more than round-off. The centre of a smooth cell is further from
+/// the extreme ones.
+constexpr double level_share = 0.01, round_off = 1e-9;
+
 class Snapshot
 {
 public:
   Snapshot(int dim, Index n_steps) : dim(dim), n_steps(n_steps), cube(dim, false, {1, 1, 1}) {}
 
   /// False if the function has no value in it.
-  bool add_smooth(const Sampled &function, const Extent &box)
+  bool add_smooth(const Sampled &function, const Extent &box, const Shape *shape)
   {
     const std::vector<Place> corners = corners_of(box);
     std::vector<double> at_corners(corners.size());
@@ -30,7 +34,10 @@ public:
       return false;
     std::ranges::replace_if(
         at_corners, [](double value) { return !std::isfinite(value); }, double(*known));
-    add(corners, at_corners);
+    if (has_stray_corner(function, box, at_corners))
+      add_fine(confined_to(shape, function), box);
+    else
+      add(corners, at_corners);
     return true;
   }
 
@@ -50,18 +57,38 @@ public:
       }
   }
 
-  std::shared_ptr<const MeshData> finish(const Grid &grid)
+  std::shared_ptr<const MeshData> finish(const Grid &grid, const std::shared_ptr<const MeshData> &last)
   {
     for (Place &point : points)
       for (int axis = 0; axis < dim; ++axis)
         if (const double gap = std::remainder(point[axis] - grid.lower[axis], grid.spacing(axis));
             std::abs(gap) < widest_gap * grid.spacing(axis))
           point[axis] -= gap;
+    const bool has_same_points = last && last->simplices()->points == points;
+    if (has_same_points && last->point_values() == values)
+      return last;
     return std::make_shared<const MeshData>(
-        std::make_shared<const Simplices>(grid, std::move(points), std::move(simplices)), std::move(values));
+        has_same_points ? last->simplices()
+                        : std::make_shared<const Simplices>(grid, std::move(points), std::move(simplices)),
+        std::move(values));
   }
 
 private:
+  /// Whether a feature reaches a corner, and leaves the centre and most others level.
+  static bool has_stray_corner(const Sampled &function, const Extent &box,
+                               const std::vector<double> &at_corners)
+  {
+    const Place centre = middle_of(box);
+    double own = 0;
+    function({&centre, 1}, {&own, 1});
+    const auto [least, most] = std::ranges::minmax(at_corners);
+    const auto is_level = [&, width = most - least](double value) {
+      return std::abs(value - own) < level_share * width;
+    };
+    return most - least > round_off * std::abs(own) && (is_level(least) || is_level(most)) &&
+           2 * std::ranges::count_if(at_corners, is_level) >= std::ssize(at_corners);
+  }
+
   std::vector<UnstructuredData::Sample> scan_along(const Sampled &function, const Extent &box, int axis) const
   {
     Place from = middle_of(box), to = from;
@@ -112,7 +139,8 @@ private:
 } // namespace
 
 std::shared_ptr<const MeshData> take_snapshot(const Sampled &function, const SearchedCells &cells,
-                                              const std::set<Cell> &fine)
+                                              const std::set<Cell> &fine,
+                                              const std::shared_ptr<const MeshData> &last)
 {
   const Grid &grid = cells.grid;
   const double each = std::max(points_a_cell * grid.size(), least_points) / std::max<double>(fine.size(), 1);
@@ -123,8 +151,9 @@ std::shared_ptr<const MeshData> take_snapshot(const Sampled &function, const Sea
     if (fine.contains(cell))
       snapshot.add_fine(confined_to(cells.shape_in(cell), function), cells.place_of(cell));
     else if (is_known && cells.is_near(cell))
-      is_known = snapshot.add_smooth(function, cells.place_of(cell)) || !cells.is_whole(cell);
+      is_known =
+          snapshot.add_smooth(function, cells.place_of(cell), cells.shape_in(cell)) || !cells.is_whole(cell);
   });
-  return is_known ? snapshot.finish(grid) : nullptr;
+  return is_known ? snapshot.finish(grid, last) : nullptr;
 }
 } // namespace relaxrd::internal

@@ -227,7 +227,7 @@ std::optional<unsigned int> HostComponent<dim>::flux_axis() const
 }
 
 template <int dim>
-HostQuadrature HostComponent<dim>::quadrature(const HostMesh<dim> &mesh, const Grid &grid) const
+HostQuadrature HostComponent<dim>::quadrature(const HostMesh<dim> &mesh, const Grid &grid, bool is_grid) const
 {
   const std::shared_ptr<const FiniteElement<dim>> element = scalar->clone();
   const auto rules = [&](const std::function<std::optional<Cell>(Index)> &parts,
@@ -272,7 +272,7 @@ HostQuadrature HostComponent<dim>::quadrature(const HostMesh<dim> &mesh, const G
                 return Cell{1, 1, 1};
               },
               n_exact),
-          degree() <= 1 && mesh.fits(grid) ? nullptr : rules(parts, n_dense)};
+          is_grid || (degree() <= 1 && mesh.fits(grid)) ? nullptr : rules(parts, n_dense)};
 }
 
 template <int dim>

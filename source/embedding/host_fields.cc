@@ -1,5 +1,6 @@
 #include <relaxrd/internal/embedding/exchange.h>
 #include <relaxrd/internal/embedding/host_fields.h>
+#include <relaxrd/internal/expression/structure.h>
 #include <relaxrd/internal/text/refuse.h>
 
 #include <cmath>
@@ -22,6 +23,26 @@ std::shared_ptr<const PlaceData> as_mosaic(const Partition &from, const Buffer &
 }
 } // namespace
 
+bool FieldUse::hides_band(Interval span, double step) const
+{
+  // So many values meet a band of a fortieth of a cell, on a grid of a hundred.
+  constexpr Index n = 4096;
+  const Index shift = std::min<Index>(std::ceil(n * step / span.width()), n / 4);
+  std::vector<double> arguments(n), values(n);
+  for (Index i = 0; i < n; ++i)
+    arguments[i] = std::lerp(span.lower, span.upper, (i + 0.5) / n);
+  return std::ranges::any_of(profiles, [&](const Batch &profile) {
+    double *const output = values.data();
+    profile.evaluate(0, n, {arguments.data()}, &output);
+    const double half = range(n, values.data()).width() / 2;
+    for (Index i = shift; i < n - shift; ++i)
+      if (const auto [least, most] = std::minmax(values[i - shift], values[i + shift]);
+          values[i] < least - half || values[i] > most + half)
+        return true;
+    return false;
+  });
+}
+
 void take_centres(const PlaceData &data, const Partition &partition, Buffer &field)
 {
   partition.stored().for_each_cell(partition.owned(), [&](const Cell &cell, Index entry) {
@@ -41,6 +62,15 @@ HostFields::HostFields(std::vector<std::string> names, const Model &model)
     FieldUse &use = field.use;
     use.is_used = std::ranges::any_of(model.cell_means, uses) ||
                   std::ranges::any_of(model.functions(), [&](const Function *f) { return uses(*f); });
+    for (const Function *function : model.functions())
+      if (names_it(*function))
+      {
+        Expression profile = *function->expression();
+        for (const int slot : function->slots())
+          profile = slot == field.slot ? profile : with_value(profile, slot, generic_share);
+        if (!profile.derivative(field.slot).constant() || jumps_with(profile, field.slot, field.slot + 1))
+          use.profiles.emplace_back(std::vector<Function>{profile.with_slot(field.slot, 0)});
+      }
     for (const ModelSpecies &species : model.species)
     {
       const bool is_velocity = std::ranges::any_of(species.velocity, names_it);
@@ -73,7 +103,10 @@ void HostFields::set(std::size_t k, const Values &values, Discretization &space)
 {
   std::copy_n(values.centres.begin(), space.n_points, space.fields[k].begin());
   Field &field = fields[k];
-  field = {field.name, field.slot, field.use, true, values.data, nullptr, values.data != nullptr};
+  field.is_set = true;
+  field.data = values.data;
+  field.origin.reset();
+  field.has_own_data = values.data != nullptr;
 }
 
 void HostFields::inherit(const HostFields &old, const Discretization &old_space, Discretization &space)

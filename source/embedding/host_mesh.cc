@@ -4,6 +4,8 @@
 #include <relaxrd/internal/embedding/triangulation.h>
 #include <relaxrd/internal/text/refuse.h>
 
+#include <deal.II/base/quadrature_lib.h>
+#include <deal.II/fe/fe_nothing.h>
 #include <deal.II/grid/tria_accessor.h>
 #include <deal.II/grid/tria_iterator.h>
 
@@ -378,6 +380,19 @@ double HostMesh<dim>::thickness(Index cell, const Grid &grid) const
   for (int axis = 0; axis < dim; ++axis)
     width /= grid.spacing(axis) * (axis > 0 ? sides[axis] : 1);
   return std::min(width, sides[0]);
+}
+
+template <int dim>
+double HostMesh<dim>::measure(Index cell) const
+{
+  if (!is_curved)
+    return owned[cell]->measure();
+  // Exact for a mapping of degree 2, and close for any other.
+  constexpr unsigned int n_points = 3;
+  const dealii::FE_Nothing<dim> nothing;
+  dealii::FEValues<dim> at(map, nothing, dealii::QGauss<dim>(n_points), dealii::update_JxW_values);
+  at.reinit(owned[cell]);
+  return std::accumulate(at.get_JxW_values().begin(), at.get_JxW_values().end(), 0.0);
 }
 
 template <int dim>

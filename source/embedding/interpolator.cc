@@ -158,4 +158,11 @@ void Interpolator::apply(Buffer &field, double *result) const
   slots.exchange().fetch(field.data());
   map.apply(field.data(), result);
 }
+
+void Interpolator::apply_transposed(const double *values, Buffer &field) const
+{
+  field.assign(slots.exchange().size(), 0);
+  map.add_transposed(values, field.data());
+  slots.exchange().add_to_owners(field.data());
+}
 } // namespace relaxrd::internal

@@ -29,6 +29,9 @@ constexpr double harmless_miss = 0.01;
 /// In cells. What is narrower is lost, and a grid that is refined for it gives it the second width.
 constexpr double least_width = 0.95, ample_width = 2;
 
+/// In cells, by the dimension. A piece of the edge that is wider keeps its area as it is cut.
+constexpr std::array least_piece{0., 0., 0.02, 0.5};
+
 /// Such a grid has at most so many cells in the mesh, or this many times those that it could have had anyway.
 /// Its box may have this many times more.
 constexpr double affordable_cells = 1 << 20, most_refinement = 4, most_emptiness = 16;
@@ -286,7 +289,7 @@ bool Layout::is_wrapped(int side) const
   });
 }
 
-std::vector<Narrow> Layout::narrows() const
+std::vector<Narrow> Layout::narrows(const std::set<unsigned int> &hold_values) const
 {
   const int dim = whole.dim;
   const Place spacing = spacing_of(whole);
@@ -309,7 +312,11 @@ std::vector<Narrow> Layout::narrows() const
     });
     Place across{};
     across[axes[1]] = span[axes[1]].width();
-    if (label > 0 && dim > 1 && in_cells(across, spacing) < least_width)
+    bool takes_whole_faces = label > 0 && hold_values.contains(ids[label - 1]);
+    for (int side = 0; side < 2 * dim; ++side)
+      takes_whole_faces = takes_whole_faces || labels_on(side).contains(label);
+    if (label > 0 && dim > 1 &&
+        in_cells(across, spacing) < (takes_whole_faces ? least_width : least_piece[dim]))
       found.push_back({across, fmt::format("The boundary with the id {}", ids[label - 1])});
   }
 

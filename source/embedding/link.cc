@@ -13,11 +13,23 @@ namespace
 {
 /// A change counts as a scaling and a shift if those explain this share of its variance.
 constexpr double least_explained = 0.9;
+/// A source comes to look like the values that it has made. So a growth counts only with this share.
+constexpr double wholly_explained = 1 - 1e-9;
+/// Values whose base is below this share of their span are scaled about 0, so that a 0 stays one.
+constexpr double least_background = 0.01;
+/// A mesh that is the grid gets its values as they are, unless the volumes at a wall would change the mass of
+/// a change by this share. No smooth one comes near it.
+constexpr double harmless_on_grid = 5e-3;
 /// A change only adds if it falls by less than this share of its rise, as round a node of a quadratic
 /// element.
 constexpr double most_dip = 0.25;
 /// The host's quadrature resolves a capacity if it gives its integral to this share.
 constexpr double capacity_miss = 0.01;
+
+Yardstick yardstick_of(const Range &held)
+{
+  return {held.width(), held.least >= 0 ? 0 : -infinity};
+}
 } // namespace
 
 double base_of(const Range &range)
@@ -44,6 +56,19 @@ Link::Link(const Discretization &space, int s, std::shared_ptr<const Transfer> m
     earlier(now), at_nodes(given), taken(space.n_points), at_cells(taken), origin(taken), wanted(taken)
 {}
 
+void Link::attach(const Discretization &other)
+{
+  space = &other;
+  size_ratio.reset();
+}
+
+bool Link::only_copies() const
+{
+  return transfer->is_grid() && space->grid().geometry == Geometry::cartesian &&
+         std::ranges::all_of(space->closures[s],
+                             [](const Closure &closure) { return closure.corrections.empty(); });
+}
+
 void Link::read_through(const std::optional<PlaceFunction> &medium)
 {
   if (!transfer->is_grid())
@@ -53,6 +78,7 @@ void Link::read_through(const std::optional<PlaceFunction> &medium)
 void Link::weigh_with(const Sampled &capacity)
 {
   weighted.reset();
+  size_ratio.reset();
   if (!capacity || transfer->is_grid())
     return;
   const Averaging &made = weighted.emplace(*space, transfer->quadrature(), transfer->size(), capacity, s);
@@ -78,10 +104,10 @@ void Link::undo_rounding()
     given[k] = given[k] == static_cast<float>(now.last[k]) ? now.last[k] : given[k];
 }
 
-Comparison Link::compare_with_last()
+Comparison Link::compare_with(const Buffer &last, const Range &held)
 {
-  const Comparison mine = compare(transfer->n_free(), now.last.data(), given.data(), yardstick(),
-                                  std::midpoint(now.held.least, now.held.most), at_nodes.data());
+  const Comparison mine = compare(transfer->n_free(), last.data(), given.data(), yardstick_of(held),
+                                  std::midpoint(held.least, held.most), at_nodes.data());
   const Range whole = joined(space->ranks(), mine.range);
   std::array flags{1.0 * mine.has_changed, 1.0 * mine.is_drastic};
   space->ranks().max(flags);
@@ -115,7 +141,8 @@ double Link::integral_of(const double *field) const
   const Grid &grid = space->grid();
   const Volumes &volumes = space->volumes[s];
   double at_walls = 0;
-  for (int face = 0; face < 2 * grid.dim && !space->model.species[s].is_carried(); ++face)
+  for (int face = 0; face < 2 * grid.dim && !space->model.species[s].is_carried() && !transfer->is_grid();
+       ++face)
     if (const Closure &closure = space->closures[s][face];
         closure.kind == Closure::Kind::value && closure.corrections.empty())
     {
@@ -135,11 +162,14 @@ double Link::integral_of(const double *field) const
          MassFixer(*space, s, weighted.has_value()).amount([&](Index i) { return field[i]; });
 }
 
-/// Of the host's function, whose values at the free nodes are set.
-double Link::integral_at_nodes(Buffer &values) const
+/// Of the host's function, once all its nodes are set. A curved mesh and its grid differ a little in size, so
+/// it is the function's mean that counts.
+double Link::integral_at_nodes(const Buffer &values)
 {
-  transfer->complete(values.data());
-  return space->ranks().sum(averaging().integral(values.data()));
+  if (!size_ratio)
+    size_ratio = integral_of(Buffer(space->n_points, 1).data()) /
+                 space->ranks().sum(averaging().integral(Buffer(transfer->size(), 1).data()));
+  return *size_ratio * space->ranks().sum(averaging().integral(values.data()));
 }
 
 /// Returns what the field lacks of the integral of the values, which may be `at_nodes` themselves.
@@ -153,71 +183,90 @@ double Link::convert(const Buffer &values, const Range &range, Buffer &field)
   if (transfer->quadrature().degree == 1 && averaging().is_needed())
     add_within(space->n_points, {field.data()}, 0, {field.data()}, {range.least - base, range.most - base},
                field.data());
-  const double shortfall =
-      space->ranks().sum(averaging().integral(at_nodes.data())) - integral_of(field.data());
+  const double shortfall = integral_at_nodes(at_nodes) - integral_of(field.data());
   add_within(space->n_points, {field.data(), base}, 0, {field.data()}, {}, field.data());
   return shortfall;
 }
 
 // If the host has mostly scaled its values, as by a decay, what only the grid knows of them must be scaled
-// too. Takes that part out of the change in `at_nodes`, and returns its slope.
-double Link::split_off_scaling(const Comparison &change)
+// too.
+std::optional<Link::Scaling> Link::find_scaling(const Comparison &change) const
 {
   std::array<double, 6> sums{1.0 * transfer->n_free()};
   std::ranges::copy(change.sums, sums.begin() + 1);
   space->ranks().sum(sums);
   const auto [n, x, y, xx, xy, yy] = sums;
   const double spread = xx - x * x / n, shared = xy - x * y / n, slope = shared / spread;
-  if (!(spread > 0 && std::abs(slope) <= 1 && slope * shared > least_explained * (yy - y * y / n)))
-    return 0;
-  add_within(transfer->n_free(), {at_nodes.data()}, -slope, {now.last.data()}, {}, at_nodes.data());
-  return slope;
+  if (!(spread > 0 && slope > -1 &&
+        slope * shared > (slope > 0 ? wholly_explained : least_explained) * (yy - y * y / n)))
+    return {};
+  const bool has_background = std::abs(base_of(now.held)) > least_background * now.held.width();
+  return Scaling{1 + slope, has_background
+                                ? (y - slope * x) / n - slope * std::midpoint(now.held.least, now.held.most)
+                                : 0};
 }
 
-bool Link::is_as_before() const
+bool Link::is_as_before(bool is_any_change) const
 {
   const auto distance_to = [&](const Buffer &values) {
     return space->ranks().max(
         largest_magnitude(transfer->n_free(), {{1, given.data()}, {-1, values.data()}}));
   };
-  return distance_to(before) <= distance_to(now.last);
-}
-
-double Link::take_gentle_change(const Comparison &change, const double *kept)
-{
-  combine(space->n_points, {{1 + split_off_scaling(change), kept}}, origin.data());
-  const double shortfall = convert(at_nodes, range_of(at_nodes), wanted);
-  add_within(space->n_points, {wanted.data()}, 1, {origin.data()}, {}, wanted.data());
-  return shortfall;
+  const double to_last = distance_to(now.last);
+  return (is_any_change && to_last > 0) || distance_to(before) <= to_last;
 }
 
 const double *Link::take(std::optional<const double *> kept, bool goes_back)
 {
-  if (transfer->is_grid())
+  if (only_copies())
     return take_alone();
-  const Comparison change = compare_with_last();
+  Comparison change = compare_with(now.last, now.held);
   given_range = change.range;
-  is_gentle = kept && !now.restored && !change.is_drastic;
+  const bool is_known = kept && !now.restored;
+  is_gentle = is_known && !change.is_drastic;
   if (kept && is_gentle && !change.has_changed)
     return *kept;
 
   const Index n = space->n_points;
-  double shortfall =
-      kept && is_gentle ? take_gentle_change(change, *kept) : convert(given, given_range, wanted);
-  std::copy_n(wanted.begin(), n, taken.begin());
-  if (!is_gentle)
-    std::fill_n(origin.begin(), n, base_of(given_range));
-  if (kept && !is_gentle)
+  const Buffer *last = &now.last;
+  Range held = now.held;
+  if (kept)
+    std::copy_n(*kept, n, origin.begin());
+  if (const std::optional<Scaling> scaling = is_known ? find_scaling(change) : std::nullopt)
   {
-    Seen seen = last_seen();
-    if (!seen.shortfall)
+    const auto [factor, shift] = *scaling;
+    scaled.resize(now.last.size());
+    for (const auto &[from, to, count] :
+         {std::tuple(&now.last, &scaled, transfer->n_free()), {&origin, &origin, n}})
+      std::transform(from->begin(), from->begin() + count, to->begin(),
+                     [a = factor, b = shift](double value) { return a * value + b; });
+    last = &scaled;
+    held = {factor * held.least + shift, factor * held.most + shift};
+    change = compare_with(scaled, held);
+  }
+
+  double shortfall = 0;
+  if (is_known && !change.is_drastic)
+  {
+    shortfall = convert(at_nodes, range_of(at_nodes), wanted);
+    add_within(n, {wanted.data()}, 1, {origin.data()}, {}, wanted.data());
+    std::copy_n(wanted.begin(), n, taken.begin());
+  }
+  else
+  {
+    shortfall = convert(given, given_range, wanted);
+    std::copy_n(wanted.begin(), n, taken.begin());
+    Seen seen = kept ? seen_of(*last) : Seen();
+    if (kept && !seen.shortfall)
     {
       at_nodes = given;
       transfer->to_centres(at_nodes.data(), at_cells);
       combine(n, {{1, seen.field.data()}, {-1, at_cells.data()}, {1, taken.data()}}, seen.field.data());
     }
-    if (merge_drastic_change(*kept, seen.field, goes_back))
+    if (kept && merge_drastic_change(seen.field, yardstick_of(held), goes_back))
       shortfall -= seen.shortfall.value_or(shortfall);
+    else
+      std::fill_n(origin.begin(), n, base_of(given_range));
   }
   // Between its nodes an element of high degree overshoots, and a change may exceed the grid's value.
   settle(shortfall, bounds_kept_by(given_range, *space, s));
@@ -227,7 +276,7 @@ const double *Link::take(std::optional<const double *> kept, bool goes_back)
 // The grid knows more of the old values than the host did. That detail belongs to them, so it goes where they
 // do: wholly, once the change is twice a gentle one. Its mass stays. False if the host has replaced all
 // values.
-bool Link::merge_drastic_change(const double *kept, const Buffer &seen, bool goes_back)
+bool Link::merge_drastic_change(const Buffer &seen, const Yardstick &scale, bool goes_back)
 {
   const Index n = space->n_points;
   combine(n, {{1, taken.data()}, {-1, seen.data()}}, at_cells.data());
@@ -239,16 +288,14 @@ bool Link::merge_drastic_change(const double *kept, const Buffer &seen, bool goe
   if (!is_addition && is_replaced(*space, seen.data(), taken.data()))
     return false;
 
-  const Yardstick scale = yardstick();
   for (Index i = 0; i < n; ++i)
   {
     const double change = at_cells[i], gentle = Yardstick::gentle_share * scale(seen[i], change);
-    origin[i] = kept[i];
-    wanted[i] = kept[i] + change;
+    wanted[i] = origin[i] + change;
     if (std::abs(change) <= gentle)
       taken[i] = wanted[i];
     else if (std::abs(change) < 2 * gentle)
-      taken[i] += (2 - std::abs(change) / gentle) * (kept[i] - seen[i]);
+      taken[i] += (2 - std::abs(change) / gentle) * (origin[i] - seen[i]);
   }
   return true;
 }
@@ -267,7 +314,7 @@ void Link::settle(double shortfall, const Interval &bounds)
   const double whole_change = fixer.amount(change);
   double missing = shortfall * (whole_change / like_shortfall) +
                    fixer.amount([&](Index i) { return wanted[i] - taken[i]; });
-  if (std::abs(missing) <= MassFixer::dust * whole_change)
+  if (std::abs(missing) <= (transfer->is_grid() ? harmless_on_grid : MassFixer::dust) * whole_change)
     return;
 
   Range span = joined(space->ranks(), range(n, taken.data()));
@@ -316,7 +363,11 @@ std::span<const double> Link::give(const double *begin, const double *end, const
   now.restored.reset();
   before.swap(given);
   if (transfer->is_grid())
-    return give(end, {});
+  {
+    std::copy_n(end, space->n_points, at_cells.begin());
+    transfer->to_nodes(at_cells, now.last.data());
+    return owned(now.last);
+  }
 
   // A node may lie below an automatic bound, unseen by the grid. It comes back as the rest does.
   Interval bounds = space->bounds.interval(s);
@@ -339,14 +390,8 @@ std::span<const double> Link::give(const double *begin, const double *end, const
 
 std::span<const double> Link::give(const double *field, const Interval &bounds)
 {
-  if (transfer->is_grid())
-  {
-    std::copy_n(field, space->n_points, at_cells.begin());
-    transfer->to_nodes(at_cells, now.last.data());
-    return owned(now.last);
-  }
   now.held = space->range_of(field);
-  evaluate(field, base_of(now.held), bounds);
+  evaluate(field, transfer->is_grid() ? 0 : base_of(now.held), transfer->is_grid() ? Interval() : bounds);
   return owned(now.last);
 }
 
@@ -365,7 +410,7 @@ const double *Link::take_alone()
     transfer->to_centres(given.data(), taken);
   else
   {
-    given_range = compare_with_last().range;
+    given_range = compare_with(now.last, now.held).range;
     convert(given, given_range, taken);
     add_within(space->n_points, {taken.data()}, 0, {taken.data()}, bounds_kept_by(given_range, *space, s),
                taken.data());
@@ -373,57 +418,12 @@ const double *Link::take_alone()
   return taken.data();
 }
 
-/// Takes from some values what comes back of them from the grid.
-void Link::keep_unseen(Buffer &values)
-{
-  transfer->to_centres(values.data(), at_cells);
-  averaging().apply(values.data(), at_cells);
-  transfer->to_nodes(at_cells, at_nodes.data());
-  add_within(transfer->n_free(), {values.data()}, -1, {at_nodes.data()}, {}, values.data());
-}
-
-// The filter comes twice, so that a smooth function loses only to second order. Rates are interpolated in
-// their logarithms, so that a fast material does not damp a slow one beside it.
-std::span<const double> Link::give_rate(const double *rate, const std::function<Buffer()> &damping)
-{
-  const Index n = transfer->n_free();
-  Buffer lost(given.size());
-  if (!transfer->is_grid())
-  {
-    Buffer rates = damping(), at_free(given.size());
-    const double fastest = joined(space->ranks(), range(space->n_points, rates.data())).most;
-    for (double &value : rates)
-      value = std::log(fastest > 0 && value > epsilon * fastest ? value / fastest : epsilon);
-    transfer->to_nodes(rates, at_free.data());
-    add_within(n, {given.data(), -base_of(given_range)}, 0, {given.data()}, {}, lost.data());
-    keep_unseen(lost);
-    for (Index k = 0; k < n; ++k)
-      lost[k] *= std::max(fastest, 0.0) * std::exp(std::min(at_free[k], 0.0));
-    keep_unseen(lost);
-  }
-  std::copy_n(rate, space->n_points, at_cells.begin());
-  transfer->to_nodes(at_cells, at_nodes.data());
-  if (transfer->is_grid())
-    return owned(at_nodes);
-
-  // Interpolation does not keep the integral. The nodes make up for that, each in proportion to its rate.
-  add_within(n, {at_nodes.data()}, -1, {lost.data()}, {}, at_nodes.data());
-  std::transform(at_nodes.begin(), at_nodes.begin() + n, lost.begin(),
-                 [](double value) { return std::abs(value); });
-  const double missing = integral_of(rate) - integral_at_nodes(at_nodes);
-  if (const double room = integral_at_nodes(lost); room > 0)
-    add_within(n, {at_nodes.data()}, std::clamp(missing / room, -1.0, 1.0), {lost.data()}, {},
-               at_nodes.data());
-  return owned(at_nodes);
-}
-
-Seen Link::last_seen()
+Seen Link::seen_of(const Buffer &last)
 {
   if (now.restored)
     return *now.restored;
-  Seen seen{Buffer(space->n_points), 0};
-  if (!transfer->is_grid())
-    seen.shortfall = convert(now.last, range_of(now.last), seen.field);
+  Seen seen;
+  seen.shortfall = convert(last, range_of(last), seen.field);
   seen.field.resize(space->n_points);
   return seen;
 }
@@ -431,6 +431,9 @@ Seen Link::last_seen()
 void Link::restore(const double *field, Seen last_seen)
 {
   now.held = space->range_of(field);
-  now.restored = std::move(last_seen);
+  if (transfer->is_grid())
+    give(field, {});
+  else
+    now.restored = std::move(last_seen);
 }
 } // namespace relaxrd::internal

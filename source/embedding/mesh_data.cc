@@ -83,11 +83,6 @@ void clip(Piece piece, const Extent &box, int side, int dim, std::vector<Unstruc
   }
   samples.push_back(piece.sample());
 }
-
-auto meeting(const Extent &box)
-{
-  return [&box](const BoxTree::Node &node) { return meet(node.box, box); };
-}
 } // namespace
 
 Simplices::Simplices(const Grid &grid, std::vector<Place> all_points,
@@ -212,7 +207,7 @@ double MeshData::value_at(const Place &given) const
     return false;
   };
   for (double reach = first_reach;
-       !mesh->tree.search(meeting(near), consider) && std::isnan(value) && reach < 4; reach *= 4)
+       !mesh->tree.search(meets_box(near), consider) && std::isnan(value) && reach < 4; reach *= 4)
     for (int axis = 0; axis < dim; ++axis)
       near[axis] = {place[axis] - reach * mesh->domain[axis].width(),
                     place[axis] + reach * mesh->domain[axis].width()};
@@ -243,7 +238,7 @@ void MeshData::cover(const Extent &given, std::vector<Sample> &samples) const
 {
   samples.clear();
   const Extent box = nudged(given);
-  mesh->tree.search(meeting(box), [&](Index k) {
+  mesh->tree.search(meets_box(box), [&](Index k) {
     Piece piece{{}, dim + 1};
     for (int j = 0; j <= dim; ++j)
       piece.corners[j] = {mesh->points[mesh->corners[k][j]], values[mesh->corners[k][j]]};
@@ -258,7 +253,9 @@ void MeshData::cover(const Place &first, const Place &last, std::vector<Sample> 
   samples.clear();
   const Place from = nudged(first), to = nudged(last), way = to - from;
   const Extent box = hull(extent_of(from), extent_of(to));
-  mesh->tree.search(meeting(box), [&](Index k) {
+  mesh->tree.search(meets_segment(from, way), [&](Index k) {
+    if (!meet(mesh->box_of(k), box))
+      return false;
     Weights start = weights_in(k, from);
     const Weights end = weights_in(k, to);
     Interval within{0, 1};

@@ -417,12 +417,13 @@ std::string in_hosts_words(std::string message)
   return message;
 }
 
-std::set<unsigned int> ids_with_laws(const Problem &problem)
+std::set<unsigned int> ids_with_laws(const Problem &problem, std::optional<BoundaryKind> kind)
 {
   std::set<unsigned int> ids;
   for (const Species &species : problem.species)
     for (const auto &[id, law] : species.boundary_by_id)
-      ids.insert(id);
+      if (!kind || law.kind == *kind || std::ranges::count(law.elsewhere, *kind, &BoundaryLaw::kind) > 0)
+        ids.insert(id);
   return ids;
 }
 

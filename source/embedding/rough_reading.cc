@@ -1,3 +1,4 @@
+#include <relaxrd/internal/embedding/box_tree.h>
 #include <relaxrd/internal/embedding/rough_reading.h>
 #include <relaxrd/internal/region/fit.h>
 #include <relaxrd/internal/region/stencil.h>
@@ -55,11 +56,14 @@ private:
 class Fitter
 {
 public:
-  Fitter(const Discretization &space, const std::optional<PlaceFunction> &medium)
+  Fitter(const Discretization &space, int s, const std::optional<PlaceFunction> &medium)
     : grid(space.grid()), partition(space.partition), region(space.region.get())
   {
     if (medium)
       resistances.emplace(resistivity.emplace(medium->reciprocal().flat()), BoxMeans::many_boxes);
+    if (medium &&
+        std::ranges::none_of(space.face_plans[s].diffusivities, &std::optional<FineFactor>::has_value))
+      smeared = FineCells(*medium, region, nullptr);
   }
 
   /// From the cells that `holds`.
@@ -98,13 +102,19 @@ private:
   /// A centre on the place itself leaves the others this ratio, and so all but nothing.
   static constexpr double least_ratio = 1e-8;
 
+  /// Such a cell counts only where there is no other, and the fit reaches a cell further.
+  static constexpr double smeared_weight = 1e-8;
+  double more_reach() const { return smeared.empty() ? 0 : 1; }
+  /// Of a way. It begins so far along, and so outside a layer that the place only touches.
+  static constexpr double first_step = 1e-7;
+
   std::vector<Cell> cells_round(const Place &place) const
   {
     Box box = grid.box();
     for (int axis = 0; axis < grid.dim; ++axis)
     {
       const double x = (place[axis] - grid.lower[axis]) / grid.spacing(axis) - 0.5;
-      box = box.with(axis, std::ceil(x - reach), std::floor(x + reach) + 1);
+      box = box.with(axis, std::ceil(x - reach - more_reach()), std::floor(x + reach + more_reach()) + 1);
     }
     box = intersection(box, grid.box());
     if (region && !is_plain(*region, box))
@@ -124,11 +134,12 @@ private:
     double square = 0, resistance = 0;
     for (int axis = 0; axis < grid.dim; ++axis)
       square += std::pow(sample.terms[1 + axis] = (centre[axis] - place[axis]) / grid.spacing(axis), 2);
-    if (square > std::pow(fitted_distance, 2))
+    if (square > std::pow(fitted_distance + more_reach(), 2))
       return {sample, HUGE_VAL};
-    sample.weight = 1 / (square + 0.25);
+    sample.weight = (smeared.contains(cell) ? smeared_weight : 1) / (square + 0.25);
 
-    const double straight = resistances ? resistances->mean(start, centre) : 1;
+    const double straight =
+        resistances ? resistances->mean(moved(start, first_step, centre - start), centre) : 1;
     Extent line = extent_of(place);
     Cell leg{-1, -1, -1};
     for (int axis = 0; axis < grid.dim; ++axis)
@@ -150,6 +161,7 @@ private:
   const Grid &grid;
   const Partition &partition;
   const Region *region;
+  FineCells smeared; ///< Those whose faces know no more of the medium than its harmonic mean.
   std::optional<PlaceFunction> resistivity;
   std::optional<BoxMeans> resistances;
   std::map<Cell, double> legs; ///< The mean resistivities on the ways from the place in hand.
@@ -175,7 +187,7 @@ RoughReading::RoughReading(const Discretization &space, int s, const std::option
   }
   const auto holds = [&](const Cell &cell) { return !shape || all_shapes[space.partition.number(cell)] > 0; };
 
-  Fitter fitter(space, medium);
+  Fitter fitter(space, s, medium);
   std::vector<SparseMap::Row> rows;
   std::vector<Index> needed;
   for (Index k = 0; k < std::ssize(places) && (medium || shape); ++k)

@@ -9,6 +9,8 @@ namespace
 /// The fine cells share so many points, which takes a tenth of a second. The more they are, the better their
 /// errors cancel. The most place a lone edge to 1e-4 of a cell.
 constexpr Index all_points = 1 << 20, least_points = 32, most_points = 1 << 15;
+/// So many serve one call.
+constexpr Index hasty_points = 1 << 15;
 /// A line finds its jumps by halving, so its steps need only meet each layer.
 constexpr Index most_steps = 1024;
 
@@ -24,10 +26,11 @@ CellSet as_runs(const Box &box, const std::set<Cell> &cells)
 } // namespace
 
 SampledData::SampledData(Sampled function, const SearchedCells &cells, const std::set<Cell> &fine,
-                         Parts parts)
+                         Parts parts, bool is_hasty)
   : UnstructuredData(cells.grid.dim), function(std::move(function)), cells(cells),
     fine(as_runs(cells.grid.box(), fine)), parts(std::move(parts)),
-    n_points(std::clamp(all_points / std::max<Index>(std::ssize(fine), 1), least_points, most_points))
+    n_points(std::clamp((is_hasty ? hasty_points : all_points) / std::max<Index>(std::ssize(fine), 1),
+                        least_points, most_points))
 {}
 
 Box SampledData::cells_in(const Extent &box) const

@@ -68,4 +68,11 @@ void Sampling::apply(const SparseMap &map, const double *values, Buffer &field) 
   map.apply(values, field.data());
   slots.exchange().add_to_owners(field.data());
 }
+
+void Sampling::add_transposed(const SparseMap &map, Buffer &field, double *values) const
+{
+  make_room(field, map.size());
+  slots.exchange().fetch(field.data());
+  map.add_transposed(field.data(), values);
+}
 } // namespace relaxrd::internal

@@ -200,6 +200,20 @@ SparseMap::SparseMap(Index n_rows, Index n_columns, const std::function<void(Ind
   weights.shrink_to_fit();
 }
 
+void SparseMap::add_transposed(const double *values, double *result) const
+{
+  for (Index first = 0; first < n_rows; first += block_rows)
+  {
+    const Block &block = blocks[first / block_rows];
+    for (Index k = 0; k < block.n_terms; ++k)
+      for (Index r = 0; r < std::min<Index>(block_rows, n_rows - first); ++r)
+        if (const double weight = weights[block.weights + k * block_rows + r]; weight != 0)
+          result[block.has_diagonals ? columns[block.columns + k] + r
+                                     : columns[block.columns + k * block_rows + r]] +=
+              weight * values[first + r];
+  }
+}
+
 // Chunks begin on whole blocks.
 void SparseMap::apply(const double *values, double *result) const
 {

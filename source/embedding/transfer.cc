@@ -22,6 +22,12 @@ Transfer::Transfer(const Discretization &space, const Sampling &sampling, const 
                     "finer Problem::spacing.",
                     describe(*stray, space.grid().dim));
   doubt = space.ranks().first(doubt);
+
+  // A constraint of high degree has negative weights.
+  Buffer own = weights = plain_averaging.lumped_weights();
+  exchange.add_to_owners(own.data());
+  condense(weights.data());
+  std::ranges::transform(weights, own, weights.begin(), std::ranges::max);
 }
 
 void Transfer::constrain(double *values) const
@@ -40,6 +46,27 @@ void Transfer::complete(double *values) const
 {
   constrain(values);
   exchange.fetch(values);
+}
+
+void Transfer::condense(double *values) const
+{
+  exchange.add_to_owners(values);
+  if (!has_constraints)
+    return;
+  const Buffer hanging(values + n_free(), values + n_owned());
+  std::fill(values + n_free(), values + size(), 0);
+  constraints.add_transposed(hanging.data(), values);
+  exchange.add_to_owners(values);
+}
+
+void Transfer::transpose_round_trip(const double *values, double *result) const
+{
+  Buffer field;
+  interpolator.apply_transposed(values, field);
+  std::fill_n(result, size(), 0);
+  plain_averaging.apply_transposed(field, result);
+  sampling.add_transposed(samples, field, result);
+  condense(result);
 }
 
 void Transfer::to_centres(double *values, Buffer &field) const

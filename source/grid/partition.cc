@@ -100,6 +100,8 @@ int Partition::owner(const Cell &cell) const
 
 Index Partition::number(const Cell &cell) const
 {
+  if (ranks.size() == 1)
+    return stored().offset(cell);
   const int rank = owner(cell);
   return first_numbers[rank] + stored(rank).offset(cell);
 }

@@ -39,8 +39,8 @@ double coefficient_vectors(const Settings &settings, const SpeciesSettings &spec
     return std::ranges::count_if(
         formulas, [&](const WrittenFormula &f) { return is_kept(f, settings.species.size()); });
   };
-  // D is kept by tiles, with their ghost cells, of which there are more with each axis.
-  const double diffusivity_vectors = settings.grid.dim + 0.5;
+  // D is kept by tiles, with their ghost cells, of which there are more with each axis, and on the faces.
+  const double diffusivity_vectors = 2 * settings.grid.dim + 0.5;
   return (species.capacity.expression.constant() ? 0 : capacity_vectors) +
          diffusivity_vectors * n_kept(species.diffusivities) + velocity_vectors * n_kept(species.velocity);
 }

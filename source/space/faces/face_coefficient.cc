@@ -9,6 +9,9 @@ namespace
 /// A jump or a corner below `harmless` of the values is left to the stencil of high order.
 constexpr double harmless = 5e-4;
 
+/// Values that a wall's polynomial continues, or that a quadrature gives, are constant to this share.
+constexpr double round_off = 1e-12;
+
 bool is_steep(const double *d, Index step)
 {
   return !(std::max(d[-step], d[0]) <= steep_ratio * std::min(d[-step], d[0]));
@@ -66,6 +69,20 @@ void build(const Discretization &space, int s, const Tile &tile, int axis, const
     unite(part.rough_faces[axis], links->three_point[axis]);
   for (const WallPatch &patch : patches)
     mark_wall(patch, links, part);
+
+  part.is_level[axis] = true;
+  auto next_rough = part.rough_faces[axis].begin();
+  for_each_cell(tile.box.with(axis, tile.box.begin[axis], tile.box.end[axis] + 1), [&](const Cell &above) {
+    const Index offset = space.tiling.offset(tile, above);
+    if (next_rough != part.rough_faces[axis].end() && *next_rough == offset)
+    {
+      ++next_rough;
+      return;
+    }
+    const double *const d = part.values[0] + offset;
+    for (Index k = -space.scheme.depth; k < space.scheme.depth && part.is_level[axis]; ++k)
+      part.is_level[axis] = std::abs(d[k * step] - d[0]) <= round_off * std::abs(d[0]);
+  });
 }
 } // namespace
 
@@ -86,10 +103,16 @@ void FaceCoefficient::lay_out(Discretization &space, int s, const Buffer &values
   space.tiling.exchange(space.spare_field(), values.data());
   for (const Tile &tile : space.tiling.tiles())
   {
-    parts.push_back({space.tiling.make_arrays(1), {}, {}});
+    parts.push_back({space.tiling.make_arrays(1 + space.grid().dim), {}, {}});
     space.tiling.gather(tile, space.spare_field(), values.data(), {}, parts.back().values[0]);
     for (int axis = 0; axis < space.grid().dim; ++axis)
-      build(space, s, tile, axis, links(tile), parts.back());
+    {
+      Part &part = parts.back();
+      build(space, s, tile, axis, links(tile), part);
+      const Index first = space.tiling.offset(tile, tile.box.begin);
+      find_faces({tile, tile.box, first}, axis, space.tiling.faces(tile.box, axis), part.values[0] + first,
+                 part.values[1 + axis] + first);
+    }
   }
 }
 

@@ -1,5 +1,6 @@
 #include <relaxrd/internal/space/discretization.h>
 #include <relaxrd/internal/space/subgrid/conductances.h>
+#include <relaxrd/internal/space/subgrid/law_means.h>
 #include <relaxrd/internal/space/walls/wall_patch.h>
 
 namespace relaxrd::internal
@@ -8,6 +9,11 @@ namespace
 {
 /// A face takes about as long as this many points of a plain loop.
 constexpr Index face_cost = 100;
+
+/// A piece of the edge is searched for a thin conductor at this share of a cell within, which its tangent
+/// does not leave, and at so many points across, by the dimension.
+constexpr double wall_depth = 0.05;
+constexpr std::array<Index, 4> points_across_wall{0, 1, 512, 8};
 
 /// A coefficient that is negative or has no value is found out elsewhere.
 double ratio(double between, double of_cells)
@@ -101,17 +107,30 @@ private:
         links.on_links.push_back(1);
         if (fine.cells->contains(below) || fine.cells->contains(above))
           links.on_links.back() =
-              ratio(region.find_cut(below) || region.find_cut(above) ? along(link.below, link.step)
-                                                                     : conductances.across(axis, above),
+              ratio(!region.find_cut(below) && !region.find_cut(above) ? conductances.across(axis, above)
+                    : above == shifted(below, axis, 1)
+                        ? conductances.through_opening(axis, below, along(link.below, link.step))
+                        : along(link.below, link.step),
                     mean.of(values[link.below], values[link.above]));
       }
     const std::span<const double> at_points = on_walls().on_pieces(patch.tile->number);
     for (const RimPatch::WallPiece &piece : patch.pieces)
       links.on_pieces.push_back(
           fine.cells->contains(patch.cells[piece.node])
-              ? ratio(along(piece.node, piece.foot),
+              ? ratio(conductances.through_wall(points_within(patch.cells[piece.node], piece.facet),
+                                                along(piece.node, piece.foot)),
                       at_wall(values[piece.node], at_points[2 * links.on_pieces.size() + 1]))
               : 1);
+  }
+
+  std::vector<Place> points_within(const Cell &cell, std::size_t k) const
+  {
+    const ControlVolume volume = space.region->control_volume(cell);
+    const Facet &facet = volume.facets[k];
+    Place middle = middle_of(grid, volume, facet);
+    for (int axis = 0; axis < grid.dim; ++axis)
+      middle[axis] -= wall_depth * grid.smallest_spacing() * facet.normal[axis];
+    return points_on(facet, middle, grid.dim, points_across_wall[grid.dim]);
   }
 
   const WallValues &on_walls() const { return space.wall_values[fine.field].value(); }

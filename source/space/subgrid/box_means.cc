@@ -1,3 +1,4 @@
+#include <relaxrd/internal/expression/structure.h>
 #include <relaxrd/internal/grid/slots.h>
 #include <relaxrd/internal/space/geometry/quadrature.h>
 #include <relaxrd/internal/space/subgrid/box_means.h>
@@ -82,7 +83,9 @@ BoxMeans::BoxMeans(const PlaceFunction &function, Index n_steep)
       surveyors[axis].emplace(*formula, axis);
   }
   for (const PlaceFunction::Map &map : function.maps)
-    if (!map.unstructured && map.steps != PlaceData::Steps{true, true, true} && !formula->slot())
+    // Unstructured data have their own rule, but for a threshold.
+    if (map.steps != PlaceData::Steps{true, true, true} && !formula->slot() &&
+        (!map.unstructured || jumps_with(*formula, map.slot, map.slot + 1)))
       contour_surveyors.emplace_back(map.slot, Surveyor(*formula, map.slot));
   least_change = faint * sampled_size();
 }
@@ -237,6 +240,13 @@ float BoxMeans::distance(const Extent &place, int axis) const
   return rounded(1 + std::abs(offset(place, axis)));
 }
 
+bool BoxMeans::is_speckled()
+{
+  return std::ranges::any_of(contour_surveyors, [&](auto &of_map) {
+    return of_map.second.survey(variables, variables[of_map.first].width()).is_steep;
+  });
+}
+
 BoxMeans::Part BoxMeans::examined(const Extent &place)
 {
   const auto corner = [&](double Interval::*end) {
@@ -250,9 +260,7 @@ BoxMeans::Part BoxMeans::examined(const Extent &place)
   enclose_maps(place);
   part.is_constant =
       std::ranges::all_of(function.maps, [&](const auto &map) { return variables[map.slot].is_point(); });
-  part.is_speckled = !part.is_constant && std::ranges::any_of(contour_surveyors, [&](auto &of_map) {
-    return of_map.second.survey(variables, variables[of_map.first].width()).is_steep;
-  });
+  part.is_speckled = !part.is_constant && is_speckled();
   if (smooth_box && std::ranges::all_of(std::array{0, 1, 2}, [&](int axis) {
         return (*smooth_box)[axis].contains(place[axis].lower) &&
                (*smooth_box)[axis].contains(place[axis].upper);
@@ -313,14 +321,20 @@ void BoxMeans::add_samples(const PlaceFunction::Map &source)
   }
 }
 
+const PlaceFunction::Map *BoxMeans::fine_source(const Extent &box) const
+{
+  const auto found = std::ranges::find_if(function.maps, [&](const PlaceFunction::Map &map) {
+    return map.unstructured && map.unstructured->is_fine_in(box);
+  });
+  return found == function.maps.end() ? nullptr : &*found;
+}
+
 bool BoxMeans::add_unstructured(const Part &part)
 {
-  if (part.is_constant || axes.empty())
+  if (part.is_constant || part.is_speckled || axes.empty())
     return false;
-  const auto source = std::ranges::find_if(function.maps, [&](const PlaceFunction::Map &map) {
-    return map.unstructured && map.unstructured->is_fine_in(part.place);
-  });
-  if (source == function.maps.end())
+  const PlaceFunction::Map *const source = fine_source(part.place);
+  if (!source)
     return false;
   source->unstructured->cover(part.place, samples_of_data);
   if (const int power = axes[0] == 0 ? grid.radial_power(0) : 0; power > 0)
@@ -336,15 +350,17 @@ double BoxMeans::mean(const Place &from, const Place &to)
   Extent box;
   for (int axis = 0; axis < 3; ++axis)
     box[axis] = hull(Interval::point(from[axis]), Interval::point(to[axis]));
-  const PlaceFunction::Map *source = nullptr;
-  for (const PlaceFunction::Map &map : function.maps)
-    if (map.unstructured && (!source || map.unstructured->is_fine_in(box)))
-      source = &map;
-  if (source)
-  {
-    source->unstructured->cover(from, to, samples_of_data);
-    add_samples(*source);
-  }
+  const PlaceFunction::Map *const source = fine_source(box);
+  if (!source)
+    return function.has_unstructured_data() && !function.batch.depends_on_place() ? at(middle_of(box))
+                                                                                  : std::nan("");
+  std::ranges::copy(box, variables.begin());
+  axes.clear();
+  enclose_maps(box);
+  if (is_speckled())
+    return std::nan("");
+  source->unstructured->cover(from, to, samples_of_data);
+  add_samples(*source);
   return sums.value();
 }
 

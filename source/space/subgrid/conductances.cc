@@ -49,7 +49,7 @@ Conductances::Conductances(const PlaceFunction &coefficient, const Periodicity &
     radial_resistances(per_area, n_steep)
 {}
 
-std::pair<double, double> Conductances::background(const Extent &box)
+std::vector<double> Conductances::surroundings(const Extent &box)
 {
   const Grid &grid = function.grid;
   Box steps{{}, {1, 1, 1}};
@@ -64,13 +64,33 @@ std::pair<double, double> Conductances::background(const Extent &box)
   });
   std::vector<double> samples(places.size());
   means.at(places, samples);
+  return samples;
+}
+
+bool Conductances::has_background(const Extent &box)
+{
+  std::vector<double> samples = surroundings(box);
   std::erase_if(samples, [](double value) { return std::isnan(value); });
   if (samples.empty())
-    return {0, 0};
+    return false;
   const auto middle = samples.begin() + std::ssize(samples) / 2;
   std::ranges::nth_element(samples, middle);
   const auto is_like = [&](double value) { return value <= alike * *middle && *middle <= alike * value; };
-  return {*middle, 1.0 * std::ranges::count_if(samples, is_like) / std::ssize(samples)};
+  return std::ranges::count_if(samples, is_like) > majority * std::ssize(samples);
+}
+
+// Beside a thick one, of two opposite places one lies in it.
+bool Conductances::is_thin_conductor(const Extent &box, double level)
+{
+  const std::vector<double> samples = surroundings(box);
+  Index n_pairs = 0, n_below = 0;
+  for (std::size_t k = 0; k < samples.size() / 2; ++k)
+  {
+    const double opposite = samples[samples.size() - 1 - k];
+    n_pairs += !std::isnan(samples[k] + opposite);
+    n_below += samples[k] < level && opposite < level;
+  }
+  return 2 * n_below > n_pairs;
 }
 
 double Conductances::on_centre_line(const Extent &box, int axis, double face)
@@ -81,10 +101,15 @@ double Conductances::on_centre_line(const Extent &box, int axis, double face)
              : in_series(line);
 }
 
-double Conductances::of_thin_feature(const Extent &box, int axis, double face, double around)
+double Conductances::at_oblique_feature(const Extent &box, double on_line, double on_face)
 {
-  const double on_line = on_centre_line(box, axis, face), on_face = means.mean(section(box, axis, face));
-  return std::sqrt(on_line) * std::sqrt(on_face) <= around ? on_line : on_face;
+  const bool are_close = std::max(on_line, on_face) <= close_bounds * std::min(on_line, on_face);
+  return !are_close && is_thin_conductor(box, std::sqrt(on_line) * std::sqrt(on_face)) ? on_face : on_line;
+}
+
+double Conductances::of_thin_feature(const Extent &box, int axis, double face)
+{
+  return at_oblique_feature(box, on_centre_line(box, axis, face), means.mean(section(box, axis, face)));
 }
 
 /// Such data do not say along which axes they change. Lines through the corners tell, and the two ends.
@@ -95,13 +120,15 @@ double Conductances::through_unstructured(const Extent &box, int axis, double fa
     span = span.narrowed(side_depth * span.width());
   const auto is_same = [](double a, double b) { return !(std::abs(a - b) > same_layers * std::max(a, b)); };
   const double on_line = on_centre_line(box, axis, face),
-               on_face =
-                   means.mean(section(box, axis, inner[axis].clamp(face + side_depth * box[axis].width())));
+               beside = inner[axis].clamp(face + side_depth * box[axis].width()),
+               on_face = means.mean(section(box, axis, beside));
   if (std::isnan(on_line) || is_same(on_line, on_face))
     return std::isnan(on_line) ? on_face : on_line;
 
   const int a = (axis + 1) % 3, b = (axis + 2) % 3;
-  bool is_in_series = true;
+  Place middle = middle_of(box);
+  middle[axis] = beside;
+  bool is_in_series = is_same(on_face, means.at(middle));
   for (const double across : {inner[a].lower, inner[a].upper})
     for (const double up : {inner[b].lower, inner[b].upper})
       is_in_series = is_in_series &&
@@ -112,10 +139,7 @@ double Conductances::through_unstructured(const Extent &box, int axis, double fa
       is_same(on_face, means.mean(section(box, axis, inner[axis].lower))) &&
       is_same(on_face, means.mean(section(box, axis, inner[axis].upper))))
     return on_face;
-  const double between = std::sqrt(on_line) * std::sqrt(on_face);
-  if (std::max(on_line, on_face) <= close_bounds * std::min(on_line, on_face))
-    return between;
-  return between <= background(box).first ? on_line : on_face;
+  return at_oblique_feature(box, on_line, on_face);
 }
 
 double Conductances::through_piece(const Extent &box, int axis, double face)
@@ -126,7 +150,7 @@ double Conductances::through_piece(const Extent &box, int axis, double face)
     return on_centre_line(box, axis, face);
   if (!means.is_steep(box, axis))
     return means.mean(section(box, axis, box[axis].middle()));
-  return of_thin_feature(box, axis, box[axis].clamp(face), background(box).first);
+  return of_thin_feature(box, axis, box[axis].clamp(face));
 }
 
 double Conductances::through(const Extent &box, int axis, double face)
@@ -175,9 +199,8 @@ double Conductances::through(const Extent &box, int axis, double face)
     add(of_slices, width(axis, k), 1 / slices[k].value());
 
   const double lower = of_lines.value(), upper = 1 / of_slices.value();
-  if (upper > close_bounds * lower)
-    if (const auto [around, share] = background(box); share > majority)
-      return of_thin_feature(box, axis, face, around);
+  if (upper > close_bounds * lower && has_background(box))
+    return of_thin_feature(box, axis, face);
   return std::sqrt(lower) * std::sqrt(upper);
 }
 
@@ -237,5 +260,26 @@ double Conductances::along(const Place &from, const Place &to, const Shape *shap
       ++n;
     }
   return n / sum;
+}
+
+double Conductances::through_opening(int axis, const Cell &below, double on_line)
+{
+  Extent box = edges.place_of(below);
+  const double face = box[axis].upper, on_face = means.mean(section(box, axis, face));
+  box[axis] = {box[axis].middle(), face + box[axis].width() / 2};
+  return std::isnan(on_face) ? on_line : at_oblique_feature(box, on_line, on_face);
+}
+
+double Conductances::through_wall(std::span<const Place> points, double on_line)
+{
+  values.resize(points.size());
+  means.at(points, values);
+  WeightedMean on_wall;
+  for (const double value : values)
+    if (std::isfinite(value))
+      on_wall.add(1, value);
+  return on_wall.total > 0
+             ? at_oblique_feature(extent_of(points[points.size() / 2]), on_line, on_wall.value())
+             : on_line;
 }
 } // namespace relaxrd::internal

@@ -65,13 +65,9 @@ Coefficients Diffusion::coefficients(TileState &state, int s, const Slab &slab, 
 {
   if (const VaryingMedium *medium = varying(s, axis))
     return medium->lay_out(state, slab, axis);
-  const FaceCoefficient &coefficient = space.medium(s, axis).coefficient();
-  const FaceCoefficient::Part *part = coefficient.part(slab.tile);
-  if (!part)
-    return {};
-  coefficient.find_faces(slab, axis, space.tiling.faces(slab.box, axis), part->values[0] + slab.offset,
-                         state.spare[0]);
-  return {part->values[0] + slab.offset, state.spare[0]};
+  const FaceCoefficient::Part *part = space.medium(s, axis).coefficient().part(slab.tile);
+  return part ? Coefficients{part->values[0] + slab.offset, part->at_faces(axis) + slab.offset}
+              : Coefficients();
 }
 
 WallCoefficients Diffusion::at_wall(const TileState &state, int s, int face) const
@@ -136,8 +132,14 @@ void Diffusion::find_flux(TileState &state, const FluxRequest &request, double *
   state.walls.for_each_patch(s, slab.tile, request.axis, [&](const WallPatch &patch, const Closure &) {
     walls.fill_ghosts(state, s, slab, patch, at_wall(state, s, patch.face), w);
   });
-  diffusive_flux(space, state.walls, request, a, w + slab.offset,
+  // Within a material the flux is that of a uniform medium, which is by far the cheaper.
+  const bool is_level = a.cells && !varying(s, request.axis) && space.scheme.is_compact() &&
+                        !state.walls.corrects(s, slab.tile, request.axis) &&
+                        space.medium(s, request.axis).coefficient().part(slab.tile)->is_level[request.axis];
+  diffusive_flux(space, state.walls, request, is_level ? Coefficients() : a, w + slab.offset,
                  state.spare.data() + VaryingMedium::n_arrays);
+  if (is_level)
+    multiply_rows(space.tiling.faces(slab.box, request.axis), a.faces, request.flux, request.flux);
   if (a.cells)
     roughen(state, request, a, w + slab.offset);
   state.walls.for_each_patch(s, slab.tile, request.axis, [&](const WallPatch &patch, const Closure &) {

@@ -278,8 +278,8 @@ Coefficients Drift::find_weights(TileState &state, int s, const Slab &slab, int 
   Coefficients a;
   if (const std::optional<FaceCoefficient> &permeability = space.permeabilities[s])
   {
-    a = {permeability->part(slab.tile)->values[0] + slab.offset, state.spare[face_weights]};
-    permeability->find_faces(slab, axis, faces, a.cells, state.spare[face_weights]);
+    const FaceCoefficient::Part &part = *permeability->part(slab.tile);
+    a = {part.values[0] + slab.offset, part.at_faces(axis) + slab.offset};
   }
   if (space.grid().radial_power(axis) == 0)
     return a;

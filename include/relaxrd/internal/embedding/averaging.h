@@ -22,7 +22,7 @@ struct HostQuadrature
 
   int degree = 0;
   std::vector<Index> of_cells = {}; ///< As in Nodes.
-  Rules exact = {};                 ///< For all cells. Both are empty where they are not needed.
+  Rules exact = {};                 ///< For all cells.
   Rules dense = {}; ///< For those whose function the centres may misrepresent, with some points in each cell
                     ///< of the grid.
 };
@@ -44,17 +44,24 @@ public:
 
   /// Corrects a field, which has the function of `values` at the centres.
   void apply(const double *values, Buffer &field) const;
+  /// The same without its guard against narrow peaks, and the transpose of that. It adds to the `values`.
+  void apply_linear(const double *values, Buffer &field) const;
+  void apply_transposed(Buffer &field, double *values) const;
 
   /// This rank's part of the function's integral.
   double integral(const double *values) const;
+  /// Its parts of the nodes' weights, as Hinton, Rock and Zienkiewicz lump a mass matrix. They are positive.
+  const Buffer &lumped_weights() const { return lumped; }
 
 private:
   struct Overlap;
+  void find_means(const double *values, const Buffer &field) const;
+  void subtract_taylor(Buffer &field) const;
   void gather(const Discretization &space, const HostQuadrature &quadrature, const Sampled &capacity, int s);
 
   Communicator ranks;
   Index n_points;
-  Buffer node_weights;
+  Buffer node_weights, lumped;
 
   // Unless the centres serve everywhere.
   std::optional<CellSlots> overlapped, neighbours;

@@ -103,4 +103,30 @@ inline double length_of(const Place &way)
 {
   return std::sqrt(dot(way, way));
 }
+
+/// Tests for BoxTree::search().
+inline auto meets_box(const Extent &box)
+{
+  return [=](const BoxTree::Node &node) { return meet(node.box, box); };
+}
+
+inline auto meets_segment(const Place &from, const Place &way)
+{
+  constexpr double round_off = 1e-12;
+  const Place inverse{1 / way[0], 1 / way[1], 1 / way[2]};
+  return [=](const BoxTree::Node &node) {
+    double enters = 0, leaves = 1;
+    for (int axis = 0; axis < 3; ++axis)
+      if (way[axis] != 0)
+      {
+        const double a = (node.box[axis].lower - from[axis]) * inverse[axis],
+                     b = (node.box[axis].upper - from[axis]) * inverse[axis];
+        enters = std::max(enters, std::min(a, b));
+        leaves = std::min(leaves, std::max(a, b));
+      }
+      else if (!node.box[axis].contains(from[axis]))
+        return false;
+    return enters <= leaves + round_off;
+  };
+}
 } // namespace relaxrd::internal

@@ -10,8 +10,8 @@ namespace relaxrd::internal
 {
 /**
  * Gives a host's callables their means where they are finer than the grid. No formula tells where that is, so
- * they are searched: at the first call, at break times, ever more rarely in between, and whenever what was
- * found has changed. Collective.
+ * they are searched: at the first call, at break times, ever more rarely in between, and whenever a glance at
+ * each call shows that they have changed. Collective.
  */
 class CallableMeans
 {
@@ -72,12 +72,16 @@ private:
     Interval searched{HUGE_VAL, -HUGE_VAL}; ///< The times from the first search to the end of the last.
     decltype(Subgrid::data) fields = {};
     bool moves = false;
+    Interval last_times = {};
+    Index n_searches = 0;
     std::vector<Moment> moments = {};
     std::vector<Place> witnesses = {};
     std::vector<double> testimony = {};
   };
 
+  bool has_changed(const Entry &entry, const Outlook &outlook, const Subgrid &fields) const;
   bool is_due(Entry &entry, const Outlook &outlook, const Subgrid &fields) const;
+  bool has_moved(const Entry &entry, double t, const Subgrid &fields) const;
   std::vector<Sampled> search(Entry &entry, const Outlook &outlook, const Subgrid &fields);
   /// The data of the fields that a callable depends on. Empty if it depends on one that varies without data.
   std::optional<SampledData::Parts> parts_of(const Entry &entry, const Outlook &outlook,

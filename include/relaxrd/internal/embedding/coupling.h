@@ -85,7 +85,11 @@ private:
   std::vector<double> run(double t, double dt);
   Archive::Numbers numbers();
   void keep_state(bool has_started);
-  void prepare_operator(const Read &read, double t);
+
+  /// They work on the links' incoming values.
+  void prepare_operator(double t);
+  void evaluate_operator(const Write &write, double t);
+  double radius_at_nodes(double t);
 
   SchemeOptions scheme;
   StepOptions stepping;
@@ -110,9 +114,11 @@ private:
   /// What the last step began from, and when. A host that repeats the step begins from that again.
   KeptState earlier;
   std::optional<double> earlier_time;
+  bool has_time_moved = false;
 
   Buffer rates;
-  Work other_work{}; ///< That the numbers of `kept` do not count.
+  std::pair<double, double> magnification{0, 1}; ///< A radius on the grid, and that at the nodes over it.
+  Work other_work{};                             ///< That the numbers of `kept` do not count.
   std::vector<std::string> about_grid;
   std::optional<std::vector<std::string>> about_data; ///< Found at the first step.
 };

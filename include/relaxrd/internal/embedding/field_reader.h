@@ -40,7 +40,7 @@ private:
     std::string kind;
     std::vector<double> values = {};
     std::set<Cell> fine = {};
-    bool varies = false;
+    std::shared_ptr<const MeshData> snapshot = {};
     std::shared_ptr<const FlowBalance> balance = {};
   };
 

@@ -37,6 +37,7 @@ struct FineSearch
   Index n_points;            ///< That it may spend, if that gives each cell one chord along each axis.
   bool is_relative = false;  ///< Whether ratios count, as for a diffusivity, and not differences.
   std::set<Cell> hints = {}; ///< Cells that are looked at more closely.
+  bool follows = true;       ///< Whether the neighbours of finds are.
 
   /**
    * The cells in which a function is far from a cubic, as at a jump or a narrow peak. There are none unless

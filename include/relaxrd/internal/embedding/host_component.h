@@ -50,7 +50,7 @@ public:
   const std::vector<unsigned int> &shape_numbers() const { return shapes; }
 
   /// For one that has nodes. It refers to the mesh and the grid, and lacks `of_cells`.
-  HostQuadrature quadrature(const HostMesh<dim> &mesh, const Grid &grid) const;
+  HostQuadrature quadrature(const HostMesh<dim> &mesh, const Grid &grid, bool is_grid) const;
 
   ShapeValues shape_values(const HostMesh<dim> &mesh, const std::vector<Spot> &spots) const;
 

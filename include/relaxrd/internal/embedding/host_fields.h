@@ -8,11 +8,16 @@ namespace relaxrd::internal
 struct FieldUse
 {
   bool is_used = false;
-  bool resists = false;        ///< In a diffusivity or a mobility.
-  bool shapes_species = false; ///< In those or in p.
-  bool carries = false;        ///< In the text of a velocity or a convective flux,
-  bool is_projected = false;   ///< and in one that is to be free of divergence.
-  bool may_carry = false;      ///< In such a term, were it a callable.
+  bool resists = false;             ///< In a diffusivity or a mobility.
+  bool shapes_species = false;      ///< In those or in p.
+  bool carries = false;             ///< In the text of a velocity or a convective flux,
+  bool is_projected = false;        ///< and in one that is to be free of divergence.
+  bool may_carry = false;           ///< In such a term, were it a callable.
+  std::vector<Batch> profiles = {}; ///< The formulas that have it, as functions of it alone in slot 0.
+
+  /// Whether one of them has a peak or a trough within a span of the field that is narrower than a step of
+  /// it.
+  bool hides_band(Interval span, double step) const;
 };
 
 /// The fields that a host sets, as they lie on one grid. Every call that moves values is collective.

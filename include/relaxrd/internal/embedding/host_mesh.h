@@ -45,6 +45,8 @@ public:
   /// least width.
   Place lengths(Index cell, const Grid &grid) const;
   double thickness(Index cell, const Grid &grid) const;
+  /// Its true volume, if it is a quadrilateral or a hexahedron.
+  double measure(Index cell) const;
   /// The parts along each of those axes on which the cell, and an element of a degree, are as good as linear.
   Cell parts_of(Index cell, const Grid &grid, int degree) const;
   /// Where a point of the reference cell is, if a curved cell is made of the simplices of its parts for

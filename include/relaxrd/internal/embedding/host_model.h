@@ -20,8 +20,8 @@ Model make_model(const Problem &problem, const Layout &layout, const Communicato
 /// A message that names the keys of a parameter file, with the members of a Problem in their place.
 std::string in_hosts_words(std::string message);
 
-/// The boundary ids that some species has a law for.
-std::set<unsigned int> ids_with_laws(const Problem &problem);
+/// The boundary ids that some species has a law for, or one of a kind.
+std::set<unsigned int> ids_with_laws(const Problem &problem, std::optional<BoundaryKind> kind = {});
 
 /// About a law on a side of the box that was probably meant for the edge; may be empty.
 std::string idle_law_warning(const Problem &problem, const Layout &layout);

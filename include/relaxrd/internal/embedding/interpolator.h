@@ -30,6 +30,9 @@ public:
   /// The `field` begins with this rank's values. It grows to hold those of other ranks.
   void apply(Buffer &field, double *result) const;
 
+  /// Sets a field to the transpose, times values at the places.
+  void apply_transposed(const double *values, Buffer &field) const;
+
   /// One of this rank's places that no cell of the region is near. Such take the nearest cell's value.
   const std::optional<Place> &stray_place() const { return stray; }
 

@@ -68,8 +68,9 @@ public:
   /// Whether the mesh joins all of a side to the opposite one.
   bool is_wrapped(int side) const;
 
-  /// The parts and gaps of the mesh, and the faces with a law, that the grid cannot hold.
-  std::vector<Narrow> narrows() const;
+  /// The parts and gaps of the mesh, and the faces with a law, that the grid cannot hold. On the edge a flux
+  /// needs far less width than the ids that `hold_values`.
+  std::vector<Narrow> narrows(const std::set<unsigned int> &hold_values) const;
 
   /// The label at a place on a side of the box. It is the same all over a cell's face.
   std::function<unsigned int(const Place &)> label_finder(int side) const;

@@ -15,9 +15,9 @@ Interval bounds_kept_by(const Range &range, const Discretization &space, int s);
 /// A host's values as the grid sees them.
 struct Seen
 {
-  Buffer field;
+  Buffer field = {};
   /// What the field lacks of their integral. Without it, the field has their function at the centres.
-  std::optional<double> shortfall;
+  std::optional<double> shortfall = {};
 };
 
 /**
@@ -32,7 +32,7 @@ public:
   Link(const Discretization &space, int s, std::shared_ptr<const Transfer> maps);
 
   /// For another discretisation of the same cells.
-  void attach(const Discretization &other) { space = &other; }
+  void attach(const Discretization &other);
 
   /// Call it for each new discretisation or medium; see RoughReading.
   void read_through(const std::optional<PlaceFunction> &medium);
@@ -47,8 +47,9 @@ public:
   /// Gives those that the host has only rounded to single precision their last bits again.
   void undo_rounding();
 
-  /// Whether those values are nearer to the ones that the last give() began with than to its result.
-  bool is_as_before() const;
+  /// Whether those values are nearer to the ones that the last give() began with than to its result or, with
+  /// `is_any_change`, are not that result.
+  bool is_as_before(bool is_any_change) const;
   /// Exchanges what is remembered for what was before that give().
   void swap_memories() { std::swap(now, earlier); }
 
@@ -72,12 +73,16 @@ public:
 
   /// The field of the host's values alone, for their rate.
   const double *take_alone();
+  /// Values between -1 and 1 at the free nodes, which have a part in every mode and do not depend on the
+  /// ranks.
+  Buffer noise() const;
+  bool is_grid() const { return transfer->is_grid(); }
   /// That rate at the owned nodes. What the grid does not see of the values fades at the cells' `damping`
   /// rates.
   std::span<const double> give_rate(const double *rate, const std::function<Buffer()> &damping);
 
   /// The host's last values. They serve in their place after a restart.
-  Seen last_seen();
+  Seen last_seen() { return seen_of(now.last); }
   void restore(const double *field, Seen last_seen);
 
 private:
@@ -89,18 +94,24 @@ private:
     std::optional<Seen> restored = {};
   };
 
-  Yardstick yardstick() const { return {now.held.width(), now.held.least >= 0 ? 0 : -infinity}; }
+  struct Scaling
+  {
+    double factor, shift;
+  };
+
+  bool only_copies() const;
   const Averaging &averaging() const { return weighted ? *weighted : transfer->averaging(); }
   Range range_of(const Buffer &values) const;
-  Comparison compare_with_last();
-  double split_off_scaling(const Comparison &change);
+  /// Leaves the change in `at_nodes`.
+  Comparison compare_with(const Buffer &last, const Range &held);
+  std::optional<Scaling> find_scaling(const Comparison &change) const;
   double integral_of(const double *field) const;
-  double integral_at_nodes(Buffer &values) const;
+  double integral_at_nodes(const Buffer &values);
   double convert(const Buffer &values, const Range &range, Buffer &field);
-  double take_gentle_change(const Comparison &change, const double *kept);
-  bool merge_drastic_change(const double *kept, const Buffer &seen, bool goes_back);
+  Seen seen_of(const Buffer &last);
+  bool merge_drastic_change(const Buffer &seen, const Yardstick &scale, bool goes_back);
   void settle(double shortfall, const Interval &bounds);
-  void keep_unseen(Buffer &values);
+  Buffer damping_of_unseen(Buffer rates);
   void interpolate(double base);
   void evaluate(const double *field, double base, const Interval &bounds);
   std::span<const double> owned(Buffer &values) const;
@@ -116,7 +127,8 @@ private:
   bool is_gentle = false; ///< Whether they follow on from the last.
   Buffer before;          ///< Those that the last step began with.
   Memory now, earlier;
-  Buffer at_nodes, taken, at_cells;
+  std::optional<double> size_ratio; ///< Of the grid to the mesh.
+  Buffer at_nodes, scaled, taken, at_cells;
   Buffer origin, wanted; ///< What `taken` is a change of, and a field with the amount that it should have.
 };
 } // namespace relaxrd::internal

@@ -29,6 +29,9 @@ public:
   /// The `values` are at the points.
   MeshData(std::shared_ptr<const Simplices> simplices, std::vector<double> values);
 
+  const std::shared_ptr<const Simplices> &simplices() const { return mesh; }
+  const std::vector<double> &point_values() const { return values; }
+
   double value_at(const Place &place) const override;
   Interval over(const Extent &box) const override;
   bool is_fine_in(const Extent &cells) const override { return !over(cells).is_point(); }

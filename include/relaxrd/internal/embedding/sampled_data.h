@@ -10,8 +10,10 @@ class SampledData : public UnstructuredData
 public:
   using Parts = std::vector<std::shared_ptr<const UnstructuredData>>;
 
-  /// The `parts` are data that it depends on. Their rules serve where they are fine.
-  SampledData(Sampled function, const SearchedCells &cells, const std::set<Cell> &fine, Parts parts);
+  /// The `parts` are data that it depends on. Their rules serve where they are fine. One that `is_hasty` has
+  /// fewer points.
+  SampledData(Sampled function, const SearchedCells &cells, const std::set<Cell> &fine, Parts parts,
+              bool is_hasty = false);
 
   double value_at(const Place &place) const override;
   Interval over(const Extent &) const override { return {}; }

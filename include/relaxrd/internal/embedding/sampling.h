@@ -46,6 +46,8 @@ public:
 
   /// Applies such a map. The `field` grows as needed, and then begins with this rank's values.
   void apply(const SparseMap &map, const double *values, Buffer &field) const;
+  /// Adds its transpose, times such a field, to some values.
+  void add_transposed(const SparseMap &map, Buffer &field, double *values) const;
 
 private:
   CellSlots slots;

@@ -44,6 +44,8 @@ public:
 
   /// A value that is not finite may reach rows that lack its column, unless no row has several entries.
   void apply(const double *values, double *result) const;
+  /// Adds the transpose, times a value for each row, to those for the columns.
+  void add_transposed(const double *values, double *result) const;
 
 private:
   class Builder;

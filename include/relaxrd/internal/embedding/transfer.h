@@ -53,10 +53,19 @@ public:
   /// The grid's function at the free nodes. The `field` grows to hold other ranks' values.
   void to_nodes(Buffer &field, double *values) const { interpolator.apply(field, values); }
 
+  /// The transpose of the way from the free nodes to the grid and back. The result has room for size()
+  /// values.
+  void transpose_round_trip(const double *values, double *result) const;
+  /// Of the free nodes. They are positive, and about their shares of the volume.
+  const Buffer &lumped_weights() const { return weights; }
+
   /// About parts of the mesh that the grid misses; may be empty.
   const std::string &warning() const { return doubt; }
 
 private:
+  /// The transpose of complete().
+  void condense(double *values) const;
+
   const Sampling &sampling;
   bool only_moves;
   HostQuadrature rules;
@@ -67,6 +76,7 @@ private:
   SparseMap constraints, samples;
   Averaging plain_averaging;
   Interpolator interpolator;
+  Buffer weights;
   std::string doubt;
 };
 } // namespace relaxrd::internal

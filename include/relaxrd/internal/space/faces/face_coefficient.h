@@ -25,9 +25,13 @@ public:
   /// On one tile.
   struct Part
   {
-    Arrays values;
+    Arrays values;                               ///< At the cells, and then at the faces across each axis.
     std::array<std::vector<int>, 3> rough_faces; ///< Offsets, increasing.
     std::array<Wall, 6> walls;
+    /// Whether each face that is not rough has one value all over its stencil, as within materials.
+    std::array<bool, 3> is_level = {};
+
+    const double *at_faces(int axis) const { return values[1 + axis]; }
   };
 
   /// Of a species whose Discretization::fitted_faces are current. It has no parts yet.

@@ -51,7 +51,7 @@ public:
   void at(std::span<const Place> places, std::span<double> results);
   /// Saves time if the next boxes lie within this one, and the formula is smooth there.
   void expect(const Extent &around);
-  /// Over any line, by the rule of its unstructured data. NaN if it has none.
+  /// Over any line, by the rule of its unstructured data. NaN if they do not tell.
   double mean(const Place &from, const Place &to);
 
   /// What the formula may do in a box as one coordinate moves, for samples that are `spacing` apart. It must
@@ -99,9 +99,13 @@ private:
   /// stay so.
   double offset(const Extent &place, int axis) const;
   float distance(const Extent &place, int axis) const;
+  /// Over the `variables` as they are.
+  bool is_speckled();
   Part examined(const Extent &place);
   void queue(const QuadratureRule &rule, const Part &part);
-  /// By the rule of some unstructured data that vary in a part. False if there are none.
+  /// Some unstructured data that are fine in a box; null if there are none.
+  const PlaceFunction::Map *fine_source(const Extent &box) const;
+  /// By the rule of those. False if there are none.
   bool add_unstructured(const Part &part);
   void add_samples(const PlaceFunction::Map &source);
   void evaluate(Index n, const PlaceFunction::Map *known = nullptr);

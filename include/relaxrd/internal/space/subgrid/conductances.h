@@ -15,7 +15,7 @@ inline double harmonic(double a, double b)
  * series give the harmonic mean and layers side by side the plain one. Other mixtures lie between the bounds
  * of Cardwell and Parsons, and take their geometric mean. But a thin barrier at an
  * angle would leak by that, and a thin conductor be broken: the first is met on the line between the centres,
- * and the second on the face. One thread's.
+ * as is the edge of a thick part, and the second on the face. One thread's.
  */
 class Conductances
 {
@@ -27,7 +27,11 @@ public:
   double across(int axis, const Cell &above);
   /// The harmonic mean along any line, without what lies outside a shape.
   double along(const Place &from, const Place &to, const Shape *shape);
-  /// The same between two places on a grid line.
+  /// That mean, unless a thin conductor passes through the face above a cut cell, or through points next to a
+  /// wall.
+  double through_opening(int axis, const Cell &below, double on_line);
+  double through_wall(std::span<const Place> points, double on_line);
+  /// The harmonic mean between two places on a grid line.
   double in_series(const Extent &line) { return 1 / resistances.mean(line); }
 
 private:
@@ -36,9 +40,15 @@ private:
   double through_piece(const Extent &box, int axis, double face);
   /// Along a radius, a resistance counts in inverse proportion to the area at which it lies.
   double on_centre_line(const Extent &box, int axis, double face);
-  /// The median round a box, and the share of its surroundings that are like that.
-  std::pair<double, double> background(const Extent &box);
-  double of_thin_feature(const Extent &box, int axis, double face, double around);
+  /// The values on a lattice round a box.
+  std::vector<double> surroundings(const Extent &box);
+  /// Whether what passes a level in a box is a layer between parts that do not.
+  bool is_thin_conductor(const Extent &box, double level);
+  /// Whether most of the surroundings are alike.
+  bool has_background(const Extent &box);
+  /// Chooses between the means on the centres' line and on the face.
+  double at_oblique_feature(const Extent &box, double on_line, double on_face);
+  double of_thin_feature(const Extent &box, int axis, double face);
 
   const int radial_power;
   const PlaceFunction function, reciprocal, per_area;
