@@ -177,7 +177,8 @@ Averaging::Averaging(const Discretization &space, const HostQuadrature &quadratu
       lumped[nodes[i]] += scale * squares[i];
   });
   if (const int power = space.grid().radial_power(0); power > 0)
-    combine(n_nodes, {{2 * power * std::numbers::pi, node_weights.data()}}, node_weights.data());
+    for (Buffer *some : {&node_weights, &lumped})
+      combine(n_nodes, {{2 * power * std::numbers::pi, some->data()}}, some->data());
   if (quadrature.dense)
     gather(space, quadrature, capacity, s);
 }

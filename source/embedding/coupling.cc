@@ -316,7 +316,7 @@ void Coupling::advance(const Read &read, const Write &write, double t, double dt
   const bool has_moved = t + dt > t;
   for (int s = 0; s < std::ssize(links); ++s)
     if (has_moved)
-      write(s, links[s].give(begins[s], engine->field(s).data(), engine->stepper.range(s), left[s]));
+      write(s, links[s].give(begins[s], engine->field(s).data(), engine->stepper.range(s), left[s], t + dt));
     else
       links[s].keep(begins[s]);
   std::swap(earlier, kept);

@@ -6,8 +6,6 @@ namespace relaxrd::internal
 {
 namespace
 {
-using formula::Op;
-
 /// So many power iterations come within a tenth of the radius, from below.
 constexpr int n_iterations = 24;
 constexpr double iteration_margin = 1.15;
@@ -15,28 +13,6 @@ constexpr double iteration_margin = 1.15;
 constexpr double probing_share = 1e-6;
 /// They are repeated once the grid's own radius has changed by this ratio.
 constexpr double stale_ratio = 2;
-
-/// How fast a species loses what is too fine for the grid, at each place: the diagonal of the three-point
-/// scheme.
-Function local_fading_rate(const Discretization &space, int s)
-{
-  const ModelSpecies &species = space.model.species[s];
-  const int own = slot::species(s);
-  Function sum;
-  for (int axis = 0; axis < space.grid().dim; ++axis)
-  {
-    const double h = space.grid().spacing(axis);
-    const Function spreading =
-                       apply(Op::multiply, {species.diffusivity(axis), species.nonlinearity.derivative(own)}),
-                   speed = apply(Op::add,
-                                 {species.velocity[axis], species.convective_flux[axis].derivative(own)});
-    sum = apply(Op::add, {sum, apply(Op::multiply, {spreading, Expression(2 / h / h)})});
-    sum = apply(Op::add, {sum, apply(Op::divide, {apply(Op::abs, {speed}), Expression(h)})});
-  }
-  return apply(Op::add,
-               {apply(Op::divide, {sum, species.capacity}),
-                apply(Op::abs, {apply(Op::min, {species.reaction.derivative(own), Expression(0.0)})})});
-}
 
 } // namespace
 
@@ -59,13 +35,13 @@ void Coupling::evaluate_operator(const Write &write, double t)
 
   std::vector<Buffer> variables;
   for (int s = 0; s < std::ssize(links); ++s)
-    write(s, links[s].give_rate(rates.data() + s * space().n_points, [&] {
+    write(s, links[s].give_rate(rates.data() + s * space().n_points, [&](const Function &function) {
       for (int k = std::ssize(variables); k < model.size() + space().model.n_fields(); ++k)
         variables.push_back(k < model.size() ? Buffer(engine->field(k).begin(), engine->field(k).end())
                                              : space().fields[k - model.size()]);
-      Buffer damping(space().n_points);
-      sample(local_fading_rate(space(), s), partition, t, damping, space().model.n_slots(), variables);
-      return damping;
+      Buffer values(space().n_points);
+      sample(function, partition, t, values, space().model.n_slots(), variables);
+      return values;
     }));
 }
 

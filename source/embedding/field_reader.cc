@@ -31,6 +31,9 @@ constexpr double round_off = 1e-11;
 /// Its products with the volume element are one constant if they agree to this share.
 constexpr double same_flow = 1e-6;
 
+/// Of the way to a cell's middle. A Function is looked at from so far within its corners.
+constexpr double corner_inset = 0.04;
+
 Interval span_of(std::span<const double> values)
 {
   const Range found = range(std::ssize(values), values.data());
@@ -48,12 +51,6 @@ std::pair<Interval, double> span_and_step(const Partition &partition, const Buff
         step = std::max(step, std::abs(field[next] - field[i]));
   });
   return {{all.least, all.most}, partition.communicator().max(step)};
-}
-
-bool has_jumps(const Partition &partition, const Buffer &field)
-{
-  const auto [span, step] = span_and_step(partition, field);
-  return step > stark_share * span.width();
 }
 
 /// As a threshold on a level set does.
@@ -90,6 +87,22 @@ template <int dim>
 bool FieldReader<dim>::needs_faces(std::size_t k, bool is_continuous) const
 {
   return fields.use(k).carries && (!is_continuous || cells.region);
+}
+
+template <int dim>
+bool FieldReader<dim>::has_kinks(const FieldUse &use, const Buffer &centres) const
+{
+  if (has_centred_nodes || !use.shapes_species)
+    return false;
+  const auto [span, step] = span_and_step(partition, centres);
+  return step > stark_share * span.width();
+}
+
+template <int dim>
+dealii::FE_Nothing<dim> FieldReader<dim>::nothing() const
+{
+  return dealii::FE_Nothing<dim>(mesh.is_of_simplices() ? dealii::ReferenceCells::get_simplex<dim>()
+                                                        : dealii::ReferenceCells::get_hypercube<dim>());
 }
 
 template <int dim>
@@ -151,7 +164,7 @@ bool FieldReader<dim>::is_rough(const std::vector<Interval> &spans, int degree, 
   }
   slots->exchange().lower_owners(lows.data());
   slots->exchange().lower_owners(highs.data());
-  const double width = ranks().max(all.upper) - ranks().min(all.lower);
+  const double least = ranks().min(all.lower), width = ranks().max(all.upper) - least;
   double sum = 0;
   for (Index i = 0; i < partition.stored().size(); ++i)
     sum += std::max(-highs[i] - lows[i], 0.0);
@@ -159,7 +172,8 @@ bool FieldReader<dim>::is_rough(const std::vector<Interval> &spans, int degree, 
   bool is_found = false;
   for (Index i = 0; i < partition.stored().size(); ++i)
   {
-    const double change = -highs[i] - lows[i], ratio = resists && lows[i] >= 0 ? -highs[i] / lows[i] : 1;
+    const double change = -highs[i] - lows[i],
+                 ratio = resists && least >= 0 && change >= 0 ? -highs[i] / lows[i] : 1;
     is_found = is_found || change > stark_share * width || ratio > rough_ratio * rough_ratio ||
                (change > usual && (change > rough_share * width || ratio > rough_ratio));
   }
@@ -189,10 +203,7 @@ std::shared_ptr<const Simplices> FieldReader<dim>::simplices(int degree)
   if (found)
     return found;
   std::vector<double> counts, coordinates;
-  const dealii::FE_Nothing<dim> nothing(mesh.is_of_simplices()
-                                            ? dealii::ReferenceCells::get_simplex<dim>()
-                                            : dealii::ReferenceCells::get_hypercube<dim>());
-  visit(nothing, dealii::update_quadrature_points, degree,
+  visit(nothing(), dealii::update_quadrature_points, degree,
         [&](Index cell, const dealii::FEValues<dim> &values) {
           std::ranges::copy(mesh.parts_of(cell, cells.grid, degree), std::back_inserter(counts));
           for (const dealii::Point<dim> &point : values.get_quadrature_points())
@@ -244,7 +255,8 @@ FieldReader<dim>::balance_of(const dealii::FiniteElement<dim> &element, const Ho
       total += values[cell * part.n_shapes() + j] * term(part.shape_numbers()[j]);
     return total;
   };
-  std::vector<double> divergences;
+  std::vector<double> divergences, of_cells;
+  bool is_by_cell = true;
   double fastest = 0;
   visit(element, dealii::update_values | dealii::update_gradients | dealii::update_JxW_values, part.degree(),
         [&](Index cell, const dealii::FEValues<dim> &at) {
@@ -265,6 +277,8 @@ FieldReader<dim>::balance_of(const dealii::FiniteElement<dim> &element, const Ho
                 return std::abs(divergence * size - flow_out) <= same_flow * std::abs(flow_out);
               }))
             std::ranges::fill(own, flow_out / mesh.measure(cell));
+          of_cells.push_back(own[0]);
+          is_by_cell = is_by_cell && span_of(own).is_point();
         });
   fastest = ranks().max(fastest);
 
@@ -280,11 +294,17 @@ FieldReader<dim>::balance_of(const dealii::FiniteElement<dim> &element, const Ho
   };
   const Grid &grid = cells.grid;
   const auto boundary = std::make_shared<const FaceTree>(mesh.faces(grid.smallest_spacing(), is_tight), dim);
-  const std::shared_ptr<const Simplices> all = simplices(part.degree());
+  std::shared_ptr<const MeshData> divergence;
+  if (ranks().any(!is_by_cell))
+  {
+    const std::shared_ptr<const Simplices> all = simplices(part.degree());
+    divergence = std::make_shared<const MeshData>(all, join_lists(ranks(), divergences));
+  }
+  else
+    divergence = by_cells(of_cells);
   return std::make_shared<const FlowBalance>(
-      FlowBalance{std::make_shared<const MeshData>(all, join_lists(ranks(), divergences)),
-                  [boundary, reach = Place{grid.spacing(0), grid.spacing(1), grid.spacing(2)}](
-                      const Place &place) { return boundary->label_near(place, reach) == 1U; }});
+      FlowBalance{divergence, [boundary, reach = Place{grid.spacing(0), grid.spacing(1), grid.spacing(2)}](
+                                  const Place &place) { return boundary->label_near(place, reach) == 1U; }});
 }
 
 template <int dim>
@@ -361,7 +381,7 @@ typename FieldReader<dim>::Result FieldReader<dim>::read(std::size_t k,
       (use.is_used && !is_uniform &&
        (needs_faces(k, part.is_continuous()) || (!is_by_cell && hides_band(use, partition, found.centres)) ||
         is_rough(spans, degree, part.is_continuous(), use.resists) ||
-        (!has_centred_nodes && is_by_cell && use.shapes_species && has_jumps(partition, found.centres)))))
+        (is_by_cell && has_kinks(use, found.centres)))))
   {
     if (part.has_nodes() && !is_by_cell)
       evaluate();
@@ -394,6 +414,46 @@ typename FieldReader<dim>::Result FieldReader<dim>::read_materials(std::size_t k
     take_centres(*(found.data = by_cells(ids)), partition, found.centres);
   sources[k] = {"materials", std::move(ids)};
   return found;
+}
+
+template <int dim>
+std::shared_ptr<const MeshData> FieldReader<dim>::as_materials(const Sampled &function, Source &source,
+                                                               const Source &last, const FieldUse &use,
+                                                               const Buffer &centres)
+{
+  std::vector<dealii::Point<dim>> units{mesh.unit_centre()};
+  for (const Place &corner : Subdivision(dim, mesh.is_of_simplices(), {1, 1, 1}).points)
+    units.push_back(to_point<dim>(moved(corner, corner_inset, to_place(units[0]) - corner)));
+  bool is_level = true;
+  std::vector<Place> places(units.size());
+  std::vector<double> values(units.size());
+  std::vector<Interval> spans;
+  mesh.visit(
+      nothing(), dealii::update_quadrature_points,
+      [&](Index) { return is_level ? std::optional(Cell{}) : std::nullopt; },
+      [&](const Cell &) { return dealii::Quadrature<dim>(units, std::vector(units.size(), 1.0)); },
+      [&](Index, const Cell &, const dealii::FEValues<dim> &at) {
+        std::ranges::transform(at.get_quadrature_points(), places.begin(), to_place<dim>);
+        function(places, values);
+        is_level = std::ranges::count(values, values[0]) == std::ssize(values);
+        spans.push_back(Interval::point(source.by_cells.emplace_back(values[0])));
+      });
+  if (ranks().any(!is_level) || !varies(ranks(), source.by_cells) ||
+      (source.fine.empty() && !is_rough(spans, 0, false, use.resists) && !has_kinks(use, centres)))
+  {
+    source.by_cells.clear();
+    return nullptr;
+  }
+  const std::shared_ptr<const MeshData> data =
+      ranks().any(last.by_cells != source.by_cells) ? by_cells(source.by_cells) : last.snapshot;
+  const CellEdges edges(cells.grid);
+  const auto is_explained = [&](const Cell &cell) {
+    return data->is_fine_in(edges.place_of(intersection(cells.box, box_round(cell, 1))));
+  };
+  if (!ranks().any(!std::ranges::all_of(source.fine, is_explained)))
+    return data;
+  source.by_cells.clear();
+  return nullptr;
 }
 
 template <int dim>
@@ -435,14 +495,18 @@ typename FieldReader<dim>::Result FieldReader<dim>::read(std::size_t k, const de
                             : later_points_a_cell * cells.box.size(),
                    use.resists, last.fine}
             .run(sampled, cells, ranks());
-  if (!source.fine.empty() || use.is_projected || (needs_faces(k, true) && varies(ranks(), source.values)) ||
-      hides_band(use, partition, found.centres))
+  if (use.is_used)
+    source.snapshot = as_materials(sampled, source, last, use, found.centres);
+  if (!source.snapshot &&
+      (!source.fine.empty() || use.is_projected || (needs_faces(k, true) && varies(ranks(), source.values)) ||
+       hides_band(use, partition, found.centres)))
     if (source.snapshot = take_snapshot(sampled, cells, source.fine, last.snapshot);
         ranks().any(!source.snapshot))
       source.snapshot.reset();
   if (is_as_before(k, source.kind, source.values) && !ranks().any(source.snapshot != last.snapshot))
     return {};
-  found.data = source.snapshot;
+  if (found.data = source.snapshot; found.data && found.data->is_mosaic())
+    take_centres(*found.data, partition, found.centres);
   sources[k] = std::move(source);
   return found;
 }

@@ -383,8 +383,19 @@ Nodes HostComponent<dim>::nodes(const HostMesh<dim> &mesh, const Grid &grid, con
   std::vector<Place> units;
   for (const dealii::Point<dim> &unit : unit_nodes(mesh))
     units.push_back(to_place(unit + (is_continuous() ? 0 : inner_share) * (mesh.unit_centre() - unit)));
-  nodes.anchor = [&mesh, grid, units, origins](Index k) {
-    return mesh.place_on_parts(origins[k] / std::ssize(units), grid, units[origins[k] % units.size()]);
+  std::ranges::transform(dofs, std::back_inserter(nodes.of_cells), std::ref(number));
+  std::multimap<Index, Place> normals;
+  const std::vector<dealii::Point<dim>> own_units = unit_nodes(mesh);
+  for (Index cell = 0; cell < std::ssize(mesh.cells()); ++cell)
+    for (Index j = 0; j < n_shapes() && mesh.cells()[cell]->at_boundary(); ++j)
+      for (const Place &normal : mesh.walls_at(cell, own_units[j]))
+        normals.emplace(nodes.of_cells[cell * n_shapes() + j], normal);
+  nodes.anchor = [&mesh, grid, units, origins, normals](Index k) {
+    Anchor anchor{
+        mesh.place_on_parts(origins[k] / std::ssize(units), grid, units[origins[k] % units.size()])};
+    for (auto next = normals.lower_bound(k); next != normals.end() && next->first == k; ++next)
+      anchor.normals.push_back(next->second);
+    return anchor;
   };
   for (auto k = hanging; k != origins.end(); ++k)
   {
@@ -392,7 +403,6 @@ Nodes HostComponent<dim>::nodes(const HostMesh<dim> &mesh, const Grid &grid, con
     for (const auto &[dof, weight] : *constraints.get_constraint_entries(dofs[*k]))
       row.push_back({number(dof), weight});
   }
-  std::ranges::transform(dofs, std::back_inserter(nodes.of_cells), std::ref(number));
   nodes.exchange = number.make_exchange(owned, std::ssize(origins), ranks);
   return nodes;
 }

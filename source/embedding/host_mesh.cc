@@ -213,16 +213,42 @@ MeshSizes HostMesh<dim>::sizes(int least_degree, int most_degree) const
 }
 
 template <int dim>
+std::array<unsigned int, 4> HostMesh<dim>::corners_of(const CellIterator &cell, unsigned int f) const
+{
+  std::array<unsigned int, 4> corners{};
+  for (unsigned int k = 0; k < (dim == 3 && !has_simplices ? 4 : dim); ++k)
+    while (cell->vertex_index(corners[k]) != cell->face(f)->vertex_index(k))
+      ++corners[k];
+  return corners;
+}
+
+template <int dim>
+std::vector<Place> HostMesh<dim>::walls_at(Index cell, const Point<dim> &unit) const
+{
+  std::vector<Place> normals;
+  for (const unsigned int f : owned[cell]->face_indices())
+  {
+    if (!owned[cell]->at_boundary(f))
+      continue;
+    const std::array<unsigned int, 4> corners = corners_of(owned[cell], f);
+    Face on_unit{}, own{};
+    for (int k = 0; k < dim; ++k)
+    {
+      on_unit.corners[k] = to_place(unit_vertex(corners[k]));
+      own.corners[k] = to_place(owned[cell]->vertex(corners[k]));
+    }
+    if (std::abs(dot(on_unit.normal(dim), to_place(unit) - on_unit.corners[0])) < round_off_reach)
+      normals.push_back(own.normal(dim));
+  }
+  return normals;
+}
+
+template <int dim>
 void HostMesh<dim>::add_face(const CellIterator &cell, unsigned int f, int n, unsigned int label,
                              std::vector<double> &numbers) const
 {
-  // The face's corners as vertices of the cell. Those of a quadrilateral come in two rows.
-  std::array<unsigned int, 4> corners{};
+  const std::array<unsigned int, 4> corners = corners_of(cell, f);
   const unsigned int n_corners = dim == 3 && !has_simplices ? 4 : dim;
-  for (unsigned int k = 0; k < n_corners; ++k)
-    while (cell->vertex_index(corners[k]) != cell->face(f)->vertex_index(k))
-      ++corners[k];
-
   const auto point = [&](int i, int j) {
     if (!is_curved)
       return to_place(cell->vertex(corners[i + 2 * j]));

@@ -254,6 +254,7 @@ const double *Link::take(std::optional<const double *> kept, bool goes_back)
   }
   else
   {
+    const bool adds_to_nodes = is_known && is_addition(at_nodes, transfer->n_free());
     shortfall = convert(given, given_range, wanted);
     std::copy_n(wanted.begin(), n, taken.begin());
     Seen seen = kept ? seen_of(*last) : Seen();
@@ -263,8 +264,14 @@ const double *Link::take(std::optional<const double *> kept, bool goes_back)
       transfer->to_centres(at_nodes.data(), at_cells);
       combine(n, {{1, seen.field.data()}, {-1, at_cells.data()}, {1, taken.data()}}, seen.field.data());
     }
-    if (kept && merge_drastic_change(seen.field, yardstick_of(held), goes_back))
+    if (kept)
+      combine(n, {{1, taken.data()}, {-1, seen.field.data()}}, at_cells.data());
+    if (kept && ((!goes_back && (is_known ? adds_to_nodes : is_addition(at_cells, n))) ||
+                 !is_replaced(*space, seen.field.data(), taken.data())))
+    {
+      merge_drastic_change(seen.field, yardstick_of(held));
       shortfall -= seen.shortfall.value_or(shortfall);
+    }
     else
       std::fill_n(origin.begin(), n, base_of(given_range));
   }
@@ -273,21 +280,19 @@ const double *Link::take(std::optional<const double *> kept, bool goes_back)
   return taken.data();
 }
 
+bool Link::is_addition(const Buffer &changes, Index n) const
+{
+  const Range span = joined(space->ranks(), range(n, changes.data()));
+  const double lead_of_same =
+      space->ranks().sum(2.0 * std::count(changes.begin(), changes.begin() + n, 0.0) - n);
+  return given_range.width() > 0 && (lead_of_same > 0 || -span.least < most_dip * span.most);
+}
+
 // The grid knows more of the old values than the host did. That detail belongs to them, so it goes where they
-// do: wholly, once the change is twice a gentle one. Its mass stays. False if the host has replaced all
-// values.
-bool Link::merge_drastic_change(const Buffer &seen, const Yardstick &scale, bool goes_back)
+// do: wholly, once the change in `at_cells` is twice a gentle one. Its mass stays.
+void Link::merge_drastic_change(const Buffer &seen, const Yardstick &scale)
 {
   const Index n = space->n_points;
-  combine(n, {{1, taken.data()}, {-1, seen.data()}}, at_cells.data());
-  const Range changes = joined(space->ranks(), range(n, at_cells.data()));
-  const double n_same = space->ranks().sum(std::count(at_cells.begin(), at_cells.begin() + n, 0.0));
-  const bool is_addition =
-      !goes_back && given_range.width() > 0 &&
-      (2 * n_same > space->partition.inside().size() || -changes.least < most_dip * changes.most);
-  if (!is_addition && is_replaced(*space, seen.data(), taken.data()))
-    return false;
-
   for (Index i = 0; i < n; ++i)
   {
     const double change = at_cells[i], gentle = Yardstick::gentle_share * scale(seen[i], change);
@@ -297,7 +302,6 @@ bool Link::merge_drastic_change(const Buffer &seen, const Yardstick &scale, bool
     else if (std::abs(change) < 2 * gentle)
       taken[i] += (2 - std::abs(change) / gentle) * (origin[i] - seen[i]);
   }
-  return true;
 }
 
 // Cuts `taken` off at the bounds, and then gives it the amount that is wanted. That goes to the cells that
@@ -356,7 +360,7 @@ void Link::evaluate(const double *field, double base, const Interval &bounds)
 
 // With I for the interpolation, the result is I(end) + left (given - I(begin)). One pass of I gives that.
 std::span<const double> Link::give(const double *begin, const double *end, const Range &end_range,
-                                   double left)
+                                   double left, double t)
 {
   swap_memories();
   now.held = end_range;
@@ -385,6 +389,8 @@ std::span<const double> Link::give(const double *begin, const double *end, const
   interpolate(base - left * old_base);
   add_with_excess(transfer->n_free(), {now.last.data(), base}, left, {before.data(), -old_base}, bounds,
                   now.excess.data(), now.last.data());
+  if (rough)
+    rough->set_walls(t, now.last.data());
   return owned(now.last);
 }
 

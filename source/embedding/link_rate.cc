@@ -5,6 +5,34 @@
 
 namespace relaxrd::internal
 {
+namespace
+{
+using formula::Op;
+
+/// How fast a species loses what is too fine for the grid, at each place: the diagonal of the three-point
+/// scheme.
+Function local_fading_rate(const Discretization &space, int s)
+{
+  const ModelSpecies &species = space.model.species[s];
+  const int own = slot::species(s);
+  Function sum;
+  for (int axis = 0; axis < space.grid().dim; ++axis)
+  {
+    const double h = space.grid().spacing(axis);
+    const Function spreading =
+                       apply(Op::multiply, {species.diffusivity(axis), species.nonlinearity.derivative(own)}),
+                   speed = apply(Op::add,
+                                 {species.velocity[axis], species.convective_flux[axis].derivative(own)});
+    sum = apply(Op::add, {sum, apply(Op::multiply, {spreading, Expression(2 / h / h)})});
+    sum = apply(Op::add, {sum, apply(Op::divide, {apply(Op::abs, {speed}), Expression(h)})});
+  }
+  return apply(Op::add,
+               {apply(Op::divide, {sum, species.capacity}),
+                apply(Op::abs, {apply(Op::min, {species.reaction.derivative(own), Expression(0.0)})})});
+}
+
+} // namespace
+
 // With H = 1 - I S for what the grid does not see, this is H* k H u. The adjoint makes it dissipative
 // whatever the mesh and the rates k are, and a smooth function loses only to second order.
 Buffer Link::damping_of_unseen(Buffer rates)
@@ -46,11 +74,25 @@ Buffer Link::noise() const
   return values;
 }
 
-std::span<const double> Link::give_rate(const double *rate, const std::function<Buffer()> &damping)
+std::span<const double> Link::give_rate(const double *rate, const Sample &sample_of)
 {
   const Index n = transfer->n_free();
-  Buffer lost = transfer->is_grid() ? Buffer() : damping_of_unseen(damping());
+  Buffer lost = transfer->is_grid() ? Buffer() : damping_of_unseen(sample_of(local_fading_rate(*space, s)));
   std::copy_n(rate, space->n_points, at_cells.begin());
+  // Beside a jump of the medium, cubics would feed the slow side with the fast one's rates. There the fluxes
+  // go to the nodes by the adjoint of the way to the grid, which is stable as they are.
+  if (rough && rough->is_needed())
+  {
+    at_cells = sample_of(space->model.species[s].reaction);
+    Buffer amounts(space->n_points);
+    const Volumes &volumes = space->volumes[s];
+    space->partition.stored().for_each_cell(space->partition.owned(), [&](const Cell &cell, Index i) {
+      amounts[i] = (rate[i] - at_cells[i]) * volumes.unit() * volumes.relative(cell);
+    });
+    transfer->transpose_to_grid(amounts, at_nodes.data());
+    for (Index k = 0; k < n; ++k)
+      lost[k] -= at_nodes[k] / transfer->lumped_weights()[k];
+  }
   transfer->to_nodes(at_cells, at_nodes.data());
   if (transfer->is_grid())
     return owned(at_nodes);

@@ -13,8 +13,9 @@ constexpr double mesh_round_off = 1e-9;
 constexpr double most_roundings = 16;
 /// Along no line that a mesh is likely to follow.
 constexpr Place nudge{0.6180339887, 0.3819171143, 0.8414709848};
-/// A place outside all simplices is looked for within this share of the domain, and then four times as far.
-constexpr double first_reach = 1e-4;
+/// In spacings. A place outside all simplices is looked for within the first reach, and then the second.
+/// Further off is a hole.
+constexpr std::array reaches{0.1, 1.5};
 
 /// The part of a simplex that is yet to be cut. It loses a corner on each plane that it is sliced by.
 struct Piece
@@ -90,7 +91,10 @@ Simplices::Simplices(const Grid &grid, std::vector<Place> all_points,
   : dim(grid.dim), domain(hull_of(all_points)), points(std::move(all_points)), corners(std::move(all_corners))
 {
   for (int axis = 0; axis < dim; ++axis)
-    round_off[axis] = std::max(mesh_round_off * grid.spacing(axis), most_roundings * resolution(grid, axis));
+  {
+    spacing[axis] = grid.spacing(axis);
+    round_off[axis] = std::max(mesh_round_off * spacing[axis], most_roundings * resolution(grid, axis));
+  }
   std::vector<Extent> boxes(corners.size());
   for (Index k = 0; k < std::ssize(boxes); ++k)
     boxes[k] = box_of(k);
@@ -206,11 +210,21 @@ double MeshData::value_at(const Place &given) const
     }
     return false;
   };
-  for (double reach = first_reach;
-       !mesh->tree.search(meets_box(near), consider) && std::isnan(value) && reach < 4; reach *= 4)
+  if (mesh->tree.search(meets_box(near), consider))
+    return value;
+  for (std::size_t k = 0; k < reaches.size() && std::isnan(value); ++k)
+  {
     for (int axis = 0; axis < dim; ++axis)
-      near[axis] = {place[axis] - reach * mesh->domain[axis].width(),
-                    place[axis] + reach * mesh->domain[axis].width()};
+      near[axis] = {place[axis] - reaches[k] * mesh->spacing[axis],
+                    place[axis] + reaches[k] * mesh->spacing[axis]};
+    mesh->tree.search(
+        [&](const BoxTree::Node &node) {
+          const Place nearest{node.box[0].clamp(place[0]), node.box[1].clamp(place[1]),
+                              node.box[2].clamp(place[2])};
+          return meet(node.box, near) && length_of(nearest - place) < least_distance;
+        },
+        consider);
+  }
   return value;
 }
 
@@ -231,7 +245,10 @@ Interval MeshData::over(const Extent &given) const
         found = meet(mesh->box_of(k), box) ? hull(found, span_in(k)) : found;
         return false;
       });
-  return found.lower <= found.upper ? found : Interval::point(value_at(middle_of(box)));
+  if (found.lower <= found.upper)
+    return found;
+  const double beside = value_at(middle_of(box));
+  return Interval::point(std::isnan(beside) ? values[0] : beside);
 }
 
 void MeshData::cover(const Extent &given, std::vector<Sample> &samples) const

@@ -19,8 +19,8 @@ constexpr double most_gain = 5;
 class Roughness
 {
 public:
-  Roughness(const PlaceFunction &function, const Region *region)
-    : means(function),
+  Roughness(const PlaceFunction &function, const Region *region, const Periodicity &wraps)
+    : means(function), wraps(wraps),
       is_anywhere(has_breaks(function, region) || !FineCells(function, region, nullptr).empty())
   {}
 
@@ -33,6 +33,10 @@ public:
     for (int axis = 0; axis < function.grid.dim; ++axis)
       box[axis] = {std::max(place[axis] - reach * function.grid.spacing(axis), function.grid.lower[axis]),
                    std::min(place[axis] + reach * function.grid.spacing(axis), function.grid.upper[axis])};
+    // Beside a periodic side, the other one is near too.
+    for (int axis = 0; axis < function.grid.dim; ++axis)
+      if (wraps[axis] && box[axis].width() < (2 * reach - 0.5) * function.grid.spacing(axis))
+        box[axis] = {function.grid.lower[axis], function.grid.upper[axis]};
     if (!means.is_steep_anywhere(box) &&
         std::ranges::none_of(function.maps, [&](const PlaceFunction::Map &map) {
           return map.unstructured ? map.unstructured->is_fine_in(box) : map.data->has_breaks();
@@ -49,6 +53,7 @@ public:
   BoxMeans means;
 
 private:
+  Periodicity wraps;
   bool is_anywhere;
 };
 
@@ -57,7 +62,7 @@ class Fitter
 {
 public:
   Fitter(const Discretization &space, int s, const std::optional<PlaceFunction> &medium)
-    : grid(space.grid()), partition(space.partition), region(space.region.get())
+    : grid(space.grid()), partition(space.partition), region(space.region.get()), wraps(Centres(space).wraps)
   {
     if (medium)
       resistances.emplace(resistivity.emplace(medium->reciprocal().flat()), BoxMeans::many_boxes);
@@ -76,10 +81,10 @@ public:
     double least = HUGE_VAL;
     for (const Cell &cell : cells_round(place))
       if (const auto [sample, resistance] =
-              holds(cell) ? sample_of(place, start, cell) : std::pair(WeightedSample{}, HUGE_VAL);
+              holds(wrapped(cell)) ? sample_of(place, start, cell) : std::pair(WeightedSample{}, HUGE_VAL);
           std::isfinite(resistance))
       {
-        row.push_back({partition.number(cell), resistance});
+        row.push_back({partition.number(wrapped(cell)), resistance});
         samples.push_back(sample);
         least = std::min(least, resistance);
       }
@@ -98,7 +103,76 @@ public:
     return row;
   }
 
+  /// Of the Dirichlet law on one of the faces that a place lies on, if that is a formula of the coordinates
+  /// and t.
+  std::optional<Expression> datum_at(const Place &place, std::span<const Place> normals,
+                                     const ModelSpecies &species) const
+  {
+    const auto is_known = [](const Function &f, int end) {
+      return f.expression() && (f.slots().empty() || f.slots().back() < end);
+    };
+    for (const Place &normal : normals)
+    {
+      std::pair nearest{HUGE_VAL, -1};
+      for (const Cell &near : cells_round(place))
+      {
+        const ControlVolume volume =
+            region ? region->control_volume(wrapped(near)) : plain_volume(grid, wraps, wrapped(near));
+        for (const Facet &facet : volume.facets)
+          if (std::abs(dot(facet.normal, normal)) > same_wall * length_of(normal))
+            nearest = std::min(nearest, {length_of(middle_of(grid, volume, facet) - place), facet.wall});
+      }
+      if (nearest.second < 0)
+        continue;
+      const ModelLaw &law = species.law(nearest.second);
+      const bool holds =
+          !law.is_mixed() ? law.kind == BoundaryKind::dirichlet
+                          : is_known(law.choice, slot::time) && (*law.choice.expression())(place) ==
+                                                                    static_cast<int>(BoundaryKind::dirichlet);
+      if (holds && is_known(law.datum, slot::time + 1))
+        return *law.datum.expression();
+    }
+    return {};
+  }
+
 private:
+  /// The cosine between a face of the mesh and a piece of the wall that stands for it.
+  static constexpr double same_wall = 0.8;
+
+  Cell wrapped(Cell cell) const
+  {
+    for (int axis = 0; axis < grid.dim; ++axis)
+      cell[axis] = modulo(cell[axis], grid.cells[axis]);
+    return cell;
+  }
+
+  /// The mean resistivity on a line, which may cross periodic sides. NaN if there is no rule for it.
+  double on_line(Place from, Place to)
+  {
+    for (int axis = 0; axis < grid.dim; ++axis)
+      if (wraps[axis] && from[axis] == to[axis])
+        from[axis] = to[axis] -=
+            std::floor((to[axis] - grid.lower[axis]) / grid.length(axis)) * grid.length(axis);
+    for (int axis = 0; axis < grid.dim; ++axis)
+      if (const Interval box{grid.lower[axis], grid.upper[axis]}; wraps[axis] && !box.contains(to[axis]))
+      {
+        const double seam = box.clamp(to[axis]),
+                     share = std::clamp((seam - from[axis]) / (to[axis] - from[axis]), 0.0, 1.0),
+                     shift = std::copysign(box.width(), seam - to[axis]);
+        Place crossing = moved(from, share, to - from);
+        crossing[axis] = seam;
+        const double before = share > first_step ? on_line(from, crossing) : 0;
+        crossing[axis] = seam == box.lower ? box.upper : box.lower;
+        to[axis] += shift;
+        return std::lerp(on_line(crossing, to), before, share);
+      }
+    const Extent line = hull(extent_of(from), extent_of(to));
+    const double straight = resistances->mean(from, to);
+    return std::isnan(straight) && std::ranges::count_if(line, &Interval::is_point) >= 2
+               ? resistances->mean(line)
+               : straight;
+  }
+
   /// A centre on the place itself leaves the others this ratio, and so all but nothing.
   static constexpr double least_ratio = 1e-8;
 
@@ -116,7 +190,9 @@ private:
       const double x = (place[axis] - grid.lower[axis]) / grid.spacing(axis) - 0.5;
       box = box.with(axis, std::ceil(x - reach - more_reach()), std::floor(x + reach + more_reach()) + 1);
     }
-    box = intersection(box, grid.box());
+    const Box within = intersection(box, grid.box());
+    for (int axis = 0; axis < grid.dim; ++axis)
+      box = wraps[axis] && !region ? box : box.with(axis, within.begin[axis], within.end[axis]);
     if (region && !is_plain(*region, box))
       return fitted_stencil(*region, place).cells;
     std::vector<Cell> cells;
@@ -136,24 +212,24 @@ private:
       square += std::pow(sample.terms[1 + axis] = (centre[axis] - place[axis]) / grid.spacing(axis), 2);
     if (square > std::pow(fitted_distance + more_reach(), 2))
       return {sample, HUGE_VAL};
-    sample.weight = (smeared.contains(cell) ? smeared_weight : 1) / (square + 0.25);
+    sample.weight = (smeared.contains(wrapped(cell)) ? smeared_weight : 1) / (square + 0.25);
 
-    const double straight =
-        resistances ? resistances->mean(moved(start, first_step, centre - start), centre) : 1;
-    Extent line = extent_of(place);
-    Cell leg{-1, -1, -1};
+    const double straight = resistances ? on_line(moved(start, first_step, centre - start), centre) : 1;
+    Place corner = place;
+    Cell leg;
+    leg.fill(std::numeric_limits<Index>::min());
     for (int axis = 0; axis < grid.dim; ++axis)
     {
-      line[axis] = hull(line[axis], Interval::point(centre[axis]));
+      const Place from = corner;
+      corner[axis] = centre[axis];
       leg[axis] = cell[axis];
       const auto [mean, is_new] = legs.try_emplace(leg);
       if (!std::isnan(straight))
         mean->second = straight;
-      else if (is_new && std::isnan(mean->second = resistances->mean(line)))
-        mean->second = resistances->at(centre);
+      else if (is_new && std::isnan(mean->second = on_line(from, corner)))
+        mean->second = resistances->at(grid.centre(wrapped(cell)));
       resistance += std::abs(sample.terms[1 + grid.dim + axis] =
                                  sample.terms[1 + axis] != 0 ? sample.terms[1 + axis] * mean->second : 0);
-      line[axis] = Interval::point(centre[axis]);
     }
     return {sample, resistance};
   }
@@ -161,6 +237,7 @@ private:
   const Grid &grid;
   const Partition &partition;
   const Region *region;
+  Periodicity wraps;
   FineCells smeared; ///< Those whose faces know no more of the medium than its harmonic mean.
   std::optional<PlaceFunction> resistivity;
   std::optional<BoxMeans> resistances;
@@ -169,18 +246,19 @@ private:
 } // namespace
 
 RoughReading::RoughReading(const Discretization &space, int s, const std::optional<PlaceFunction> &medium,
-                           std::span<const Place> places, const std::function<Place(Index)> &anchor)
+                           std::span<const Place> places, const std::function<Anchor(Index)> &anchor)
   : n_points(space.n_points)
 {
   std::optional<Roughness> of_medium, of_shape;
   if (medium)
-    of_medium.emplace(*medium, space.region.get());
+    of_medium.emplace(*medium, space.region.get(), Centres(space).wraps);
   std::optional<PlaceFunction> shape;
   std::vector<double> all_shapes;
   if (const std::optional<InnerProfile> &profile = space.profiles[s];
       profile && !profile->phases[0] && (profile->is_partition || !space.model.species[s].is_mobile()))
   {
-    of_shape.emplace(shape.emplace(profile->shape, space.grid(), space.subgrid), space.region.get());
+    of_shape.emplace(shape.emplace(profile->shape, space.grid(), space.subgrid), space.region.get(),
+                     Centres(space).wraps);
     mean_shapes.resize(n_points);
     sample(profile->at_cells, space.partition, 0, mean_shapes, space.model.n_slots(), space.fields);
     all_shapes = join_lists(space.ranks(), {mean_shapes.begin(), mean_shapes.end()});
@@ -194,7 +272,9 @@ RoughReading::RoughReading(const Discretization &space, int s, const std::option
   {
     if (!(of_medium && of_medium->is_near(places[k])) && !(of_shape && of_shape->is_near(places[k])))
       continue;
-    const Place start = anchor(k);
+    const auto [start, normals] = anchor(k);
+    if (const std::optional<Expression> datum = fitter.datum_at(places[k], normals, space.model.species[s]))
+      on_walls.push_back({k, places[k], *datum});
     const double own_shape = of_shape ? of_shape->means.at(start) : 1;
     SparseMap::Row row = fitter.row_of(places[k], start, holds);
     if ((row.empty() && own_shape != 0) || std::isnan(own_shape))
@@ -214,6 +294,12 @@ RoughReading::RoughReading(const Discretization &space, int s, const std::option
   has_profile = shape.has_value();
   values.resize(slots->exchange().size());
   found.resize(rows.size());
+}
+
+void RoughReading::set_walls(double t, double *results) const
+{
+  for (const auto &[number, place, datum] : on_walls)
+    results[number] = datum(std::array{place[0], place[1], place[2], t});
 }
 
 void RoughReading::apply(const double *field, double base, double *results) const

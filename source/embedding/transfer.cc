@@ -63,6 +63,11 @@ void Transfer::transpose_round_trip(const double *values, double *result) const
 {
   Buffer field;
   interpolator.apply_transposed(values, field);
+  transpose_to_grid(field, result);
+}
+
+void Transfer::transpose_to_grid(Buffer &field, double *result) const
+{
   std::fill_n(result, size(), 0);
   plain_averaging.apply_transposed(field, result);
   sampling.add_transposed(samples, field, result);

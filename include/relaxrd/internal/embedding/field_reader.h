@@ -6,6 +6,7 @@
 #include <relaxrd/internal/embedding/mesh_data.h>
 
 #include <deal.II/base/function.h>
+#include <deal.II/fe/fe_nothing.h>
 
 namespace relaxrd::internal
 {
@@ -40,6 +41,8 @@ private:
     std::string kind;
     std::vector<double> values = {};
     std::set<Cell> fine = {};
+    std::vector<double> by_cells =
+        {}; ///< Of a Function whose snapshot has one value on each of the mesh's cells.
     std::shared_ptr<const MeshData> snapshot = {};
     std::shared_ptr<const FlowBalance> balance = {};
   };
@@ -48,7 +51,13 @@ private:
   bool is_as_before(std::size_t k, const std::string &kind, const std::vector<double> &values) const;
   bool needs_faces(std::size_t k, bool is_continuous) const;
   bool is_rough(const std::vector<Interval> &spans, int degree, bool is_continuous, bool resists);
+  /// Whether a jump of a field gives a species a kink that some nodes lie beside.
+  bool has_kinks(const FieldUse &use, const Buffer &centres) const;
   void find_overlaps();
+  /// A Function that is constant on each of the mesh's cells, if that is all its detail. Else null.
+  std::shared_ptr<const MeshData> as_materials(const Sampled &function, Source &source, const Source &last,
+                                               const FieldUse &use, const Buffer &centres);
+  dealii::FE_Nothing<dim> nothing() const;
 
   /// The parts of all ranks' cells; see HostMesh::parts_of().
   std::shared_ptr<const Simplices> simplices(int degree);

@@ -49,6 +49,8 @@ public:
   double measure(Index cell) const;
   /// The parts along each of those axes on which the cell, and an element of a degree, are as good as linear.
   Cell parts_of(Index cell, const Grid &grid, int degree) const;
+  /// About the normals of those of its faces on the boundary that a point of the reference cell lies on.
+  std::vector<Place> walls_at(Index cell, const dealii::Point<dim> &unit) const;
   /// Where a point of the reference cell is, if a curved cell is made of the simplices of its parts for
   /// degree 0.
   Place place_on_parts(Index cell, const Grid &grid, const Place &unit) const;
@@ -73,6 +75,8 @@ private:
   double distance_outside(const dealii::Point<dim> &unit) const;
   void add_face(const CellIterator &cell, unsigned int f, int n_pieces, unsigned int label,
                 std::vector<double> &numbers) const;
+  /// As vertices of the cell. Those of a quadrilateral come in two rows.
+  std::array<unsigned int, 4> corners_of(const CellIterator &cell, unsigned int f) const;
   /// As the mapping has them.
   std::vector<Place> vertices(Index cell) const;
 

@@ -61,9 +61,10 @@ public:
   /// After take(), and Bounds::adopt(): throws an InputError if they lie past a fixed bound.
   void check_bounds() const;
 
-  /// The values of the owned nodes, now that the field has gone from `begin`, which take() gave, to `end`.
-  /// What the grid could not hold of the host's values has shrunk to the share `left`.
-  std::span<const double> give(const double *begin, const double *end, const Range &end_range, double left);
+  /// The values of the owned nodes, now that the field has gone from `begin`, which take() gave, to `end` at
+  /// time t. What the grid could not hold of the host's values has shrunk to the share `left`.
+  std::span<const double> give(const double *begin, const double *end, const Range &end_range, double left,
+                               double t);
 
   /// The same for a field that has no past on this mesh.
   std::span<const double> give(const double *field, const Interval &bounds);
@@ -71,15 +72,15 @@ public:
   /// Notes that the host keeps its values, and that the grid keeps the field that take() gave.
   void keep(const double *field);
 
+  using Sample = std::function<Buffer(const Function &)>;
   /// The field of the host's values alone, for their rate.
   const double *take_alone();
   /// Values between -1 and 1 at the free nodes, which have a part in every mode and do not depend on the
   /// ranks.
   Buffer noise() const;
   bool is_grid() const { return transfer->is_grid(); }
-  /// That rate at the owned nodes. What the grid does not see of the values fades at the cells' `damping`
-  /// rates.
-  std::span<const double> give_rate(const double *rate, const std::function<Buffer()> &damping);
+  /// That rate at the owned nodes. `sample_of` gives a function at the cells.
+  std::span<const double> give_rate(const double *rate, const Sample &sample_of);
 
   /// The host's last values. They serve in their place after a restart.
   Seen last_seen() { return seen_of(now.last); }
@@ -109,7 +110,9 @@ private:
   double integral_at_nodes(const Buffer &values);
   double convert(const Buffer &values, const Range &range, Buffer &field);
   Seen seen_of(const Buffer &last);
-  bool merge_drastic_change(const Buffer &seen, const Yardstick &scale, bool goes_back);
+  /// Whether a change is local, or only raises the values. It then replaces none, however large it is.
+  bool is_addition(const Buffer &changes, Index n) const;
+  void merge_drastic_change(const Buffer &seen, const Yardstick &scale);
   void settle(double shortfall, const Interval &bounds);
   Buffer damping_of_unseen(Buffer rates);
   void interpolate(double base);

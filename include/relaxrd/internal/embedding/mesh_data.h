@@ -14,6 +14,7 @@ struct Simplices
   Extent box_of(Index k) const;
 
   int dim;
+  Place spacing{};
   Place round_off{}; ///< Places that are nearer than this differ by the mesh's round-off.
   Extent domain;
   std::vector<Place> points;
@@ -21,7 +22,7 @@ struct Simplices
   BoxTree tree;
 };
 
-/// A field that is linear on each of some simplices, and so has exact means. Outside them it has about the
+/// A field that is linear on each of some simplices, and so has exact means. Next to them it has about the
 /// value of the nearest.
 class MeshData : public UnstructuredData
 {

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <relaxrd/internal/embedding/averaging.h>
-#include <relaxrd/internal/embedding/interpolator.h>
+#include <relaxrd/internal/embedding/rough_reading.h>
 
 namespace relaxrd::internal
 {
@@ -11,10 +11,8 @@ namespace relaxrd::internal
  */
 struct Nodes
 {
-  std::vector<Place> places; ///< Of the free ones, which are sorted by them.
-  /// Where each of those lies among the parts of its cell, and a little within it if the element is
-  /// discontinuous.
-  std::function<Place(Index)> anchor;
+  std::vector<Place> places;           ///< Of the free ones, which are sorted by them.
+  std::function<Anchor(Index)> anchor; ///< Of each of those.
   std::vector<SparseMap::Row> hanging; ///< The constraints.
   std::optional<Exchange> exchange;
   std::vector<Index> of_cells; ///< For each cell, that of each shape function.
@@ -35,7 +33,7 @@ public:
   Index n_owned() const { return n_free() + constraints.size(); }
   Index size() const { return exchange.size(); }
   std::span<const Place> free_places() const { return places; }
-  const std::function<Place(Index)> &anchors() const { return anchor; }
+  const std::function<Anchor(Index)> &anchors() const { return anchor; }
   const Place &place(Index node) const { return places[node]; }
 
   /// Sets the nodes that hang, from the free ones. There must be room for size() values.
@@ -56,6 +54,8 @@ public:
   /// The transpose of the way from the free nodes to the grid and back. The result has room for size()
   /// values.
   void transpose_round_trip(const double *values, double *result) const;
+  /// That of the way to the grid alone. It uses up the field.
+  void transpose_to_grid(Buffer &field, double *result) const;
   /// Of the free nodes. They are positive, and about their shares of the volume.
   const Buffer &lumped_weights() const { return weights; }
 
@@ -70,7 +70,7 @@ private:
   bool only_moves;
   HostQuadrature rules;
   std::vector<Place> places;
-  std::function<Place(Index)> anchor;
+  std::function<Anchor(Index)> anchor;
   Exchange exchange;
   bool has_constraints; ///< On any rank.
   SparseMap constraints, samples;
