@@ -12,6 +12,9 @@ namespace
 /// exp(-x) beyond this is far below round-off, and is taken for 0 before it is denormal.
 constexpr double fully_faded = 100;
 
+/// Times that differ by less than this share are one that the host has rounded in another way.
+constexpr double same_time = 1e-6;
+
 /// How fast a species loses what is too fine for the grid: as fast as the finest that the grid holds.
 double fading_rate(const Model &model, int s, const Stiffness &stiffness)
 {
@@ -236,8 +239,8 @@ std::vector<const double *> Coupling::take(double t)
   std::vector<const double *> begins;
   for (int s = 0; s < std::ssize(links); ++s)
   {
-    begins.push_back(
-        links[s].take(kept.n_fields > 0 ? std::optional(field_of(s)) : std::nullopt, t < kept.time));
+    begins.push_back(links[s].take(kept.n_fields > 0 ? std::optional(field_of(s)) : std::nullopt,
+                                   kept.time - t > same_time * std::abs(kept.time)));
     std::copy_n(begins[s], space().n_points, engine->field(s).begin());
   }
   return begins;

@@ -448,7 +448,7 @@ std::shared_ptr<const MeshData> FieldReader<dim>::as_materials(const Sampled &fu
       ranks().any(last.by_cells != source.by_cells) ? by_cells(source.by_cells) : last.snapshot;
   const CellEdges edges(cells.grid);
   const auto is_explained = [&](const Cell &cell) {
-    return data->is_fine_in(edges.place_of(intersection(cells.box, box_round(cell, 1))));
+    return data->is_fine_in(edges.place_of(intersection(cells.box, box_round(cell, 2))));
   };
   if (!ranks().any(!std::ranges::all_of(source.fine, is_explained)))
     return data;

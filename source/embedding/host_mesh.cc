@@ -53,6 +53,24 @@ Face::Joint joint_of(const CellIterator &cell, unsigned int f)
   return n_axes == 1 ? Face::Joint::along_axis : Face::Joint::other;
 }
 
+/// Of a hexahedron.
+bool has_warped_face(std::span<const Place> vertices)
+{
+  // Of a diagonal. A face that is flatter changes the volume by less than this.
+  constexpr double flat = 1e-3;
+  for (unsigned int f = 0; f < 6; ++f)
+  {
+    const auto corner = [&](unsigned int k) {
+      return vertices[dealii::GeometryInfo<3>::face_to_cell_vertices(f, k)];
+    };
+    const Place normal = cross(corner(3) - corner(0), corner(2) - corner(1));
+    if (std::abs(dot(normal, corner(1) - corner(0))) >
+        flat * length_of(normal) * length_of(corner(3) - corner(0)))
+      return true;
+  }
+  return false;
+}
+
 /// An inversion that has failed gives an infinite coordinate or, from deal.II 9.7 on, the lowest number.
 bool has_failed(double coordinate)
 {
@@ -425,12 +443,15 @@ template <int dim>
 Cell HostMesh<dim>::parts_of(Index cell, const Grid &grid, int degree) const
 {
   Cell parts{1, 1, 1};
-  if (degree == 0 && !is_curved)
+  const bool is_warped = dim == 3 && !has_simplices && (is_curved || has_warped_face(vertices(cell)));
+  if (degree == 0 && !is_curved && !is_warped)
     return parts;
   const Place sides = lengths(cell, grid);
   for (int axis = 0; axis < dim; ++axis)
     parts[axis] = std::max<Index>(
         {1, degree, std::lround(std::min(sides[axis], degree == 0 ? most_curved_parts : most_parts))});
+  for (Index &count : parts)
+    count += is_warped ? count % 2 : 0;
   return parts;
 }
 

@@ -208,8 +208,9 @@ private:
     WeightedSample sample{{1}, 0};
     const Place centre = grid.centre(cell);
     double square = 0, resistance = 0;
+    double *const resisted = &sample.terms[1], *const way = resisted + grid.dim;
     for (int axis = 0; axis < grid.dim; ++axis)
-      square += std::pow(sample.terms[1 + axis] = (centre[axis] - place[axis]) / grid.spacing(axis), 2);
+      square += std::pow(way[axis] = (centre[axis] - place[axis]) / grid.spacing(axis), 2);
     if (square > std::pow(fitted_distance + more_reach(), 2))
       return {sample, HUGE_VAL};
     sample.weight = (smeared.contains(wrapped(cell)) ? smeared_weight : 1) / (square + 0.25);
@@ -228,8 +229,7 @@ private:
         mean->second = straight;
       else if (is_new && std::isnan(mean->second = on_line(from, corner)))
         mean->second = resistances->at(grid.centre(wrapped(cell)));
-      resistance += std::abs(sample.terms[1 + grid.dim + axis] =
-                                 sample.terms[1 + axis] != 0 ? sample.terms[1 + axis] * mean->second : 0);
+      resistance += std::abs(resisted[axis] = way[axis] != 0 ? way[axis] * mean->second : 0);
     }
     return {sample, resistance};
   }

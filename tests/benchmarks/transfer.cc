@@ -9,8 +9,6 @@
 #include <deal.II/grid/grid_generator.h>
 #include <deal.II/numerics/vector_tools_interpolate.h>
 
-#include <ctime>
-
 namespace relaxrd::benchmarks
 {
 namespace
@@ -22,16 +20,11 @@ constexpr int rounds = 25, tries = 6;
 template <typename Work>
 void measure(double &least, const Work &work)
 {
-  const auto now = [] {
-    timespec time{};
-    clock_gettime(CLOCK_THREAD_CPUTIME_ID, &time);
-    return time.tv_sec + 1e-9 * time.tv_nsec;
-  };
   for (int k = 0; k < tries; ++k)
   {
-    const double start = now();
+    const double start = thread_seconds();
     work();
-    least = std::min(least, now() - start);
+    least = std::min(least, thread_seconds() - start);
   }
 }
 

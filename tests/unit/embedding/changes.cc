@@ -92,6 +92,66 @@ BOOST_AUTO_TEST_CASE(what_the_host_adds_arrives_on_any_grid)
   BOOST_TEST(loss_of_doses<3>({unit_box<3>, 2, FE_Q<3>(2)}, Problem()) < 1e-5);
 }
 
+// The values come to look like the source, and the nodes never hold their true integral.
+BOOST_AUTO_TEST_CASE(so_does_a_source_that_goes_on)
+{
+  const FeHost<2> host(unit_box<2>, 3, FE_Q<2>(2));
+  Problem problem;
+  problem.spacing = 0.02;
+  problem.species[0].diffusivity = "t < 0.6 ? 0.003 : 1";
+  Solver<2> solver = host.solver(problem);
+  const Values dose = dose_near(host, 0.5, 0.5);
+  Values u = host.values("0");
+  for (int k = 0; k < 60; ++k)
+    solver.advance(u += dose, 0.01 * k, 0.01);
+  solver.advance(u, 0.6, 10);
+  CHECK_NEAR(host.integral(u) / host.integral(dose), 60, 1e-6);
+}
+
+BOOST_AUTO_TEST_CASE(and_a_sink_on_a_background_in_a_curved_domain)
+{
+  const MappingQ<2> curved(3);
+  FeHost<2> host(unit_ball<2>, 1, FE_Q<2>(2));
+  host.mapping = &curved;
+  Problem problem;
+  problem.spacing = 0.1;
+  Solver<2> solver = host.solver(problem);
+  const Values dose = dose_near(host, 0.2, 0.3);
+  Values u = host.values("293");
+  solver.advance(u, 0, 1);
+  solver.advance(u -= dose, 1, 9);
+  u.add(-293);
+  CHECK_NEAR(host.integral(u) / host.integral(dose), -1, 1e-4);
+}
+
+BOOST_AUTO_TEST_CASE(and_a_dose_at_a_wall_of_a_mesh_that_is_the_grid)
+{
+  const FeHost<2> host(unit_box<2>, 4, FE_DGQ<2>(0));
+  Problem problem;
+  problem.species[0].diffusivity = "1 + x + y";
+  BOOST_TEST(loss_of_doses(host, problem) < 5e-3);
+}
+
+BOOST_AUTO_TEST_CASE(any_scaling_commutes_with_a_linear_problem)
+{
+  const FeHost<2> host(unit_box<2>, 3, FE_Q<2>(2));
+  Problem problem;
+  problem.species[0].diffusivity = 1e-3;
+  problem.stepping = {Integrator::rk2, 0.01};
+  const auto result = [&](double factor) {
+    Solver<2> solver = host.solver(problem);
+    Values u = host.values("x < 0.4 & y < 0.3");
+    for (int k = 0; k < 20; ++k)
+    {
+      solver.advance(u, 0.02 * k, 0.02);
+      u *= factor;
+    }
+    return u /= std::pow(factor, 20);
+  };
+  for (const double factor : {0.3, 0.7, 1.3})
+    BOOST_TEST(host.distance(result(factor), result(1)) < 1e-6);
+}
+
 BOOST_AUTO_TEST_CASE(it_is_weighed_with_the_capacity)
 {
   const FeHost<2> host(unit_box<2>, 3, FE_Q<2>(2));
@@ -138,6 +198,18 @@ BOOST_AUTO_TEST_CASE(the_rate_smooths_rough_values_and_keeps_their_mass)
   problem.spacing = 0.2;
   const Values u = smoothed(disc, problem, "sin(99*x*y + 31*x) > 0", 4);
   BOOST_TEST(disc.error(u, fmt::format("{}", u.mean_value())) < 1e-4);
+}
+
+BOOST_AUTO_TEST_CASE(it_is_stable_up_to_its_radius_at_walls_and_jumps)
+{
+  Problem problem;
+  problem.species[0].boundary.fill({BoundaryKind::dirichlet, 0});
+  BOOST_TEST(smoothed({unit_box<2>, 2, FE_Q<2>(1)}, problem, "sin(99*x*y + 31*x)", 1).linfty_norm() < 1e-6);
+
+  problem = {};
+  problem.species[0].diffusivity = "x < 0.47 ? 1 : 1e-3";
+  const FeHost<2> host(turned_square, 3, FE_Q<2>(2));
+  BOOST_TEST(host.error(smoothed(host, problem, "1 + x", 2), "1.3") < 0.7);
 }
 
 BOOST_AUTO_TEST_CASE(it_does_so_only_where_something_diffuses)

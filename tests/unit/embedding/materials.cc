@@ -156,6 +156,97 @@ BOOST_AUTO_TEST_CASE(a_curved_skin_resists)
   BOOST_TEST(u.linfty_norm() < 0.01);
 }
 
+// A sheet along the strip conducts as much as the rest, and so halves the rise under a given inflow.
+BOOST_AUTO_TEST_CASE(a_thin_sheet_conducts)
+{
+  for (const double angle : {0.0, 0.4})
+  {
+    const FeHost<2> host(
+        [=](auto &mesh) {
+          GridGenerator::subdivided_hyper_rectangle(mesh, {std::vector(10, 0.1), {0.043, 1e-4, 0.0569}},
+                                                    Point<2>(), Point<2>(1, 0.1), true);
+          for (const auto &cell : mesh.active_cell_iterators())
+            cell->set_material_id(cell->minimum_vertex_distance() < 1e-3);
+          GridTools::rotate(angle, mesh);
+        },
+        0, FE_Q<2>(1));
+    Problem problem;
+    problem.spacing = 0.02;
+    problem.species[0].diffusivity = "material_id == 1 ? 1001 : 1";
+    problem.species[0].reaction = 24;
+    problem.species[0].boundary_by_id = {{0, {BoundaryKind::dirichlet, 0}},
+                                         {1, {BoundaryKind::dirichlet, 0}}};
+    Values u = host.values("0");
+    host.solver(problem).advance(u, 0, 3);
+    CHECK_NEAR(u.linfty_norm(), 1.5, 0.1);
+  }
+}
+
+// Rayleigh's square array of cylinders conducts 1 + 2 f/(1/b - f - 0.3058 b f^4), with b = (k - 1)/(k + 1).
+BOOST_AUTO_TEST_CASE(a_round_inclusion_conducts_as_rayleigh_found)
+{
+  const FeHost<2> host(unit_box<2>, 5, FE_Q<2>(1));
+  for (const double k : {100.0, 0.01})
+  {
+    Problem problem;
+    problem.species[0].diffusivity = fmt::format("(x - 0.5)^2 + (y - 0.5)^2 < 0.09 ? {} : 1", k);
+    problem.species[0].boundary_by_id = {{0, {BoundaryKind::dirichlet, 0}},
+                                         {1, {BoundaryKind::dirichlet, 1}}};
+    Values u = host.values("x");
+    host.solver(problem).advance(u, 0, 50);
+    u.scale(host.values("abs(x - 1/32) < 1e-6"));
+    const double f = 0.09 * numbers::PI, b = (k - 1) / (k + 1);
+    CHECK_NEAR(host.integral(u) * 32 * 32 / (1 + 2 * f / (1 / b - f - 0.3058 * b * std::pow(f, 4))), 1,
+               0.015);
+  }
+}
+
+BOOST_AUTO_TEST_CASE(a_film_on_a_dirichlet_wall_and_one_on_a_level_set_resist)
+{
+  const FeHost<2> host(
+      [](auto &mesh) {
+        GridGenerator::subdivided_hyper_rectangle(mesh, {{1e-3, 0.499, 0.5}, {0.2}}, Point<2>(),
+                                                  Point<2>(1, 0.2), true);
+      },
+      1, FE_Q<2>(1));
+  host.paint("x < 1e-3");
+  Problem problem;
+  problem.spacing = 0.04;
+  problem.fields = {"phi"};
+  problem.species[0].diffusivity = "material_id == 1 ? 1e-3 : abs(phi) < 0.005 ? 0.01 : 1";
+  problem.species[0].boundary_by_id = {{0, {BoundaryKind::dirichlet, 0}},
+                                       {1, {BoundaryKind::dirichlet, 2.989}}};
+  Solver<2> solver = host.solver(problem);
+  host.set_fields(solver, {"phi"}, FE_Q<2>(1), "x - 0.61");
+  Values u = host.values("0");
+  solver.advance(u, 0, 30);
+  u -= host.values("x < 1e-3 ? 1000*x : x + (x < 0.61 ? 0.999 : 1.989)");
+  u.scale(host.values("abs(x - 5e-4) > 1e-4"));
+  BOOST_TEST(u.linfty_norm() < 0.02);
+}
+
+BOOST_AUTO_TEST_CASE(a_source_that_the_host_switches_on_is_found)
+{
+  const FeHost<2> host(unit_box<2>, 4, FE_Q<2>(1));
+  double strength = 0;
+  // The disc holds a corner of the grid, and no centre.
+  const auto source = [&](const Point<2> &p) {
+    return p.distance({0.51, 0.48}) < 0.025 ? strength / (6.25e-4 * numbers::PI) : 0;
+  };
+  Problem problem;
+  problem.fields = {"g"};
+  problem.species[0].reaction = [&](const Site &at) { return at.fields[0] + source({at.x, at.y}); };
+  Solver<2> solver = host.solver(problem);
+  Values u = host.values("0");
+  for (int k = 0; k < 12; ++k)
+  {
+    strength = k == 5;
+    solver.set_field("g", ScalarFunctionFromFunctionObject<2>(source));
+    solver.advance(u, k, 1);
+  }
+  BOOST_TEST(host.error(u, "2") < 0.02);
+}
+
 BOOST_AUTO_TEST_CASE(a_thin_layer_makes_and_holds_its_share)
 {
   for (const double angle : {0.0, 0.3})

@@ -322,9 +322,9 @@ BOOST_AUTO_TEST_CASE(a_restart_goes_on_as_if_it_had_never_stopped)
   }
 }
 
-// The file is of one rank's solver after a call from 0 to 0.1. The mesh is far coarser than the grid, so a
+// The files are of one rank's solver after a call from 0 to 0.1. The mesh is far coarser than the grid, so a
 // solver that has only u ends elsewhere.
-BOOST_AUTO_TEST_CASE(a_state_of_format_1_opens_on_any_number_of_ranks)
+BOOST_AUTO_TEST_CASE(a_state_of_each_format_opens_on_any_number_of_ranks)
 {
   const FeHost<2> host(unit_box<2>, 1, FE_Q<2>(1));
   Problem problem;
@@ -335,14 +335,35 @@ BOOST_AUTO_TEST_CASE(a_state_of_format_1_opens_on_any_number_of_ranks)
   Values u = host.values("2 + x*y");
   first.advance(u, 0, 0.1);
 
-  std::ifstream file(RELAXRD_SOURCE_DIR "/tests/data/solver-state-v1.bin", std::ios::binary);
-  second.load(file);
-  Values v = u;
-  const Values from_nodes = advanced(host, problem, u, 0.1, 0.05);
+  const Values start = u;
   first.advance(u, 0.1, 0.05);
-  second.advance(v, 0.1, 0.05);
-  BOOST_TEST(host.distance(u, v) < 1e-4);
-  BOOST_TEST(host.distance(u, from_nodes) > 0.03);
+  BOOST_TEST(host.distance(u, advanced(host, problem, start, 0.1, 0.05)) > 0.03);
+  for (const char *name : {"solver-state-v1.bin", "solver-state-v2.bin"})
+  {
+    std::ifstream file(std::string(RELAXRD_SOURCE_DIR "/tests/data/") + name, std::ios::binary);
+    second.load(file);
+    Values v = start;
+    second.advance(v, 0.1, 0.05);
+    BOOST_TEST(host.distance(u, v) < 1e-4);
+  }
+}
+
+// That grid was as coarse as the strip is thin, and is now refined. The state is 2 everywhere.
+BOOST_AUTO_TEST_CASE(a_state_of_format_1_opens_on_a_thin_domain)
+{
+  const FeHost<2> host(
+      [](auto &mesh) {
+        GridGenerator::subdivided_hyper_rectangle(mesh, {8, 1}, Point<2>(), Point<2>(1, 0.02));
+        GridTools::rotate(0.5, mesh);
+      },
+      0, FE_Q<2>(1));
+  Solver<2> solver = host.solver(Problem());
+  std::ifstream file(RELAXRD_SOURCE_DIR "/tests/data/solver-state-v1-thin.bin", std::ios::binary);
+  solver.load(file);
+  BOOST_TEST(solver.statistics().steps > 0);
+  Values u = host.values("2");
+  solver.advance(u, 0.1, 0.1);
+  BOOST_TEST(host.error(u, "2") < 1e-12);
 }
 
 BOOST_AUTO_TEST_CASE(a_damaged_or_foreign_state_is_refused)
