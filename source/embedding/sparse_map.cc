@@ -84,9 +84,8 @@ public:
 
   void add(const std::array<Row, block_rows> &rows)
   {
-    if (repeat_last(rows))
+    if (std::ranges::any_of(recent, [&](const Pattern &pattern) { return repeat(pattern, rows); }))
       return;
-    last_rows = rows;
     // On a mesh without a pattern, a few tries tell that no block has one.
     constexpr int patience = 32;
     const bool has_diagonals = (n_failures < patience || n_failures % patience < 2) && lay_diagonals(rows);
@@ -96,26 +95,34 @@ public:
     map.blocks.push_back({std::ssize(map.columns), store_weights(),
                           static_cast<int>(weights.size() / block_rows), has_diagonals});
     map.columns.insert(map.columns.end(), columns.begin(), columns.end());
+    if (has_diagonals && !rows[0].empty())
+      recent[n_patterns++ % recent.size()] = {rows, map.blocks.back()};
   }
 
 private:
-  /// False unless the rows are those of the last block with diagonals, shifted along those.
-  bool repeat_last(const std::array<Row, block_rows> &rows)
+  struct Pattern
   {
-    if (map.blocks.empty() || !map.blocks.back().has_diagonals || rows[0].empty() || last_rows[0].empty())
+    std::array<Row, block_rows> rows;
+    Block block;
+  };
+
+  /// False unless the rows are those of a block with diagonals, shifted along those.
+  bool repeat(const Pattern &pattern, const std::array<Row, block_rows> &rows)
+  {
+    if (rows[0].empty() || pattern.rows[0].empty())
       return false;
-    const Index shift = rows[0][0].column - last_rows[0][0].column;
+    const Index shift = rows[0][0].column - pattern.rows[0][0].column, first = pattern.block.columns,
+                end = first + pattern.block.n_terms;
     const auto is_shifted = [=](const Entry &a, const Entry &b) {
       return a.column == b.column + shift && a.weight == b.weight;
     };
-    if (columns.front() + shift < 0 || columns.back() + shift + block_rows > n_columns ||
-        !std::ranges::equal(rows, last_rows,
+    if (map.columns[first] + shift < 0 || map.columns[end - 1] + shift + block_rows > n_columns ||
+        !std::ranges::equal(rows, pattern.rows,
                             [&](const Row &a, const Row &b) { return std::ranges::equal(a, b, is_shifted); }))
       return false;
-    map.blocks.push_back(map.blocks.back());
-    map.blocks.back().columns = std::ssize(map.columns);
-    for (const std::int32_t column : columns)
-      map.columns.push_back(column + shift);
+    map.blocks.emplace_back(pattern.block).columns = std::ssize(map.columns);
+    for (Index k = first; k < end; ++k)
+      map.columns.push_back(map.columns[k] + shift);
     return true;
   }
 
@@ -172,9 +179,10 @@ private:
 
   SparseMap &map;
   Index n_columns;
-  int n_failures = 0;                    ///< Of the blocks since the last with diagonals.
-  std::array<Row, block_rows> last_rows; ///< Of the last block that was laid,
-  std::vector<std::int32_t> columns;     ///< and its columns.
+  int n_failures = 0;              ///< Of the blocks since the last with diagonals.
+  std::array<Pattern, 4> recent{}; ///< Elements of degree 3 repeat with every third block.
+  std::size_t n_patterns = 0;
+  std::vector<std::int32_t> columns; ///< Of the block in hand.
   std::vector<double> weights;
   std::unordered_set<std::size_t> tried;         ///< The hashes of sparse diagonals.
   std::unordered_map<std::size_t, Index> stored; ///< Where the weights with some hash begin.

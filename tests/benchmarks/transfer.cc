@@ -52,6 +52,7 @@ void print_row(const std::string &name, dealii::Triangulation<dim> &mesh, int de
       });
   internal::Buffer result(engine.space.n_points);
 
+  double t = 0;
   double evaluation = HUGE_VAL, bare = HUGE_VAL, unchanged = HUGE_VAL, changed = HUGE_VAL;
   for (int round = 0; round < rounds; ++round)
   {
@@ -62,11 +63,11 @@ void print_row(const std::string &name, dealii::Triangulation<dim> &mesh, int de
       engine.start(0);
       engine.step(dt);
     });
-    measure(unchanged, [&] { solver.advance(u, 0, dt); });
+    measure(unchanged, [&] { solver.advance(u, t += dt, dt); });
     // One entry that has changed costs as much as all of them.
     measure(changed, [&] {
       u[0] *= 1 + dt;
-      solver.advance(u, 0, dt);
+      solver.advance(u, t += dt, dt);
     });
   }
   fmt::print("| {} | {} | {} | {:.2f} | {:.1f} | {:.1f} |\n", name, dofs.n_dofs(), engine.space.n_points,

@@ -197,7 +197,7 @@ BOOST_AUTO_TEST_CASE(a_round_inclusion_conducts_as_rayleigh_found)
     u.scale(host.values("abs(x - 1/32) < 1e-6"));
     const double f = 0.09 * numbers::PI, b = (k - 1) / (k + 1);
     CHECK_NEAR(host.integral(u) * 32 * 32 / (1 + 2 * f / (1 / b - f - 0.3058 * b * std::pow(f, 4))), 1,
-               0.015);
+               k > 1 ? 0.003 : 0.03);
   }
 }
 

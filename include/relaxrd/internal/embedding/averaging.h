@@ -24,7 +24,7 @@ struct HostQuadrature
   std::vector<Index> of_cells = {}; ///< As in Nodes.
   Rules exact = {};                 ///< For all cells.
   Rules dense = {}; ///< For those whose function the centres may misrepresent, with some points in each cell
-                    ///< of the grid.
+                    ///< of the grid. It may be empty.
 };
 
 /**

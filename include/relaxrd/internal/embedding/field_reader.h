@@ -1,12 +1,10 @@
 #pragma once
 
+#include <relaxrd/internal/embedding/field_roughness.h>
 #include <relaxrd/internal/embedding/fine_search.h>
-#include <relaxrd/internal/embedding/host_component.h>
-#include <relaxrd/internal/embedding/host_fields.h>
-#include <relaxrd/internal/embedding/mesh_data.h>
+#include <relaxrd/internal/embedding/mesh_parts.h>
 
 #include <deal.II/base/function.h>
-#include <deal.II/fe/fe_nothing.h>
 
 namespace relaxrd::internal
 {
@@ -53,21 +51,9 @@ private:
   bool is_rough(const std::vector<Interval> &spans, int degree, bool is_continuous, bool resists);
   /// Whether a jump of a field gives a species a kink that some nodes lie beside.
   bool has_kinks(const FieldUse &use, const Buffer &centres) const;
-  void find_overlaps();
   /// A Function that is constant on each of the mesh's cells, if that is all its detail. Else null.
   std::shared_ptr<const MeshData> as_materials(const Sampled &function, Source &source, const Source &last,
                                                const FieldUse &use, const Buffer &centres);
-  dealii::FE_Nothing<dim> nothing() const;
-
-  /// The parts of all ranks' cells; see HostMesh::parts_of().
-  std::shared_ptr<const Simplices> simplices(int degree);
-  /// Visits the cells with the values of an element at the points of those parts.
-  void visit(const dealii::FiniteElement<dim> &element, dealii::UpdateFlags flags, int degree,
-             const std::function<void(Index, const dealii::FEValues<dim> &)> &visitor) const;
-  std::shared_ptr<MeshData> by_cells(const std::vector<double> &values);
-  std::shared_ptr<const FlowBalance> balance_of(const dealii::FiniteElement<dim> &element,
-                                                const HostComponent<dim> &part, unsigned int first_component,
-                                                const std::vector<double> &values);
 
   const HostMesh<dim> &mesh;
   const Sampling &sampling;
@@ -76,15 +62,12 @@ private:
   const HostFields &fields;
   const bool has_centred_nodes;
   std::vector<Source> sources;
+  MeshParts<dim> parts;
 
   // Each is found when it is first needed.
   std::optional<SparseMap> function_map;
   std::map<std::string, SparseMap> maps; ///< For each kind of source.
-  std::map<int, std::shared_ptr<const Simplices>> meshes;
   std::optional<bool> fits;
-  std::optional<CellSlots> slots;
-  std::vector<Index> overlaps,
-      first_overlaps; ///< For each cell of the mesh, the slots of those that its box meets.
-  std::vector<double> thicknesses;
+  std::optional<FieldRoughness> roughness;
 };
 } // namespace relaxrd::internal

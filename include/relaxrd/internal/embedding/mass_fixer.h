@@ -16,7 +16,10 @@ public:
   template <typename Value>
   double amount(const Value &value) const
   {
-    return space.ranks().sum(has_capacities ? space.amount(s, value) : space.volumes[s].integrate(value));
+    if (has_capacities && !space.capacities[s].is_uniform())
+      return space.ranks().sum(space.amount(s, value));
+    return (has_capacities ? space.capacities[s].range().most : 1) *
+           space.ranks().sum(space.volumes[s].integrate(value));
   }
 
   /// Adds an amount to a field in proportion to the room(entry) of its cells, and by no more than that.
