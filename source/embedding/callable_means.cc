@@ -248,6 +248,7 @@ std::vector<Sampled> CallableMeans::search(Entry &entry, const Outlook &outlook,
   entry.searched = hull(entry.searched, outlook.times);
   entry.fields = fields.data;
   std::vector<Sampled> moments;
+  moments.reserve(entry.moments.size());
   for (const Moment &moment : entry.moments)
     moments.push_back(sampled_at(entry.callable, moment, fields));
   if (entry.wall >= first_edge_wall)

@@ -217,7 +217,7 @@ std::shared_ptr<const MeshData> FieldReader<dim>::as_materials(const Sampled &fu
     source.by_cells.clear();
     return nullptr;
   }
-  const std::shared_ptr<const MeshData> data =
+  std::shared_ptr<const MeshData> data =
       ranks().any(last.by_cells != source.by_cells) ? parts.by_cells(source.by_cells) : last.snapshot;
   const CellEdges edges(cells.grid);
   const auto is_explained = [&](const Cell &cell) {

@@ -101,8 +101,10 @@ struct FeHost
   }
 
   /// By the host's own quadrature, with a weight for each material.
-  double integral(Values u, const std::vector<double> &weights = {1}) const
+  double integral(const Values &owned, const std::vector<double> &weights = {1}) const
   {
+    Values u;
+    u = owned;
     u.update_ghost_values();
     const dealii::Quadrature<dim> rule = element->reference_cell().template get_gauss_type_quadrature<dim>(3);
     dealii::FEValues<dim> at(mapping ? *mapping : dealii::get_default_linear_mapping(*mesh), *element, rule,

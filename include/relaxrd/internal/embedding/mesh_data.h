@@ -27,17 +27,16 @@ struct Simplices
 class MeshData : public UnstructuredData
 {
 public:
-  /// The `values` are at the points.
-  MeshData(std::shared_ptr<const Simplices> simplices, std::vector<double> values);
+  MeshData(std::shared_ptr<const Simplices> simplices, std::vector<double> at_points);
 
   const std::shared_ptr<const Simplices> &simplices() const { return mesh; }
   const std::vector<double> &point_values() const { return values; }
 
-  double value_at(const Place &place) const override;
-  Interval over(const Extent &box) const override;
+  double value_at(const Place &given) const override;
+  Interval over(const Extent &given) const override;
   bool is_fine_in(const Extent &cells) const override { return !over(cells).is_point(); }
-  void cover(const Extent &box, std::vector<Sample> &samples) const override;
-  void cover(const Place &from, const Place &to, std::vector<Sample> &samples) const override;
+  void cover(const Extent &given, std::vector<Sample> &samples) const override;
+  void cover(const Place &first, const Place &last, std::vector<Sample> &samples) const override;
 
 private:
   using Weights = std::array<double, 4>;
