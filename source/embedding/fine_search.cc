@@ -166,8 +166,9 @@ std::set<Cell> FineSearch::run(const Sampled &function, const SearchedCells &cel
   const auto chords_for = [&](Index n_cells) {
     return std::min(n_points / chord_points / std::max<Index>(n_cells, 1), most_chords);
   };
+  // The span of a cell that is wholly outside is empty.
   const auto is_fine = [](const Finding &one) {
-    return one.bend > std::max(fine_share * one.span.width(), noise * one.span.magnitude());
+    return one.bend > std::max({0.0, fine_share * one.span.width(), noise * one.span.magnitude()});
   };
 
   const Index n_chords =

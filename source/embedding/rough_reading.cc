@@ -15,12 +15,24 @@ constexpr double reach = 2, fitted_distance = 2.2;
 /// Weights whose sizes add up to more extrapolate too far. Fewer terms are fitted then.
 constexpr double most_gain = 5;
 
+/// The cells whose centres are within so many spacings of a place along each axis. They may be off the grid.
+Box centres_near(const Grid &grid, const Place &place, double distance)
+{
+  Box box = grid.box();
+  for (int axis = 0; axis < grid.dim; ++axis)
+  {
+    const double x = (place[axis] - grid.lower[axis]) / grid.spacing(axis) - 0.5;
+    box = box.with(axis, std::ceil(x - distance), std::floor(x + distance) + 1);
+  }
+  return box;
+}
+
 /// Tells where a function jumps, or changes as fast.
 class Roughness
 {
 public:
   Roughness(const PlaceFunction &function, const Region *region, const Periodicity &wraps)
-    : means(function), wraps(wraps),
+    : means(function), edges(function.grid), region(region), wraps(wraps),
       is_anywhere(has_breaks(function, region) || !FineCells(function, region, nullptr).empty())
   {}
 
@@ -29,14 +41,7 @@ public:
     if (!is_anywhere)
       return false;
     const PlaceFunction &function = means.function;
-    Extent box = extent_of(place);
-    for (int axis = 0; axis < function.grid.dim; ++axis)
-      box[axis] = {std::max(place[axis] - reach * function.grid.spacing(axis), function.grid.lower[axis]),
-                   std::min(place[axis] + reach * function.grid.spacing(axis), function.grid.upper[axis])};
-    // Beside a periodic side, the other one is near too.
-    for (int axis = 0; axis < function.grid.dim; ++axis)
-      if (wraps[axis] && box[axis].width() < (2 * reach - 0.5) * function.grid.spacing(axis))
-        box[axis] = {function.grid.lower[axis], function.grid.upper[axis]};
+    const Extent box = read_by(place);
     if (!means.is_steep_anywhere(box) &&
         std::ranges::none_of(function.maps, [&](const PlaceFunction::Map &map) {
           return map.unstructured ? map.unstructured->is_fine_in(box) : map.data->has_breaks();
@@ -53,6 +58,27 @@ public:
   BoxMeans means;
 
 private:
+  /// What the cells of a place's plain interpolation cover. The fit next to an edge reaches further than
+  /// cubics.
+  Extent read_by(const Place &place) const
+  {
+    const Grid &grid = means.function.grid;
+    Extent box = extent_of(place);
+    for (int axis = 0; axis < grid.dim; ++axis)
+      box[axis] = {std::max(place[axis] - reach * grid.spacing(axis), grid.lower[axis]),
+                   std::min(place[axis] + reach * grid.spacing(axis), grid.upper[axis])};
+    // Beside a periodic side, the other one is near too.
+    for (int axis = 0; axis < grid.dim; ++axis)
+      if (wraps[axis] && box[axis].width() < (2 * reach - 0.5) * grid.spacing(axis))
+        box[axis] = {grid.lower[axis], grid.upper[axis]};
+    if (region && !is_plain(*region, intersection(centres_near(grid, place, reach), grid.box())))
+      for (const Cell &cell : fitted_stencil(*region, place).cells)
+        box = hull(box, edges.place_of(box_round(cell, 0)));
+    return box;
+  }
+
+  CellEdges edges;
+  const Region *region;
   Periodicity wraps;
   bool is_anywhere;
 };
@@ -184,12 +210,7 @@ private:
 
   std::vector<Cell> cells_round(const Place &place) const
   {
-    Box box = grid.box();
-    for (int axis = 0; axis < grid.dim; ++axis)
-    {
-      const double x = (place[axis] - grid.lower[axis]) / grid.spacing(axis) - 0.5;
-      box = box.with(axis, std::ceil(x - reach - more_reach()), std::floor(x + reach + more_reach()) + 1);
-    }
+    Box box = centres_near(grid, place, reach + more_reach());
     const Box within = intersection(box, grid.box());
     for (int axis = 0; axis < grid.dim; ++axis)
       box = wraps[axis] && !region ? box : box.with(axis, within.begin[axis], within.end[axis]);

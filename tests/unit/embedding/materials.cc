@@ -106,7 +106,7 @@ BOOST_AUTO_TEST_CASE(a_layer_resists_however_thin_and_however_it_is_given)
           continue;
         BOOST_TEST(strip.error(strip.host.solver(problem), [&](Solver<2> &solver) {
           solver.set_field("k", FunctionParser<2>(formula));
-        }) < 2 * allowed);
+        }) < allowed);
         problem = strip.problem;
         problem.species[0].diffusivity = [&](const Site &at) { return strip.holds(at) ? thickness : 1; };
         BOOST_TEST(strip.error(strip.host.solver(problem)) < allowed);
@@ -125,6 +125,26 @@ BOOST_AUTO_TEST_CASE(so_it_does_in_three_dimensions)
   strip.problem.spacing = 1.0 / 31;
   strip.problem.species[0].diffusivity = "material_id == 1 ? 1e-4 : 1";
   BOOST_TEST(strip.error(strip.host.solver(strip.problem)) < 0.05);
+}
+
+// A layer of a fifth of the strip, with a hundred times the solubility. The fits at the edge reach far for
+// it.
+BOOST_AUTO_TEST_CASE(no_node_beside_a_tilted_store_sees_its_level)
+{
+  for (const int n_bulk : {5, 6, 8})
+    for (const double spacing : {0.025, 0.03})
+    {
+      Laminate<2> strip(0.2, 0.4, n_bulk);
+      Problem problem;
+      problem.spacing = spacing;
+      problem.species[0].nonlinearity = "u/(material_id == 1 ? 100 : 1)";
+      Values u = strip.host.values("1");
+      strip.host.solver(problem).advance(u, 0, 200);
+      u *= 0.8 + 0.2 * 100;
+      u.add(-1);
+      u.scale(strip.host.values(fmt::format("abs({} - 0.5) > 0.11", strip.along)));
+      BOOST_TEST(u.linfty_norm() < 0.01);
+    }
 }
 
 // Between the radii 1 and 2, with a skin at 1.5 whose resistance equals that of the rest.
